@@ -1,0 +1,50 @@
+"""Routing and wavelength assignment for optical networks.
+
+The names in `__all__` are the public library. Each is imported on first use, so that
+`import rwa` stays fast.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from rwa.version import __version__
+
+if TYPE_CHECKING:
+    from rwa.errors import InputError, RwaError
+    from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
+    from rwa.monitor import Monitor
+    from rwa.planning.api import disjoint_paths, plan
+
+_HOMES = {
+    "rwa.errors": ["InputError", "RwaError"],
+    "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
+    "rwa.monitor": ["Monitor"],
+    "rwa.planning.api": ["disjoint_paths", "plan"],
+}
+
+__all__ = [
+    "Demand",
+    "Demands",
+    "InputError",
+    "Lightpath",
+    "Link",
+    "Monitor",
+    "Node",
+    "Plan",
+    "RwaError",
+    "Topology",
+    "__version__",
+    "disjoint_paths",
+    "plan",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(module), name)
+    raise AttributeError(f"module 'rwa' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

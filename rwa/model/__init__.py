@@ -1,0 +1,41 @@
+"""The frozen data that flows between files, solvers and reports. No I/O and no Numba."""
+
+from rwa.model.demands import Demand, Demands, Direction, Protection, lightpaths_for
+from rwa.model.plan import (
+    Blocked,
+    Certificate,
+    Layer,
+    Lightpath,
+    Method,
+    Plan,
+    Reason,
+    Role,
+    Settings,
+    Stage,
+    Summary,
+    Weight,
+)
+from rwa.model.topology import Link, Node, Topology
+
+__all__ = [
+    "Blocked",
+    "Certificate",
+    "Demand",
+    "Demands",
+    "Direction",
+    "Layer",
+    "Lightpath",
+    "Link",
+    "Method",
+    "Node",
+    "Plan",
+    "Protection",
+    "Reason",
+    "Role",
+    "Settings",
+    "Stage",
+    "Summary",
+    "Topology",
+    "Weight",
+    "lightpaths_for",
+]

@@ -1,0 +1,75 @@
+"""The traffic to carry."""
+
+import math
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+Direction = Literal["duplex", "simplex"]
+Protection = Literal["none", "link", "node", "srlg"]
+
+
+def lightpaths_for(gbps: float, line_rate_gbps: float) -> int:
+    """The lightpaths needed for a bit rate, in decimal arithmetic so that 1.1 / 0.1 is 11."""
+    return math.ceil(Fraction(str(gbps)) / Fraction(str(line_rate_gbps)))
+
+
+@dataclass(frozen=True)
+class Demand:
+    """`count` units of traffic. A unit is one lightpath, or two where it is protected."""
+
+    id: str
+    source: str
+    target: str
+    count: int = 1
+    gbps: float | None = None  # the bit rate that `count` was derived from, if any
+    priority: int = 0  # higher is served first
+    protection: Protection = "none"
+    max_km: float | None = None
+    max_hops: int | None = None
+    via: tuple[str, ...] = ()  # nodes that the working path visits in this order
+    avoid: tuple[str, ...] = ()  # ids of nodes or links that neither path may use
+
+
+@dataclass(frozen=True)
+class Demands:
+    """A set of demands, and whether each lightpath takes one direction of a link or both."""
+
+    demands: tuple[Demand, ...]
+    direction: Direction = "duplex"
+    line_rate_gbps: float = 100.0
+
+    @cached_property
+    def by_id(self) -> dict[str, Demand]:
+        return {demand.id: demand for demand in self.demands}
+
+    @property
+    def units(self) -> int:
+        return sum(demand.count for demand in self.demands)
+
+    def with_direction(self, direction: Direction | None) -> "Demands":
+        """These demands in another direction mode; unchanged for None."""
+        return self if direction is None else replace(self, direction=direction)
+
+    def with_max_km(self, max_km: float | None) -> "Demands":
+        """These demands with a reach limit on all. A demand's own tighter limit stays."""
+        if max_km is None:
+            return self
+        limited = (
+            replace(d, max_km=max_km if d.max_km is None else min(d.max_km, max_km))
+            for d in self.demands
+        )
+        return replace(self, demands=tuple(limited))
+
+    def scaled(self, scale: float) -> "Demands":
+        """Each demand multiplied by `scale`, rounding up. A bit rate is scaled before rounding."""
+        factor = Fraction(str(scale))
+
+        def grow(demand: Demand) -> Demand:
+            if demand.gbps is None:
+                return replace(demand, count=math.ceil(demand.count * factor))
+            gbps = float(Fraction(str(demand.gbps)) * factor)
+            return replace(demand, gbps=gbps, count=lightpaths_for(gbps, self.line_rate_gbps))
+
+        return replace(self, demands=tuple(map(grow, self.demands)))

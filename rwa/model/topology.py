@@ -1,0 +1,61 @@
+"""The fibre network."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+
+@dataclass(frozen=True)
+class Node:
+    """A site. Coordinates are geographic degrees, where known."""
+
+    id: str
+    lat: float | None = None
+    lon: float | None = None
+
+
+@dataclass(frozen=True)
+class Link:
+    """`fibres` fibre pairs between two nodes, each carrying wavelengths 1 to `capacity`."""
+
+    id: str
+    source: str
+    target: str
+    km: float | None = None
+    capacity: int | None = None  # None is unlimited
+    fibres: int = 1
+    srlg: tuple[str, ...] = ()
+    reserved: tuple[tuple[int, int], ...] = ()  # inclusive ranges of wavelengths
+
+    def offers(self, wavelength: int) -> bool:
+        """Whether a lightpath may use this wavelength here."""
+        if wavelength < 1 or (self.capacity is not None and wavelength > self.capacity):
+            return False
+        return not any(first <= wavelength <= last for first, last in self.reserved)
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Nodes and the links between them. `nodes` lists every node that a link names."""
+
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+    name: str = ""
+
+    @cached_property
+    def node_by_id(self) -> dict[str, Node]:
+        return {node.id: node for node in self.nodes}
+
+    @cached_property
+    def link_by_id(self) -> dict[str, Link]:
+        return {link.id: link for link in self.links}
+
+    @cached_property
+    def has_km(self) -> bool:
+        """Whether every link has a length, so that routes are measured in km and not in hops."""
+        return all(link.km is not None for link in self.links)
+
+    def with_capacity(self, capacity: int | None) -> "Topology":
+        """This topology with `capacity` wavelengths on every link; unchanged for None."""
+        if capacity is None:
+            return self
+        return replace(self, links=tuple(replace(link, capacity=capacity) for link in self.links))

@@ -1,0 +1,1 @@
+"""Many layers: prices, the layer loop, the bound and refinement."""
