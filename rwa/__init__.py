@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 from rwa.version import __version__
 
 if TYPE_CHECKING:
+    from rwa.checking import verify
     from rwa.errors import InputError, RwaError
     from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
     from rwa.monitor import Monitor
     from rwa.planning.api import disjoint_paths, plan
 
 _HOMES = {
+    "rwa.checking": ["verify"],
     "rwa.errors": ["InputError", "RwaError"],
     "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
     "rwa.monitor": ["Monitor"],
@@ -36,6 +38,7 @@ __all__ = [
     "__version__",
     "disjoint_paths",
     "plan",
+    "verify",
 ]
 
 

@@ -1,0 +1,91 @@
+"""Shortest paths on a topology, in plain Python. Integer costs give exact integer distances."""
+
+import math
+from collections.abc import Collection, Sequence
+from heapq import heappop, heappush
+
+from rwa.model import Topology
+
+# For each node, the (head, arc, cost) of every arc that leaves it.
+Arcs = list[list[tuple[int, int, float]]]
+# For each node that was reached, the (tail, arc) that reached it.
+Tree = dict[int, tuple[int, int]]
+
+
+class Graph:
+    """A topology by number. Link i is arc 2i from its source, and arc 2i + 1 from its target."""
+
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.node = {node.id: number for number, node in enumerate(topology.nodes)}
+        self.link = {link.id: number for number, link in enumerate(topology.links)}
+        self.tails = [self.node[end] for k in topology.links for end in (k.source, k.target)]
+        self.km = [link.km or 0.0 for link in topology.links for _ in range(2)]
+        self.hops = [1] * len(self.tails)
+
+    def head(self, arc: int) -> int:
+        return self.tails[arc ^ 1]
+
+    def arcs(self, costs: Sequence[float], avoid: Collection[str] = ()) -> Arcs:
+        """The arcs at these costs, without the nodes and links named in `avoid`."""
+        nodes = {self.node[name] for name in avoid if name in self.node}
+        links = {self.link[name] for name in avoid if name in self.link}
+        leaving: Arcs = [[] for _ in self.node]
+        for arc, tail in enumerate(self.tails):
+            head = self.tails[arc ^ 1]
+            if not (arc // 2 in links or tail in nodes or head in nodes):
+                leaving[tail].append((head, arc, costs[arc]))
+        return leaving
+
+
+def shortest(arcs: Arcs, source: int, target: int = -1) -> tuple[list[float], Tree]:
+    """Dijkstra's distances from `source` (infinite where cut off), stopping at any `target`."""
+    distance: list[float] = [math.inf] * len(arcs)
+    distance[source] = 0
+    tree: Tree = {}
+    queue: list[tuple[float, int]] = [(0, source)]
+    while queue:
+        here, node = heappop(queue)
+        if node == target:
+            break
+        if here > distance[node]:
+            continue
+        for head, arc, cost in arcs[node]:
+            if (there := here + cost) < distance[head]:
+                distance[head] = there
+                tree[head] = node, arc
+                heappush(queue, (there, head))
+    return distance, tree
+
+
+def disjoint_pair_cost(arcs: Arcs, source: int, target: int, by_node: bool) -> float:
+    """The least total cost of two link- or node-disjoint paths; infinite if there is no pair.
+
+    This is Suurballe's method: a shortest path, then another in what the first leaves over.
+    """
+    if by_node:
+        arcs, source = _split_nodes(arcs), source + len(arcs)
+    distance, tree = shortest(arcs, source, target)
+    first = distance[target]
+    if first == math.inf:
+        return math.inf
+    potential = [min(value, first) for value in distance]
+    residual: Arcs = [
+        [(head, arc, cost + potential[tail] - potential[head]) for head, arc, cost in leaving]
+        for tail, leaving in enumerate(arcs)
+    ]
+    node = target
+    while node != source:
+        tail, used = tree[node]
+        residual[tail] = [step for step in residual[tail] if step[1] != used]
+        residual[node].append((tail, -1, 0))
+        node = tail
+    second = shortest(residual, source, target)[0][target]
+    return math.inf if second == math.inf else 2 * first + second
+
+
+def _split_nodes(arcs: Arcs) -> Arcs:
+    """Each node as an entrance and an exit, joined by one arc that only one path can take."""
+    size = len(arcs)
+    entrances: Arcs = [[(size + node, -2 - node, 0)] for node in range(size)]
+    return entrances + arcs
