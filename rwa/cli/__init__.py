@@ -1,0 +1,16 @@
+"""The command line: one thin module per command, each importing its work only when it runs."""
+
+import time
+
+# The `time.monotonic()` reading at which the process began. Until now the interpreter has done
+# nothing but compute, so its processor time is its age.
+PROCESS_START = time.monotonic() - time.process_time()
+
+
+def main() -> None:
+    """Run the command that `sys.argv` names, and exit with its status."""
+    from rwa.cli.app import app
+    from rwa.cli.console import reporting
+
+    with reporting():
+        app(prog_name="rwa")

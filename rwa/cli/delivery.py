@@ -1,0 +1,83 @@
+"""What `rwa plan` and `rwa edp` do with a finished plan: check it, write it and print it."""
+
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from rwa.cli.console import emit, print_lines, show, tell
+from rwa.cli.outputs import check_outputs
+from rwa.errors import InputError, Problem, RwaError
+from rwa.model import Demands, Plan, Topology
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a plan goes, and in what form."""
+
+    outputs: Sequence[Path]
+    as_json: bool
+    list_all: bool
+    spacing_ghz: float
+    first_thz: float
+
+    def check(self, *inputs: Path | None) -> None:
+        """Refuse unusable outputs now, so that no solving is wasted."""
+        from rwa.formats import PLAN_EXTENSIONS
+
+        check_outputs(self.outputs, inputs, (*PLAN_EXTENSIONS, ".html"))
+
+    def send(
+        self, topology: Topology, demands: Demands, plan: Plan, existing: Plan | None = None
+    ) -> None:
+        """Verify, write and print. An output that fails does not cost the others."""
+        from rwa.checking import as_planned, verify
+
+        if faults := verify(topology, demands, plan, existing=existing):
+            headline = "the plan failed its own check and was not written; this is a bug in rwa"
+            raise RwaError("\n".join([headline, *faults[:10]]))
+        topology, demands = as_planned(topology, demands, plan.settings)
+        problems: list[Problem] = []
+        written = []
+        for path in self.outputs:
+            try:
+                self._write(path, topology, demands, plan)
+                written.append(path)
+            except InputError as error:
+                problems += error.problems
+        self._print(topology, plan)
+        for path in written:
+            tell(f"Wrote {path}")
+        if problems:
+            raise InputError(*problems)
+
+    def _write(self, path: Path, topology: Topology, demands: Demands, plan: Plan) -> None:
+        from rwa.formats import save_plan
+        from rwa.formats.files import write_atomically
+
+        if path.name.lower().endswith(".html"):
+            from rwa.report.html import plan_report
+
+            write_atomically(path, plan_report(topology, demands, plan))
+        else:
+            save_plan(
+                plan,
+                path,
+                topology=topology,
+                demands=demands,
+                spacing_ghz=self.spacing_ghz,
+                first_thz=self.first_thz,
+            )
+
+    def _print(self, topology: Topology, plan: Plan) -> None:
+        if self.as_json:
+            from rwa.formats import plan_to_json
+
+            emit(plan_to_json(plan))
+            return
+        from rwa.report.listing import listing
+        from rwa.report.plan_tables import plan_tables
+
+        if self.list_all:
+            print_lines(listing(plan, shutil.get_terminal_size().columns))
+        show(*plan_tables(topology, plan))

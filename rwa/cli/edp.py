@@ -1,0 +1,79 @@
+"""`rwa edp`."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from rwa.cli import options
+from rwa.cli.console import INTERRUPTED
+from rwa.cli.delivery import Delivery
+from rwa.errors import InputError
+
+
+def edp(
+    topology_file: options.TopologyFile,
+    requests: options.Requests = None,
+    direction: options.Direction = None,
+    line_rate: options.LineRate = None,
+    method: Annotated[
+        Literal["mp", "greedy"],
+        typer.Option(case_sensitive=False, help="Message passing, or the multi-start greedy."),
+    ] = "mp",
+    reinforcement: Annotated[
+        float | None,
+        typer.Option(
+            callback=options.not_negative,
+            metavar="RHO",
+            help="How fast message passing commits to its choices. 0 is plain min-sum.",
+        ),
+    ] = None,
+    bounded: Annotated[
+        bool, typer.Option("--bounded", help="With --method greedy: the bounded-length variant.")
+    ] = False,
+    seed: options.Seed = 0,
+    no_refine: Annotated[
+        bool, typer.Option("--no-refine", help="One run and its fill: no restarts, no search.")
+    ] = False,
+    time_limit: options.TimeLimit = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    outputs: options.PlanOutputs = None,
+    lightpaths: options.Lightpaths = False,
+    spacing: options.Spacing = 50,
+    first_frequency: options.FirstFrequency = 191.35,
+) -> None:
+    """Route the most edge-disjoint paths on one wavelength.
+
+    Among routings of the most requests, the aim is the least total length.
+    """
+    from rwa.cli.progress import monitored
+    from rwa.formats import load_problem
+
+    if bounded and method != "greedy":
+        raise InputError("--bounded needs --method greedy")
+    if reinforcement is not None and method != "mp":
+        raise InputError("--reinforcement needs --method mp")
+    delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
+    delivery.check(topology_file, requests)
+    topology, demands = load_problem(
+        topology_file, requests, direction=direction, line_rate=line_rate
+    )
+    with monitored() as monitor:
+        from rwa.planning import api
+
+        result = api.disjoint_paths(
+            topology,
+            demands,
+            method=method,
+            seed=seed,
+            direction=direction,
+            reinforcement=reinforcement,
+            bounded=bounded,
+            refine=not no_refine,
+            time_limit=time_limit,
+            jobs=jobs,
+            monitor=monitor,
+        )
+    delivery.send(topology, demands, result)
+    if monitor.stop.is_set():
+        raise typer.Exit(INTERRUPTED)

@@ -1,0 +1,131 @@
+"""Arguments and options that several commands share, as annotations for their parameters."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rwa import model
+
+
+def positive(value: float | None) -> float | None:
+    """An option callback that admits only finite numbers above zero."""
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter(f"{value:g} is not a number above 0.")
+    return value
+
+
+def not_negative(value: float | None) -> float | None:
+    """An option callback that admits only finite numbers from zero up."""
+    if value is not None and not 0 <= value < math.inf:
+        raise typer.BadParameter(f"{value:g} is not a number from 0 up.")
+    return value
+
+
+TopologyFile = Annotated[
+    Path, typer.Argument(metavar="TOPOLOGY", help="The network, in any supported format.")
+]
+Requests = Annotated[
+    Path | None,
+    typer.Option(
+        "--requests",
+        "-r",
+        metavar="FILE",
+        help="The demands. May be left out if the topology file holds its own.",
+    ),
+]
+Existing = Annotated[
+    Path | None,
+    typer.Option(
+        "--existing",
+        metavar="PLAN",
+        help="Lightpaths that are already lit and must not move (JSON, CSV or xlsx).",
+    ),
+]
+
+Capacity = Annotated[
+    int | None,
+    typer.Option("--capacity", min=0, metavar="N", help="Wavelengths per fibre, on every link."),
+]
+Direction = Annotated[
+    model.Direction | None,
+    typer.Option(
+        "--direction",
+        case_sensitive=False,
+        help="Whether a lightpath takes both directions of a link, or only its own.",
+    ),
+]
+MaxKm = Annotated[
+    float | None,
+    typer.Option("--max-km", callback=positive, metavar="KM", help="Reach limit for all demands."),
+]
+LineRate = Annotated[
+    float | None,
+    typer.Option(
+        "--line-rate",
+        callback=positive,
+        metavar="GBPS",
+        help="Traffic that one lightpath carries, for demands given as a rate.",
+    ),
+]
+
+Method = Annotated[
+    model.Method,
+    typer.Option("--method", case_sensitive=False, help="Message passing, or a baseline."),
+]
+Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="One seed gives one result.")]
+NoRefine = Annotated[
+    bool, typer.Option("--no-refine", help="Give the layers just as they were built.")
+]
+Effort = Annotated[
+    float,
+    typer.Option(
+        "--effort",
+        callback=not_negative,
+        metavar="X",
+        help="Multiply the fixed amount of refinement work.",
+    ),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        callback=positive,
+        metavar="S",
+        help="Keep improving until the result is proved optimal or S seconds have passed.",
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", "-j", min=1, metavar="N", help="Cores to use.  [default: all]"),
+]
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+PlanOutputs = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the plan as .json, .csv, .xlsx, .html or .gnpy.json. Repeatable.",
+    ),
+]
+Lightpaths = Annotated[
+    bool, typer.Option("--lightpaths", help="List every lightpath and every blocked demand.")
+]
+Spacing = Annotated[
+    float,
+    typer.Option(
+        "--spacing", callback=positive, metavar="GHZ", help="Channel spacing in exported plans."
+    ),
+]
+FirstFrequency = Annotated[
+    float,
+    typer.Option(
+        "--first-frequency",
+        callback=positive,
+        metavar="THZ",
+        help="Centre frequency of wavelength 1 in exported plans.",
+    ),
+]
