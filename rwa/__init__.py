@@ -12,6 +12,15 @@ from rwa.version import __version__
 if TYPE_CHECKING:
     from rwa.checking import verify
     from rwa.errors import InputError, RwaError
+    from rwa.formats import (
+        load_demands,
+        load_plan,
+        load_problem,
+        load_topology,
+        save_demands,
+        save_plan,
+        save_topology,
+    )
     from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
     from rwa.monitor import Monitor
     from rwa.planning.api import disjoint_paths, plan
@@ -19,6 +28,15 @@ if TYPE_CHECKING:
 _HOMES = {
     "rwa.checking": ["verify"],
     "rwa.errors": ["InputError", "RwaError"],
+    "rwa.formats": [
+        "load_demands",
+        "load_plan",
+        "load_problem",
+        "load_topology",
+        "save_demands",
+        "save_plan",
+        "save_topology",
+    ],
     "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
     "rwa.monitor": ["Monitor"],
     "rwa.planning.api": ["disjoint_paths", "plan"],
@@ -37,7 +55,14 @@ __all__ = [
     "Topology",
     "__version__",
     "disjoint_paths",
+    "load_demands",
+    "load_plan",
+    "load_problem",
+    "load_topology",
     "plan",
+    "save_demands",
+    "save_plan",
+    "save_topology",
     "verify",
 ]
 

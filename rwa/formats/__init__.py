@@ -1,0 +1,24 @@
+"""Files to and from the model.
+
+`detect` picks a reader, each reader fills a `draft.Draft` with raw rows, and `build_topology` and
+`build_demands` check them. A format's module, and any library that it needs, loads on first use.
+"""
+
+from rwa.formats.loading import load_demands, load_plan, load_problem, load_topology
+from rwa.formats.plan_json import plan_to_json
+from rwa.formats.saving import PLAN_EXTENSIONS, save_demands, save_plan, save_topology
+from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
+
+__all__ = [
+    "PLAN_EXTENSIONS",
+    "demands_to_yaml",
+    "load_demands",
+    "load_plan",
+    "load_problem",
+    "load_topology",
+    "plan_to_json",
+    "save_demands",
+    "save_plan",
+    "save_topology",
+    "topology_to_yaml",
+]

@@ -1,0 +1,191 @@
+"""From a draft to checked `Demands`."""
+
+from collections import defaultdict, deque
+from dataclasses import replace
+from functools import partial
+from typing import Any, get_args
+
+from rwa.formats import values
+from rwa.formats.draft import Draft, Ids, Names, Parsers, Row
+from rwa.model import Demand, Demands, Direction, Topology, lightpaths_for
+from rwa.model.names import counted, shown, some
+from rwa.model.validate import demand_faults, lightpath_count, number_fault, size_fault
+
+_DEFAULT_LINE_RATE = 100.0
+_LARGEST_PLAIN_COUNT = 99  # an amount with no unit above this is taken for a bit rate
+_DIRECTIONS = {"bidirectional": "duplex", "unidirectional": "simplex"}
+_PROTECTIONS = {
+    **dict.fromkeys(("no", "false", "0", "unprotected", "1+0"), "none"),
+    **{f"{kind}{gap}disjoint": kind for kind in ("link", "node", "srlg") for gap in "- _"},
+}
+Parsed = list[tuple[Row, dict[str, Any]]]
+
+
+def build_demands(
+    draft: Draft,
+    topology: Topology | None,
+    direction: Direction | None = None,
+    line_rate: float | None = None,
+) -> Demands:
+    """Faults are recorded in the draft's source; the result is sound only if there are none."""
+    rows = draft.finish_demands(topology) if draft.finish_demands else draft.demands
+    if rows is None:
+        other = "; this looks like a topology" if draft.links is not None else ""
+        raise draft.source.fatal(f"the file has no demands{other}", draft.settings.line)
+    if cause := size_fault(lightpaths=len(rows)):
+        raise draft.source.fatal(cause)
+    settings = _settings(draft)
+    direction = direction or settings.get("direction", "duplex")
+    line_rate = line_rate or settings.get("line_rate_gbps")
+    parsers = _parsers(draft.marks)
+    parsed = [(row, draft.parse(row, parsers)) for row in rows]
+    parsed = [(row, d) for row, d in parsed if draft.require(row, d, "source", "target")]
+    if line_rate is None:
+        _settle_amounts(draft, parsed)
+    line_rate = float(line_rate or _DEFAULT_LINE_RATE)
+    demands = _demands(draft, parsed, topology, line_rate)
+    if not draft.source.problems:
+        for notice in draft.demand_notices:
+            draft.source.notice(notice)
+        if direction == "duplex":
+            demands = _pair(draft, demands) if draft.directed_demands else demands
+            _announce_doubles(draft, demands)
+        _check_size(draft, demands)
+    return Demands(tuple(demands), direction, line_rate)
+
+
+def _settings(draft: Draft) -> dict[str, Any]:
+    parsers: Parsers = {
+        "direction": partial(values.word, synonyms=_DIRECTIONS),
+        "line_rate_gbps": partial(values.number, units=values.GBPS),
+    }
+    settings = draft.parse(draft.settings, parsers)
+    if settings.get("direction", "duplex") not in get_args(Direction):
+        cause = f"direction must be duplex or simplex, not {shown(settings.pop('direction'))}"
+        draft.report(draft.settings, [("direction", cause)])
+    if fault := number_fault("line_rate_gbps", settings.get("line_rate_gbps", 1)):
+        draft.report(draft.settings, [("line_rate_gbps", fault)])
+        del settings["line_rate_gbps"]
+    return settings
+
+
+def _parsers(marks: values.Marks) -> Parsers:
+    whole = partial(values.whole, marks=marks)
+    return {
+        "id": values.name,
+        "source": values.name,
+        "target": values.name,
+        "count": whole,
+        "gbps": partial(values.number, marks=marks, units=values.GBPS),
+        "priority": whole,
+        "protection": partial(values.word, synonyms=_PROTECTIONS),
+        "max_km": partial(values.number, marks=marks, units=values.KM),
+        "max_hops": whole,
+        "via": values.names,
+        "avoid": values.names,
+    }
+
+
+def _settle_amounts(draft: Draft, parsed: Parsed) -> None:
+    """Decide what the amounts mean when no line rate is given."""
+    rated = [demand for _, demand in parsed if "gbps" in demand]
+    if not rated:
+        return
+    amounts = [demand["gbps"] for demand in rated]
+    if draft.amounts == "gbps":
+        draft.demand_notices.append(
+            f"assumed {_DEFAULT_LINE_RATE:g} Gb/s a lightpath; --line-rate sets another rate"
+        )
+    elif draft.amounts == "unclear" and all(
+        amount.is_integer() and amount <= _LARGEST_PLAIN_COUNT for amount in amounts
+    ):
+        for demand in rated:
+            demand.setdefault("count", int(demand.pop("gbps")))
+        draft.demand_notices.append(
+            "took the values as numbers of lightpaths; if they are bit rates, give --line-rate"
+        )
+    else:
+        raise draft.source.fatal(
+            f"the traffic values have no unit (they run from {min(amounts):,.10g} to "
+            f"{max(amounts):,.10g} and add up to {sum(amounts):,.10g}); give --line-rate with "
+            "the amount that one lightpath carries, or --line-rate 1 if they count lightpaths"
+        )
+
+
+def _demands(
+    draft: Draft, parsed: Parsed, topology: Topology | None, line_rate: float
+) -> list[Demand]:
+    nodes = Names(topology.node_by_id if topology else ())
+    places = Names([*topology.node_by_id, *topology.link_by_id] if topology else ())
+    ids = Ids(draft, "demand")
+    to_count = {}  # exact division is slow, and bit rates repeat
+    demands, loops = [], []
+    for row, fields in parsed:
+        _resolve_names(fields, nodes, places)
+        if draft.foreign and fields["source"] == fields["target"]:
+            loops.append(fields["source"])
+            continue
+        if (gbps := fields.get("gbps", -1)) >= 0:
+            if gbps not in to_count:
+                to_count[gbps] = lightpaths_for(gbps, line_rate)
+            if fields.setdefault("count", to_count[gbps]) != to_count[gbps]:
+                draft.report(row, [("count", "count and gbps disagree; give one or the other")])
+        ids.assign(row, fields)
+        demands.append(Demand(**fields))
+        draft.report(row, nodes.explain(demand_faults(demands[-1], topology), fields))
+    nodes.respelt.update(places.respelt)
+    nodes.announce(draft.source)
+    if loops:
+        draft.demand_notices.append(f"left out traffic from a node to itself, at {some(loops)}")
+    return demands
+
+
+def _resolve_names(fields: dict[str, Any], nodes: Names, places: Names) -> None:
+    for end in "source", "target":
+        fields[end] = nodes.resolve(fields[end])
+    for key, names in ("via", nodes), ("avoid", places):
+        if key in fields:
+            fields[key] = tuple(map(names.resolve, fields[key]))
+
+
+def _pair(draft: Draft, demands: list[Demand]) -> list[Demand]:
+    """Make one duplex demand of each demand and its reverse, with the larger of their amounts."""
+    kept: list[Demand] = []
+    waiting: defaultdict[tuple, deque[int]] = defaultdict(deque)
+    unequal = 0
+    for demand in demands:
+        rules = (demand.priority, demand.protection, demand.max_km, demand.max_hops, demand.avoid)
+        if reverses := waiting.get((demand.target, demand.source, demand.via[::-1], rules)):
+            first = kept[index := reverses.popleft()]
+            amounts = [(d.count, d.gbps or 0) for d in (first, demand)]
+            unequal += amounts[0] != amounts[1]
+            if amounts[1] > amounts[0]:
+                kept[index] = replace(first, count=demand.count, gbps=demand.gbps)
+        else:
+            waiting[demand.source, demand.target, demand.via, rules].append(len(kept))
+            kept.append(demand)
+    if len(kept) < len(demands):
+        how = f"the larger is used where the two differ ({counted(unequal, 'pair')})"
+        draft.source.notice(
+            f"merged {len(demands):,} directed demands into {len(kept):,} duplex ones, since a "
+            f"lightpath carries both directions; {how if unequal else 'the pairs are symmetric'}; "
+            "--direction simplex keeps them apart"
+        )
+    return kept
+
+
+def _announce_doubles(draft: Draft, demands: list[Demand]) -> None:
+    pairs = dict.fromkeys((d.source, d.target) for d in demands if d.count)
+    if doubles := [(a, b) for a, b in pairs if a < b and (b, a) in pairs]:
+        a, b = doubles[0]
+        more = f" (and {counted(len(doubles) - 1, 'more pair')})" if len(doubles) > 1 else ""
+        draft.source.notice(
+            f"both {a} to {b} and {b} to {a} are listed{more}; a duplex lightpath carries both "
+            "directions, so this doubles them; list each pair once or use --direction simplex"
+        )
+
+
+def _check_size(draft: Draft, demands: list[Demand]) -> None:
+    if cause := size_fault(lightpaths=lightpath_count(demands)):
+        rated = any(demand.gbps is not None for demand in demands)
+        draft.source.fault(cause + ("; is --line-rate right?" if rated else ""))

@@ -1,0 +1,137 @@
+"""From a draft to a checked `Topology`."""
+
+from collections import Counter
+from functools import partial
+from typing import Any
+
+from rwa.formats import geography, values
+from rwa.formats.draft import Draft, Ids, Names, Parsers, Row
+from rwa.model import Link, Node, Topology
+from rwa.model.names import counted, fold, some
+from rwa.model.validate import link_faults, node_faults, number_fault, size_fault
+
+_UNLIMITED = "unlimited"
+Parsed = list[tuple[Row, dict[str, Any]]]
+
+
+def build_topology(draft: Draft) -> Topology:
+    """Faults are recorded in the draft's source; the result is sound only if there are none."""
+    if draft.links is None:
+        other = "; this looks like a demand file" if draft.demands is not None else ""
+        raise draft.source.fatal(f"the file has no links{other}", draft.settings.line)
+    _check_size(draft, len(draft.nodes or ()))
+    parsers = _link_parsers(draft.marks)
+    rows = [(row, draft.parse(row, parsers)) for row in draft.links]
+    rows = [(row, link) for row, link in rows if draft.require(row, link, "source", "target")]
+    nodes = _listed_nodes(draft, draft.nodes) if draft.nodes else _implied_nodes(rows)
+    _check_size(draft, len(nodes))
+    settings = draft.parse(draft.settings, {"name": values.name, "capacity": parsers["capacity"]})
+    links = _links(draft, rows, Topology(nodes, ()), _default_capacity(draft, settings))
+    topology = Topology(nodes, links, settings.get("name", ""))
+    if draft.source.problems:
+        return topology
+    if not nodes:
+        draft.source.fault("the topology is empty", draft.settings.line)
+    if draft.foreign:
+        topology = geography.with_lengths(topology, draft.source)
+    _announce_missing_lengths(draft, topology)
+    return draft.finish_topology(topology) if draft.finish_topology else topology
+
+
+def _check_size(draft: Draft, nodes: int) -> None:
+    if cause := size_fault(nodes=nodes, links=len(draft.links or ())):
+        raise draft.source.fatal(cause)
+
+
+def _link_parsers(marks: values.Marks) -> Parsers:
+    def capacity(value: Any) -> Any:
+        unlimited = str(value).strip().lower() in (_UNLIMITED, "inf", ".inf", "infinite")
+        return _UNLIMITED if unlimited else values.whole(value, marks)
+
+    return {
+        "id": values.name,
+        "source": values.name,
+        "target": values.name,
+        "km": partial(values.number, marks=marks, units=values.KM),
+        "capacity": capacity,
+        "fibres": partial(values.whole, marks=marks),
+        "srlg": values.names,
+        "reserved": values.spans,
+    }
+
+
+def _default_capacity(draft: Draft, settings: dict[str, Any]) -> int | None:
+    capacity = settings.get("capacity")
+    if capacity == _UNLIMITED:
+        return None
+    if cause := number_fault("capacity", capacity):
+        draft.report(draft.settings, [("capacity", cause)])
+        return None
+    return capacity
+
+
+def _listed_nodes(draft: Draft, rows: list[Row]) -> tuple[Node, ...]:
+    degrees = partial(values.number, marks={".": True, ",": True}, units={"\u00b0": 1})
+    parsers: Parsers = {"id": values.name, "lat": degrees, "lon": degrees}
+    ids = Ids(draft, "node")
+    nodes = []
+    for row in rows:
+        parsed = draft.parse(row, parsers)
+        if draft.require(row, parsed, "id"):
+            ids.assign(row, parsed)
+            nodes.append(Node(**parsed))
+            draft.report(row, node_faults(nodes[-1]))
+    return tuple(nodes)
+
+
+def _implied_nodes(links: Parsed) -> tuple[Node, ...]:
+    """The nodes that the links name, each under its commonest spelling.
+
+    Spellings that differ only in case are one node, unless a link joins two such.
+    """
+    ends = [(link["source"], link["target"]) for _, link in links]
+    uses = Counter(name for pair in ends for name in pair)
+    key = {name: fold(name) for name in uses}
+    if any(a != b and key[a] == key[b] for a, b in ends):
+        return tuple(map(Node, uses))
+    spellings: dict[str, list[str]] = {}
+    for name in uses:
+        spellings.setdefault(key[name], []).append(name)
+    return tuple(
+        Node(max(group, key=lambda name: (uses[name], not name.islower(), not name.isupper())))
+        for group in spellings.values()
+    )
+
+
+def _links(draft: Draft, rows: Parsed, sites: Topology, capacity: int | None) -> tuple[Link, ...]:
+    names, ids = Names(sites.node_by_id), Ids(draft, "link")
+    groups: dict[str, str] = {}  # a risk group goes by its first spelling
+    links, loops = [], []
+    for row, parsed in rows:
+        for end in "source", "target":
+            parsed[end] = names.resolve(parsed[end])
+        if draft.foreign and parsed["source"] == parsed["target"] in names.known:
+            loops.append(parsed["source"])
+            continue
+        if parsed.setdefault("capacity", capacity) == _UNLIMITED:
+            parsed["capacity"] = None
+        if "srlg" in parsed:
+            spelt = {group: groups.setdefault(fold(group), group) for group in parsed["srlg"]}
+            names.respelt.update({typed: meant for typed, meant in spelt.items() if typed != meant})
+            parsed["srlg"] = tuple(dict.fromkeys(spelt.values()))
+        ids.assign(row, parsed)
+        links.append(Link(**parsed))
+        draft.report(row, names.explain(link_faults(links[-1], sites), parsed))
+    names.announce(draft.source)
+    if loops:
+        draft.source.notice(f"left out {counted(len(loops), 'self-loop')}, at {some(loops)}")
+    return tuple(links)
+
+
+def _announce_missing_lengths(draft: Draft, topology: Topology) -> None:
+    missing = [link.id for link in topology.links if link.km is None]
+    if 0 < len(missing) < len(topology.links):
+        draft.source.notice(
+            f"no length for {counted(len(missing), 'link')} ({some(missing, 3)}), "
+            "so routes are measured in hops"
+        )

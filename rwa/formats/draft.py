@@ -1,0 +1,150 @@
+"""What a reader found in a file, before it is checked.
+
+Every reader fills a `Draft` with raw rows under the model's field names. `build_topology` and
+`build_demands` turn it into the model, so all formats share one set of checks and notices.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from rwa.formats import values
+from rwa.formats.source import Source
+from rwa.model import Topology
+from rwa.model.names import fold, shown, some
+from rwa.model.validate import Fault
+
+Parsers = Mapping[str, Callable[[Any], Any]]
+
+
+class Row(NamedTuple):
+    """One node, link or demand. `label` places it in messages where the line does not."""
+
+    fields: dict[str, Any]
+    line: int | None = None
+    label: str = ""
+
+
+@dataclass
+class Draft:
+    """`links` and `demands` are None where the file has no such part."""
+
+    source: Source
+    nodes: list[Row] | None = None
+    links: list[Row] | None = None
+    demands: list[Row] | None = None
+    settings: Row = field(default_factory=lambda: Row({}))  # name, capacity, direction, line rate
+    marks: values.Marks = field(default_factory=lambda: values.POINT)
+    # The file is another tool's: links may be loops, and lengths may come from coordinates.
+    foreign: bool = False
+    # What the `gbps` of a demand holds: Gb/s; traffic in no stated unit; that or lightpaths.
+    amounts: Literal["gbps", "unitless", "unclear"] = "gbps"
+    directed_demands: bool = False  # A to B and B to A are two halves of one duplex demand
+    demand_notices: list[str] = field(default_factory=list)  # given only if the demands are used
+    # Steps that only some formats need: one after the topology is built, and one that rewrites
+    # the demands once their topology is known.
+    finish_topology: Callable[[Topology], Topology] | None = None
+    finish_demands: Callable[[Topology | None], list[Row]] | None = None
+
+    def parse(self, row: Row, parsers: Parsers) -> dict[str, Any]:
+        """The row's values that `parsers` can read. Empty and faulty ones are left out."""
+        parsed = {}
+        for key, raw in row.fields.items():
+            try:
+                if key in parsers and (value := parsers[key](raw)) is not None:
+                    parsed[key] = value
+            except ValueError as error:
+                self.report(row, [(key, f"{key} {error}")])
+        return parsed
+
+    def report(self, row: Row, faults: Iterable[Fault]) -> None:
+        for key, cause in faults:
+            line = getattr(row.fields.get(key), "line", row.line)
+            self.source.fault(f"{row.label}: {cause}" if row.label else cause, line)
+
+    def require(self, row: Row, parsed: Mapping[str, Any], *keys: str) -> bool:
+        """Whether these fields were all read. Reports those that were not given at all."""
+        absent = [key for key in keys if key not in parsed]
+        for key in absent:
+            if not str(row.fields.get(key) or "").strip():
+                self.report(row, [(key, f"{key} is missing")])
+        return not absent
+
+
+class Ids:
+    """Gives out default ids, and reports an id that is used twice."""
+
+    def __init__(self, draft: Draft, kind: str) -> None:
+        self.draft = draft
+        self.kind = kind
+        self.defaults = DefaultIds()
+        self.lines: dict[str, int | None] = {}
+
+    def assign(self, row: Row, parsed: dict[str, Any]) -> None:
+        if "id" not in parsed:
+            parsed["id"] = self.defaults.next(parsed["source"], parsed["target"])
+        name = parsed["id"]
+        if name in self.lines:
+            first = f" (first on line {self.lines[name]})" if self.lines[name] else ""
+            self.draft.report(row, [("id", f"repeated {self.kind} id {shown(name)}{first}")])
+        self.lines.setdefault(name, row.line)
+
+
+class DefaultIds:
+    """The ids of links or demands that have none: `a--b`, then `a--b#2`, and so on."""
+
+    def __init__(self) -> None:
+        self.used: dict[str, int] = {}
+
+    def peek(self, source: str, target: str) -> str:
+        name = f"{source}--{target}"
+        return f"{name}#{self.used[name] + 1}" if name in self.used else name
+
+    def next(self, source: str, target: str) -> str:
+        name, stem = self.peek(source, target), f"{source}--{target}"
+        self.used[stem] = self.used.get(stem, 0) + 1
+        return name
+
+
+class Names:
+    """Finds the known name that a user meant: the same text, or else the only one that differs
+    from it just in case, spacing, the encoding of accents or a trailing `.0`."""
+
+    def __init__(self, known: Iterable[str]) -> None:
+        self.known = set(known)
+        self.respelt: dict[str, str] = {}
+        self._folded: dict[str, list[str]] = {}
+
+    def resolve(self, name: str) -> str:
+        """The known name, or `name` itself if there is none or more than one."""
+        if name in self.known:
+            return name
+        if name not in self.respelt:
+            matches = self.matches(name)
+            if len(matches) != 1:
+                return name
+            self.respelt[name] = matches[0]
+        return self.respelt[name]
+
+    def matches(self, name: str) -> list[str]:
+        if not self._folded:
+            for other in sorted(self.known):
+                self._folded.setdefault(fold(other), []).append(other)
+        key = fold(name)
+        plain = key[:-2] if key[-2:] in (".0", ",0") and key[:-2].isdigit() else key
+        return self._folded.get(key) or self._folded.get(plain, [])
+
+    def explain(self, faults: Iterable[Fault], parsed: Mapping[str, Any]) -> Iterable[Fault]:
+        """The faults, with an unknown end that fits several names called ambiguous."""
+        for key, cause in faults:
+            if key in ("source", "target") and parsed[key] not in self.known:
+                matches = self.matches(parsed[key])
+                if len(matches) > 1:
+                    choices = " or ".join(map(shown, matches))
+                    cause = f"{shown(parsed[key])} is ambiguous: it may be {choices}"
+            yield key, cause
+
+    def announce(self, source: Source) -> None:
+        if self.respelt:
+            pairs = (f"{shown(typed)} as {shown(meant)}" for typed, meant in self.respelt.items())
+            source.notice(f"read {some(pairs)}")

@@ -1,0 +1,86 @@
+"""The fields of each kind of record, and the other names that people give them."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from rwa.model.names import nearest
+
+
+@lru_cache(maxsize=4096)
+def squeeze(key: str) -> str:
+    """A key or column heading with only its letters and digits, in lower case."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", key).casefold())
+
+
+class Fields:
+    """Field names, each with its synonyms as one space-separated text."""
+
+    def __init__(self, **synonyms: str) -> None:
+        self.names = tuple(synonyms)
+        self.exact = frozenset(synonyms)
+        self._by_key = {
+            squeeze(other): field
+            for field, others in synonyms.items()
+            for other in (field, *others.split())
+        }
+
+    def find(self, key: str) -> str | None:
+        """The field that a key or heading stands for."""
+        return self._by_key.get(squeeze(key))
+
+    def misspelt(self, key: str, cutoff: float = 0.6) -> str | None:
+        """The field that an unknown key is close to."""
+        close = nearest(squeeze(key), map(squeeze, self.names), cutoff)
+        return close and self._by_key[close]
+
+
+def _end(*words: str) -> str:
+    places = ("node", "site", "end", "city", "location", "id", "nodeid", "name")
+    compounds = (f"{word}{place} {place}{word}" for word in words for place in places)
+    return " ".join((*words, *compounds))
+
+
+SOURCE = _end("source", "src", "from", "a", "origin", "start", "ingress") + " node1 site1 end1 u"
+TARGET = (
+    _end("target", "dst", "dest", "destination", "to", "z", "b", "egress", "sink")
+    + " end endnode node2 site2 end2 v"
+)
+
+DOCUMENT = Fields(
+    name="title",
+    capacity="wavelengths channels",
+    nodes="sites",
+    links="edges",
+    direction="",
+    line_rate_gbps="linerate",
+    demands="requests",
+)
+NODE = Fields(
+    id="name node nodeid nodename site siteid sitename city label",
+    lat="latitude",
+    lon="longitude long lng",
+)
+LINK = Fields(
+    id="name link linkid linkname label",
+    source=SOURCE,
+    target=TARGET,
+    km="length distance dist len lengthkm distancekm kilometres kilometers fibrelength fiberlength",
+    capacity="wavelengths channels lambdas waves wavelengthsperfibre wavelengthsperfiber",
+    fibres="fibers fibre fiber fibrepairs fiberpairs fibrecount fibercount pairs",
+    srlg="srlgs srg srgs riskgroup riskgroups sharedrisk",
+    reserved="reservedwavelengths reservedchannels",
+)
+DEMAND = Fields(
+    id="name demandid demandname requestid routeid service serviceid circuit circuitid label",
+    source=SOURCE,
+    target=TARGET,
+    count="lightpaths wavelengths channels lambdas waves units quantity qty number circuits n",
+    gbps="gbs gbits gbit bandwidthgbps rategbps trafficgbps capacitygbps bitrategbps",
+    priority="prio",
+    protection="protect protected protectiontype",
+    max_km="reach reachkm maxreach maxlength maxdistance maxlengthkm maxdistancekm",
+    max_hops="hoplimit maxhop",
+    via="through include waypoints",
+    avoid="exclude",
+)

@@ -1,0 +1,166 @@
+"""From raw rows to lightpaths, for plans in JSON and inventories in spreadsheets alike."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+from itertools import count, pairwise
+from typing import Any
+
+from rwa import limits
+from rwa.formats import values
+from rwa.formats.draft import Draft, Names, Parsers, Row
+from rwa.formats.source import Source
+from rwa.model import Blocked, Lightpath, Link, Summary, Topology
+from rwa.model.names import shown, some, unknown
+from rwa.model.validate import size_fault
+
+_ROLES = {
+    **dict.fromkeys(("working", "work", "primary", "main", "w"), "working"),
+    **dict.fromkeys(("backup", "protection", "protect", "secondary", "standby", "p"), "backup"),
+}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "x", "1"), True),
+    **dict.fromkeys(("false", "no", "n", "0"), False),
+}
+
+
+def _choice(value: Any, meanings: dict[str, Any], wanted: str) -> Any:
+    if type(value) is str and value in meanings:
+        return meanings[value]
+    text = values.word(value, {})
+    if text is not None and text not in meanings:
+        raise ValueError(f"must be {wanted}, not {shown(value)}")
+    return meanings.get(text or "")
+
+
+def _wavelength(value: Any) -> int | None:
+    number = values.whole(value)
+    if number is not None and abs(number) > limits.WAVELENGTHS:
+        raise ValueError(limits.exceeded(shown(number), limits.WAVELENGTHS, "wavelengths"))
+    return number
+
+
+def _route(value: Any) -> tuple[str, ...] | None:
+    if type(value) is list and set(map(type, value)) <= {str}:
+        return tuple(value)
+    return values.names(value) or None
+
+
+def _parsers(marks: values.Marks) -> Parsers:
+    return {
+        "demand": values.name,
+        "unit": values.whole,
+        "role": partial(_choice, meanings=_ROLES, wanted="working or backup"),
+        "wavelength": _wavelength,
+        "path": _route,
+        "links": _route,
+        "km": partial(values.number, marks=marks, units=values.KM),
+        "existing": partial(_choice, meanings=_FLAGS, wanted="true or false"),
+    }
+
+
+def build_lightpaths(
+    source: Source, rows: list[Row], topology: Topology | None, marks: values.Marks = values.POINT
+) -> tuple[Lightpath, ...]:
+    """Lightpaths from rows that may leave out the demand, unit, role, and the path or links."""
+    if cause := size_fault(lightpaths=len(rows)):
+        raise source.fatal(cause)
+    draft, parsers, routes = Draft(source), _parsers(marks), _Routes(topology)
+    entries = []
+    for row in rows:
+        entry = draft.parse(row, parsers)
+        try:
+            routes.complete(entry, values.name(row.fields.get("source")))
+        except ValueError as error:
+            name = f"lightpath {shown(entry['demand'])}: " if "demand" in entry else ""
+            draft.report(row, [("path", f"{name}{error}")])
+            continue
+        if draft.require(row, entry, "wavelength"):
+            entry.setdefault("role", "working")
+            entries.append(entry)
+    routes.nodes.announce(source)
+    routes.links.announce(source)
+    _number_units(entries)
+    return tuple(Lightpath(**entry) for entry in entries)
+
+
+class _Routes:
+    """Fills in the nodes of a route from its links, or its links from its nodes."""
+
+    def __init__(self, topology: Topology | None) -> None:
+        self.topology = topology or Topology((), ())
+        self.nodes = Names(self.topology.node_by_id)
+        self.links = Names(self.topology.link_by_id)
+        self.between: defaultdict[frozenset[str], list[Link]] = defaultdict(list)
+        for link in self.topology.links:
+            self.between[frozenset((link.source, link.target))].append(link)
+
+    def complete(self, entry: dict[str, Any], start: str | None) -> None:
+        for key, names in ("path", self.nodes), ("links", self.links):
+            if key in entry and not names.known.issuperset(entry[key]):
+                entry[key] = tuple(map(names.resolve, entry[key]))
+        if "path" not in entry or "links" not in entry:
+            if not entry.get("path") and not entry.get("links"):
+                raise ValueError("path is missing")
+            if not self.topology.nodes:
+                raise ValueError("without a topology, both path and links are needed")
+            if entry.get("path"):
+                entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
+            else:
+                entry["path"] = self.nodes_along(entry["links"], start)
+        if "demand" not in entry:
+            entry["demand"] = "--".join(entry["path"][:1] + entry["path"][-1:])
+
+    def link_between(self, a: str, b: str) -> str:
+        for node in a, b:
+            if node not in self.nodes.known:
+                raise ValueError(unknown("node", node, self.topology.node_by_id))
+        links = [link.id for link in self.between[frozenset((a, b))]]
+        if not links:
+            raise ValueError(f"no link joins {shown(a)} and {shown(b)}")
+        if len(links) > 1:
+            raise ValueError(f"{some(links)} all join {a} and {b}; say which under `links`")
+        return links[0]
+
+    def nodes_along(self, names: Sequence[str], start: str | None) -> tuple[str, ...]:
+        for name in names:
+            if name not in self.links.known:
+                raise ValueError(unknown("link", name, self.topology.link_by_id))
+        links = [self.topology.link_by_id[name] for name in names]
+        starts = [self.nodes.resolve(start)] if start else [links[0].source, links[0].target]
+        for first in starts:
+            path = [first]
+            for link in links:
+                if path[-1] not in (link.source, link.target):
+                    break
+                path.append(link.target if path[-1] == link.source else link.source)
+            else:
+                return tuple(path)
+        raise ValueError(f"the links {some(names)} do not form a path from {starts[0]}")
+
+
+def _number_units(entries: list[dict[str, Any]]) -> None:
+    """Give each entry without a unit the lowest one that is free for its demand and role."""
+    unnumbered = [entry for entry in entries if "unit" not in entry]
+    taken = {(e["demand"], e["role"], e["unit"]) for e in entries if unnumbered and "unit" in e}
+    numbers: defaultdict[tuple[str, str], count[int]] = defaultdict(lambda: count(1))
+    for entry in unnumbered:
+        key = entry["demand"], entry["role"]
+        entry["unit"] = next(unit for unit in numbers[key] if (*key, unit) not in taken)
+
+
+def summarise(lightpaths: Sequence[Lightpath], blocked: Sequence[Blocked]) -> Summary:
+    """The figures of a plan that came without any. It claims no bound."""
+    served = len({(lightpath.demand, lightpath.unit) for lightpath in lightpaths})
+    refused = sum(entry.count for entry in blocked)
+    lengths = [lightpath.km for lightpath in lightpaths if lightpath.km is not None]
+    measured = bool(lengths) and len(lengths) == len(lightpaths)
+    return Summary(
+        requested=served + refused,
+        accommodated=served,
+        blocked=refused,
+        wavelengths=len({lightpath.wavelength for lightpath in lightpaths}),
+        total_hops=sum(len(lightpath.links) for lightpath in lightpaths),
+        total_km=round(math.fsum(lengths), 6) if measured else None,
+    )

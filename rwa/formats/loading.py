@@ -1,0 +1,93 @@
+"""Loading topologies, demands and plans from files in any supported format."""
+
+from typing import get_args
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.formats.build_demands import build_demands
+from rwa.formats.build_topology import build_topology
+from rwa.formats.detect import read_draft
+from rwa.formats.files import FilePath
+from rwa.formats.source import Source
+from rwa.model import Demands, Direction, Plan, Topology
+from rwa.model.names import shown
+from rwa.model.validate import missing_lengths, number_fault
+
+
+def load_topology(path: FilePath) -> Topology:
+    """Read a topology. The format is recognised by content. Raises `InputError`."""
+    source = Source.open(path)
+    topology = build_topology(read_draft(source))
+    source.check()
+    return topology
+
+
+def load_demands(
+    path: FilePath,
+    topology: Topology | None = None,
+    *,
+    direction: Direction | None = None,
+    line_rate: float | None = None,
+) -> Demands:
+    """Read demands. With a topology, their names are checked and matched to its spelling.
+
+    `direction` and `line_rate` (Gb/s a lightpath) override the file. Raises `InputError`.
+    """
+    _check_options(direction, line_rate)
+    source = Source.open(path)
+    demands = build_demands(read_draft(source), topology, direction, line_rate)
+    source.check()
+    return demands
+
+
+def load_problem(
+    topology_path: FilePath,
+    requests_path: FilePath | None = None,
+    *,
+    direction: Direction | None = None,
+    line_rate: float | None = None,
+    max_km: float | None = None,
+) -> tuple[Topology, Demands]:
+    """Read a topology and its demands, which default to those in the topology file.
+
+    One `InputError` lists the faults of both files. `max_km` is not applied: giving it only
+    checks that every link has a length.
+    """
+    _check_options(direction, line_rate)
+    source = Source.open(topology_path)
+    draft = read_draft(source)
+    topology = build_topology(draft)
+    if max_km is not None and not topology.has_km and not source.problems:
+        source.fault(missing_lengths("--max-km", topology))
+    if requests_path is None:
+        if draft.demands is None:
+            raise source.fatal("the file holds no demands; name a demand file with --requests")
+        demands = build_demands(draft, topology, direction, line_rate)
+    else:
+        if draft.demands:
+            source.notice(f"its own demands are replaced by those of {requests_path}")
+        try:
+            known = topology if topology.nodes else None
+            demands = load_demands(requests_path, known, direction=direction, line_rate=line_rate)
+        except InputError as error:
+            raise InputError(*source.faults(), *error.problems) from None
+    source.check()
+    return topology, demands
+
+
+def load_plan(path: FilePath, topology: Topology | None = None) -> Plan:
+    """Read a plan from JSON, CSV or a workbook. Raises `InputError`.
+
+    With a topology, a lightpath needs only its nodes or only its links. The summary of a table
+    is computed, and claims no bound.
+    """
+    from rwa.formats import plan_json
+
+    return plan_json.read_plan(Source.open(path, limits.PLAN_BYTES), topology)
+
+
+def _check_options(direction: Direction | None, line_rate: float | None) -> None:
+    if direction not in (None, *get_args(Direction)):
+        raise InputError(f"--direction must be duplex or simplex, not {shown(direction)}")
+    if line_rate is not None and number_fault("line_rate_gbps", line_rate):
+        raise InputError(f"--line-rate must be a number above 0, not {shown(line_rate)}")

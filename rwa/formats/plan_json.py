@@ -1,0 +1,123 @@
+"""Plans as JSON, in the format `rwa-plan/1`. Its keys are the fields of `rwa.model.plan`."""
+
+import json
+from collections.abc import Callable
+from dataclasses import MISSING, fields
+from functools import cache
+from typing import Any, Literal, get_args, get_origin, get_type_hints
+
+from rwa.formats import values
+from rwa.formats.draft import Row
+from rwa.formats.json_tree import objects, parse_json
+from rwa.formats.lightpaths import build_lightpaths, summarise
+from rwa.formats.source import Source
+from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
+from rwa.model.names import shown
+
+FORMAT = "rwa-plan/1"
+_ROW_LISTS = ("lightpaths", "blocked", "unlisted", "layers", "stages")
+
+
+def plan_to_json(plan: Plan) -> str:
+    """The plan with one lightpath a line. Equal plans give equal text."""
+    encode = json.JSONEncoder(default=_members, allow_nan=False).encode
+
+    def member(key: str, value: Any) -> str:
+        if key in _ROW_LISTS and value:
+            return f'  "{key}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]"
+        return f'  "{key}": {encode(value)}'
+
+    members = {"format": FORMAT, **_members(plan)}
+    return "{\n" + ",\n".join(member(*pair) for pair in members.items()) + "\n}\n"
+
+
+def _members(record: Any) -> Any:
+    if hasattr(record, "item"):  # a NumPy scalar
+        return record.item()
+    members = dict(vars(record))
+    if isinstance(record, Lightpath) and not record.existing:
+        del members["existing"]
+    if isinstance(record, Weight) and record.tail is None:
+        del members["tail"]
+    return members
+
+
+def read_plan(source: Source, topology: Topology | None) -> Plan:
+    """Read a plan as it stands, right or wrong: judging it is for `rwa.checking`."""
+    tree = parse_json(source)
+    if not isinstance(tree, dict) or "lightpaths" not in tree:
+        raise source.fatal('this is not a plan: it has no "lightpaths"')
+    if tree.get("format", FORMAT) != FORMAT:
+        raise source.fatal(f"the format is {shown(tree['format'])}; this version reads {FORMAT}")
+    parts: dict[str, Any] = {}
+    for key in "lightpaths", "unlisted":
+        entries = enumerate(objects(source, tree, key), 1)
+        rows = [Row(entry, None, f"{key} entry {number}") for number, entry in entries]
+        parts[key] = build_lightpaths(source, rows, topology)
+        tree.pop(key, None)
+    source.check()
+    try:
+        if "summary" not in tree:
+            blocked = _decoder(tuple[Blocked, ...])(tree.get("blocked", []))
+            parts["summary"] = summarise(parts["lightpaths"], blocked)
+        return _record(Plan, {"direction": "duplex", **tree}, parts)
+    except ValueError as error:
+        raise source.fatal(str(error)) from None
+
+
+def _record(kind: Any, tree: Any, ready: dict[str, Any]) -> Any:
+    """A dataclass from a JSON object. Keys that later versions may add are passed over."""
+    if not isinstance(tree, dict):
+        raise ValueError("must be an object")
+    for key, decode, required in _layout(kind):
+        if key in ready:
+            continue
+        if key not in tree and required:
+            raise ValueError(f"{key} is missing")
+        try:
+            if required or tree.get(key) is not None:
+                ready[key] = decode(tree.get(key))
+        except ValueError as error:
+            raise ValueError(f"{key} {error}") from None
+    return kind(**ready)
+
+
+@cache
+def _layout(kind: Any) -> list[tuple[str, Callable[[Any], Any], bool]]:
+    hints = get_type_hints(kind)
+    return [
+        (f.name, _decoder(hints[f.name]), f.default is MISSING and f.default_factory is MISSING)
+        for f in fields(kind)
+    ]
+
+
+def _decoder(hint: Any) -> Callable[[Any], Any]:
+    """The function that checks and converts a JSON value for a field of this type."""
+    options = get_args(hint)
+    if type(None) in options:
+        inner = _decoder(options[0])
+        return lambda value: None if value is None else inner(value)
+    if get_origin(hint) is tuple:
+        item = _decoder(options[0])
+        return lambda value: tuple(map(item, _expect(value, isinstance(value, list), "a list")))
+    if get_origin(hint) is Literal:
+        return lambda value: _expect(value, value in options, " or ".join(options))
+    return _SCALARS.get(hint) or (lambda value: _record(hint, value, {}))
+
+
+def _expect(value: Any, holds: bool, wanted: str) -> Any:
+    if not holds:
+        raise ValueError(f"must be {wanted}, not {shown(value)}")
+    return value
+
+
+def _number(value: Any) -> Any:
+    return _expect(value, type(value) in (int, float), "a number")
+
+
+_SCALARS: dict[Any, Callable[[Any], Any]] = {
+    bool: lambda value: _expect(value, isinstance(value, bool), "true or false"),
+    int: lambda value: values.whole(_number(value)),
+    float: lambda value: values.number(_number(value)),
+    str: lambda value: str(_expect(value, type(value) in (str, int), "text")),
+}

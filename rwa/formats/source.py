@@ -1,0 +1,56 @@
+"""One input file: its content, and what was found wrong with it."""
+
+import logging
+import os
+from functools import cached_property
+
+from rwa import limits
+from rwa.errors import InputError, Problem
+from rwa.formats.decoding import decode
+from rwa.formats.files import FilePath, read_bytes
+
+
+class Source:
+    """Collects faults, so that a reader can go on and report them all at once."""
+
+    def __init__(self, name: str | None, data: bytes = b"") -> None:
+        self.name = name
+        self.data = data
+        self.problems: list[Problem] = []
+
+    @classmethod
+    def open(cls, path: FilePath, limit: int = limits.FILE_BYTES) -> "Source":
+        return cls(os.fspath(path), read_bytes(path, limit))
+
+    @cached_property
+    def text(self) -> str:
+        """The content as text, with every line ended by a line feed."""
+        try:
+            text, guess = decode(self.data)
+        except ValueError as error:
+            raise self.fatal(str(error)) from None
+        if guess:
+            self.notice(guess)
+        return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+    def notice(self, message: str) -> None:
+        """Tell the user what was assumed, merged, renamed or left out."""
+        logging.getLogger("rwa").warning("%s", Problem(message, self.name))
+
+    def fault(self, cause: str, line: int | None = None) -> None:
+        """Record something wrong, and carry on."""
+        if len(self.problems) == limits.PROBLEMS:
+            raise self.fatal(f"stopped after {limits.PROBLEMS} errors")
+        self.problems.append(Problem(cause, self.name, line))
+
+    def fatal(self, cause: str, line: int | None = None) -> InputError:
+        """The error to raise when reading cannot go on. It holds the earlier faults too."""
+        return InputError(*self.faults(), Problem(cause, self.name, line))
+
+    def check(self) -> None:
+        """Raise `InputError` if any fault was recorded."""
+        if self.problems:
+            raise InputError(*self.faults())
+
+    def faults(self) -> list[Problem]:
+        return sorted(dict.fromkeys(self.problems), key=lambda problem: problem.line or 0)

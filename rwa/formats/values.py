@@ -1,0 +1,153 @@
+"""From a value as it was typed to a number, a name or a list.
+
+Each parser returns None for an empty value, and raises ValueError with the rest of a sentence
+that starts with the field's name.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from rwa import limits
+from rwa.model.names import fold, shown, trim
+
+Marks = Mapping[str, bool]  # whether "." and "," are decimal marks; one that is absent is unclear
+POINT: Marks = {".": True}
+
+_NOTHING = {"", "~", "null", "none", "n/a", "na", "nan", "-", "\u2013", "\u2014"}
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
+_DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' _])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_SPAN = re.compile(r"(\d{1,18})(?:\.0+)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d{1,18}))?")
+
+KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
+GBPS = {
+    prefix + suffix: factor
+    for prefix, factor in (("m", 1e-3), ("g", 1.0), ("t", 1e3))
+    for suffix in ("", "b", "bps", "b/s", "bit", "bit/s", "be")
+}
+
+
+def is_nothing(value: Any) -> bool:
+    """Whether this stands for no value, in a field that does not hold a name."""
+    return value is None or (isinstance(value, str) and trim(value).lower() in _NOTHING)
+
+
+def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:
+    """What "." and "," mean in 1.234 and 1,234, judged by the other numbers of a table."""
+    seen = set()
+    for cell in cells:
+        if (match := _DECIMAL.fullmatch(cell)) and not _EITHER.fullmatch(cell):
+            grouped = _GROUPED.fullmatch(cell)
+            if not grouped or grouped[3]:
+                seen.add(match[1])
+    if len(seen) == 1:
+        return {mark: mark in seen for mark in ".,"}
+    return POINT if trust_point else {}
+
+
+def number(value: Any, marks: Marks = POINT, units: Mapping[str, float] | None = None) -> Any:
+    """A finite float. `units` gives the factor of each unit that may follow it."""
+    if isinstance(value, str):
+        if value.isascii() and value.isdigit() and len(value) < 16:
+            return float(value)
+        if is_nothing(value):
+            return None
+        result = _with_unit(trim(value).translate(_SPELLING), marks, units or {})
+    elif value is None:
+        return None
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        result = float(value) if abs(value) < 1e300 else math.nan
+    else:
+        result = math.nan
+    if not math.isfinite(result):
+        raise ValueError(f"must be a number, not {_described(value)}")
+    return result
+
+
+def _with_unit(text: str, marks: Marks, units: Mapping[str, float]) -> float:
+    digits = text.lower().rstrip("abcdefghijklmnopqrstuvwxyz/\u00b0")
+    unit = text.lower()[len(digits) :]
+    if unit and unit not in units:
+        return math.nan
+    amount = _digits(digits.strip(), marks) if len(text) < 400 else math.nan
+    return round(amount * units[unit], 9) if unit else amount
+
+
+def _digits(text: str, marks: Marks) -> float:
+    if either := _EITHER.fullmatch(text):
+        mark = either[1]
+        decimal, grouped = text.replace(",", "."), text.replace(mark, "")
+        if mark not in marks:
+            raise ValueError(
+                f"{shown(text)} is ambiguous: it may be {float(decimal):g} or {grouped}; "
+                f"write {grouped}, or {text}0 for the decimal"
+            )
+        return float(decimal if marks[mark] else grouped)
+    if _PLAIN.fullmatch(plain := text.replace(",", ".")):
+        return float(plain)
+    if groups := _GROUPED.fullmatch(text):
+        return float(f"{groups[1].replace(groups[2], '')}.{groups[3] or 0}")
+    return math.nan
+
+
+def whole(value: Any, marks: Marks = POINT) -> Any:
+    """An int, which may be written as 3.0."""
+    if type(value) is int:
+        return value
+    result = number(value, marks)
+    if result is None:
+        return None
+    if not result.is_integer():
+        raise ValueError(f"must be a whole number, not {shown(value)}")
+    return int(result)
+
+
+def name(value: Any) -> str | None:
+    """Text as typed, less outer spaces. A number that a program stored as 3.0 is "3"."""
+    if isinstance(value, str):
+        text = trim(value)
+    elif isinstance(value, Real):
+        text = str(value).removesuffix(".0")
+    elif value is None:
+        return None
+    else:
+        raise ValueError(f"must be a name, not {_described(value)}")
+    if len(text) > limits.NAME_LENGTH:
+        raise ValueError(limits.exceeded(shown(text), limits.NAME_LENGTH, "characters"))
+    return text or None
+
+
+def word(value: Any, synonyms: Mapping[str, str]) -> str | None:
+    """A keyword in any letter case, under its usual name."""
+    text = None if is_nothing(value) else name(value)
+    return text and synonyms.get(fold(text), fold(text))
+
+
+def names(value: Any) -> tuple[str, ...]:
+    """A list of names, or one name."""
+    if not isinstance(value, (list, tuple, set)):
+        value = [] if is_nothing(value) else [value]
+    listed = map(name, sorted(value) if isinstance(value, set) else value)
+    return tuple(item for item in listed if item)
+
+
+def spans(value: Any) -> tuple[tuple[int, int], ...]:
+    """Wavelengths and ranges of them, such as `[1, "5-8"]` or `1; 5-8`."""
+    found = []
+    for item in names(value):
+        for part in filter(None, re.split(r"\s*[;,|]\s*|(?<=\d)\s+(?=\d)", item.strip("[]"))):
+            if not (match := _SPAN.fullmatch(part.strip("\"' "))):
+                raise ValueError(f'must list wavelengths or ranges like "5-8", not {shown(part)}')
+            found.append((int(match[1]), int(match[2] or match[1])))
+    return tuple(found)
+
+
+def _described(value: Any) -> str:
+    if isinstance(value, (list, dict)):
+        return "a list" if isinstance(value, list) else "a mapping"
+    return shown(value)

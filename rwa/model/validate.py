@@ -1,0 +1,184 @@
+"""What makes a topology and its demands usable. Readers and `check_problem` share these rules."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from numbers import Integral, Real
+from typing import Any, NamedTuple, get_args
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.model.demands import Demand, Demands, Direction, Protection
+from rwa.model.names import shown, some, unknown
+from rwa.model.topology import Link, Node, Topology
+
+Fault = tuple[str, str]  # the field at fault, and the cause
+
+
+class _Range(NamedTuple):
+    low: float
+    high: float
+    whole: bool = False
+    optional: bool = True
+    strict: bool = False  # `low` itself is excluded
+    limit: str = ""  # the unit of `high`, where it is a stated limit
+
+
+_RANGES = {
+    "lat": _Range(-90, 90),
+    "lon": _Range(-180, 180),
+    "km": _Range(0, limits.KM, limit="km"),
+    "capacity": _Range(0, limits.WAVELENGTHS, whole=True, limit="wavelengths"),
+    "reserved": _Range(1, limits.WAVELENGTHS, whole=True, optional=False, limit="wavelengths"),
+    "fibres": _Range(1, limits.FIBRES, whole=True, optional=False, limit="fibres a link"),
+    "count": _Range(0, limits.LIGHTPATHS, whole=True, optional=False, limit="lightpaths"),
+    "gbps": _Range(0, math.inf),
+    "priority": _Range(-limits.PRIORITY, limits.PRIORITY, whole=True, optional=False),
+    "max_km": _Range(0, math.inf, strict=True),
+    "max_hops": _Range(1, 10**9, whole=True),
+    "line_rate_gbps": _Range(0, math.inf, optional=False, strict=True),
+}
+_PROTECTIONS = get_args(Protection)
+
+
+def number_fault(field: str, value: Any) -> str | None:
+    """Why a numeric field of the model cannot take this value; None if it can."""
+    low, high, whole, optional, strict, limit = _RANGES[field]
+    if value is None and optional:
+        return None
+    kind = (int, Integral) if whole else (float, int, Real)
+    if not isinstance(value, kind) or isinstance(value, bool) or not abs(value) < math.inf:
+        return f"{field} must be a {'whole ' if whole else ''}number, not {shown(value)}"
+    if value > high and limit:
+        return limits.exceeded(f"{field} {shown(value)}", int(high), limit)
+    if value > high or (value < low < 0):
+        return f"{field} must be between {low:,} and {high:,}, not {shown(value)}"
+    if value < low or (strict and value == low):
+        rule = "be above 0" if strict else f"be at least {low}" if low else "not be negative"
+        return f"{field} must {rule}, not {shown(value)}"
+    return None
+
+
+def _field_faults(item: Node | Link | Demand, numbers: Iterable[str]) -> Iterator[Fault]:
+    if not isinstance(item.id, str) or not item.id:
+        yield "id", f"an id must be text, not {shown(item.id)}"
+    for field in numbers:
+        if cause := number_fault(field, getattr(item, field)):
+            yield field, cause
+
+
+def _end_faults(item: Link | Demand, topology: Topology | None) -> Iterator[Fault]:
+    if item.source == item.target:
+        yield "target", f"source and target are both {shown(item.source)}"
+    if topology is not None:
+        for field, node in ("source", item.source), ("target", item.target):
+            if node not in topology.node_by_id:
+                yield field, unknown("node", node, topology.node_by_id)
+
+
+def _list_faults(item: Link | Demand, *fields: str) -> list[Fault]:
+    return [
+        (field, f"{field} must be a tuple, not {shown(getattr(item, field))}")
+        for field in fields
+        if not isinstance(getattr(item, field), (tuple, list))
+    ]
+
+
+def node_faults(node: Node) -> Iterator[Fault]:
+    yield from _field_faults(node, ("lat", "lon"))
+
+
+def link_faults(link: Link, topology: Topology) -> Iterator[Fault]:
+    yield from _field_faults(link, ("km", "capacity", "fibres"))
+    yield from _end_faults(link, topology)
+    if faults := _list_faults(link, "srlg", "reserved"):
+        yield from faults
+        return
+    for span in link.reserved:
+        if not isinstance(span, (tuple, list)) or len(span) != 2:
+            yield "reserved", f"reserved must hold (first, last) pairs, not {shown(span)}"
+        elif cause := number_fault("reserved", span[0]) or number_fault("reserved", span[1]):
+            yield "reserved", cause
+        elif span[0] > span[1]:
+            yield "reserved", f"the reserved range {span[0]}-{span[1]} runs backwards"
+
+
+def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
+    """Without a topology, names are not checked. A demand that has no route is not at fault."""
+    amount = ("count",) if demand.gbps is None else ("gbps", "count")
+    yield from _field_faults(demand, (*amount, "priority", "max_km", "max_hops"))
+    yield from _end_faults(demand, topology)
+    if demand.protection not in _PROTECTIONS:
+        choices = ", ".join(_PROTECTIONS)
+        yield "protection", f"protection must be one of {choices}, not {shown(demand.protection)}"
+    if faults := _list_faults(demand, "via", "avoid"):
+        yield from faults
+    elif topology is not None:
+        yield from _route_faults(demand, topology)
+
+
+def _route_faults(demand: Demand, topology: Topology) -> Iterator[Fault]:
+    nodes, links = topology.node_by_id, topology.link_by_id
+    for name in demand.via:
+        if name not in nodes:
+            yield "via", "via: " + unknown("node", name, nodes)
+    for name in demand.avoid:
+        if name not in nodes and name not in links:
+            yield "avoid", "avoid: " + unknown("node or link", name, chain(nodes, links))
+    if demand.max_km is not None and not topology.has_km:
+        yield "max_km", missing_lengths("max_km", topology)
+
+
+def missing_lengths(needed_by: str, topology: Topology) -> str:
+    """The message for a km limit on a topology in which some links have no length."""
+    unmeasured = some((link.id for link in topology.links if link.km is None), 3)
+    return f"{needed_by} needs a length on every link, but km is missing on {unmeasured}"
+
+
+def size_fault(*, nodes: int = 0, links: int = 0, lightpaths: int = 0) -> str | None:
+    """The first limit on the size of a problem that these counts are past, if any."""
+    for what, count, limit, unit in (
+        ("the topology", nodes, limits.NODES, "nodes"),
+        ("the topology", links, limits.LINKS, "links"),
+        ("the traffic", lightpaths, limits.LIGHTPATHS, "lightpaths"),
+    ):
+        if count > limit:
+            return limits.exceeded(f"{what}, with {count:,} {unit},", limit, unit)
+    return None
+
+
+def lightpath_count(demands: Iterable[Demand]) -> int:
+    return sum(d.count * (1 if d.protection == "none" else 2) for d in demands)
+
+
+def _repeated_ids(kind: str, items: Sequence[Node | Link | Demand]) -> Iterator[str]:
+    for name, count in Counter(item.id for item in items).items():
+        if count > 1:
+            yield f"{count} {kind}s have the id {shown(name)}"
+
+
+def _faults(topology: Topology, demands: Demands) -> Iterator[str]:
+    if demands.direction not in get_args(Direction):
+        yield f"direction must be duplex or simplex, not {shown(demands.direction)}"
+    if cause := number_fault("line_rate_gbps", demands.line_rate_gbps):
+        yield cause
+    for node in topology.nodes:
+        yield from (f"node {node.id}: {cause}" for _, cause in node_faults(node))
+    for link in topology.links:
+        yield from (f"link {link.id}: {cause}" for _, cause in link_faults(link, topology))
+    for demand in demands.demands:
+        yield from (f"demand {demand.id}: {cause}" for _, cause in demand_faults(demand, topology))
+    yield from _repeated_ids("node", topology.nodes)
+    yield from _repeated_ids("link", topology.links)
+    yield from _repeated_ids("demand", demands.demands)
+
+
+def check_problem(topology: Topology, demands: Demands) -> None:
+    """Raise `InputError` for objects built in code that a file reader would have refused."""
+    if cause := size_fault(nodes=len(topology.nodes), links=len(topology.links)):
+        raise InputError(cause)
+    if causes := list(islice(_faults(topology, demands), limits.PROBLEMS)):
+        raise InputError(*causes)
+    if cause := size_fault(lightpaths=lightpath_count(demands.demands)):
+        raise InputError(cause)
