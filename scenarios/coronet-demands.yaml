@@ -1,0 +1,322 @@
+# Made-up traffic for CORONET: 400 lightpaths, drawn by the gravity model.
+direction: duplex
+demands:
+  - {source: Abilene, target: Newark}
+  - {source: Albany, target: Baton Rouge}
+  - {source: Albany, target: Boston}
+  - {source: Albany, target: Charleston, count: 2}
+  - {source: Albany, target: Columbus, count: 2}
+  - {source: Albany, target: Dallas}
+  - {source: Albany, target: Minneapolis}
+  - {source: Albany, target: Newark, count: 3}
+  - {source: Albany, target: Norfolk, count: 2}
+  - {source: Albany, target: Phoenix}
+  - {source: Albany, target: Pittsburgh, count: 2}
+  - {source: Albany, target: Providence}
+  - {source: Albany, target: Sacramento}
+  - {source: Albany, target: Salt Lake City}
+  - {source: Albany, target: San Francisco}
+  - {source: Albany, target: Seattle}
+  - {source: Albany, target: St Louis}
+  - {source: Albany, target: Tallahassee}
+  - {source: Albany, target: Wilmington}
+  - {source: Albuquerque, target: Baton Rouge, count: 2}
+  - {source: Albuquerque, target: El Paso}
+  - {source: Albuquerque, target: Fresno}
+  - {source: Albuquerque, target: Newark}
+  - {source: Albuquerque, target: Orlando}
+  - {source: Albuquerque, target: Pittsburgh, count: 2}
+  - {source: Albuquerque, target: Richmond}
+  - {source: Albuquerque, target: Rochester}
+  - {source: Albuquerque, target: San Jose}
+  - {source: Albuquerque, target: Seattle}
+  - {source: Albuquerque, target: Spokane}
+  - {source: Albuquerque, target: Springfield}
+  - {source: Albuquerque, target: Tallahassee}
+  - {source: Albuquerque, target: Tampa}
+  - {source: Albuquerque, target: Wilmington}
+  - {source: Atlanta, target: Raleigh}
+  - {source: Atlanta, target: Rochester}
+  - {source: Atlanta, target: Springfield}
+  - {source: Austin, target: Dallas}
+  - {source: Austin, target: Little Rock, count: 2}
+  - {source: Austin, target: New Orleans}
+  - {source: Austin, target: Philadelphia}
+  - {source: Austin, target: Pittsburgh}
+  - {source: Austin, target: Portland}
+  - {source: Austin, target: Spokane}
+  - {source: Austin, target: Toledo}
+  - {source: Baltimore, target: Baton Rouge}
+  - {source: Baltimore, target: Charleston}
+  - {source: Baltimore, target: Greensboro}
+  - {source: Baltimore, target: Norfolk}
+  - {source: Baltimore, target: Wilmington}
+  - {source: Baton Rouge, target: Columbus}
+  - {source: Baton Rouge, target: Dallas, count: 2}
+  - {source: Baton Rouge, target: Norfolk}
+  - {source: Baton Rouge, target: Omaha}
+  - {source: Baton Rouge, target: Rochester}
+  - {source: Baton Rouge, target: Springfield}
+  - {source: Baton Rouge, target: Wilmington}
+  - {source: Billings, target: Boston, count: 2}
+  - {source: Billings, target: Cincinnati, count: 2}
+  - {source: Billings, target: Cleveland}
+  - {source: Billings, target: Dallas}
+  - {source: Billings, target: Fresno, count: 3}
+  - {source: Billings, target: Las Vegas}
+  - {source: Billings, target: Newark}
+  - {source: Billings, target: Oklahoma City}
+  - {source: Billings, target: Omaha}
+  - {source: Billings, target: Pittsburgh}
+  - {source: Billings, target: Richmond}
+  - {source: Billings, target: Rochester}
+  - {source: Billings, target: San Jose}
+  - {source: Billings, target: Scranton}
+  - {source: Birmingham, target: Dallas}
+  - {source: Boston, target: Buffalo}
+  - {source: Boston, target: Columbus}
+  - {source: Boston, target: Fresno}
+  - {source: Boston, target: Greensboro}
+  - {source: Boston, target: Memphis}
+  - {source: Boston, target: Minneapolis, count: 2}
+  - {source: Boston, target: Nashville}
+  - {source: Boston, target: Philadelphia}
+  - {source: Boston, target: San Jose}
+  - {source: Boston, target: Scranton}
+  - {source: Boston, target: Spokane}
+  - {source: Boston, target: Tallahassee}
+  - {source: Buffalo, target: San Francisco}
+  - {source: Buffalo, target: Toledo}
+  - {source: Buffalo, target: Wilmington}
+  - {source: Charleston, target: Fresno}
+  - {source: Charleston, target: New Orleans}
+  - {source: Charleston, target: Norfolk, count: 2}
+  - {source: Charleston, target: Raleigh}
+  - {source: Charleston, target: Richmond}
+  - {source: Charleston, target: Rochester}
+  - {source: Charleston, target: Seattle}
+  - {source: Charleston, target: St Louis}
+  - {source: Charleston, target: Tallahassee}
+  - {source: Charleston, target: Toledo}
+  - {source: Charleston, target: Wilmington, count: 2}
+  - {source: Chicago, target: Dallas}
+  - {source: Chicago, target: Memphis}
+  - {source: Chicago, target: Newark}
+  - {source: Chicago, target: Norfolk, count: 2}
+  - {source: Chicago, target: Omaha}
+  - {source: Chicago, target: Philadelphia}
+  - {source: Chicago, target: Rochester}
+  - {source: Chicago, target: San Francisco}
+  - {source: Chicago, target: Syracuse}
+  - {source: Chicago, target: Toledo}
+  - {source: Chicago, target: Wilmington}
+  - {source: Cincinnati, target: Columbus}
+  - {source: Cincinnati, target: Minneapolis}
+  - {source: Cincinnati, target: New Orleans}
+  - {source: Cincinnati, target: New York}
+  - {source: Cincinnati, target: Newark}
+  - {source: Cincinnati, target: Orlando}
+  - {source: Cincinnati, target: Phoenix}
+  - {source: Cincinnati, target: Pittsburgh}
+  - {source: Columbus, target: Dallas, count: 2}
+  - {source: Columbus, target: Fresno}
+  - {source: Columbus, target: Hartford}
+  - {source: Columbus, target: Las Vegas}
+  - {source: Columbus, target: Nashville, count: 2}
+  - {source: Columbus, target: Newark}
+  - {source: Columbus, target: Norfolk, count: 2}
+  - {source: Columbus, target: Oklahoma City}
+  - {source: Columbus, target: Philadelphia, count: 4}
+  - {source: Columbus, target: Providence}
+  - {source: Columbus, target: Richmond}
+  - {source: Columbus, target: Salt Lake City}
+  - {source: Columbus, target: Seattle}
+  - {source: Columbus, target: Tallahassee, count: 2}
+  - {source: Columbus, target: Wilmington}
+  - {source: Dallas, target: Fresno, count: 2}
+  - {source: Dallas, target: Houston}
+  - {source: Dallas, target: Nashville}
+  - {source: Dallas, target: New Orleans}
+  - {source: Dallas, target: Newark}
+  - {source: Dallas, target: Norfolk}
+  - {source: Dallas, target: Philadelphia, count: 2}
+  - {source: Dallas, target: Phoenix}
+  - {source: Dallas, target: Pittsburgh}
+  - {source: Dallas, target: Portland, count: 2}
+  - {source: Dallas, target: Richmond}
+  - {source: Dallas, target: Rochester}
+  - {source: Dallas, target: Sacramento, count: 2}
+  - {source: Dallas, target: Scranton}
+  - {source: Dallas, target: Seattle}
+  - {source: Dallas, target: Tallahassee}
+  - {source: Dallas, target: Wilmington}
+  - {source: Denver, target: Scranton}
+  - {source: El Paso, target: Newark}
+  - {source: El Paso, target: Oklahoma City}
+  - {source: El Paso, target: Philadelphia}
+  - {source: El Paso, target: Richmond}
+  - {source: El Paso, target: Tucson}
+  - {source: El Paso, target: Wilmington}
+  - {source: Fresno, target: Greensboro}
+  - {source: Fresno, target: Houston}
+  - {source: Fresno, target: Minneapolis}
+  - {source: Fresno, target: New Orleans}
+  - {source: Fresno, target: Newark, count: 4}
+  - {source: Fresno, target: Oklahoma City}
+  - {source: Fresno, target: Philadelphia}
+  - {source: Fresno, target: Pittsburgh, count: 2}
+  - {source: Fresno, target: Portland}
+  - {source: Fresno, target: Richmond, count: 3}
+  - {source: Fresno, target: Springfield}
+  - {source: Fresno, target: St Louis, count: 2}
+  - {source: Fresno, target: Syracuse}
+  - {source: Fresno, target: Tallahassee, count: 3}
+  - {source: Fresno, target: Wilmington, count: 2}
+  - {source: Greensboro, target: Little Rock}
+  - {source: Greensboro, target: Newark, count: 2}
+  - {source: Greensboro, target: Orlando}
+  - {source: Greensboro, target: Tucson}
+  - {source: Greensboro, target: Wilmington}
+  - {source: Hartford, target: Omaha}
+  - {source: Hartford, target: Philadelphia}
+  - {source: Houston, target: San Francisco, count: 2}
+  - {source: Kansas City, target: Los Angeles}
+  - {source: Kansas City, target: Philadelphia}
+  - {source: Kansas City, target: Seattle}
+  - {source: Las Vegas, target: Norfolk}
+  - {source: Las Vegas, target: Philadelphia, count: 2}
+  - {source: Las Vegas, target: Phoenix}
+  - {source: Las Vegas, target: Richmond}
+  - {source: Las Vegas, target: Tallahassee}
+  - {source: Little Rock, target: Newark}
+  - {source: Little Rock, target: Norfolk, count: 2}
+  - {source: Little Rock, target: Portland}
+  - {source: Little Rock, target: Richmond}
+  - {source: Long Island, target: Wilmington}
+  - {source: Los Angeles, target: Norfolk}
+  - {source: Los Angeles, target: Spokane}
+  - {source: Louisville, target: Newark}
+  - {source: Louisville, target: Norfolk}
+  - {source: Louisville, target: Spokane}
+  - {source: Memphis, target: Newark}
+  - {source: Memphis, target: Orlando}
+  - {source: Memphis, target: Pittsburgh}
+  - {source: Memphis, target: Toledo}
+  - {source: Miami, target: Orlando, count: 2}
+  - {source: Miami, target: Rochester}
+  - {source: Miami, target: Santa Barbara}
+  - {source: Minneapolis, target: Nashville}
+  - {source: Minneapolis, target: New Orleans}
+  - {source: Minneapolis, target: Newark, count: 3}
+  - {source: Minneapolis, target: Philadelphia}
+  - {source: Minneapolis, target: Phoenix}
+  - {source: Minneapolis, target: Pittsburgh, count: 3}
+  - {source: Minneapolis, target: Richmond}
+  - {source: Minneapolis, target: Rochester}
+  - {source: Minneapolis, target: San Francisco}
+  - {source: Minneapolis, target: Tallahassee}
+  - {source: Minneapolis, target: Tucson}
+  - {source: Minneapolis, target: Wilmington}
+  - {source: Nashville, target: Orlando}
+  - {source: Nashville, target: Rochester}
+  - {source: New Orleans, target: Providence}
+  - {source: New Orleans, target: Raleigh}
+  - {source: New Orleans, target: Tallahassee}
+  - {source: New York, target: Raleigh}
+  - {source: Newark, target: Norfolk, count: 2}
+  - {source: Newark, target: Oklahoma City}
+  - {source: Newark, target: Orlando, count: 2}
+  - {source: Newark, target: Pittsburgh, count: 2}
+  - {source: Newark, target: Raleigh, count: 2}
+  - {source: Newark, target: Richmond}
+  - {source: Newark, target: Sacramento, count: 2}
+  - {source: Newark, target: San Francisco, count: 2}
+  - {source: Newark, target: Spokane, count: 2}
+  - {source: Newark, target: Tampa}
+  - {source: Newark, target: Toledo}
+  - {source: Newark, target: Wilmington, count: 3}
+  - {source: Norfolk, target: Omaha, count: 3}
+  - {source: Norfolk, target: Orlando}
+  - {source: Norfolk, target: Richmond}
+  - {source: Norfolk, target: Seattle}
+  - {source: Norfolk, target: Tucson}
+  - {source: Norfolk, target: Wilmington}
+  - {source: Oakland, target: St Louis}
+  - {source: Oklahoma City, target: Orlando, count: 2}
+  - {source: Oklahoma City, target: Richmond}
+  - {source: Oklahoma City, target: Sacramento}
+  - {source: Oklahoma City, target: Seattle}
+  - {source: Oklahoma City, target: Springfield}
+  - {source: Oklahoma City, target: Syracuse}
+  - {source: Oklahoma City, target: Wilmington}
+  - {source: Omaha, target: Philadelphia}
+  - {source: Omaha, target: Scranton}
+  - {source: Omaha, target: Tampa}
+  - {source: Omaha, target: Toledo}
+  - {source: Omaha, target: West Palm Beach}
+  - {source: Omaha, target: Wilmington}
+  - {source: Orlando, target: Rochester}
+  - {source: Orlando, target: Salt Lake City}
+  - {source: Orlando, target: Syracuse}
+  - {source: Orlando, target: Wilmington, count: 2}
+  - {source: Philadelphia, target: Phoenix}
+  - {source: Philadelphia, target: Rochester}
+  - {source: Philadelphia, target: San Francisco}
+  - {source: Philadelphia, target: San Jose}
+  - {source: Philadelphia, target: Spokane, count: 2}
+  - {source: Philadelphia, target: Springfield}
+  - {source: Philadelphia, target: St Louis, count: 2}
+  - {source: Philadelphia, target: Tallahassee}
+  - {source: Philadelphia, target: West Palm Beach}
+  - {source: Philadelphia, target: Wilmington, count: 3}
+  - {source: Phoenix, target: Tampa}
+  - {source: Pittsburgh, target: Richmond}
+  - {source: Pittsburgh, target: Sacramento}
+  - {source: Pittsburgh, target: Scranton}
+  - {source: Pittsburgh, target: West Palm Beach, count: 2}
+  - {source: Pittsburgh, target: Wilmington, count: 2}
+  - {source: Portland, target: Richmond}
+  - {source: Portland, target: Spokane, count: 2}
+  - {source: Providence, target: Spokane}
+  - {source: Raleigh, target: Richmond}
+  - {source: Raleigh, target: Rochester}
+  - {source: Raleigh, target: San Francisco}
+  - {source: Richmond, target: Rochester}
+  - {source: Richmond, target: Sacramento, count: 2}
+  - {source: Richmond, target: Tallahassee}
+  - {source: Richmond, target: Wilmington, count: 3}
+  - {source: Rochester, target: San Jose}
+  - {source: Rochester, target: Scranton}
+  - {source: Rochester, target: Spokane}
+  - {source: Rochester, target: Tampa}
+  - {source: Rochester, target: West Palm Beach}
+  - {source: Sacramento, target: San Diego}
+  - {source: Sacramento, target: Wilmington}
+  - {source: Salt Lake City, target: San Francisco}
+  - {source: Salt Lake City, target: Scranton}
+  - {source: Salt Lake City, target: Tallahassee, count: 2}
+  - {source: Salt Lake City, target: Wilmington}
+  - {source: San Diego, target: Springfield}
+  - {source: San Diego, target: Wilmington}
+  - {source: San Francisco, target: Scranton}
+  - {source: San Francisco, target: Seattle}
+  - {source: San Francisco, target: Spokane}
+  - {source: San Francisco, target: Syracuse, count: 2}
+  - {source: San Francisco, target: Wilmington}
+  - {source: San Jose, target: Wilmington}
+  - {source: Santa Barbara, target: Tampa}
+  - {source: Scranton, target: Wilmington, count: 5}
+  - {source: Seattle, target: Tallahassee, count: 2}
+  - {source: Seattle, target: Tampa}
+  - {source: Seattle, target: Wilmington}
+  - {source: Spokane, target: Tallahassee}
+  - {source: Spokane, target: Toledo}
+  - {source: Spokane, target: West Palm Beach}
+  - {source: Springfield, target: Tucson}
+  - {source: Syracuse, target: Tallahassee}
+  - {source: Syracuse, target: Tampa}
+  - {source: Tampa, target: Wilmington}
+  - {source: Toledo, target: West Palm Beach}
+  - {source: Toledo, target: Wilmington, count: 4}
+  - {source: Tucson, target: West Palm Beach}
+  - {source: Washington DC, target: Wilmington}

@@ -1,0 +1,191 @@
+# Made-up traffic for GEANT: 300 lightpaths, drawn by the gravity model.
+direction: duplex
+demands:
+  - {source: Austria, target: Czech Republic}
+  - {source: Austria, target: France}
+  - {source: Austria, target: Greece}
+  - {source: Austria, target: Italy}
+  - {source: Belarus, target: Belgium, count: 2}
+  - {source: Belarus, target: Czech Republic}
+  - {source: Belarus, target: Denmark, count: 6}
+  - {source: Belarus, target: France, count: 4}
+  - {source: Belarus, target: Germany}
+  - {source: Belarus, target: Iceland, count: 2}
+  - {source: Belarus, target: Israel}
+  - {source: Belarus, target: Italy, count: 2}
+  - {source: Belarus, target: Latvia}
+  - {source: Belarus, target: Malta, count: 2}
+  - {source: Belarus, target: Netherlands}
+  - {source: Belarus, target: Serbia}
+  - {source: Belarus, target: Spain}
+  - {source: Belarus, target: Switzerland, count: 5}
+  - {source: Belarus, target: Turkey}
+  - {source: Belarus, target: Ukraine}
+  - {source: Belarus, target: United Kingdom}
+  - {source: Belgium, target: Czech Republic}
+  - {source: Belgium, target: Denmark}
+  - {source: Belgium, target: France, count: 2}
+  - {source: Belgium, target: Greece}
+  - {source: Belgium, target: Ireland, count: 2}
+  - {source: Belgium, target: Italy, count: 2}
+  - {source: Belgium, target: Latvia}
+  - {source: Belgium, target: Macedonia, count: 2}
+  - {source: Belgium, target: Malta, count: 4}
+  - {source: Belgium, target: Portugal}
+  - {source: Belgium, target: Romania}
+  - {source: Belgium, target: Serbia}
+  - {source: Belgium, target: Spain}
+  - {source: Belgium, target: Switzerland, count: 2}
+  - {source: Belgium, target: Ukraine}
+  - {source: Bulgaria, target: Czech Republic}
+  - {source: Bulgaria, target: France}
+  - {source: Bulgaria, target: Greece}
+  - {source: Bulgaria, target: Malta}
+  - {source: Bulgaria, target: Montenegro}
+  - {source: Bulgaria, target: Switzerland}
+  - {source: Bulgaria, target: Turkey}
+  - {source: Croatia, target: France}
+  - {source: Croatia, target: Greece}
+  - {source: Croatia, target: Italy, count: 3}
+  - {source: Croatia, target: Latvia}
+  - {source: Croatia, target: Malta}
+  - {source: Croatia, target: Switzerland, count: 2}
+  - {source: Croatia, target: Turkey}
+  - {source: Cyprus, target: Ireland}
+  - {source: Cyprus, target: Italy, count: 2}
+  - {source: Cyprus, target: Latvia}
+  - {source: Cyprus, target: Malta, count: 3}
+  - {source: Cyprus, target: Netherlands, count: 2}
+  - {source: Czech Republic, target: Denmark}
+  - {source: Czech Republic, target: Finland}
+  - {source: Czech Republic, target: France, count: 2}
+  - {source: Czech Republic, target: Germany}
+  - {source: Czech Republic, target: Ireland, count: 3}
+  - {source: Czech Republic, target: Latvia, count: 3}
+  - {source: Czech Republic, target: Macedonia}
+  - {source: Czech Republic, target: Malta, count: 2}
+  - {source: Czech Republic, target: Moldova}
+  - {source: Czech Republic, target: Portugal, count: 2}
+  - {source: Czech Republic, target: Turkey}
+  - {source: Denmark, target: France}
+  - {source: Denmark, target: Greece, count: 2}
+  - {source: Denmark, target: Iceland}
+  - {source: Denmark, target: Italy, count: 3}
+  - {source: Denmark, target: Latvia, count: 5}
+  - {source: Denmark, target: Macedonia}
+  - {source: Denmark, target: Malta, count: 4}
+  - {source: Denmark, target: Montenegro}
+  - {source: Denmark, target: Serbia}
+  - {source: Denmark, target: Slovenia}
+  - {source: Denmark, target: Switzerland}
+  - {source: Denmark, target: Ukraine, count: 2}
+  - {source: Estonia, target: Montenegro}
+  - {source: Estonia, target: Netherlands}
+  - {source: France, target: Germany}
+  - {source: France, target: Greece, count: 2}
+  - {source: France, target: Iceland}
+  - {source: France, target: Ireland}
+  - {source: France, target: Italy, count: 2}
+  - {source: France, target: Latvia, count: 7}
+  - {source: France, target: Malta, count: 3}
+  - {source: France, target: Portugal, count: 2}
+  - {source: France, target: Slovakia}
+  - {source: France, target: Slovenia}
+  - {source: France, target: Switzerland, count: 5}
+  - {source: France, target: Ukraine}
+  - {source: Germany, target: Iceland}
+  - {source: Germany, target: Italy}
+  - {source: Germany, target: Latvia}
+  - {source: Germany, target: Macedonia, count: 2}
+  - {source: Germany, target: Russia}
+  - {source: Germany, target: Slovenia}
+  - {source: Germany, target: Spain}
+  - {source: Germany, target: Switzerland, count: 2}
+  - {source: Germany, target: Turkey}
+  - {source: Greece, target: Iceland}
+  - {source: Greece, target: Ireland, count: 2}
+  - {source: Greece, target: Italy, count: 3}
+  - {source: Greece, target: Latvia}
+  - {source: Greece, target: Macedonia}
+  - {source: Greece, target: Malta, count: 2}
+  - {source: Greece, target: Montenegro}
+  - {source: Greece, target: Slovakia, count: 2}
+  - {source: Greece, target: Spain}
+  - {source: Greece, target: Switzerland}
+  - {source: Iceland, target: Ireland}
+  - {source: Iceland, target: Israel}
+  - {source: Iceland, target: Italy}
+  - {source: Iceland, target: Portugal}
+  - {source: Iceland, target: Turkey}
+  - {source: Iceland, target: Ukraine, count: 2}
+  - {source: Ireland, target: Italy}
+  - {source: Ireland, target: Latvia, count: 4}
+  - {source: Ireland, target: Luxembourg}
+  - {source: Ireland, target: Macedonia}
+  - {source: Ireland, target: Malta, count: 2}
+  - {source: Ireland, target: Montenegro}
+  - {source: Ireland, target: Netherlands}
+  - {source: Ireland, target: Romania, count: 2}
+  - {source: Ireland, target: Serbia, count: 2}
+  - {source: Ireland, target: Slovenia}
+  - {source: Ireland, target: Switzerland}
+  - {source: Ireland, target: Turkey}
+  - {source: Ireland, target: Ukraine}
+  - {source: Israel, target: Italy}
+  - {source: Israel, target: Malta}
+  - {source: Italy, target: Latvia, count: 3}
+  - {source: Italy, target: Luxembourg}
+  - {source: Italy, target: Macedonia}
+  - {source: Italy, target: Malta, count: 3}
+  - {source: Italy, target: Moldova}
+  - {source: Italy, target: Montenegro, count: 2}
+  - {source: Italy, target: Portugal}
+  - {source: Italy, target: Romania, count: 2}
+  - {source: Italy, target: Russia}
+  - {source: Italy, target: Serbia, count: 2}
+  - {source: Italy, target: Slovenia, count: 3}
+  - {source: Italy, target: Switzerland, count: 3}
+  - {source: Italy, target: Turkey, count: 2}
+  - {source: Italy, target: Ukraine, count: 5}
+  - {source: Latvia, target: Macedonia, count: 2}
+  - {source: Latvia, target: Malta, count: 2}
+  - {source: Latvia, target: Moldova, count: 2}
+  - {source: Latvia, target: Netherlands, count: 2}
+  - {source: Latvia, target: Poland}
+  - {source: Latvia, target: Romania, count: 2}
+  - {source: Latvia, target: Spain}
+  - {source: Latvia, target: Switzerland, count: 5}
+  - {source: Latvia, target: Turkey}
+  - {source: Latvia, target: Ukraine, count: 4}
+  - {source: Macedonia, target: Romania}
+  - {source: Macedonia, target: Ukraine}
+  - {source: Malta, target: Moldova}
+  - {source: Malta, target: Portugal}
+  - {source: Malta, target: Romania, count: 2}
+  - {source: Malta, target: Serbia}
+  - {source: Malta, target: Slovakia, count: 2}
+  - {source: Malta, target: Slovenia}
+  - {source: Malta, target: Spain}
+  - {source: Malta, target: Switzerland}
+  - {source: Moldova, target: Switzerland, count: 2}
+  - {source: Montenegro, target: Slovakia}
+  - {source: Montenegro, target: Switzerland}
+  - {source: Montenegro, target: Ukraine}
+  - {source: Netherlands, target: Slovenia}
+  - {source: Netherlands, target: Ukraine}
+  - {source: Poland, target: Slovakia}
+  - {source: Poland, target: Ukraine}
+  - {source: Portugal, target: Romania}
+  - {source: Portugal, target: Russia}
+  - {source: Portugal, target: Serbia}
+  - {source: Portugal, target: Turkey}
+  - {source: Portugal, target: Ukraine}
+  - {source: Romania, target: Slovenia, count: 2}
+  - {source: Romania, target: Switzerland}
+  - {source: Romania, target: Ukraine}
+  - {source: Russia, target: Ukraine}
+  - {source: Slovenia, target: Switzerland, count: 2}
+  - {source: Slovenia, target: Ukraine}
+  - {source: Spain, target: Ukraine}
+  - {source: Switzerland, target: Turkey}
+  - {source: Switzerland, target: Ukraine, count: 2}

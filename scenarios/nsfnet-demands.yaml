@@ -1,0 +1,54 @@
+# Made-up traffic for NSFNET: 150 lightpaths, drawn by the gravity model.
+# `count` is the number of lightpaths between the two sites, and 1 if left out.
+direction: duplex
+demands:
+  - {source: Seattle, target: Palo Alto}
+  - {source: Seattle, target: San Diego}
+  - {source: Seattle, target: Ithaca}
+  - {source: Seattle, target: Princeton}
+  - {source: Palo Alto, target: San Diego, count: 11}
+  - {source: Palo Alto, target: Salt Lake City}
+  - {source: Palo Alto, target: Boulder, count: 2}
+  - {source: Palo Alto, target: Houston, count: 2}
+  - {source: Palo Alto, target: Lincoln, count: 3}
+  - {source: Palo Alto, target: Champaign, count: 9}
+  - {source: Palo Alto, target: Pittsburgh}
+  - {source: Palo Alto, target: Atlanta}
+  - {source: Palo Alto, target: Ann Arbor, count: 5}
+  - {source: Palo Alto, target: Ithaca, count: 2}
+  - {source: Palo Alto, target: Princeton, count: 10}
+  - {source: San Diego, target: Salt Lake City}
+  - {source: San Diego, target: Boulder, count: 3}
+  - {source: San Diego, target: Houston, count: 3}
+  - {source: San Diego, target: Lincoln, count: 4}
+  - {source: San Diego, target: Champaign, count: 8}
+  - {source: San Diego, target: Ann Arbor, count: 6}
+  - {source: San Diego, target: Ithaca, count: 2}
+  - {source: San Diego, target: Princeton, count: 6}
+  - {source: Salt Lake City, target: Boulder}
+  - {source: Salt Lake City, target: Lincoln}
+  - {source: Salt Lake City, target: Champaign, count: 2}
+  - {source: Salt Lake City, target: Ann Arbor}
+  - {source: Salt Lake City, target: Ithaca, count: 2}
+  - {source: Salt Lake City, target: Princeton, count: 3}
+  - {source: Boulder, target: Lincoln}
+  - {source: Boulder, target: Champaign, count: 2}
+  - {source: Boulder, target: Ann Arbor}
+  - {source: Boulder, target: Ithaca, count: 2}
+  - {source: Boulder, target: Princeton, count: 3}
+  - {source: Houston, target: Lincoln}
+  - {source: Houston, target: Champaign, count: 2}
+  - {source: Houston, target: Ann Arbor, count: 2}
+  - {source: Houston, target: Princeton, count: 3}
+  - {source: Lincoln, target: Champaign, count: 4}
+  - {source: Lincoln, target: Ann Arbor, count: 6}
+  - {source: Lincoln, target: Ithaca}
+  - {source: Lincoln, target: Princeton, count: 5}
+  - {source: Champaign, target: Ann Arbor, count: 4}
+  - {source: Champaign, target: Ithaca, count: 2}
+  - {source: Champaign, target: Princeton, count: 3}
+  - {source: Pittsburgh, target: Ann Arbor}
+  - {source: Atlanta, target: Ithaca}
+  - {source: Ann Arbor, target: Ithaca, count: 3}
+  - {source: Ann Arbor, target: Princeton, count: 5}
+  - {source: Ithaca, target: Princeton, count: 4}

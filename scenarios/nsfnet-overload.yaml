@@ -1,0 +1,60 @@
+# Made-up traffic that does not fit in NSFNET's 40 wavelengths: 360 lightpaths, drawn by the
+# gravity model.
+direction: duplex
+demands:
+  - {source: Seattle, target: Palo Alto}
+  - {source: Seattle, target: San Diego, count: 4}
+  - {source: Seattle, target: Boulder}
+  - {source: Seattle, target: Champaign}
+  - {source: Seattle, target: Ithaca}
+  - {source: Seattle, target: Princeton}
+  - {source: Palo Alto, target: San Diego, count: 20}
+  - {source: Palo Alto, target: Salt Lake City, count: 2}
+  - {source: Palo Alto, target: Boulder, count: 6}
+  - {source: Palo Alto, target: Houston, count: 6}
+  - {source: Palo Alto, target: Lincoln, count: 13}
+  - {source: Palo Alto, target: Champaign, count: 17}
+  - {source: Palo Alto, target: Pittsburgh, count: 2}
+  - {source: Palo Alto, target: Atlanta}
+  - {source: Palo Alto, target: Ann Arbor, count: 17}
+  - {source: Palo Alto, target: Ithaca, count: 5}
+  - {source: Palo Alto, target: Princeton, count: 22}
+  - {source: San Diego, target: Salt Lake City}
+  - {source: San Diego, target: Boulder, count: 7}
+  - {source: San Diego, target: Houston, count: 3}
+  - {source: San Diego, target: Lincoln, count: 6}
+  - {source: San Diego, target: Champaign, count: 19}
+  - {source: San Diego, target: Ann Arbor, count: 11}
+  - {source: San Diego, target: Ithaca, count: 4}
+  - {source: San Diego, target: Princeton, count: 12}
+  - {source: Salt Lake City, target: Boulder, count: 2}
+  - {source: Salt Lake City, target: Houston, count: 2}
+  - {source: Salt Lake City, target: Lincoln}
+  - {source: Salt Lake City, target: Champaign, count: 5}
+  - {source: Salt Lake City, target: Ann Arbor, count: 3}
+  - {source: Salt Lake City, target: Ithaca, count: 2}
+  - {source: Salt Lake City, target: Princeton, count: 4}
+  - {source: Boulder, target: Houston, count: 3}
+  - {source: Boulder, target: Lincoln, count: 5}
+  - {source: Boulder, target: Champaign, count: 4}
+  - {source: Boulder, target: Ann Arbor, count: 6}
+  - {source: Boulder, target: Ithaca, count: 4}
+  - {source: Boulder, target: Princeton, count: 5}
+  - {source: Houston, target: Lincoln, count: 2}
+  - {source: Houston, target: Champaign, count: 7}
+  - {source: Houston, target: Pittsburgh, count: 2}
+  - {source: Houston, target: Ann Arbor, count: 7}
+  - {source: Houston, target: Ithaca, count: 3}
+  - {source: Houston, target: Princeton, count: 4}
+  - {source: Lincoln, target: Champaign, count: 9}
+  - {source: Lincoln, target: Ann Arbor, count: 11}
+  - {source: Lincoln, target: Ithaca, count: 5}
+  - {source: Lincoln, target: Princeton, count: 11}
+  - {source: Champaign, target: Ann Arbor, count: 13}
+  - {source: Champaign, target: Ithaca, count: 3}
+  - {source: Champaign, target: Princeton, count: 16}
+  - {source: Pittsburgh, target: Ann Arbor, count: 2}
+  - {source: Atlanta, target: Ithaca}
+  - {source: Ann Arbor, target: Ithaca, count: 13}
+  - {source: Ann Arbor, target: Princeton, count: 16}
+  - {source: Ithaca, target: Princeton, count: 6}

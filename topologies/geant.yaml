@@ -1,0 +1,110 @@
+# The European research network GEANT in March 2012, one site for each country. Sites, coordinates
+# and links are those of the Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden and Roughan,
+# IEEE JSAC 29(9), 2011; CC BY 4.0), with country names in place of its two-letter codes.
+# It gives no coordinates for Belarus, Moldova and Ukraine: we placed them at their capitals.
+# It gives no lengths: ours are great-circle distances. The capacity is our own choice.
+name: GEANT 2012
+capacity: 80
+nodes:
+  - {id: Austria, lat: 48.21, lon: 16.37}
+  - {id: Belarus, lat: 53.90, lon: 27.57}
+  - {id: Belgium, lat: 50.85, lon: 4.35}
+  - {id: Bulgaria, lat: 42.70, lon: 23.32}
+  - {id: Croatia, lat: 45.81, lon: 15.98}
+  - {id: Cyprus, lat: 35.17, lon: 33.37}
+  - {id: Czech Republic, lat: 50.09, lon: 14.42}
+  - {id: Denmark, lat: 55.68, lon: 12.57}
+  - {id: Estonia, lat: 59.44, lon: 24.75}
+  - {id: Finland, lat: 60.45, lon: 22.27}
+  - {id: France, lat: 48.85, lon: 2.35}
+  - {id: Germany, lat: 50.12, lon: 8.68}
+  - {id: Greece, lat: 37.98, lon: 23.72}
+  - {id: Hungary, lat: 47.50, lon: 19.04}
+  - {id: Iceland, lat: 64.14, lon: -21.90}
+  - {id: Ireland, lat: 53.34, lon: -6.27}
+  - {id: Israel, lat: 31.50, lon: 34.75}
+  - {id: Italy, lat: 45.46, lon: 9.19}
+  - {id: Latvia, lat: 56.95, lon: 24.11}
+  - {id: Lithuania, lat: 54.90, lon: 23.90}
+  - {id: Luxembourg, lat: 49.61, lon: 6.13}
+  - {id: Macedonia, lat: 42.00, lon: 21.43}
+  - {id: Malta, lat: 35.91, lon: 14.43}
+  - {id: Moldova, lat: 47.01, lon: 28.86}
+  - {id: Montenegro, lat: 42.44, lon: 19.26}
+  - {id: Netherlands, lat: 52.37, lon: 4.89}
+  - {id: Norway, lat: 62.00, lon: 10.00}
+  - {id: Poland, lat: 52.42, lon: 16.97}
+  - {id: Portugal, lat: 38.72, lon: -9.13}
+  - {id: Romania, lat: 44.43, lon: 26.11}
+  - {id: Russia, lat: 55.75, lon: 37.62}
+  - {id: Serbia, lat: 44.80, lon: 20.47}
+  - {id: Slovakia, lat: 48.15, lon: 17.11}
+  - {id: Slovenia, lat: 46.05, lon: 14.51}
+  - {id: Spain, lat: 40.42, lon: -3.70}
+  - {id: Sweden, lat: 59.33, lon: 18.06}
+  - {id: Switzerland, lat: 46.95, lon: 7.45}
+  - {id: Turkey, lat: 39.06, lon: 34.91}
+  - {id: Ukraine, lat: 50.45, lon: 30.52}
+  - {id: United Kingdom, lat: 51.51, lon: -0.13}
+links:
+  - {source: Austria, target: Germany, km: 598}
+  - {source: Austria, target: Greece, km: 1283}
+  - {source: Austria, target: Italy, km: 625}
+  - {source: Austria, target: Slovakia, km: 55}
+  - {source: Austria, target: Slovenia, km: 278}
+  - {source: Belarus, target: Poland, km: 725}
+  - {source: Belgium, target: Ireland, km: 775}
+  - {source: Belgium, target: Netherlands, km: 173}
+  - {source: Bulgaria, target: Greece, km: 526}
+  - {source: Bulgaria, target: Hungary, km: 631}
+  - {source: Bulgaria, target: Macedonia, km: 174}
+  - {source: Bulgaria, target: Romania, km: 296}
+  - {source: Bulgaria, target: Turkey, km: 1054}
+  - {source: Croatia, target: Hungary, km: 299}
+  - {source: Croatia, target: Montenegro, km: 458}
+  - {source: Croatia, target: Slovenia, km: 117}
+  - {source: Cyprus, target: Germany, km: 2594}
+  - {source: Cyprus, target: United Kingdom, km: 3218}
+  - {source: Czech Republic, target: Germany, km: 409}
+  - {source: Czech Republic, target: Poland, km: 314}
+  - {source: Czech Republic, target: Slovakia, km: 291}
+  - {source: Denmark, target: Estonia, km: 837}
+  - {source: Denmark, target: Germany, km: 671}
+  - {source: Denmark, target: Iceland, km: 2104}
+  - {source: Denmark, target: Netherlands, km: 621}
+  - {source: Denmark, target: Norway, km: 718}
+  - {source: Denmark, target: Russia, km: 1561}
+  - {source: Denmark, target: Sweden, km: 522}
+  - {source: Estonia, target: Latvia, km: 280}
+  - {source: Finland, target: Sweden, km: 265}
+  - {source: France, target: Luxembourg, km: 287}
+  - {source: France, target: Spain, km: 1052}
+  - {source: France, target: Switzerland, km: 435}
+  - {source: France, target: United Kingdom, km: 344}
+  - {source: Germany, target: Israel, km: 2987}
+  - {source: Germany, target: Luxembourg, km: 191}
+  - {source: Germany, target: Netherlands, km: 364}
+  - {source: Germany, target: Poland, km: 630}
+  - {source: Germany, target: Russia, km: 2021}
+  - {source: Germany, target: Switzerland, km: 364}
+  - {source: Greece, target: Italy, km: 1461}
+  - {source: Hungary, target: Romania, km: 643}
+  - {source: Hungary, target: Serbia, km: 319}
+  - {source: Hungary, target: Slovakia, km: 161}
+  - {source: Iceland, target: United Kingdom, km: 1887}
+  - {source: Ireland, target: United Kingdom, km: 464}
+  - {source: Israel, target: Lithuania, km: 2739}
+  - {source: Italy, target: Malta, km: 1150}
+  - {source: Italy, target: Spain, km: 1188}
+  - {source: Italy, target: Switzerland, km: 213}
+  - {source: Latvia, target: Lithuania, km: 228}
+  - {source: Lithuania, target: Netherlands, km: 1280}
+  - {source: Lithuania, target: Poland, km: 533}
+  - {source: Moldova, target: Romania, km: 358}
+  - {source: Netherlands, target: United Kingdom, km: 357}
+  - {source: Norway, target: Sweden, km: 530}
+  - {source: Poland, target: Ukraine, km: 963}
+  - {source: Portugal, target: Spain, km: 502}
+  - {source: Portugal, target: United Kingdom, km: 1586}
+  - {source: Romania, target: Turkey, km: 943}
+  - {source: Spain, target: Switzerland, km: 1152}
