@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rwa import model
+from rwa import limits, model
 
 
 def positive(value: float | None) -> float | None:
@@ -46,7 +46,13 @@ Existing = Annotated[
 
 Capacity = Annotated[
     int | None,
-    typer.Option("--capacity", min=0, metavar="N", help="Wavelengths per fibre, on every link."),
+    typer.Option(
+        "--capacity",
+        min=0,
+        max=limits.WAVELENGTHS,
+        metavar="N",
+        help="Wavelengths per fibre, on every link.",
+    ),
 ]
 Direction = Annotated[
     model.Direction | None,

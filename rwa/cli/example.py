@@ -1,0 +1,68 @@
+"""`rwa example`."""
+
+import os
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rwa.cli.console import print_lines, tell
+from rwa.errors import InputError, Problem
+from rwa.report.text import printable
+
+# Each starter file, and the bundled file that it is a copy of.
+_STARTERS = {
+    "nsfnet.yaml": "topologies/nsfnet.yaml",
+    "demands.yaml": "scenarios/nsfnet-demands.yaml",
+    "study.yaml": "scenarios/nsfnet-growth.yaml",
+}
+_NEXT_STEPS = [
+    "rwa plan nsfnet.yaml --requests demands.yaml",
+    "rwa batch study.yaml --output results",
+]
+
+
+def example(
+    directory: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Where to write; made if missing.")
+    ] = Path("."),
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="Also write all bundled topologies/ and scenarios/."),
+    ] = False,
+) -> None:
+    """Write a network, demands and a study to start from.
+
+    A file that is already there is left as it is.
+    """
+    from rwa.formats.files import write_atomically
+
+    if directory.exists() and not directory.is_dir():
+        raise InputError(Problem("this is a file, not a directory", str(directory)))
+    lines = []
+    for name, content in _files(everything).items():
+        path = directory / name
+        if os.path.lexists(path):
+            tell(f"{path} is already there, and was left as it is", "note", "yellow")
+        else:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, content)
+            lines.append(f"Wrote {path}")
+    move = [] if directory == Path(".") else [f"cd {shlex.quote(str(directory))}"]
+    lines += ["Try:", *(f"  {command}" for command in move + _NEXT_STEPS)]
+    print_lines(map(printable, lines))
+
+
+def _files(everything: bool) -> dict[str, bytes]:
+    package = Path(__file__).parents[1]
+    # A wheel holds the two folders inside the package; a checkout holds them beside it.
+    root = package / "bundled" if (package / "bundled").is_dir() else package.parent
+    files = {name: (root / source).read_bytes() for name, source in _STARTERS.items()}
+    for name, source in _STARTERS.items():
+        reference = Path(os.path.relpath(source, "scenarios")).as_posix()
+        files["study.yaml"] = files["study.yaml"].replace(reference.encode(), name.encode())
+    if everything:
+        for path in sorted([*root.glob("topologies/*.*"), *root.glob("scenarios/*.*")]):
+            files[path.relative_to(root).as_posix()] = path.read_bytes()
+    return files
