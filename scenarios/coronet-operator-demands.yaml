@@ -1,0 +1,166 @@
+# Made-up traffic for coronet-operator-network.yaml; docs/operator-network.md walks through it.
+direction: duplex
+line_rate_gbps: 100
+demands:
+  # Between core sites: served first, with a backup that shares no duct.
+  - {source: New York, target: Washington DC, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: New York, target: Atlanta, gbps: 300, priority: 2, protection: srlg, max_km: 4500}
+  - {source: New York, target: Chicago, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: New York, target: Dallas, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: New York, target: Miami, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Washington DC, target: Atlanta, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Washington DC, target: Chicago, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Washington DC, target: Dallas, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Washington DC, target: Miami, gbps: 300, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Atlanta, target: Chicago, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Atlanta, target: Dallas, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Atlanta, target: Miami, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Chicago, target: Dallas, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Chicago, target: Denver, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Dallas, target: Denver, gbps: 300, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Dallas, target: Los Angeles, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Dallas, target: Oakland, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Dallas, target: Miami, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Denver, target: Los Angeles, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Denver, target: Oakland, gbps: 300, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Denver, target: Seattle, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Los Angeles, target: Oakland, gbps: 400, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Los Angeles, target: Seattle, gbps: 200, priority: 2, protection: srlg, max_km: 4500}
+  - {source: Oakland, target: Seattle, gbps: 300, priority: 2, protection: srlg, max_km: 4500}
+  # From a regional site to its core site, with a backup that shares no other site.
+  - {source: Abilene, target: Dallas, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Albany, target: New York, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Austin, target: Dallas, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Baltimore, target: Washington DC, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Boston, target: New York, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Charleston, target: Atlanta, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Charlotte, target: Atlanta, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Cincinnati, target: Washington DC, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Cleveland, target: Chicago, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Columbus, target: Washington DC, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Fresno, target: Oakland, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Hartford, target: New York, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Little Rock, target: Dallas, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Long Island, target: New York, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Louisville, target: Atlanta, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Memphis, target: Dallas, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Milwaukee, target: Chicago, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Newark, target: New York, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Omaha, target: Denver, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Pittsburgh, target: Washington DC, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Providence, target: New York, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Raleigh, target: Washington DC, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Richmond, target: Washington DC, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Rochester, target: New York, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: Salt Lake City, target: Denver, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: San Francisco, target: Oakland, count: 1, priority: 1, protection: node, max_km: 3000}
+  - {source: Scranton, target: New York, count: 2, priority: 1, protection: node, max_km: 3000}
+  - {source: St Louis, target: Chicago, count: 1, priority: 1, protection: node, max_km: 3000}
+  # Unprotected regional traffic.
+  - {source: Abilene, target: Denver, count: 2, max_km: 3000}
+  - {source: Albany, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Albuquerque, target: Denver, count: 3, max_km: 3000}
+  - {source: Albuquerque, target: Dallas, count: 2, max_km: 3000}
+  - {source: Austin, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Baltimore, target: New York, count: 1, max_km: 3000}
+  - {source: Baton Rouge, target: Dallas, count: 3, max_km: 3000}
+  - {source: Baton Rouge, target: Atlanta, count: 3, max_km: 3000}
+  - {source: Billings, target: Denver, count: 4, max_km: 3000}
+  - {source: Billings, target: Seattle, count: 2, max_km: 3000}
+  - {source: Birmingham, target: Atlanta, count: 4, max_km: 3000}
+  - {source: Birmingham, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Bismarck, target: Chicago, count: 3, max_km: 3000}
+  - {source: Bismarck, target: Denver, count: 2, max_km: 3000}
+  - {source: Boston, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Buffalo, target: New York, count: 3, max_km: 3000}
+  - {source: Buffalo, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Charleston, target: Miami, count: 1, max_km: 3000}
+  - {source: Charlotte, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Cincinnati, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Cleveland, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Columbus, target: New York, count: 1, max_km: 3000}
+  - {source: Detroit, target: Chicago, count: 3, max_km: 3000}
+  - {source: Detroit, target: Washington DC, count: 2, max_km: 3000}
+  - {source: El Paso, target: Denver, count: 4, max_km: 3000}
+  - {source: El Paso, target: Dallas, count: 3, max_km: 3000}
+  - {source: Fresno, target: Los Angeles, count: 1, max_km: 3000}
+  - {source: Greensboro, target: Washington DC, count: 4, max_km: 3000}
+  - {source: Greensboro, target: Atlanta, count: 1, max_km: 3000}
+  - {source: Hartford, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Houston, target: Dallas, count: 4, max_km: 3000}
+  - {source: Houston, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Jacksonville, target: Atlanta, count: 3, max_km: 3000}
+  - {source: Jacksonville, target: Miami, count: 1, max_km: 3000}
+  - {source: Kansas City, target: Chicago, count: 3, max_km: 3000}
+  - {source: Kansas City, target: Dallas, count: 2, max_km: 3000}
+  - {source: Las Vegas, target: Oakland, count: 4, max_km: 3000}
+  - {source: Las Vegas, target: Los Angeles, count: 1, max_km: 3000}
+  - {source: Little Rock, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Long Island, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Louisville, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Memphis, target: Atlanta, count: 3, max_km: 3000}
+  - {source: Milwaukee, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Minneapolis, target: Chicago, count: 4, max_km: 3000}
+  - {source: Minneapolis, target: Denver, count: 2, max_km: 3000}
+  - {source: Nashville, target: Atlanta, count: 3, max_km: 3000}
+  - {source: Nashville, target: Dallas, count: 3, max_km: 3000}
+  - {source: New Orleans, target: Atlanta, count: 3, max_km: 3000}
+  - {source: New Orleans, target: Dallas, count: 1, max_km: 3000}
+  - {source: Newark, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Norfolk, target: New York, count: 2, max_km: 3000}
+  - {source: Norfolk, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Oklahoma City, target: Dallas, count: 3, max_km: 3000}
+  - {source: Oklahoma City, target: Chicago, count: 2, max_km: 3000}
+  - {source: Omaha, target: Chicago, count: 2, max_km: 3000}
+  - {source: Orlando, target: Miami, count: 3, max_km: 3000}
+  - {source: Orlando, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Philadelphia, target: New York, count: 2, max_km: 3000}
+  - {source: Philadelphia, target: Washington DC, count: 3, max_km: 3000}
+  - {source: Phoenix, target: Los Angeles, count: 4, max_km: 3000}
+  - {source: Phoenix, target: Oakland, count: 3, max_km: 3000}
+  - {source: Pittsburgh, target: New York, count: 1, max_km: 3000}
+  - {source: Portland, target: Seattle, count: 4, max_km: 3000}
+  - {source: Portland, target: Oakland, count: 1, max_km: 3000}
+  - {source: Providence, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Raleigh, target: Atlanta, count: 1, max_km: 3000}
+  - {source: Richmond, target: New York, count: 1, max_km: 3000}
+  - {source: Rochester, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Sacramento, target: Oakland, count: 3, max_km: 3000}
+  - {source: Sacramento, target: Los Angeles, count: 1, max_km: 3000}
+  - {source: Salt Lake City, target: Oakland, count: 2, max_km: 3000}
+  - {source: San Antonio, target: Dallas, count: 3, max_km: 3000}
+  - {source: San Antonio, target: Atlanta, count: 2, max_km: 3000}
+  - {source: San Diego, target: Los Angeles, count: 3, max_km: 3000}
+  - {source: San Diego, target: Oakland, count: 3, max_km: 3000}
+  - {source: San Francisco, target: Los Angeles, count: 3, max_km: 3000}
+  - {source: San Jose, target: Oakland, count: 4, max_km: 3000}
+  - {source: San Jose, target: Los Angeles, count: 3, max_km: 3000}
+  - {source: Santa Barbara, target: Los Angeles, count: 2, max_km: 3000}
+  - {source: Santa Barbara, target: Oakland, count: 2, max_km: 3000}
+  - {source: Scranton, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Spokane, target: Seattle, count: 4, max_km: 3000}
+  - {source: Spokane, target: Denver, count: 2, max_km: 3000}
+  - {source: Springfield, target: Chicago, count: 3, max_km: 3000}
+  - {source: Springfield, target: Atlanta, count: 2, max_km: 3000}
+  - {source: St Louis, target: Atlanta, count: 1, max_km: 3000}
+  - {source: Syracuse, target: New York, count: 3, max_km: 3000}
+  - {source: Syracuse, target: Washington DC, count: 1, max_km: 3000}
+  - {source: Tallahassee, target: Miami, count: 3, max_km: 3000}
+  - {source: Tallahassee, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Tampa, target: Miami, count: 3, max_km: 3000}
+  - {source: Tampa, target: Atlanta, count: 2, max_km: 3000}
+  - {source: Toledo, target: Chicago, count: 3, max_km: 3000}
+  - {source: Toledo, target: Washington DC, count: 2, max_km: 3000}
+  - {source: Tucson, target: Los Angeles, count: 3, max_km: 3000}
+  - {source: Tucson, target: Oakland, count: 2, max_km: 3000}
+  - {source: Tulsa, target: Dallas, count: 3, max_km: 3000}
+  - {source: Tulsa, target: Chicago, count: 2, max_km: 3000}
+  - {source: West Palm Beach, target: Miami, count: 3, max_km: 3000}
+  - {source: West Palm Beach, target: Atlanta, count: 1, max_km: 3000}
+  - {source: Wilmington, target: New York, count: 3, max_km: 3000}
+  - {source: Wilmington, target: Washington DC, count: 3, max_km: 3000}
+  # Customers with routing rules.
+  - {id: trading, source: New York, target: Chicago, count: 4, priority: 2, max_km: 1900}
+  - {id: research, source: Oakland, target: Chicago, count: 4, via: [Denver], max_hops: 8}
+  - {id: inland, source: Houston, target: Atlanta, count: 4, avoid: [New Orleans]}
+  - {id: video, source: Los Angeles, target: New York, gbps: 800, max_km: 6000}

@@ -1,0 +1,181 @@
+# CORONET as an imaginary operator runs it; docs/operator-network.md walks through the scenario.
+# Sites, links and lengths are those of topologies/coronet.yaml, which credits their source.
+# Capacities, second fibres, shared ducts (srlg) and reserved wavelengths are made up.
+name: CORONET operator
+capacity: 96
+nodes:
+  - {id: Abilene, lat: 32.45, lon: -99.74}
+  - {id: Albany, lat: 42.67, lon: -73.80}
+  - {id: Albuquerque, lat: 35.12, lon: -106.62}
+  - {id: Atlanta, lat: 33.76, lon: -84.42}
+  - {id: Austin, lat: 30.31, lon: -97.75}
+  - {id: Baltimore, lat: 39.30, lon: -76.61}
+  - {id: Baton Rouge, lat: 30.45, lon: -91.13}
+  - {id: Billings, lat: 45.79, lon: -108.54}
+  - {id: Birmingham, lat: 33.53, lon: -86.80}
+  - {id: Bismarck, lat: 46.81, lon: -100.77}
+  - {id: Boston, lat: 42.34, lon: -71.02}
+  - {id: Buffalo, lat: 42.89, lon: -78.86}
+  - {id: Charleston, lat: 32.79, lon: -79.99}
+  - {id: Charlotte, lat: 35.20, lon: -80.83}
+  - {id: Chicago, lat: 41.84, lon: -87.68}
+  - {id: Cincinnati, lat: 39.14, lon: -84.51}
+  - {id: Cleveland, lat: 41.48, lon: -81.68}
+  - {id: Columbus, lat: 39.99, lon: -82.99}
+  - {id: Dallas, lat: 32.79, lon: -96.77}
+  - {id: Denver, lat: 39.77, lon: -104.87}
+  - {id: Detroit, lat: 42.38, lon: -83.10}
+  - {id: El Paso, lat: 31.85, lon: -106.44}
+  - {id: Fresno, lat: 36.78, lon: -119.79}
+  - {id: Greensboro, lat: 36.08, lon: -79.83}
+  - {id: Hartford, lat: 41.77, lon: -72.68}
+  - {id: Houston, lat: 29.77, lon: -95.39}
+  - {id: Jacksonville, lat: 30.33, lon: -81.66}
+  - {id: Kansas City, lat: 39.12, lon: -94.73}
+  - {id: Las Vegas, lat: 36.21, lon: -115.22}
+  - {id: Little Rock, lat: 34.72, lon: -92.35}
+  - {id: Long Island, lat: 40.59, lon: -73.67}
+  - {id: Los Angeles, lat: 34.11, lon: -118.41}
+  - {id: Louisville, lat: 38.22, lon: -85.74}
+  - {id: Memphis, lat: 35.11, lon: -90.01}
+  - {id: Miami, lat: 25.78, lon: -80.21}
+  - {id: Milwaukee, lat: 43.06, lon: -87.97}
+  - {id: Minneapolis, lat: 44.96, lon: -93.27}
+  - {id: Nashville, lat: 36.17, lon: -86.78}
+  - {id: New Orleans, lat: 30.07, lon: -89.93}
+  - {id: New York, lat: 40.67, lon: -73.94}
+  - {id: Newark, lat: 40.72, lon: -74.17}
+  - {id: Norfolk, lat: 36.92, lon: -76.24}
+  - {id: Oakland, lat: 37.77, lon: -122.22}
+  - {id: Oklahoma City, lat: 35.47, lon: -97.51}
+  - {id: Omaha, lat: 41.26, lon: -96.01}
+  - {id: Orlando, lat: 28.50, lon: -81.37}
+  - {id: Philadelphia, lat: 40.01, lon: -75.13}
+  - {id: Phoenix, lat: 33.54, lon: -112.07}
+  - {id: Pittsburgh, lat: 40.30, lon: -80.13}
+  - {id: Portland, lat: 45.54, lon: -122.66}
+  - {id: Providence, lat: 41.82, lon: -71.42}
+  - {id: Raleigh, lat: 35.82, lon: -78.66}
+  - {id: Richmond, lat: 37.53, lon: -77.47}
+  - {id: Rochester, lat: 43.17, lon: -77.62}
+  - {id: Sacramento, lat: 38.57, lon: -121.47}
+  - {id: Salt Lake City, lat: 40.78, lon: -111.93}
+  - {id: San Antonio, lat: 29.46, lon: -98.51}
+  - {id: San Diego, lat: 32.81, lon: -117.14}
+  - {id: San Francisco, lat: 37.66, lon: -122.42}
+  - {id: San Jose, lat: 37.30, lon: -121.85}
+  - {id: Santa Barbara, lat: 34.43, lon: -119.72}
+  - {id: Scranton, lat: 41.40, lon: -75.67}
+  - {id: Seattle, lat: 47.62, lon: -122.35}
+  - {id: Spokane, lat: 47.67, lon: -117.41}
+  - {id: Springfield, lat: 39.50, lon: -89.40}
+  - {id: St Louis, lat: 38.64, lon: -90.24}
+  - {id: Syracuse, lat: 43.04, lon: -76.14}
+  - {id: Tallahassee, lat: 30.46, lon: -84.28}
+  - {id: Tampa, lat: 27.96, lon: -82.48}
+  - {id: Toledo, lat: 41.66, lon: -83.58}
+  - {id: Tucson, lat: 32.20, lon: -110.89}
+  - {id: Tulsa, lat: 36.13, lon: -95.92}
+  - {id: Washington DC, lat: 38.91, lon: -77.02}
+  - {id: West Palm Beach, lat: 26.75, lon: -80.13}
+  - {id: Wilmington, lat: 39.74, lon: -75.53}
+links:
+  - {source: Abilene, target: Dallas, km: 337, srlg: [dallas-west]}
+  - {source: Abilene, target: El Paso, km: 761}
+  - {source: Albany, target: Boston, km: 277, reserved: ["1-4"]}
+  - {source: Albany, target: Syracuse, km: 234}
+  - {source: Albuquerque, target: Dallas, km: 1133, srlg: [dallas-west]}
+  - {source: Albuquerque, target: Denver, km: 648}
+  - {source: Albuquerque, target: El Paso, km: 437}
+  - {source: Albuquerque, target: Las Vegas, km: 944}
+  - {source: Atlanta, target: Birmingham, km: 266}
+  - {source: Atlanta, target: Charlotte, km: 439}
+  - {source: Atlanta, target: Jacksonville, km: 554, reserved: ["1-4"]}
+  - {source: Austin, target: Houston, km: 282}
+  - {source: Austin, target: San Antonio, km: 144}
+  - {source: Baltimore, target: Philadelphia, km: 179, fibres: 2, srlg: [baltimore-north]}
+  - {source: Baltimore, target: Pittsburgh, km: 385, srlg: [baltimore-north]}
+  - {source: Baltimore, target: Washington DC, km: 67, fibres: 2}
+  - {source: Baton Rouge, target: Houston, km: 500}
+  - {source: Baton Rouge, target: New Orleans, km: 147}
+  - {source: Billings, target: Bismarck, km: 729, capacity: 40}
+  - {source: Billings, target: Denver, km: 880}
+  - {source: Billings, target: Spokane, km: 849, capacity: 40}
+  - {source: Birmingham, target: Nashville, km: 352}
+  - {source: Birmingham, target: New Orleans, km: 582}
+  - {source: Bismarck, target: Minneapolis, km: 739, capacity: 40}
+  - {source: Boston, target: Providence, km: 80}
+  - {source: Buffalo, target: Cleveland, km: 336}
+  - {source: Buffalo, target: Rochester, km: 127}
+  - {source: Charleston, target: Jacksonville, km: 379}
+  - {source: Charleston, target: Raleigh, km: 430}
+  - {source: Charlotte, target: Greensboro, km: 160}
+  - {source: Chicago, target: Detroit, km: 459, fibres: 2, srlg: [chicago-south]}
+  - {source: Chicago, target: Milwaukee, km: 165}
+  - {source: Chicago, target: Springfield, km: 358, srlg: [chicago-south]}
+  - {source: Cincinnati, target: Columbus, km: 193}
+  - {source: Cincinnati, target: Louisville, km: 177, fibres: 2}
+  - {source: Cincinnati, target: Washington DC, km: 777, fibres: 2}
+  - {source: Cleveland, target: Columbus, km: 239}
+  - {source: Cleveland, target: Toledo, km: 191, fibres: 2}
+  - {source: Columbus, target: Pittsburgh, km: 295, fibres: 2}
+  - {source: Dallas, target: Houston, km: 433, fibres: 2}
+  - {source: Dallas, target: Little Rock, km: 554}
+  - {source: Dallas, target: Oklahoma City, km: 367}
+  - {source: Denver, target: Omaha, km: 920, fibres: 2}
+  - {source: Denver, target: Salt Lake City, km: 731, fibres: 2}
+  - {source: Detroit, target: Toledo, km: 107, fibres: 2}
+  - {source: El Paso, target: San Antonio, km: 964}
+  - {source: El Paso, target: Tucson, km: 506}
+  - {source: Fresno, target: Las Vegas, km: 496}
+  - {source: Fresno, target: Los Angeles, km: 387}
+  - {source: Fresno, target: Oakland, km: 290}
+  - {source: Greensboro, target: Louisville, km: 690}
+  - {source: Greensboro, target: Raleigh, km: 131}
+  - {source: Greensboro, target: Richmond, km: 318}
+  - {source: Hartford, target: Long Island, km: 186}
+  - {source: Hartford, target: Providence, km: 126}
+  - {source: Jacksonville, target: Orlando, km: 247}
+  - {source: Kansas City, target: Omaha, km: 314}
+  - {source: Kansas City, target: St Louis, km: 471}
+  - {source: Kansas City, target: Tulsa, km: 418}
+  - {source: Las Vegas, target: Phoenix, km: 496, reserved: ["1-4"]}
+  - {source: Las Vegas, target: Salt Lake City, km: 700}
+  - {source: Little Rock, target: Memphis, km: 261}
+  - {source: Long Island, target: New York, km: 29}
+  - {source: Los Angeles, target: San Diego, km: 224}
+  - {source: Los Angeles, target: Santa Barbara, km: 151}
+  - {source: Louisville, target: Nashville, km: 295}
+  - {source: Louisville, target: St Louis, km: 474, fibres: 2}
+  - {source: Memphis, target: Nashville, km: 378}
+  - {source: Miami, target: Tampa, km: 397}
+  - {source: Miami, target: West Palm Beach, km: 130}
+  - {source: Milwaukee, target: Minneapolis, km: 568}
+  - {source: Minneapolis, target: Omaha, km: 561}
+  - {source: New Orleans, target: Tallahassee, km: 653}
+  - {source: New York, target: Newark, km: 24, fibres: 2, srlg: [hudson-tunnel]}
+  - {source: New York, target: Scranton, km: 200}
+  - {source: New York, target: Wilmington, km: 204, srlg: [hudson-tunnel]}
+  - {source: Newark, target: Philadelphia, km: 136, fibres: 2}
+  - {source: Norfolk, target: Raleigh, km: 299}
+  - {source: Norfolk, target: Wilmington, km: 384}
+  - {source: Oakland, target: Sacramento, km: 133, srlg: [oakland-east]}
+  - {source: Oakland, target: Salt Lake City, km: 1136, srlg: [oakland-east]}
+  - {source: Oakland, target: San Francisco, km: 26}
+  - {source: Oklahoma City, target: Tulsa, km: 193}
+  - {source: Orlando, target: West Palm Beach, km: 276}
+  - {source: Philadelphia, target: Scranton, km: 193}
+  - {source: Phoenix, target: San Diego, km: 575}
+  - {source: Phoenix, target: Tucson, km: 222}
+  - {source: Pittsburgh, target: Scranton, km: 474}
+  - {source: Portland, target: Sacramento, km: 938}
+  - {source: Portland, target: Salt Lake City, km: 1221}
+  - {source: Portland, target: Seattle, km: 279}
+  - {source: Richmond, target: Washington DC, km: 190}
+  - {source: Rochester, target: Syracuse, km: 145}
+  - {source: San Francisco, target: San Jose, km: 77}
+  - {source: San Jose, target: Santa Barbara, km: 447}
+  - {source: Scranton, target: Syracuse, km: 224}
+  - {source: Seattle, target: Spokane, km: 444}
+  - {source: Springfield, target: St Louis, km: 144}
+  - {source: Tallahassee, target: Tampa, km: 394}
