@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
     from rwa.monitor import Monitor
     from rwa.planning.api import disjoint_paths, plan
+    from rwa.studies.batch import batch_study
+    from rwa.studies.capacity import capacity_study
+    from rwa.studies.failures import failure_study
 
 _HOMES = {
     "rwa.checking": ["verify"],
@@ -40,6 +43,9 @@ _HOMES = {
     "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
     "rwa.monitor": ["Monitor"],
     "rwa.planning.api": ["disjoint_paths", "plan"],
+    "rwa.studies.batch": ["batch_study"],
+    "rwa.studies.capacity": ["capacity_study"],
+    "rwa.studies.failures": ["failure_study"],
 }
 
 __all__ = [
@@ -54,7 +60,10 @@ __all__ = [
     "RwaError",
     "Topology",
     "__version__",
+    "batch_study",
+    "capacity_study",
     "disjoint_paths",
+    "failure_study",
     "load_demands",
     "load_plan",
     "load_problem",

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rwa.cli import edp, example, generate, plan, verify
+from rwa.cli import batch, capacity, edp, example, failures, generate, plan, verify
 from rwa.version import __version__
 
 app = typer.Typer(
@@ -41,5 +41,8 @@ def root(
 app.command()(example.example)
 app.command()(plan.plan)
 app.command()(verify.verify)
+app.command()(batch.batch)
+app.command()(capacity.capacity)
+app.command()(failures.failures)
 app.command()(edp.edp)
 app.add_typer(generate.app, name="generate")

@@ -1,0 +1,69 @@
+"""`rwa capacity`."""
+
+from typing import Annotated
+
+import typer
+
+from rwa.cli import options
+from rwa.cli.outputs import check_outputs
+from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, deliver
+
+_ROWS = 10
+
+
+def _ratio(text: str) -> float:
+    try:
+        return round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a ratio such as 0.01 or 1%.") from None
+
+
+def capacity(
+    topology_file: options.TopologyFile,
+    requests: options.Requests = None,
+    existing: options.Existing = None,
+    target: Annotated[
+        float | None,
+        typer.Option(
+            parser=_ratio,
+            metavar="RATIO",
+            help="The blocking to allow, as 0.01 or 1%.  [default: none]",
+        ),
+    ] = None,
+    upgrades: Annotated[
+        int, typer.Option(min=0, max=100, metavar="K", help="Fibre additions to suggest.")
+    ] = 3,
+    capacity: options.Capacity = None,
+    direction: options.Direction = None,
+    max_km: options.MaxKm = None,
+    line_rate: options.LineRate = None,
+    seed: options.Seed = 0,
+    effort: options.Effort = 1.0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    outputs: Outputs = None,
+    show_all: All = False,
+) -> None:
+    """Find how far traffic can grow, and where to add fibres."""
+    from rwa.cli.progress import monitored
+    from rwa.formats import load_plan, load_problem
+    from rwa.report.capacity_findings import capacity_findings
+    from rwa.studies.capacity import capacity_study
+
+    check_outputs(outputs or (), (topology_file, requests, existing), EXTENSIONS)
+    topology, demands = load_problem(
+        topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
+    )
+    with monitored() as monitor:
+        study = capacity_study(
+            topology.with_capacity(capacity),
+            demands.with_max_km(max_km),
+            existing=load_plan(existing, topology) if existing else (),
+            target=target or 0.0,
+            upgrades=upgrades,
+            seed=seed,
+            effort=effort,
+            jobs=jobs,
+            monitor=monitor,
+        )
+    deliver(study, capacity_findings(study), outputs or (), as_json, None if show_all else _ROWS)

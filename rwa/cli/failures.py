@@ -1,0 +1,79 @@
+"""`rwa failures`."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from rwa.cli import options
+from rwa.cli.outputs import check_outputs
+from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, deliver
+
+if TYPE_CHECKING:
+    from rwa.studies.failures import Kind
+
+_ROWS = 8
+
+
+class Part(StrEnum):
+    LINK = "link"
+    SRLG = "srlg"
+    NODE = "node"
+
+
+def failures(
+    topology_file: options.TopologyFile,
+    requests: options.Requests = None,
+    plan_file: Annotated[
+        Path | None,
+        typer.Option("--plan", metavar="PLAN", help="Study this plan, instead of making one."),
+    ] = None,
+    existing: options.Existing = None,
+    kinds: Annotated[
+        list[Part] | None,
+        typer.Option(
+            "--kind", case_sensitive=False, help="What fails. Repeatable.  [default: all]"
+        ),
+    ] = None,
+    capacity: options.Capacity = None,
+    direction: options.Direction = None,
+    max_km: options.MaxKm = None,
+    line_rate: options.LineRate = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    outputs: Outputs = None,
+    show_all: All = False,
+) -> None:
+    """Show what each single failure takes down, worst first."""
+    from rwa.cli.progress import monitored
+    from rwa.formats import load_plan, load_problem, load_topology
+    from rwa.report.failure_findings import failure_findings
+    from rwa.studies.failures import failure_study
+
+    check_outputs(outputs or (), (topology_file, requests, plan_file, existing), EXTENSIONS)
+    plan = load_plan(plan_file, load_topology(topology_file)) if plan_file else None
+    if plan is not None:  # as in `rwa verify`, what the plan records holds unless it is given here
+        flags: dict[str, Any] = dict(
+            capacity=capacity, direction=direction, max_km=max_km, line_rate_gbps=line_rate
+        )
+        settings = replace(plan.settings, **{k: v for k, v in flags.items() if v is not None})
+        plan = replace(plan, settings=settings)
+        direction, line_rate = settings.direction, settings.line_rate_gbps
+    topology, demands = load_problem(
+        topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
+    )
+    with monitored() as monitor:
+        study = failure_study(
+            topology.with_capacity(capacity),
+            demands.with_max_km(max_km),
+            plan,
+            existing=load_plan(existing, topology) if existing else (),
+            kinds=[cast("Kind", kind.value) for kind in kinds or Part],
+            seed=seed,
+            jobs=jobs,
+            monitor=monitor,
+        )
+    deliver(study, failure_findings(study), outputs or (), as_json, None if show_all else _ROWS)

@@ -1,0 +1,75 @@
+"""What a batch found."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from rwa.report.findings import Findings, Table
+from rwa.report.text import counted
+from rwa.studies.outcomes import BatchStudy, Comparison, Statistic
+
+_FILES = ("topology", "requests", "existing")
+
+
+def batch_findings(study: BatchStudy) -> Findings:
+    failed, missing = len(study.failed), study.runs - len(study.outcomes)
+    planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
+    progress = f"{len(planned):,} of {counted(study.runs, 'run')} planned and verified"
+    progress += f", {failed:,} failed" * bool(failed)
+    sentences = [f"{progress}; {sum(s.optimal for s in planned):,} proved optimal."]
+    if missing:
+        sentences.append(f"Stopped with {missing:,} to go. The same command carries on from here.")
+    return Findings(f"Study: {study.name}", sentences, [_comparison(study), _errors(study)])
+
+
+def varied_keys(settings: Sequence[dict[str, Any]]) -> list[str]:
+    """The keys that take more than one value."""
+    return [key for key in settings[0] if len({s[key] for s in settings}) > 1] if settings else []
+
+
+def heading(key: str) -> str:
+    return key.replace("_", " ").capitalize()
+
+
+def setting_text(key: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None:
+        return "as given" if key in ("capacity", "line_rate") else "none"
+    return str(value).removesuffix(".yaml") if key in _FILES else str(value)
+
+
+def _comparison(study: BatchStudy) -> Table:
+    keys = varied_keys([entry.settings for entry in study.comparison]) or ["topology"]
+    rows = [
+        (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry))
+        for entry in study.comparison
+    ]
+    note = "Bound: the wavelengths that all routable traffic needs at least."
+    if any(entry.runs > 1 for entry in study.comparison):
+        note = f"Mean ± standard deviation over seeds. {note}"
+    columns = (*map(heading, keys), "Wavelengths", "Bound", "Blocked %", "Optimal")
+    return Table("Comparison", columns, rows, text=len(keys), note=note)
+
+
+def _figures(entry: Comparison) -> tuple[str, ...]:
+    def spread(figure: Statistic, factor: int, decimals: int) -> str:
+        mean = f"{figure.mean * factor:,.{decimals}f}"
+        return f"{mean} ± {figure.sd * factor:.1f}" if entry.runs > 1 else mean
+
+    return (
+        spread(entry.wavelengths, 1, int(entry.runs > 1)),
+        f"{entry.lower_bound.mean:,.1f}".removesuffix(".0"),
+        spread(entry.blocking, 100, 1 if entry.blocking.mean >= 0.001 else 3)
+        if entry.blocked.max
+        else "0",
+        f"{entry.optimal}/{entry.runs}",
+    )
+
+
+def _errors(study: BatchStudy) -> Table:
+    counts: dict[str, int] = defaultdict(int)
+    for outcome in study.failed:
+        counts[outcome.error or ""] += 1
+    rows = [(error, f"{count:,}") for error, count in counts.items()]
+    return Table("Failed runs", ("Error", "Runs"), rows)

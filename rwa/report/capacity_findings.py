@@ -1,0 +1,92 @@
+"""What a capacity study found."""
+
+from collections.abc import Iterator
+
+from rwa.report.findings import Findings, Table, titled
+from rwa.report.text import counted
+from rwa.studies.capacity import CapacityStudy
+
+_VERDICTS = {"planned": "planned", "undecided": "no plan found", "impossible": "proved impossible"}
+
+
+def capacity_findings(study: CapacityStudy) -> Findings:
+    tables = [_curve(study), _bottlenecks(study), _upgrades(study)]
+    return Findings(titled("Room to grow", study.topology.name), list(_sentences(study)), tables)
+
+
+def times(scale: float) -> str:
+    return f"{scale:,.2f}\N{MULTIPLICATION SIGN}"
+
+
+def goal(study: CapacityStudy) -> str:
+    return f"at most {study.target * 100:g}% blocking" if study.target else "no blocking"
+
+
+def _sentences(study: CapacityStudy) -> Iterator[str]:
+    today, planned, impossible = study.today, study.largest_planned, study.smallest_impossible
+    if planned is None:
+        yield f"No plan with {goal(study)} was found at any scale, even with one unit a demand."
+    else:
+        yield (
+            f"Largest scale planned with {goal(study)}: {times(planned.scale)} "
+            f"({counted(planned.offered, 'request')}; {today.offered:,} today)."
+        )
+    if impossible is None:
+        yield f"No scale up to {times(study.curve[-1].scale)} is proved impossible."
+    else:
+        yield (
+            f"Smallest scale proved impossible: {times(impossible.scale)} "
+            f"(at least {impossible.blocked_bound:,} of {impossible.offered:,} must be blocked)."
+        )
+    if today.verdict != "planned":
+        yield f"Today's traffic already misses the target, with {today.blocked:,} blocked."
+    if today.unroutable:
+        yield (
+            f"Left out: {counted(today.unroutable, 'request')} of today's that cannot be routed "
+            "at any capacity; rwa plan gives the reasons."
+        )
+
+
+def _curve(study: CapacityStudy) -> Table:
+    rows = [
+        (
+            times(point.scale),
+            _VERDICTS[point.verdict],
+            *(f"{n:,}" for n in (point.offered, point.wavelengths, point.blocked)),
+            f"{point.blocked_bound:,}",
+            f"{point.blocking:.1%}",
+        )
+        for point in study.curve
+    ]
+    columns = ("Scale", "Target", "Requests", "Wavelengths", "Blocked", "At least", "Blocking")
+    note = "Each demand is scaled and rounded up, so small demands grow in jumps."
+    return Table("Blocking against load", columns, rows, text=2, note=note)
+
+
+def _bottlenecks(study: CapacityStudy) -> Table:
+    rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in study.bottlenecks]
+    if any(link.proved for link in study.bottlenecks):
+        note = "The proof of blocking rests on these links: rerouting cannot relieve them all."
+    else:
+        note = "These are the fullest links in the first plan that missed the target."
+    return Table("Links that run out", ("Link", "Lit", "Of"), rows, note=note)
+
+
+def _upgrades(study: CapacityStudy) -> Table:
+    rows = [
+        (
+            f"{number}. {upgrade.link}",
+            "-" if upgrade.km is None else f"{upgrade.km:,.0f}",
+            times(upgrade.scale) if upgrade.scale else "-",
+            f"{upgrade.extra_scale:+.2f}",
+            f"{upgrade.extra_units:+,}",
+            f"{upgrade.blocked_before:,} → {upgrade.blocked_after:,}",
+        )
+        for number, upgrade in enumerate(study.upgrades, 1)
+    ]
+    note = (
+        "Each fibre pair is added to those above it, and confirmed by replanning. "
+        "Blocked: before and after, at the first scale that missed the target before."
+    )
+    columns = ("Add a fibre on", "km", "Scale", "Gain", "Requests", "Blocked")
+    return Table("Best next fibres", columns, rows, note=note)

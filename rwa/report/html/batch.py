@@ -1,0 +1,113 @@
+"""The report of a batch."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+from rwa.report.batch_findings import batch_findings, heading, setting_text, varied_keys
+from rwa.report.findings import Tile
+from rwa.report.html.charts import COLOURS, MARKERS, Chart, Series, bars, curves
+from rwa.report.html.page import render
+from rwa.studies.outcomes import BatchStudy, Comparison
+
+MOST_PANELS = 12
+MOST_BARS = 30
+_AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit")
+_MEASURES = (("blocking", "Blocking", "Requests blocked"), ("wavelengths", "Wavelengths", "In use"))
+
+
+def batch_report(study: BatchStudy) -> str:
+    planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
+    failed, seeds = len(study.failed), {outcome.run.seed for outcome in study.outcomes}
+    tiles = [
+        Tile("Runs", f"{study.runs:,}", f"{len(study.comparison):,} cases, {len(seeds):,} seeds"),
+        Tile("Proved optimal", f"{sum(s.optimal for s in planned):,}", "runs", "good"),
+        Tile("With blocking", f"{sum(s.blocked > 0 for s in planned):,}", "runs"),
+        Tile("Failed", f"{failed:,}", "runs", "bad" if failed else ""),
+    ]
+    return render(
+        "study.html",
+        findings=batch_findings(study),
+        subtitle=" · ".join(_constants(study.comparison)),
+        tiles=tiles,
+        charts=list(_charts(study.comparison)),
+        map=None,
+    )
+
+
+def _constants(entries: Sequence[Comparison]) -> Iterator[str]:
+    """The main settings that all runs share."""
+    varied = varied_keys([entry.settings for entry in entries])
+    for key, value in entries[0].settings.items() if entries else ():
+        if key not in (*varied, "refine", "effort") and value is not None:
+            yield f"{heading(key).lower()} {setting_text(key, value)}"
+
+
+def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
+    """Curves along the first key that is a varying number; without one, bars."""
+    keys = varied_keys([entry.settings for entry in entries])
+    numeric = (k for k in _AXES if k in keys and all(e.settings[k] is not None for e in entries))
+    axis = next(numeric, None)
+    if axis is None:
+        yield from _bar_charts(entries, keys)
+        return
+    if axis != "traffic":  # sets of traffic are told apart by their size, but also by their kind
+        keys.remove(axis)
+    split = 0
+    while len(_grouped(entries, keys[split:], axis)) > len(COLOURS) and split < len(keys):
+        split += 1
+    for panel, members in list(_grouped(entries, keys[:split], axis).items())[:MOST_PANELS]:
+        lines = _grouped(members, keys[split:], axis)
+        for measure, title, unit in _MEASURES:
+            looks = zip(lines.items(), COLOURS, cycle(MARKERS), strict=False)
+            series = [
+                _series(name, line, [_position(e, axis) for e in line], measure)._replace(
+                    colour=colour, symbol=symbol
+                )
+                for (name, line), colour, symbol in looks
+            ]
+            labels = ("Requests" if axis == "traffic" else heading(axis), unit)
+            title = f"{title}: {panel}" if panel else title
+            yield curves(title, series, labels, percent=measure == "blocking")
+
+
+def _bar_charts(entries: Sequence[Comparison], keys: list[str]) -> Iterator[Chart]:
+    if len(entries) > MOST_BARS:
+        entries = sorted(entries, key=lambda e: (-e.blocking.mean, -e.wavelengths.mean))
+    names = [_label(entry, keys or ["topology"], None) for entry in entries[:MOST_BARS]]
+    for measure, title, unit in _MEASURES if entries else ():
+        title += f": the worst {MOST_BARS} cases" * (len(entries) > MOST_BARS)
+        series = _series("", entries[:MOST_BARS], names, measure)
+        yield bars(title, [series], unit, percent=measure == "blocking")
+
+
+def _position(entry: Comparison, axis: str) -> float:
+    return entry.requested.mean if axis == "traffic" else entry.settings[axis]
+
+
+def _label(entry: Comparison, keys: Sequence[str], axis: str | None) -> str:
+    def part(key: str) -> str:
+        value = entry.settings[key]
+        if key == axis:
+            return value.split()[0]
+        text = setting_text(key, value)
+        return text if isinstance(value, str) else f"{heading(key).lower()} {text}"
+
+    return ", ".join(map(part, keys))
+
+
+def _grouped(
+    entries: Sequence[Comparison], keys: Sequence[str], axis: str
+) -> dict[str, list[Comparison]]:
+    """The entries by their values for `keys`, each group in order along the axis."""
+    groups = defaultdict(list)
+    for entry in entries:
+        groups[_label(entry, keys, axis)].append(entry)
+    return {name: sorted(line, key=lambda e: _position(e, axis)) for name, line in groups.items()}
+
+
+def _series(name: str, entries: Sequence[Comparison], x: Sequence[Any], measure: str) -> Series:
+    figures = [getattr(entry, measure) for entry in entries]
+    mean, low, high = ([getattr(f, part) for f in figures] for part in ("mean", "min", "max"))
+    return Series(name, x, mean, low, high)

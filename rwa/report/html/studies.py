@@ -1,0 +1,134 @@
+"""The reports of capacity and failure studies, and the choice among study reports."""
+
+from collections import defaultdict
+
+from rwa.model import Topology
+from rwa.report.capacity_findings import capacity_findings, goal, times
+from rwa.report.failure_findings import NOUNS, by_kind, failure_findings, heading
+from rwa.report.findings import Tile
+from rwa.report.html.batch import batch_report
+from rwa.report.html.charts import COLOURS, Chart, Series, bars, curves
+from rwa.report.html.network_map import Reading, network_map
+from rwa.report.html.page import render
+from rwa.report.html.plan import load_readings
+from rwa.report.text import counted
+from rwa.studies.capacity import CapacityStudy
+from rwa.studies.failures import Failure, FailureStudy, Kind
+from rwa.studies.outcomes import BatchStudy
+from rwa.studies.records import StudyResult
+
+WORST_SHOWN = 12
+GREEN, BLUE, RED, GREY = COLOURS[2], COLOURS[0], COLOURS[3], COLOURS[7]
+
+
+def study_report(study: StudyResult) -> str:
+    """A self-contained HTML page for the result of a batch, capacity or failure study."""
+    if isinstance(study, BatchStudy):
+        return batch_report(study)
+    return _capacity_report(study) if isinstance(study, CapacityStudy) else _failure_report(study)
+
+
+def _size(topology: Topology) -> str:
+    return f"{counted(len(topology.nodes), 'node')} · {counted(len(topology.links), 'link')}"
+
+
+def _capacity_report(study: CapacityStudy) -> str:
+    readings, scale = load_readings(study.topology, study.plan)
+    numbers = defaultdict(list)
+    for number, upgrade in enumerate(study.upgrades, 1):
+        numbers[upgrade.link].append(str(number))
+    readings |= {link: readings[link]._replace(badge=",".join(n)) for link, n in numbers.items()}
+    planned = study.largest_planned
+    title = f"Load at {times(planned.scale) if planned else 'the smallest scale'}"
+    return render(
+        "study.html",
+        findings=capacity_findings(study),
+        subtitle=f"{_size(study.topology)} · {study.plan.direction} · target: {goal(study)}",
+        tiles=_capacity_tiles(study),
+        charts=_capacity_charts(study),
+        map=network_map(study.topology, readings),
+        map_title=title + ", with the best next fibres numbered" * bool(numbers),
+        scale=scale,
+    )
+
+
+def _capacity_tiles(study: CapacityStudy) -> list[Tile]:
+    today = study.today
+    tiles = [Tile("Requests today", f"{today.offered:,}", f"{today.blocked:,} blocked")]
+    for label, point in (
+        ("Largest scale planned", study.largest_planned),
+        ("Proved impossible at", study.smallest_impossible),
+    ):
+        if point is None:
+            tiles.append(Tile(label, "none"))
+        else:
+            good = point.verdict == "planned" and point.scale >= 1
+            note = counted(point.offered, "request")
+            tiles.append(Tile(label, times(point.scale), note, "good" if good else "bad"))
+    if study.upgrades and (last := study.upgrades[-1]).scale:
+        label = f"With {counted(len(study.upgrades), 'more fibre')}"
+        tiles.append(Tile(label, times(last.scale), counted(last.offered, "request")))
+    return tiles
+
+
+def _capacity_charts(study: CapacityStudy) -> list[Chart]:
+    points, planned = study.curve, study.largest_planned
+    scales, x_label = [point.scale for point in points], "Scale of today's traffic"
+    marks = [(planned.scale, f"planned to {times(planned.scale)}")] if planned else []
+    least = [point.blocked_bound / (point.offered or 1) for point in points]
+    blocking = [
+        Series(
+            "in our plans", scales, [point.blocking for point in points], colour=RED, symbol="●"
+        ),
+        Series("proved minimum", scales, least, colour=GREY, symbol="▲", dashed=True),
+    ]
+    used = [Series("", scales, [point.wavelengths for point in points], symbol="●")]
+    return [
+        curves("Blocking", blocking, (x_label, "Requests blocked"), percent=True, marks=marks),
+        curves("Wavelengths", used, (x_label, "Wavelengths in use"), marks=marks),
+    ]
+
+
+def _failure_report(study: FailureStudy) -> str:
+    groups, plan = by_kind(study), study.plan
+    lit = plan.lightpaths + plan.unlisted
+    backups = sum(path.role == "backup" for path in lit)
+    tiles = [Tile("Working lightpaths", f"{len(lit) - backups:,}", f"{backups:,} with a backup")]
+    for kind, (worst, *_) in groups.items():
+        label, note = f"Worst {NOUNS[kind]} failure", worst.id if worst.lost else "in any of them"
+        tiles.append(Tile(label, f"{worst.lost:,} lost", note, "bad" if worst.lost else "good"))
+    readings, scale = _cut_readings(groups["link"]) if "link" in groups else ({}, ("", ""))
+    return render(
+        "study.html",
+        findings=failure_findings(study),
+        subtitle=f"{_size(study.topology)} · {plan.direction} · one failure at a time",
+        tiles=tiles,
+        charts=[_failure_chart(kind, failures) for kind, failures in groups.items()],
+        map=network_map(study.topology, readings) if readings else None,
+        map_title="What a cut on each link costs",
+        scale=scale,
+    )
+
+
+def _cut_readings(cuts: list[Failure]) -> tuple[dict[str, Reading], tuple[str, str]]:
+    """Colour by lightpaths lost or, where no cut loses any, by lightpaths hit."""
+    measure = "lost" if cuts[0].lost else "hit"
+    most = max(getattr(cut, measure) for cut in cuts) or 1
+    readings = {
+        cut.id: Reading(getattr(cut, measure) / most, f"{cut.hit:,} hit, {cut.lost:,} lost")
+        for cut in cuts
+    }
+    return readings, (f"Lightpaths {measure}", f"{most:,}")
+
+
+def _failure_chart(kind: Kind, failures: list[Failure]) -> Chart:
+    worst = failures[:WORST_SHOWN]
+    names = [failure.id for failure in worst]
+    parts = [
+        Series("end at the node", names, [f.lost_at_node for f in worst], colour=GREY),
+        Series("lost", names, [f.lost - f.lost_at_node for f in worst], colour=RED),
+        Series("restorable", names, [f.restorable for f in worst], colour=BLUE),
+        Series("saved by a backup", names, [f.saved for f in worst], colour=GREEN),
+    ]
+    title = f"{heading(kind)} failures" + f": the worst {len(worst)}" * (len(worst) < len(failures))
+    return bars(title, parts if kind == "node" else parts[1:], "Working lightpaths hit")

@@ -1,0 +1,234 @@
+"""How far traffic can grow, which links run out, and where the next fibres should go."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.model import Demands, Lightpath, Link, Plan, Topology
+from rwa.model.validate import check_problem
+from rwa.monitor import Monitor
+from rwa.studies.changes import checked_plan, lit_lightpaths, with_extra_fibre, without_links
+from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
+from rwa.studies.workers import open_workers
+
+CURVE = (0.5, 0.75, 1.1, 1.25, 1.5, 2)  # multiples of the largest planned scale
+CANDIDATES = 6  # links that are tried for each addition
+MAX_TARGET = 0.5
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """A link that runs out just past the largest planned scale."""
+
+    link: str
+    used: int  # in simplex, in the busier direction
+    slots: int  # fibres times the wavelengths on offer
+    proved: bool  # it is one of the links that the proof of blocking rests on
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """One more fibre pair on a link, on top of the upgrades before it."""
+
+    link: str
+    fibres: int  # after the upgrade
+    km: float | None
+    scale: float  # the largest that was then planned; 0 if there is still none
+    offered: int  # the units of traffic at that scale
+    extra_scale: float
+    extra_units: int
+    blocked_before: int  # at the first scale that missed the target before the upgrade
+    blocked_after: int
+
+
+@dataclass(frozen=True)
+class CapacityStudy:
+    """The limit of growth. Each point's `scale` can be given to `Demands.scaled`."""
+
+    topology: Topology
+    target: float
+    today: LoadPoint
+    largest_planned: LoadPoint | None  # None if even the smallest traffic misses the target
+    smallest_impossible: LoadPoint | None  # None if no scale that was tried has a proof
+    curve: tuple[LoadPoint, ...]
+    bottlenecks: tuple[Bottleneck, ...]
+    upgrades: tuple[Upgrade, ...]
+    plan: Plan  # at the largest planned scale, or else at the smallest scale
+
+
+def capacity_study(
+    topology: Topology,
+    demands: Demands,
+    *,
+    existing: Plan | Iterable[Lightpath] = (),
+    target: float = 0.0,
+    upgrades: int = 3,
+    seed: int = 0,
+    effort: float = 1.0,
+    jobs: int | None = None,
+    monitor: Monitor | None = None,
+) -> CapacityStudy:
+    """Find the largest scale of `demands` whose blocking ratio is at most `target`.
+
+    Units that no amount of capacity could carry are left out of the ratio. `upgrades` fibre
+    pairs are then added one at a time, each where replanning shows that it buys the most.
+    """
+    check_problem(topology, demands)
+    if not 0 <= target <= MAX_TARGET:
+        raise InputError(f"--target must be from 0 to {MAX_TARGET} (0.01 is 1%), not {target:g}")
+    question = Question(demands, lit_lightpaths(existing), target, seed, effort)
+    _check_bounded(topology, question)
+    with open_workers(monitor or Monitor(), jobs) as workers:
+        growth = Growth(question, workers)
+        last = growth.frontier([topology], is_planned, 0, stride=100).last
+        curve = _curve(growth, topology, last)
+        impossible = _smallest_impossible(growth, topology, last)
+        last = max(
+            (p for p, t in growth.trials[topology].items() if is_planned(t.point)), default=0
+        )
+        growth.run([topology], [last + 1])
+        added = tuple(_upgrades(growth, topology, last, upgrades))
+    best = growth.trial(topology, last or 1)
+    today = replace(growth.trial(topology, 100).point, scale=1.0)
+    points = {p.offered: p for p in (*curve, today, best.point, impossible or today)}
+    return CapacityStudy(
+        topology=topology,
+        target=target,
+        today=today,
+        largest_planned=best.point if last else None,
+        smallest_impossible=impossible,
+        curve=tuple(points[offered] for offered in sorted(points)),
+        bottlenecks=_bottlenecks(topology, _witness(growth, topology, last)),
+        upgrades=added,
+        plan=best.plan,
+    )
+
+
+def _check_bounded(topology: Topology, question: Question) -> None:
+    """Refuse a question whose answer is "for ever"."""
+    limited = {link.id for link in topology.links if link.capacity is not None}
+    if not limited:
+        raise InputError("no link has a capacity, so traffic can grow for ever; give --capacity")
+
+    def routable(gone: set[str]) -> int:
+        network, demands = without_links(topology, question.demands, gone)
+        plan = checked_plan(network, demands, refine=False)
+        return question.judge(plan, 1).offered
+
+    units = routable(set())
+    if not units:
+        raise InputError("none of the demands can be routed, so there is no traffic to grow")
+    if len(limited) < len(topology.links) and units - routable(limited) <= question.target * units:
+        raise InputError(
+            "links without a capacity can carry this traffic at any scale; give --capacity"
+        )
+
+
+def _curve(growth: Growth, topology: Topology, last: int) -> list[LoadPoint]:
+    base = last or growth.top(1)
+    percents = [max(1, round(base * multiple)) for multiple in CURVE]
+    growth.run([topology], [100, *percents])
+    return [growth.trial(topology, percent).point for percent in percents]
+
+
+def _smallest_impossible(growth: Growth, topology: Topology, last: int) -> LoadPoint | None:
+    verdicts = {p: t.point.verdict for p, t in growth.trials[topology].items() if p > last}
+    proved = min((p for p, verdict in verdicts.items() if verdict == "impossible"), default=None)
+    if proved is None:
+        return None
+    unproved = max((p for p in verdicts if p < proved), default=last)
+    first = growth.frontier(
+        [topology], lambda p: p.verdict != "impossible", unproved, first=growth.bottom(proved)
+    ).first
+    return replace(growth.trial(topology, first).point, scale=first / 100)
+
+
+def _witness(growth: Growth, topology: Topology, last: int) -> Trial:
+    """The trial that shows best what runs out above `last`: the nearest, with a proof if any."""
+    above = [trial for percent, trial in sorted(growth.trials[topology].items()) if percent > last]
+    return next((trial for trial in above if trial.point.verdict == "impossible"), above[0])
+
+
+def _slots(link: Link) -> int:
+    return link.fibres * sum(map(link.offers, range(1, (link.capacity or 0) + 1)))
+
+
+def _ranked_links(topology: Topology, plan: Plan) -> list[Bottleneck]:
+    """The links with a capacity: those in the proof by weight, then the rest, fullest first."""
+    channels = Counter(
+        (link, tail if plan.direction == "simplex" else None)
+        for path in lit_lightpaths(plan)
+        for link, tail in zip(path.links, path.path, strict=False)
+    )
+    used = {link: count for (link, _), count in reversed(channels.most_common())}
+    weights: Counter[str] = Counter()
+    for entry in plan.certificate.blocking_weights if plan.certificate else ():
+        weights[entry.link] += entry.weight
+    links = [
+        Bottleneck(link.id, used.get(link.id, 0), _slots(link), link.id in weights)
+        for link in topology.links
+        if link.capacity is not None
+    ]
+    return sorted(links, key=lambda b: (-weights[b.link], -b.used / b.slots if b.slots else 0))
+
+
+def _bottlenecks(topology: Topology, witness: Trial) -> tuple[Bottleneck, ...]:
+    links = _ranked_links(topology, witness.plan)
+    proved = [link for link in links if link.proved]
+    full = [link for link in links if link.slots and link.used == link.slots]
+    return tuple(proved or full or links[:CANDIDATES])
+
+
+def _upgrades(growth: Growth, topology: Topology, last: int, count: int) -> Iterator[Upgrade]:
+    """Add fibres greedily. One that buys nothing alone may still open the way for the next."""
+
+    def offered() -> int:
+        return growth.trial(topology, last).point.offered if last else 0
+
+    for number in range(1, count + 1):
+        growth.stage = f"Fibre {number} of {count}"
+        choice = _best_addition(growth, topology, last)
+        if choice is None:
+            return
+        link, upgraded, reached = choice
+        before, after = (growth.trial(n, last + 1).point.blocked for n in (topology, upgraded))
+        units, start = offered(), last
+        if reached == last and last:  # what fitted before still fits
+            growth.trials[upgraded][last] = growth.trial(topology, last)
+        topology, last = upgraded, reached
+        yield Upgrade(
+            link=link.id,
+            fibres=link.fibres + 1,
+            km=link.km,
+            scale=last / 100,
+            offered=offered(),
+            extra_scale=(last - start) / 100,
+            extra_units=offered() - units,
+            blocked_before=before,
+            blocked_after=after,
+        )
+
+
+def _best_addition(
+    growth: Growth, topology: Topology, last: int
+) -> tuple[Link, Topology, int] | None:
+    """The link to upgrade, the network that results, and the percentage that it reaches."""
+    growth.run([topology], [last + 1])
+    ranked = _ranked_links(topology, _witness(growth, topology, last).plan)
+    links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
+    links = [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
+    networks = {with_extra_fibre(topology, link.id): link for link in links}
+    if not networks:
+        return None
+    growth.run(networks, [last + 1])
+    ahead = [n for n in networks if is_planned(growth.trial(n, last + 1).point)]
+    first = last + 1
+    if ahead:
+        start = growth.top(first)
+        race = growth.frontier(ahead, is_planned, start, stride=max(1, start // 16))
+        ahead, last, first = list(race.networks), race.last, race.first
+        growth.run(ahead, [first])
+    best = min(ahead or networks, key=lambda n: growth.trial(n, first).point.blocked)
+    return networks[best], best, last

@@ -1,0 +1,126 @@
+"""A run together with the content of its files, so that any worker can plan it."""
+
+import hashlib
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from functools import reduce
+from pathlib import Path, PurePath
+
+from rwa.errors import InputError, RwaError
+from rwa.formats import load_plan, load_problem, load_topology, plan_to_json
+from rwa.model import Demands, Lightpath, Link, Summary, Topology
+from rwa.model.names import unknown
+from rwa.studies.changes import checked_plan, lit_lightpaths, without_links
+from rwa.studies.generate import generate_demands
+from rwa.studies.study import USUAL_CAPACITY, Run
+from rwa.version import __version__
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What the files of a run hold. Generated traffic starts from empty `demands`."""
+
+    topology: Topology
+    demands: Demands
+    existing: tuple[Lightpath, ...]
+    digest: str
+
+    def network(self, run: Run) -> Topology:
+        """The topology with the links that the run's scenario adds."""
+        return reduce(_with_link, run.scenario.add if run.scenario else (), self.topology)
+
+
+@dataclass(frozen=True)
+class Job:
+    run: Run
+    inputs: Inputs
+    version: str = __version__
+
+    @property
+    def plan_name(self) -> str:
+        """A file name that changes with anything that could change the plan."""
+        run = self.run
+        options = replace(run, topology="", requests=None, existing=None)
+        digest = _digest(self.version, self.inputs.digest, options)
+        label = f"{PurePath(run.topology).stem[:30]}-{run.method}-x{run.scale:g}-seed{run.seed}"
+        return f"{re.sub(r'[^A-Za-z0-9.+-]+', '_', label).lstrip('.-+')[:80]}-{digest[:16]}.json"
+
+
+class InputFiles:
+    """Reads each combination of files once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.known: dict[tuple, Inputs | InputError] = {}
+
+    def of(self, run: Run) -> Inputs | InputError:
+        key = (run.topology, run.requests, run.existing, run.direction, run.line_rate)
+        if key not in self.known:
+            try:
+                self.known[key] = self._read(run)
+            except InputError as error:
+                self.known[key] = error
+        return self.known[key]
+
+    def _read(self, run: Run) -> Inputs:
+        if run.traffic is not None:
+            topology = load_topology(self.folder / run.topology)
+            demands = Demands((), run.direction or "duplex")
+        else:
+            topology, demands = load_problem(
+                self.folder / run.topology,
+                self.folder / run.requests if run.requests else None,
+                direction=run.direction,
+                line_rate=run.line_rate,
+            )
+        lit = lit_lightpaths(
+            load_plan(self.folder / run.existing, topology) if run.existing else ()
+        )
+        return Inputs(topology, demands, lit, _digest(topology, demands, lit))
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+
+
+def execute(job: Job) -> tuple[Summary, str]:
+    """Plan and verify one run. Returns the summary and the plan as JSON."""
+    if job.version != __version__:
+        raise RwaError(f"a worker has rwa {__version__}, but the study needs {job.version}")
+    run, topology, demands = job.run, job.inputs.network(job.run), job.inputs.demands
+    if run.traffic is not None:
+        kind, count = run.traffic.kind, run.traffic.count
+        demands = generate_demands(topology, kind, count, run.seed, demands.direction)
+    gone = {*(run.scenario.remove if run.scenario else ()), *run.failed_links}
+    if job.inputs.topology.has_km and not topology.has_km:
+        raise InputError("added links need km, since every other link has a length")
+    if missing := sorted(gone - topology.link_by_id.keys()):
+        raise InputError(*(unknown("link", name, topology.link_by_id) for name in missing))
+    topology, demands = without_links(topology, demands, gone)
+    plan = checked_plan(
+        topology,
+        demands.scaled(run.scale),
+        method=run.method,
+        seed=run.seed,
+        capacity=run.capacity,
+        direction=run.direction,
+        max_km=run.max_km,
+        existing=[path for path in job.inputs.existing if gone.isdisjoint(path.links)],
+        refine=run.refine,
+        effort=run.effort,
+        time_limit=run.time_limit,
+    )
+    return plan.summary, plan_to_json(plan)
+
+
+def _with_link(topology: Topology, link: Link) -> Topology:
+    """Add a link. A default id that is taken moves on to the next free one, as in a file."""
+    if link.capacity == USUAL_CAPACITY:
+        usual = Counter(other.capacity for other in topology.links).most_common(1)
+        link = replace(link, capacity=usual[0][0] if usual else None)
+    stem, number = f"{link.source}--{link.target}", 1
+    while link.id in topology.link_by_id and link.id.startswith(stem):
+        number += 1
+        link = replace(link, id=f"{stem}#{number}")
+    return replace(topology, links=(*topology.links, link))

@@ -1,0 +1,111 @@
+"""The results of a batch: one outcome for each run, and their statistics over seeds."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+from rwa.model import Summary
+from rwa.studies.study import KEYS, Run
+
+_FIGURES = tuple(field.name for field in fields(Summary))
+_COLUMNS = (*KEYS, "status", *_FIGURES, "blocking", "plan", "error")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished run. It has either a summary and a plan file, or an error."""
+
+    run: Run
+    summary: Summary | None = None
+    plan: str | None = None  # relative to the output folder
+    error: str | None = None
+
+    def record(self) -> dict[str, Any]:
+        """A row of `results.csv`."""
+        row = dict.fromkeys(_COLUMNS) | self.run.settings()
+        if self.summary is None:
+            return row | {"status": "failed", "error": self.error}
+        row |= {name: getattr(self.summary, name) for name in _FIGURES}
+        return row | {"status": "ok", "blocking": round(_ratio(self.summary), 6), "plan": self.plan}
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """A figure over seeds. `sd` is the sample standard deviation, and 0 for one seed."""
+
+    mean: float
+    sd: float
+    min: float
+    max: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The successful runs that differ only in their seed."""
+
+    settings: dict[str, Any]
+    runs: int
+    optimal: int  # how many are proved optimal
+    requested: Statistic
+    wavelengths: Statistic
+    lower_bound: Statistic
+    blocked: Statistic
+    blocking: Statistic
+    total_hops: Statistic
+
+
+@dataclass(frozen=True)
+class BatchStudy:
+    """`outcomes` is in the order of the study, and falls short of `runs` after an interruption."""
+
+    name: str
+    outcomes: tuple[Outcome, ...]
+    runs: int
+    reused: int  # outcomes that an earlier command had already produced
+
+    @property
+    def failed(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.summary is None]
+
+    @cached_property
+    def comparison(self) -> list[Comparison]:
+        groups: dict[Run, list[Summary]] = defaultdict(list)
+        for outcome in self.outcomes:
+            if outcome.summary is not None:
+                groups[replace(outcome.run, seed=0)].append(outcome.summary)
+        return [_compare(run, summaries) for run, summaries in groups.items()]
+
+
+def outcome_rows(outcomes: Iterable[Outcome]) -> Iterator[Sequence[Any]]:
+    """The heading and rows of `results.csv`."""
+    yield _COLUMNS
+    for outcome in outcomes:
+        yield [str(v).lower() if isinstance(v, bool) else v for v in outcome.record().values()]
+
+
+def _ratio(summary: Summary) -> float:
+    return summary.blocked / summary.requested if summary.requested else 0.0
+
+
+def _compare(run: Run, summaries: list[Summary]) -> Comparison:
+    return Comparison(
+        settings={key: value for key, value in run.settings().items() if key != "seed"},
+        runs=len(summaries),
+        optimal=sum(s.optimal for s in summaries),
+        requested=_statistic([s.requested for s in summaries]),
+        wavelengths=_statistic([s.wavelengths for s in summaries]),
+        lower_bound=_statistic([s.lower_bound or 0 for s in summaries]),
+        blocked=_statistic([s.blocked for s in summaries]),
+        blocking=_statistic([_ratio(s) for s in summaries]),
+        total_hops=_statistic([s.total_hops for s in summaries]),
+    )
+
+
+def _statistic(values: Sequence[float]) -> Statistic:
+    sd = statistics.stdev(values) if len(values) > 1 else 0.0
+    return Statistic(
+        *(round(v, 6) for v in (statistics.fmean(values), sd, min(values), max(values)))
+    )

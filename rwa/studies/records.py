@@ -1,0 +1,76 @@
+"""The result of any study as JSON and as CSV."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from rwa.formats.spreadsheet_text import csv_text
+from rwa.studies.capacity import CapacityStudy
+from rwa.studies.failures import FailureStudy
+from rwa.studies.growth import LoadPoint
+from rwa.studies.outcomes import BatchStudy, outcome_rows
+from rwa.version import __version__
+
+StudyResult = BatchStudy | CapacityStudy | FailureStudy
+_FAILURE_COLUMNS = "kind id hit saved restorable lost lost_at_node lost_bound backups_hit"
+
+
+def study_to_json(study: StudyResult) -> str:
+    if isinstance(study, BatchStudy):
+        kind, body = "batch", _batch(study)
+    elif isinstance(study, CapacityStudy):
+        kind, body = "capacity", _capacity(study)
+    else:
+        kind, body = "failures", _failures(study)
+    document = {"format": f"rwa-{kind}/1", **body, "version": __version__}
+    return json.dumps(document, indent=2) + "\n"
+
+
+def study_to_csv(study: StudyResult) -> str:
+    """A row for each run, each point of the load curve, or each failure."""
+    if isinstance(study, BatchStudy):
+        return csv_text(outcome_rows(study.outcomes))
+    if isinstance(study, CapacityStudy):
+        points = [_point(point) for point in study.curve]
+        return csv_text([points[0].keys(), *(point.values() for point in points)])
+    return csv_text(_failure_rows(study))
+
+
+def _batch(study: BatchStudy) -> dict[str, Any]:
+    return {
+        "name": study.name,
+        "complete": len(study.outcomes) == study.runs,
+        "runs": [outcome.record() for outcome in study.outcomes],
+        "comparison": [asdict(entry) for entry in study.comparison],
+    }
+
+
+def _point(point: LoadPoint) -> dict[str, Any]:
+    return asdict(point) | {"blocking": round(point.blocking, 6)}
+
+
+def _capacity(study: CapacityStudy) -> dict[str, Any]:
+    planned, impossible = study.largest_planned, study.smallest_impossible
+    return {
+        "target": study.target,
+        "today": _point(study.today),
+        "largest_planned": _point(planned) if planned else None,
+        "smallest_impossible": _point(impossible) if impossible else None,
+        "curve": [_point(point) for point in study.curve],
+        "bottlenecks": [asdict(link) for link in study.bottlenecks],
+        "upgrades": [asdict(upgrade) for upgrade in study.upgrades],
+    }
+
+
+def _failures(study: FailureStudy) -> dict[str, Any]:
+    return {
+        "plan_summary": asdict(study.plan.summary),
+        "failures": [asdict(failure) for failure in study.failures],
+    }
+
+
+def _failure_rows(study: FailureStudy) -> Iterator[Sequence[Any]]:
+    columns = _FAILURE_COLUMNS.split()
+    yield columns
+    yield from ([getattr(failure, name) for name in columns] for failure in study.failures)

@@ -1,0 +1,201 @@
+"""Running independent tasks in this process, on local worker processes or on a Dask cluster."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from rwa.errors import InputError, RwaError
+from rwa.monitor import Monitor
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.1
+CONNECT_SECONDS = 10
+ONE_THREAD = dict.fromkeys(
+    (
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "NUMBA_NUM_THREADS",
+    ),
+    "1",
+)
+
+
+class Workers:
+    """Runs tasks one at a time in this process. Subclasses run them elsewhere."""
+
+    def __init__(self, monitor: Monitor) -> None:
+        self.monitor = monitor
+
+    def finished(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task]
+    ) -> Iterator[tuple[int, Future[Result]]]:
+        """Each task's index and outcome as it ends. Raises KeyboardInterrupt once stopped."""
+        running: dict[Future[Result], int] = {}
+        started = 0
+        while started < len(tasks) or running:
+            if self.monitor.stop.is_set():
+                raise KeyboardInterrupt
+            while started < len(tasks) and len(running) < self.slots():
+                running[self.submit(function, tasks[started])] = started
+                started += 1
+            for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
+                yield running.pop(future), future
+
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], stage: str
+    ) -> list[Result]:
+        """Every task's result in order, with progress reported under `stage`."""
+        results: dict[int, Result] = {}
+        self.monitor.progress(stage, 0, len(tasks))
+        for index, future in self.finished(function, tasks):
+            results[index] = future.result()
+            self.monitor.progress(stage, len(results), len(tasks))
+        return [results[index] for index in range(len(tasks))]
+
+    def slots(self) -> int:
+        """How many tasks may be under way at once."""
+        return 1
+
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
+        future: Future[Result] = Future()
+        try:
+            future.set_result(function(task))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+    def close(self) -> None:
+        """Abandon whatever is still running."""
+
+
+class Processes(Workers):
+    """Single-threaded local processes. Each has its own pool, so that a crash fails one task."""
+
+    def __init__(self, monitor: Monitor, jobs: int) -> None:
+        super().__init__(monitor)
+        self.jobs = jobs
+        self.latest: dict[Any, Future] = {}  # each pool's last task
+
+    def slots(self) -> int:
+        return self.jobs
+
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
+        from loky import BrokenProcessPool, ProcessPoolExecutor
+
+        for pool in [pool for pool, future in self.latest.items() if future.done()]:
+            try:
+                self.latest[pool] = pool.submit(function, task)
+                return self.latest[pool]
+            except BrokenProcessPool:
+                del self.latest[pool]
+        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
+        with _interrupts_held():
+            self.latest[pool] = pool.submit(function, task)
+        return self.latest[pool]
+
+    def close(self) -> None:
+        for pool in self.latest:
+            pool.shutdown(kill_workers=True)
+
+
+class Cluster(Workers):
+    """The workers of a Dask scheduler, which hands a lost worker's tasks to the others."""
+
+    def __init__(self, monitor: Monitor, address: str) -> None:
+        super().__init__(monitor)
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+        try:
+            self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        self.address = address
+        self.executor = self.client.get_executor(pure=False)
+        self.threads, self.counted = 0, time.monotonic()
+        if not self._count_threads():
+            logging.getLogger("rwa").warning(f"waiting for workers to join {address}")
+
+    def _count_threads(self) -> int:
+        try:
+            self.threads = sum(self.client.nthreads().values())
+        except (OSError, RuntimeError):
+            raise RwaError(f"lost the Dask scheduler at {self.address}") from None
+        self.counted = time.monotonic()
+        return self.threads
+
+    def slots(self) -> int:
+        if time.monotonic() - self.counted > 1:  # workers come and go
+            self._count_threads()
+        return 2 * self.threads + 1  # one task queued behind each thread hides the network
+
+    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
+        if self.client.status != "running":
+            raise RwaError(f"lost the Dask scheduler at {self.address}")
+        return self.executor.submit(function, task)
+
+    def close(self) -> None:
+        self.client.close()
+
+
+@contextmanager
+def open_workers(
+    monitor: Monitor, jobs: int | None, scheduler: str | None = None, *, isolated: bool = False
+) -> Iterator[Workers]:
+    """Workers that end with the block. One job stays in this process unless `isolated`."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
+    workers = _local(monitor, jobs, isolated) if scheduler is None else Cluster(monitor, scheduler)
+    try:
+        yield workers
+    finally:
+        workers.close()
+
+
+def _local(monitor: Monitor, jobs: int | None, isolated: bool) -> Workers:
+    from loky import cpu_count
+
+    from rwa.planning.api import warm_up
+
+    jobs = jobs or cpu_count()
+    if jobs == 1 and not isolated:
+        return Workers(monitor)
+    warm_up()  # or every worker would compile the same kernels
+    return Processes(monitor, jobs)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Defer Ctrl-C. A process started meanwhile inherits that, and so never prints a traceback."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _serve(parent: int) -> None:
+    """Prepare a worker: leave Ctrl-C and notices to the parent, and never outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(POLL_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.getLogger("rwa").disabled = True
+    threading.Thread(target=watch, daemon=True).start()
