@@ -1,0 +1,1 @@
+"""Questions that take many plans: batches, capacity and failures; and generated inputs."""
