@@ -1,7 +1,9 @@
 """What a batch found."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
 from typing import Any
 
 from rwa.report.findings import Findings, Table
@@ -19,7 +21,8 @@ def batch_findings(study: BatchStudy) -> Findings:
     sentences = [f"{progress}; {sum(s.optimal for s in planned):,} proved optimal."]
     if missing:
         sentences.append(f"Stopped with {missing:,} to go. The same command carries on from here.")
-    return Findings(f"Study: {study.name}", sentences, [_comparison(study), _errors(study)])
+    tables = [_comparison(short_comparison(study)), _errors(study)]
+    return Findings(f"Study: {study.name}", sentences, tables)
 
 
 def varied_keys(settings: Sequence[dict[str, Any]]) -> list[str]:
@@ -36,17 +39,29 @@ def setting_text(key: str, value: Any) -> str:
         return "yes" if value else "no"
     if value is None:
         return "as given" if key in ("capacity", "line_rate") else "none"
-    return str(value).removesuffix(".yaml") if key in _FILES else str(value)
+    return str(value)
 
 
-def _comparison(study: BatchStudy) -> Table:
-    keys = varied_keys([entry.settings for entry in study.comparison]) or ["topology"]
+def short_comparison(study: BatchStudy) -> list[Comparison]:
+    """The comparison, with files going by their stems where those tell them apart."""
+    entries = study.comparison
+    for key in _FILES:
+        stems = {name: PurePath(name).stem for e in entries if (name := e.settings[key])}
+        if len(set(stems.values())) == len(stems):
+            entries = [
+                replace(e, settings=e.settings | {key: stems.get(e.settings[key])}) for e in entries
+            ]
+    return entries
+
+
+def _comparison(entries: list[Comparison]) -> Table:
+    keys = varied_keys([entry.settings for entry in entries]) or ["topology"]
     rows = [
         (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry))
-        for entry in study.comparison
+        for entry in entries
     ]
     note = "Bound: the wavelengths that all routable traffic needs at least."
-    if any(entry.runs > 1 for entry in study.comparison):
+    if any(entry.runs > 1 for entry in entries):
         note = f"Mean ± standard deviation over seeds. {note}"
     columns = (*map(heading, keys), "Wavelengths", "Bound", "Blocked %", "Optimal")
     return Table("Comparison", columns, rows, text=len(keys), note=note)
@@ -68,8 +83,6 @@ def _figures(entry: Comparison) -> tuple[str, ...]:
 
 
 def _errors(study: BatchStudy) -> Table:
-    counts: dict[str, int] = defaultdict(int)
-    for outcome in study.failed:
-        counts[outcome.error or ""] += 1
+    counts = Counter(outcome.error or "" for outcome in study.failed)
     rows = [(error, f"{count:,}") for error, count in counts.items()]
     return Table("Failed runs", ("Error", "Runs"), rows)

@@ -2,16 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import cycle
+from itertools import cycle, islice
 from typing import Any
 
-from rwa.report.batch_findings import batch_findings, heading, setting_text, varied_keys
+from rwa.report.batch_findings import (
+    batch_findings,
+    heading,
+    setting_text,
+    short_comparison,
+    varied_keys,
+)
 from rwa.report.findings import Tile
 from rwa.report.html.charts import COLOURS, MARKERS, Chart, Series, bars, curves
 from rwa.report.html.page import render
+from rwa.report.text import counted
 from rwa.studies.outcomes import BatchStudy, Comparison
 
-MOST_PANELS = 12
+MOST_CHARTS = 24
+MOST_LINES = 5  # in one chart, unless they all come from a single key
 MOST_BARS = 30
 _AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit")
 _MEASURES = (("blocking", "Blocking", "Requests blocked"), ("wavelengths", "Wavelengths", "In use"))
@@ -20,8 +28,16 @@ _MEASURES = (("blocking", "Blocking", "Requests blocked"), ("wavelengths", "Wave
 def batch_report(study: BatchStudy) -> str:
     planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
     failed, seeds = len(study.failed), {outcome.run.seed for outcome in study.outcomes}
+    entries = short_comparison(study)
+    charts = list(islice(_charts(entries), MOST_CHARTS + 1))
+    note = "Means over seeds, with the range from least to greatest." * (len(seeds) > 1)
+    note += " Further cases are in the table only." * (len(charts) > MOST_CHARTS)
     tiles = [
-        Tile("Runs", f"{study.runs:,}", f"{len(study.comparison):,} cases, {len(seeds):,} seeds"),
+        Tile(
+            "Runs",
+            f"{study.runs:,}",
+            f"{counted(len(entries), 'case')}, {counted(len(seeds), 'seed')}",
+        ),
         Tile("Proved optimal", f"{sum(s.optimal for s in planned):,}", "runs", "good"),
         Tile("With blocking", f"{sum(s.blocked > 0 for s in planned):,}", "runs"),
         Tile("Failed", f"{failed:,}", "runs", "bad" if failed else ""),
@@ -29,9 +45,10 @@ def batch_report(study: BatchStudy) -> str:
     return render(
         "study.html",
         findings=batch_findings(study),
-        subtitle=" · ".join(_constants(study.comparison)),
+        subtitle=" · ".join(_constants(entries)),
         tiles=tiles,
-        charts=list(_charts(study.comparison)),
+        charts=charts[:MOST_CHARTS],
+        chart_note=note,
         map=None,
     )
 
@@ -55,9 +72,11 @@ def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
     if axis != "traffic":  # sets of traffic are told apart by their size, but also by their kind
         keys.remove(axis)
     split = 0
-    while len(_grouped(entries, keys[split:], axis)) > len(COLOURS) and split < len(keys):
+    while len(_grouped(entries, keys[split:], axis)) > (
+        MOST_LINES if split < len(keys) - 1 else len(COLOURS)
+    ):
         split += 1
-    for panel, members in list(_grouped(entries, keys[:split], axis).items())[:MOST_PANELS]:
+    for panel, members in _grouped(entries, keys[:split], axis).items():
         lines = _grouped(members, keys[split:], axis)
         for measure, title, unit in _MEASURES:
             looks = zip(lines.items(), COLOURS, cycle(MARKERS), strict=False)

@@ -89,19 +89,16 @@ def curves(
             axes.plot(line.x, line.y, dashes, color=line.colour, **look)
             if line.low:
                 axes.fill_between(line.x, line.low, line.high, color=line.colour, alpha=0.15, lw=0)
-        for row, (x, text) in enumerate(marks):
+        for x, text in marks:
             axes.axvline(x, color="#59636e", linewidth=0.8, linestyle=":")
-            place = (x, 0.97 - 0.08 * row)
-            axes.annotate(f" {text}", place, xycoords=("data", "axes fraction"), va="top")
+            axes.annotate(text, (x, 1.02), xycoords=("data", "axes fraction"), ha="center")
         axes.set(xlabel=labels[0], ylabel=labels[1])
         _value_axis(axes, "y", percent)
 
     return Chart(title, _svg(title, draw, (5.4, 3.1)), series)
 
 
-def bars(
-    title: str, series: Sequence[Series], unit: str, *, percent: bool = False, width: float = 5.4
-) -> Chart:
+def bars(title: str, series: Sequence[Series], unit: str, *, percent: bool = False) -> Chart:
     """A horizontal bar for each name in `x`, with the series stacked."""
     names = [_shortened(str(name)) for name in series[0].x]
 
@@ -116,7 +113,7 @@ def bars(
         axes.set(xlabel=unit, ylim=(len(names) - 0.4, -0.6))
         _value_axis(axes, "x", percent)
 
-    svg = _svg(title, draw, (width, 0.8 + 0.24 * len(names)))
+    svg = _svg(title, draw, (5.4, 0.8 + 0.24 * len(names)))
     return Chart(title, svg, series if len(series) > 1 else ())
 
 
@@ -128,7 +125,7 @@ def _shortened(name: str) -> str:
 def _value_axis(axes: Axes, which: str, percent: bool) -> None:
     """Start at zero, with grid lines, and whole numbers or percentages."""
     axis = axes.xaxis if which == "x" else axes.yaxis
-    top = max(axis.get_view_interval()[1], 1) if not percent else axis.get_view_interval()[1]
+    top = max(axis.get_view_interval()[1], 0.01 if percent else 1)
     axes.set(**{f"{which}lim": (0, top)})
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=not percent))
     if percent:

@@ -9,6 +9,7 @@ from rwa.model import Topology
 
 WIDTH, MAX_HEIGHT, MIN_HEIGHT = 1100, 720, 220
 MARGIN_X, MARGIN_Y = 80, 36  # room for labels
+CROWD = 40  # with more sites than this, dense regions are drawn a little larger
 PIVOTS = 40
 MAX_RELAXED = 1200  # above this many nodes, steps that compare all pairs are skipped
 
@@ -22,7 +23,7 @@ def node_positions(topology: Topology) -> tuple[np.ndarray, int]:
         index = {node.id: i for i, node in enumerate(topology.nodes)}
         graph.add_edges_from((index[link.source], index[link.target]) for link in topology.links)
         points = _completed(graph, points, placed) if placed.any() else _abstract(graph)
-    return _fitted(points)
+    return _fitted(_evened(points) if placed.sum() > CROWD else points)
 
 
 def located_nodes(topology: Topology) -> set[str]:
@@ -69,7 +70,9 @@ def _abstract(graph: nx.Graph) -> np.ndarray:
     points = np.linalg.svd(centred, full_matrices=False)[0][:, :2] * count + _jitter(count)
     points = _relaxed(graph, points, np.ones(count, bool), 1)
     points -= points.mean(0)
-    return points @ np.linalg.svd(points, full_matrices=False)[2].T * (1.4, 1)
+    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    across, down = np.ptp(points, axis=0)
+    return points * (max(1, 1.45 * down / across), 1)  # a round layout fills the page as an oval
 
 
 def _completed(graph: nx.Graph, points: np.ndarray, placed: np.ndarray) -> np.ndarray:
@@ -98,6 +101,13 @@ def _relaxed(graph: nx.Graph, points: np.ndarray, free: np.ndarray, hop: float) 
     return np.column_stack([spots.real, spots.imag])
 
 
+def _evened(points: np.ndarray) -> np.ndarray:
+    """Stretch each axis where sites are dense. Their order along it stays as it is."""
+    low, extent = points.min(0), np.ptp(points, axis=0)
+    share = np.column_stack([np.sort(axis).searchsorted(axis) for axis in points.T]) / len(points)
+    return (0.7 * points + 0.3 * (low + share * extent)) * (1, 1.15)
+
+
 def _fitted(points: np.ndarray) -> tuple[np.ndarray, int]:
     """Scale to the canvas, keeping the shape."""
     extent = np.maximum(np.ptp(points, axis=0), 1e-9)
@@ -113,7 +123,7 @@ def _spread(points: np.ndarray, height: int) -> np.ndarray:
     count = len(points)
     if count > MAX_RELAXED:
         return points
-    gap = min(24, 0.4 * math.sqrt(WIDTH * height / count))
+    gap = min(32, 0.42 * math.sqrt(WIDTH * height / count))
     spots = (points + _jitter(count)) @ (1, 1j)
     for _ in range(min(80, 30_000 // count)):
         apart = spots[:, None] - spots

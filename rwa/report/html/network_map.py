@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa.model import Topology
 from rwa.report.html.labels import Label, place_labels
-from rwa.report.html.layout import WIDTH, located_nodes, node_positions
+from rwa.report.html.layout import CROWD, WIDTH, located_nodes, node_positions
 
 # Light to dark, so that the order survives colour blindness and grey printing.
 SHADES = ("#9fd3c0", "#49a7b5", "#3a6fb0", "#7a3b96", "#b0123f")
@@ -129,6 +129,8 @@ def _detour(nodes: np.ndarray, span: np.ndarray, normal: np.ndarray) -> float:
 
 def _caption(nodes: list[MapNode], geographic: bool) -> str:
     notes = [] if geographic else ["The layout is schematic: the topology has no coordinates."]
+    if geographic and len(nodes) > CROWD:
+        notes.append("Crowded regions are enlarged.")
     if not all(node.located for node in nodes):
         notes.append("Dashed nodes have no coordinates, and are drawn near their neighbours.")
     if not all(node.label.shown for node in nodes):
