@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from rwa.checking import verify
     from rwa.errors import InputError, RwaError
     from rwa.formats import (
+        from_networkx,
         load_demands,
         load_plan,
         load_problem,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         save_demands,
         save_plan,
         save_topology,
+        to_networkx,
     )
     from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
     from rwa.monitor import Monitor
@@ -32,6 +34,7 @@ _HOMES = {
     "rwa.checking": ["verify"],
     "rwa.errors": ["InputError", "RwaError"],
     "rwa.formats": [
+        "from_networkx",
         "load_demands",
         "load_plan",
         "load_problem",
@@ -39,6 +42,7 @@ _HOMES = {
         "save_demands",
         "save_plan",
         "save_topology",
+        "to_networkx",
     ],
     "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
     "rwa.monitor": ["Monitor"],
@@ -64,6 +68,7 @@ __all__ = [
     "capacity_study",
     "disjoint_paths",
     "failure_study",
+    "from_networkx",
     "load_demands",
     "load_plan",
     "load_problem",
@@ -72,6 +77,7 @@ __all__ = [
     "save_demands",
     "save_plan",
     "save_topology",
+    "to_networkx",
     "verify",
 ]
 

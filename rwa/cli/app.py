@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rwa.cli import batch, capacity, edp, example, failures, generate, plan, verify
+from rwa.cli import batch, capacity, convert, edp, example, failures, generate, plan, verify
 from rwa.version import __version__
 
 app = typer.Typer(
@@ -45,4 +45,5 @@ app.command()(batch.batch)
 app.command()(capacity.capacity)
 app.command()(failures.failures)
 app.command()(edp.edp)
+app.command()(convert.convert)
 app.add_typer(generate.app, name="generate")

@@ -5,6 +5,7 @@
 """
 
 from rwa.formats.loading import load_demands, load_plan, load_problem, load_topology
+from rwa.formats.networkx_graph import from_networkx, to_networkx
 from rwa.formats.plan_json import plan_to_json
 from rwa.formats.saving import PLAN_EXTENSIONS, save_demands, save_plan, save_topology
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
@@ -12,6 +13,7 @@ from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 __all__ = [
     "PLAN_EXTENSIONS",
     "demands_to_yaml",
+    "from_networkx",
     "load_demands",
     "load_plan",
     "load_problem",
@@ -20,5 +22,6 @@ __all__ = [
     "save_demands",
     "save_plan",
     "save_topology",
+    "to_networkx",
     "topology_to_yaml",
 ]

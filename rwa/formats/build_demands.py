@@ -45,10 +45,11 @@ def build_demands(
     line_rate = float(line_rate or _DEFAULT_LINE_RATE)
     demands = _demands(draft, parsed, topology, line_rate)
     if not draft.source.problems:
-        for notice in draft.demand_notices:
+        for notice in dict.fromkeys(draft.demand_notices):
             draft.source.notice(notice)
-        if direction == "duplex":
-            demands = _pair(draft, demands) if draft.directed_demands else demands
+        if direction == "duplex" and draft.reverses == "halves":
+            demands = _pair(draft, demands)
+        elif direction == "duplex" and draft.reverses == "doubtful":
             _announce_doubles(draft, demands)
         _check_size(draft, demands)
     return Demands(tuple(demands), direction, line_rate)

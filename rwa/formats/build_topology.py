@@ -71,8 +71,7 @@ def _default_capacity(draft: Draft, settings: dict[str, Any]) -> int | None:
 
 
 def _listed_nodes(draft: Draft, rows: list[Row]) -> tuple[Node, ...]:
-    degrees = partial(values.number, marks={".": True, ",": True}, units={"\u00b0": 1})
-    parsers: Parsers = {"id": values.name, "lat": degrees, "lon": degrees}
+    parsers: Parsers = {"id": values.name, "lat": values.degrees, "lon": values.degrees}
     ids = Ids(draft, "node")
     nodes = []
     for row in rows:

@@ -39,7 +39,8 @@ class Draft:
     foreign: bool = False
     # What the `gbps` of a demand holds: Gb/s; traffic in no stated unit; that or lightpaths.
     amounts: Literal["gbps", "unitless", "unclear"] = "gbps"
-    directed_demands: bool = False  # A to B and B to A are two halves of one duplex demand
+    # In duplex, A to B beside B to A: perhaps a mistake; two halves of one demand; or two demands.
+    reverses: Literal["doubtful", "halves", "distinct"] = "doubtful"
     demand_notices: list[str] = field(default_factory=list)  # given only if the demands are used
     # Steps that only some formats need: one after the topology is built, and one that rewrites
     # the demands once their topology is known.

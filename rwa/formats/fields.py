@@ -17,6 +17,7 @@ class Fields:
     """Field names, each with its synonyms as one space-separated text."""
 
     def __init__(self, **synonyms: str) -> None:
+        self.synonyms = synonyms
         self.names = tuple(synonyms)
         self.exact = frozenset(synonyms)
         self._by_key = {
@@ -83,4 +84,28 @@ DEMAND = Fields(
     max_hops="hoplimit maxhop",
     via="through include waypoints",
     avoid="exclude",
+)
+DEMAND_COLUMNS = Fields(
+    **DEMAND.synonyms,
+    amount="demand demands requests traffic volume value load bandwidth bw rate bitrate datarate "
+    "capacity demandvalue",
+)
+LIGHTPATH = Fields(
+    demand="id name demandid service serviceid circuit circuitid lightpath",
+    unit="",
+    role="",
+    source=SOURCE,
+    target=TARGET,
+    wavelength="channel lambda wave ch wavelengthnumber channelnumber",
+    itu_channel="itu",
+    frequency_thz="frequency freq thz",
+    hops="",
+    km="length distance",
+    path="route nodes sites",
+    links="link spans",
+    status="",
+    direction="",
+    count="",
+    reason="",
+    detail="",
 )

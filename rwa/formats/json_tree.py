@@ -43,7 +43,7 @@ def _too_deep() -> str:
 
 
 def _check_depth(source: Source, tree: Any) -> None:
-    level = [[tree]]
+    level: list[Any] = [[tree]]
     for _ in range(limits.NESTING + 1):
         level = [
             child

@@ -10,7 +10,6 @@ from typing import Any
 from rwa import limits
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Parsers, Row
-from rwa.formats.source import Source
 from rwa.model import Blocked, Lightpath, Link, Summary, Topology
 from rwa.model.names import shown, some, unknown
 from rwa.model.validate import size_fault
@@ -60,32 +59,28 @@ def _parsers(marks: values.Marks) -> Parsers:
     }
 
 
-def build_lightpaths(
-    source: Source, rows: list[Row], topology: Topology | None, marks: values.Marks = values.POINT
-) -> tuple[Lightpath, ...]:
-    """Lightpaths from rows that may leave out the demand, unit, role, and the path or links."""
+def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[dict[str, Any]]:
+    """The fields of each lightpath. Its demand and unit may still be missing."""
     if cause := size_fault(lightpaths=len(rows)):
-        raise source.fatal(cause)
-    draft, parsers, routes = Draft(source), _parsers(marks), _Routes(topology)
+        raise draft.source.fatal(cause)
+    parsers = _parsers(draft.marks)
     entries = []
     for row in rows:
         entry = draft.parse(row, parsers)
+        entry.setdefault("role", "working")
+        draft.require(row, entry, "wavelength")
         try:
             routes.complete(entry, values.name(row.fields.get("source")))
         except ValueError as error:
             name = f"lightpath {shown(entry['demand'])}: " if "demand" in entry else ""
             draft.report(row, [("path", f"{name}{error}")])
-            continue
-        if draft.require(row, entry, "wavelength"):
-            entry.setdefault("role", "working")
-            entries.append(entry)
-    routes.nodes.announce(source)
-    routes.links.announce(source)
-    _number_units(entries)
-    return tuple(Lightpath(**entry) for entry in entries)
+        entries.append(entry)
+    routes.nodes.announce(draft.source)
+    routes.links.announce(draft.source)
+    return entries
 
 
-class _Routes:
+class Routes:
     """Fills in the nodes of a route from its links, or its links from its nodes."""
 
     def __init__(self, topology: Topology | None) -> None:
@@ -109,8 +104,11 @@ class _Routes:
                 entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
             else:
                 entry["path"] = self.nodes_along(entry["links"], start)
-        if "demand" not in entry:
-            entry["demand"] = "--".join(entry["path"][:1] + entry["path"][-1:])
+
+    def km(self, links: Sequence[str]) -> float | None:
+        known = self.topology.link_by_id
+        lengths = [known[name].km if name in known else None for name in links]
+        return None if None in lengths else round(math.fsum(filter(None, lengths)), 6)
 
     def link_between(self, a: str, b: str) -> str:
         for node in a, b:
@@ -140,8 +138,11 @@ class _Routes:
         raise ValueError(f"the links {some(names)} do not form a path from {starts[0]}")
 
 
-def _number_units(entries: list[dict[str, Any]]) -> None:
-    """Give each entry without a unit the lowest one that is free for its demand and role."""
+def number_units(entries: list[dict[str, Any]]) -> None:
+    """Give an entry without a demand that of its ends, and one without a unit the lowest free."""
+    for entry in entries:
+        if "demand" not in entry:
+            entry["demand"] = "--".join(entry["path"][:1] + entry["path"][-1:])
     unnumbered = [entry for entry in entries if "unit" not in entry]
     taken = {(e["demand"], e["role"], e["unit"]) for e in entries if unnumbered and "unit" in e}
     numbers: defaultdict[tuple[str, str], count[int]] = defaultdict(lambda: count(1))

@@ -1,5 +1,6 @@
 """Loading topologies, demands and plans from files in any supported format."""
 
+from pathlib import Path
 from typing import get_args
 
 from rwa import limits
@@ -8,6 +9,7 @@ from rwa.formats.build_demands import build_demands
 from rwa.formats.build_topology import build_topology
 from rwa.formats.detect import read_draft
 from rwa.formats.files import FilePath
+from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
 from rwa.formats.source import Source
 from rwa.model import Demands, Direction, Plan, Topology
 from rwa.model.names import shown
@@ -17,7 +19,7 @@ from rwa.model.validate import missing_lengths, number_fault
 def load_topology(path: FilePath) -> Topology:
     """Read a topology. The format is recognised by content. Raises `InputError`."""
     source = Source.open(path)
-    topology = build_topology(read_draft(source))
+    topology = build_topology(read_draft(source, "links"))
     source.check()
     return topology
 
@@ -35,7 +37,7 @@ def load_demands(
     """
     _check_options(direction, line_rate)
     source = Source.open(path)
-    demands = build_demands(read_draft(source), topology, direction, line_rate)
+    demands = build_demands(read_draft(source, "demands"), topology, direction, line_rate)
     source.check()
     return demands
 
@@ -55,10 +57,12 @@ def load_problem(
     """
     _check_options(direction, line_rate)
     source = Source.open(topology_path)
-    draft = read_draft(source)
+    draft = read_draft(source, "links")
     topology = build_topology(draft)
     if max_km is not None and not topology.has_km and not source.problems:
         source.fault(missing_lengths("--max-km", topology))
+    if requests_path is None and (requests_path := _sibling_traffic(topology_path)):
+        source.notice(f"took the demands from {requests_path}")
     if requests_path is None:
         if draft.demands is None:
             raise source.fatal("the file holds no demands; name a demand file with --requests")
@@ -75,15 +79,40 @@ def load_problem(
     return topology, demands
 
 
-def load_plan(path: FilePath, topology: Topology | None = None) -> Plan:
+def load_plan(
+    path: FilePath,
+    topology: Topology | None = None,
+    demands: Demands | None = None,
+    *,
+    spacing_ghz: float = SPACING_GHZ,
+    first_thz: float = FIRST_THZ,
+) -> Plan:
     """Read a plan from JSON, CSV or a workbook. Raises `InputError`.
 
-    With a topology, a lightpath needs only its nodes or only its links. The summary of a table
-    is computed, and claims no bound.
+    With a topology, a lightpath needs only its nodes or only its links. With demands, the rows of
+    a table are tied to them by name, or else by their ends. The grid numbers the rows that give
+    only a frequency. The summary of a table is computed, and claims no bound.
     """
-    from rwa.formats import plan_json
+    from rwa.formats import plan_json, plan_table_reader, table, workbook
 
-    return plan_json.read_plan(Source.open(path, limits.PLAN_BYTES), topology)
+    source = Source.open(path, limits.PLAN_BYTES)
+    if workbook.is_workbook(source):
+        tables = workbook.read_workbook(source)
+    elif not (start := source.text[:10_000].lstrip()):
+        raise source.fatal("the file is empty", 1)
+    elif start[0] in "{[":
+        return plan_json.read_plan(source, topology)
+    else:
+        tables = [table.read_delimited(source)]
+    grid = Grid(spacing_ghz, first_thz)
+    return plan_table_reader.read_plan(source, tables, topology, demands, grid)
+
+
+def _sibling_traffic(topology_path: FilePath) -> Path | None:
+    """The .trf file that goes with a .net file."""
+    path = Path(topology_path)
+    traffic = path.with_suffix(".trf") if path.suffix.lower() == ".net" else None
+    return traffic if traffic and traffic.is_file() else None
 
 
 def _check_options(direction: Direction | None, line_rate: float | None) -> None:

@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from rwa.formats import values
-from rwa.formats.draft import Row
+from rwa.formats.draft import Draft, Row
 from rwa.formats.json_tree import objects, parse_json
-from rwa.formats.lightpaths import build_lightpaths, summarise
+from rwa.formats.lightpaths import Routes, number_units, parse_lightpaths, summarise
 from rwa.formats.source import Source
 from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
 from rwa.model.names import shown
@@ -49,13 +49,15 @@ def read_plan(source: Source, topology: Topology | None) -> Plan:
         raise source.fatal('this is not a plan: it has no "lightpaths"')
     if tree.get("format", FORMAT) != FORMAT:
         raise source.fatal(f"the format is {shown(tree['format'])}; this version reads {FORMAT}")
+    routes = Routes(topology)
     parts: dict[str, Any] = {}
     for key in "lightpaths", "unlisted":
         entries = enumerate(objects(source, tree, key), 1)
         rows = [Row(entry, None, f"{key} entry {number}") for number, entry in entries]
-        parts[key] = build_lightpaths(source, rows, topology)
-        tree.pop(key, None)
-    source.check()
+        parsed = parse_lightpaths(Draft(source), rows, routes)
+        source.check()
+        number_units(parsed)
+        parts[key] = tuple(Lightpath(**entry) for entry in parsed)
     try:
         if "summary" not in tree:
             blocked = _decoder(tuple[Blocked, ...])(tree.get("blocked", []))

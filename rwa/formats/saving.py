@@ -4,11 +4,13 @@ import os
 
 from rwa.errors import InputError, Problem
 from rwa.formats.files import FilePath, write_atomically
+from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
 from rwa.formats.plan_json import plan_to_json
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 from rwa.model import Demands, Plan, Topology
 
-PLAN_EXTENSIONS = (".gnpy.json", ".json", ".csv", ".xlsx")
+PLAN_EXTENSIONS = (".json", ".csv", ".xlsx", ".gnpy.json")
+TRANSCEIVER = "Voyager"  # a type in the equipment library that comes with GNPy
 
 
 def save_topology(topology: Topology, path: FilePath) -> None:
@@ -27,11 +29,30 @@ def save_plan(
     *,
     topology: Topology | None = None,
     demands: Demands | None = None,
-    spacing_ghz: float = 50,
-    first_thz: float = 191.35,
+    spacing_ghz: float = SPACING_GHZ,
+    first_thz: float = FIRST_THZ,
+    transceiver: str = TRANSCEIVER,
 ) -> None:
-    """Write a plan in the format that the extension names."""
-    name = os.fspath(path)
-    if not name.lower().endswith(".json"):
-        raise InputError(Problem(f"the extension must be one of {PLAN_EXTENSIONS}", name))
-    write_atomically(path, plan_to_json(plan))
+    """Write a plan as .json, .csv, .xlsx or .gnpy.json (GNPy path requests), by the extension.
+
+    Wavelength 1 is at `first_thz`, and each further one `spacing_ghz` higher. GNPy requests take
+    their element names from `topology` and their bit rate from `demands`, and ask for the
+    `transceiver` type of GNPy's equipment library.
+    """
+    from rwa.formats.gnpy_requests import plan_to_gnpy
+    from rwa.formats.plan_table_writer import plan_to_csv, plan_to_xlsx
+
+    name = os.fspath(path).lower()
+    data: str | bytes
+    if name.endswith(".gnpy.json"):
+        gbps = demands.line_rate_gbps if demands else plan.settings.line_rate_gbps or 100.0
+        data = plan_to_gnpy(plan, topology, Grid(spacing_ghz, first_thz), gbps, transceiver)
+    elif name.endswith(".json"):
+        data = plan_to_json(plan)
+    elif name.endswith((".csv", ".xlsx")):
+        write = plan_to_csv if name.endswith(".csv") else plan_to_xlsx
+        data = write(plan, demands, Grid(spacing_ghz, first_thz))
+    else:
+        cause = f"unknown output format; the name must end in {' or '.join(PLAN_EXTENSIONS)}"
+        raise InputError(Problem(cause, os.fspath(path)))
+    write_atomically(path, data)

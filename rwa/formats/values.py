@@ -61,7 +61,7 @@ def number(value: Any, marks: Marks = POINT, units: Mapping[str, float] | None =
     elif value is None:
         return None
     elif isinstance(value, Real) and not isinstance(value, bool):
-        result = float(value) if abs(value) < 1e300 else math.nan
+        result = float(value) if value < 1e300 and not value < -1e300 else math.nan
     else:
         result = math.nan
     if not math.isfinite(result):
@@ -105,6 +105,11 @@ def whole(value: Any, marks: Marks = POINT) -> Any:
     if not result.is_integer():
         raise ValueError(f"must be a whole number, not {shown(value)}")
     return int(result)
+
+
+def degrees(value: Any) -> float | None:
+    """A coordinate, in which a point or a comma is always the decimal mark."""
+    return number(value, {".": True, ",": True}, {"\u00b0": 1})
 
 
 def name(value: Any) -> str | None:

@@ -42,13 +42,19 @@ _RANGES = {
 _PROTECTIONS = get_args(Protection)
 
 
+def _is_number(value: Any, whole: bool) -> bool:
+    finite = (type(value) is int or isinstance(value, Integral)) or (
+        not whole and isinstance(value, (float, Real)) and math.isfinite(value)
+    )
+    return finite and not isinstance(value, bool)
+
+
 def number_fault(field: str, value: Any) -> str | None:
     """Why a numeric field of the model cannot take this value; None if it can."""
     low, high, whole, optional, strict, limit = _RANGES[field]
     if value is None and optional:
         return None
-    kind = (int, Integral) if whole else (float, int, Real)
-    if not isinstance(value, kind) or isinstance(value, bool) or not abs(value) < math.inf:
+    if not _is_number(value, whole):
         return f"{field} must be a {'whole ' if whole else ''}number, not {shown(value)}"
     if value > high and limit:
         return limits.exceeded(f"{field} {shown(value)}", int(high), limit)

@@ -1,0 +1,146 @@
+"""`rwa convert`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rwa.cli import options
+from rwa.cli.console import emit, tell
+from rwa.cli.outputs import check_outputs
+from rwa.errors import InputError
+from rwa.model import Demands, Direction, Topology
+
+_YAML = (".yaml", ".yml")
+
+
+def convert(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A topology, demands or a plan, in any format.")
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The .yaml to write; for a plan, .json, .csv, .xlsx or .gnpy.json.  "
+            "[default: YAML on standard output]",
+        ),
+    ] = None,
+    demands_output: Annotated[
+        Path | None,
+        typer.Option("--demands-output", metavar="FILE", help="The .yaml for the demands."),
+    ] = None,
+    requests: options.Requests = None,
+    topology_file: Annotated[
+        Path | None,
+        typer.Option("--topology", metavar="FILE", help="The network of demands or of a plan."),
+    ] = None,
+    capacity: options.Capacity = None,
+    direction: options.Direction = None,
+    line_rate: options.LineRate = None,
+    spacing: options.Spacing = 50,
+    first_frequency: options.FirstFrequency = 191.35,
+    transceiver: Annotated[
+        str, typer.Option(metavar="TYPE", help="The transceiver type in GNPy path requests.")
+    ] = "Voyager",
+) -> None:
+    """Rewrite a topology or demands as tidy YAML, or a plan in another plan format."""
+    from rwa.formats import PLAN_EXTENSIONS, load_plan, save_plan
+
+    inputs = _Inputs(file, requests, topology_file, direction, line_rate)
+    files = (file, requests, topology_file)
+    check_outputs(filter(None, [output]), files, (*_YAML, *PLAN_EXTENSIONS))
+    check_outputs(filter(None, [demands_output]), files, _YAML)
+    if output is None or output.suffix.lower() in _YAML:
+        _convert_problem(inputs, output, demands_output, capacity)
+        return
+    if demands_output or capacity is not None:
+        raise InputError("--demands-output and --capacity go with a .yaml --output, not a plan")
+    topology = inputs.topology()
+    demands = inputs.demands(requests, topology) if requests else None
+    plan = load_plan(file, topology, demands, spacing_ghz=spacing, first_thz=first_frequency)
+    save_plan(
+        plan,
+        output,
+        topology=topology,
+        demands=demands,
+        spacing_ghz=spacing,
+        first_thz=first_frequency,
+        transceiver=transceiver,
+    )
+    tell(f"Wrote {output}")
+
+
+@dataclass(frozen=True)
+class _Inputs:
+    file: Path
+    requests: Path | None
+    topology_file: Path | None
+    direction: Direction | None
+    line_rate: float | None
+
+    def topology(self) -> Topology | None:
+        from rwa.formats import load_topology
+
+        return load_topology(self.topology_file) if self.topology_file else None
+
+    def demands(self, path: Path, topology: Topology | None) -> Demands:
+        from rwa.formats import load_demands
+
+        return load_demands(path, topology, direction=self.direction, line_rate=self.line_rate)
+
+    def problem(
+        self, wants_topology: bool, wants_demands: bool
+    ) -> tuple[Topology | None, Demands | None]:
+        """The parts that the file holds. Demands beside a topology are read only if wanted."""
+        from rwa.formats import load_problem, load_topology
+        from rwa.formats.detect import read_draft
+        from rwa.formats.source import Source
+
+        only_demands = self.topology_file or (wants_demands and not wants_topology)
+        draft = read_draft(Source.open(self.file), "demands" if only_demands else None)
+        if draft.links is None or self.topology_file:
+            if self.requests:
+                raise InputError(f"--requests goes with a topology, but {self.file} gives demands")
+            return None, self.demands(self.file, self.topology())
+        if wants_demands:
+            return load_problem(
+                self.file, self.requests, direction=self.direction, line_rate=self.line_rate
+            )
+        if draft.demands or self.requests:
+            tell("the demands are not written; --demands-output keeps them", "note", "yellow")
+        return load_topology(self.file), None
+
+
+def _convert_problem(
+    inputs: _Inputs, output: Path | None, demands_output: Path | None, capacity: int | None
+) -> None:
+    from rwa.formats import demands_to_yaml, topology_to_yaml
+    from rwa.formats.files import write_atomically
+    from rwa.model.names import counted
+    from rwa.model.validate import number_fault
+
+    if output and demands_output and output.resolve() == demands_output.resolve():
+        raise InputError("--output and --demands-output must be two files")
+    if cause := number_fault("capacity", capacity):
+        raise InputError(f"--{cause}")
+    topology, demands = inputs.problem(output is not None, demands_output is not None)
+    if topology is None and ((output and demands_output) or capacity is not None):
+        flag = "--output" if capacity is None else "--capacity"
+        raise InputError(f"{inputs.file} gives only demands, so {flag} has no use")
+    results = []
+    if topology is not None and (output or not demands_output):
+        size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
+        results.append((output, topology_to_yaml(topology.with_capacity(capacity)), size))
+    if demands is not None:
+        size = f"{counted(len(demands.demands), 'demand')}, {counted(demands.units, 'request')}"
+        results.append((demands_output or output, demands_to_yaml(demands), size))
+    for path, text, size in results:
+        if path is None:
+            emit(text)
+        else:
+            write_atomically(path, text)
+            tell(f"Wrote {path}: {size}")

@@ -1,0 +1,64 @@
+"""To and from NetworkX graphs."""
+
+from typing import TYPE_CHECKING, Any
+
+from rwa.formats.build_topology import build_topology
+from rwa.formats.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.source import Source
+from rwa.model import Topology
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def to_networkx(topology: Topology) -> "nx.MultiGraph":
+    """The topology as a multigraph whose edge keys are the link ids.
+
+    Nodes have `lat` and `lon`, and edges `id`, `km`, `capacity`, `fibres`, `srlg` and `reserved`,
+    each only where it is set.
+    """
+    import networkx as nx
+
+    graph = nx.MultiGraph(name=topology.name)
+    for node in topology.nodes:
+        graph.add_node(node.id, **_present(lat=node.lat, lon=node.lon))
+    for link in topology.links:
+        attributes = _present(
+            id=link.id,
+            km=link.km,
+            capacity=link.capacity,
+            fibres=link.fibres,
+            srlg=list(link.srlg) or None,
+            reserved=[f"{first}-{last}" for first, last in link.reserved] or None,
+        )
+        graph.add_edge(link.source, link.target, link.id, **attributes)
+    return graph
+
+
+def from_networkx(graph: "nx.Graph") -> Topology:
+    """A topology from any NetworkX graph, with the attributes that `to_networkx` writes.
+
+    Node ids are the graph's nodes as text. The two directions of a directed graph are paired.
+    Raises `InputError`.
+    """
+    source = Source(None)
+    found = Graph(graph.graph.get("name"), capacity=graph.graph.get("capacity"))
+    for key, attributes in graph.nodes(data=True):
+        found.vertices.append(Vertex(key, _plain(attributes) | {"label": key}))
+    for u, v, attributes in graph.edges(data=True):
+        found.edges.append(Edge(u, v, _plain(attributes), None, graph.is_directed()))
+    topology = build_topology(graph_draft(source, found)[0])
+    source.check()
+    return topology
+
+
+def _present(**attributes: Any) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if value is not None}
+
+
+def _plain(attributes: dict[Any, Any]) -> dict[str, Any]:
+    """Attributes with text keys, and lists in place of NumPy arrays."""
+    return {
+        str(key): value.tolist() if hasattr(value, "tolist") else value
+        for key, value in attributes.items()
+    }

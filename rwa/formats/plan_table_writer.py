@@ -1,0 +1,122 @@
+"""Plans as CSV and as Excel workbooks, one lightpath a row."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+from rwa.formats.columns import join_names
+from rwa.formats.grid import Grid
+from rwa.formats.spreadsheet_text import csv_text, safe_cell
+from rwa.model import Demands, Plan
+
+_LIGHTPATH_COLUMNS = (
+    *("demand", "unit", "role", "source", "target", "wavelength", "itu_channel", "frequency_thz"),
+    *("hops", "km", "path", "links", "status", "direction"),
+)
+_BLOCKED_COLUMNS = (
+    "demand",
+    "source",
+    "target",
+    "status",
+    "direction",
+    "count",
+    "reason",
+    "detail",
+)
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_EPOCH = datetime(
+    2000, 1, 1
+)  # in place of the time of writing, so that equal plans are equal files
+Record = dict[str, Any]
+
+
+def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs where a name is not ASCII."""
+    columns = tuple(dict.fromkeys(_LIGHTPATH_COLUMNS + (_BLOCKED_COLUMNS if plan.blocked else ())))
+    records = (*_lightpaths(plan, grid), *_blocked(plan, demands))
+    text = csv_text(_rows(columns, records))
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.writer.excel import ExcelWriter
+
+    book = Workbook(write_only=True)
+    _add_sheet(book, "Lightpaths", _rows(_LIGHTPATH_COLUMNS, _lightpaths(plan, grid)))
+    if plan.blocked:
+        _add_sheet(book, "Blocked", _rows(_BLOCKED_COLUMNS, _blocked(plan, demands)))
+    about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}
+    _add_sheet(book, "Summary", [("figure", "value"), *(vars(plan.summary) | about).items()])
+    book.properties.creator = "rwa"
+    book.properties.created = book.properties.modified = _EPOCH
+    packed = io.BytesIO()
+    ExcelWriter(book, zipfile.ZipFile(packed, "w")).save()
+    return _without_dates(zipfile.ZipFile(packed))
+
+
+def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
+    for group, status in (plan.lightpaths, None), (plan.unlisted, "unlisted"):
+        for lightpath in group:
+            yield vars(lightpath) | {
+                "source": lightpath.path[0],
+                "target": lightpath.path[-1],
+                "itu_channel": grid.itu_channel(lightpath.wavelength),
+                "frequency_thz": grid.thz(lightpath.wavelength),
+                "hops": len(lightpath.links),
+                "path": join_names(lightpath.path),
+                "links": join_names(lightpath.links),
+                "status": status or ("existing" if lightpath.existing else "new"),
+                "direction": plan.direction,
+            }
+
+
+def _blocked(plan: Plan, demands: Demands | None) -> Iterator[Record]:
+    for entry in plan.blocked:
+        demand = demands.by_id.get(entry.demand) if demands else None
+        ends = {"source": demand.source, "target": demand.target} if demand else {}
+        yield vars(entry) | ends | {"status": "blocked", "direction": plan.direction}
+
+
+def _rows(columns: Sequence[str], records: Iterable[Record]) -> list[Sequence[Any]]:
+    return [columns, *([record.get(column) for column in columns] for record in records)]
+
+
+def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        text = _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", safe_cell(value))
+        if not text.startswith("#"):
+            return text or None
+        typed = WriteOnlyCell(sheet, text)
+        typed.data_type = "s"  # or #N/A would become an error value
+        return typed
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+    for number, column in enumerate(zip(*rows[:200], strict=True), 1):
+        width = max(len(str(value)) for value in column) + 4
+        sheet.column_dimensions[get_column_letter(number)].width = min(width, 60)
+    headings = [WriteOnlyCell(sheet, heading) for heading in rows[0]]
+    for heading in headings:
+        heading.font = Font(bold=True)
+    sheet.append(headings)
+    for row in rows[1:]:
+        sheet.append(list(map(cell, row)))
+
+
+def _without_dates(archive: zipfile.ZipFile) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(zipfile.ZipInfo(name), archive.read(name), zipfile.ZIP_DEFLATED)
+    return packed.getvalue()

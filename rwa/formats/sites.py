@@ -1,0 +1,101 @@
+"""The nodes of other tools' files, which have keys, labels that may repeat, and odd coordinates."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rwa.formats import values
+from rwa.formats.draft import Draft, Row
+from rwa.formats.geography import are_degrees
+from rwa.model.names import counted, shown, some
+from rwa.model.validate import size_fault
+
+
+class Site(NamedTuple):
+    key: Any  # what links and demands call it
+    label: Any = None  # what people call it
+    x: Any = None
+    y: Any = None
+    line: int | None = None
+
+
+def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> dict[str, str]:
+    """Make these the draft's nodes, and return each one's id by its key.
+
+    `geographic` is what the file says of its coordinates; None where it does not say.
+    """
+    if cause := size_fault(nodes=len(sites)):
+        raise draft.source.fatal(cause)
+    ids = _unique_ids(draft, sites)
+    points = _degrees(draft, sites, geographic)
+    draft.nodes = []
+    by_key: dict[str, str] = {}
+    for site, name, point in zip(sites, ids, points, strict=True):
+        if key_of(site.key) in by_key:
+            draft.source.fault(f"repeated node id {shown(site.key)}", site.line)
+        by_key[key_of(site.key)] = name
+        place = {"lon": point[0], "lat": point[1]} if point else {}
+        draft.nodes.append(Row({"id": name, **place}, site.line))
+    return by_key
+
+
+def key_of(key: Any) -> str:
+    """A node key as text, so that 3, 3.0 and "3" are one key."""
+    if isinstance(key, list):
+        key = tuple(key)
+    text = "" if key is None else str(key).strip()
+    return text.removesuffix(".0") if isinstance(key, float) else text
+
+
+def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: int | None) -> dict:
+    """The `source` and `target` fields for a pair of node keys."""
+    for key in map(key_of, keys):
+        if key not in ids:
+            cause = f"unknown node {shown(key)}" if key else "a link or demand lacks an end"
+            draft.source.fault(cause, line)
+    source, target = (ids.get(key_of(key), key_of(key)) for key in keys)
+    return {"source": source, "target": target}
+
+
+def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
+    labels = [key_of(site.label) or key_of(site.key) for site in sites]
+    taken = set(labels)
+    last: dict[str, int] = {}  # the highest number given to each label
+    ids = []
+    for label in labels:
+        name = label
+        while label in last and name in taken:
+            last[label] += 1
+            name = f"{label}#{last[label]}"
+        last.setdefault(label, 1)
+        taken.add(name)
+        ids.append(name)
+    if renamed := [name for name, label in zip(ids, labels, strict=True) if name != label]:
+        draft.source.notice(
+            f"renamed {counted(len(renamed), 'node')} whose name was taken: {some(renamed)}"
+        )
+    return ids
+
+
+def _degrees(
+    draft: Draft, sites: Sequence[Site], geographic: bool | None
+) -> Sequence[tuple[float, float] | None]:
+    points = [_point(draft, site) for site in sites]
+    known = [point for point in points if point]
+    if not any(x or y for x, y in known):
+        return [None] * len(sites)
+    if geographic is None:
+        geographic = are_degrees(known)
+    if geographic and all(abs(x) <= 360 and abs(y) <= 90 for x, y in known):
+        return [point and (math.remainder(point[0], 360), point[1]) for point in points]
+    draft.source.notice("left out the coordinates, which are not longitudes and latitudes")
+    return [None] * len(sites)
+
+
+def _point(draft: Draft, site: Site) -> tuple[float, float] | None:
+    try:
+        x, y = (values.degrees(value) for value in (site.x, site.y))
+    except ValueError as error:
+        draft.source.fault(f"a coordinate of node {shown(site.key)} {error}", site.line)
+        return None
+    return None if x is None or y is None else (x, y)

@@ -1,0 +1,155 @@
+"""SNDlib networks, in the native format and in XML."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from rwa.formats import values
+from rwa.formats.arcs import all_reversed, pair_arcs
+from rwa.formats.draft import Draft, Row
+from rwa.formats.sites import Site, add_sites
+from rwa.formats.source import Source
+from rwa.formats.xml_tree import Element
+from rwa.model.names import shown
+
+_SECTION = re.compile(r"([A-Za-z_]+)\s*\(\s*(\))?")
+_PAIR = re.compile(r"([^\s()]+)\s*\(\s*([^\s()]+)\s+([^\s()]+)\s*\)(.*)")
+_LONE_NODE = re.compile(r"([^\s()]+)[\s()]*")
+_SHAPES = {
+    "NODES": "id ( longitude latitude )",
+    "LINKS": "id ( source target ) ...",
+    "DEMANDS": "id ( source target ) routing_unit value max_path_length",
+}
+_UNITS = {"BITSPERSEC": 1e-9, "KBITPERSEC": 1e-6, "MBITPERSEC": 1e-3, "GBITPERSEC": 1.0}
+Lines = list[tuple[int, str]]
+
+
+@dataclass
+class _Network:
+    name: str = ""
+    unit: str = ""
+    geographic: bool | None = None
+    sites: list[Site] = field(default_factory=list)
+    links: list[Row] = field(default_factory=list)
+    demands: list[Row] = field(default_factory=list)
+    has_paths: bool = False
+
+
+def read_native(source: Source) -> Draft:
+    kind = re.search(r"\?SNDlib.*?type:\s*(\w+)", source.text[:200])
+    if kind and kind[1].lower() != "network":
+        raise source.fatal(f"this is an SNDlib {kind[1]} file; give the network file", 1)
+    sections = _sections(source)
+    name = re.search(r"^# network +(\S+)", source.text[:2000], re.MULTILINE)
+    network = _Network(name[1] if name else "", has_paths=bool(sections.get("ADMISSIBLE_PATHS")))
+    for _, text in sections.get("META", []):
+        key, _, value = text.partition("=")
+        if key.strip().lower() == "unit":
+            network.unit = value.strip()
+    for section in _SHAPES:
+        for line, text in sections.get(section, []):
+            if not _add_entry(network, section, text, line):
+                source.fault(f"expected `{_SHAPES[section]}`, not {shown(text)}", line)
+    source.check()
+    return _draft(source, network)
+
+
+def _sections(source: Source) -> dict[str, Lines]:
+    sections: dict[str, Lines] = {}
+    current, depth, line = "", 0, 0
+    for line, raw in enumerate(source.text.split("\n"), 1):
+        text = raw.partition("#")[0].strip()
+        if not text or text.startswith("?"):
+            continue
+        if depth:
+            if current != "META" or text == ")":  # META holds free text
+                depth = max(0, depth + text.count("(") - text.count(")"))
+            if depth or text != ")":
+                sections[current].append((line, text if depth else text[:-1]))
+        elif start := _SECTION.fullmatch(text):
+            current, depth = start[1].upper(), 0 if start[2] else 1
+            sections.setdefault(current, [])
+            if current not in (*_SHAPES, "META", "ADMISSIBLE_PATHS"):
+                source.fault(f"unknown section {shown(current)}", line)
+        else:
+            raise source.fatal(f"expected a section such as `NODES (`, not {shown(text)}", line)
+    if depth:
+        raise source.fatal(f"the file ends before the `)` that closes {current}", line)
+    return sections
+
+
+def _add_entry(network: _Network, section: str, text: str, line: int) -> bool:
+    pair = _PAIR.fullmatch(text)
+    if not pair:
+        lone = _LONE_NODE.fullmatch(text) if section == "NODES" else None
+        if lone:
+            network.sites.append(Site(lone[1], line=line))
+        return lone is not None
+    name, first, second, rest = pair.groups()
+    entry = {"id": name, "source": first, "target": second}
+    if section == "NODES":
+        network.sites.append(Site(name, None, first.rstrip(","), second, line))
+    elif section == "LINKS":
+        network.links.append(Row(entry, line))
+    elif len(figures := rest.split()) == 3:
+        entry.update(zip(("routing_unit", "gbps", "max_hops"), figures, strict=True))
+        network.demands.append(Row(entry, line))
+    else:
+        return False
+    return True
+
+
+def read_xml(source: Source, root: Element) -> Draft:
+    def entry(element: Element, **tags: str) -> Row:
+        tags.update(source="source", target="target")
+        found = {key: element.value(tag) for key, tag in tags.items()}
+        return Row({"id": element.get("id"), **found}, element.line)
+
+    network = _Network(unit=root.value("meta/unit") or "")
+    for nodes in root.all("networkStructure/nodes"):
+        kind = nodes.get("coordinatesType")
+        network.geographic = None if kind is None else kind == "geographical"
+        for node in nodes.all("node"):
+            x, y = node.value("coordinates/x"), node.value("coordinates/y")
+            network.sites.append(Site(node.get("id"), None, x, y, node.line))
+    network.links = [entry(link) for link in root.all("networkStructure/links/link")]
+    network.demands = [
+        entry(demand, routing_unit="routingUnit", gbps="demandValue", max_hops="maxPathLength")
+        for demand in root.all("demands/demand")
+    ]
+    network.has_paths = any(root.descendants("admissiblePath"))
+    return _draft(source, network)
+
+
+def _draft(source: Source, network: _Network) -> Draft:
+    draft = Draft(source, settings=Row({"name": network.name}), foreign=True, reverses="halves")
+    add_sites(draft, network.sites, network.geographic)
+    if network.links:
+        two_way = all(row.fields["source"] and row.fields["target"] for row in network.links)
+        two_way = two_way and all_reversed(network.links)
+        draft.links = pair_arcs(source, network.links) if two_way else network.links
+        source.notice("link modules and costs are not used; --capacity sets the wavelengths")
+    if network.demands:
+        _add_demands(draft, network)
+    return draft
+
+
+def _add_demands(draft: Draft, network: _Network) -> None:
+    factor = _UNITS.get(network.unit.upper())
+    if factor is None:
+        draft.amounts = "unitless"
+    else:
+        draft.demand_notices.append(f"converted the demand values from {network.unit} to Gb/s")
+    if network.has_paths:
+        draft.demand_notices.append("admissible paths are not supported: any route may be used")
+    draft.demands = network.demands
+    for row in network.demands:
+        demand = row.fields
+        if str(demand["max_hops"]).upper() == "UNLIMITED":
+            demand["max_hops"] = None
+        if values.is_nothing(demand["gbps"]):
+            draft.source.fault("the demand has no value", row.line)
+            continue
+        with suppress(ValueError):  # then the value stays as typed, and is reported with the rest
+            amount = values.number(demand["gbps"]) * (values.number(demand["routing_unit"]) or 1)
+            demand["gbps"] = float(f"{amount * (factor or 1):.12g}")
