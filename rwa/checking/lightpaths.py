@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from rwa.model import Direction, Lightpath, Topology
+from rwa.model.names import counted
 
 KM_ROUNDING = 0.051  # a stated length may be rounded to a tenth of a kilometre
 
@@ -105,7 +106,7 @@ def _layer_clashes(
         link = topology.link_by_id.get(name)
         if link is not None and len(group) > link.fibres:
             way = "" if tail is None else f" from {tail}"
-            fibres = "1 fibre" if link.fibres == 1 else f"{link.fibres} fibres"
+            fibres = counted(link.fibres, "fibre")
             yield (
                 f"link {name} carries wavelength {wavelength}{way} {len(group)} times on {fibres}: "
                 + ", ".join(map(label, group))

@@ -24,8 +24,12 @@ class Delivery:
     def check(self, *inputs: Path | None) -> None:
         """Refuse unusable outputs now, so that no solving is wasted."""
         from rwa.formats import PLAN_EXTENSIONS
+        from rwa.formats.grid import Grid
 
         check_outputs(self.outputs, inputs, (*PLAN_EXTENSIONS, ".html"))
+        grid = Grid(self.spacing_ghz, self.first_thz)
+        if any(path.name.lower().endswith(".gnpy.json") for path in self.outputs):
+            grid.slot(1)  # refuses a grid that GNPy cannot express
 
     def send(
         self, topology: Topology, demands: Demands, plan: Plan, existing: Plan | None = None

@@ -123,7 +123,10 @@ Lightpaths = Annotated[
 Spacing = Annotated[
     float,
     typer.Option(
-        "--spacing", callback=positive, metavar="GHZ", help="Channel spacing in exported plans."
+        "--spacing",
+        callback=positive,
+        metavar="GHZ",
+        help="Channel spacing, for frequencies in tables and GNPy requests.",
     ),
 ]
 FirstFrequency = Annotated[
@@ -132,6 +135,6 @@ FirstFrequency = Annotated[
         "--first-frequency",
         callback=positive,
         metavar="THZ",
-        help="Centre frequency of wavelength 1 in exported plans.",
+        help="Centre frequency of wavelength 1.",
     ),
 ]

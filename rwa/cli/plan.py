@@ -46,7 +46,8 @@ def plan(
     topology, demands = load_problem(
         topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
     )
-    lit = load_plan(existing, topology) if existing else None
+    grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
+    lit = load_plan(existing, topology, demands, **grid) if existing else None
     with monitored() as monitor:
         from rwa.planning import api
 

@@ -1,15 +1,14 @@
 """`rwa verify`."""
 
 import json
-from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from rwa.cli import options
-from rwa.cli.console import CHECK_FAILED, emit, show, tell
-from rwa.model import Settings
+from rwa.cli.console import CHECK_FAILED, emit, show
+from rwa.cli.inputs import load_planned
 
 
 def verify(
@@ -23,6 +22,8 @@ def verify(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
+    spacing: options.Spacing = 50,
+    first_frequency: options.FirstFrequency = 191.35,
     as_json: options.Json = False,
 ) -> None:
     """Check any plan and its claims, whoever made it.
@@ -31,43 +32,17 @@ def verify(
     The exit status is 1 if the plan has a fault.
     """
     from rwa.checking import examine
-    from rwa.formats import load_plan, load_problem, load_topology
+    from rwa.formats import load_plan
     from rwa.report.verdict import verdict_lines
 
-    plan = load_plan(plan_file, load_topology(topology_file))
-    settings = _settings_in_force(
-        plan.settings,
-        capacity=capacity,
-        direction=direction,
-        max_km=max_km,
-        line_rate_gbps=line_rate,
-    )
-    topology, demands = load_problem(
-        topology_file,
-        requests,
-        direction=settings.direction,
-        line_rate=settings.line_rate_gbps,
-        max_km=settings.max_km,
-    )
-    lit = load_plan(existing, topology) if existing else None
-    verdict = examine(topology, demands, replace(plan, settings=settings), existing=lit)
+    grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
+    flags = dict(capacity=capacity, direction=direction, max_km=max_km, line_rate_gbps=line_rate)
+    topology, demands, plan = load_planned(topology_file, requests, plan_file, flags, **grid)
+    lit = load_plan(existing, topology, demands, **grid) if existing else None
+    verdict = examine(topology, demands, plan, existing=lit)
     if as_json:
         emit(json.dumps({"valid": not verdict.faults, **vars(verdict)}, indent=2) + "\n")
     else:
         show(*verdict_lines(plan, verdict))
     if verdict.faults:
         raise typer.Exit(CHECK_FAILED)
-
-
-def _settings_in_force(recorded: Settings, **flags: Any) -> Settings:
-    """The flags that were given, and the plan's own settings for the rest."""
-    taken = [
-        f"--{name.removesuffix('_gbps').replace('_', '-')} {getattr(recorded, name)}"
-        for name, value in flags.items()
-        if value is None and getattr(recorded, name) is not None
-    ]
-    if recorded.single_layer:
-        taken.append("one wavelength only")
-    if taken:
-        tell(f"applying what the plan records: {', '.join(taken)}", "note", "yellow")
-    return replace(recorded, **{name: value for name, value in flags.items() if value is not None})

@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rwa.model import Layer, Plan, Topology
+from rwa.model.names import some
 from rwa.report import figures
 from rwa.report.text import counted, printable
 
@@ -88,8 +89,7 @@ def _additions(plan: Plan) -> Iterator[Text]:
 
 
 def _some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return printable(", ".join(names[:_NAMED])) + more
+    return printable(some(names, _NAMED))
 
 
 def _only_one_layer_is_full(plan: Plan) -> bool:

@@ -2,6 +2,10 @@
 
 import re
 
+from rwa.model.names import counted
+
+__all__ = ["counted", "printable"]
+
 # Control characters, line separators and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -9,12 +13,3 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 def printable(text: str) -> str:
     """Text from a file, with anything that a terminal would act on spelt out as an escape."""
     return _UNPRINTABLE.sub(lambda match: ascii(match.group())[1:-1], text)
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "link"), counted(1200, "link")
-    ('1 link', '1,200 links')
-    """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

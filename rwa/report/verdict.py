@@ -6,6 +6,7 @@ from rich.text import Text
 
 from rwa.checking import Verdict
 from rwa.model import Plan
+from rwa.model.names import some
 from rwa.report.text import counted, printable
 
 _MOST_FAULTS = 50
@@ -31,9 +32,8 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
         lit = counted(verdict.assumed_lit, "lightpath")
         yield Text(f"Assumed: {lit} already lit, as marked; --existing checks this")
     if verdict.undecided:
-        names = printable(", ".join(verdict.undecided[:5]))
-        more = ", ..." if len(verdict.undecided) > 5 else ""
-        yield Text(f"Assumed: no route exists, since a bounded search found none: {names}{more}")
+        names = printable(some(verdict.undecided))
+        yield Text(f"Assumed: no route exists, since a bounded search found none: {names}")
 
 
 def _proved(plan: Plan, verdict: Verdict) -> Iterator[str]:
