@@ -9,7 +9,7 @@ from rwa.formats import values
 from rwa.formats.draft import Draft, Ids, Names, Parsers, Row
 from rwa.model import Demand, Demands, Direction, Topology, lightpaths_for
 from rwa.model.names import counted, shown, some
-from rwa.model.validate import demand_faults, lightpath_count, number_fault, size_fault
+from rwa.model.validate import Fault, demand_faults, lightpath_count, number_fault, size_fault
 
 _DEFAULT_LINE_RATE = 100.0
 _LARGEST_PLAIN_COUNT = 99  # an amount with no unit above this is taken for a bit rate
@@ -131,6 +131,8 @@ def _demands(
                 to_count[gbps] = lightpaths_for(gbps, line_rate)
             if fields.setdefault("count", to_count[gbps]) != to_count[gbps]:
                 draft.report(row, [("count", "count and gbps disagree; give one or the other")])
+        elif "count" not in fields:
+            draft.report(row, _empty_amounts(row))
         ids.assign(row, fields)
         demands.append(Demand(**fields))
         draft.report(row, nodes.explain(demand_faults(demands[-1], topology), fields))
@@ -139,6 +141,16 @@ def _demands(
     if loops:
         draft.demand_notices.append(f"left out traffic from a node to itself, at {some(loops)}")
     return demands
+
+
+def _empty_amounts(row: Row) -> list[Fault]:
+    """An amount that is written but says nothing must not pass for one lightpath."""
+    typed = {key: row.fields.get(key) for key in ("count", "gbps")}
+    return [
+        (key, f"{key} must be a number, not {shown(text)}")
+        for key, text in typed.items()
+        if isinstance(text, str) and values.is_nothing(text)
+    ]
 
 
 def _resolve_names(fields: dict[str, Any], nodes: Names, places: Names) -> None:

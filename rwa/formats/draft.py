@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from rwa.formats import values
+from rwa.formats.decoding import recodings
 from rwa.formats.source import Source
 from rwa.model import Topology
 from rwa.model.names import fold, shown, some
@@ -118,10 +119,10 @@ class Names:
 
     def resolve(self, name: str) -> str:
         """The known name, or `name` itself if there is none or more than one."""
-        if name in self.known:
+        if name in self.known or not self.known:
             return name
         if name not in self.respelt:
-            matches = self.matches(name)
+            matches = self.matches(name) or self._recoded(name)
             if len(matches) != 1:
                 return name
             self.respelt[name] = matches[0]
@@ -134,6 +135,10 @@ class Names:
         key = fold(name)
         plain = key[:-2] if key[-2:] in (".0", ",0") and key[:-2].isdigit() else key
         return self._folded.get(key) or self._folded.get(plain, [])
+
+    def _recoded(self, name: str) -> list[str]:
+        """The known names that `name` would be, had its code page been guessed rightly."""
+        return [] if name.isascii() else sorted(self.known.intersection(recodings(name)))
 
     def explain(self, faults: Iterable[Fault], parsed: Mapping[str, Any]) -> Iterable[Fault]:
         """The faults, with an unknown end that fits several names called ambiguous."""

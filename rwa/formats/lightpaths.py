@@ -25,6 +25,8 @@ _FLAGS = {
 
 
 def _choice(value: Any, meanings: dict[str, Any], wanted: str) -> Any:
+    if type(value) is bool and value in meanings.values():
+        return value
     if type(value) is str and value in meanings:
         return meanings[value]
     text = values.word(value, {})
@@ -41,7 +43,7 @@ def _wavelength(value: Any) -> int | None:
 
 
 def _route(value: Any) -> tuple[str, ...] | None:
-    if type(value) is list and set(map(type, value)) <= {str}:
+    if type(value) is list and {*map(type, value)} <= {str}:
         return tuple(value)
     return values.names(value) or None
 

@@ -1,5 +1,8 @@
 """Loading topologies, demands and plans from files in any supported format."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
 
@@ -16,6 +19,19 @@ from rwa.model.names import shown
 from rwa.model.validate import missing_lengths, number_fault
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so collecting would only double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def load_topology(path: FilePath) -> Topology:
     """Read a topology. The format is recognised by content. Raises `InputError`."""
     source = Source.open(path)
@@ -24,6 +40,7 @@ def load_topology(path: FilePath) -> Topology:
     return topology
 
 
+@_collector_paused()
 def load_demands(
     path: FilePath,
     topology: Topology | None = None,
@@ -42,6 +59,7 @@ def load_demands(
     return demands
 
 
+@_collector_paused()
 def load_problem(
     topology_path: FilePath,
     requests_path: FilePath | None = None,
@@ -68,7 +86,7 @@ def load_problem(
             raise source.fatal("the file holds no demands; name a demand file with --requests")
         demands = build_demands(draft, topology, direction, line_rate)
     else:
-        if draft.demands:
+        if draft.demands and Path(requests_path) != Path(topology_path):
             source.notice(f"its own demands are replaced by those of {requests_path}")
         try:
             known = topology if topology.nodes else None
@@ -79,6 +97,7 @@ def load_problem(
     return topology, demands
 
 
+@_collector_paused()
 def load_plan(
     path: FilePath,
     topology: Topology | None = None,

@@ -8,7 +8,7 @@ from rwa.formats.columns import TOTALS, is_number
 from rwa.formats.draft import Draft, Row
 from rwa.formats.fields import squeeze
 from rwa.formats.table import HEADING_ROWS, Table
-from rwa.model.names import fold, shown
+from rwa.model.names import fold, shown, some
 
 _RATE = re.compile(r"\b([mgt])(?:bps|b/s|bit/s|bit|bs)\b", re.IGNORECASE)
 _COUNT = re.compile(r"\b(lightpaths|wavelengths|channels|lambdas)\b", re.IGNORECASE)
@@ -54,12 +54,17 @@ def add_matrix(draft: Draft, matrix: Matrix) -> None:
     _check_labels(draft, [(head, cell) for cell in targets[side + 1 :]], "column")
     _check_labels(draft, [(line, cells[side]) for line, cells in body], "row")
     field, unit = _meaning(draft, matrix)
+    left_out = _other_columns(matrix)
+    if left_out:
+        draft.demand_notices.append(f"columns that are not used: {some(sorted(left_out))}")
     draft.reverses, draft.demands = "halves", []
     for line, cells in body:
         if any(cells[len(targets) :]):
             draft.source.fault("this row has more cells than the matrix has columns", line)
+        if squeeze(cells[side]) in TOTALS:
+            continue
         for target, cell in zip(targets[side + 1 :], cells[side + 1 :], strict=False):
-            if _is_empty(cell) or squeeze(cells[side]) in TOTALS or squeeze(target) in TOTALS:
+            if _is_empty(cell) or target in left_out:
                 continue
             if _key(target) == _key(cells[side]):
                 if is_number(cell):
@@ -71,6 +76,20 @@ def add_matrix(draft: Draft, matrix: Matrix) -> None:
     draft.marks = table.marks([cell for _, cells in body for cell in cells[side + 1 :]])
 
 
+def _other_columns(matrix: Matrix) -> set[str]:
+    """The headings of totals, and of remarks: columns that name no row and hold no number."""
+    table, top, side = matrix
+    body = [cells for _, cells in table.rows[top + 1 :]]
+    sources = {_key(cells[side]) for cells in body}
+    return {
+        label
+        for column, label in enumerate(table.rows[top][1])
+        if column > side and label
+        if squeeze(label) in TOTALS
+        or not (_key(label) in sources or any(c[column][:1].isdigit() for c in body if c[column:]))
+    }
+
+
 def _is_empty(cell: str) -> bool:
     return not cell.strip("0.,") or values.is_nothing(cell)
 
@@ -80,8 +99,8 @@ def _check_labels(draft: Draft, labels: list[tuple[int, str]], kind: str) -> Non
     for line, label in labels:
         if label in seen:
             draft.source.fault(f"the matrix has a second {kind} for {shown(label)}", line)
-        elif squeeze(label) in TOTALS:
-            draft.demand_notices.append(f"left out the {kind} of totals")
+        elif kind == "row" and squeeze(label) in TOTALS:
+            draft.demand_notices.append(f"left out the total in row {line}")
         elif label:
             seen.add(label)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
@@ -58,7 +59,7 @@ def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: int | Non
 
 
 def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
-    labels = [key_of(site.label) or key_of(site.key) for site in sites]
+    labels = [normalize("NFC", key_of(site.label) or key_of(site.key)) for site in sites]
     taken = set(labels)
     last: dict[str, int] = {}  # the highest number given to each label
     ids = []

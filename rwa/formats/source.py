@@ -6,7 +6,7 @@ from functools import cached_property
 
 from rwa import limits
 from rwa.errors import InputError, Problem
-from rwa.formats.decoding import decode
+from rwa.formats.decoding import Undecodable, decode
 from rwa.formats.files import FilePath, read_bytes
 
 
@@ -27,8 +27,8 @@ class Source:
         """The content as text, with every line ended by a line feed."""
         try:
             text, guess = decode(self.data)
-        except ValueError as error:
-            raise self.fatal(str(error)) from None
+        except Undecodable as error:
+            raise self.fatal(*error.args) from None
         if guess:
             self.notice(guess)
         return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

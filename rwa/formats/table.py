@@ -33,9 +33,10 @@ class Table:
 
     def marks(self, numbers: list[str]) -> values.Marks:
         """The meaning of points and commas, given the cells that should hold numbers."""
-        if not self.separator:
-            return values.POINT
-        return values.infer_marks(set(numbers), trust_point=self.separator != ";")
+        marks = values.infer_marks(set(numbers), trust_point=self.separator != ";")
+        if not self.separator and marks.get(","):
+            return {",": True}  # in a workbook, 1.234 may also be a cell that holds a true number
+        return marks
 
 
 def read_delimited(source: Source) -> Table:

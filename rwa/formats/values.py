@@ -16,7 +16,7 @@ from rwa.model.names import fold, shown, trim
 Marks = Mapping[str, bool]  # whether "." and "," are decimal marks; one that is absent is unclear
 POINT: Marks = {".": True}
 
-_NOTHING = {"", "~", "null", "none", "n/a", "na", "nan", "-", "\u2013", "\u2014"}
+_NOTHING = {"", "~", "null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")

@@ -16,6 +16,7 @@ from rwa.model.names import shown
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _ODD_INDENT = re.compile("^[ ]*[\t\u00a0][ \t\u00a0]*", re.MULTILINE)
+_TAB_THEN_SPACES = re.compile(r"^\t+  \S|^  - .*\n\t\w", re.MULTILINE)
 
 
 class Scalar(str):
@@ -50,10 +51,7 @@ def load_yaml(path: FilePath) -> Tree:
 
 def parse_yaml(source: Source) -> Tree:
     """The tree of a source. Repeated keys are recorded in it as faults."""
-    text = source.text
-    if "\t" in text or "\u00a0" in text:
-        text = _ODD_INDENT.sub(lambda indent: " " * len(indent[0].expandtabs(4)), text)
-        text = text.replace(":\u00a0", ": ").replace("-\u00a0", "- ")
+    text = _with_plain_spaces(source.text)
     try:
         documents = [tree for tree in _Builder(source).documents(_Parser(text)) if tree != ""]
     except yaml.MarkedYAMLError as error:
@@ -66,6 +64,15 @@ def parse_yaml(source: Source) -> Tree:
     if len(documents) > 1:
         raise source.fatal("a second YAML document starts here; keep one", documents[1].line)
     return documents[0]
+
+
+def _with_plain_spaces(text: str) -> str:
+    """YAML forbids tabs in indentation, and takes a no-break space for part of a word."""
+    if "\t" not in text and "\u00a0" not in text:
+        return text
+    width = 4 if _TAB_THEN_SPACES.search(text) else 2  # so that keys line up after `- `
+    text = _ODD_INDENT.sub(lambda indent: " " * len(indent[0].expandtabs(width)), text)
+    return re.sub("(?<=[:-])[\t\u00a0]", " ", text)
 
 
 def _syntax_fault(error: yaml.MarkedYAMLError) -> tuple[str, int | None]:
