@@ -1,0 +1,86 @@
+"""Choosing the solver for a node's matching (section III A of the paper)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.edp.assignment import Assignment, match_sides, new_assignment
+from rwa.edp.blossom import Forest, match_blossoms, new_forest
+from rwa.edp.pairing import Pairing
+from rwa.edp.subsets import MOST_PORTS, match_subsets, new_table
+from rwa.kernels.jit import Array, inline, part
+from rwa.kernels.lanes import FLOATS, aligned, padded
+
+WORTH_SPLITTING = 5  # ports; below this, finding the components costs more than it saves
+
+
+class Matcher(NamedTuple):
+    pairing: Pairing
+    supplies: Array  # [member] in simplex: whether it is an incoming port or a source
+    component: Array  # [member] a port that it is connected to by gains, or -1
+    table: Array
+    forest: Forest
+    assignment: Assignment
+
+
+def new_matcher(members: int) -> Matcher:
+    gain, loss = (aligned(members, padded(members, FLOATS), np.float32, 0) for _ in range(2))
+    group, component = np.zeros((2, members), np.int32)
+    pairing = Pairing(gain, loss, np.zeros(members, np.float32), group)
+    solvers = new_table(members), new_forest(members), new_assignment(members)
+    return Matcher(pairing, np.zeros(members, np.bool_), component, *solvers)
+
+
+@inline
+def match_simplex(matcher: Matcher, degree: int, members: int) -> None:
+    """Fill in the losses. The ports are `degree` incoming arcs, then `degree` outgoing ones."""
+    rows = columns = 0
+    for member in range(members):
+        if member < degree or (member >= 2 * degree and matcher.supplies[member]):
+            matcher.assignment.rows[rows] = member
+            rows += 1
+        else:
+            matcher.assignment.columns[columns] = member
+            columns += 1
+    match_sides(matcher.pairing, degree, rows, columns, matcher.assignment)
+
+
+@part
+def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
+    """Fill in the losses, solving each connected component of the positive gains apart."""
+    pairing, component = matcher.pairing, matcher.component
+    for member in range(members):
+        component[member] = -1 if ports >= WORTH_SPLITTING else 0
+    for port in range(ports):
+        if component[port] < 0:
+            _flood(matcher, port, members)
+        if component[port] != port:
+            continue
+        size = own_ports = 0
+        for member in range(port, members):
+            if component[member] == port:
+                pairing.group[size] = member
+                size += 1
+                own_ports += member < ports
+        if own_ports <= MOST_PORTS:
+            match_subsets(pairing, own_ports, size, matcher.table)
+        else:
+            match_blossoms(pairing, own_ports, size, matcher.forest)
+    for port in range(ports if ports >= WORTH_SPLITTING else 0):
+        for member in range(members):
+            if component[member] != component[port]:
+                pairing.loss[port, member] = pairing.alone[member] if component[member] >= 0 else 0
+
+
+@inline
+def _flood(matcher: Matcher, port: int, members: int) -> None:
+    stack, size = matcher.pairing.group, 1
+    stack[0] = matcher.component[port] = port
+    while size:
+        size -= 1
+        member = stack[size]
+        for other in range(members):
+            if matcher.pairing.gain[member, other] > 0 and matcher.component[other] < 0:
+                matcher.component[other] = port
+                stack[size] = other
+                size += 1

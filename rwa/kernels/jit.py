@@ -1,0 +1,105 @@
+"""The decorators that compile kernels, and the cache that keeps the result.
+
+Kernels run without Numba's reference counting, whose atomic operations would cost more than
+many of them do. They therefore allocate nothing: callers hand them their scratch arrays.
+"""
+
+import getpass
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = NDArray[Any]
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    root = _cache_root()
+    if root is not None:
+        # Numba notices changes to a kernel's own file only, not to the files that it calls into.
+        before = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = str(root / _fingerprint(function.__module__))  # type: ignore[attr-defined]
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = before  # type: ignore[attr-defined]
+    return compiled
+
+
+def part(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Function) -> Function:
+    """Compile a small function that only kernels call, into each of its callers."""
+    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first usable cache folder. None of them is inside the installation."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
+    uid = os.getuid() if hasattr(os, "getuid") else None
+    fallback = Path(tempfile.gettempdir(), f"rwa-cache-{getpass.getuser() if uid is None else uid}")
+    for name in (os.environ.get("RWA_CACHE_DIR"), os.path.join(home, "rwa"), fallback):
+        if not name or (folder := Path(os.path.expanduser(name))).parts[0] == "~":
+            continue
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        # The cache holds code, so a folder that someone else left in a shared place is not used.
+        if folder != fallback or uid in (None, folder.stat().st_uid):
+            return folder
+    return None
+
+
+@cache
+def _fingerprint(module_name: str) -> str:
+    """A digest of a module's source, and of all that it has imported from this package."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(numba.__version__.encode() + Path(str(module.__file__)).read_bytes())
+    homes = {
+        value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
+        for value in vars(module).values()
+    }
+    for name in sorted(homes - {module_name}):
+        if name.startswith("rwa."):
+            digest.update(_fingerprint(name).encode())
+    return digest.hexdigest()[:16]
+
+
+class _CompileNotice(event.Listener):
+    """Says why the run is slow, the first time that a kernel is not in the cache."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("rwa."):
+            self.said = True
+            logging.getLogger("rwa").warning(
+                "Compiling the solver for this machine. This happens once and takes under a minute."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing more needs saying."""
+
+
+event.register("numba:compile", _CompileNotice())
