@@ -15,7 +15,7 @@ from rwa.routing.graph import Graph
 
 
 class Requests(NamedTuple):
-    """What one layer is asked to carry. No two requests have the same commodity and target."""
+    """What one layer is asked to carry. Requests with the same ends share the best reward."""
 
     source: Array  # [commodity]
     commodity: Array  # [request]
@@ -113,7 +113,9 @@ def _ends(graph: Graph, requests: Requests) -> Ends:
     cost = aligned(int(row.max()) + 1, padded(commodities, FLOATS), np.float32, NEVER)
     count = np.zeros(cost.shape, np.int32)
     targets = row[requests.target, 0], requests.commodity
-    cost[targets], count[targets] = -requests.reward, requests.count
+    flat = np.ravel_multi_index(targets, cost.shape)
+    np.minimum.at(cost.reshape(-1), flat, -requests.reward.astype(np.float32))
+    np.add.at(count.reshape(-1), flat, requests.count.astype(np.int32))
     sources = row[requests.source, 1], np.arange(commodities)
     cost[sources], count[sources] = 0, np.bincount(requests.commodity, requests.count, commodities)
     return Ends(row, cost, count)

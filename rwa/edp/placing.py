@@ -91,7 +91,7 @@ def decode(
         for _ in range(min(absorbed, backlog.end[batch] - backlog.next[batch])):
             for arc in range(len(decision)):
                 placer.closed[arc] = decision[arc] != commodity
-            grow_tree(graph, graph.length, placer.closed, np.int64(source), placer.tree)
+            grow_tree(graph, graph.length, placer.closed, source, placer.tree)
             route = placer.walk.route[: trace(graph, placer.tree, target, placer.walk.route)]
             if _place(graph, rules, legs, backlog, placer, batch, route):
                 placed += 1
@@ -117,8 +117,8 @@ def fill(
         for node in range(placer.nearest.shape[1]):
             placer.nearest[row, node] = 0
     for i in range(len(batches)):
-        batch, task = batches[i], np.int64(backlog.task[batches[i]])
-        source, target = np.int64(rules.source[task]), rules.target[task]
+        batch, task = batches[i], backlog.task[batches[i]]
+        source, target = rules.source[task], rules.target[task]
         nearest, limit = placer.nearest[placer.source_row[source]], min(limits[i], 1e30)
         while backlog.next[batch] < backlog.end[batch] and nearest[target] <= limit:
             for arc in range(len(placer.closed)):
@@ -152,7 +152,7 @@ def _place(
     graph: Graph, rules: Rules, legs: Legs, backlog: Backlog, placer: Placer, batch: int, route: Array
 ) -> bool:
     """Put a batch's next leg on a route, if it may go there. This sets `walk.forbidden`."""
-    leg, task = backlog.legs[backlog.next[batch]], np.int64(backlog.task[batch])
+    leg, task = backlog.legs[backlog.next[batch]], backlog.task[batch]
     forbidden = placer.walk.forbidden
     forbid(graph, rules, task, route_of(legs, legs.partner[leg]), forbidden)
     if len(route) > legs.arcs.shape[1] or not fits(graph, placer.free[0], route):

@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba.core import event, types
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,7 +28,7 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = _compile(function, nogil=True)
     root = _cache_root()
     if root is not None:
         # Numba notices changes to a kernel's own file only, not to the files that it calls into.
@@ -43,12 +43,29 @@ def kernel(function: Function) -> Function:
 
 def part(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _compile(function, no_cpython_wrapper=True)
 
 
 def inline(function: Function) -> Function:
     """Compile a small function that only kernels call, into each of its callers."""
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def view(function: Function) -> Function:
+    """Like `inline`, for a function that returns a slice, which no uncounted call may do."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    """Numba would compile a copy for each constant and integer width that a kernel passes."""
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    resolve = compiled.get_call_template
+
+    def widen(kind: Any) -> Any:
+        return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widen, kinds)), named)
+    return compiled
 
 
 @cache

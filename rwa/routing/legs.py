@@ -4,10 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.kernels.jit import Array, inline
+from rwa.kernels.jit import Array, inline, view
 from rwa.routing.graph import Graph
 
 UNPLACED = -1
+
+
+class Routes(NamedTuple):
+    """Rows of a working route and a backup. A row without a route has no hops."""
+
+    hops: Array  # [row, role]
+    arcs: Array  # [row, role, hop]
+
+    def steps(self, rows: Array) -> tuple[Array, Array]:
+        """Every hop of these rows, as the row's position in `rows` and the arc."""
+        used = np.arange(self.arcs.shape[2]) < self.hops[rows, : self.arcs.shape[1], None]
+        return np.nonzero(used)[0], self.arcs[rows][used]
 
 
 class Legs(NamedTuple):
@@ -27,6 +39,15 @@ class Legs(NamedTuple):
 
     def put(self, leg: int, layer: int, route: Array) -> None:
         self.layer[leg], self.hops[leg], self.arcs[leg, : len(route)] = layer, len(route), route
+
+    def take_routes(self, units: Array, routes: Routes, rows: Array) -> None:
+        """Give unplaced units, named by their first legs, the routes in some rows."""
+        width = min(self.arcs.shape[1], routes.arcs.shape[2])
+        usable = (routes.hops[rows, 0] > 0) & (routes.hops[rows].max(axis=1) <= width)
+        for role in range(routes.arcs.shape[1]):
+            has = usable & (routes.hops[rows, role] > 0)
+            self.hops[units[has] + role] = routes.hops[rows[has], role]
+            self.arcs[units[has] + role, :width] = routes.arcs[rows[has], role, :width]
 
     def steps(self, legs: Array) -> tuple[Array, Array]:
         """Every hop of these legs, as the leg and the arc."""
@@ -48,7 +69,7 @@ class Legs(NamedTuple):
         self.layer[(self.partner >= 0) & (self.layer[self.partner] < 0)] = UNPLACED
 
 
-@inline
+@view
 def route_of(legs: Legs, leg: int) -> Array:
     """The route of a leg, or an empty one for leg -1."""
     return legs.arcs[leg, : legs.hops[leg] if leg >= 0 else 0]

@@ -6,7 +6,7 @@ of arcs. Searches may use the rules to prune, but what they find must pass `is_a
 
 from typing import NamedTuple
 
-from rwa.kernels.jit import Array, inline, kernel
+from rwa.kernels.jit import Array, kernel, view
 from rwa.routing.graph import Graph
 
 NONE, LINK, NODE, SRLG = range(4)
@@ -27,7 +27,7 @@ class Rules(NamedTuple):
     sharing: Array  # the arcs that share a risk group with a link
 
 
-@inline
+@view
 def waypoints(rules: Rules, task: int, backup: bool) -> Array:
     first = rules.via_first[task]
     return rules.via[first : first if backup else rules.via_first[task + 1]]

@@ -1,0 +1,1 @@
+"""Improving placed lightpaths: ejection search to fit more in, and shortening."""
