@@ -11,7 +11,9 @@ from rwa.planning.problem import Problem
 from rwa.planning.program import dual_prices
 from rwa.planning.proof import Proof
 
-STEPS = (8, 4), (24, 4), (64, 8), (160, 12), (400, 20)  # sharpness, and passes at it
+Steps = tuple[tuple[int, int], ...]  # a sharpness, and the passes at it
+FIRST_STEPS = (8, 4), (24, 4), (64, 8), (160, 12)
+LATER_STEPS = (400, 30), (1000, 60), (2000, 90)
 FINEST = 1_000_000  # the largest weight
 SCALES = 1, 2, 3, 4, 6, 12, 100, 10_000  # tried in turn, since small weights are easy to read
 SLACK = 1e-7
@@ -45,10 +47,10 @@ class Bound:
         """Whether a flow with this objective shows that no weights prove more."""
         raise NotImplementedError
 
-    def balance(self, carry_on: Callable[[], bool]) -> None:
+    def balance(self, carry_on: Callable[[], bool], steps: Steps = FIRST_STEPS) -> None:
         """Sharpen the prices step by step, and try weights made from them."""
         fractional = self.fractional
-        for sharpness, passes in STEPS:
+        for sharpness, passes in steps:
             slots, total = self.slots(), np.zeros(self.problem.graph.channels)
             for turn in range(passes):
                 if not carry_on():
@@ -64,8 +66,10 @@ class Bound:
             if self.settled:
                 return
 
-    def program(self, seconds: float, carry_on: Callable[[], bool]) -> None:
-        """Get the exact weights from HiGHS, unless they are known to add nothing."""
+    def tighten(self, seconds: float, carry_on: Callable[[], bool]) -> None:
+        """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
+        if not (self.settled or self.programmed):
+            self.balance(carry_on, LATER_STEPS)
         while not (self.settled or self.programmed) and carry_on():
             self.programmed, slots = True, self.slots()
             for objective, price in dual_prices(self.fractional, slots, seconds):

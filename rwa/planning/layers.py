@@ -34,38 +34,28 @@ class Recipe:
 
 
 class Job(NamedTuple):
-    """Some waiting legs to put on the layers, around those that are placed already."""
+    """Legs to be put on the layers, around any that are placed already."""
 
     problem: Problem
     layers: Layers
     legs: Legs
-    waiting: Array
     rng: np.random.Generator
     clock: Clock
-
-
-def free_channels(problem: Problem, layers: Layers, legs: Legs, which: Array) -> Array:
-    """[index in `which`, channel] the room that the placed legs leave on some layers."""
-    free, row = layers.free(which), np.full(len(layers) + 1, -1)
-    row[which] = np.arange(len(which))
-    leg, arc = legs.steps(np.flatnonzero(row[legs.layer] >= 0))
-    np.subtract.at(free.reshape(-1), row[legs.layer[leg]] * free.shape[1] + problem.graph.channel[arc], 1)
-    return free
 
 
 class LayerLoop:
     """Opens the layers in turn for a caller that fills them, and records what each achieved."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: Job, waiting: Array) -> None:
         problem, legs = job.problem, job.legs
-        self.job, self.backlog = job, new_backlog(legs, job.waiting)
+        self.job, self.backlog = job, new_backlog(legs, waiting)
         self.builder = LayerBuilder(problem.graph, problem.rules, legs, self.backlog, job.rng)
         self.tallies: dict[int, Tally] = {}
         self.begun = int(legs.layer.max(initial=-1)) + 1
-        self.room = free_channels(problem, job.layers, legs, np.arange(self.begun))
+        self.room = job.layers.room(problem.graph, legs, np.arange(self.begun))
 
     def __iter__(self) -> Iterator[int]:
-        layers, total, layer = self.job.layers, len(self.job.waiting), 0
+        layers, total, layer = self.job.layers, len(self.backlog.legs), 0
         while layer < len(layers) and (left := int(self.backlog.waiting.sum())):
             self.job.clock.progress("layers", total - left, total, f"wavelength {layer + 1}")
             self.builder.open(layer, self.room[layer] if layer < self.begun else layers.free(layer))
@@ -83,9 +73,9 @@ class LayerLoop:
         return self.builder.free + self.room[layer + 1 : horizon].sum(axis=0) + later
 
 
-def greedy_layers(job: Job) -> dict[int, Tally]:
+def greedy_layers(job: Job, waiting: Array) -> dict[int, Tally]:
     """The baseline: each layer by the bounded-length multi-start greedy."""
-    graph, loop = job.problem.graph, LayerLoop(job)
+    graph, loop = job.problem.graph, LayerLoop(job, waiting)
     hops = np.ones(graph.channels)
     limit = hop_limit(job.problem)
     for _ in loop:
@@ -102,12 +92,12 @@ def hop_limit(problem: Problem) -> float:
     return max(table[np.isfinite(table)].max(initial=1), np.sqrt(graph.arcs / 2))
 
 
-def message_layers(job: Job, recipe: Recipe, horizon: int) -> dict[int, Tally]:
+def message_layers(job: Job, waiting: Array, recipe: Recipe, horizon: int) -> dict[int, Tally]:
     """Each layer by min-sum, priced by the congestion of what is still to come.
 
     `horizon` is the number of layers that the waiting legs are expected to need.
     """
-    loop, clock = LayerLoop(job), job.clock
+    loop, clock = LayerLoop(job, waiting), job.clock
     builder, backlog, pricer = loop.builder, loop.backlog, _Pricer(job, loop, recipe, horizon)
     for layer in loop:
         placed = 1

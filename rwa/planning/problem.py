@@ -73,6 +73,10 @@ class Problem:
         legs.take_routes(leg[~backup], first, task[~backup])
         return legs
 
+    def waiting(self, legs: Legs, tasks: Array) -> Array:
+        """The unplaced legs of the tasks in a mask."""
+        return np.flatnonzero((legs.layer < 0) & tasks[legs.task])
+
     def served(self, legs: Legs) -> Array:
         """[task] its placed units. The legs must hold no half-placed unit."""
         return np.bincount(legs.task[legs.leads & (legs.layer >= 0)], minlength=len(self.tasks))

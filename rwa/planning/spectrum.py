@@ -10,6 +10,7 @@ import numpy as np
 from rwa.kernels.jit import Array
 from rwa.model import Link
 from rwa.routing.graph import Graph
+from rwa.routing.legs import UNPLACED, Legs
 
 ENDLESS = 10**9  # the width of the last band, which only unlimited links offer
 
@@ -60,6 +61,33 @@ class Layers:
 
     def free(self, layers: Array | int) -> Array:
         return self.spectrum.free[self.band[layers]]
+
+    def room(self, graph: Graph, legs: Legs, layers: Array) -> Array:
+        """[index in `layers`, channel] what the placed legs leave free."""
+        free, row = self.free(layers), np.full(len(self) + 1, -1)
+        row[layers] = np.arange(len(layers))
+        leg, arc = legs.steps(np.flatnonzero(row[legs.layer] >= 0))
+        cells = row[legs.layer[leg]] * graph.channels + graph.channel[arc]
+        return free - np.bincount(cells, minlength=free.size).reshape(free.shape).astype(np.int16)
+
+    def in_use(self, legs: Legs) -> Array:
+        """The layers that are lit or hold a leg."""
+        return np.union1d(np.arange(self.lit), legs.layer[legs.layer >= 0])
+
+    def spare(self, used: Array, each: int) -> Array:
+        """The first `each` layers of every band that are not among `used`."""
+        unused = np.setdiff1d(np.arange(len(self)), used)
+        starts = np.flatnonzero(np.diff(self.band[unused], prepend=-1))
+        rank = np.arange(len(unused)) - np.repeat(starts, np.diff(starts, append=len(unused)))
+        return unused[rank < each]
+
+    def close_gaps(self, legs: Legs) -> None:
+        """Move the used layers of each band down to its lowest wavelengths."""
+        used, moved = self.in_use(legs), np.full(len(self) + 1, UNPLACED)
+        for band in np.unique(self.band[used]):
+            own = used[self.band[used] == band]
+            moved[own] = np.flatnonzero(self.band == band)[: len(own)]
+        legs.layer[:] = moved[legs.layer]
 
     def slots(self, first: int, end: int) -> Array:
         """[channel] the paths that fit on a range of layers together."""

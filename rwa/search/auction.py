@@ -31,7 +31,6 @@ class Tactics(NamedTuple):
     fade: float  # the share of its raises that a unit keeps, each time that they fade
     fade_every: int  # bids
     stir: float  # the share of bids made by a placed leg, looking for a cheaper place
-    overbid: float  # how far a bid may exceed the bidder's value
     keep_halves: bool  # leave a protected unit's one lightpath in place while the other waits
 
 
@@ -106,7 +105,7 @@ def _bid(
     tactics: Tactics,
     unit: int,
 ) -> None:
-    partner, funds = legs.partner[unit], _value(market, unit) + tactics.overbid
+    partner, funds = legs.partner[unit], _value(market, unit)
     last = max(unit, partner)
     if partner >= 0 and legs.layer[unit] < 0 and legs.layer[partner] < 0:
         row = _stock_row(legs, market, unit)
@@ -126,7 +125,6 @@ def _bid(
                 if legs.layer[half] >= 0 and market.worth[unit] == 1 and not tactics.keep_halves:
                     _eject(graph, legs, board, market, half)
             return
-    market.raised[unit] += max(0.0, tactics.overbid - funds) * 0
     for leg in range(unit, last + 1):
         if legs.layer[leg] < 0:
             _move_in(graph, legs, board, scan, market, leg, last_lane if leg == last else first_lane)

@@ -1,0 +1,86 @@
+"""The library's planning functions."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Literal, get_args
+
+from rwa.checking import existing_faults
+from rwa.errors import InputError
+from rwa.model import Demand, Demands, Direction, Lightpath, Link, Method, Node, Plan, Settings, Topology
+from rwa.model.validate import check_problem
+from rwa.monitor import Monitor
+from rwa.planning.clock import Clock
+from rwa.planning.problem import build_problem
+from rwa.planning.solver import solve
+
+
+def plan(
+    topology: Topology,
+    demands: Demands,
+    *,
+    method: Method = "mp",
+    seed: int = 0,
+    capacity: int | None = None,
+    direction: Direction | None = None,
+    max_km: float | None = None,
+    existing: Plan | Iterable[Lightpath] = (),
+    refine: bool = True,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    monitor: Monitor | None = None,
+) -> Plan:
+    """Give every unit of demand a route and a wavelength, or a reason why it is blocked.
+
+    `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
+    as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
+    `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
+    """
+    _check_options(method, get_args(Method), seed, time_limit, jobs, effort)
+    settings = Settings(capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit)
+    topology = topology.with_capacity(capacity)
+    demands = demands.with_direction(direction).with_max_km(max_km)
+    check_problem(topology, demands)
+    lit = [*existing.lightpaths, *existing.unlisted] if isinstance(existing, Plan) else [*existing]
+    if faults := existing_faults(topology, demands.direction, lit):
+        raise InputError(*faults)
+    clock = _clock(monitor, time_limit)
+    result = solve(build_problem(topology, demands, lit), method, settings, seed, jobs or _cores(), clock)
+    return replace(result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set())
+
+
+def warm_up() -> None:
+    """Compile the kernels, or load them from the cache."""
+    nodes = tuple(map(Node, "abcd"))
+    links = tuple(Link(f"{leaf}-d", leaf, "d") for leaf in "abc")
+    pairs = tuple(Demand(pair, pair[0], pair[1]) for pair in ("ab", "bc", "ca"))
+    plan(Topology(nodes, links), Demands(pairs), effort=0.01, jobs=1)
+
+
+def _check_options(
+    method: str, methods: tuple[str, ...], seed: int, time_limit: float | None, jobs: int | None, effort: float
+) -> None:
+    checks = [
+        (method in methods, f"the method must be one of {', '.join(methods)}, not {method!r}"),
+        (seed >= 0, f"the seed must not be negative, and is {seed}"),
+        (time_limit is None or 0 < time_limit < math.inf, "the time limit must be a positive number"),
+        (jobs is None or jobs > 0, "the number of jobs must be at least 1"),
+        (0 <= effort < math.inf, "the effort must be a number that is not negative"),
+    ]
+    if faults := [message for holds, message in checks if not holds]:
+        raise InputError(*faults)
+
+
+def _line_rate(demands: Demands) -> float | None:
+    return demands.line_rate_gbps if any(d.gbps is not None for d in demands.demands) else None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _clock(monitor: Monitor | None, time_limit: float | None) -> Clock:
+    monitor = monitor or Monitor()
+    return Clock(monitor, math.inf if time_limit is None else monitor.started + time_limit)
