@@ -72,7 +72,9 @@ class LayerBuilder:
         self.tally.by_fill += placed
         return placed
 
-    def fill_best_of(self, starts: int, price: Array, limit: float, carry_on: Callable[[int], bool]) -> int:
+    def fill_best_of(
+        self, starts: int, price: Array, limit: float, carry_on: Callable[[int], bool]
+    ) -> int:
         """The multi-start greedy: fill in random orders, and keep the most and cheapest paths."""
         backlog, legs, free = self.backlog, self.legs, self.free.copy()
         before, batches = backlog.next.copy(), np.flatnonzero(backlog.waiting)

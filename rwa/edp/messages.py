@@ -247,7 +247,9 @@ def _reinforce(
             store(messages.cost, arc, c, load(messages.anchor, arc, c) + push)
         least = messages.belief[arc] = lowest(best)
         for c in range(0, heard.shape[1] if least < 0 else 0, FLOATS):
-            found = bits(load(messages.arriving, back, c) + load(heard, degree + k, c) == floats(least))
+            found = bits(
+                load(messages.arriving, back, c) + load(heard, degree + k, c) == floats(least)
+            )
             if found:
                 messages.favourite[arc] = c + first_bit(found)
                 break

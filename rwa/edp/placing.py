@@ -87,7 +87,9 @@ def decode(
         source, target = rules.source[backlog.task[batch]], rules.target[backlog.task[batch]]
         absorbed = 0
         for arc in range(graph.first[target], graph.first[target + 1]):
-            absorbed += int(decision[graph.reverse[arc]] == commodity) - (decision[arc] == commodity)
+            absorbed += int(decision[graph.reverse[arc]] == commodity) - (
+                decision[arc] == commodity
+            )
         for _ in range(min(absorbed, backlog.end[batch] - backlog.next[batch])):
             for arc in range(len(decision)):
                 placer.closed[arc] = decision[arc] != commodity
@@ -135,7 +137,9 @@ def fill(
                     route = walk.route[: trace(graph, placer.tree, target, walk.route)]
                 elif attempt == 1:
                     backup = is_backup(legs, leg)
-                    row = cheapest_walk(graph, rules, task, backup, price, placer.free, np.inf, walk)[1]
+                    row = cheapest_walk(
+                        graph, rules, task, backup, price, placer.free, np.inf, walk
+                    )[1]
                     route = walk.route[: walk.hops[0] if row == 0 else 0]
                 if price_of(graph, price, route) <= limit * (1 + 1e-5) and _place(
                     graph, rules, legs, backlog, placer, batch, route
@@ -149,7 +153,13 @@ def fill(
 
 @part
 def _place(
-    graph: Graph, rules: Rules, legs: Legs, backlog: Backlog, placer: Placer, batch: int, route: Array
+    graph: Graph,
+    rules: Rules,
+    legs: Legs,
+    backlog: Backlog,
+    placer: Placer,
+    batch: int,
+    route: Array,
 ) -> bool:
     """Put a batch's next leg on a route, if it may go there. This sets `walk.forbidden`."""
     leg, task = backlog.legs[backlog.next[batch]], backlog.task[batch]

@@ -8,11 +8,23 @@ from typing import Literal, get_args
 
 from rwa.checking import existing_faults
 from rwa.errors import InputError
-from rwa.model import Demand, Demands, Direction, Lightpath, Link, Method, Node, Plan, Settings, Topology
+from rwa.model import (
+    Demand,
+    Demands,
+    Direction,
+    Lightpath,
+    Link,
+    Method,
+    Node,
+    Plan,
+    Settings,
+    Topology,
+)
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.planning.clock import Clock
 from rwa.planning.problem import build_problem
+from rwa.planning.single import solve_single
 from rwa.planning.solver import solve
 
 
@@ -39,7 +51,9 @@ def plan(
     `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
     """
     _check_options(method, get_args(Method), seed, time_limit, jobs, effort)
-    settings = Settings(capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit)
+    settings = Settings(
+        capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit
+    )
     topology = topology.with_capacity(capacity)
     demands = demands.with_direction(direction).with_max_km(max_km)
     check_problem(topology, demands)
@@ -47,8 +61,52 @@ def plan(
     if faults := existing_faults(topology, demands.direction, lit):
         raise InputError(*faults)
     clock = _clock(monitor, time_limit)
-    result = solve(build_problem(topology, demands, lit), method, settings, seed, jobs or _cores(), clock)
-    return replace(result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set())
+    result = solve(
+        build_problem(topology, demands, lit), method, settings, seed, jobs or _cores(), clock
+    )
+    return replace(
+        result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set()
+    )
+
+
+def disjoint_paths(
+    topology: Topology,
+    demands: Demands,
+    *,
+    method: Literal["mp", "greedy"] = "mp",
+    seed: int = 0,
+    direction: Direction | None = None,
+    reinforcement: float | None = None,
+    bounded: bool = False,
+    refine: bool = True,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    monitor: Monitor | None = None,
+) -> Plan:
+    """Route the most units on wavelength 1 alone, with the least total length."""
+    _check_options(method, ("mp", "greedy"), seed, time_limit, jobs, 1.0)
+    settings = Settings(
+        None,
+        direction,
+        None,
+        _line_rate(demands),
+        refine,
+        1.0,
+        time_limit,
+        True,
+        reinforcement,
+        bounded if method == "greedy" else None,
+    )
+    links = (replace(link, capacity=int(link.capacity != 0)) for link in topology.links)
+    topology, demands = replace(topology, links=tuple(links)), demands.with_direction(direction)
+    check_problem(topology, demands)
+    clock = _clock(monitor, time_limit)
+    result = solve_single(
+        build_problem(topology, demands, ()), method, settings, seed, jobs or _cores(), clock
+    )
+    return replace(
+        result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set()
+    )
 
 
 def warm_up() -> None:
@@ -60,12 +118,20 @@ def warm_up() -> None:
 
 
 def _check_options(
-    method: str, methods: tuple[str, ...], seed: int, time_limit: float | None, jobs: int | None, effort: float
+    method: str,
+    methods: tuple[str, ...],
+    seed: int,
+    time_limit: float | None,
+    jobs: int | None,
+    effort: float,
 ) -> None:
     checks = [
         (method in methods, f"the method must be one of {', '.join(methods)}, not {method!r}"),
         (seed >= 0, f"the seed must not be negative, and is {seed}"),
-        (time_limit is None or 0 < time_limit < math.inf, "the time limit must be a positive number"),
+        (
+            time_limit is None or 0 < time_limit < math.inf,
+            "the time limit must be a positive number",
+        ),
         (jobs is None or jobs > 0, "the number of jobs must be at least 1"),
         (0 <= effort < math.inf, "the effort must be a number that is not negative"),
     ]

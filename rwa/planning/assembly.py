@@ -24,11 +24,15 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
     blocked: Counter[tuple[str, Verdict]] = Counter()
     stranded = set()
     for number, task in enumerate(problem.tasks):
-        roles: list[Role] = ["working"] if task.demand.protection == "none" else ["working", "backup"]
+        roles: list[Role] = (
+            ["working"] if task.demand.protection == "none" else ["working", "backup"]
+        )
         roles = [role for role in roles if not (task.lit and task.lit.role == role)]
         for demand, unit in task.units[: served[number]]:
             lead = next(units)
-            lightpaths += [names.lightpath(lead + i, demand, unit, role) for i, role in enumerate(roles)]
+            lightpaths += [
+                names.lightpath(lead + i, demand, unit, role) for i, role in enumerate(roles)
+            ]
         for demand, _ in task.units[served[number] :]:
             blocked[demand, problem.screening.impossible.get(number, FULL)] += 1
         if task.lit and not served[number]:
@@ -37,7 +41,9 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
     place = {demand.id: index for index, demand in enumerate(problem.demands.demands)}
     lightpaths = [p for p in lightpaths if p not in stranded] if stranded else lightpaths
     lightpaths.sort(key=lambda p: (place[p.demand], p.unit, p.role == "backup"))
-    entries = [Blocked(name, count, why.reason, why.detail) for (name, why), count in blocked.items()]
+    entries = [
+        Blocked(name, count, why.reason, why.detail) for (name, why), count in blocked.items()
+    ]
     lengths = [lightpath.km for lightpath in lightpaths]
     known = None not in lengths and (bool(lengths) or problem.network.topology.has_km)
     summary = Summary(
@@ -61,15 +67,22 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
 def stage(name: str, problem: Problem, layers: Layers, legs: Legs) -> Stage:
     """The figures that `assemble` would give now, without building the plan."""
     served, graph = problem.served(legs), problem.graph
-    stranded = {task.lit for task, n in zip(problem.tasks, served, strict=True) if task.lit and not n}
+    stranded = {
+        task.lit for task, n in zip(problem.tasks, served, strict=True) if task.lit and not n
+    }
     lit = [p for p in problem.inventory.listed if p not in stranded]
     arcs = legs.steps(legs.placed)[1]
     km = graph.length[graph.channel[arcs]].sum() + sum(p.km or 0 for p in lit)
     waiting = sum(len(task.units) for task in problem.tasks) - int(served.sum())
-    wavelengths = {*layers.wavelength[legs.layer[legs.placed]].tolist(), *(p.wavelength for p in lit)}
+    wavelengths = {
+        *layers.wavelength[legs.layer[legs.placed]].tolist(),
+        *(p.wavelength for p in lit),
+    }
     hops = len(arcs) + sum(len(p.links) for p in lit)
     result = Stage(name, problem.demands.units - waiting, len(wavelengths), hops)
-    return replace(result, total_km=round(float(km), 3)) if problem.network.topology.has_km else result
+    return (
+        replace(result, total_km=round(float(km), 3)) if problem.network.topology.has_km else result
+    )
 
 
 def named_weights(problem: Problem, weights: Array) -> tuple[Weight, ...]:
@@ -101,4 +114,6 @@ class _Names:
         lengths = [self.km[arc] for arc in arcs]
         km = None if None in lengths else round(sum(filter(None, lengths), 0.0), 6)
         wavelength = self.wavelength[self.legs.layer[leg]]
-        return Lightpath(demand, unit, role, wavelength, path, tuple([self.link[arc] for arc in arcs]), km)
+        return Lightpath(
+            demand, unit, role, wavelength, path, tuple([self.link[arc] for arc in arcs]), km
+        )

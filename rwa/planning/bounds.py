@@ -62,7 +62,9 @@ class Bound:
                 self.consider(price)
             if not fractional.rejecting and not fractional.flows.load[slots == 0].any():
                 congestion = fractional.congestion(slots)
-                self.settled = np.array_equal(slots, self.slots()) and self.rules_out_better(congestion)
+                self.settled = np.array_equal(slots, self.slots()) and self.rules_out_better(
+                    congestion
+                )
             if self.settled:
                 return
 

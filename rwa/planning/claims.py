@@ -57,7 +57,9 @@ class Claims:
             return plan  # half a unit is lit and cannot be completed, which no proof accounts for
         verdicts = problem.screening.impossible
         impossible = sum(len(problem.tasks[task].units) for task in verdicts)
-        unproved = sum(len(problem.tasks[task].units) for task in verdicts if not verdicts[task].proved)
+        unproved = sum(
+            len(problem.tasks[task].units) for task in verdicts if not verdicts[task].proved
+        )
         certificate = Certificate(named_weights(problem, self.wavelengths.simplest().weights))
         optimal, must_block = used <= self.wavelengths.value, 0
         if plan.summary.blocked > impossible:
@@ -65,7 +67,9 @@ class Claims:
             optimal = self._proves_optimal(proof, legs, used)
             if not optimal and self._proves_optimal(self.blocking.proof, legs, used):
                 proof, optimal = self.blocking.proof, True
-            certificate = replace(certificate, blocking_weights=named_weights(problem, proof.weights))
+            certificate = replace(
+                certificate, blocking_weights=named_weights(problem, proof.weights)
+            )
         summary = replace(
             plan.summary,
             lower_bound=self.wavelengths.value,

@@ -80,7 +80,7 @@ def recorded(layers: Layers, legs: Legs, tallies: list[dict[int, Tally]]) -> Dra
         converged = sweeps > 0 and all(tally.converged for tally in own)
         wavelength = int(layers.wavelength[layer])
         records.append(Layer(wavelength, by_messages, int(placed) - by_messages, sweeps, converged))
-    return Draft(legs, tuple(records))
+    return Draft(legs, tuple(sorted(records, key=lambda record: record.wavelength)))
 
 
 def admission(problem: Problem, count: Array, slots: Array) -> Fractional:

@@ -11,8 +11,8 @@ import numpy as np
 
 from rwa.kernels.jit import Array, inline, kernel
 from rwa.routing.graph import Graph
-from rwa.routing.proposals import Proposer, new_proposer, new_routes, propose
 from rwa.routing.legs import Routes
+from rwa.routing.proposals import Proposer, new_proposer, new_routes, propose
 from rwa.routing.rules import Rules
 
 KEPT = 4  # routes a task
@@ -39,7 +39,10 @@ class Fractional:
         tasks, longest = len(rules.source), int(first.hops.max(initial=1))
         width = min(3 * longest + 8, max(longest, graph.nodes))
         self.graph, self.rules, self.rejecting = graph, rules, rejecting
-        self.proposer, self.latest = new_proposer(graph, rules, strict), new_routes(tasks, rules, width)
+        self.proposer, self.latest = (
+            new_proposer(graph, rules, strict),
+            new_routes(tasks, rules, width),
+        )
         kept = new_routes(tasks * KEPT, rules, width)
         kept.hops[::KEPT], kept.arcs[::KEPT, :, :longest] = first.hops, first.arcs[:, :, :longest]
         self.flows = Flows(kept, np.zeros((tasks, KEPT + 1)), *np.zeros((5, graph.channels)))
@@ -77,7 +80,16 @@ class Fractional:
             flows.rate[:] = np.where(is_open, sharpness / full / np.maximum(slots, 1e-9), 0)
             flows.price[:] = flows.floor + np.exp(np.minimum(flows.rate * flows.load + offset, 9))
             reject = 1.0 if self.rejecting else np.inf
-            _balance(self.graph, self.rules, self.tasks, self.proposer, self.latest, flows, offset, reject)
+            _balance(
+                self.graph,
+                self.rules,
+                self.tasks,
+                self.proposer,
+                self.latest,
+                flows,
+                offset,
+                reject,
+            )
 
     def survey(self, price: Array) -> Array:
         """[task] its least price, at fixed channel prices. The routes go into `latest`."""
@@ -139,7 +151,9 @@ def _balance(
 
 
 @inline
-def _adopt(graph: Graph, flows: Flows, latest: Routes, task: int, offset: float) -> tuple[int, float]:
+def _adopt(
+    graph: Graph, flows: Flows, latest: Routes, task: int, offset: float
+) -> tuple[int, float]:
     """Keep a task's latest route, if it is the cheapest. Return the cheapest and its price."""
     kept, best, least, slightest = flows.kept, 0, np.inf, 0
     for k in range(KEPT):
@@ -164,7 +178,9 @@ def _adopt(graph: Graph, flows: Flows, latest: Routes, task: int, offset: float)
 
 
 @kernel
-def _shift(graph: Graph, flows: Flows, task: int, old: int, new: int, offset: float, everything: bool) -> None:
+def _shift(
+    graph: Graph, flows: Flows, task: int, old: int, new: int, offset: float, everything: bool
+) -> None:
     """Move flow between two routes, by a Newton step on the log of their prices' ratio."""
     kept, change = flows.kept, flows.change
     rows = task * KEPT + old if old < KEPT else -1, task * KEPT + new if new < KEPT else -1

@@ -138,7 +138,9 @@ class _Pricer:
             passes = 8 if self.price is None and fresh else recipe.passes
             fractional.balance(slots, recipe.sharpness, recipe.floor, passes)
             price = np.where(slots > 0, fractional.price, 1.0)
-            self.price = price if self.price is None else price + recipe.memory * (self.price - price)
+            self.price = (
+                price if self.price is None else price + recipe.memory * (self.price - price)
+            )
         batches = np.flatnonzero(waiting)
         distance = self._distances(batches)
         batches, distance = batches[distance < CLOSED], distance[distance < CLOSED]
@@ -153,13 +155,21 @@ class _Pricer:
         distance = self.fractional.distance[backlog.task[batches]]
         leg = backlog.legs[backlog.next[batches]]
         paired = np.flatnonzero(legs.partner[leg] >= 0)
-        guided = (np.diff(job.problem.rules.via_first) > 0)[legs.task[leg]] | (legs.partner[leg] >= 0)
+        guided = (np.diff(job.problem.rules.via_first) > 0)[legs.task[leg]] | (
+            legs.partner[leg] >= 0
+        )
         if guided.any():
-            free = leg[guided & legs.leads[leg] & ((legs.partner[leg] < 0) | (legs.layer[legs.partner[leg]] < 0))]
+            free = leg[
+                guided
+                & legs.leads[leg]
+                & ((legs.partner[leg] < 0) | (legs.layer[legs.partner[leg]] < 0))
+            ]
             shares = flows.amount[legs.task[free], :KEPT]
             rows = legs.task[free] * KEPT + (shares * job.rng.random(shares.shape)).argmax(axis=1)
             legs.take_routes(free, flows.kept, rows)
             owner, arc = legs.steps(leg[paired])
             prices = np.bincount(owner, self.fractional.price[graph.channel[arc]], len(legs.task))
-            distance[paired] = np.where(distance[paired] < CLOSED, np.minimum(prices[leg[paired]], distance[paired]), CLOSED)
+            distance[paired] = np.where(
+                distance[paired] < CLOSED, np.minimum(prices[leg[paired]], distance[paired]), CLOSED
+            )
         return distance

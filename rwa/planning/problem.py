@@ -141,14 +141,19 @@ def _reach_zones(graph: Graph, rules: Rules) -> dict[int, Array]:
         table = dict(zip(ends.tolist(), distances(graph, lengths, ends), strict=True))
         step = lengths[graph.channel]
         for task in limited.tolist():
-            least = table[rules.source[task]][graph.tail] + step + table[rules.target[task]][graph.head]
+            least = (
+                table[rules.source[task]][graph.tail] + step + table[rules.target[task]][graph.head]
+            )
             zones[task] = zones.get(task, False) | (least > limit[task] + 2 * KM_TOLERANCE)
     return zones
 
 
 def _with_zones(rules: Rules, extra: dict[int, Array]) -> Rules:
     """The rules with more arcs banned for some tasks. Equal zones share a row."""
-    rows, zone = {row.tobytes(): i for i, row in reversed(list(enumerate(rules.banned)))}, rules.zone.copy()
+    rows, zone = (
+        {row.tobytes(): i for i, row in reversed(list(enumerate(rules.banned)))},
+        rules.zone.copy(),
+    )
     banned = list(rules.banned)
     for task, arcs in extra.items():
         row = rules.banned[zone[task]] | arcs

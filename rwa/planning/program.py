@@ -17,7 +17,9 @@ MOST_TASKS = 30_000
 MOST_ITERATIONS = 60_000  # of the simplex method over all rounds; work, so that runs repeat
 
 
-def dual_prices(fractional: Fractional, slots: Array, seconds: float) -> Iterator[tuple[float, Array]]:
+def dual_prices(
+    fractional: Fractional, slots: Array, seconds: float
+) -> Iterator[tuple[float, Array]]:
     """Each round's objective and channel prices.
 
     The objective is the least congestion or, where the routing may reject, the fewest rejections.
@@ -71,7 +73,9 @@ def dual_prices(fractional: Fractional, slots: Array, seconds: float) -> Iterato
         # Among equally cheap routes, those that the routing finds uncongested help the most.
         tilt = fractional.price / fractional.price[slots > 0].max() * price.max() * 1e-7
         distance = fractional.survey(price + np.where(slots > 0, tilt, 0))[tasks]
-        better = tasks[(distance < duals[channels:] * (1 - 1e-6)) & (fractional.latest.hops[tasks, 0] > 0)]
+        better = tasks[
+            (distance < duals[channels:] * (1 - 1e-6)) & (fractional.latest.hops[tasks, 0] > 0)
+        ]
         if not len(better):
             return
         add_routes(fractional.latest, better, better)

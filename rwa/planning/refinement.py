@@ -76,8 +76,12 @@ class Refiner:
                 terms = self._packing_terms(job, problem.served(legs), slots)
             victims = self._victims(job._replace(legs=legs), used)
             for victim in victims:
-                search = self._search(job._replace(legs=legs), used[used != victim], legs.layer >= 0, terms)
-                self._run(job, search, work / len(victims), lambda: False, f"{len(used)} wavelengths")
+                search = self._search(
+                    job._replace(legs=legs), used[used != victim], legs.layer >= 0, terms
+                )
+                self._run(
+                    job, search, work / len(victims), lambda: False, f"{len(used)} wavelengths"
+                )
                 if not search.waiting:
                     legs = search.result()
                     break
@@ -107,13 +111,17 @@ class Refiner:
         distance = np.minimum(routing.survey(price), CLOSED)
         scale = min(200 / np.average(distance, weights=count), 5000 / distance.max())
         value = distance * scale * (1 + style.markup) + style.bonus
-        return new_terms(problem.graph, problem.rules, price * scale, value, routing.flows.kept, style.jitter)
+        return new_terms(
+            problem.graph, problem.rules, price * scale, value, routing.flows.kept, style.jitter
+        )
 
     def _search(self, job: Job, lanes: Array, worth: Array, terms: Terms) -> Ejection:
         graph, rules, free = job.problem.graph, job.problem.rules, job.layers.free(lanes)
         return Ejection(graph, rules, job.legs, lanes, free, worth, terms, job.rng)
 
-    def _run(self, job: Job, search: Ejection, work: float, done: Callable[[], bool], note: str) -> None:
+    def _run(
+        self, job: Job, search: Ejection, work: float, done: Callable[[], bool], note: str
+    ) -> None:
         while search.waiting and search.work < work and not done() and job.clock.running():
             job.clock.progress("refinement", search.work, work, note)
             search.run(self.style.tactics, min(SLICE, work - search.work + 1))

@@ -63,7 +63,10 @@ class _Examiner:
     def __init__(self, network: Network, tasks: list[Task]) -> None:
         self.network, self.tasks = network, tasks
         graph, rules = network.graph, build_rules(network, [task.demand for task in tasks])
-        no_km, no_hops = np.full_like(rules.max_km, np.inf), np.full_like(rules.max_hops, graph.nodes)
+        no_km, no_hops = (
+            np.full_like(rules.max_km, np.inf),
+            np.full_like(rules.max_hops, graph.nodes),
+        )
         self.any_length = Router(graph, rules._replace(max_km=no_km, max_hops=no_hops), [])
         self.within_reach = Router(graph, rules, [])
         self.reachable: dict[str, Array] = {}
@@ -93,10 +96,16 @@ class _Examiner:
             hops = len((fewest or shortest)[0].arcs)
             if demand.max_km is None or hops > (demand.max_hops or hops):
                 return "reach", f"shortest route is {hops} hops, limit {demand.max_hops}"
-            return "reach", f"no route is within both {_km(demand.max_km)} km and {demand.max_hops} hops"
+            return (
+                "reach",
+                f"no route is within both {_km(demand.max_km)} km and {demand.max_hops} hops",
+            )
         kind = "SRLG" if demand.protection == "srlg" else demand.protection
         if lit := self.tasks[row].lit:
-            return "no-disjoint-path", f"no allowed route is {kind}-disjoint from the lit {lit.role} path"
+            return (
+                "no-disjoint-path",
+                f"no allowed route is {kind}-disjoint from the lit {lit.role} path",
+            )
         limits = [f" within {_km(demand.max_km)} km"] if demand.max_km is not None else []
         limits += [f" within {demand.max_hops} hops"] if demand.max_hops is not None else []
         limits += [" within its via and avoid"] if demand.via or demand.avoid else []

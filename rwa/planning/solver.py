@@ -18,9 +18,13 @@ from rwa.routing.legs import UNPLACED, Legs
 from rwa.search.shortening import shorten
 
 
-def solve(problem: Problem, method: Method, settings: Settings, seed: int, jobs: int, clock: Clock) -> Plan:
+def solve(
+    problem: Problem, method: Method, settings: Settings, seed: int, jobs: int, clock: Clock
+) -> Plan:
     claims, legs = Claims(problem, clock), problem.new_legs()
-    weights = claims.wavelengths.prices + 0.01 if method == "mp" else np.zeros(problem.graph.channels)
+    weights = (
+        claims.wavelengths.prices + 0.01 if method == "mp" else np.zeros(problem.graph.channels)
+    )
     layers = problem.spectrum.layers(weights, max(len(legs.task), 1))
     job = Job(problem, layers, legs, np.random.default_rng(seed), clock)
     if method == "first-fit":
@@ -56,7 +60,9 @@ def shortened(job: Job) -> Legs:
     while True:
         used = layers.in_use(legs)
         free = layers.room(problem.graph, legs, used)
-        rows = np.where(legs.layer >= 0, np.searchsorted(used, legs.layer), UNPLACED).astype(np.int32)
+        rows = np.where(legs.layer >= 0, np.searchsorted(used, legs.layer), UNPLACED).astype(
+            np.int32
+        )
         shorten(problem.new_router(), legs._replace(layer=rows), free, lambda: True)
         legs.layer[rows >= 0] = used[rows[rows >= 0]]
         fuller = top_up_by_priority(job._replace(legs=legs))

@@ -74,13 +74,17 @@ def find_tasks(demands: Demands, inventory: Inventory) -> list[Task]:
 def build_rules(network: Network, demands: Sequence[Demand]) -> Rules:
     """Rules with one task for each of these demands."""
     graph, node = network.graph, network.node
-    zones = {avoid: row for row, avoid in enumerate(dict.fromkeys([(), *(d.avoid for d in demands)]))}
+    zones = {
+        avoid: row for row, avoid in enumerate(dict.fromkeys([(), *(d.avoid for d in demands)]))
+    }
     vias = [[node[name] for name in d.via if name not in (d.source, d.target)] for d in demands]
     sharing = [
         sorted({arc for name in link.srlg for arc in network.risk_groups[name]})
         for link in network.topology.links
     ]
-    hops = [min(d.max_hops, graph.nodes) if d.max_hops is not None else graph.nodes for d in demands]
+    hops = [
+        min(d.max_hops, graph.nodes) if d.max_hops is not None else graph.nodes for d in demands
+    ]
     return Rules(
         source=np.array([node[d.source] for d in demands], np.int64),
         target=np.array([node[d.target] for d in demands], np.int64),

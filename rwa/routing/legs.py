@@ -53,7 +53,9 @@ class Legs(NamedTuple):
         """Every hop of these legs, as the leg and the arc."""
         hops = self.hops[legs]
         owner = np.repeat(legs, hops)
-        return owner, self.arcs[owner, np.arange(len(owner)) - np.repeat(hops.cumsum() - hops, hops)]
+        return owner, self.arcs[
+            owner, np.arange(len(owner)) - np.repeat(hops.cumsum() - hops, hops)
+        ]
 
     @property
     def placed(self) -> Array:

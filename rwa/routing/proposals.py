@@ -65,7 +65,9 @@ def propose(
             distance = _stretches(graph, rules, price, task, proposer, routes)
         else:
             distance = proposer.tree.distance[rules.target[task]]
-            routes.hops[task, 0] = trace(graph, proposer.tree, rules.target[task], routes.arcs[task, 0])
+            routes.hops[task, 0] = trace(
+                graph, proposer.tree, rules.target[task], routes.arcs[task, 0]
+            )
         if proposer.strict and distance < np.inf:
             distance = _make_allowed(graph, rules, price, task, proposer, routes, distance)
         proposer.distance[task] = distance
@@ -117,7 +119,9 @@ def _make_allowed(
         forbid(graph, rules, task, arcs[0, : hops[0] * role], walk.forbidden)
         if is_allowed(graph, rules, task, backup, route, walk.forbidden):
             continue
-        cost, row = cheapest_walk(graph, rules, task, backup, price, proposer.all_free, np.inf, walk)
+        cost, row = cheapest_walk(
+            graph, rules, task, backup, price, proposer.all_free, np.inf, walk
+        )
         found = walk.route[: walk.hops[0] if row == 0 and walk.hops[0] <= arcs.shape[1] else 0]
         if not is_allowed(graph, rules, task, backup, found, walk.forbidden):
             hops[0] = hops[1] = 0

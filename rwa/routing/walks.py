@@ -63,7 +63,9 @@ def cheapest_walk(
     """The least price under `cutoff` on any row of `free[row, channel]`, and that row or -1."""
     found = -1
     for row in range(len(free)):
-        cost = _search(graph, rules, task, waypoints(rules, task, backup), price, free[row], cutoff, walk)
+        cost = _search(
+            graph, rules, task, waypoints(rules, task, backup), price, free[row], cutoff, walk
+        )
         if cost < cutoff:
             cutoff, found = cost, row
     return cutoff, found

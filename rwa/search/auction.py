@@ -7,14 +7,11 @@ value and waits. Raises fade with time. The placed lightpaths are valid througho
 
 from typing import NamedTuple
 
-import numpy as np
-
 from rwa.kernels.jit import Array, inline, kernel, part
 from rwa.kernels.lanes import WORDS, bits, first_bit, load, words
 from rwa.kernels.random import below, uniform
 from rwa.routing.graph import Graph
-from rwa.routing.legs import Legs, is_backup, price_of, route_of, set_route
-from rwa.routing.legs import Routes
+from rwa.routing.legs import Legs, Routes, is_backup, price_of, route_of, set_route
 from rwa.routing.rules import Rules, forbid, is_allowed
 from rwa.search.board import Board, seat, unseat
 from rwa.search.scan import Scan, price_route, scan_routes, trace_lane
@@ -72,7 +69,9 @@ def run_auction(
             _fade(graph, legs, board, scan, market, tactics.fade)
         tally[BIDS] += 1
         scan.counters[1] += 40
-        scan.window[0] = WORDS * below(market.random, (board.toll.shape[1] - scan.window[1]) // WORDS + 1)
+        scan.window[0] = WORDS * below(
+            market.random, (board.toll.shape[1] - scan.window[1]) // WORDS + 1
+        )
         unit = market.waiting[below(market.random, tally[WAITING])]
         if uniform(market.random) < tactics.stir:
             leg = below(market.random, len(legs.task))
@@ -110,7 +109,9 @@ def _bid(
     if partner >= 0 and legs.layer[unit] < 0 and legs.layer[partner] < 0:
         row = _stock_row(legs, market, unit)
         for role in range(2 if market.stock.hops[row, 0] and uniform(market.random) < 0.5 else 0):
-            set_route(legs, unit + role, market.stock.arcs[row, role, : market.stock.hops[row, role]])
+            set_route(
+                legs, unit + role, market.stock.arcs[row, role, : market.stock.hops[row, role]]
+            )
     first_lane = last_lane = -1
     for leg in range(unit, last + 1):
         first_lane, last_lane = last_lane, -1
@@ -127,7 +128,9 @@ def _bid(
             return
     for leg in range(unit, last + 1):
         if legs.layer[leg] < 0:
-            _move_in(graph, legs, board, scan, market, leg, last_lane if leg == last else first_lane)
+            _move_in(
+                graph, legs, board, scan, market, leg, last_lane if leg == last else first_lane
+            )
     market.tally[SERVED] += market.worth[unit]
     market.tally[WAITING] -= 1
     moved = market.waiting[market.tally[WAITING]]
@@ -143,7 +146,14 @@ def _stock_row(legs: Legs, market: Market, leg: int) -> int:
 
 @part
 def _quote(
-    graph: Graph, rules: Rules, legs: Legs, board: Board, scan: Scan, market: Market, leg: int, limit: int
+    graph: Graph,
+    rules: Rules,
+    legs: Legs,
+    board: Board,
+    scan: Scan,
+    market: Market,
+    leg: int,
+    limit: int,
 ) -> tuple[int, int]:
     """Set an unplaced leg's route to its cheapest under `limit`. Return the cost and lane, or -1."""
     task, backup = legs.task[leg], is_backup(legs, leg)
@@ -186,7 +196,9 @@ def _lane_with(scan: Scan, market: Market, node: int, cost: int) -> int:
 
 
 @inline
-def _move_in(graph: Graph, legs: Legs, board: Board, scan: Scan, market: Market, leg: int, lane: int) -> None:
+def _move_in(
+    graph: Graph, legs: Legs, board: Board, scan: Scan, market: Market, leg: int, lane: int
+) -> None:
     for arc in route_of(legs, leg):
         if board.free[lane, graph.channel[arc]] == 0:
             _eject(graph, legs, board, market, board.holders[lane, board.seat[graph.channel[arc]]])
@@ -195,7 +207,9 @@ def _move_in(graph: Graph, legs: Legs, board: Board, scan: Scan, market: Market,
 
 
 @part
-def _settle(graph: Graph, legs: Legs, board: Board, scan: Scan, market: Market, leg: int, lane: int) -> None:
+def _settle(
+    graph: Graph, legs: Legs, board: Board, scan: Scan, market: Market, leg: int, lane: int
+) -> None:
     spent = price_of(graph, scan.base, route_of(legs, leg))
     spent += price_of(graph, scan.base, route_of(legs, legs.partner[leg]))
     board.surplus[leg] = max(1.0, _value(market, _unit_of(legs, leg)) - spent)

@@ -85,7 +85,9 @@ def unseat(graph: Graph, legs: Legs, board: Board, leg: int) -> None:
         place = board.seat[channel]
         while board.holders[lane, place] != leg:
             place += 1
-        board.holders[lane, place] = board.holders[lane, board.seat[channel] + board.held[lane, channel]]
+        board.holders[lane, place] = board.holders[
+            lane, board.seat[channel] + board.held[lane, channel]
+        ]
         board.toll[arc, lane] = 0
         if graph.duplex:
             board.toll[graph.reverse[arc], lane] = 0

@@ -7,8 +7,7 @@ import numpy as np
 from rwa.kernels.jit import Array
 from rwa.kernels.random import random_state
 from rwa.routing.graph import Graph
-from rwa.routing.legs import UNPLACED, Legs
-from rwa.routing.legs import Routes
+from rwa.routing.legs import UNPLACED, Legs, Routes
 from rwa.routing.rules import Rules
 from rwa.routing.trees import distances_to
 from rwa.search.auction import BEST, JITTERS, SERVED, WAITING, Market, Tactics, run_auction
@@ -27,7 +26,9 @@ class Terms(NamedTuple):
     to_go: Array  # [target, node]
 
 
-def new_terms(graph: Graph, rules: Rules, price: Array, value: Array, stock: Routes, jitter: int) -> Terms:
+def new_terms(
+    graph: Graph, rules: Rules, price: Array, value: Array, stock: Routes, jitter: int
+) -> Terms:
     base, targets = np.clip(np.rint(price), 1, SHUT // 2), np.unique(rules.target)
     to_go = np.minimum(distances_to(graph, base, targets), SHUT).astype(np.uint16)
     return Terms(base, value, stock, jitter, targets, to_go)

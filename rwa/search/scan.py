@@ -52,7 +52,12 @@ def scan_routes(
 ) -> int:
     """Return the least cost under `limit`, or `limit`. Lanes start at `jitter[0, shift:]`."""
     scan.counters[0] += 1
-    stamp, row, first, width = scan.counters[0], scan.target_row[target], scan.window[0], scan.window[1]
+    stamp, row, first, width = (
+        scan.counters[0],
+        scan.target_row[target],
+        scan.window[0],
+        scan.window[1],
+    )
     for lane in range(0, width, WORDS):
         store(scan.cost, source, lane, load(jitter, 0, shift + lane))
         store(scan.came, source, lane, words(START))
@@ -84,7 +89,9 @@ def scan_routes(
 
 
 @inline
-def _relax(graph: Graph, board: Board, scan: Scan, arc: int, base: int, first: int, width: int) -> int:
+def _relax(
+    graph: Graph, board: Board, scan: Scan, arc: int, base: int, first: int, width: int
+) -> int:
     """Offer each lane's cost to the arc's head. Return the least that was an improvement."""
     tail, head, link = graph.tail[arc], graph.head[arc], words(link_at_head(graph, arc))
     cost, came, toll, follows = scan.cost, scan.came, board.toll, board.follows

@@ -106,7 +106,14 @@ def best_matching(graph, *without):
 @pytest.mark.parametrize("duplex", [True, False])
 @pytest.mark.parametrize(
     ("degree", "commodities", "density", "samples"),
-    [(5, 20, 1, 6), (7, 4, 0.5, 8), (9, 3, 1, 8), (12, 18, 0.2, 6), (20, 9, 0.3, 3), (71, 9, 0.06, 2)],
+    [
+        (5, 20, 1, 6),
+        (7, 4, 0.5, 8),
+        (9, 3, 1, 8),
+        (12, 18, 0.2, 6),
+        (20, 9, 0.3, 3),
+        (71, 9, 0.06, 2),
+    ],
 )
 def test_node_update_equals_networkx_matching(degree, commodities, density, samples, duplex):
     pick = random.Random(degree)
