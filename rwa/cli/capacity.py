@@ -58,7 +58,7 @@ def capacity(
         study = capacity_study(
             topology.with_capacity(capacity),
             demands.with_max_km(max_km),
-            existing=load_plan(existing, topology) if existing else (),
+            existing=load_plan(existing, topology, demands) if existing else (),
             target=target or 0.0,
             upgrades=upgrades,
             seed=seed,

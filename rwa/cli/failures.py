@@ -70,7 +70,7 @@ def failures(
             topology.with_capacity(capacity),
             demands.with_max_km(max_km),
             plan,
-            existing=load_plan(existing, topology) if existing else (),
+            existing=load_plan(existing, topology, demands) if existing else (),
             kinds=[cast("Kind", kind.value) for kind in kinds or Part],
             seed=seed,
             jobs=jobs,

@@ -75,7 +75,7 @@ class InputFiles:
                 line_rate=run.line_rate,
             )
         lit = lit_lightpaths(
-            load_plan(self.folder / run.existing, topology) if run.existing else ()
+            load_plan(self.folder / run.existing, topology, demands) if run.existing else ()
         )
         return Inputs(topology, demands, lit, _digest(topology, demands, lit))
 
