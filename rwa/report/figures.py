@@ -38,7 +38,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class PathLengths:
-    """Stretch is a route's length over that of the shortest route between its ends."""
+    """Stretch is a working route's length over that of the shortest route between its ends."""
 
     hops: Spread | None
     km: Spread | None
@@ -64,7 +64,7 @@ def link_loads(topology: Topology, plan: Plan) -> list[LinkLoad]:
 def path_lengths(topology: Topology, plan: Plan) -> PathLengths:
     sources = list(dict.fromkeys(lightpath.path[0] for lightpath in plan.lightpaths))
     sample = set(sources[:: 1 + len(sources) * len(topology.links) // _STRETCH_WORK])
-    measured = [lightpath for lightpath in plan.lightpaths if lightpath.path[0] in sample]
+    measured = [one for one in plan.lightpaths if one.role == "working" and one.path[0] in sample]
     km = [route_km(topology, one.links) or 0 for one in plan.lightpaths if topology.has_km]
     return PathLengths(
         hops=_spread([len(lightpath.links) for lightpath in plan.lightpaths]),

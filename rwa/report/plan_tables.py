@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from rich import box
+from rich.cells import cell_len
 from rich.columns import Columns
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
 from rwa.model import Layer, Plan, Topology
-from rwa.model.names import some
 from rwa.report import figures
 from rwa.report.text import counted, printable
 
+_WIDTH = 80
 _ROWS = 5  # the most rows in a table whose length depends on the plan
 _NAMED = 4  # the most ids in a sentence
 
@@ -57,12 +58,14 @@ def _headlines(topology: Topology, plan: Plan) -> Iterator[Text]:
             yield Text(_single_layer_story(plan, plan.layers[0]))
         return
     yield Text(figures.wavelength_claim(plan), style)
-    yield Text(
-        f"{served} accommodated, {figures.blocking_claim(plan)}", "yellow" if plan.blocked else ""
-    )
+    if plan.blocked:
+        yield Text(f"{served} accommodated")
+        yield Text(figures.blocking_claim(plan), "yellow")
+    else:
+        yield Text(f"{served} accommodated, {figures.blocking_claim(plan)}")
     if links := figures.forcing_links(plan):
         what = "blocking" if figures.is_short_of_capacity(plan) else "bound"
-        yield Text(f"Links that force the {what}: {_some(links)}")
+        yield _naming(f"Links that force the {what}:", links)
     yield from _additions(plan)
 
 
@@ -83,13 +86,22 @@ def _additions(plan: Plan) -> Iterator[Text]:
         opened = plan.summary.wavelengths - len({lightpath.wavelength for lightpath in kept})
         yield Text(f"Added {added} and {counted(opened, 'wavelength')} to {len(kept):,} existing")
     if plan.unlisted:
-        names = _some(list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted)))
+        names = list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted))
         count = counted(len(plan.unlisted), "lightpath")
-        yield Text(f"{count} still lit for no listed request: {names}", "yellow")
+        yield _naming(f"{count} still lit for no listed request:", names, "yellow")
 
 
-def _some(names: Sequence[str]) -> str:
-    return printable(some(names, _NAMED))
+def _naming(lead: str, names: Sequence[str], style: str = "") -> Text:
+    """A sentence that ends in the first few names, with no line break inside a name."""
+    parts = [printable(name) for name in names[:_NAMED]]
+    if len(names) > _NAMED:
+        parts.append(f"and {len(names) - _NAMED:,} more")
+    lines = [lead]
+    for part in [*(f"{part}," for part in parts[:-1]), parts[-1]]:
+        if cell_len(f"{lines[-1]} {part}") > _WIDTH:
+            lines.append(" ")
+        lines[-1] += f" {part}"
+    return Text("\n".join(lines), style)
 
 
 def _only_one_layer_is_full(plan: Plan) -> bool:
