@@ -1,5 +1,6 @@
 """The command line: one thin module per command, each importing its work only when it runs."""
 
+import gc
 import time
 
 # The `time.monotonic()` reading at which the process began. Until now the interpreter has done
@@ -12,5 +13,11 @@ def main() -> None:
     from rwa.cli.app import app
     from rwa.cli.console import reporting
 
-    with reporting():
-        app(prog_name="rwa")
+    # Numba and large plans make many long-lived objects. Scanning them for cycles, often during
+    # the run and again at exit, would take a quarter of a short run.
+    gc.set_threshold(50_000)
+    try:
+        with reporting():
+            app(prog_name="rwa")
+    finally:
+        gc.freeze()
