@@ -161,6 +161,15 @@ def test_a_routable_request_may_not_be_called_impossible():
     assert fault == "lost: is blocked as no-path, but it can be routed"
 
 
+def test_an_unroutable_request_adds_nothing_to_the_bound_whatever_it_is_called():
+    plan = replace(PLAN, blocked=(Blocked("lost", 9, "capacity"),))
+    summary = replace(plan.summary, requested=13, blocked=9, lower_bound=4, blocked_bound=None)
+    plan = replace(plan, summary=replace(summary, optimal=False))
+    assert verify(SQUARE, with_demand(2, target="b", count=9), plan) == []
+    [fault] = verify(SQUARE, with_demand(2, target="b", count=9, max_km=99), plan)
+    assert "proves only 2" in fault
+
+
 def test_half_of_a_lit_pair_may_have_no_partner():
     demands = Demands((Demand("pair", "a", "d", protection="srlg"),))
     trap = replace(SQUARE, links=tuple(link for link in SQUARE.links if link.id != "ad"))

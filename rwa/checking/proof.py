@@ -1,11 +1,13 @@
 """The claims in a plan's summary, proved again from its certificate in exact integers."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
 from rwa.checking.graph import Graph
+from rwa.checking.reasons import GaveUp, RouteFinder
 from rwa.checking.service import Units
 from rwa.checking.weights import Prices, Rooms, weight_faults
 from rwa.model import Certificate, Demands, Plan, Weight
@@ -68,9 +70,9 @@ class Proof:
 
     @cached_property
     def lower_bound(self) -> int:
-        """Carrying every open unit takes at least this many wavelengths."""
-        floor = max(len(self._lit), int(self._open.total() > 0))
-        lots, rooms = self._weigh(self._certificate.weights)
+        """Carrying every routable unit takes at least this many wavelengths."""
+        lots, rooms = self._weigh(self._certificate.weights, self._unroutable())
+        floor = max(len(self._lit), int(any(lot.units for lot in lots)))
         if not rooms.empty:
             return floor
         cost = sum(lot.price * lot.units for lot in lots)
@@ -106,10 +108,26 @@ class Proof:
     def _blocking(self) -> tuple[list[Lot], Rooms]:
         return self._weigh(self._certificate.blocking_weights)
 
-    def _weigh(self, weights: Sequence[Weight]) -> tuple[list[Lot], Rooms]:
+    def _unroutable(self) -> set[str]:
+        """Demands that are blocked for capacity, but have no route at all to count in a bound."""
+        finder, found = RouteFinder(self._graph), set()
+        untried = {name for name, _ in self._open} - {one.demand for one in self._plan.lightpaths}
+        for name in sorted(untried, key=lambda name: (self._demands.by_id[name].source, name)):
+            with suppress(GaveUp):
+                if not finder.is_routable(self._demands.by_id[name]):
+                    found.add(name)
+        return found
+
+    def _weigh(
+        self, weights: Sequence[Weight], without: Container[str] = ()
+    ) -> tuple[list[Lot], Rooms]:
         """The open units, cheapest first, and the room for them."""
         prices, find = Prices(self._graph, weights), self._demands.by_id
-        wanted = [(find[name], half_lit, count) for (name, half_lit), count in self._open.items()]
+        wanted = [
+            (find[name], half_lit, count)
+            for (name, half_lit), count in self._open.items()
+            if name not in without
+        ]
         wanted.sort(key=lambda item: (item[0].avoid, item[0].source))
         lots = sorted(
             Lot(prices.of(demand, half_lit) if weights else 0, count, demand.priority)

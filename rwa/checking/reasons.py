@@ -38,14 +38,14 @@ class RouteFinder:
         source, target = self._graph.node[demand.source], self._graph.node[demand.target]
         if self._component[source] != self._component[target]:
             return False
-        if not self._within_reach(demand, demand.avoid):
-            return False
         protected = demand.protection != "none"
+        limited = demand.max_km is not None or demand.max_hops is not None
+        if (limited or demand.avoid) and not self._within_reach(demand, demand.avoid):
+            return False
         if protected:
             arcs, by_node = self._arcs(demand.avoid, False), demand.protection == "node"
             if disjoint_pair_cost(arcs, source, target, by_node) == math.inf:
                 return False
-        limited = demand.max_km is not None or demand.max_hops is not None
         if not (demand.via or demand.protection == "srlg" or (protected and limited)):
             return True
         self._steps = max(_LEAST_STEPS, min(_STEPS_PER_DEMAND, self._spare))
