@@ -63,6 +63,7 @@ def fail(messages: Iterable[object], status: int) -> NoReturn:
 @contextmanager
 def reporting() -> Iterator[None]:
     """Print the library's notices, and turn expected failures into messages and a status."""
+    sys.stdout = sys.stdout or io.TextIOWrapper(io.BytesIO())  # it is None when closed
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     logging.getLogger("rwa").addHandler(_Notices())

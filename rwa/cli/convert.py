@@ -47,7 +47,7 @@ def convert(
         str, typer.Option(metavar="TYPE", help="The transceiver type in GNPy path requests.")
     ] = "Voyager",
 ) -> None:
-    """Rewrite a topology or demands as tidy YAML, or a plan in another plan format."""
+    """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, load_plan, save_plan
 
     inputs = _Inputs(file, requests, topology_file, direction, line_rate)
