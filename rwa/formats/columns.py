@@ -118,7 +118,8 @@ def _meaning(heading: str, known: Fields) -> tuple[str, str] | None:
     name = known.find(stem)
     if name == "amount" and known.find(remark) == "count":
         return "count", ""
-    return (name, "") if name and name not in ("km", "max_km") else None  # in an unknown unit
+    other_unit = name in ("km", "max_km") or remark.strip(")] ").lower() in (*values.GBPS, "nm")
+    return (name, "") if name and not other_unit else None
 
 
 def _prefer_own_names(columns: Columns) -> None:

@@ -1,8 +1,10 @@
 """Recognising a file's format by its content. A reader is imported only when it is needed."""
 
 import re
+from itertools import islice
 from typing import Any, Literal
 
+from rwa import limits
 from rwa.formats import fields
 from rwa.formats.draft import Draft
 from rwa.formats.source import Source
@@ -11,7 +13,7 @@ from rwa.formats.workbook import is_workbook, read_workbook
 _LINES = re.MULTILINE | re.IGNORECASE
 _HEAD = 100_000  # characters that are looked at
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
-_JSON = re.compile(r'\{\s*["}]|\[\s*[{\["\]]')
+_JSON = re.compile(r'\{\s*["}/]|\[\s*[{\["\]]')
 _SNDLIB = re.compile(r"\A\?SNDlib|^NODES *\( *$", _LINES)
 _GML = re.compile(r"^[ \t]*graph\s*\[", _LINES)
 _NUMBERS = re.compile(r"\d+(?:[^\S\n]+\d+){0,2}[^\S\n]*(?:\n[\d\s.+-]*)?", re.ASCII)
@@ -42,6 +44,7 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
     if _GML.search(head):
         from rwa.formats import gml
 
+        _refuse_crowds(source, r"node\s*\[", r"edge\s*\[")
         return gml.read(source)
     if _NUMBERS.fullmatch(head) and not _has_extension(source, ".tsv"):
         from rwa.formats import benchmark
@@ -51,7 +54,15 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
         return _read_yaml(source)
     from rwa.formats import table, table_reader
 
-    return table_reader.read(source, [table.read_delimited(source)], wanted)
+    most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
+    return table_reader.read(source, [table.read_delimited(source, *most)], wanted)
+
+
+def _refuse_crowds(source: Source, node: str, link: str) -> None:
+    """Refuse a file that is far past a limit without parsing it. A link may be listed twice."""
+    for pattern, limit, unit in (node, limits.NODES, "nodes"), (link, limits.LINKS, "links"):
+        if any(islice(re.finditer(pattern, source.text), 2 * limit, None)):
+            raise source.fatal(limits.exceeded("the topology", limit, unit))
 
 
 def _has_extension(source: Source, *extensions: str) -> bool:
@@ -64,7 +75,8 @@ def _is_yaml(source: Source, head: str) -> bool:
         return True
     if _has_extension(source, ".yaml", ".yml"):
         return ":" in head or not any(separator in head for separator in ",;\t")
-    return bool(_YAML_START.match(head)) and not _has_extension(source, ".csv", ".tsv")
+    first_lines = filter(None, map(str.strip, head.split("\n", 4)[:4]))
+    return all(map(_YAML_START.match, first_lines)) and not _has_extension(source, ".csv", ".tsv")
 
 
 def _read_yaml(source: Source) -> Draft:
@@ -77,6 +89,7 @@ def _read_xml(source: Source) -> Draft:
     from rwa.formats import graphml, net2plan, sndlib
     from rwa.formats.xml_tree import parse_xml
 
+    _refuse_crowds(source, r"<node\b", r"<(?:edge|link)\b")
     root = parse_xml(source)
     if root.tag == "graphml":
         return graphml.read(source, root)

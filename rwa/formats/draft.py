@@ -68,7 +68,7 @@ class Draft:
         """Whether these fields were all read. Reports those that were not given at all."""
         absent = [key for key in keys if key not in parsed]
         for key in absent:
-            if not str(row.fields.get(key) or "").strip():
+            if values.is_nothing(row.fields.get(key)):
                 self.report(row, [(key, f"{key} is missing")])
         return not absent
 

@@ -107,5 +107,5 @@ LIGHTPATH = Fields(
     direction="",
     count="",
     reason="",
-    detail="",
+    detail="details",
 )

@@ -1,5 +1,6 @@
 """GNPy networks, in which fibres and amplifiers are vertices between the ROADMs."""
 
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import partial
@@ -17,6 +18,7 @@ from rwa.model.names import counted, shown, some, unknown
 FIBRES = ("Fiber", "RamanFiber")
 _IN_LINE = (*FIBRES, "Edfa", "Multiband_amplifier", "Fused")
 _ENDS = ("Roadm", "Transceiver")
+_KINDS = {kind.lower(): kind for kind in (*_ENDS, *_IN_LINE)}
 
 
 class Element(NamedTuple):
@@ -74,8 +76,9 @@ def read(source: Source, tree: dict[str, Any]) -> Draft:
 
 def _element(source: Source, item: dict[str, Any]) -> Element:
     uid, kind, km = key_of(item.get("uid")), key_of(item.get("type")), 0.0
-    if kind not in (*_ENDS, *_IN_LINE):
-        source.fault(f"element {shown(uid)}: {unknown('type', kind, (*_ENDS, *_IN_LINE))}")
+    if kind.lower() not in _KINDS:
+        source.fault(f"element {shown(uid)}: {unknown('type', kind, _KINDS.values())}")
+    kind = _KINDS.get(kind.lower(), kind)
     if kind in FIBRES:
         length, unit = dig(item, "params", "length"), dig(item, "params", "length_units") or "km"
         try:
@@ -116,8 +119,7 @@ def network_draft(
 
 def site_name(uid: str) -> str:
     """The site in a uid such as `roadm Brest` or `trx Brest`."""
-    kind, _, rest = uid.partition(" ")
-    return rest.strip() if kind.lower() in ("roadm", "trx") and rest.strip() else uid
+    return re.sub(r"(?i)^(roadm|trx)\s+", "", uid)
 
 
 def _sections(

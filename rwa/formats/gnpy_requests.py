@@ -54,7 +54,7 @@ def _request(
 ) -> dict[str, Any]:
     source, target = (
         equipment.transceivers.get(node, [f"trx {node}"])[0]
-        for node in (lightpath.path[0], lightpath.path[-1])
+        for node in map("".join, (lightpath.path[:1], lightpath.path[-1:]))
     )
     route = [
         {
@@ -110,6 +110,11 @@ def _marker(line: tuple[Element, ...]) -> tuple[str, str]:
     return (f"{fibre.uid}_(1/{spans})" if spans > 1 else fibre.uid), "LOOSE"
 
 
+def _has_parallel_links(topology: Topology) -> bool:
+    pairs = {frozenset((link.source, link.target)) for link in topology.links}
+    return len(pairs) < len(topology.links)
+
+
 def _notices(plan: Plan, topology: Topology | None, transceiver: str) -> Iterator[str]:
     yield f"they ask for the transceiver {transceiver}; `rwa convert --transceiver` names another"
     if not equipment_of(topology).lines:
@@ -118,5 +123,7 @@ def _notices(plan: Plan, topology: Topology | None, transceiver: str) -> Iterato
         yield "GNPy reserves both directions of a route, so it may find clashes in a simplex plan"
     if topology and any(link.fibres > 1 for link in topology.links):
         yield "GNPy has one fibre pair a link, so it may find clashes on links that have more"
+    if topology and _has_parallel_links(topology):
+        yield "GNPy reserves the way back on the first of parallel links, so it may find clashes"
     if plan.summary.blocked:
         yield f"left out {counted(plan.summary.blocked, 'blocked request')}"

@@ -122,6 +122,8 @@ def _prepare(draft: Draft, row: Row, routes: Routes, grid: Grid) -> None:
             cells[key] = split_names(cells[key], known)
     if not cells.keys() & {"path", "links"} and cells.keys() >= {"source", "target"}:
         cells["path"] = [cells["source"], cells["target"]]
+    if cells.get("count", "1") != "1":
+        draft.report(row, [("count", "a row is one lightpath, so its count must be 1 or empty")])
     cells["existing"] = _status(row) in ("existing", "unlisted")
     key = next((key for key in _LIT[0] if key in cells), "wavelength")
     if key != "wavelength":

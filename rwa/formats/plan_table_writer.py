@@ -62,8 +62,8 @@ def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
     for group, status in (plan.lightpaths, None), (plan.unlisted, "unlisted"):
         for lightpath in group:
             yield vars(lightpath) | {
-                "source": lightpath.path[0],
-                "target": lightpath.path[-1],
+                "source": "".join(lightpath.path[:1]),
+                "target": "".join(lightpath.path[-1:]),
                 "itu_channel": grid.itu_channel(lightpath.wavelength),
                 "frequency_thz": grid.thz(lightpath.wavelength),
                 "hops": len(lightpath.links),

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from rwa import limits
@@ -39,15 +40,18 @@ class Table:
         return marks
 
 
-def read_delimited(source: Source) -> Table:
+def read_delimited(
+    source: Source, most_rows: int = limits.LIGHTPATHS, of: str = "lightpaths"
+) -> Table:
+    """A table that plainly has more than `most_rows` is refused before it is split."""
     text, skipped = source.text, 0
     if declared := _DECLARED.match(text):
         separator, text, skipped = declared[1], text[declared.end() :], 1
     else:
         sample = [line for line in text[:500_000].split("\n") if line.strip()][: 2 * HEADING_ROWS]
         separator = max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
-    if text.count("\n") > 1.1 * limits.LIGHTPATHS:
-        raise source.fatal(limits.exceeded("the table", limits.LIGHTPATHS, "rows"))
+    if text.count("\n") > most_rows and _has_more_rows(text, most_rows + HEADING_ROWS):
+        raise source.fatal(limits.exceeded("the table", most_rows, of))
     if separator != " " and text.count(separator) > limits.TABLE_CELLS:
         raise source.fatal(limits.exceeded("the table", limits.TABLE_CELLS, "cells"))
     rows = []
@@ -61,6 +65,10 @@ def read_delimited(source: Source) -> Table:
     except csv.Error as error:
         raise source.fatal(f"not valid CSV: {error}; is a quote left open?", line) from None
     return Table("", rows, separator)
+
+
+def _has_more_rows(text: str, count: int) -> bool:
+    return any(islice(re.finditer(r"\w.*", text), count, None))
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

@@ -86,7 +86,8 @@ def _classify(
 def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
     named = [p for p, hint in _SHEET_NAMES.items() if re.search(hint, as_links.table.name.lower())]
     link_like = as_links.has("km", "fibres", "srlg", "reserved")
-    demand_like = bool(as_demands.fields.keys() - as_links.fields.keys())
+    others = {name for c, name in as_demands.fields.items() if c not in as_links.fields}
+    demand_like = bool(others - {"amount"} if wanted == "links" else others)
     if len(named) == 1:
         return named[0]
     if link_like != demand_like and not (wanted == "demands" and as_demands.has("count")):
@@ -95,12 +96,17 @@ def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
 
 
 def _only(source: Source, candidates: list[Found], part: str) -> Found:
-    if len(candidates) > 1:
-        names = some(shown(found.table.name) for found in candidates)
+    """The one sheet that holds a part, or the one among several that is named for it."""
+    if len(candidates) == 1:
+        return candidates[0]
+    names = some(shown(found.table.name) for found in candidates)
+    named = [found for found in candidates if fields.squeeze(found.table.name) == part]
+    if len(named) != 1:
         raise source.fatal(
             f"the sheets {names} could each hold the {part}; keep one, or hide the rest"
         )
-    return candidates[0]
+    source.notice(f"of the sheets {names}, took the {part} from {shown(named[0].table.name)}")
+    return named[0]
 
 
 def _refuse_doubtful_headings(source: Source, columns: Columns) -> None:

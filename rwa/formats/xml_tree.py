@@ -7,6 +7,8 @@ from xml.parsers import expat
 from rwa import limits
 from rwa.formats.source import Source
 
+_LONGEST_TEXT = 100_000  # characters kept of one element; only embedded images have more
+
 
 @dataclass(slots=True)
 class Element:
@@ -52,7 +54,7 @@ def parse_xml(source: Source) -> Element:
         enclosing.append(element)
 
     def add_text(data: str) -> None:
-        if not enclosing[-1].children:
+        if not enclosing[-1].children and len(enclosing[-1].text) < _LONGEST_TEXT:
             enclosing[-1].text += data
 
     def refuse_entity(*_: object) -> None:

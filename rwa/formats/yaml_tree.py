@@ -77,6 +77,8 @@ def _with_plain_spaces(text: str) -> str:
 
 def _syntax_fault(error: yaml.MarkedYAMLError) -> tuple[str, int | None]:
     cause = f"not valid YAML: {error.problem}"
+    if "nesting depth" in cause:  # libyaml scans ahead, and meets its own higher limit first
+        cause = limits.exceeded("nesting", limits.NESTING, "levels")
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
     return cause, error.problem_mark.line + 1 if error.problem_mark else None
