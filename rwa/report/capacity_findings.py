@@ -38,6 +38,10 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
             f"Smallest scale proved impossible: {times(impossible.scale)} "
             f"(at least {impossible.blocked_bound:,} of {impossible.offered:,} must be blocked)."
         )
+    if gains := [i for i, upgrade in enumerate(study.upgrades, 1) if upgrade.extra_scale]:
+        first = study.upgrades[: gains[0]]
+        links = " and ".join(upgrade.link for upgrade in first)
+        yield f"One more fibre on {links} makes room for {times(first[-1].scale)}."
     if today.verdict != "planned":
         yield f"Today's traffic already misses the target, with {today.blocked:,} blocked."
     if today.unroutable:
@@ -68,7 +72,7 @@ def _bottlenecks(study: CapacityStudy) -> Table:
     if any(link.proved for link in study.bottlenecks):
         note = "The proof of blocking rests on these links: rerouting cannot relieve them all."
     else:
-        note = "These are the fullest links in the first plan that missed the target."
+        note = "These are the tightest links in the first plan that missed the target."
     return Table("Links that run out", ("Link", "Lit", "Of"), rows, note=note)
 
 

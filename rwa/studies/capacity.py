@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 from rwa import limits
 from rwa.errors import InputError
-from rwa.model import Demands, Lightpath, Link, Plan, Topology
+from rwa.model import Certificate, Demands, Lightpath, Link, Plan, Topology
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.studies.changes import checked_plan, lit_lightpaths, with_extra_fibre, without_links
 from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import open_workers
 
-CURVE = (0.5, 0.75, 1.1, 1.25, 1.5, 2)  # multiples of the largest planned scale
-CANDIDATES = 6  # links that are tried for each addition
+CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
+CANDIDATES = 4  # links that are tried for each addition
 MAX_TARGET = 0.5
 
 
@@ -82,17 +82,18 @@ def capacity_study(
     _check_bounded(topology, question)
     with open_workers(monitor or Monitor(), jobs) as workers:
         growth = Growth(question, workers)
+        growth.run([topology], [100, 200] if demands.units else [])
+        if not demands.units or not growth.trial(topology, 100).point.offered:
+            raise InputError("no demand can be routed, so there is no traffic to grow")
         last = growth.frontier([topology], is_planned, 0, stride=100).last
         curve = _curve(growth, topology, last)
         impossible = _smallest_impossible(growth, topology, last)
-        last = max(
-            (p for p, t in growth.trials[topology].items() if is_planned(t.point)), default=0
-        )
-        growth.run([topology], [last + 1])
+        last = _largest_planned(growth, topology, impossible)
         added = tuple(_upgrades(growth, topology, last, upgrades))
     best = growth.trial(topology, last or 1)
     today = replace(growth.trial(topology, 100).point, scale=1.0)
-    points = {p.offered: p for p in (*curve, today, best.point, impossible or today)}
+    missed = growth.trial(topology, growth.next_tried(topology, last)).point
+    points = {p.offered: p for p in (*curve, missed, today, best.point, impossible or today)}
     return CapacityStudy(
         topology=topology,
         target=target,
@@ -111,24 +112,27 @@ def _check_bounded(topology: Topology, question: Question) -> None:
     limited = {link.id for link in topology.links if link.capacity is not None}
     if not limited:
         raise InputError("no link has a capacity, so traffic can grow for ever; give --capacity")
-
-    def routable(gone: set[str]) -> int:
-        network, demands = without_links(topology, question.demands, gone)
-        plan = checked_plan(network, demands, refine=False)
-        return question.judge(plan, 1).offered
-
-    units = routable(set())
-    if not units:
-        raise InputError("none of the demands can be routed, so there is no traffic to grow")
-    if len(limited) < len(topology.links) and units - routable(limited) <= question.target * units:
+    if len(limited) == len(topology.links):
+        return
+    everywhere, unlimited = (
+        question.judge(checked_plan(*problem, refine=False), 1).offered
+        for problem in (
+            (topology, question.demands),
+            without_links(topology, question.demands, limited),
+        )
+    )
+    if unlimited and everywhere - unlimited <= question.target * everywhere:
         raise InputError(
             "links without a capacity can carry this traffic at any scale; give --capacity"
         )
 
 
 def _curve(growth: Growth, topology: Topology, last: int) -> list[LoadPoint]:
-    base = last or growth.top(1)
-    percents = [max(1, round(base * multiple)) for multiple in CURVE]
+    """Points on both sides of `last`. Scales that the search has tried stand in for near ones."""
+    percents = []
+    for wanted in (max(1, round((last or growth.top(1)) * multiple)) for multiple in CURVE):
+        near = (p for p in growth.trials[topology] if p != last and abs(p - wanted) < wanted / 12)
+        percents.append(min(near, key=lambda p: abs(p - wanted), default=wanted))
     growth.run([topology], [100, *percents])
     return [growth.trial(topology, percent).point for percent in percents]
 
@@ -145,6 +149,14 @@ def _smallest_impossible(growth: Growth, topology: Topology, last: int) -> LoadP
     return replace(growth.trial(topology, first).point, scale=first / 100)
 
 
+def _largest_planned(growth: Growth, topology: Topology, impossible: LoadPoint | None) -> int:
+    """The search for a proof may have come upon a plan above the first that was missed."""
+    points = {percent: trial.point for percent, trial in growth.trials[topology].items()}
+    missed = max(point.scale for point in points.values() if not is_planned(point))
+    ceiling = impossible.scale if impossible else missed
+    return max((p for p, at in points.items() if is_planned(at) and at.scale < ceiling), default=0)
+
+
 def _witness(growth: Growth, topology: Topology, last: int) -> Trial:
     """The trial that shows best what runs out above `last`: the nearest, with a proof if any."""
     above = [trial for percent, trial in sorted(growth.trials[topology].items()) if percent > last]
@@ -156,18 +168,21 @@ def _slots(link: Link) -> int:
 
 
 def _ranked_links(topology: Topology, plan: Plan) -> list[Bottleneck]:
-    """The links with a capacity: those in the proof by weight, then the rest, fullest first."""
+    """The links with a capacity, by their weight in the plan's proof and then fullest first."""
     channels = Counter(
         (link, tail if plan.direction == "simplex" else None)
         for path in lit_lightpaths(plan)
         for link, tail in zip(path.links, path.path, strict=False)
     )
     used = {link: count for (link, _), count in reversed(channels.most_common())}
+    proof = plan.certificate or Certificate()
     weights: Counter[str] = Counter()
-    for entry in plan.certificate.blocking_weights if plan.certificate else ():
+    for entry in proof.blocking_weights or proof.weights:
         weights[entry.link] += entry.weight
+    heaviest = max(weights.values(), default=0)
+    proved = {name for name in weights if proof.blocking_weights and 10 * weights[name] >= heaviest}
     links = [
-        Bottleneck(link.id, used.get(link.id, 0), _slots(link), link.id in weights)
+        Bottleneck(link.id, used.get(link.id, 0), _slots(link), link.id in proved)
         for link in topology.links
         if link.capacity is not None
     ]
@@ -193,7 +208,8 @@ def _upgrades(growth: Growth, topology: Topology, last: int, count: int) -> Iter
         if choice is None:
             return
         link, upgraded, reached = choice
-        before, after = (growth.trial(n, last + 1).point.blocked for n in (topology, upgraded))
+        missed = growth.next_tried(topology, last)
+        before, after = (growth.trial(n, missed).point.blocked for n in (topology, upgraded))
         units, start = offered(), last
         if reached == last and last:  # what fitted before still fits
             growth.trials[upgraded][last] = growth.trial(topology, last)
@@ -215,20 +231,15 @@ def _best_addition(
     growth: Growth, topology: Topology, last: int
 ) -> tuple[Link, Topology, int] | None:
     """The link to upgrade, the network that results, and the percentage that it reaches."""
-    growth.run([topology], [last + 1])
+    missed = growth.next_tried(topology, last)
     ranked = _ranked_links(topology, _witness(growth, topology, last).plan)
     links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
     links = [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
     networks = {with_extra_fibre(topology, link.id): link for link in links}
     if not networks:
         return None
-    growth.run(networks, [last + 1])
-    ahead = [n for n in networks if is_planned(growth.trial(n, last + 1).point)]
-    first = last + 1
-    if ahead:
-        start = growth.top(first)
-        race = growth.frontier(ahead, is_planned, start, stride=max(1, start // 16))
-        ahead, last, first = list(race.networks), race.last, race.first
-        growth.run(ahead, [first])
-    best = min(ahead or networks, key=lambda n: growth.trial(n, first).point.blocked)
+    growth.run(networks, [missed])
+    best = growth.least_blocked(networks, missed)
+    if ahead := [n for n in networks if is_planned(growth.trial(n, missed).point)]:
+        best, last, _ = growth.frontier(ahead, is_planned, missed, stride=max(1, missed // 16))
     return networks[best], best, last

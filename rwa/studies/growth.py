@@ -5,6 +5,8 @@ such a run is a level, and each level is planned at most once on each network.
 """
 
 import math
+from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,7 +19,7 @@ from rwa.studies.workers import Workers
 
 Verdict = Literal["planned", "undecided", "impossible"]
 
-EFFORTS = (0.01, 0.2)  # of a first try, and of a second where the first settles nothing
+EFFORT = 0.05  # of each trial, beside that of `rwa plan`
 TRIES_AT_ONCE = 2  # fixed, so that the answer does not depend on the number of cores
 RESOLUTION = 200  # a search ends within one part in this many
 MAX_UNITS = 200_000
@@ -46,7 +48,7 @@ class Trial(NamedTuple):
 
 
 class Frontier(NamedTuple):
-    networks: Sequence[Topology]  # those that got furthest
+    network: Topology  # the one that got furthest
     last: int  # the largest percentage accepted, or 0
     first: int  # the smallest percentage above it that was rejected
 
@@ -62,17 +64,16 @@ class Question:
     effort: float
 
     def attempt(self, case: tuple[Topology, int]) -> Trial:
-        """Plan quickly, and again with more effort if that settles nothing."""
-        topology, percent = case
-        demands = self.demands.scaled(percent / 100)
-        for effort in (self.effort * share for share in EFFORTS):
-            plan = checked_plan(
-                topology, demands, existing=self.existing, seed=self.seed, effort=effort
-            )
-            point = self.judge(plan, percent / 100)
-            if point.verdict != "undecided":
-                break
-        return Trial(point, plan)
+        """Plan one network at one percentage."""
+        topology, scale = case[0], case[1] / 100
+        plan = checked_plan(
+            topology,
+            self.demands.scaled(scale),
+            existing=self.existing,
+            seed=self.seed,
+            effort=self.effort * EFFORT,
+        )
+        return Trial(self.judge(plan, scale), plan)
 
     def judge(self, plan: Plan, scale: float) -> LoadPoint:
         summary = plan.summary
@@ -95,11 +96,14 @@ class Growth:
         self.trials: dict[Topology, dict[int, Trial]] = {}  # by the top of the level
         demands = question.demands
         rate = Fraction(str(demands.line_rate_gbps))
-        sizes = {
+        sizes = (
             Fraction(d.count) if d.gbps is None else Fraction(str(d.gbps)) / rate
             for d in demands.demands
-        }
-        self.sizes = [size / 100 for size in sizes if size]  # units for each percent
+        )
+        self.sizes = Counter(size / 100 for size in sizes if size)  # units for each percent
+
+    def units(self, percent: int) -> int:
+        return sum(math.ceil(size * percent) * count for size, count in self.sizes.items())
 
     def top(self, percent: int) -> int:
         """The largest percentage that gives the same traffic."""
@@ -122,6 +126,10 @@ class Growth:
         """A trial that has been run."""
         return self.trials[network][self.top(percent)]
 
+    def next_tried(self, network: Topology, last: int) -> int:
+        """The lowest percentage above `last` that has been run."""
+        return min(percent for percent in self.trials[network] if percent > last)
+
     def frontier(
         self,
         networks: Sequence[Topology],
@@ -131,32 +139,43 @@ class Growth:
         first: int | None = None,
         stride: int = 1,
     ) -> Frontier:
-        """Race networks upward from the accepted percentage `last`, dropping those that fail.
+        """Search upward from the accepted percentage `last`, and below the rejected `first`.
 
-        Until a percentage is rejected the search gallops, starting with `stride`.
+        Without a `first`, the search gallops, starting with `stride`. Several networks race:
+        those that fail drop out, and when all do, the one that blocks least goes on alone.
         """
         while first is None or first - last > max(1, last // RESOLUTION):
-            shares = range(1, 2 if len(networks) > 1 else TRIES_AT_ONCE + 1)
+            tries = 1 if len(networks) > 1 else TRIES_AT_ONCE
             if first is None:
-                percents = [last + stride * share for share in shares]
-                stride = max(stride, min(stride * 3, percents[-1] // 2))
-                self._check_size(last)
+                percents = self._beyond(last, stride, tries)
+                stride = max(stride, min(stride * 2, percents[-1] // 2))
             else:
-                percents = [last + max(1, (first - last) * s // (len(shares) + 1)) for s in shares]
+                percents = self._between(last, first, tries)
             self.run(networks, percents)
             for percent in reversed(percents):
                 if ahead := [n for n in networks if accept(self.trial(n, percent).point)]:
                     networks, last = ahead, self.top(percent)
                     break
-                first = self.bottom(percent)
-        return Frontier(networks, last, first)
+                networks, first = [self.least_blocked(networks, percent)], self.bottom(percent)
+        return Frontier(networks[0], last, first)
 
-    def _check_size(self, percent: int) -> None:
-        if self.question.demands.scaled(percent / 100).units > MAX_UNITS:
+    def least_blocked(self, networks: Iterable[Topology], percent: int) -> Topology:
+        return min(networks, key=lambda network: self.trial(network, percent).point.blocked)
+
+    def _beyond(self, last: int, stride: int, count: int) -> list[int]:
+        """Percentages in separate levels above `last`, at least `stride` apart."""
+        if self.units(last) > MAX_UNITS:
             raise InputError(
-                f"the traffic still fits at scale {percent / 100:g}, past the limit of "
+                f"the traffic still fits at scale {last / 100:g}, past the limit of "
                 f"{MAX_UNITS:,} units for a capacity study; lower --capacity or --target"
             )
+        return [last := self.top(last + stride) for _ in range(count)]
+
+    def _between(self, last: int, first: int, count: int) -> list[int]:
+        """Percentages that divide the traffic between two others about evenly."""
+        low, high, inside = self.units(last), self.units(first), range(last + 1, first)
+        goals = (low + (high - low) * share / (count + 1) for share in range(1, count + 1))
+        return [inside[min(bisect_left(inside, g, key=self.units), len(inside) - 1)] for g in goals]
 
 
 def is_planned(point: LoadPoint) -> bool:

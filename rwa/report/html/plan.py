@@ -1,5 +1,6 @@
 """The report of one plan."""
 
+import math
 from collections.abc import Iterator
 
 from matplotlib.ticker import MaxNLocator
@@ -53,12 +54,15 @@ def load_readings(topology: Topology, plan: Plan) -> tuple[dict[str, Reading], t
     """Each link's load for the map, with the legend's title and top value."""
     loads = figures.link_loads(topology, plan)
     limited = all(load.slots is not None for load in loads)
-    most = max((load.used for load in loads), default=0) or 1
+    values = [(load.fill or 0) if limited else load.used for load in loads]
+    top = max(values, default=0) or 1
+    if limited:
+        top = math.ceil(top * 10) / 10
     readings = {
-        load.link.id: Reading((load.fill or 0) if limited else load.used / most, _use(load))
-        for load in loads
+        load.link.id: Reading(value / top, _use(load))
+        for load, value in zip(loads, values, strict=True)
     }
-    scale = ("Capacity in use", "100%") if limited else ("Lightpaths on the link", f"{most:,}")
+    scale = ("Capacity in use", f"{top:.0%}") if limited else ("Lightpaths on the link", f"{top:,}")
     return readings, scale
 
 

@@ -73,16 +73,14 @@ def _capacity_tiles(study: CapacityStudy) -> list[Tile]:
 
 def _capacity_charts(study: CapacityStudy) -> list[Chart]:
     points, planned = study.curve, study.largest_planned
-    scales, x_label = [point.scale for point in points], "Scale of today's traffic"
-    marks = [(planned.scale, f"planned to {times(planned.scale)}")] if planned else []
+    loads, x_label = [point.offered for point in points], "Requests offered"
+    marks = [(planned.offered, f"planned to {times(planned.scale)}")] if planned else []
     least = [point.blocked_bound / (point.offered or 1) for point in points]
     blocking = [
-        Series(
-            "in our plans", scales, [point.blocking for point in points], colour=RED, symbol="●"
-        ),
-        Series("proved minimum", scales, least, colour=GREY, symbol="▲", dashed=True),
+        Series("as planned", loads, [point.blocking for point in points], colour=RED, symbol="●"),
+        Series("proved minimum", loads, least, colour=GREY, symbol="▲", dashed=True),
     ]
-    used = [Series("", scales, [point.wavelengths for point in points], symbol="●")]
+    used = [Series("", loads, [point.wavelengths for point in points], symbol="●")]
     return [
         curves("Blocking", blocking, (x_label, "Requests blocked"), percent=True, marks=marks),
         curves("Wavelengths", used, (x_label, "Wavelengths in use"), marks=marks),

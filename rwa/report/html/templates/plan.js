@@ -71,7 +71,7 @@ function chooseLightpath(row) {
     strip.classList.add("on");
     strip.style.setProperty("--at", cell(row, WAVELENGTH));
   }
-  const km = cell(row, KM) ? `, ${cell(row, KM)} km` : "";
+  const km = cell(row, KM) ? ` (${cell(row, KM)} km)` : "";
   const dashed = partner ? `. Dashed: its ${cell(partner, ROLE).split(",")[0]} path` : "";
   byId("route").textContent = `Wavelength ${cell(row, WAVELENGTH)}${km}: ${cell(row, ROUTE)}${dashed}`;
   if (map.getBoundingClientRect().top < -60) map.scrollIntoView({ behavior: "smooth" });

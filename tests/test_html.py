@@ -1,0 +1,200 @@
+"""The HTML reports, in a real browser."""
+
+import itertools
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from rings import demand, lightpath, ring, traffic
+
+import rwa
+from rwa.report.html import plan_report, study_report
+from rwa.report.html.layout import WIDTH, node_positions
+from rwa.report.html.spectrum import spectrum
+from rwa.studies.generate import generate_demands, generate_topology
+
+ROOT = Path(__file__).parents[1]
+MARKUP = "<b>x</b>"
+ODD_NAMES = (MARKUP, "</script>$a_$", "Zürich \"&' 東京")
+ROWS = "#lightpaths tbody tr:not([hidden])"
+BOXES = "found => found.map(e => e.getBoundingClientRect()).map(r => [r.x, r.y, r.right, r.bottom])"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if path is None:
+        pytest.skip("there is no chromium on PATH")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def view(browser, tmp_path):
+    """Open a report. It must log nothing, raise nothing and request nothing but itself."""
+    page, path, events = browser.new_page(), tmp_path / "report.html", []
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(str(error)))
+    page.on("request", lambda request: events.append(request.url))
+
+    def show(html):
+        path.write_text(html, encoding="utf-8")
+        page.goto(path.as_uri())
+        return page
+
+    yield show
+    page.close()
+    assert set(events) == {path.as_uri()}
+
+
+@pytest.fixture
+def odd():
+    """A triangle whose names would all break a page that did not escape them."""
+    pairs = list(itertools.combinations(ODD_NAMES, 2))
+    links = (rwa.Link(f"{a}--{b}", a, b, 10, 2, srlg=(MARKUP,)) for a, b in pairs)
+    network = rwa.Topology(tuple(map(rwa.Node, ODD_NAMES)), tuple(links), MARKUP)
+    return network, rwa.Demands(tuple(rwa.Demand(f"{a}--{b}", a, b, 3) for a, b in pairs))
+
+
+def report(network, demands, **options):
+    return plan_report(network, demands, rwa.plan(network, demands, **options))
+
+
+def titles(page, selector):
+    found = page.locator(f"#map {selector} title").all_text_contents()
+    return {title.split(":")[0] for title in found}
+
+
+def test_a_click_lights_the_route_and_its_backup(view):
+    lit = [lightpath("ac", "ABC", 2), lightpath("ac", "ADC", 1, role="backup")]
+    page = view(report(ring(4), traffic(demand("AC", protection="link")), existing=lit))
+    row = page.locator(ROWS, has_text="working")
+    row.click()
+    assert titles(page, ".links .on") == {"AB", "BC"}
+    assert titles(page, ".links .partner") == {"CD", "DA"}
+    assert titles(page, ".node.on") == {"A", "B", "C"}
+    assert page.locator("#spectrum tr.on td:first-child").all_inner_texts() == ["AB", "BC"]
+    assert page.inner_text("#route").startswith("Wavelength 2 (200 km): A → B → C")
+    row.click()
+    assert page.locator(".on").count() == 0
+
+
+def test_the_search_and_a_click_on_a_link_narrow_the_table(view):
+    network = rwa.load_topology(ROOT / "topologies" / "nsfnet.yaml")
+    demands = generate_demands(network, "all-pairs")
+    plan = rwa.plan(network, demands, effort=0)
+    page = view(plan_report(network, demands, plan))
+    page.fill("#search", "SEATTLE houston")
+    wanted = [path for path in plan.lightpaths if {"Seattle", "Houston"} <= set(path.path)]
+    assert page.locator(f"{ROWS} td:first-child").all_inner_texts() == [p.demand for p in wanted]
+    page.fill("#search", "λ1")
+    assert page.locator(ROWS).count() == sum(path.wavelength == 1 for path in plan.lightpaths)
+    page.fill("#search", "")
+    page.locator("#map .links path").first.dispatch_event("click")
+    assert page.locator(ROWS).count() == sum(
+        network.links[0].id in p.links for p in plan.lightpaths
+    )
+
+
+def test_names_stay_text_in_a_plan(view, odd):
+    page = view(report(*odd))
+    assert page.locator("#map .node text").all_text_contents() == list(ODD_NAMES)
+    assert MARKUP in page.inner_text("h1") and MARKUP in page.inner_text("#blocked")
+    page.fill("#search", f"{MARKUP} zurich")
+    page.locator(ROWS).first.click()
+    assert MARKUP in page.inner_text("#route")
+    assert page.locator("b:text-is('x')").count() == 0
+
+
+def test_names_stay_text_in_studies(view, odd, tmp_path):
+    rwa.save_topology(odd[0], tmp_path / "net.yaml")
+    (tmp_path / "study.yaml").write_text(
+        f"topology: net.yaml\ntraffic: all-pairs\nscale: [1, 3]\nscenario: [a, {MARKUP}]"
+    )
+    for study in (
+        rwa.capacity_study(*odd, jobs=1),
+        rwa.failure_study(*odd, jobs=1),
+        rwa.batch_study(tmp_path / "study.yaml", tmp_path / "out", jobs=1),
+    ):
+        page = view(study_report(study))
+        assert page.locator(".chart svg").count() >= 2
+        assert page.locator("td", has_text=MARKUP).count() > 0
+        assert page.locator("b:text-is('x')").count() == 0
+
+
+@pytest.mark.parametrize("name", ["nsfnet", "coronet", "geant"])
+def test_every_label_is_shown_inside_the_map_and_covers_nothing(view, name):
+    network = rwa.load_topology(ROOT / "topologies" / f"{name}.yaml")
+    page = view(report(network, generate_demands(network, "random", 20), refine=False))
+    labels, nodes, [frame] = (
+        page.eval_on_selector_all(selector, BOXES)
+        for selector in (".node:not(.crowded) text", ".node circle", "#map")
+    )
+    assert len(labels) == len(network.nodes)
+    for a, b in [*itertools.combinations(labels, 2), *itertools.product(labels, nodes)]:
+        assert min(a[2], b[2]) <= max(a[0], b[0]) or min(a[3], b[3]) <= max(a[1], b[1])
+    assert all(frame[i] <= box[i] and box[i + 2] <= frame[i + 2] for box in labels for i in (0, 1))
+
+
+def test_the_search_reaches_all_of_ten_thousand_lightpaths(view):
+    network = generate_topology("torus", 100)
+    demands = rwa.Demands(tuple(rwa.Demand(k.id, k.source, k.target, 50) for k in network.links))
+    page = view(report(network, demands, method="first-fit"))
+    assert page.inner_text("#count").startswith("10,000 in all")
+    assert page.locator(ROWS).count() < 1000
+    page.fill("#search", "n99--n100")
+    assert page.locator(ROWS).count() == 50
+    page.locator(ROWS).last.click()
+    assert titles(page, ".links .on")
+
+
+def test_a_plan_with_no_lightpaths_has_a_report(view):
+    page = view(report(ring(0), traffic(demand("AC"))))
+    assert "capacity" in page.inner_text("#blocked")
+
+
+def test_one_plan_gives_one_report(odd):
+    assert report(*odd) == report(*odd)
+
+
+def test_the_grid_shows_existing_added_reserved_and_absent_wavelengths():
+    network = ring(4, AB={"capacity": 3, "reserved": ((1, 1),), "fibres": 2})
+    plan = rwa.plan(
+        network, traffic(demand("AB", 2, max_hops=1)), existing=[lightpath("ab", "AB", 3)]
+    )
+    assert spectrum(network, plan).strips["AB"] == {
+        "reserved": "M0 1v-1H1V1z",
+        "absent": "M3 1v-1H4V1z",
+        "lit": "M2 1v-1H3V1z",
+        "existing": "M2 1v-0.5H3V1z",
+    }
+
+
+def placed(*places):
+    network = ring(1)
+    nodes = (rwa.Node(n.id, *place) for n, place in zip(network.nodes, places, strict=True))
+    return node_positions(replace(network, nodes=tuple(nodes)))
+
+
+def test_the_map_has_north_up_and_crosses_the_date_line():
+    (tokyo, hawaii, seattle, sydney), _ = placed((36, 140), (21, -158), (48, -122), (-34, 151))
+    assert tokyo[0] < sydney[0] < hawaii[0] < seattle[0]
+    assert seattle[1] < tokyo[1] < hawaii[1] < sydney[1]
+
+
+@pytest.mark.parametrize(
+    "places",
+    [
+        [(), (), (), ()],
+        [(1, 1), (), (), ()],
+        [(1, 1), (), (1, 9), ()],
+        [(0, 0), (0, 0), (0, 0), (0, 0)],
+        [(0, 0), (0, 0), (0, 0), (5, 0)],
+    ],
+)
+def test_nodes_are_apart_and_on_the_page_whatever_the_coordinates(places):
+    points, height = placed(*places)
+    assert ((points > 0) & (points < (WIDTH, height))).all()
+    assert all(abs(a - b).max() > 15 for a, b in itertools.combinations(points, 2))
