@@ -48,7 +48,7 @@ def convert(
     ] = "Voyager",
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
-    from rwa.formats import PLAN_EXTENSIONS, load_plan, save_plan
+    from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
 
     inputs = _Inputs(file, requests, topology_file, direction, line_rate)
     files = (file, requests, topology_file)
@@ -60,7 +60,11 @@ def convert(
     if demands_output or capacity is not None:
         raise InputError("--demands-output and --capacity go with a .yaml --output, not a plan")
     topology = inputs.topology()
-    demands = inputs.demands(requests, topology) if requests else None
+    demands = (
+        load_demands(requests, topology, direction=direction, line_rate=line_rate)
+        if requests
+        else None
+    )
     plan = load_plan(file, topology, demands, spacing_ghz=spacing, first_thz=first_frequency)
     save_plan(
         plan,
@@ -87,60 +91,57 @@ class _Inputs:
 
         return load_topology(self.topology_file) if self.topology_file else None
 
-    def demands(self, path: Path, topology: Topology | None) -> Demands:
-        from rwa.formats import load_demands
-
-        return load_demands(path, topology, direction=self.direction, line_rate=self.line_rate)
-
     def problem(
         self, wants_topology: bool, wants_demands: bool
     ) -> tuple[Topology | None, Demands | None]:
         """The parts that the file holds. Demands beside a topology are read only if wanted."""
-        from rwa.formats import load_problem, load_topology
+        from rwa.formats import loading
         from rwa.formats.detect import read_draft
         from rwa.formats.source import Source
 
         only_demands = self.topology_file or (wants_demands and not wants_topology)
-        draft = read_draft(Source.open(self.file), "demands" if only_demands else None)
+        source = Source.open(self.file)
+        draft = read_draft(source, "demands" if only_demands and not self.requests else None)
         if draft.links is None or self.topology_file:
             if self.requests:
                 raise InputError(f"--requests goes with a topology, but {self.file} gives demands")
-            return None, self.demands(self.file, self.topology())
-        if wants_demands:
-            return load_problem(
-                self.file, self.requests, direction=self.direction, line_rate=self.line_rate
-            )
-        if draft.demands or self.requests:
-            tell("the demands are not written; --demands-output keeps them", "note", "yellow")
-        return load_topology(self.file), None
+            return None, loading.demands_of(draft, self.topology(), self.direction, self.line_rate)
+        has_demands = self.requests or draft.demands is not None or loading.sibling_traffic(source)
+        if wants_demands and (has_demands or not wants_topology):
+            return loading.problem_of(draft, self.requests, self.direction, self.line_rate)
+        if has_demands:
+            source.notice("the demands are not written; --demands-output keeps them")
+        elif wants_demands:
+            source.notice("the file holds no demands, so --demands-output is not written")
+        return loading.topology_of(draft), None
 
 
 def _convert_problem(
     inputs: _Inputs, output: Path | None, demands_output: Path | None, capacity: int | None
 ) -> None:
     from rwa.formats import demands_to_yaml, topology_to_yaml
-    from rwa.formats.files import write_atomically
     from rwa.model.names import counted
-    from rwa.model.validate import number_fault
 
     if output and demands_output and output.resolve() == demands_output.resolve():
         raise InputError("--output and --demands-output must be two files")
-    if cause := number_fault("capacity", capacity):
-        raise InputError(f"--{cause}")
     topology, demands = inputs.problem(output is not None, demands_output is not None)
-    if topology is None and ((output and demands_output) or capacity is not None):
-        flag = "--output" if capacity is None else "--capacity"
-        raise InputError(f"{inputs.file} gives only demands, so {flag} has no use")
-    results = []
+    if topology is None and capacity is not None:
+        raise InputError(f"--capacity goes with a topology, but {inputs.file} gives demands")
+    if topology is None and output and demands_output:
+        tell(f"{inputs.file} gives only demands, so {output} is not written", "note", "yellow")
     if topology is not None and (output or not demands_output):
         size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
-        results.append((output, topology_to_yaml(topology.with_capacity(capacity)), size))
+        _write(output, topology_to_yaml(topology.with_capacity(capacity)), size)
     if demands is not None:
         size = f"{counted(len(demands.demands), 'demand')}, {counted(demands.units, 'request')}"
-        results.append((demands_output or output, demands_to_yaml(demands), size))
-    for path, text, size in results:
-        if path is None:
-            emit(text)
-        else:
-            write_atomically(path, text)
-            tell(f"Wrote {path}: {size}")
+        _write(demands_output or output, demands_to_yaml(demands), size)
+
+
+def _write(path: Path | None, text: str, size: str) -> None:
+    from rwa.formats.files import write_atomically
+
+    if path is None:
+        emit(text)
+    else:
+        write_atomically(path, text)
+        tell(f"Wrote {path}: {size}")

@@ -42,6 +42,8 @@ def build_demands(
     parsed = [(row, d) for row, d in parsed if draft.require(row, d, "source", "target")]
     if line_rate is None:
         _settle_amounts(draft, parsed)
+    elif draft.amounts == "unclear":
+        draft.demand_notices.append(f"took the values as traffic, {line_rate:g} to a lightpath")
     line_rate = float(line_rate or _DEFAULT_LINE_RATE)
     demands = _demands(draft, parsed, topology, line_rate)
     if not draft.source.problems:

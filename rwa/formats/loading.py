@@ -11,6 +11,7 @@ from rwa.errors import InputError
 from rwa.formats.build_demands import build_demands
 from rwa.formats.build_topology import build_topology
 from rwa.formats.detect import read_draft
+from rwa.formats.draft import Draft
 from rwa.formats.files import FilePath
 from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
 from rwa.formats.source import Source
@@ -34,10 +35,7 @@ def _collector_paused() -> Iterator[None]:
 @_collector_paused()
 def load_topology(path: FilePath) -> Topology:
     """Read a topology. The format is recognised by content. Raises `InputError`."""
-    source = Source.open(path)
-    topology = build_topology(read_draft(source, "links"))
-    source.check()
-    return topology
+    return topology_of(read_draft(Source.open(path), "links"))
 
 
 @_collector_paused()
@@ -52,11 +50,7 @@ def load_demands(
 
     `direction` and `line_rate` (Gb/s a lightpath) override the file. Raises `InputError`.
     """
-    _check_options(direction, line_rate)
-    source = Source.open(path)
-    demands = build_demands(read_draft(source, "demands"), topology, direction, line_rate)
-    source.check()
-    return demands
+    return demands_of(read_draft(Source.open(path), "demands"), topology, direction, line_rate)
 
 
 @_collector_paused()
@@ -73,28 +67,8 @@ def load_problem(
     One `InputError` lists the faults of both files. `max_km` is not applied: giving it only
     checks that every link has a length.
     """
-    _check_options(direction, line_rate)
-    source = Source.open(topology_path)
-    draft = read_draft(source, "links")
-    topology = build_topology(draft)
-    if max_km is not None and not topology.has_km and not source.problems:
-        source.fault(missing_lengths("--max-km", topology))
-    if requests_path is None and (requests_path := _sibling_traffic(topology_path)):
-        source.notice(f"took the demands from {requests_path}")
-    if requests_path is None:
-        if draft.demands is None:
-            raise source.fatal("the file holds no demands; name a demand file with --requests")
-        demands = build_demands(draft, topology, direction, line_rate)
-    else:
-        if draft.demands and Path(requests_path) != Path(topology_path):
-            source.notice(f"its own demands are replaced by those of {requests_path}")
-        try:
-            known = topology if topology.nodes else None
-            demands = load_demands(requests_path, known, direction=direction, line_rate=line_rate)
-        except InputError as error:
-            raise InputError(*source.faults(), *error.problems) from None
-    source.check()
-    return topology, demands
+    draft = read_draft(Source.open(topology_path), "links")
+    return problem_of(draft, requests_path, direction, line_rate, max_km)
 
 
 @_collector_paused()
@@ -127,9 +101,51 @@ def load_plan(
     return plan_table_reader.read_plan(source, tables, topology, demands, grid)
 
 
-def _sibling_traffic(topology_path: FilePath) -> Path | None:
+def topology_of(draft: Draft) -> Topology:
+    topology = build_topology(draft)
+    draft.source.check()
+    return topology
+
+
+def demands_of(
+    draft: Draft, topology: Topology | None, direction: Direction | None, line_rate: float | None
+) -> Demands:
+    _check_options(direction, line_rate)
+    demands = build_demands(draft, topology, direction, line_rate)
+    draft.source.check()
+    return demands
+
+
+def problem_of(
+    draft: Draft,
+    requests_path: FilePath | None,
+    direction: Direction | None,
+    line_rate: float | None,
+    max_km: float | None = None,
+) -> tuple[Topology, Demands]:
+    source, topology = draft.source, build_topology(draft)
+    if max_km is not None and not topology.has_km and not source.problems:
+        source.fault(missing_lengths("--max-km", topology))
+    if requests_path is None and (requests_path := sibling_traffic(source)):
+        source.notice(f"took the demands from {requests_path}")
+    if requests_path is None:
+        if draft.demands is None:
+            raise source.fatal("the file holds no demands; name a demand file with --requests")
+        return topology, demands_of(draft, topology, direction, line_rate)
+    if draft.demands and Path(requests_path) != Path(source.name or ""):
+        source.notice(f"its own demands are replaced by those of {requests_path}")
+    try:
+        known = topology if topology.nodes else None
+        demands = load_demands(requests_path, known, direction=direction, line_rate=line_rate)
+    except InputError as error:
+        raise InputError(*source.faults(), *error.problems) from None
+    source.check()
+    return topology, demands
+
+
+def sibling_traffic(source: Source) -> Path | None:
     """The .trf file that goes with a .net file."""
-    path = Path(topology_path)
+    path = Path(source.name or "")
     traffic = path.with_suffix(".trf") if path.suffix.lower() == ".net" else None
     return traffic if traffic and traffic.is_file() else None
 

@@ -74,13 +74,11 @@ def _record(kind: Any, tree: Any, ready: dict[str, Any]) -> Any:
     for key, decode, required in _layout(kind):
         if key in ready:
             continue
-        if key not in tree and required:
-            raise ValueError(f"{key} is missing")
         try:
             if required or tree.get(key) is not None:
                 ready[key] = decode(tree.get(key))
         except ValueError as error:
-            raise ValueError(f"{key} {error}") from None
+            raise ValueError(f"{key} {error}" if key in tree else f"{key} is missing") from None
     return kind(**ready)
 
 

@@ -78,8 +78,8 @@ def _classify(
         elif found := find_columns(table, fields.NODE, ("id",)):
             if found.has("lat", "lon") or re.search("node|site", table.name, re.IGNORECASE):
                 nodes.append(found)
-        elif wanted and len(tables) == 1 and (bare := _without_headings(source, table, wanted)):
-            (links if wanted == "links" else demands).append(bare)
+        elif len(tables) == 1 and (bare := _without_headings(source, table, wanted or "links")):
+            (demands if wanted == "demands" else links).append(bare)
     return links, demands, nodes
 
 

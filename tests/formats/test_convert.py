@@ -47,3 +47,11 @@ def test_a_plan_into_another_format(cli, tmp_path):
     assert bandwidth["effective-freq-slot"] == [{"N": -264, "M": 4}]  # 191.45 THz
     options = "--topology", topology, "-o", "p.gnpy.json", "--spacing", 40
     assert "multiple of 12.5 GHz" in cli("convert", inventory, *options, status=2).stderr
+
+
+def test_a_file_without_demands_still_gives_its_topology(cli, tmp_path):
+    result = cli(
+        "convert", write(tmp_path, samples.GML), "-o", "t.yaml", "--demands-output", "d.yaml"
+    )
+    assert "holds no demands" in result.stderr
+    assert [path.name for path in tmp_path.glob("*.yaml")] == ["t.yaml"]
