@@ -4,9 +4,9 @@
 `build_demands` check them. A format's module, and any library that it needs, loads on first use.
 """
 
+from rwa.formats.graphs.networkx_graph import from_networkx, to_networkx
 from rwa.formats.loading import load_demands, load_plan, load_problem, load_topology
-from rwa.formats.networkx_graph import from_networkx, to_networkx
-from rwa.formats.plan_json import plan_to_json
+from rwa.formats.plans.plan_json import plan_to_json
 from rwa.formats.saving import PLAN_EXTENSIONS, save_demands, save_plan, save_topology
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 

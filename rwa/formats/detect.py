@@ -8,7 +8,7 @@ from rwa import limits
 from rwa.formats import fields
 from rwa.formats.draft import Draft
 from rwa.formats.source import Source
-from rwa.formats.workbook import is_workbook, read_workbook
+from rwa.formats.tables.workbook import is_workbook, read_workbook
 
 _LINES = re.MULTILINE | re.IGNORECASE
 _HEAD = 100_000  # characters that are looked at
@@ -26,10 +26,11 @@ _YAML_LIST = re.compile(
 def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None) -> Draft:
     """Read a file of any format. `wanted` settles what a bare table of node pairs holds."""
     if is_workbook(source):
-        from rwa.formats import gnpy_workbook, table_reader
+        from rwa.formats.gnpy import sheets
+        from rwa.formats.tables import reader
 
         tables = read_workbook(source)
-        return gnpy_workbook.read(source, tables) or table_reader.read(source, tables, wanted)
+        return sheets.read(source, tables) or reader.read(source, tables, wanted)
     head = _COMMENT.sub("", source.text.lstrip()[:_HEAD]).strip()
     if not head and len(source.text) < _HEAD:
         raise source.fatal("the file is empty", 1)
@@ -42,7 +43,7 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
 
         return sndlib.read_native(source)
     if _GML.search(head):
-        from rwa.formats import gml
+        from rwa.formats.graphs import gml
 
         _refuse_crowds(source, r"node\s*\[", r"edge\s*\[")
         return gml.read(source)
@@ -52,10 +53,10 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
         return benchmark.read(source)
     if _is_yaml(source, head):
         return _read_yaml(source)
-    from rwa.formats import table, table_reader
+    from rwa.formats.tables import reader, table
 
     most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
-    return table_reader.read(source, [table.read_delimited(source, *most)], wanted)
+    return reader.read(source, [table.read_delimited(source, *most)], wanted)
 
 
 def _refuse_crowds(source: Source, node: str, link: str) -> None:
@@ -86,7 +87,8 @@ def _read_yaml(source: Source) -> Draft:
 
 
 def _read_xml(source: Source) -> Draft:
-    from rwa.formats import graphml, net2plan, sndlib
+    from rwa.formats import net2plan, sndlib
+    from rwa.formats.graphs import graphml
     from rwa.formats.xml_tree import parse_xml
 
     _refuse_crowds(source, r"<node\b", r"<(?:edge|link)\b")
@@ -102,7 +104,8 @@ def _read_xml(source: Source) -> Draft:
 
 
 def _read_json(source: Source) -> Draft:
-    from rwa.formats import gnpy_network, gnpy_services, node_link
+    from rwa.formats.gnpy import network, services
+    from rwa.formats.graphs import node_link
     from rwa.formats.json_tree import parse_json
 
     tree = parse_json(source)
@@ -112,9 +115,9 @@ def _read_json(source: Source) -> Draft:
         if isinstance(tree.get(key), dict):
             tree = tree[key]
     if "elements" in tree:
-        return gnpy_network.read(source, tree)
+        return network.read(source, tree)
     if "path-request" in tree:
-        return gnpy_services.read(source, tree)
+        return services.read(source, tree)
     if "lightpaths" in tree:
         raise source.fatal("this is a plan, not a topology or demands")
     if _is_node_link(tree):

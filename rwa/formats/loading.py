@@ -86,7 +86,8 @@ def load_plan(
     a table are tied to them by name, or else by their ends. The grid numbers the rows that give
     only a frequency. The summary of a table is computed, and claims no bound.
     """
-    from rwa.formats import plan_json, plan_table_reader, table, workbook
+    from rwa.formats.plans import plan_json, table_reader
+    from rwa.formats.tables import table, workbook
 
     source = Source.open(path, limits.PLAN_BYTES)
     if workbook.is_workbook(source):
@@ -98,7 +99,7 @@ def load_plan(
     else:
         tables = [table.read_delimited(source)]
     grid = Grid(spacing_ghz, first_thz)
-    return plan_table_reader.read_plan(source, tables, topology, demands, grid)
+    return table_reader.read_plan(source, tables, topology, demands, grid)
 
 
 def topology_of(draft: Draft) -> Topology:

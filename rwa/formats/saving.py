@@ -5,7 +5,7 @@ import os
 from rwa.errors import InputError, Problem
 from rwa.formats.files import FilePath, write_atomically
 from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
-from rwa.formats.plan_json import plan_to_json
+from rwa.formats.plans.plan_json import plan_to_json
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 from rwa.model import Demands, Plan, Topology
 
@@ -39,8 +39,8 @@ def save_plan(
     their element names from `topology` and their bit rate from `demands`, and ask for the
     `transceiver` type of GNPy's equipment library.
     """
-    from rwa.formats.gnpy_requests import plan_to_gnpy
-    from rwa.formats.plan_table_writer import plan_to_csv, plan_to_xlsx
+    from rwa.formats.gnpy.requests import plan_to_gnpy
+    from rwa.formats.plans.table_writer import plan_to_csv, plan_to_xlsx
 
     name = os.fspath(path).lower()
     data: str | bytes

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rwa import limits
 from rwa.formats.draft import Draft
-from rwa.formats.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.source import Source
 from rwa.model.names import shown
 

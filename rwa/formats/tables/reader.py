@@ -6,12 +6,12 @@ from functools import partial
 from typing import Literal, TypeVar
 
 from rwa.formats import fields
-from rwa.formats.columns import Columns, find_columns, is_number, split_names
 from rwa.formats.draft import Draft, Names, Row
-from rwa.formats.matrix import Matrix, add_matrix, find_matrix
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
-from rwa.formats.table import Table
+from rwa.formats.tables.columns import Columns, find_columns, is_number, split_names
+from rwa.formats.tables.matrix import Matrix, add_matrix, find_matrix
+from rwa.formats.tables.table import Table
 from rwa.model import Topology
 from rwa.model.names import counted, shown, some
 

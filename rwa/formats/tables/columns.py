@@ -9,7 +9,7 @@ from rwa.formats import values
 from rwa.formats.draft import Names, Row
 from rwa.formats.fields import Fields, squeeze
 from rwa.formats.source import Source
-from rwa.formats.table import HEADING_ROWS, Table
+from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.model.names import shown, some
 
 TOTALS = ("total", "totals", "sum", "grandtotal")

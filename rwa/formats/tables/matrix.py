@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from rwa.formats import values
-from rwa.formats.columns import TOTALS, is_number
 from rwa.formats.draft import Draft, Row
 from rwa.formats.fields import squeeze
-from rwa.formats.table import HEADING_ROWS, Table
+from rwa.formats.tables.columns import TOTALS, is_number
+from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.model.names import fold, shown, some
 
 _RATE = re.compile(r"\b([mgt])(?:bps|b/s|bit/s|bit|bs)\b", re.IGNORECASE)

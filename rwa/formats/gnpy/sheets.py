@@ -6,10 +6,10 @@ from typing import Any
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names
 from rwa.formats.fields import squeeze
-from rwa.formats.gnpy_network import Element, network_draft
-from rwa.formats.gnpy_services import Hop, Service, add_services
+from rwa.formats.gnpy.network import Element, network_draft
+from rwa.formats.gnpy.services import Hop, Service, add_services
 from rwa.formats.source import Source
-from rwa.formats.table import Table
+from rwa.formats.tables.table import Table
 from rwa.model.names import counted, shown, some, unknown
 
 _DEFAULT_KM = 80.0

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Row
-from rwa.formats.gnpy_network import equipment_of, site_name
+from rwa.formats.gnpy.network import equipment_of, site_name
 from rwa.formats.json_tree import dig, objects
 from rwa.formats.sites import key_of
 from rwa.formats.source import Source

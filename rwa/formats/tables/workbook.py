@@ -10,7 +10,7 @@ from typing import Any
 from rwa import limits
 from rwa.errors import InputError
 from rwa.formats.source import Source
-from rwa.formats.table import Table
+from rwa.formats.tables.table import Table
 from rwa.model.names import trim
 
 _ZIP = b"PK\x03\x04"

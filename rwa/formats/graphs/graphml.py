@@ -3,7 +3,7 @@
 from typing import Any
 
 from rwa.formats.draft import Draft
-from rwa.formats.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.source import Source
 from rwa.formats.xml_tree import Element
 from rwa.model.names import counted

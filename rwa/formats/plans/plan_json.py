@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
 from rwa.formats.json_tree import objects, parse_json
-from rwa.formats.lightpaths import Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.plans.lightpaths import Routes, number_units, parse_lightpaths, summarise
 from rwa.formats.source import Source
 from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
 from rwa.model.names import shown

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
-from rwa.formats.gnpy_network import FIBRES, Element, Equipment, equipment_of
+from rwa.formats.gnpy.network import FIBRES, Element, Equipment, equipment_of
 from rwa.formats.grid import Grid
 from rwa.model import Lightpath, Plan, Topology
 from rwa.model.names import counted

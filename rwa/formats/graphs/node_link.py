@@ -5,7 +5,7 @@ from typing import Any
 
 from rwa.formats.draft import Draft, Row
 from rwa.formats.geography import are_degrees, great_circle_km
-from rwa.formats.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.json_tree import dig, objects
 from rwa.formats.sites import ends, key_of
 from rwa.formats.source import Source

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from rwa.formats.build_topology import build_topology
-from rwa.formats.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.source import Source
 from rwa.model import Topology
 

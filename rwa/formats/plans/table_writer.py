@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from typing import Any
 
-from rwa.formats.columns import join_names
 from rwa.formats.grid import Grid
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
+from rwa.formats.tables.columns import join_names
 from rwa.model import Demands, Plan
 
 _LIGHTPATH_COLUMNS = (

@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any, get_args
 
 from rwa.formats import fields, values
-from rwa.formats.columns import Columns, find_columns, split_names
 from rwa.formats.draft import Draft, Names, Parsers, Row
 from rwa.formats.grid import Grid, channel_thz
-from rwa.formats.lightpaths import Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.plans.lightpaths import Routes, number_units, parse_lightpaths, summarise
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
-from rwa.formats.table import Table
+from rwa.formats.tables.columns import Columns, find_columns, split_names
+from rwa.formats.tables.table import Table
 from rwa.model import Blocked, Demand, Demands, Direction, Lightpath, Plan, Reason, Topology
 from rwa.model.names import shown, some
 

@@ -1,0 +1,1 @@
+"""GNPy's networks, services and workbooks in; path requests out."""

@@ -1,0 +1,1 @@
+"""General graph formats, which all go through `graph.Graph`."""

@@ -1,0 +1,1 @@
+"""Plans as JSON and as tables, and inventories of lit lightpaths."""

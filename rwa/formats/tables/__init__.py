@@ -1,0 +1,1 @@
+"""Delimited text and Excel workbooks: cells, headings, lists and matrices."""
