@@ -13,7 +13,7 @@ from rwa import Demand, Demands, Lightpath, Link, Node, Topology
 def ring(capacity, **changes):
     """The links are AB, BC, CD and DA. `changes` holds other fields for some of them."""
     links = (
-        Link(name, name[0], name[1], **{"km": 100, "capacity": capacity, **changes.get(name, {})})
+        Link(name, name[0], name[1], **{"km": 100.0, "capacity": capacity, **changes.get(name, {})})
         for name in ("AB", "BC", "CD", "DA")
     )
     return Topology(tuple(map(Node, "ABCD")), tuple(links), "Ring")

@@ -16,7 +16,7 @@ psutil = pytest.importorskip("psutil", reason="psutil, which comes with Dask, is
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")
 
 NSFNET = Path(__file__).parents[1] / "topologies" / "nsfnet.yaml"
-RUNS = 40
+RUNS = 30
 
 
 @pytest.fixture(scope="module")

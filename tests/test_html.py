@@ -141,7 +141,12 @@ def test_every_label_is_shown_inside_the_map_and_covers_nothing(view, name):
 def test_the_search_reaches_all_of_ten_thousand_lightpaths(view):
     network = generate_topology("torus", 100)
     demands = rwa.Demands(tuple(rwa.Demand(k.id, k.source, k.target, 50) for k in network.links))
-    page = view(report(network, demands, method="first-fit"))
+    lit = (
+        rwa.Lightpath(d.id, unit, "working", unit, (d.source, d.target), (d.id,))
+        for d in demands.demands
+        for unit in range(1, 51)
+    )
+    page = view(report(network, demands, existing=lit))
     assert page.inner_text("#count").startswith("10,000 in all")
     assert page.locator(ROWS).count() < 1000
     page.fill("#search", "n99--n100")

@@ -6,7 +6,7 @@ import typer
 
 from rwa.cli import options
 from rwa.cli.outputs import check_outputs
-from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, deliver
+from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
 
 _ROWS = 10
 
@@ -45,7 +45,6 @@ def capacity(
     show_all: All = False,
 ) -> None:
     """Find how far traffic can grow, and where to add fibres."""
-    from rwa.cli.progress import monitored
     from rwa.formats import load_plan, load_problem
     from rwa.report.capacity_findings import capacity_findings
     from rwa.studies.capacity import capacity_study
@@ -54,7 +53,7 @@ def capacity(
     topology, demands = load_problem(
         topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
     )
-    with monitored() as monitor:
+    with all_or_nothing() as monitor:
         study = capacity_study(
             topology.with_capacity(capacity),
             demands.with_max_km(max_km),

@@ -9,7 +9,7 @@ import typer
 
 from rwa.cli import options
 from rwa.cli.outputs import check_outputs
-from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, deliver
+from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
 
 if TYPE_CHECKING:
     from rwa.studies.failures import Kind
@@ -48,7 +48,6 @@ def failures(
     show_all: All = False,
 ) -> None:
     """Show what each single failure takes down, worst first."""
-    from rwa.cli.progress import monitored
     from rwa.formats import load_plan, load_problem, load_topology
     from rwa.report.failure_findings import failure_findings
     from rwa.studies.failures import failure_study
@@ -65,7 +64,7 @@ def failures(
     topology, demands = load_problem(
         topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
     )
-    with monitored() as monitor:
+    with all_or_nothing() as monitor:
         study = failure_study(
             topology.with_capacity(capacity),
             demands.with_max_km(max_km),

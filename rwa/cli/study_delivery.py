@@ -1,6 +1,7 @@
 """What the three study commands do with a result: write it and print it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,6 +11,7 @@ from rwa.cli.console import emit, show, tell
 from rwa.errors import InputError, Problem
 
 if TYPE_CHECKING:
+    from rwa.monitor import Monitor
     from rwa.report.findings import Findings
     from rwa.studies.records import StudyResult
 
@@ -25,6 +27,19 @@ Outputs = Annotated[
     ),
 ]
 All = Annotated[bool, typer.Option("--all", help="Print every row of long tables.")]
+
+
+@contextmanager
+def all_or_nothing() -> Iterator["Monitor"]:
+    """A monitor for a study that has no answer until it ends."""
+    from rwa.cli.progress import monitored
+
+    try:
+        with monitored() as monitor:
+            yield monitor
+    except KeyboardInterrupt:
+        tell("Stopped before there was a result; nothing was written.")
+        raise
 
 
 def deliver(

@@ -74,7 +74,7 @@ def _figures(entry: Comparison) -> tuple[str, ...]:
 
     return (
         spread(entry.wavelengths, 1, int(entry.runs > 1)),
-        f"{entry.lower_bound.mean:,.1f}".removesuffix(".0"),
+        f"{entry.lower_bound.mean:,.{int(entry.runs > 1)}f}",
         spread(entry.blocking, 100, 1 if entry.blocking.mean >= 0.001 else 3)
         if entry.blocked.max
         else "0",

@@ -33,7 +33,8 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
         what = "traffic passing through" if kind == "node" else "traffic"
         sentence = f"{losing or 'None'} of {total} lose{'s' * (losing < 2)} {what}."
         if worst.lost:
-            sentence += f" Worst: {worst.id}, with {counted(worst.lost, 'lightpath')} lost."
+            sentence += f" Worst: {worst.id}, with {counted(worst.lost, 'lightpath')} lost"
+            sentence += f" ({worst.lost_at_node:,} end there)." if worst.lost_at_node else "."
         yield sentence
     if blocked := study.plan.summary.blocked:
         yield f"Not counted: {counted(blocked, 'request')} blocked before any failure."

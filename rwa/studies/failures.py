@@ -113,9 +113,9 @@ def _fail(event: _Event) -> Failure:
     gone = set(event.links)
     survivors = [path for path in event.lit if gone.isdisjoint(path.links)]
     cut = [path for path in event.lit if not gone.isdisjoint(path.links)]
-    alive = {(path.demand, path.unit) for path in survivors}
+    alive = {(path.demand, path.unit, path.role) for path in survivors}
     hit = [path for path in cut if path.role == "working"]
-    down = [path for path in hit if (path.demand, path.unit) not in alive]
+    down = [path for path in hit if (path.demand, path.unit, "backup") not in alive]
     failed_node = event.id if event.kind == "node" else None
     ending = [path for path in down if failed_node in (path.path[0], path.path[-1])]
     passing = [path for path in down if failed_node not in (path.path[0], path.path[-1])]
@@ -133,7 +133,7 @@ def _fail(event: _Event) -> Failure:
         lost=len(ending) + len(stranded),
         lost_at_node=len(ending),
         lost_bound=len(ending) + bound,
-        backups_hit=sum(p.role == "backup" and (p.demand, p.unit) in alive for p in cut),
+        backups_hit=sum(p.role == "backup" and (p.demand, p.unit, "working") in alive for p in cut),
         lost_demands=dict(lost_demands),
     )
 

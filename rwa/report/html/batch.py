@@ -69,7 +69,7 @@ def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
     if axis is None:
         yield from _bar_charts(entries, keys)
         return
-    if axis != "traffic":  # sets of traffic are told apart by their size, but also by their kind
+    if axis != "traffic" or len(_grouped(entries, [axis], axis)) == 1:  # else a line for each kind
         keys.remove(axis)
     split = 0
     while len(_grouped(entries, keys[split:], axis)) > (

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 MAX_CHARACTERS = 24
-MAX_LABELLED = 400  # on larger maps, names appear only along the selected route
+MAX_LABELLED = 250  # on larger maps, names appear only along the selected route
 GAPS = (7, 15, 24, 36, 50, 66)  # between a node and its name; all but the first get a leader line
 TURNS = np.linspace(0, 2 * math.pi, 24, endpoint=False)
 # The cost of covering another name, in each pass. While it is low, names can displace others.

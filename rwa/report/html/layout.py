@@ -70,9 +70,7 @@ def _abstract(graph: nx.Graph) -> np.ndarray:
     points = np.linalg.svd(centred, full_matrices=False)[0][:, :2] * count + _jitter(count)
     points = _relaxed(graph, points, np.ones(count, bool), 1)
     points -= points.mean(0)
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
-    across, down = np.ptp(points, axis=0)
-    return points * (max(1, 1.45 * down / across), 1)  # a round layout fills the page as an oval
+    return _reshaped(points @ np.linalg.svd(points, full_matrices=False)[2].T)
 
 
 def _completed(graph: nx.Graph, points: np.ndarray, placed: np.ndarray) -> np.ndarray:
@@ -105,7 +103,13 @@ def _evened(points: np.ndarray) -> np.ndarray:
     """Stretch each axis where sites are dense. Their order along it stays as it is."""
     low, extent = points.min(0), np.ptp(points, axis=0)
     share = np.column_stack([np.sort(axis).searchsorted(axis) for axis in points.T]) / len(points)
-    return (0.7 * points + 0.3 * (low + share * extent)) * (1, 1.15)
+    return _reshaped(0.7 * points + 0.3 * (low + share * extent))
+
+
+def _reshaped(points: np.ndarray) -> np.ndarray:
+    """Widen or narrow a layout, within reason, toward the shape of the page."""
+    across, down = np.maximum(np.ptp(points, axis=0), 1e-9)
+    return points * (np.clip(1.45 * down / across, 0.87, 1.6), 1)
 
 
 def _fitted(points: np.ndarray) -> tuple[np.ndarray, int]:

@@ -130,7 +130,7 @@ def _detour(nodes: np.ndarray, span: np.ndarray, normal: np.ndarray) -> float:
 def _caption(nodes: list[MapNode], geographic: bool) -> str:
     notes = [] if geographic else ["The layout is schematic: the topology has no coordinates."]
     if geographic and len(nodes) > CROWD:
-        notes.append("Crowded regions are enlarged.")
+        notes.append("Not to scale: crowded regions are enlarged.")
     if not all(node.located for node in nodes):
         notes.append("Dashed nodes have no coordinates, and are drawn near their neighbours.")
     if not all(node.label.shown for node in nodes):
