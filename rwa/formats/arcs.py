@@ -22,6 +22,8 @@ def _amount(arc: Row, field: str) -> float | None:
 
 def all_reversed(arcs: list[Row]) -> bool:
     """Whether every link is also listed in the other direction."""
+    if not all(arc.fields.get("source") and arc.fields.get("target") for arc in arcs):
+        return False
     return Counter(map(_ends, arcs)) == Counter(_ends(arc)[::-1] for arc in arcs)
 
 

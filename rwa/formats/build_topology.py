@@ -35,6 +35,7 @@ def build_topology(draft: Draft) -> Topology:
     if draft.foreign:
         topology = geography.with_lengths(topology, draft.source)
     _announce_missing_lengths(draft, topology)
+    _announce_doubles(draft, topology)
     return draft.finish_topology(topology) if draft.finish_topology else topology
 
 
@@ -133,4 +134,13 @@ def _announce_missing_lengths(draft: Draft, topology: Topology) -> None:
         draft.source.notice(
             f"no length for {counted(len(missing), 'link')} ({some(missing, 3)}), "
             "so routes are measured in hops"
+        )
+
+
+def _announce_doubles(draft: Draft, topology: Topology) -> None:
+    pairs = {(link.source, link.target) for link in topology.links}
+    if len(pairs) > 2 and all(pair[::-1] in pairs for pair in pairs):
+        draft.source.notice(
+            "every link is listed in both directions; a link is already a fibre pair, "
+            "so these are parallel links"
         )

@@ -125,8 +125,7 @@ def _draft(source: Source, network: _Network) -> Draft:
     draft = Draft(source, settings=Row({"name": network.name}), foreign=True, reverses="halves")
     add_sites(draft, network.sites, network.geographic)
     if network.links:
-        two_way = all(row.fields["source"] and row.fields["target"] for row in network.links)
-        two_way = two_way and all_reversed(network.links)
+        two_way = all_reversed(network.links)
         draft.links = pair_arcs(source, network.links) if two_way else network.links
         source.notice("link modules and costs are not used; --capacity sets the wavelengths")
     if network.demands:

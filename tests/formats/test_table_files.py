@@ -146,6 +146,7 @@ def test_lists_units_and_unused_columns(tmp_path, read, caplog):
         ("title\n\nfrom,to,count\nZürich,Genf,2", ":4: unknown node 'Genf'"),
         ("von,nach,anzahl\nZürich,Genève,2", "needs the headings `source` and `target`"),
         ("A,B\nB,C\n", "may be headings or nodes"),
+        ('from,to,note\nZürich,Genève,"new\nZürich,München,', ":2: not valid CSV: a quote"),
         ("from,to\n", "no demands under the headings"),
         (MATRIX + "Zürich,0,1,1\n", ":5: the matrix has a second row"),
         (LINK_LIST.replace("capacity", "srlg"), "looks like a topology"),
@@ -168,3 +169,11 @@ def test_one_workbook_with_nodes_links_and_demands(tmp_path):
     topology, demands = load_problem(write(tmp_path, book))
     assert topology.links == (Link("1--2", "1", "2", 111.2),)  # one degree of a meridian
     assert amounts(demands) == {("2", "1"): 3}
+
+
+def test_links_listed_in_both_directions(tmp_path, caplog):
+    rows = ["X,Y", "Y,X", "Y,Z", "Z,Y"]
+    assert len(load_topology(write(tmp_path, "\n".join(["from,to", *rows]))).links) == 2
+    named = [f"{row},link {number}" for number, row in enumerate(rows)]
+    assert len(load_topology(write(tmp_path, "\n".join(["from,to,id", *named]))).links) == 4
+    assert "into 2 fibre pairs" in caplog.text and "these are parallel links" in caplog.text

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal, TypeVar
 
 from rwa.formats import fields
+from rwa.formats.arcs import all_reversed, pair_arcs
 from rwa.formats.draft import Draft, Names, Row
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
@@ -136,6 +137,8 @@ def _add_links(draft: Draft, columns: Columns) -> None:
     for row in draft.links:
         if "srlg" in row.fields:
             row.fields["srlg"] = split_names(row.fields["srlg"])
+    if not columns.has("id") and all_reversed(draft.links):
+        draft.links = pair_arcs(draft.source, draft.links)
 
 
 def _add_demands(draft: Draft, columns: Columns) -> None:

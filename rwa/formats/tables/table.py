@@ -16,7 +16,8 @@ from rwa.model.names import trim
 
 HEADING_ROWS = 50  # how far down the headings may be
 _SEPARATORS = "\t;|, "  # the first wins a tie, as commas and spaces also occur inside cells
-_DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_DECLARED = re.compile(r'"?sep=([^\w"\uffff])"?[^\w\n]*\n', re.IGNORECASE)
+_END = "\uffff"  # a last line, which an open quote would swallow with all the rows before it
 Cells = tuple[int, list[str]]  # a row's number in its file or sheet, and its trimmed cells
 
 
@@ -55,7 +56,7 @@ def read_delimited(
     if separator != " " and text.count(separator) > limits.TABLE_CELLS:
         raise source.fatal(limits.exceeded("the table", limits.TABLE_CELLS, "cells"))
     rows = []
-    reader = _reader(io.StringIO(text), separator)
+    reader = _reader(io.StringIO(f"{text}\n{_END}"), separator)
     line = 1 + skipped
     try:
         for raw in reader:
@@ -64,7 +65,9 @@ def read_delimited(
             line = reader.line_num + 1 + skipped
     except csv.Error as error:
         raise source.fatal(f"not valid CSV: {error}; is a quote left open?", line) from None
-    return Table("", rows, separator)
+    if rows[-1][1] != [_END]:
+        raise source.fatal("not valid CSV: a quote in this row is never closed", rows[-1][0])
+    return Table("", rows[:-1], separator)
 
 
 def _has_more_rows(text: str, count: int) -> bool:
@@ -77,9 +80,8 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
 
 def _is_comment(cells: list[str]) -> bool:
     """Whether this is a remark after `#`, and not headings or a name that starts with one."""
-    return (cells[0].startswith("# ") or (cells[0][:1] == "#" and not any(cells[1:]))) and (
-        _headings(cells) < 2
-    )
+    remark = cells[0].startswith("# ") or (cells[0][:1] == "#" and not any(cells[1:]))
+    return remark and _headings(cells) < 2 and _END not in cells[-1]
 
 
 def _headings(cells: list[str]) -> int:
