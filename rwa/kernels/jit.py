@@ -10,6 +10,7 @@ import logging
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -103,20 +104,31 @@ def _fingerprint(module_name: str) -> str:
     return digest.hexdigest()[:16]
 
 
-class _CompileNotice(event.Listener):
-    """Says why the run is slow, the first time that a kernel is not in the cache."""
+class _Compilations(event.Listener):
+    """Times compilation, and says why the run is slow when a kernel is not in the cache."""
 
-    said = False
+    seconds = 0.0
+    _depth = 0
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("rwa."):
-            self.said = True
-            logging.getLogger("rwa").warning(
-                "Compiling the solver for this machine. This happens once and takes under a minute."
-            )
+        if self._depth == 0 and _is_ours(started):
+            if not self.seconds:
+                logging.getLogger("rwa").warning(
+                    "Compiling the solver for this machine. This happens once, "
+                    "and takes under a minute."
+                )
+            self._since = time.monotonic()
+        self._depth += _is_ours(started)
 
     def on_end(self, ended: Any) -> None:
-        """Nothing more needs saying."""
+        self._depth -= _is_ours(ended)
+        if self._depth == 0 and _is_ours(ended):
+            self.seconds += time.monotonic() - self._since
 
 
-event.register("numba:compile", _CompileNotice())
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("rwa.")
+
+
+compilations = _Compilations()
+event.register("numba:compile", compilations)

@@ -8,6 +8,7 @@ from typing import Literal, get_args
 
 from rwa.checking import existing_faults
 from rwa.errors import InputError
+from rwa.kernels.jit import compilations
 from rwa.model import (
     Demand,
     Demands,
@@ -23,7 +24,7 @@ from rwa.model import (
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.planning.clock import Clock
-from rwa.planning.problem import build_problem
+from rwa.planning.problem import Problem, build_problem
 from rwa.planning.single import solve_single
 from rwa.planning.solver import solve
 
@@ -110,11 +111,15 @@ def disjoint_paths(
 
 
 def warm_up() -> None:
-    """Compile the kernels, or load them from the cache."""
-    nodes = tuple(map(Node, "abcd"))
+    """Compile every kernel, or load it from the cache, by planning a tiny problem."""
+    solve(_star(), "mp", Settings(effort=0.001), 0, 1, Clock(Monitor()))
+
+
+def _star() -> Problem:
+    """Three units that need three wavelengths where the bound says two, so every stage runs."""
     links = tuple(Link(f"{leaf}-d", leaf, "d") for leaf in "abc")
     pairs = tuple(Demand(pair, pair[0], pair[1]) for pair in ("ab", "bc", "ca"))
-    plan(Topology(nodes, links), Demands(pairs), effort=0.01, jobs=1)
+    return build_problem(Topology(tuple(map(Node, "abcd")), links), Demands(pairs), ())
 
 
 def _check_options(
@@ -148,5 +153,10 @@ def _cores() -> int:
 
 
 def _clock(monitor: Monitor | None, time_limit: float | None) -> Clock:
-    monitor = monitor or Monitor()
-    return Clock(monitor, math.inf if time_limit is None else monitor.started + time_limit)
+    """Compilation is done in one go, and does not count against a time limit."""
+    monitor, before = monitor or Monitor(), compilations.seconds
+    _star()
+    if compilations.seconds > before:
+        warm_up()
+    seconds = math.inf if time_limit is None else time_limit + compilations.seconds - before
+    return Clock(monitor, monitor.started + seconds)

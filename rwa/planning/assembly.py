@@ -30,8 +30,16 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
         roles = [role for role in roles if not (task.lit and task.lit.role == role)]
         for demand, unit in task.units[: served[number]]:
             lead = next(units)
+            own = range(lead, lead + len(roles))
+            if (
+                len(own) == 2
+                and not task.demand.via
+                and names.length(lead + 1) < names.length(lead)
+            ):
+                own = own[::-1]  # the shorter path of a pair does the work
             lightpaths += [
-                names.lightpath(lead + i, demand, unit, role) for i, role in enumerate(roles)
+                names.lightpath(leg, demand, unit, role)
+                for leg, role in zip(own, roles, strict=True)
             ]
         for demand, _ in task.units[served[number] :]:
             blocked[demand, problem.screening.impossible.get(number, FULL)] += 1
@@ -102,11 +110,14 @@ def named_weights(problem: Problem, weights: Array) -> tuple[Weight, ...]:
 class _Names:
     def __init__(self, problem: Problem, layers: Layers, legs: Legs) -> None:
         graph, topology = problem.graph, problem.network.topology
-        self.legs, self.wavelength = legs, layers.wavelength.tolist()
+        self.graph, self.legs, self.wavelength = graph, legs, layers.wavelength.tolist()
         self.tail = [topology.nodes[node].id for node in graph.tail.tolist()]
         self.head = [topology.nodes[node].id for node in graph.head.tolist()]
         self.link = [topology.links[link].id for link in graph.link.tolist()]
         self.km = [topology.links[link].km for link in graph.link.tolist()]
+
+    def length(self, leg: int) -> float:
+        return float(self.graph.length[self.graph.channel[self.legs.route(leg)]].sum())
 
     def lightpath(self, leg: int, demand: str, unit: int, role: Role) -> Lightpath:
         arcs = self.legs.route(leg).tolist()

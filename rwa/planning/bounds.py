@@ -68,13 +68,13 @@ class Bound:
             if self.settled:
                 return
 
-    def tighten(self, seconds: float, carry_on: Callable[[], bool]) -> None:
+    def tighten(self, effort: float, seconds: float, carry_on: Callable[[], bool]) -> None:
         """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
         if not (self.settled or self.programmed):
             self.balance(carry_on, LATER_STEPS)
         while not (self.settled or self.programmed) and carry_on():
             self.programmed, slots = True, self.slots()
-            for objective, price in dual_prices(self.fractional, slots, seconds):
+            for objective, price in dual_prices(self.fractional, slots, effort, seconds):
                 self.consider(price)
                 if not np.array_equal(slots, self.slots()):
                     self.programmed = False

@@ -28,14 +28,17 @@ class Claims:
         bound.balance(self.clock.running)
         return bound
 
-    def tighten(self, legs: Legs, layers: Layers, clock: Clock) -> None:
+    def tighten(self, legs: Legs, layers: Layers, effort: float) -> None:
         """Spend more on whichever bound these legs fall short of."""
         blocked = int((self.problem.count - self.problem.served(legs)).sum())
         bound = self.blocking if blocked else self.wavelengths
         reached = blocked or len(layers.in_use(legs))
         if bound.value < reached:
+            clock = self.clock.at_most(0.4)
             clock.progress("bound", 0, 1, "linear program")
-            bound.tighten(clock.seconds_left, lambda: clock.running() and bound.value < reached)
+            bound.tighten(
+                effort, clock.seconds_left, lambda: clock.running() and bound.value < reached
+            )
 
     def could_serve_more(self, legs: Legs, priority: int) -> bool:
         """Whether a plan might serve more units of at least this priority."""

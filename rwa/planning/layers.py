@@ -1,7 +1,7 @@
 """The layer loop: fill one wavelength, remove what it served, and go on to the next."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -24,13 +24,12 @@ GREEDY_STARTS = 10
 class Recipe:
     """How the layers are priced and rewarded. docs/method.md explains each figure."""
 
-    sharpness: float = 8.0
-    floor: float = 0.02
-    power: float = 1.1
-    gain: float = 1.0
-    memory: float = 0.5
-    passes: int = 1
-    schedule: Schedule = Schedule(2e-3, most_sweeps=60, patience=3)
+    sharpness: float = 6.0  # the fullest channel costs exp(sharpness) times an empty one ...
+    floor: float = 0.1  # ... over this, where the fullest costs 1
+    memory: float = 0.6  # the share of the last layer's prices that is kept
+    gain: float = 1.5  # a path of mean price earns this many times its price, as profit
+    power: float = 1.25  # how much faster than in proportion the profit grows with the price
+    schedule: Schedule = field(default=Schedule(5e-4, most_sweeps=150, patience=3))
 
 
 class Job(NamedTuple):
@@ -135,12 +134,13 @@ class _Pricer:
             legs = np.bincount(backlog.task, waiting, len(self.legs_a_unit))
             fractional.carry(legs / self.legs_a_unit)
             slots = self.loop.slots(layer, max(self.horizon, layer + 2))
-            passes = 8 if self.price is None and fresh else recipe.passes
+            passes = 8 if self.price is None and fresh else 1
             fractional.balance(slots, recipe.sharpness, recipe.floor, passes)
             price = np.where(slots > 0, fractional.price, 1.0)
             self.price = (
                 price if self.price is None else price + recipe.memory * (self.price - price)
             )
+            fractional.survey(np.where(slots > 0, self.price, CLOSED))
         batches = np.flatnonzero(waiting)
         distance = self._distances(batches)
         batches, distance = batches[distance < CLOSED], distance[distance < CLOSED]

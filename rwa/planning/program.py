@@ -14,11 +14,11 @@ from rwa.routing.legs import Routes
 
 ROUNDS = 40
 MOST_TASKS = 30_000
-MOST_ITERATIONS = 60_000  # of the simplex method over all rounds; work, so that runs repeat
+MOST_ITERATIONS = 20_000  # of the simplex method over all rounds; work, so that runs repeat
 
 
 def dual_prices(
-    fractional: Fractional, slots: Array, seconds: float
+    fractional: Fractional, slots: Array, effort: float, seconds: float
 ) -> Iterator[tuple[float, Array]]:
     """Each round's objective and channel prices.
 
@@ -60,7 +60,7 @@ def dual_prices(
         add(1.0, 1, np.zeros(channels, np.int64), np.arange(channels), -slots)
     rows = np.flatnonzero(fractional.flows.amount[:, :KEPT] > 0)
     add_routes(fractional.flows.kept, rows, rows // KEPT)
-    iterations = MOST_ITERATIONS
+    iterations = int(min(MOST_ITERATIONS * max(effort, 0.2), 1e9))
     for _ in range(ROUNDS):
         highs.setOptionValue("simplex_iteration_limit", max(iterations, 0))
         highs.run()

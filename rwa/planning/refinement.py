@@ -10,7 +10,7 @@ from rwa.planning.claims import Claims
 from rwa.planning.drafts import admission
 from rwa.planning.fractional import CLOSED, Fractional
 from rwa.planning.layers import Job
-from rwa.planning.top_up import by_priority
+from rwa.planning.top_up import by_priority, top_up_by_priority
 from rwa.routing.legs import Legs
 from rwa.search.auction import Tactics
 from rwa.search.ejection import Ejection, Terms, new_terms
@@ -20,19 +20,34 @@ SLICE = 10_000_000  # work between looks at the clock
 
 @dataclass(frozen=True)
 class Style:
-    """One way to run the auction. Amounts are in units of the mean priced distance / 200."""
+    """One way to run the auction, where the mean unit's cheapest route costs 200."""
 
-    sharpness: float = 24.0
+    tactics: Tactics
+    sharpness: float = 24.0  # of the congestion prices, as in `Recipe`
     floor: float = 0.05
-    markup: float = 1.0
-    bonus: float = 0.0
+    markup: float = 1.0  # a unit is worth its cheapest route, and this share more
     jitter: int = 4
-    tactics: Tactics = Tactics(20.0, 0.9, 5000, 0.3, True)
+
+
+STYLES = (
+    Style(Tactics(10.0, 0.7, 5000, 0.5)),
+    Style(Tactics(2.0, 0.97, 5000, 0.3)),
+    Style(Tactics(40.0, 0.8, 5000, 0.3), markup=2.0),
+    Style(Tactics(4.0, 0.8, 5000, 0.6), markup=0.5, jitter=1),
+    Style(Tactics(20.0, 0.9, 5000, 0.3), sharpness=60.0, jitter=16),
+)
 
 
 class Refiner:
     def __init__(self, claims: Claims, style: Style) -> None:
         self.claims, self.style = claims, style
+
+    def improve(self, job: Job, work: float) -> Legs:
+        """Legs that serve more or use fewer wavelengths, or else as good as the job's."""
+        if (job.legs.layer < 0).any():
+            job = job._replace(legs=top_up_by_priority(job._replace(legs=self.serve(job, work))))
+            work /= 4
+        return self.compact(job, work)
 
     def serve(self, job: Job, work: float) -> Legs:
         """Serve more units, highest priority first."""
@@ -110,7 +125,7 @@ class Refiner:
             price += np.where(slots > 0, routing.price, 1.0) * (turn >= 4)
         distance = np.minimum(routing.survey(price), CLOSED)
         scale = min(200 / np.average(distance, weights=count), 5000 / distance.max())
-        value = distance * scale * (1 + style.markup) + style.bonus
+        value = distance * scale * (1 + style.markup)
         return new_terms(
             problem.graph, problem.rules, price * scale, value, routing.flows.kept, style.jitter
         )

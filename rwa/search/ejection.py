@@ -10,8 +10,10 @@ from rwa.routing.graph import Graph
 from rwa.routing.legs import UNPLACED, Legs, Routes
 from rwa.routing.rules import Rules
 from rwa.routing.trees import distances_to
-from rwa.search.auction import BEST, JITTERS, SERVED, WAITING, Market, Tactics, run_auction
+from rwa.search.auction import Tactics, run_auction
 from rwa.search.board import SHUT, new_board
+from rwa.search.chains import run_chains
+from rwa.search.market import BEST, JITTERS, SERVED, WAITING, Market
 from rwa.search.scan import WINDOW, new_scan
 
 
@@ -78,6 +80,11 @@ class Ejection:
         """Bid until nothing waits, or for this much more work."""
         state = self.legs, self.best, self.board, self.scan, self.market
         run_auction(self.graph, self.rules, *state, tactics, self.work + int(work))
+
+    def shorten(self, work: int) -> int:
+        """Trade places to cut the total length, for this much more work. Return the trades."""
+        state = self.legs, self.best, self.board, self.scan, self.market
+        return run_chains(self.graph, self.rules, *state, self.work + int(work))
 
     def result(self) -> Legs:
         """The best state, on the caller's layers."""

@@ -11,6 +11,7 @@ import numpy as np
 from rwa.kernels.heap import Heap, clear, new_heap, pop, push
 from rwa.kernels.jit import Array, inline, part
 from rwa.kernels.lanes import WORDS, aligned, load, lowest, minimum, store, where, words
+from rwa.kernels.random import below
 from rwa.routing.graph import Graph
 from rwa.search.board import SHUT, Board, link_at_head
 
@@ -36,6 +37,14 @@ def new_scan(graph: Graph, board: Board, base: Array, targets: Array, to_go: Arr
     rows, seen = np.searchsorted(targets, np.arange(graph.nodes)), np.zeros(graph.nodes, np.int64)
     window, counters = np.array([0, width]), np.zeros(2, np.int64)
     return Scan(base, rows, to_go, cost, came, seen, window, counters, new_heap(graph.nodes))
+
+
+@inline
+def slide_window(board: Board, scan: Scan, random: Array) -> None:
+    """Move the window to a random place, where it does not cover every lane."""
+    spare = board.toll.shape[1] - scan.window[1]
+    start = WORDS * below(random, (spare + scan.window[1]) // WORDS + 1) - scan.window[1] // 2
+    scan.window[0] = min(max(start, 0), spare) // WORDS * WORDS
 
 
 @part

@@ -1,0 +1,114 @@
+"""How the effort is spent: a few drafts, then rounds of refinement and fresh starts."""
+
+import itertools
+from dataclasses import replace
+from threading import Event, Lock
+
+import numpy as np
+
+from rwa.edp.minsum import Schedule
+from rwa.planning import drafts
+from rwa.planning.claims import Claims
+from rwa.planning.drafts import Draft, rank
+from rwa.planning.layers import Job, Recipe
+from rwa.planning.refinement import STYLES, Refiner
+from rwa.planning.rounds import run_rounds
+from rwa.routing.legs import Legs
+
+RECIPES = (
+    Recipe(),
+    Recipe(gain=2.5, power=1.1, sharpness=4.0, memory=0.8),
+    Recipe(gain=0.6, power=1.6),
+    Recipe(gain=2.0, power=1.1, floor=0.2, schedule=Schedule(1e-4, most_sweeps=300, patience=3)),
+    Recipe(gain=1.0, power=1.4, sharpness=10.0, floor=0.04),
+)
+# Work is counted, not timed, so that a seed gives one plan. A second is roughly 2e8 of it.
+WORK_A_LEG = 200_000
+LEAST_WORK, MOST_WORK = 20_000_000, 1_500_000_000
+WORK_AN_ARC_SWEEP = 80
+WORK_A_LAYER = 300_000
+DRAFTS, DRAFT_WORK = 3, 150_000_000  # more than one is built only while they are this cheap
+ROUNDS = 6
+
+
+class Campaign:
+    """Holds the best legs so far. Its methods may run on several threads."""
+
+    def __init__(self, job: Job, claims: Claims, seed: int) -> None:
+        self.job, self.claims, self.seed, self.lock = job, claims, seed, Lock()
+        self.draft = self._draft(job, 0, short=claims.wavelengths.short)
+        self.draft_work = self._cost(self.draft)
+        self.best = self.draft.legs
+        for number in range(1, min(DRAFTS, DRAFT_WORK // self.draft_work + 1)):
+            if self._is_unbeatable() or not job.clock.running():
+                break
+            draft = self._draft(job, number, short=bool((self.best.layer < 0).any()))
+            if self._offer(draft.legs):
+                self.draft = draft
+
+    def refine(self, effort: float, jobs: int) -> Legs:
+        """Play the fixed rounds, or with a time limit as many as fit, until the bound is met."""
+        job, clock = self.job, self.job.clock
+        budget = effort * np.clip(WORK_A_LEG * len(job.legs.task), LEAST_WORK, MOST_WORK)
+        share = budget / ROUNDS
+        self._play(job, 0, share / 2, fresh=False)
+        if not self._is_unbeatable():
+            self.claims.tighten(self.best, job.layers, effort)
+        if not clock.timed:
+            for number in range(1, ROUNDS):
+                if not self._is_unbeatable() and clock.running():
+                    self._play(
+                        job, number, share, fresh=number % 2 == 0 and self.draft_work < share
+                    )
+        elif not self._is_unbeatable():
+            self._race(max(share, LEAST_WORK), jobs)
+        return self.best
+
+    def _race(self, work: float, jobs: int) -> None:
+        clock = replace(self.job.clock, done=Event())
+        job, seconds = self.job._replace(clock=clock.silenced()), clock.seconds_left
+
+        def play(number: int) -> bool:
+            note = f"{len(job.layers.in_use(self.best))} wavelengths"
+            clock.progress("refinement", seconds - clock.seconds_left, seconds, note)
+            self._play(job, number, work * min(1 + number / 4, 20), fresh=number % 3 == 2)
+            if self._is_unbeatable():
+                clock.done.set()
+            return clock.done.is_set()
+
+        run_rounds(play, itertools.count(1), jobs, clock)
+
+    def _play(self, job: Job, number: int, work: float, fresh: bool) -> None:
+        job = job._replace(legs=self.best, rng=np.random.default_rng([self.seed, number]))
+        if fresh:
+            short = bool((self.best.layer < 0).any()) and (
+                self.claims.wavelengths.short or number % 4 == 0
+            )
+            job = job._replace(legs=self._draft(job, number // 2 + 1, short).legs)
+        self._offer(Refiner(self.claims, STYLES[number % len(STYLES)]).improve(job, work))
+
+    def _draft(self, job: Job, number: int, short: bool) -> Draft:
+        job, recipe = job._replace(legs=job.problem.new_legs()), RECIPES[number % len(RECIPES)]
+        if short:
+            return drafts.most_requests(job, recipe)
+        return drafts.fewest_wavelengths(job, recipe, self.claims.wavelengths.value)
+
+    def _cost(self, draft: Draft) -> int:
+        sweeps = sum(layer.sweeps for layer in draft.layers)
+        return WORK_AN_ARC_SWEEP * sweeps * self.job.problem.graph.arcs + WORK_A_LAYER * (
+            len(draft.layers) + 1
+        )
+
+    def _offer(self, legs: Legs) -> bool:
+        """Keep these legs if they are the best so far."""
+        problem, layers = self.job.problem, self.job.layers
+        with self.lock:
+            better = rank(problem, layers, legs) < rank(problem, layers, self.best)
+            self.best = legs if better else self.best
+        return better
+
+    def _is_unbeatable(self) -> bool:
+        claims, legs = self.claims, self.best
+        if any(claims.could_serve_more(legs, p) for p in self.job.problem.priorities):
+            return False
+        return len(self.job.layers.in_use(legs)) <= claims.fewest_wavelengths(legs)
