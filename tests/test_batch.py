@@ -5,9 +5,12 @@ import json
 import statistics
 
 import pytest
+from rich.console import Console, Group
 from rings import demand, ring, traffic
 
 import rwa
+from rwa.report.findings import Findings, Table
+from rwa.report.study_tables import study_tables
 from rwa.studies.jobs import InputFiles, Job, execute
 from rwa.studies.study_file import load_study
 
@@ -113,6 +116,16 @@ def test_existing_lightpaths_on_a_failed_link_are_replanned(folder):
     rwa.save_plan(rwa.plan(ring(4), traffic(demand("AC", 4))), folder / "lit.json")
     found = summaries(folder, BASE + "existing: lit.json\nfailed_links: [none, AB, [AB, CD]]")
     assert [(s.accommodated, s.wavelengths) for s in found] == [(4, 2), (4, 4), (0, 0)]
+
+
+def test_a_comparison_too_wide_for_the_terminal_is_split_into_sections():
+    rows = [(name * 50, method * 20, "7") for name in "ab" for method in "xy"]
+    findings = Findings("", [], [Table("", ("Scenario", "Method", "Wavelengths"), rows, text=2)])
+    console = Console(width=80, record=True)
+    console.print(Group(*study_tables(findings, None, 80)))
+    printed = console.export_text()
+    assert f"Scenario: {'a' * 50}" in printed and f"Scenario: {'b' * 50}" in printed
+    assert printed.count("x" * 20) == 2
 
 
 def test_a_file_where_the_folder_should_be_is_bad_input(cli, folder):

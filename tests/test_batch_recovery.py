@@ -74,12 +74,13 @@ def is_gone(process):
 
 
 def test_a_killed_batch_leaves_no_workers_and_resumes(study, undisturbed, start, tmp_path):
-    batch = start("rwa", "batch", study, "-o", tmp_path, "-j", 2, stderr=subprocess.DEVNULL)
+    batch = start("rwa", "batch", study, "-o", tmp_path, "-j", 2, stderr=subprocess.PIPE)
     wait_until(lambda: plans(tmp_path) >= 3)
     children = psutil.Process(batch.pid).children(recursive=True)
     batch.kill()
     assert len(children) >= 2
     wait_until(lambda: all(map(is_gone, children)))
+    assert b"Warning" not in batch.communicate()[1]
     done = plans(tmp_path)
     assert rwa.batch_study(study, tmp_path).reused == done < RUNS
     assert contents(tmp_path) == undisturbed

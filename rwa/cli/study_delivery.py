@@ -1,5 +1,6 @@
 """What the three study commands do with a result: write it and print it."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -56,7 +57,7 @@ def deliver(
     if as_json:
         emit(_document(study, ".json"))
     else:
-        show(*study_tables(findings, most_rows))
+        show(*study_tables(findings, most_rows, shutil.get_terminal_size().columns))
     problems: list[Problem] = []
     for path in outputs:
         try:

@@ -25,7 +25,7 @@ def goal(study: CapacityStudy) -> str:
 def _sentences(study: CapacityStudy) -> Iterator[str]:
     today, planned, impossible = study.today, study.largest_planned, study.smallest_impossible
     if planned is None:
-        yield f"No plan with {goal(study)} was found at any scale, even with one unit a demand."
+        yield f"The target ({goal(study)}) was missed at every scale tried, down to 0.01."
     else:
         yield (
             f"Largest scale planned with {goal(study)}: {times(planned.scale)} "

@@ -7,7 +7,7 @@ is finished exactly when its plan exists, and there is no other state to keep in
 import json
 import time
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -22,7 +22,7 @@ from rwa.studies.jobs import InputFiles, Inputs, Job, execute
 from rwa.studies.outcomes import BatchStudy, Outcome, outcome_rows
 from rwa.studies.study import EACH_LINK, MAX_RUNS, Run, Study
 from rwa.studies.study_file import load_study
-from rwa.studies.workers import open_workers
+from rwa.studies.workers import LOST_SCHEDULER, open_workers
 
 RESULTS, PLANS = "results.csv", "plans"
 
@@ -138,6 +138,8 @@ class _Folder:
     def record(self, index: int, job: Job, future: Future[tuple[Summary, str]]) -> None:
         try:
             summary, text = future.result()
+        except CancelledError:
+            raise RwaError(LOST_SCHEDULER) from None
         except Exception as error:
             self.outcomes[index] = Outcome(job.run, error=_message(error))
         else:

@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -18,6 +19,8 @@ Result = TypeVar("Result")
 
 POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
+LOST_SCHEDULER = "lost the Dask scheduler; the same command carries on from the finished runs"
+QUIET_CLEANUP = "ignore:resource_tracker"  # after a kill, loky warns of each lock that it frees
 ONE_THREAD = dict.fromkeys(
     (
         "OMP_NUM_THREADS",
@@ -84,6 +87,8 @@ class Processes(Workers):
     def __init__(self, monitor: Monitor, jobs: int) -> None:
         super().__init__(monitor)
         self.jobs = jobs
+        if QUIET_CLEANUP not in sys.warnoptions:  # only processes that we start read these
+            sys.warnoptions.append(QUIET_CLEANUP)
         self.latest: dict[Any, Future] = {}  # each pool's last task
 
     def slots(self) -> int:
@@ -121,7 +126,6 @@ class Cluster(Workers):
             self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self.address = address
         self.executor = self.client.get_executor(pure=False)
         self.threads, self.counted = 0, time.monotonic()
         if not self._count_threads():
@@ -131,7 +135,7 @@ class Cluster(Workers):
         try:
             self.threads = sum(self.client.nthreads().values())
         except (OSError, RuntimeError):
-            raise RwaError(f"lost the Dask scheduler at {self.address}") from None
+            raise RwaError(LOST_SCHEDULER) from None
         self.counted = time.monotonic()
         return self.threads
 
@@ -142,11 +146,16 @@ class Cluster(Workers):
 
     def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
         if self.client.status != "running":
-            raise RwaError(f"lost the Dask scheduler at {self.address}")
+            raise RwaError(LOST_SCHEDULER)
         return self.executor.submit(function, task)
 
     def close(self) -> None:
-        self.client.close()
+        before = logging.root.manager.disable
+        logging.disable(logging.ERROR)  # Dask logs a traceback if it was trying to reconnect
+        try:
+            self.client.close()
+        finally:
+            logging.disable(before)
 
 
 @contextmanager

@@ -58,7 +58,7 @@ def _constants(entries: Sequence[Comparison]) -> Iterator[str]:
     varied = varied_keys([entry.settings for entry in entries])
     for key, value in entries[0].settings.items() if entries else ():
         if key not in (*varied, "refine", "effort") and value is not None:
-            yield f"{heading(key).lower()} {setting_text(key, value)}"
+            yield f"{heading(key)}: {setting_text(key, value)}"
 
 
 def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
@@ -110,6 +110,8 @@ def _label(entry: Comparison, keys: Sequence[str], axis: str | None) -> str:
         value = entry.settings[key]
         if key == axis:
             return value.split()[0]
+        if key == "failed_links":
+            return f"{value} down" if value else "no failure"
         text = setting_text(key, value)
         return text if isinstance(value, str) else f"{heading(key).lower()} {text}"
 
