@@ -24,9 +24,13 @@ def edp(
         typer.Option(
             callback=options.not_negative,
             metavar="RHO",
-            help="How fast message passing commits to its choices. 0 is plain min-sum.",
+            help="The paper's rho: 0.002 in its experiments, and 0 for plain min-sum.",
         ),
     ] = None,
+    cumulative: Annotated[
+        bool,
+        typer.Option("--cumulative", help="Let --reinforcement add up over the sweeps."),
+    ] = False,
     bounded: Annotated[
         bool, typer.Option("--bounded", help="With --method greedy: the bounded-length variant.")
     ] = False,
@@ -51,8 +55,8 @@ def edp(
 
     if bounded and method != "greedy":
         raise InputError("--bounded needs --method greedy")
-    if reinforcement is not None and method != "mp":
-        raise InputError("--reinforcement needs --method mp")
+    if (reinforcement is not None or cumulative) and method != "mp":
+        raise InputError("--reinforcement and --cumulative need --method mp")
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
     delivery.check(topology_file, requests)
     topology, demands = load_problem(
@@ -68,6 +72,7 @@ def edp(
             seed=seed,
             direction=direction,
             reinforcement=reinforcement,
+            cumulative=cumulative,
             bounded=bounded,
             refine=not no_refine,
             time_limit=time_limit,

@@ -12,8 +12,10 @@ from rwa.kernels.jit import Array
 from rwa.routing.graph import Graph
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.routing.rules import Rules, forbid
+from rwa.routing.trees import distances
 
 MOST_RULED = 256  # commodities a round for legs with rules of their own; the rest wait their turn
+ENOUGH_STARTS = 100  # of the greedy, once one of them has placed everything
 
 
 @dataclass
@@ -31,7 +33,8 @@ class Offer(NamedTuple):
 
     price: Array  # [channel]
     batches: Array
-    reward: Array  # beside `batches`
+    count: Array  # beside `batches`: how many of its legs are on offer
+    reward: Array  # beside `batches`: for each leg
 
 
 class LayerBuilder:
@@ -65,6 +68,17 @@ class LayerBuilder:
         self.tally.converged &= outcome.converged
         return placed
 
+    def connected(self, batches: Array) -> Array:
+        """Those of the batches that still wait, and whose ends the free channels join."""
+        graph, tasks = self.graph, self.backlog.task[batches]
+        part, price = np.full(graph.nodes, -1), np.where(self.free > 0, 1.0, np.inf)
+        price = price if graph.duplex else np.minimum(price, price[graph.reverse])
+        for node in self.rules.source[tasks].tolist():
+            if part[node] < 0:
+                part[np.isfinite(distances(graph, price, np.array([node]))[0])] = node
+        joined = part[self.rules.source[tasks]] == part[self.rules.target[tasks]]
+        return batches[joined & (self.backlog.waiting[batches] > 0)]
+
     def fill(self, price: Array, batches: Array, limits: Array | float = np.inf) -> int:
         """Place batches in the given order on their cheapest free routes, within the limits."""
         state = self.graph, self.rules, self.legs, self.backlog, self.placer
@@ -89,13 +103,13 @@ class LayerBuilder:
                 legs.layer[backlog.legs[before[batch] : backlog.next[batch]]] = UNPLACED
             backlog.next[:], self.free[:] = before, free
             self.tally.by_fill -= placed
-            if not carry_on(start + 1):
+            if not carry_on(start + 1) or (placed == len(backlog.legs) and start >= ENOUGH_STARTS):
                 break
         return self.fill(price, best_order, limit)
 
     def _requests(self, offer: Offer) -> tuple[Requests, Array]:
         """One commodity for each source, and one for each batch whose arcs are restricted."""
-        rules, legs, nodes = self.rules, self.legs, self.graph.nodes
+        rules, nodes = self.rules, self.graph.nodes
         tasks = self.backlog.task[offer.batches]
         ruled = (rules.zone[tasks] > 0) | (rules.protection[tasks] > 0)
         ruled |= rules.via_first[tasks + 1] > rules.via_first[tasks]
@@ -114,7 +128,7 @@ class LayerBuilder:
             assert banned is not None
             self._restrict(self.backlog.legs[self.backlog.next[batch]], banned[row])
         source = np.concatenate([np.flatnonzero(is_source), rules.source[tasks[len(plain) :]]])
-        count, reward = self.backlog.waiting[batches], offer.reward[chosen]
+        count, reward = offer.count[chosen], offer.reward[chosen]
         return Requests(source, commodity, rules.target[tasks], count, reward, banned), batches
 
     def _restrict(self, leg: int, banned: Array) -> None:

@@ -49,6 +49,8 @@ def match_simplex(matcher: Matcher, degree: int, members: int) -> None:
 def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
     """Fill in the losses, solving each connected component of the positive gains apart."""
     pairing, component = matcher.pairing, matcher.component
+    if ports > MOST_PORTS:
+        _thin(matcher, members)
     for member in range(members):
         component[member] = -1 if ports >= WORTH_SPLITTING else 0
     for port in range(ports):
@@ -70,6 +72,37 @@ def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
         for member in range(members):
             if component[member] != component[port]:
                 pairing.loss[port, member] = pairing.alone[member] if component[member] >= 0 else 0
+
+
+@inline
+def _thin(matcher: Matcher, members: int) -> None:
+    """Drop gains that cannot matter, which leaves most idle ports of a large node on their own.
+
+    If `c` members cover every gain, a matching has at most `c` pairs. So even with two members
+    gone, each of those finds one of its best `c + 2` partners outside the cover free.
+    """
+    gain, uncovered, cover = matcher.pairing.gain, matcher.component, 0
+    for member in range(members):
+        uncovered[member] = 0
+        for other in range(members):
+            uncovered[member] += gain[member, other] > 0
+    while True:
+        busiest = 0
+        for member in range(members):
+            busiest = member if uncovered[member] > uncovered[busiest] else busiest
+        if uncovered[busiest] <= 0:
+            break
+        for other in range(members):
+            uncovered[other] -= gain[busiest, other] > 0
+        uncovered[busiest], cover = -1, cover + 1
+    for member in range(members):
+        for other in range(members if uncovered[member] < 0 else 0):
+            if uncovered[other] == 0 and gain[member, other] > 0:
+                better = 0
+                for rival in range(members):
+                    better += (uncovered[rival] == 0) & (gain[member, rival] > gain[member, other])
+                if better >= cover + 2:
+                    gain[member, other] = gain[other, member] = 0
 
 
 @inline

@@ -101,6 +101,7 @@ class Settings:
     time_limit: float | None = None
     single_layer: bool = False  # only wavelength 1 was on offer (`rwa edp`)
     reinforcement: float | None = None
+    cumulative: bool | None = None  # the rule that `reinforcement` is the rate of
     bounded: bool | None = None  # single-layer greedy: bounded-length or plain
 
 

@@ -78,29 +78,35 @@ def disjoint_paths(
     seed: int = 0,
     direction: Direction | None = None,
     reinforcement: float | None = None,
+    cumulative: bool = False,
     bounded: bool = False,
     refine: bool = True,
     time_limit: float | None = None,
     jobs: int | None = None,
     monitor: Monitor | None = None,
 ) -> Plan:
-    """Route the most units on wavelength 1 alone, with the least total length."""
+    """Route the most units on wavelength 1 alone, with the least total length.
+
+    `reinforcement` is the paper's rho, and 0 gives plain min-sum. It scales what is added to the
+    original costs, as in the paper's experiments, or to the current ones if `cumulative`. Left
+    out, a slow cumulative rate is used. `bounded` limits the length of the greedy's paths.
+    """
     _check_options(method, ("mp", "greedy"), seed, time_limit, jobs, 1.0)
+    if reinforcement is not None and not 0 <= reinforcement <= 1:
+        raise InputError(f"the reinforcement must be from 0 to 1, and is {reinforcement}")
     settings = Settings(
-        None,
-        direction,
-        None,
-        _line_rate(demands),
-        refine,
-        1.0,
-        time_limit,
-        True,
-        reinforcement,
-        bounded if method == "greedy" else None,
+        direction=direction,
+        line_rate_gbps=_line_rate(demands),
+        refine=refine,
+        time_limit=time_limit,
+        single_layer=True,
+        reinforcement=reinforcement,
+        cumulative=(cumulative or reinforcement is None) if method == "mp" else None,
+        bounded=bounded if method == "greedy" else None,
     )
+    check_problem(topology, demands.with_direction(direction))
     links = (replace(link, capacity=int(link.capacity != 0)) for link in topology.links)
     topology, demands = replace(topology, links=tuple(links)), demands.with_direction(direction)
-    check_problem(topology, demands)
     clock = _clock(monitor, time_limit)
     result = solve_single(
         build_problem(topology, demands, ()), method, settings, seed, jobs or _cores(), clock

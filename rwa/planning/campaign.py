@@ -10,7 +10,8 @@ from rwa.edp.minsum import Schedule
 from rwa.planning import drafts
 from rwa.planning.claims import Claims
 from rwa.planning.drafts import Draft, rank
-from rwa.planning.layers import Job, Recipe
+from rwa.planning.layers import Job
+from rwa.planning.pricing import Recipe
 from rwa.planning.refinement import STYLES, Refiner
 from rwa.planning.rounds import run_rounds
 from rwa.routing.legs import Legs
@@ -76,7 +77,7 @@ class Campaign:
                 clock.done.set()
             return clock.done.is_set()
 
-        run_rounds(play, itertools.count(1), jobs, clock)
+        run_rounds(play, itertools.count(1), job.problem.affordable(jobs), clock)
 
     def _play(self, job: Job, number: int, work: float, fresh: bool) -> None:
         job = job._replace(legs=self.best, rng=np.random.default_rng([self.seed, number]))

@@ -44,7 +44,7 @@ class Clock:
 
     def at_most(self, share: float) -> "Clock":
         """This clock, with only a share of the time that is left."""
-        deadline = time.monotonic() + share * self.seconds_left
+        deadline = time.monotonic() + (share * self.seconds_left if share else 0)
         return replace(self, deadline=deadline)
 
     def silenced(self) -> "Clock":

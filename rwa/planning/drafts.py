@@ -8,8 +8,8 @@ import numpy as np
 from rwa.edp.layer import Tally
 from rwa.kernels.jit import Array
 from rwa.model import Layer
-from rwa.planning.fractional import KEPT, Fractional
-from rwa.planning.layers import Job, Recipe, greedy_layers, message_layers
+from rwa.planning.layers import Job, greedy_layers
+from rwa.planning.pricing import Recipe, message_layers
 from rwa.planning.problem import Problem
 from rwa.planning.spectrum import Layers
 from rwa.planning.top_up import top_up_by_priority
@@ -37,20 +37,11 @@ def fewest_wavelengths(job: Job, recipe: Recipe, bound: int) -> Draft:
 
 
 def most_requests(job: Job, recipe: Recipe) -> Draft:
-    """Layers for the units that a fractional routing finds room for, by falling priority."""
-    problem, layers, legs, tallies = job.problem, job.layers, job.legs, []
-    for tasks in _tiers(problem):
-        used = layers.in_use(legs)
-        taken = layers.free(used) - layers.room(problem.graph, legs, used)
-        slots = layers.slots(0, len(layers)) - taken.sum(axis=0)
-        routing = admission(problem, problem.count * tasks, slots)
-        shares = routing.flows.amount[:, :KEPT].sum(axis=1) * tasks
-        admitted = np.diff(np.floor(shares.cumsum() + 0.5), prepend=0)
-        unit = np.arange(len(legs.task)) - np.searchsorted(legs.task, legs.task)
-        waiting = np.flatnonzero(unit // (1 + (legs.partner >= 0)) < admitted[legs.task])
-        horizon = _horizon(layers, routing.flows.load + taken.sum(axis=0))
-        tallies.append(message_layers(job, waiting, recipe, horizon))
-        legs.drop_halves()
+    """Layers for as many units as fit, by falling priority."""
+    tallies = []
+    for tasks in tiers(job.problem):
+        tallies.append(message_layers(job, job.problem.waiting(job.legs, tasks), recipe, None))
+        job.legs.drop_halves()
     return finished(job, tallies)
 
 
@@ -59,7 +50,7 @@ def greedy(job: Job) -> Draft:
     tallies = [greedy_layers(job, np.arange(len(job.legs.task)))]
     if len(job.problem.priorities) > 1 and (job.legs.layer < 0).any():
         job, tallies = job._replace(legs=job.problem.new_legs()), []
-        for tasks in _tiers(job.problem):
+        for tasks in tiers(job.problem):
             tallies.append(greedy_layers(job, job.problem.waiting(job.legs, tasks)))
             job.legs.drop_halves()
     return finished(job, tallies)
@@ -83,26 +74,7 @@ def recorded(layers: Layers, legs: Legs, tallies: list[dict[int, Tally]]) -> Dra
     return Draft(legs, tuple(sorted(records, key=lambda record: record.wavelength)))
 
 
-def admission(problem: Problem, count: Array, slots: Array) -> Fractional:
-    """A fractional routing of as many of these units as fit in the slots."""
-    routing = Fractional(problem.graph, problem.rules, problem.screening.routes, True, True)
-    routing.carry(count)
-    for sharpness, passes in (4, 4), (12, 6), (32, 10), (80, 10):
-        routing.balance(slots, sharpness, 0.2 / problem.graph.nodes, passes)
-    return routing
-
-
-def _tiers(problem: Problem) -> Iterator[Array]:
+def tiers(problem: Problem) -> Iterator[Array]:
     """Masks of tasks, by falling priority."""
     for priorities in np.array_split(problem.priorities, min(TIERS, len(problem.priorities) or 1)):
         yield np.isin(problem.priority, priorities)
-
-
-def _horizon(layers: Layers, load: Array) -> int:
-    """The fewest layers that have room for a load."""
-    low, high = 1, len(layers)
-    load = np.minimum(load, layers.slots(0, high))
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if (layers.slots(0, middle) >= load).all() else (middle + 1, high)
-    return low

@@ -34,6 +34,7 @@ class Problem:
     rules: Rules
     relaxed: Rules  # only those rules that a certificate can take in
     screening: Screening
+    bytes: int  # an estimate of the memory that one search takes
 
     @property
     def graph(self) -> Graph:
@@ -54,6 +55,10 @@ class Problem:
     def priorities(self) -> list[int]:
         """The priorities of the routable tasks, highest first."""
         return np.unique(self.priority[self.count > 0])[::-1].tolist()
+
+    def affordable(self, jobs: int) -> int:
+        """As many of these threads as the memory limit allows."""
+        return max(1, min(jobs, limits.SOLVER_BYTES // max(self.bytes, 1)))
 
     def new_router(self) -> Router:
         return Router(self.graph, self.rules, list(self.network.risk_groups.values()))
@@ -84,7 +89,7 @@ class Problem:
 
 def build_problem(topology: Topology, demands: Demands, lit: Iterable[Lightpath]) -> Problem:
     inventory = take_inventory(topology, demands, lit)
-    _check_memory(topology, demands)
+    need = _check_memory(topology, demands)
     network = Network(topology, demands.direction == "duplex")
     _check_rules_kept(network, demands, inventory)
     taken = [(p.wavelength, network.arcs_of(p)) for p in (*inventory.listed, *inventory.unlisted)]
@@ -99,7 +104,7 @@ def build_problem(topology: Topology, demands: Demands, lit: Iterable[Lightpath]
     screening = screen(network, tasks, rules)
     if rules is not relaxed:
         rules = _with_zones(rules, _reach_zones(network.graph, rules))
-    return Problem(network, demands, inventory, spectrum, tasks, rules, relaxed, screening)
+    return Problem(network, demands, inventory, spectrum, tasks, rules, relaxed, screening, need)
 
 
 def _left_to_do(task: Task) -> Demand:
@@ -184,7 +189,7 @@ def _check_rules_kept(network: Network, demands: Demands, inventory: Inventory) 
         raise InputError(*faults)
 
 
-def _check_memory(topology: Topology, demands: Demands) -> None:
+def _check_memory(topology: Topology, demands: Demands) -> int:
     nodes, arcs = len(topology.nodes), 2 * len(topology.links)
     sources = len({d.source for d in demands.demands})
     ruled = sum(
@@ -200,3 +205,4 @@ def _check_memory(topology: Topology, demands: Demands) -> None:
     if (need := messages + matching + tables + routes) > limits.SOLVER_BYTES:
         what = f"the solver's memory estimate, {need // limits.MIB:,} MiB,"
         raise InputError(limits.exceeded(what, limits.SOLVER_BYTES, "bytes"))
+    return need

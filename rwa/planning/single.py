@@ -4,50 +4,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwa.edp.layer import Offer, Tally
-from rwa.edp.minsum import Schedule
-from rwa.kernels.jit import Array
-from rwa.model import Plan, Settings
+from rwa.model import Layer, Plan, Settings
 from rwa.planning import drafts
 from rwa.planning.assembly import assemble, stage
+from rwa.planning.claims import Claims
 from rwa.planning.clock import Clock
-from rwa.planning.layers import Job, LayerLoop
+from rwa.planning.layers import Job
+from rwa.planning.polish import polish
 from rwa.planning.problem import Problem
-
-RATE = 1e-5
-REWARD = 3.0
+from rwa.planning.single_run import LARGE, run_greedy, run_min_sum, schedule_for, size
+from rwa.planning.single_search import Search
 
 
 def solve_single(
     problem: Problem, method: str, settings: Settings, seed: int, jobs: int, clock: Clock
 ) -> Plan:
-    layers = problem.spectrum.layers(np.ones(problem.graph.channels), 1)
-    job = Job(problem, layers, problem.new_legs(), np.random.default_rng(seed), clock)
-    tally = run_once(job, Schedule(RATE), REWARD)
-    draft = drafts.finished(job, [{0: tally}])
-    return replace(
-        assemble(problem, layers, draft.legs),
-        layers=draft.layers,
-        stages=(stage("layers", problem, layers, draft.legs),),
+    layers, legs = problem.spectrum.layers(np.ones(problem.graph.channels), 1), problem.new_legs()
+    clock = clock.reserving(len(legs.task))
+    job = Job(problem, layers, legs, np.random.default_rng(seed), clock)
+    schedule = schedule_for(problem, settings)
+    tallies = (
+        run_greedy(job, bool(settings.bounded))
+        if method == "greedy"
+        else run_min_sum(job, schedule)
     )
-
-
-def prices(problem: Problem) -> Array:
-    length = problem.graph.length
-    return length / (length.mean() or 1.0) + 1e-3
-
-
-def run_once(job: Job, schedule: Schedule, reward: float) -> Tally:
-    problem = job.problem
-    price, loop = prices(problem), LayerLoop(job, np.arange(len(job.legs.task)))
-    leg, arc = job.legs.steps(np.arange(len(job.legs.task)))
-    distance = np.bincount(leg, price[problem.graph.channel[arc]])[
-        loop.backlog.legs[loop.backlog.next]
-    ]
-    for _ in loop:
-        batches = np.argsort(distance, kind="stable")
-        loop.builder.pass_messages(
-            Offer(price, batches, np.full(len(batches), reward * distance.max())), schedule
-        )
-        loop.builder.fill(price, batches)
-    return loop.builder.tally
+    legs = drafts.finished(job, []).legs
+    by_messages = min(sum(tally.by_messages for tally in tallies), len(legs.placed))
+    sweeps, converged = sum(t.sweeps for t in tallies), all(t.converged for t in tallies)
+    record = Layer(1, by_messages, len(legs.placed) - by_messages, sweeps, converged and sweeps > 0)
+    stages, refine = [stage("layers", problem, layers, legs)], settings.refine and method == "mp"
+    blocked, large = bool((legs.layer < 0).any()), size(problem) > LARGE
+    claims = Claims(problem, clock.at_most(0.1 if refine and blocked and not large else 0))
+    if refine:
+        if blocked and (clock.timed or not large):
+            legs = Search(job._replace(legs=legs), claims, schedule, seed).run(jobs)
+        stages.append(stage("refinement", problem, layers, legs))
+        legs = polish(job._replace(legs=legs, clock=clock.in_reserve()), effort=4.0)
+        stages.append(stage("shortening", problem, layers, legs))
+    plan = claims.certify(assemble(problem, layers, legs), legs)
+    return replace(plan, layers=(record,), stages=tuple(stages))

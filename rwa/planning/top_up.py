@@ -52,7 +52,7 @@ def _place_exactly(job: Job, units: Array) -> None:
             free = layers.room(graph, legs, rows)
 
 
-def by_priority(job: Job, serve: Callable[[Job, int], Legs]) -> Legs:
+def by_priority(job: Job, serve: Callable[[Job, int], Legs], keep_equal: bool = False) -> Legs:
     """Let `serve` try for more of each priority in turn, with all lower ones out of its way."""
     problem, legs = job.problem, job.legs
     for priority in problem.priorities:
@@ -63,7 +63,7 @@ def by_priority(job: Job, serve: Callable[[Job, int], Legs]) -> Legs:
         trial = legs.copy()
         trial.layer[lower] = UNPLACED
         trial = serve(job._replace(legs=trial), priority)
-        if problem.served(trial)[own].sum() > problem.served(legs)[own].sum():
+        if problem.served(trial)[own].sum() + keep_equal > problem.served(legs)[own].sum():
             _put_back(job._replace(legs=trial), legs, lower)
             legs = trial
     return legs

@@ -39,9 +39,6 @@ class Tactics(NamedTuple):
     fade: float  # the share of its raises that a unit keeps, each time that they fade
     fade_every: int  # bids
     stir: float  # the share of bids made by a placed leg, looking for a cheaper place
-    keep_halves: bool = (
-        True  # leave a protected unit's one lightpath in place while the other waits
-    )
 
 
 @kernel
@@ -104,9 +101,6 @@ def _bid(
         funds -= cost
         if last_lane < 0:
             market.raised[unit] += tactics.raise_by
-            for half in range(unit, last + 1):
-                if legs.layer[half] >= 0 and market.worth[unit] == 1 and not tactics.keep_halves:
-                    eject(graph, legs, board, market, half)
             return
     for leg in range(unit, last + 1):
         if legs.layer[leg] < 0:

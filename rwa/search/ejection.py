@@ -87,8 +87,9 @@ class Ejection:
         return run_chains(self.graph, self.rules, *state, self.work + int(work))
 
     def result(self) -> Legs:
-        """The best state, on the caller's layers."""
-        legs = self.best.copy()._replace(layer=self.layers[self.best.layer].astype(np.int32))
+        """The best state on the caller's layers; the latest, if that is as good."""
+        state = self.legs if self.market.tally[SERVED] == self.score else self.best
+        legs = state.copy()._replace(layer=self.layers[state.layer].astype(np.int32))
         legs.drop_halves()
         return legs
 
