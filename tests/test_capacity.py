@@ -73,8 +73,10 @@ def test_unroutable_units_do_not_count_toward_the_target():
     assert (result.today.offered, result.today.unroutable) == (4, 3)
 
 
-def test_each_upgrade_buys_what_the_cuts_allow():
+@pytest.mark.parametrize("work", [10**6, 1], ids=["all candidates", "a shortlist"])
+def test_each_upgrade_buys_what_the_cuts_allow(work, monkeypatch):
     """The two ways carry 2 (held back by AB) and 3 (by CD); the other links could take 12."""
+    monkeypatch.setattr("rwa.studies.capacity.SHORTLIST_WORK", work)
     network = ring(12, AB={"capacity": 2}, CD={"capacity": 3})
     result = study(network, traffic(demand("AC")), upgrades=1)
     assert result.largest_planned.scale == 5

@@ -14,7 +14,8 @@ from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import open_workers
 
 CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
-CANDIDATES = 4  # links that are tried for each addition
+CANDIDATES = 6  # links that are tried for each addition
+SHORTLIST_WORK = 150_000  # units times links, over the candidates that are planned in earnest
 MAX_TARGET = 0.5
 
 
@@ -238,8 +239,21 @@ def _best_addition(
     networks = {with_extra_fibre(topology, link.id): link for link in links}
     if not networks:
         return None
-    growth.run(networks, [missed])
-    best = growth.least_blocked(networks, missed)
-    if ahead := [n for n in networks if is_planned(growth.trial(n, missed).point)]:
-        best, last, _ = growth.frontier(ahead, is_planned, missed, stride=max(1, missed // 16))
+    stride = max(1, missed // 16)
+    finalists = _shortlist(growth, list(networks), missed + stride)
+    growth.run(finalists, [missed])
+    best = growth.least_blocked(finalists, missed)
+    if ahead := [n for n in finalists if is_planned(growth.trial(n, missed).point)]:
+        best, last, _ = growth.frontier(ahead, is_planned, missed, stride=stride)
     return networks[best], best, last
+
+
+def _shortlist(growth: Growth, networks: list[Topology], percent: int) -> list[Topology]:
+    """All of the networks if plans are cheap; else those that the fast greedy method favours."""
+    affordable = max(2, SHORTLIST_WORK // (growth.units(percent) * len(networks[0].links)))
+    if len(networks) <= affordable:
+        return networks
+    rough = Growth(replace(growth.question, method="greedy"), growth.workers)
+    rough.stage = growth.stage
+    rough.run(networks, [percent])
+    return sorted(networks, key=lambda n: rough.trial(n, percent).point.blocked)[:affordable]

@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from rwa.errors import InputError
-from rwa.model import Demands, Lightpath, Plan, Topology
+from rwa.model import Demands, Lightpath, Method, Plan, Topology
 from rwa.studies.changes import checked_plan
 from rwa.studies.workers import Workers
 
@@ -62,6 +62,7 @@ class Question:
     target: float
     seed: int
     effort: float
+    method: Method = "mp"
 
     def attempt(self, case: tuple[Topology, int]) -> Trial:
         """Plan one network at one percentage."""
@@ -70,6 +71,7 @@ class Question:
             topology,
             self.demands.scaled(scale),
             existing=self.existing,
+            method=self.method,
             seed=self.seed,
             effort=self.effort * EFFORT,
         )
