@@ -10,7 +10,7 @@ from rwa.planning import drafts
 from rwa.planning.layers import Job, LayerLoop, hop_limit
 from rwa.planning.problem import Problem
 
-RATE, SWEEPS = 2e-6, 1500  # of cumulative reinforcement, unless the graph is too large for them
+RATE, SWEEPS = 2e-6, 900  # of cumulative reinforcement, unless the graph is too large for them
 REWARD = 4.0  # for a path, in lengths of the longest request
 GREEDY_STARTS = 100
 # Size is arcs times commodities, which the time of a sweep follows.

@@ -17,7 +17,7 @@ from rwa.planning.top_up import top_up_by_priority
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.routing.trees import distances
 
-ROUNDS, REGIONS = 4, 6  # restarts by default, and regions solved again in each
+ROUNDS, REGIONS = 4, 4  # restarts by default, and regions solved again in each
 
 
 class Search:
