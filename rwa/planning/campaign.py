@@ -25,7 +25,8 @@ RECIPES = (
 )
 # Work is counted, not timed, so that a seed gives one plan. A second is roughly 2e8 of it.
 WORK_A_LEG = 200_000
-LEAST_WORK, MOST_WORK = 20_000_000, 1_500_000_000
+PROTECTED_WORK = 8  # a protected leg counts as this many more, since pairs are slow to move
+LEAST_WORK, MOST_WORK = 20_000_000, 1_200_000_000
 WORK_AN_ARC_SWEEP = 80
 WORK_A_LAYER = 300_000
 DRAFTS, DRAFT_WORK = 3, 150_000_000  # more than one is built only while they are this cheap
@@ -35,22 +36,24 @@ ROUNDS = 6
 class Campaign:
     """Holds the best legs so far. Its methods may run on several threads."""
 
-    def __init__(self, job: Job, claims: Claims, seed: int) -> None:
-        self.job, self.claims, self.seed, self.lock = job, claims, seed, Lock()
+    def __init__(self, job: Job, claims: Claims, seed: int, effort: float) -> None:
+        self.job, self.claims, self.seed, self.effort = job, claims, seed, effort
+        self.lock = Lock()
         self.draft = self._draft(job, 0, short=claims.wavelengths.short)
         self.draft_work = self._cost(self.draft)
         self.best = self.draft.legs
-        for number in range(1, min(DRAFTS, DRAFT_WORK // self.draft_work + 1)):
+        for number in range(1, min(DRAFTS, int(effort * DRAFT_WORK / self.draft_work) + 1)):
             if self._is_unbeatable() or not job.clock.running():
                 break
             draft = self._draft(job, number, short=bool((self.best.layer < 0).any()))
             if self._offer(draft.legs):
                 self.draft = draft
 
-    def refine(self, effort: float, jobs: int) -> Legs:
+    def refine(self, jobs: int) -> Legs:
         """Play the fixed rounds, or with a time limit as many as fit, until the bound is met."""
-        job, clock = self.job, self.job.clock
-        budget = effort * np.clip(WORK_A_LEG * len(job.legs.task), LEAST_WORK, MOST_WORK)
+        job, clock, effort = self.job, self.job.clock, self.effort
+        weight = len(job.legs.task) + PROTECTED_WORK * (job.legs.partner >= 0).sum()
+        budget = effort * np.clip(WORK_A_LEG * weight, LEAST_WORK, MOST_WORK)
         share = budget / ROUNDS
         self._play(job, 0, share / 2, fresh=False)
         if not self._is_unbeatable():

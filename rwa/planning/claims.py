@@ -34,7 +34,7 @@ class Claims:
         bound = self.blocking if blocked else self.wavelengths
         reached = blocked or len(layers.in_use(legs))
         if bound.value < reached:
-            clock = self.clock.at_most(0.4)
+            clock, effort = self.clock.at_most(0.4), effort * (10 if self.clock.timed else 1)
             clock.progress("bound", 0, 1, "linear program")
             bound.tighten(
                 effort, clock.seconds_left, lambda: clock.running() and bound.value < reached

@@ -9,11 +9,11 @@ from rwa.routing.legs import UNPLACED, Legs
 from rwa.search.ejection import Ejection, new_terms
 from rwa.search.shortening import shorten
 
-WORK_A_LEG = 20_000
+WORK_A_LEG = 50_000
 LEAST_WORK, MOST_WORK = 500_000, 100_000_000
 SLICES = 20
 LONGEST = 6000  # the longest shortest route, in the search's 16-bit units
-TOLL = 0.25  # the highest toll, as a share of the mean link
+TOLL = 2.0  # the highest toll, in mean links
 
 
 def polish(job: Job, effort: float) -> Legs:

@@ -181,12 +181,23 @@ def _check_rules_kept(network: Network, demands: Demands, inventory: Inventory) 
                 route, backup = network.arcs_of(p), p.role == "backup"
                 name = f"existing lightpath {p.demand} unit {p.unit} ({p.role})"
                 if not router.allows(task, backup, route):
-                    faults.append(f"{name} breaks its demand's max_km, max_hops, via or avoid")
+                    faults.append(f"{name} {_broken_rule(demands.by_id[p.demand], p)}")
                 elif not router.allows(task, backup, route, partner):
                     faults.append(f"{name} shares a risk with the unit's other lightpath")
                 partner = route
     if faults:
         raise InputError(*faults)
+
+
+def _broken_rule(demand: Demand, lightpath: Lightpath) -> str:
+    """The wording for a lightpath that the rules have refused."""
+    if demand.max_km is not None and (lightpath.km or 0) > demand.max_km:
+        return f"is {lightpath.km:,g} km long, and its demand's limit is {demand.max_km:,g}"
+    if demand.max_hops is not None and len(lightpath.links) > demand.max_hops:
+        return f"has {len(lightpath.links)} hops, and its demand's limit is {demand.max_hops}"
+    if used := [name for name in demand.avoid if name in (*lightpath.path, *lightpath.links)]:
+        return f"uses {', '.join(used)}, which its demand avoids"
+    return f"does not visit {', '.join(demand.via)} in order, as its demand requires"
 
 
 def _check_memory(topology: Topology, demands: Demands) -> int:

@@ -14,7 +14,7 @@ from rwa.routing.legs import Routes
 
 ROUNDS = 40
 MOST_TASKS = 30_000
-MOST_ITERATIONS = 20_000  # of the simplex method over all rounds; work, so that runs repeat
+MOST_WORK = 5e7  # simplex iterations times rows; counted and not timed, so that runs repeat
 
 
 def dual_prices(
@@ -60,7 +60,7 @@ def dual_prices(
         add(1.0, 1, np.zeros(channels, np.int64), np.arange(channels), -slots)
     rows = np.flatnonzero(fractional.flows.amount[:, :KEPT] > 0)
     add_routes(fractional.flows.kept, rows, rows // KEPT)
-    iterations = int(min(MOST_ITERATIONS * max(effort, 0.2), 1e9))
+    iterations = int(min(MOST_WORK / len(upper) * max(effort, 0.2), 1e9))
     for _ in range(ROUNDS):
         highs.setOptionValue("simplex_iteration_limit", max(iterations, 0))
         highs.run()

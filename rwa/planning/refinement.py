@@ -19,6 +19,7 @@ SET_UP = 100_000  # the least work that a search counts as
 MEAN_ROUTE, DEAREST_ROUTE = 200, 5000  # prices in the auction's 16-bit units
 MARGINAL_ROUTE, ANY_UNIT = 400, 1200  # the same, where capacity is short
 SWAPPING = Tactics(raise_by=20.0, fade=0.5, fade_every=300, stir=0.4)
+CROWD = 10  # waiting units, past which a search is not stuck but short of room
 TURNS = 8  # of swapping and squeezing, in one search for more units
 SPARE_LAYERS = 32  # of each band, on offer to blocked units
 
@@ -32,14 +33,15 @@ class Style:
     floor: float = 0.05
     markup: float = 1.0  # a unit is worth its cheapest route, and this share more
     jitter: int = 4
+    crowd: int = 5  # raises grow while no more than this many extra units wait
 
 
 STYLES = (
-    Style(Tactics(10.0, 0.7, 5000, 0.5)),
-    Style(Tactics(2.0, 0.97, 5000, 0.3)),
-    Style(Tactics(40.0, 0.8, 5000, 0.3), markup=2.0),
-    Style(Tactics(4.0, 0.8, 5000, 0.6), markup=0.5, jitter=1),
-    Style(Tactics(20.0, 0.9, 5000, 0.3), sharpness=60.0, jitter=16),
+    Style(Tactics(4.0, 0.8, 5000, 0.3), sharpness=40.0, floor=0.03),
+    Style(Tactics(2.0, 0.95, 5000, 0.1), markup=0.6),
+    Style(Tactics(30.0, 0.9, 5000, 0.4), sharpness=150.0, floor=0.01, crowd=20),
+    Style(Tactics(1.0, 0.9, 5000, 0.03), jitter=1),
+    Style(Tactics(10.0, 0.7, 5000, 0.5), markup=2.0, jitter=12),
 )
 
 
@@ -157,9 +159,14 @@ class Refiner:
     ) -> Ejection:
         graph, rules, free = job.problem.graph, job.problem.rules, job.layers.free(lanes)
         search = Ejection(graph, rules, job.legs, lanes, free, worth, terms, job.rng)
+        steer, tactics, fewest = tactics is None, tactics or self.style.tactics, search.waiting
         while search.waiting and search.work < work and job.clock.running():
             job.clock.progress("refinement", search.work, work, f"trying {len(lanes)} wavelengths")
-            search.run(tactics or self.style.tactics, min(SLICE, work - search.work + 1))
+            search.run(tactics, min(SLICE, work / 20, work - search.work) + 1)
+            fewest = min(fewest, search.waiting)
+            if steer:  # larger raises free a search that is stuck, and melt one that is not
+                step = 1.25 if search.waiting <= min(fewest, CROWD) + self.style.crowd else 0.8
+                tactics = tactics._replace(raise_by=min(max(tactics.raise_by * step, 0.5), 300.0))
         return search
 
 

@@ -29,7 +29,7 @@ def solve(
     layers = problem.spectrum.layers(weights, max(len(legs.task), 1))
     job = Job(problem, layers, legs, np.random.default_rng(seed), clock)
     if method == "mp":
-        campaign = Campaign(job, claims, seed)
+        campaign = Campaign(job, claims, seed, settings.effort)
         draft = campaign.draft
     elif method == "greedy":
         draft = drafts.greedy(job)
@@ -38,7 +38,7 @@ def solve(
         draft = drafts.recorded(layers, legs, [])
     legs, stages = draft.legs, [stage("layers", problem, layers, draft.legs)]
     if method == "mp" and settings.refine:
-        legs = campaign.refine(settings.effort, jobs)
+        legs = campaign.refine(jobs)
         stages.append(stage("refinement", problem, layers, legs))
         legs = polish(job._replace(legs=legs, clock=clock.in_reserve()), settings.effort)
         layers.close_gaps(legs)

@@ -31,6 +31,8 @@ from rwa.search.market import (
 )
 from rwa.search.scan import Scan, slide_window
 
+RETHINK = 0.2  # the share of a protected unit's bids in which it gives up the path that it has
+
 
 class Tactics(NamedTuple):
     """How the auction is run. Amounts are in base prices."""
@@ -85,6 +87,10 @@ def _bid(
 ) -> None:
     partner, funds = legs.partner[unit], value_of(market, unit)
     last = max(unit, partner)
+    if partner >= 0 and uniform(market.random) < RETHINK:
+        for leg in range(unit, last + 1):
+            if legs.layer[leg] >= 0:
+                eject(graph, legs, board, market, leg)
     if partner >= 0 and legs.layer[unit] < 0 and legs.layer[partner] < 0:
         row = stock_row(legs, market, unit)
         for role in range(2 if market.stock.hops[row, 0] and uniform(market.random) < 0.5 else 0):
