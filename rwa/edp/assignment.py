@@ -55,7 +55,7 @@ def match_sides(pairing: Pairing, degree: int, rows: int, columns: int, work: As
 
 
 @inline
-def _held(work: Assignment, row: int) -> float:
+def _held(work: Assignment, row: int) -> np.float32:
     return work.gain[row, work.taken[row]] if work.taken[row] >= 0 else np.float32(0)
 
 

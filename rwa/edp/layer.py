@@ -33,7 +33,7 @@ class Offer(NamedTuple):
 
     price: Array  # [channel]
     batches: Array
-    count: Array  # beside `batches`: how many of its legs are on offer
+    paths: Array  # beside `batches`: how many of its legs are on offer
     reward: Array  # beside `batches`: for each leg
 
 
@@ -128,7 +128,7 @@ class LayerBuilder:
             assert banned is not None
             self._restrict(self.backlog.legs[self.backlog.next[batch]], banned[row])
         source = np.concatenate([np.flatnonzero(is_source), rules.source[tasks[len(plain) :]]])
-        count, reward = offer.count[chosen], offer.reward[chosen]
+        count, reward = offer.paths[chosen], offer.reward[chosen]
         return Requests(source, commodity, rules.target[tasks], count, reward, banned), batches
 
     def _restrict(self, leg: int, banned: Array) -> None:

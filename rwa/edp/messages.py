@@ -45,7 +45,7 @@ class Ends(NamedTuple):
 
     row: Array  # [node, 2] its row of targets, and its row of sources
     cost: Array  # [row, commodity] less the reward for ending here; NEVER where there is no end
-    count: Array  # [row, commodity] how many paths may end here
+    room: Array  # [row, commodity] how many paths may end here
 
 
 class Desk(NamedTuple):
@@ -126,7 +126,7 @@ def _rank_offers(ends: Ends, desk: Desk, node: int, degree: int, ports: int) -> 
                     c = block + first_bit(better)
                     better &= better - 1
                     gain = -(desk.heard[k, c] + ends.cost[row, c])
-                    for _ in range(min(ends.count[row, c], degree)):
+                    for _ in range(min(ends.room[row, c], degree)):
                         if gain > desk.solo[port]:
                             _insert_offer(desk, port, degree, gain, 2 * c + side)
 
@@ -171,7 +171,7 @@ def _seat_ends(ends: Ends, desk: Desk, matcher: Matcher, node: int, ports: int) 
             if extra <= 0:
                 break
             row = ends.row[node, end & 1]
-            copies = ends.count[row, end >> 1]
+            copies = ends.room[row, end >> 1]
             if desk.end_member[end] < 0:
                 desk.end_member[end] = members
                 for member in range(members, members + copies):

@@ -20,7 +20,7 @@ class Requests(NamedTuple):
     source: Array  # [commodity]
     commodity: Array  # [request]
     target: Array  # [request]
-    count: Array  # [request] the most paths that are wanted
+    paths: Array  # [request] the most paths that are wanted
     reward: Array  # [request] earned by each path
     banned: Array | None = None  # [commodity, arc]
 
@@ -63,7 +63,7 @@ class MinSum:
         self.messages = _first_messages(arc_cost, requests, schedule, rng)
         self.ends = _ends(graph, requests)
         degree = np.diff(graph.first)
-        room = np.minimum(self.ends.count, degree.max()).sum(axis=1)[self.ends.row].sum(axis=1)
+        room = np.minimum(self.ends.room, degree.max()).sum(axis=1)[self.ends.row].sum(axis=1)
         members = int((2 * degree + np.minimum(room, 2 * degree.astype(np.int64) ** 3)).max())
         # A node with no open arc has nothing to say, and is skipped.
         is_open = np.isfinite(arc_cost)
@@ -115,9 +115,9 @@ def _ends(graph: Graph, requests: Requests) -> Ends:
     targets = row[requests.target, 0], requests.commodity
     flat = np.ravel_multi_index(targets, cost.shape)
     np.minimum.at(cost.reshape(-1), flat, -requests.reward.astype(np.float32))
-    np.add.at(count.reshape(-1), flat, requests.count.astype(np.int32))
+    np.add.at(count.reshape(-1), flat, requests.paths.astype(np.int32))
     sources = row[requests.source, 1], np.arange(commodities)
-    cost[sources], count[sources] = 0, np.bincount(requests.commodity, requests.count, commodities)
+    cost[sources], count[sources] = 0, np.bincount(requests.commodity, requests.paths, commodities)
     return Ends(row, cost, count)
 
 

@@ -29,7 +29,7 @@ def _put(heap: Heap, index: int, item: int, key: float) -> None:
 @inline
 def push(heap: Heap, item: int, key: float) -> None:
     """Add an item, or lower its key. A higher key changes nothing."""
-    index = np.int64(heap.place[item])
+    index = heap.place[item]
     if index < 0:
         index = heap.size[0]
         heap.size[0] += 1

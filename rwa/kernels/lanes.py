@@ -11,15 +11,18 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from rwa.kernels.jit import Array
 
 BYTES = 64
 FLOATS = 16
 WORDS = 32
+
+# An intrinsic is written as its typing rule and called without that rule's first argument.
+intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 def padded(count: int, lanes: int) -> int:
@@ -32,7 +35,7 @@ def aligned(rows: int, width: int, dtype: type, fill: float) -> Array:
     size = rows * width * np.dtype(dtype).itemsize
     raw = np.empty(size + BYTES, np.uint8)
     start = -raw.ctypes.data % BYTES
-    matrix = raw[start : start + size].view(dtype).reshape(rows, width)
+    matrix: Array = raw[start : start + size].view(dtype).reshape(rows, width)
     matrix.fill(fill)
     return matrix
 
@@ -101,7 +104,7 @@ def store(_: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
     return types.void(matrix, row, column, vector), emit
 
 
-def _broadcast(dtype: Any) -> Callable[..., Any]:
+def _broadcast(dtype: Any) -> Any:
     vector = _vector_of(dtype)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -118,7 +121,7 @@ floats = _broadcast(types.float32)  # one number in all 16 lanes
 words = _broadcast(types.uint16)  # one number in all 32 lanes
 
 
-def _extreme(symbol: str) -> Callable[..., Any]:
+def _extreme(symbol: str) -> Any:
     def emit(_: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(_compare(builder, signature.args[0], symbol, *arguments), *arguments)
 

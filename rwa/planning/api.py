@@ -24,8 +24,8 @@ from rwa.model import (
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.planning.clock import Clock
-from rwa.planning.problem import Problem, build_problem
-from rwa.planning.single import solve_single
+from rwa.planning.inputs.problem import Problem, build_problem
+from rwa.planning.single_layer.solver import solve_single
 from rwa.planning.solver import solve
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from rwa.kernels.jit import Array
 from rwa.model import Blocked, Lightpath, Plan, Role, Stage, Summary, Weight
-from rwa.planning.problem import Problem
-from rwa.planning.screening import Verdict
-from rwa.planning.spectrum import Layers
+from rwa.planning.inputs.problem import Problem
+from rwa.planning.inputs.screening import Verdict
+from rwa.planning.inputs.spectrum import Layers
 from rwa.routing.legs import Legs
 from rwa.version import __version__
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa.edp.minsum import Schedule
 from rwa.planning import drafts
-from rwa.planning.claims import Claims
+from rwa.planning.bounding.claims import Claims
 from rwa.planning.drafts import Draft, rank
 from rwa.planning.layers import Job
 from rwa.planning.pricing import Recipe

@@ -7,7 +7,7 @@ from threading import Event
 
 from rwa.monitor import Monitor
 
-SECONDS_A_LEG = 6e-5
+SHORTENING_A_LEG, FINISHING_A_LEG, FINISHING_A_SIZE = 3e-5, 4e-5, 5e-7  # seconds
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Clock:
     deadline: float = math.inf  # on `time.monotonic`
     done: Event = field(default_factory=Event)  # another thread has made this work needless
     quiet: bool = False
-    reserve: float = 0.0  # seconds that were taken off the deadline
+    reserve: float = 0.0  # seconds for shortening, which were taken off the deadline
 
     @property
     def timed(self) -> bool:
@@ -33,14 +33,18 @@ class Clock:
         if not self.quiet:
             self.monitor.progress(stage, done, total, note)
 
-    def reserving(self, legs: int) -> "Clock":
-        """This clock, stopping early enough to shorten, check and write so many lightpaths."""
-        seconds = min(0.03 * self.seconds_left, 2.0) + SECONDS_A_LEG * legs
-        return replace(self, deadline=self.deadline - seconds, reserve=seconds)
+    def reserving(self, legs: int, size: int) -> "Clock":
+        """This clock, stopping early enough to shorten, prove, check and write the plan.
+
+        `size` is arcs times sources, which the time to check a certificate follows.
+        """
+        shortening = min(0.03 * self.seconds_left, 2.0) + SHORTENING_A_LEG * legs
+        finishing = FINISHING_A_LEG * legs + min(FINISHING_A_SIZE * size, 2.0)
+        return replace(self, deadline=self.deadline - shortening - finishing, reserve=shortening)
 
     def in_reserve(self) -> "Clock":
-        """This clock, with the part of the reserve that is for shortening."""
-        return replace(self, deadline=self.deadline + self.reserve / 2, reserve=0.0)
+        """This clock, with the time that was kept back for shortening."""
+        return replace(self, deadline=self.deadline + self.reserve, reserve=0.0)
 
     def at_most(self, share: float) -> "Clock":
         """This clock, with only a share of the time that is left."""

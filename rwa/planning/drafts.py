@@ -8,10 +8,10 @@ import numpy as np
 from rwa.edp.layer import Tally
 from rwa.kernels.jit import Array
 from rwa.model import Layer
+from rwa.planning.inputs.problem import Problem
+from rwa.planning.inputs.spectrum import Layers
 from rwa.planning.layers import Job, greedy_layers
 from rwa.planning.pricing import Recipe, message_layers
-from rwa.planning.problem import Problem
-from rwa.planning.spectrum import Layers
 from rwa.planning.top_up import top_up_by_priority
 from rwa.routing.legs import Legs
 

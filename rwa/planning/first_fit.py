@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
+from rwa.planning.inputs.screening import tie_broken_lengths
 from rwa.planning.layers import Job
-from rwa.planning.screening import tie_broken_lengths
 from rwa.routing.router import Query
 
 ROUTES = 3

@@ -9,8 +9,8 @@ from rwa.edp.layer import LayerBuilder, Tally
 from rwa.edp.placing import new_backlog
 from rwa.kernels.jit import Array
 from rwa.planning.clock import Clock
-from rwa.planning.problem import Problem
-from rwa.planning.spectrum import Layers
+from rwa.planning.inputs.problem import Problem
+from rwa.planning.inputs.spectrum import Layers
 from rwa.routing.legs import Legs
 from rwa.routing.trees import distances
 

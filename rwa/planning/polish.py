@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from rwa.planning.inputs.screening import tie_broken_lengths
 from rwa.planning.layers import Job
-from rwa.planning.screening import tie_broken_lengths
 from rwa.planning.top_up import top_up_by_priority
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.search.ejection import Ejection, new_terms
@@ -21,7 +21,8 @@ def polish(job: Job, effort: float) -> Legs:
     legs = _straighten(job)
     work = effort * np.clip(WORK_A_LEG * len(legs.task), LEAST_WORK, MOST_WORK)
     if len(legs.placed) and work and job.clock.running():
-        legs = _straighten(job._replace(legs=_trade(job._replace(legs=legs), work)))
+        legs = _trade(job._replace(legs=legs, clock=job.clock.at_most(0.4)), work)
+        legs = _straighten(job._replace(legs=legs))
     return legs
 
 
@@ -47,15 +48,16 @@ def _trade(job: Job, work: float) -> Legs:
 def _straighten(job: Job) -> Legs:
     """Take free shorter routes, and serve what that makes room for, until nothing changes."""
     problem, layers, legs = job.problem, job.layers, job.legs.copy()
-    while True:
+    while job.clock.running():
         used = layers.in_use(legs)
         free = layers.room(problem.graph, legs, used)
         rows = np.where(legs.layer >= 0, np.searchsorted(used, legs.layer), UNPLACED).astype(
             np.int32
         )
-        shorten(problem.new_router(), legs._replace(layer=rows), free)
+        shorten(problem.new_router(), legs._replace(layer=rows), free, job.clock.running)
         legs.layer[rows >= 0] = used[rows[rows >= 0]]
         fuller = top_up_by_priority(job._replace(legs=legs))
         if fuller is legs:
-            return legs
+            break
         legs = fuller
+    return legs

@@ -1,18 +1,22 @@
 """Message-passing layers, priced by the congestion of the demand that is still to come."""
 
-from dataclasses import dataclass, field
+import math
+import time
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rwa.edp.layer import Offer, Tally
 from rwa.edp.minsum import Schedule
 from rwa.kernels.jit import Array
+from rwa.planning.clock import Clock
 from rwa.planning.fractional import CLOSED, FULL_PRICE, KEPT, Fractional
+from rwa.planning.inputs.problem import Problem
 from rwa.planning.layers import Job, LayerLoop
-from rwa.planning.problem import Problem
 
 ADMISSION_STEPS = (4, 5), (12, 15)  # a sharpness, and the passes at it
 ADMISSION_PASSES = 5  # before each layer
+GEARS = 4  # of `_Pace`; each halves the sweeps
 DETOUR = 2  # the fill takes no route dearer than this many times the cheapest
 
 
@@ -55,12 +59,14 @@ def message_layers(
     loop, clock, bands = LayerLoop(job, waiting), job.clock, job.layers.band
     builder, backlog, pricer = loop.builder, loop.backlog, _Pricer(job, loop, recipe, horizon)
     several_fibres = job.problem.spectrum.fibres.max(initial=0) > 1
+    pace = _Pace(clock, recipe.schedule)
     for layer in loop:
+        schedule = pace.schedule(max((horizon or len(bands)) - layer, 1))
         while True:  # a round for each fibre
-            offer, distance = pricer.offer(layer)
-            if not (clock.running() and len(offer.batches)):
+            offer, distance = pricer.offer(layer, reprice=schedule is not None)
+            if schedule is None or not len(offer.batches):
                 break
-            placed = builder.pass_messages(offer, recipe.schedule, lambda _: clock.running())
+            placed = builder.pass_messages(offer, schedule, lambda _: clock.running())
             if not (placed and several_fibres and backlog.waiting.any()):
                 break
         order = np.argsort(-distance, kind="stable")
@@ -69,6 +75,23 @@ def message_layers(
         if horizon and (last_of_band or not builder.tally.by_messages + builder.tally.by_fill):
             builder.fill(offer.price, np.flatnonzero(backlog.waiting))
     return loop.tallies
+
+
+class _Pace:
+    """Under a time limit, speeds up reinforcement so that every layer gets its turn."""
+
+    def __init__(self, clock: Clock, slowest: Schedule) -> None:
+        self.clock, self.slowest, self.gear, self.last = clock, slowest, 0, math.inf
+
+    def schedule(self, layers_left: int) -> Schedule | None:
+        """The next layer's schedule, or None if there is only time to fill it."""
+        now = time.monotonic()
+        behind = 1.25 * (now - self.last) * layers_left > self.clock.seconds_left
+        self.gear, self.last = min(max(self.gear + (1 if behind else -1), 0), GEARS), now
+        if self.gear == GEARS or not self.clock.running():
+            return None
+        rate, sweeps = self.slowest.rate * 4**self.gear, self.slowest.most_sweeps >> self.gear
+        return replace(self.slowest, rate=rate, most_sweeps=sweeps)
 
 
 class _Pricer:
@@ -86,10 +109,10 @@ class _Pricer:
             self.routing.balance(slots, recipe.sharpness, recipe.floor, 7 * job.clock.running())
         self.price: Array | None = None
 
-    def offer(self, layer: int) -> tuple[Offer, Array]:
+    def offer(self, layer: int, reprice: bool) -> tuple[Offer, Array]:
         """The offer for the open layer, and the priced distance of each batch in it."""
         recipe, backlog = self.recipe, self.loop.backlog
-        if self.job.clock.running() or self.price is None:
+        if reprice or self.price is None:
             self._reprice(layer)
         assert self.price is not None
         count = backlog.waiting if self.horizon else self._admitted()

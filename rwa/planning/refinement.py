@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rwa.kernels.jit import Array
-from rwa.planning.claims import Claims
+from rwa.planning.bounding.claims import Claims
 from rwa.planning.fractional import CLOSED, Fractional
 from rwa.planning.layers import Job
 from rwa.planning.pricing import admission

@@ -7,20 +7,20 @@ import numpy as np
 from rwa.model import Method, Plan, Settings
 from rwa.planning import drafts
 from rwa.planning.assembly import assemble, stage
+from rwa.planning.bounding.claims import Claims
 from rwa.planning.campaign import Campaign
-from rwa.planning.claims import Claims
 from rwa.planning.clock import Clock
 from rwa.planning.first_fit import first_fit
+from rwa.planning.inputs.problem import Problem
 from rwa.planning.layers import Job
 from rwa.planning.polish import polish
-from rwa.planning.problem import Problem
 
 
 def solve(
     problem: Problem, method: Method, settings: Settings, seed: int, jobs: int, clock: Clock
 ) -> Plan:
     legs = problem.new_legs()
-    clock = clock.reserving(len(legs.task))
+    clock = clock.reserving(len(legs.task), problem.size)
     claims = Claims(problem, clock)
     # The baselines take wavelengths in their natural order, as their users would.
     weights = (

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from rwa.kernels.jit import Array
+from rwa.planning.inputs.screening import tie_broken_lengths
 from rwa.planning.layers import Job, LayerLoop
-from rwa.planning.screening import tie_broken_lengths
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.routing.router import Query
 

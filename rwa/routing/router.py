@@ -64,16 +64,13 @@ class Router:
         roles = [False] if self.rules.protection[query.task] == NONE else [False, True]
         roles = roles if query.only_backup is None else [query.only_backup]
         start = tuple(_Bans(query.without) for _ in roles)
-        paths = [self._path(query, backup, _Bans(query.without)) for backup in roles]
+        found = [path for backup in roles if (path := self._path(query, backup, start[0]))]
         tick, seen = itertools.count(), {start}
-        queue = [(0.0, next(tick), start, paths)]
+        queue = [(0.0, next(tick), start, found)] if len(found) == len(roles) else []
         for step in range(branches):
             if not queue:
                 break
-            *_, bans, paths = heapq.heappop(queue)
-            found = [path for path in paths if path is not None]
-            if len(found) < len(roles):
-                continue
+            _, _, bans, found = heapq.heappop(queue)
             choices = self._conflict(query.task, found)
             if not choices:
                 return found
@@ -85,7 +82,7 @@ class Router:
                     both = [*found[:index], path, *found[index + 1 :]]
                     # Late in the search, diving for any answer beats holding out for the best.
                     key = sum(p.price for p in both) if 2 * step < branches else -float(step)
-                    heapq.heappush(queue, (key, next(tick), child, list(both)))
+                    heapq.heappush(queue, (key, next(tick), child, both))
         self.gave_up = bool(queue) or bool(self.walk.overflowed[0])
         return None
 

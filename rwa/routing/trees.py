@@ -113,7 +113,7 @@ def cheapest_pair(
         state = pop(residual.heap)
         node = state % nodes
         for arc in range(graph.first[node], graph.first[node + 1]):
-            head = onward = np.int64(graph.head[arc])
+            head = onward = graph.head[arc]
             step = 0.0
             if not used[graph.reverse[arc]]:
                 if state >= nodes or used[arc] or banned[arc]:

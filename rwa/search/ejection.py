@@ -76,12 +76,12 @@ class Ejection:
     def work(self) -> int:
         return int(self.scan.counters[1])
 
-    def run(self, tactics: Tactics, work: int) -> None:
+    def run(self, tactics: Tactics, work: float) -> None:
         """Bid until nothing waits, or for this much more work."""
         state = self.legs, self.best, self.board, self.scan, self.market
         run_auction(self.graph, self.rules, *state, tactics, self.work + int(work))
 
-    def shorten(self, work: int) -> int:
+    def shorten(self, work: float) -> int:
         """Trade places to cut the total length, for this much more work. Return the trades."""
         state = self.legs, self.best, self.board, self.scan, self.market
         return run_chains(self.graph, self.rules, *state, self.work + int(work))

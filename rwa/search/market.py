@@ -62,7 +62,7 @@ def quote(
     leg: int,
     limit: int,
 ) -> tuple[int, int]:
-    """Set an unplaced leg's route to its cheapest under `limit`. Return the cost and lane, or -1."""
+    """Give an unplaced leg its cheapest route under `limit`. Return the cost, and lane or -1."""
     task, backup = legs.task[leg], is_backup(legs, leg)
     source, target, ruled = rules.source[task], rules.target[task], market.ruled[task]
     forbidden, lane = market.forbidden[0 if ruled else 1], -1

@@ -79,7 +79,7 @@ def scan_routes(
         node = pop(scan.heap)
         for arc in range(graph.first[node], graph.first[node + 1]):
             head, base = graph.head[arc], scan.base[graph.channel[arc]]
-            to_go = np.int64(scan.to_go[row, head])
+            to_go = scan.to_go[row, head]
             if forbidden[arc] or head == source or least + base + to_go >= limit:
                 continue
             if scan.seen[head] != stamp:
@@ -113,7 +113,7 @@ def _relax(
         store(cost, head, lane, minimum(offer, load(cost, head, lane)))
         store(came, head, lane, where(better, link, load(came, head, lane)))
         least = where(better, minimum(least, offer), least)
-    return np.int64(lowest(least))
+    return lowest(least)
 
 
 @inline
@@ -144,4 +144,4 @@ def price_route(graph: Graph, board: Board, scan: Scan, route: Array, node: int)
         store(scan.cost, node, lane, cost)
         least = minimum(least, cost)
     scan.counters[1] += len(route) * (1 + scan.window[1] // WORDS)
-    return np.int64(lowest(least))
+    return lowest(least)

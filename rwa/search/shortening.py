@@ -1,5 +1,7 @@
 """Moving lightpaths onto shorter free routes, until none has one."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rwa.kernels.jit import Array, kernel
@@ -11,21 +13,24 @@ from rwa.routing.trees import distances_to
 from rwa.routing.walks import Walk, cheapest_walk
 
 SHORTER = 1e-7  # a route must gain at least this much
+SLICE = 500  # legs between looks at the clock
 
 
-def shorten(router: Router, legs: Legs, free: Array) -> None:
+def shorten(router: Router, legs: Legs, free: Array, carry_on: Callable[[], bool]) -> None:
     """`legs.layer` indexes the rows of `free[layer, channel]`, the room that they leave."""
-    graph, rules = router.graph, router.rules
+    graph, rules, placed = router.graph, router.rules, legs.placed
     targets, target_row = np.unique(rules.target, return_inverse=True)
-    to_go = distances_to(graph, graph.length, targets)
-    moved = 1
+    to_go, moved = distances_to(graph, graph.length, targets), 1
     while moved:
-        crossing = np.zeros(len(legs.task), np.bool_)
-        moved = _shorten(
-            graph, rules, legs, free, router.walk, legs.placed, to_go, target_row, crossing
-        )
+        moved, crossing = 0, np.zeros(len(legs.task), np.bool_)
+        for start in range(0, len(placed), SLICE):
+            if not carry_on():
+                return
+            state = graph, rules, legs, free, router.walk
+            moved += _shorten(*state, placed[start : start + SLICE], to_go, target_row, crossing)
         router.walk.to_go[:] = 0
-        moved += sum(_shorten_exactly(router, legs, free, leg) for leg in np.flatnonzero(crossing))
+        for leg in np.flatnonzero(crossing).tolist():
+            moved += carry_on() and _shorten_exactly(router, legs, free, leg)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Plans of random problems, against the verifier, check_plan.py, brute force and an exact solver."""
+"""Plans of random problems, against the checkers, brute force and an exact solver."""
 
 import importlib.util
 import json

@@ -1,6 +1,7 @@
 """Hand-made cases with known answers, and the bundled networks against the baselines."""
 
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -111,7 +112,7 @@ def test_nothing_to_plan_or_nothing_to_plan_on(solve, topology, count):
 
 def test_a_problem_too_large_for_memory_is_refused():
     names = [str(i) for i in range(20_000)]
-    links = tuple(Link(a, a, b) for a, b in zip(names, names[1:], strict=False))
+    links = tuple(Link(a, a, b) for a, b in pairwise(names))
     demands = Demands(tuple(Demand(name, name, "0") for name in names[1:]))
     with pytest.raises(InputError, match="memory estimate"):
         rwa.plan(Topology(tuple(map(Node, names)), links), demands)

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from rwa.kernels.jit import Array
+from rwa.planning.bounding.program import dual_prices
+from rwa.planning.bounding.proof import Proof
 from rwa.planning.fractional import Fractional
-from rwa.planning.problem import Problem
-from rwa.planning.program import dual_prices
-from rwa.planning.proof import Proof
+from rwa.planning.inputs.problem import Problem
 
 Steps = tuple[tuple[int, int], ...]  # a sharpness, and the passes at it
 FIRST_STEPS = (8, 4), (24, 4), (64, 8), (160, 12)

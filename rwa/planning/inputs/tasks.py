@@ -9,7 +9,7 @@ import numpy as np
 
 from rwa.kernels.jit import Array
 from rwa.model import Demand, Demands, Lightpath, Topology
-from rwa.planning.existing import Inventory
+from rwa.planning.inputs.existing import Inventory
 from rwa.routing.graph import build_graph
 from rwa.routing.rules import LINK, NODE, NONE, SRLG, Rules
 

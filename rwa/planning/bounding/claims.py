@@ -5,11 +5,11 @@ from functools import cached_property
 
 from rwa.model import Certificate, Plan
 from rwa.planning.assembly import named_weights
-from rwa.planning.bounds import BlockingBound, WavelengthBound
+from rwa.planning.bounding.bounds import BlockingBound, WavelengthBound
+from rwa.planning.bounding.proof import Proof
 from rwa.planning.clock import Clock
-from rwa.planning.problem import Problem
-from rwa.planning.proof import Proof
-from rwa.planning.spectrum import Layers
+from rwa.planning.inputs.problem import Problem
+from rwa.planning.inputs.spectrum import Layers
 from rwa.routing.legs import Legs
 
 
@@ -18,14 +18,14 @@ class Claims:
         self.problem, self.clock = problem, clock
         self.wavelengths = WavelengthBound(problem)
         clock.progress("bound", 0, 1)
-        self.wavelengths.balance(clock.running)
+        self.wavelengths.balance(clock.at_most(0.15).running)
 
     @cached_property
     def blocking(self) -> BlockingBound:
         """Worked out only once something has been blocked."""
         bound = BlockingBound(self.problem)
         bound.consider(self.wavelengths.proof.weights)
-        bound.balance(self.clock.running)
+        bound.balance(self.clock.at_most(0.3).running)
         return bound
 
     def tighten(self, legs: Legs, layers: Layers, effort: float) -> None:

@@ -11,10 +11,10 @@ from rwa.edp.layer import MOST_RULED
 from rwa.errors import InputError
 from rwa.kernels.jit import Array
 from rwa.model import Demand, Demands, Lightpath, Topology
-from rwa.planning.existing import Inventory, take_inventory
-from rwa.planning.screening import Screening, screen
-from rwa.planning.spectrum import Spectrum, build_spectrum
-from rwa.planning.tasks import Network, Task, build_rules, find_tasks
+from rwa.planning.inputs.existing import Inventory, take_inventory
+from rwa.planning.inputs.screening import Screening, screen
+from rwa.planning.inputs.spectrum import Spectrum, build_spectrum
+from rwa.planning.inputs.tasks import Network, Task, build_rules, find_tasks
 from rwa.routing.graph import Graph
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.routing.router import NO_ROUTE, Router
@@ -55,6 +55,11 @@ class Problem:
     def priorities(self) -> list[int]:
         """The priorities of the routable tasks, highest first."""
         return np.unique(self.priority[self.count > 0])[::-1].tolist()
+
+    @cached_property
+    def size(self) -> int:
+        """Arcs times sources, which the time of a sweep or of a round of shortest paths follows."""
+        return self.graph.arcs * max(len(np.unique(self.rules.source)), 16)
 
     def affordable(self, jobs: int) -> int:
         """As many of these threads as the memory limit allows."""
@@ -122,7 +127,7 @@ def _provable(task: Task) -> Demand:
     via = d.via if d.protection == "none" else ()
     if (protection, via, None, None) == (d.protection, d.via, d.max_km, d.max_hops):
         return d
-    return replace(d, protection=protection, via=via, max_km=None, max_hops=None)  # type: ignore[arg-type]
+    return replace(d, protection=protection, via=via, max_km=None, max_hops=None)
 
 
 def _partner_zones(network: Network, tasks: list[Task]) -> dict[int, Array]:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from rwa.kernels.jit import Array
-from rwa.planning.spectrum import Spectrum
+from rwa.planning.inputs.spectrum import Spectrum
 
 INFINITE = 10**30
 

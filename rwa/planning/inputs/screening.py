@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.kernels.jit import Array
 from rwa.model import Reason
-from rwa.planning.tasks import Network, Task, build_rules
+from rwa.planning.inputs.tasks import Network, Task, build_rules
 from rwa.routing.graph import Graph
 from rwa.routing.legs import Routes
 from rwa.routing.proposals import new_proposer, new_routes, propose

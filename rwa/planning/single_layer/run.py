@@ -7,23 +7,18 @@ from rwa.edp.minsum import Schedule
 from rwa.kernels.jit import Array
 from rwa.model import Settings
 from rwa.planning import drafts
+from rwa.planning.inputs.problem import Problem
 from rwa.planning.layers import Job, LayerLoop, hop_limit
-from rwa.planning.problem import Problem
 
 RATE, SWEEPS = 2e-6, 900  # of cumulative reinforcement, unless the graph is too large for them
 REWARD = 4.0  # for a path, in lengths of the longest request
 GREEDY_STARTS = 100
-# Size is arcs times commodities, which the time of a sweep follows.
-SIZE_SWEEPS = 1.5e10  # a run makes no more sweeps than this over the size
+SIZE_SWEEPS = 1.5e10  # a run makes no more sweeps than this over `Problem.size`
 LARGE = 3e6  # past this size there are no bounds, and by default no search
 
 
-def size(problem: Problem) -> int:
-    return problem.graph.arcs * max(len(np.unique(problem.rules.source)), 16)
-
-
 def schedule_for(problem: Problem, settings: Settings) -> Schedule:
-    sweeps = int(np.clip(SIZE_SWEEPS / max(size(problem), 1), 100, SWEEPS))
+    sweeps = int(np.clip(SIZE_SWEEPS / max(problem.size, 1), 100, SWEEPS))
     if settings.reinforcement is None:
         return Schedule(RATE * (SWEEPS / sweeps) ** 2, most_sweeps=sweeps)
     noise = 0.01 if settings.reinforcement else 1e-3

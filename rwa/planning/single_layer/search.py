@@ -8,11 +8,11 @@ import numpy as np
 
 from rwa.edp.minsum import Schedule
 from rwa.planning import drafts
-from rwa.planning.claims import Claims
+from rwa.planning.bounding.claims import Claims
 from rwa.planning.layers import Job
 from rwa.planning.refinement import STYLES, Refiner
 from rwa.planning.rounds import run_rounds
-from rwa.planning.single_run import LARGE, run_min_sum, size
+from rwa.planning.single_layer.run import LARGE, run_min_sum
 from rwa.planning.top_up import top_up_by_priority
 from rwa.routing.legs import UNPLACED, Legs
 from rwa.routing.trees import distances
@@ -55,9 +55,9 @@ class Search:
         for _ in range(REGIONS):
             if clock.running() and not self._is_unbeatable(job.legs):
                 job = job._replace(legs=self._solve_region(job))
-        if not self._is_unbeatable(job.legs) and size(job.problem) <= LARGE:
+        if not self._is_unbeatable(job.legs) and job.problem.size <= LARGE:
             refiner = Refiner(self.claims, STYLES[number % len(STYLES)])
-            job = job._replace(legs=refiner.serve(job, 20 * size(job.problem) + 1e6))
+            job = job._replace(legs=refiner.serve(job, 20 * job.problem.size + 1e6))
         with self.lock:
             self.results[number] = job.legs
             if clock.timed:

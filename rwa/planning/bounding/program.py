@@ -44,9 +44,9 @@ def dual_prices(
         cells, where = np.unique(column * len(upper) + row, return_inverse=True)
         column, row = np.divmod(cells, len(upper))
         starts = np.searchsorted(column, np.arange(columns)).astype(np.int32)
-        limits = np.zeros(columns), np.full(columns, np.inf)
-        entries = len(cells), starts, row.astype(np.int32), np.bincount(where, value)
-        highs.addCols(columns, np.full(columns, cost), *limits, *entries)
+        costs, low, high = np.full(columns, cost), np.zeros(columns), np.full(columns, np.inf)
+        values = np.bincount(where, value).astype(np.float64)
+        highs.addCols(columns, costs, low, high, len(cells), starts, row.astype(np.int32), values)
 
     def add_routes(routes: Routes, rows: Array, owners: Array) -> None:
         column, arc = routes.steps(rows)

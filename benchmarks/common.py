@@ -1,0 +1,82 @@
+"""What the benchmarks share: the public instances, running the command, and Markdown tables."""
+
+import argparse
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+class Instance(NamedTuple):
+    name: str
+    path: Path
+    record: dict[str, str]  # its row of the published results
+
+
+class Run(NamedTuple):
+    plan: dict[str, Any]
+    seconds: float  # of the whole process
+    megabytes: float
+
+
+def parser(description: str | None) -> argparse.ArgumentParser:
+    options = argparse.ArgumentParser(description=description)
+    options.add_argument(
+        "--data",
+        type=Path,
+        default=ROOT.parent / "shared" / "data",
+        help="a folder with rwa/ and edp/, each holding NAME.txt instances and records.csv",
+    )
+    options.add_argument("--only", nargs="+", default=["*"], help="patterns of instance names")
+    options.add_argument("--jobs", type=int, default=os.cpu_count(), help="for untimed work")
+    return options
+
+
+def instances(options: argparse.Namespace, suite: str) -> list[Instance]:
+    folder = options.data / suite
+    if not (folder / "records.csv").is_file():
+        sys.exit(f"{folder} has no records.csv; see docs/benchmarks.md for the data")
+    return [
+        Instance(row["instance"], folder / f"{row['instance']}.txt", row)
+        for row in csv.DictReader((folder / "records.csv").read_text().splitlines())
+        if any(fnmatch(row["instance"], pattern) for pattern in options.only)
+    ]
+
+
+def run(*arguments: object) -> Run:
+    """Run `rwa ... --json` as a user would. The command verifies its plan before printing it."""
+    command = [sys.executable, "-m", "rwa", *map(str, arguments), "--json"]
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        started = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=errors).pid, 0)
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{' '.join(command)} failed: {errors.read().decode()}")
+        return Run(json.load(output), seconds, usage.ru_maxrss / 1024)
+
+
+def in_parallel(work: Callable[..., Any], cases: Sequence[tuple], jobs: int) -> dict[tuple, Any]:
+    """`work(*case)` for each case."""
+    with ProcessPoolExecutor(jobs) as pool:
+        return dict(zip(cases, pool.map(work, *zip(*cases, strict=True)), strict=True))
+
+
+def row(cells: Iterable[object]) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def heading(*names: str) -> None:
+    row(names)
+    row(["---", *["--:"] * (len(names) - 1)])

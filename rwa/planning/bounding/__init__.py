@@ -1,0 +1,1 @@
+"""Lower bounds, their certificates, and what they prove about a plan."""

@@ -1,0 +1,1 @@
+"""`rwa edp`: one wavelength, solved as well as it can be."""
