@@ -111,8 +111,7 @@ class LayerBuilder:
         """One commodity for each source, and one for each batch whose arcs are restricted."""
         rules, nodes = self.rules, self.graph.nodes
         tasks = self.backlog.task[offer.batches]
-        ruled = (rules.zone[tasks] > 0) | (rules.protection[tasks] > 0)
-        ruled |= rules.via_first[tasks + 1] > rules.via_first[tasks]
+        ruled = (rules.intricate | (rules.zone > 0))[tasks]
         plain, own = np.flatnonzero(~ruled), np.flatnonzero(ruled)
         if len(own) > MOST_RULED:
             luck = offer.reward[own] * self.rng.random(len(own))

@@ -63,7 +63,12 @@ def plan(
         raise InputError(*faults)
     clock = _clock(monitor, time_limit)
     result = solve(
-        build_problem(topology, demands, lit), method, settings, seed, jobs or _cores(), clock
+        build_problem(topology, demands, lit, clock),
+        method,
+        settings,
+        seed,
+        jobs or _cores(),
+        clock,
     )
     return replace(
         result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set()
@@ -109,7 +114,7 @@ def disjoint_paths(
     topology, demands = replace(topology, links=tuple(links)), demands.with_direction(direction)
     clock = _clock(monitor, time_limit)
     result = solve_single(
-        build_problem(topology, demands, ()), method, settings, seed, jobs or _cores(), clock
+        build_problem(topology, demands, (), clock), method, settings, seed, jobs or _cores(), clock
     )
     return replace(
         result, method=method, seed=seed, settings=settings, interrupted=clock.monitor.stop.is_set()
@@ -125,7 +130,9 @@ def _star() -> Problem:
     """Three units that need three wavelengths where the bound says two, so every stage runs."""
     links = tuple(Link(f"{leaf}-d", leaf, "d") for leaf in "abc")
     pairs = tuple(Demand(pair, pair[0], pair[1]) for pair in ("ab", "bc", "ca"))
-    return build_problem(Topology(tuple(map(Node, "abcd")), links), Demands(pairs), ())
+    return build_problem(
+        Topology(tuple(map(Node, "abcd")), links), Demands(pairs), (), Clock(Monitor())
+    )
 
 
 def _check_options(

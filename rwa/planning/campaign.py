@@ -16,20 +16,22 @@ from rwa.planning.refinement import STYLES, Refiner
 from rwa.planning.rounds import run_rounds
 from rwa.routing.legs import Legs
 
+SLOW = Schedule(1e-4, most_sweeps=330, patience=3)
 RECIPES = (
     Recipe(),
-    Recipe(gain=2.5, power=1.1, sharpness=4.0, memory=0.8),
-    Recipe(gain=0.6, power=1.6),
-    Recipe(gain=2.0, power=1.1, floor=0.2, schedule=Schedule(1e-4, most_sweeps=300, patience=3)),
-    Recipe(gain=1.0, power=1.4, sharpness=10.0, floor=0.04),
+    Recipe(sharpness=16.0, passes=4, gain=2.0, power=1.25, schedule=SLOW),
+    Recipe(sharpness=6.0, floor=0.1, passes=1, gain=1.5, power=1.25),
+    Recipe(floor=0.01, passes=4, gain=2.5, power=1.1, schedule=SLOW),
+    Recipe(sharpness=8.0, floor=0.1, gain=0.6, power=1.6),
 )
 # Work is counted, not timed, so that a seed gives one plan. A second is roughly 2e8 of it.
 WORK_A_LEG = 200_000
 PROTECTED_WORK = 8  # a protected leg counts as this many more, since pairs are slow to move
 LEAST_WORK, MOST_WORK = 20_000_000, 1_200_000_000
-WORK_AN_ARC_SWEEP = 80
+WORK_AN_ARC_SWEEP = 200
+WORK_AN_ARC_PRICED = 60  # for each layer, and each task that needs a search of its own
 WORK_A_LAYER = 300_000
-DRAFTS, DRAFT_WORK = 3, 150_000_000  # more than one is built only while they are this cheap
+DRAFTS, DRAFT_WORK = 3, 250_000_000  # more than one is built only while they are this cheap
 ROUNDS = 6
 
 
@@ -55,15 +57,14 @@ class Campaign:
         weight = len(job.legs.task) + PROTECTED_WORK * (job.legs.partner >= 0).sum()
         budget = effort * np.clip(WORK_A_LEG * weight, LEAST_WORK, MOST_WORK)
         share = budget / ROUNDS
-        self._play(job, 0, share / 2, fresh=False)
+        self._play(job, 0, share / 2)
         if not self._is_unbeatable():
             self.claims.tighten(self.best, job.layers, effort)
         if not clock.timed:
             for number in range(1, ROUNDS):
                 if not self._is_unbeatable() and clock.running():
-                    self._play(
-                        job, number, share, fresh=number % 2 == 0 and self.draft_work < share
-                    )
+                    fresh = number % 2 == 0 and self.draft_work < 2 * share
+                    self._play(job, number, share, recipe=number // 2 if fresh else None)
         elif not self._is_unbeatable():
             self._race(max(share, LEAST_WORK), jobs)
         return self.best
@@ -75,20 +76,26 @@ class Campaign:
         def play(number: int) -> bool:
             note = f"{len(job.layers.in_use(self.best))} wavelengths"
             clock.progress("refinement", seconds - clock.seconds_left, seconds, note)
-            self._play(job, number, work * min(1 + number / 4, 20), fresh=number % 3 == 2)
+            self._play(
+                job,
+                number,
+                work * min(1 + number / 4, 20),
+                recipe=number // 3 + 1 if number % 3 == 1 else None,
+            )
             if self._is_unbeatable():
                 clock.done.set()
             return clock.done.is_set()
 
         run_rounds(play, itertools.count(1), job.problem.affordable(jobs), clock)
 
-    def _play(self, job: Job, number: int, work: float, fresh: bool) -> None:
+    def _play(self, job: Job, number: int, work: float, recipe: int | None = None) -> None:
+        """Refine the best legs, or a fresh draft by the given recipe."""
         job = job._replace(legs=self.best, rng=np.random.default_rng([self.seed, number]))
-        if fresh:
+        if recipe is not None:
             short = bool((self.best.layer < 0).any()) and (
-                self.claims.wavelengths.short or number % 4 == 0
+                self.claims.wavelengths.short or recipe % 2 == 0
             )
-            job = job._replace(legs=self._draft(job, number // 2 + 1, short).legs)
+            job = job._replace(legs=self._draft(job, recipe, short).legs)
         self._offer(Refiner(self.claims, STYLES[number % len(STYLES)]).improve(job, work))
 
     def _draft(self, job: Job, number: int, short: bool) -> Draft:
@@ -98,10 +105,10 @@ class Campaign:
         return drafts.fewest_wavelengths(job, recipe, self.claims.wavelengths.value)
 
     def _cost(self, draft: Draft) -> int:
-        sweeps = sum(layer.sweeps for layer in draft.layers)
-        return WORK_AN_ARC_SWEEP * sweeps * self.job.problem.graph.arcs + WORK_A_LAYER * (
-            len(draft.layers) + 1
-        )
+        problem, sweeps = self.job.problem, sum(layer.sweeps for layer in draft.layers)
+        pricing = WORK_AN_ARC_PRICED * problem.graph.arcs * int(problem.rules.intricate.sum())
+        layers = (WORK_A_LAYER + pricing) * (len(draft.layers) + 1)
+        return WORK_AN_ARC_SWEEP * sweeps * problem.graph.arcs + layers
 
     def _offer(self, legs: Legs) -> bool:
         """Keep these legs if they are the best so far."""

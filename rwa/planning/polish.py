@@ -10,7 +10,7 @@ from rwa.search.ejection import Ejection, new_terms
 from rwa.search.shortening import shorten
 
 WORK_A_LEG = 50_000
-LEAST_WORK, MOST_WORK = 500_000, 100_000_000
+LEAST_WORK, MOST_WORK = 500_000, 200_000_000
 SLICES = 20
 LONGEST = 6000  # the longest shortest route, in the search's 16-bit units
 TOLL = 2.0  # the highest toll, in mean links

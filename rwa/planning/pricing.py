@@ -10,12 +10,14 @@ from rwa.edp.layer import Offer, Tally
 from rwa.edp.minsum import Schedule
 from rwa.kernels.jit import Array
 from rwa.planning.clock import Clock
-from rwa.planning.fractional import CLOSED, FULL_PRICE, KEPT, Fractional
+from rwa.planning.fractional import CLOSED, KEPT, Fractional
 from rwa.planning.inputs.problem import Problem
 from rwa.planning.layers import Job, LayerLoop
 
 ADMISSION_STEPS = (4, 5), (12, 15)  # a sharpness, and the passes at it
 ADMISSION_PASSES = 5  # before each layer
+ADMISSION_FLOOR = 0.03  # on each price, where a rejection costs 1
+MOST_PASSES = 1000  # over all layers; the more layers, the less each one changes the prices
 GEARS = 4  # of `_Pace`; each halves the sweeps
 DETOUR = 2  # the fill takes no route dearer than this many times the cheapest
 
@@ -24,12 +26,13 @@ DETOUR = 2  # the fill takes no route dearer than this many times the cheapest
 class Recipe:
     """How the layers are priced and rewarded."""
 
-    sharpness: float = 6.0  # the fullest channel costs exp(sharpness) times an empty one ...
-    floor: float = 0.1  # ... over this, where the fullest costs 1
+    sharpness: float = 12.0  # the fullest channel costs exp(sharpness) times an empty one ...
+    floor: float = 0.03  # ... over this, where the fullest costs 1
     memory: float = 0.6  # the share of the last layer's prices that is kept
-    gain: float = 1.5  # a path of mean price earns this many times its price, as profit
-    power: float = 1.25  # how much faster than in proportion the profit grows with the price
-    schedule: Schedule = field(default=Schedule(5e-4, most_sweeps=150, patience=3))
+    passes: int = 3  # of the fractional routing before each layer
+    gain: float = 2.2  # a path of mean price earns this many times its price, as profit
+    power: float = 1.2  # how much faster than in proportion the profit grows with the price
+    schedule: Schedule = field(default=Schedule(3e-4, most_sweeps=190, patience=3))
 
 
 def admission(job: Job, count: Array, slots: Array) -> Fractional:
@@ -106,8 +109,9 @@ class _Pricer:
         else:
             self.routing = Fractional(problem.graph, problem.rules, problem.screening.routes, True)
             self.routing.carry(units)
-            self.routing.balance(slots, recipe.sharpness, recipe.floor, 7 * job.clock.running())
+            self.routing.balance(slots, recipe.sharpness / 2, recipe.floor, 5 * job.clock.running())
         self.price: Array | None = None
+        self.layer = -1  # the last one that was priced
 
     def offer(self, layer: int, reprice: bool) -> tuple[Offer, Array]:
         """The offer for the open layer, and the priced distance of each batch in it."""
@@ -136,14 +140,17 @@ class _Pricer:
     def _reprice(self, layer: int) -> None:
         recipe, routing, slots = self.recipe, self.routing, self._slots(layer)
         routing.carry(self._units())
+        most = (
+            1 if layer == self.layer else MOST_PASSES // (self.horizon or len(self.job.layers)) + 1
+        )
         if self.horizon:
-            routing.balance(slots, recipe.sharpness, recipe.floor)
+            routing.balance(slots, recipe.sharpness, recipe.floor, min(recipe.passes, most))
             price = routing.price
         else:
-            routing.balance(
-                slots, 2 * recipe.sharpness, _least_price(self.job.problem), ADMISSION_PASSES
-            )
-            price = np.minimum(routing.price, 1.0) + recipe.floor * FULL_PRICE
+            floor = _least_price(self.job.problem)
+            routing.balance(slots, recipe.sharpness, floor, min(ADMISSION_PASSES, most))
+            price = np.minimum(routing.price, 1.0) + ADMISSION_FLOOR
+        self.layer = layer
         price = np.where(slots > 0, price, 1.0)
         self.price = price if self.price is None else price + recipe.memory * (self.price - price)
         routing.survey(np.where(slots > 0, self.price, CLOSED))
@@ -165,7 +172,7 @@ class _Pricer:
         distance = self.routing.distance[backlog.task[batches]]
         leg = backlog.legs[backlog.next[batches]]
         paired = legs.partner[leg] >= 0
-        guided = paired | (np.diff(problem.rules.via_first) > 0)[legs.task[leg]]
+        guided = problem.rules.intricate[legs.task[leg]]
         if guided.any() and self.price is not None:
             untouched = ~paired | ((legs.partner[leg] > leg) & (legs.layer[legs.partner[leg]] < 0))
             units, flows = leg[guided & untouched], self.routing.flows

@@ -17,7 +17,7 @@ def top_up(job: Job, tasks: Array) -> None:
     """Place each waiting unit of the tasks in a mask that has a free route, shortest first."""
     problem, legs = job.problem, job.legs
     legs.drop_halves()
-    intricate = (problem.rules.protection > 0) | (np.diff(problem.rules.via_first) > 0)
+    intricate = problem.rules.intricate
     if len(waiting := problem.waiting(legs, tasks & ~intricate)):
         loop, hops = LayerLoop(job, waiting), np.ones(problem.graph.channels)
         order = np.argsort(problem.screening.routes.hops[loop.backlog.task, 0], kind="stable")

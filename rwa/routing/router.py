@@ -58,7 +58,7 @@ class Router:
         forbid(self.graph, self.rules, task, partner, self.walk.forbidden)
         return is_allowed(self.graph, self.rules, task, backup, route, self.walk.forbidden)
 
-    def search(self, query: Query, branches: int = 2000) -> list[Found] | None:
+    def search(self, query: Query, branches: int) -> list[Found] | None:
         """The cheapest allowed path, or working and backup paths; else any found in the limit."""
         self.gave_up = self.walk.overflowed[0] = False
         roles = [False] if self.rules.protection[query.task] == NONE else [False, True]

@@ -26,6 +26,11 @@ class Rules(NamedTuple):
     sharing_first: Array  # [link + 1] its stretch of `sharing`
     sharing: Array  # the arcs that share a risk group with a link
 
+    @property
+    def intricate(self) -> Array:
+        """[task] whether a unit is more than one plain path: it is protected, or has a `via`."""
+        return (self.protection != NONE) | (self.via_first[1:] > self.via_first[:-1])
+
 
 @view
 def waypoints(rules: Rules, task: int, backup: bool) -> Array:

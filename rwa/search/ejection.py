@@ -103,7 +103,7 @@ def _new_market(
     waiting, place, tally = np.zeros(count, np.int64), np.full(count, -1), np.zeros(5, np.int64)
     waiting[: len(units)], place[units] = units, np.arange(len(units))
     tally[WAITING], tally[[SERVED, BEST]] = len(units), worth[legs.leads & whole].sum()
-    ruled = (rules.protection > 0) | (rules.zone > 0) | (np.diff(rules.via_first) > 0)
+    ruled = rules.intricate | (rules.zone > 0)
     ruled |= np.isfinite(rules.max_km) | (rules.max_hops < graph.nodes)
     return Market(
         worth=worth.astype(np.int64),

@@ -10,6 +10,10 @@ from random_problems import random_problem
 
 import rwa
 from rwa.formats import demands_to_yaml, plan_to_json, topology_to_yaml
+from rwa.planning.clock import Clock
+from rwa.planning.inputs.problem import build_problem
+from rwa.routing.integer_route import integer_route
+from rwa.routing.router import Query
 
 METHODS = ["mp", "greedy", "first-fit"]
 
@@ -149,3 +153,19 @@ def test_a_stopped_run_gives_a_valid_plan(solve, after):
     plan = solve(topology, demands, monitor=monitor, time_limit=5)
     assert plan.interrupted == monitor.stop.is_set()
     assert rwa.verify(topology, demands, plan) == []
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_both_exact_routers_agree_with_enumeration(seed):
+    topology, demands, _ = random_problem(seed, nodes=7, demands=12)
+    problem = build_problem(topology, demands, (), Clock(rwa.Monitor()))
+    router = problem.new_router()
+    for number, task in enumerate(problem.tasks):
+        lengths = [
+            sum(exact.length(topology, links) for _, links in option)
+            for option in exact.options(topology, task.demand)
+        ]
+        found = router.search(Query(number, problem.graph.length), branches=10_000)
+        routes, certain = integer_route(router, number)
+        assert certain and bool(routes) == bool(found) == bool(lengths)
+        assert sum(path.price for path in found or ()) == min(lengths, default=0)

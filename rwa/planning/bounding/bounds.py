@@ -68,19 +68,19 @@ class Bound:
             if self.settled:
                 return
 
-    def tighten(self, effort: float, seconds: float, carry_on: Callable[[], bool]) -> None:
+    def tighten(self, effort: float, carry_on: Callable[[], bool]) -> None:
         """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
         if not (self.settled or self.programmed):
             self.balance(carry_on, LATER_STEPS)
         while not (self.settled or self.programmed) and carry_on():
             self.programmed, slots = True, self.slots()
-            for objective, price in dual_prices(self.fractional, slots, effort, seconds):
+            for objective, price in dual_prices(self.fractional, slots, effort, carry_on):
                 self.consider(price)
                 if not np.array_equal(slots, self.slots()):
                     self.programmed = False
                     break
                 self.settled = self.rules_out_better(objective)
-                if self.settled or not carry_on():
+                if self.settled:
                     break
 
     def consider(self, price: Array) -> None:

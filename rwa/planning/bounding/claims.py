@@ -36,9 +36,7 @@ class Claims:
         if bound.value < reached:
             clock, effort = self.clock.at_most(0.4), effort * (10 if self.clock.timed else 1)
             clock.progress("bound", 0, 1, "linear program")
-            bound.tighten(
-                effort, clock.seconds_left, lambda: clock.running() and bound.value < reached
-            )
+            bound.tighten(effort, lambda: clock.running() and bound.value < reached)
 
     def could_serve_more(self, legs: Legs, priority: int) -> bool:
         """Whether a plan might serve more units of at least this priority."""

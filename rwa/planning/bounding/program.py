@@ -4,7 +4,7 @@ Its variables are flows on routes. It starts from the routes of a fractional rou
 in more while any is cheaper at the dual prices.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -18,7 +18,7 @@ MOST_WORK = 5e7  # simplex iterations times rows; counted and not timed, so that
 
 
 def dual_prices(
-    fractional: Fractional, slots: Array, effort: float, seconds: float
+    fractional: Fractional, slots: Array, effort: float, carry_on: Callable[[], bool]
 ) -> Iterator[tuple[float, Array]]:
     """Each round's objective and channel prices.
 
@@ -30,8 +30,9 @@ def dual_prices(
     if len(tasks) > MOST_TASKS:
         return
     highs = highspy.Highs()
-    for option, value in (("output_flag", False), ("time_limit", seconds), ("simplex_strategy", 4)):
+    for option, value in (("output_flag", False), ("simplex_strategy", 4)):
         highs.setOptionValue(option, value)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not carry_on()))
     count, channels = fractional.count[tasks], graph.channels
     upper = np.concatenate([slots * fractional.rejecting, count])
     lower = np.concatenate([np.full(channels, -np.inf), count])

@@ -11,6 +11,7 @@ from rwa.edp.layer import MOST_RULED
 from rwa.errors import InputError
 from rwa.kernels.jit import Array
 from rwa.model import Demand, Demands, Lightpath, Topology
+from rwa.planning.clock import Clock
 from rwa.planning.inputs.existing import Inventory, take_inventory
 from rwa.planning.inputs.screening import Screening, screen
 from rwa.planning.inputs.spectrum import Spectrum, build_spectrum
@@ -92,7 +93,9 @@ class Problem:
         return np.bincount(legs.task[legs.leads & (legs.layer >= 0)], minlength=len(self.tasks))
 
 
-def build_problem(topology: Topology, demands: Demands, lit: Iterable[Lightpath]) -> Problem:
+def build_problem(
+    topology: Topology, demands: Demands, lit: Iterable[Lightpath], clock: Clock
+) -> Problem:
     inventory = take_inventory(topology, demands, lit)
     need = _check_memory(topology, demands)
     network = Network(topology, demands.direction == "duplex")
@@ -106,9 +109,8 @@ def build_problem(topology: Topology, demands: Demands, lit: Iterable[Lightpath]
     if any(demand is not task.demand for demand, task in zip(eased, tasks, strict=True)):
         relaxed = build_rules(network, eased)
         rules = _with_zones(rules, _partner_zones(network, tasks))
-    screening = screen(network, tasks, rules)
-    if rules is not relaxed:
         rules = _with_zones(rules, _reach_zones(network.graph, rules))
+    screening = screen(network, tasks, rules, clock)
     return Problem(network, demands, inventory, spectrum, tasks, rules, relaxed, screening, need)
 
 
