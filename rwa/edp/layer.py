@@ -8,10 +8,10 @@ import numpy as np
 
 from rwa.edp.minsum import MinSum, Requests, Schedule
 from rwa.edp.placing import Backlog, decode, fill, new_placer
-from rwa.kernels.jit import Array
+from rwa.kernels.jit import Array, kernel
 from rwa.routing.graph import Graph
-from rwa.routing.legs import UNPLACED, Legs
-from rwa.routing.rules import Rules, forbid
+from rwa.routing.legs import UNPLACED, Legs, is_backup, route_of
+from rwa.routing.rules import Rules, forbid, waypoints
 from rwa.routing.trees import distances
 
 MOST_RULED = 256  # commodities a round for legs with rules of their own; the rest wait their turn
@@ -122,19 +122,24 @@ class LayerBuilder:
         batches, tasks = offer.batches[chosen], tasks[chosen]
         commodity = is_source.cumsum()[rules.source[tasks]] - 1
         commodity[len(plain) :] = shared + np.arange(len(own))
-        banned = np.zeros((shared + len(own), self.graph.arcs), np.bool_) if len(own) else None
-        for row, batch in enumerate(batches[len(plain) :], shared):
-            assert banned is not None
-            self._restrict(self.backlog.legs[self.backlog.next[batch]], banned[row])
+        banned = np.zeros((shared + len(own), self.graph.arcs), np.bool_)
+        own_legs = self.backlog.legs[self.backlog.next[batches[len(plain) :]]]
+        _restrict(self.graph, rules, self.legs, own_legs, banned[shared:])
         source = np.concatenate([np.flatnonzero(is_source), rules.source[tasks[len(plain) :]]])
         count, reward = offer.paths[chosen], offer.reward[chosen]
-        return Requests(source, commodity, rules.target[tasks], count, reward, banned), batches
+        return Requests(
+            source, commodity, rules.target[tasks], count, reward, banned if len(own) else None
+        ), batches
 
-    def _restrict(self, leg: int, banned: Array) -> None:
-        """Keep a leg off its partner's risks. A path through waypoints keeps to its own route."""
-        rules, legs = self.rules, self.legs
-        task, partner = int(legs.task[leg]), legs.partner[leg]
-        forbid(self.graph, rules, task, legs.route(partner)[: None if partner >= 0 else 0], banned)
-        if rules.via_first[task + 1] > rules.via_first[task] and not 0 <= partner < leg:
-            banned[:] = True
-            banned[legs.route(leg)] = False
+
+@kernel
+def _restrict(graph: Graph, rules: Rules, legs: Legs, which: Array, banned: Array) -> None:
+    """Keep each leg off its partner's risks. A path through waypoints keeps to its own route."""
+    for row in range(len(which)):
+        leg, task = which[row], legs.task[which[row]]
+        forbid(graph, rules, task, route_of(legs, legs.partner[leg]), banned[row])
+        if len(waypoints(rules, task, is_backup(legs, leg))):
+            for arc in range(banned.shape[1]):
+                banned[row, arc] = True
+            for arc in route_of(legs, leg):
+                banned[row, arc] = False

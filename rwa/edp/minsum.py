@@ -1,7 +1,7 @@
 """Running min-sum on one layer until its decisions hold still."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,6 +38,10 @@ class Schedule:
     def __post_init__(self) -> None:
         if not (self.rate >= 0 and self.most_sweeps > 0 and self.patience > 0 and self.noise >= 0):
             raise ValueError(f"impossible schedule: {self}")
+
+    def hurried(self, gear: int) -> "Schedule":
+        """The schedule with its sweeps halved so many times, and the same total reinforcement."""
+        return replace(self, rate=self.rate * 4**gear, most_sweeps=self.most_sweeps >> gear)
 
 
 class Outcome(NamedTuple):

@@ -33,6 +33,7 @@ WORK_AN_ARC_PRICED = 60  # for each layer, and each task that needs a search of 
 WORK_A_LAYER = 300_000
 DRAFTS, DRAFT_WORK = 3, 250_000_000  # more than one is built only while they are this cheap
 ROUNDS = 6
+HURRIED = 0.1  # below this effort, the layers are built faster too
 
 
 class Campaign:
@@ -61,7 +62,7 @@ class Campaign:
         if not self._is_unbeatable():
             self.claims.tighten(self.best, job.layers, effort)
         if not clock.timed:
-            for number in range(1, ROUNDS):
+            for number in range(1, ROUNDS if effort >= HURRIED else 3):
                 if not self._is_unbeatable() and clock.running():
                     fresh = number % 2 == 0 and self.draft_work < 2 * share
                     self._play(job, number, share, recipe=number // 2 if fresh else None)
@@ -100,6 +101,8 @@ class Campaign:
 
     def _draft(self, job: Job, number: int, short: bool) -> Draft:
         job, recipe = job._replace(legs=job.problem.new_legs()), RECIPES[number % len(RECIPES)]
+        if self.effort < HURRIED:
+            recipe = replace(recipe, passes=1, schedule=recipe.schedule.hurried(2))
         if short:
             return drafts.most_requests(job, recipe)
         return drafts.fewest_wavelengths(job, recipe, self.claims.wavelengths.value)

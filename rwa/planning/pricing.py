@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from rwa.planning.inputs.problem import Problem
 from rwa.planning.layers import Job, LayerLoop
 
 ADMISSION_STEPS = (4, 5), (12, 15)  # a sharpness, and the passes at it
-ADMISSION_PASSES = 5  # before each layer
 ADMISSION_FLOOR = 0.03  # on each price, where a rejection costs 1
 MOST_PASSES = 1000  # over all layers; the more layers, the less each one changes the prices
 GEARS = 4  # of `_Pace`; each halves the sweeps
@@ -93,8 +92,7 @@ class _Pace:
         self.gear, self.last = min(max(self.gear + (1 if behind else -1), 0), GEARS), now
         if self.gear == GEARS or not self.clock.running():
             return None
-        rate, sweeps = self.slowest.rate * 4**self.gear, self.slowest.most_sweeps >> self.gear
-        return replace(self.slowest, rate=rate, most_sweeps=sweeps)
+        return self.slowest.hurried(self.gear)
 
 
 class _Pricer:
@@ -148,7 +146,7 @@ class _Pricer:
             price = routing.price
         else:
             floor = _least_price(self.job.problem)
-            routing.balance(slots, recipe.sharpness, floor, min(ADMISSION_PASSES, most))
+            routing.balance(slots, recipe.sharpness, floor, min(recipe.passes + 2, most))
             price = np.minimum(routing.price, 1.0) + ADMISSION_FLOOR
         self.layer = layer
         price = np.where(slots > 0, price, 1.0)

@@ -54,8 +54,9 @@ def run_min_sum(job: Job, schedule: Schedule, reward: float = REWARD) -> list[Ta
     problem, legs, price, tallies = job.problem, job.legs, _prices(job.problem), []
     task, arc = problem.screening.routes.steps(np.arange(len(problem.tasks)))
     distance = np.bincount(task, price[problem.graph.channel[arc]], len(problem.tasks))
-    # Without reinforcement the reward is the paper's, which no saving in length can outweigh.
-    reward = reward * distance.max(initial=1) if schedule.rate else price.sum() + 1
+    # On a tree plain min-sum is exact, given a reward that no saving in length can outweigh.
+    exact = not schedule.rate and problem.graph.arcs < 2 * problem.graph.nodes
+    reward = price.sum() + 1 if exact else reward * distance.max(initial=1)
 
     def carry_on(sweeps: int) -> bool:
         job.clock.progress("message passing", sweeps, schedule.most_sweeps)
