@@ -1,13 +1,13 @@
 """`rwa failures`."""
 
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from rwa.cli import options
+from rwa.cli.inputs import load_planned
 from rwa.cli.outputs import check_outputs
 from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
 
@@ -48,22 +48,24 @@ def failures(
     show_all: All = False,
 ) -> None:
     """Show what each single failure takes down, worst first."""
-    from rwa.formats import load_plan, load_problem, load_topology
+    from rwa.formats import load_plan, load_problem
     from rwa.report.failure_findings import failure_findings
     from rwa.studies.failures import failure_study
 
     check_outputs(outputs or (), (topology_file, requests, plan_file, existing), EXTENSIONS)
-    plan = load_plan(plan_file, load_topology(topology_file)) if plan_file else None
-    if plan is not None:  # as in `rwa verify`, what the plan records holds unless it is given here
-        flags: dict[str, Any] = dict(
-            capacity=capacity, direction=direction, max_km=max_km, line_rate_gbps=line_rate
+    plan = None
+    if plan_file:
+        flags = {
+            "capacity": capacity,
+            "direction": direction,
+            "max_km": max_km,
+            "line_rate_gbps": line_rate,
+        }
+        topology, demands, plan = load_planned(topology_file, requests, plan_file, flags)
+    else:
+        topology, demands = load_problem(
+            topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
         )
-        settings = replace(plan.settings, **{k: v for k, v in flags.items() if v is not None})
-        plan = replace(plan, settings=settings)
-        direction, line_rate = settings.direction, settings.line_rate_gbps
-    topology, demands = load_problem(
-        topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
-    )
     with all_or_nothing() as monitor:
         study = failure_study(
             topology.with_capacity(capacity),

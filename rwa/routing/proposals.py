@@ -7,7 +7,7 @@ import numpy as np
 from rwa.kernels.jit import Array, inline, kernel, part
 from rwa.routing.graph import Graph
 from rwa.routing.legs import Routes, price_of
-from rwa.routing.rules import NODE, NONE, Rules, forbid, is_allowed, waypoints
+from rwa.routing.rules import NODE, NONE, Rules, forbid, is_allowed, is_plain, waypoints
 from rwa.routing.trees import (
     PairSearch,
     Tree,
@@ -68,7 +68,7 @@ def propose(
             routes.hops[task, 0] = trace(
                 graph, proposer.tree, rules.target[task], routes.arcs[task, 0]
             )
-        if proposer.strict and distance < np.inf:
+        if proposer.strict and distance < np.inf and not is_plain(graph, rules, task):
             distance = _make_allowed(graph, rules, price, task, proposer, routes, distance)
         proposer.distance[task] = distance
 

@@ -6,7 +6,9 @@ of arcs. Searches may use the rules to prune, but what they find must pass `is_a
 
 from typing import NamedTuple
 
-from rwa.kernels.jit import Array, kernel, view
+import numpy as np
+
+from rwa.kernels.jit import Array, inline, kernel, view
 from rwa.routing.graph import Graph
 
 NONE, LINK, NODE, SRLG = range(4)
@@ -36,6 +38,13 @@ class Rules(NamedTuple):
 def waypoints(rules: Rules, task: int, backup: bool) -> Array:
     first = rules.via_first[task]
     return rules.via[first : first if backup else rules.via_first[task + 1]]
+
+
+@inline
+def is_plain(graph: Graph, rules: Rules, task: int) -> bool:
+    """Whether every simple path that keeps off the task's banned arcs is allowed."""
+    unlimited = rules.max_km[task] == np.inf and rules.max_hops[task] >= len(graph.first) - 1
+    return unlimited and rules.protection[task] == NONE and not len(waypoints(rules, task, False))
 
 
 @kernel

@@ -43,6 +43,7 @@ def test_a_pair_is_found_where_the_shortest_path_has_no_partner(protection, meth
         ({"max_km": 4000}, "reach", "shortest route is 4,310 km, limit 4,000"),
         ({"max_hops": 1}, "reach", "shortest route is 2 hops, limit 1"),
         ({"via": ("z",)}, "route-constraint", "no route visits z"),
+        ({"via": ("t", "a")}, "route-constraint", "no route visits t, a"),
         ({"avoid": ("a",)}, "route-constraint", "no route avoids a"),
         ({"protection": "node"}, "no-disjoint-path", "no two node-disjoint routes"),
     ],

@@ -77,7 +77,7 @@ def build_rules(network: Network, demands: Sequence[Demand]) -> Rules:
     zones = {
         avoid: row for row, avoid in enumerate(dict.fromkeys([(), *(d.avoid for d in demands)]))
     }
-    vias = [[node[name] for name in d.via if name not in (d.source, d.target)] for d in demands]
+    vias = [[node[name] for name in _inner_via(d)] for d in demands]
     sharing = [
         sorted({arc for name in link.srlg for arc in network.risk_groups[name]})
         for link in network.topology.links
@@ -98,6 +98,12 @@ def build_rules(network: Network, demands: Sequence[Demand]) -> Rules:
         sharing_first=_starts(sharing),
         sharing=_joined(sharing),
     )
+
+
+def _inner_via(demand: Demand) -> tuple[str, ...]:
+    """A `via` may start with the source and end with the target, which every route satisfies."""
+    via = demand.via[1:] if demand.via[:1] == (demand.source,) else demand.via
+    return via[:-1] if via[-1:] == (demand.target,) else via
 
 
 def _starts(lists: list[list[int]]) -> Array:
