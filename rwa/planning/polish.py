@@ -9,7 +9,7 @@ from rwa.routing.legs import UNPLACED, Legs
 from rwa.search.ejection import Ejection, new_terms
 from rwa.search.shortening import shorten
 
-WORK_A_LEG = 50_000
+WORK_A_LEG = 30_000
 LEAST_WORK, MOST_WORK = 500_000, 200_000_000
 SLICES = 20
 LONGEST = 6000  # the longest shortest route, in the search's 16-bit units
