@@ -10,7 +10,7 @@ from rwa.edp.minsum import Schedule
 from rwa.planning import drafts
 from rwa.planning.bounding.claims import Claims
 from rwa.planning.drafts import Draft, rank
-from rwa.planning.layers import Job
+from rwa.planning.layers import HURRIED, Job
 from rwa.planning.pricing import Recipe
 from rwa.planning.refinement import STYLES, Refiner
 from rwa.planning.rounds import run_rounds
@@ -33,7 +33,6 @@ WORK_AN_ARC_PRICED = 60  # for each layer, and each task that needs a search of 
 WORK_A_LAYER = 300_000
 DRAFTS, DRAFT_WORK = 3, 250_000_000  # more than one is built only while they are this cheap
 ROUNDS = 6
-HURRIED = 0.1  # below this effort, the layers are built faster too
 
 
 class Campaign:

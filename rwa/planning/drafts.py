@@ -45,13 +45,13 @@ def most_requests(job: Job, recipe: Recipe) -> Draft:
     return finished(job, tallies)
 
 
-def greedy(job: Job) -> Draft:
+def greedy(job: Job, effort: float) -> Draft:
     """Greedy layers for all of the demand, or by falling priority if that leaves some blocked."""
-    tallies = [greedy_layers(job, np.arange(len(job.legs.task)))]
+    tallies = [greedy_layers(job, np.arange(len(job.legs.task)), effort)]
     if len(job.problem.priorities) > 1 and (job.legs.layer < 0).any():
         job, tallies = job._replace(legs=job.problem.new_legs()), []
         for tasks in tiers(job.problem):
-            tallies.append(greedy_layers(job, job.problem.waiting(job.legs, tasks)))
+            tallies.append(greedy_layers(job, job.problem.waiting(job.legs, tasks), effort))
             job.legs.drop_halves()
     return finished(job, tallies)
 

@@ -15,6 +15,7 @@ from rwa.routing.legs import Legs
 from rwa.routing.trees import distances
 
 GREEDY_STARTS = 10
+HURRIED = 0.1  # below this effort, the layers are built faster too
 
 
 class Job(NamedTuple):
@@ -57,13 +58,13 @@ class LayerLoop:
         return self.builder.free + self.room[layer + 1 : horizon].sum(axis=0) + later
 
 
-def greedy_layers(job: Job, waiting: Array) -> dict[int, Tally]:
+def greedy_layers(job: Job, waiting: Array, effort: float) -> dict[int, Tally]:
     """The baseline: each layer by the bounded-length multi-start greedy."""
     graph, loop = job.problem.graph, LayerLoop(job, waiting)
     hops = np.ones(graph.channels)
     limit = hop_limit(job.problem)
     for _ in loop:
-        starts = GREEDY_STARTS if job.clock.running() else 1
+        starts = (GREEDY_STARTS if effort >= HURRIED else 2) if job.clock.running() else 1
         if not loop.builder.fill_best_of(starts, hops, limit, lambda _: job.clock.running()):
             loop.builder.fill(hops, np.flatnonzero(loop.backlog.waiting))
     return loop.tallies

@@ -17,6 +17,7 @@ from rwa.planning.layers import Job, LayerLoop
 ADMISSION_STEPS = (4, 5), (12, 15)  # a sharpness, and the passes at it
 ADMISSION_FLOOR = 0.03  # on each price, where a rejection costs 1
 MOST_PASSES = 1000  # over all layers; the more layers, the less each one changes the prices
+WORTH_A_ROUND = 0.3  # once a round places less than this share of the best, the fill does the rest
 GEARS = 4  # of `_Pace`; each halves the sweeps
 DETOUR = 2  # the fill takes no route dearer than this many times the cheapest
 
@@ -64,12 +65,14 @@ def message_layers(
     pace = _Pace(clock, recipe.schedule)
     for layer in loop:
         schedule = pace.schedule(max((horizon or len(bands)) - layer, 1))
+        best = 0
         while True:  # a round for each fibre
             offer, distance = pricer.offer(layer, reprice=schedule is not None)
             if schedule is None or not len(offer.batches):
                 break
             placed = builder.pass_messages(offer, schedule, lambda _: clock.running())
-            if not (placed and several_fibres and backlog.waiting.any()):
+            best = max(best, placed)
+            if not (several_fibres and placed > WORTH_A_ROUND * best and backlog.waiting.any()):
                 break
         order = np.argsort(-distance, kind="stable")
         builder.fill(offer.price, offer.batches[order], DETOUR * distance[order])

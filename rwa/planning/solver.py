@@ -32,7 +32,7 @@ def solve(
         campaign = Campaign(job, claims, seed, settings.effort)
         draft = campaign.draft
     elif method == "greedy":
-        draft = drafts.greedy(job)
+        draft = drafts.greedy(job, settings.effort)
     else:
         first_fit(job)
         draft = drafts.recorded(layers, legs, [])

@@ -14,6 +14,7 @@ from rwa.planning.inputs.problem import Problem
 Steps = tuple[tuple[int, int], ...]  # a sharpness, and the passes at it
 FIRST_STEPS = (8, 4), (24, 4), (64, 8), (160, 12)
 LATER_STEPS = (400, 30), (1000, 60), (2000, 90)
+FEW_TASKS = 600  # with no more, HiGHS is quicker than the later steps
 FINEST = 1_000_000  # the largest weight
 SCALES = 1, 2, 3, 4, 6, 12, 100, 10_000  # tried in turn, since small weights are easy to read
 SLACK = 1e-7
@@ -70,7 +71,7 @@ class Bound:
 
     def tighten(self, effort: float, carry_on: Callable[[], bool]) -> None:
         """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
-        if not (self.settled or self.programmed):
+        if not (self.settled or self.programmed) and len(self.fractional.tasks) > FEW_TASKS:
             self.balance(carry_on, LATER_STEPS)
         while not (self.settled or self.programmed) and carry_on():
             self.programmed, slots = True, self.slots()
