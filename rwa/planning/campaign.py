@@ -61,7 +61,7 @@ class Campaign:
         if not self._is_unbeatable():
             self.claims.tighten(self.best, job.layers, effort)
         if not clock.timed:
-            for number in range(1, ROUNDS if effort >= HURRIED else 3):
+            for number in range(1, ROUNDS if effort >= HURRIED else 2):
                 if not self._is_unbeatable() and clock.running():
                     fresh = number % 2 == 0 and self.draft_work < 2 * share
                     self._play(job, number, share, recipe=number // 2 if fresh else None)
@@ -76,12 +76,8 @@ class Campaign:
         def play(number: int) -> bool:
             note = f"{len(job.layers.in_use(self.best))} wavelengths"
             clock.progress("refinement", seconds - clock.seconds_left, seconds, note)
-            self._play(
-                job,
-                number,
-                work * min(1 + number / 4, 20),
-                recipe=number // 3 + 1 if number % 3 == 1 else None,
-            )
+            recipe = number // 2 if number % 2 == 0 else None
+            self._play(job, number, work * min(max(1, number / ROUNDS), 20), recipe)
             if self._is_unbeatable():
                 clock.done.set()
             return clock.done.is_set()
