@@ -59,7 +59,7 @@ class Campaign:
         share = budget / ROUNDS
         self._play(job, 0, share / 2)
         if not self._is_unbeatable():
-            self.claims.tighten(self.best, job.layers, effort)
+            self.claims.tighten(self.best, job.layers, effort, clock)
         if not clock.timed:
             for number in range(1, ROUNDS if effort >= HURRIED else 2):
                 if not self._is_unbeatable() and clock.running():
@@ -76,6 +76,8 @@ class Campaign:
         def play(number: int) -> bool:
             note = f"{len(job.layers.in_use(self.best))} wavelengths"
             clock.progress("refinement", seconds - clock.seconds_left, seconds, note)
+            if number == ROUNDS:  # perhaps it is the bound that falls short
+                self.claims.tighten(self.best, job.layers, 10 * self.effort, job.clock)
             recipe = number // 2 if number % 2 == 0 else None
             self._play(job, number, work * min(max(1, number / ROUNDS), 20), recipe)
             if self._is_unbeatable():

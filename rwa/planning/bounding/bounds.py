@@ -24,7 +24,7 @@ class Bound:
     """The best proof so far for one aim, and whether better weights can still exist."""
 
     def __init__(self, problem: Problem, rejecting: bool) -> None:
-        self.problem, self.settled, self.programmed = problem, False, False
+        self.problem, self.settled = problem, False
         graph, first = problem.graph, problem.screening.routes
         self.fractional = Fractional(graph, problem.relaxed, first, False, rejecting)
         self.fractional.carry(problem.count)
@@ -71,14 +71,15 @@ class Bound:
 
     def tighten(self, effort: float, carry_on: Callable[[], bool]) -> None:
         """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
-        if not (self.settled or self.programmed) and len(self.fractional.tasks) > FEW_TASKS:
+        if not self.settled and len(self.fractional.tasks) > FEW_TASKS:
             self.balance(carry_on, LATER_STEPS)
-        while not (self.settled or self.programmed) and carry_on():
-            self.programmed, slots = True, self.slots()
+        again = True  # a higher bound has more slots, which makes it a new program
+        while again and not self.settled and carry_on():
+            again, slots = False, self.slots()
             for objective, price in dual_prices(self.fractional, slots, effort, carry_on):
                 self.consider(price)
                 if not np.array_equal(slots, self.slots()):
-                    self.programmed = False
+                    again = True
                     break
                 self.settled = self.rules_out_better(objective)
                 if self.settled:

@@ -28,13 +28,13 @@ class Claims:
         bound.balance(self.clock.at_most(0.3).running)
         return bound
 
-    def tighten(self, legs: Legs, layers: Layers, effort: float) -> None:
+    def tighten(self, legs: Legs, layers: Layers, effort: float, clock: Clock) -> None:
         """Spend more on whichever bound these legs fall short of."""
         blocked = int((self.problem.count - self.problem.served(legs)).sum())
         bound = self.blocking if blocked else self.wavelengths
         reached = blocked or len(layers.in_use(legs))
         if bound.value < reached:
-            clock, effort = self.clock.at_most(0.4), effort * (10 if self.clock.timed else 1)
+            clock = clock.at_most(0.4)
             clock.progress("bound", 0, 1, "linear program")
             bound.tighten(effort, lambda: clock.running() and bound.value < reached)
 
