@@ -10,7 +10,6 @@ from typing import Any
 import yaml
 
 from rwa import limits
-from rwa.formats.files import FilePath
 from rwa.formats.source import Source
 from rwa.model.names import shown
 
@@ -39,14 +38,6 @@ class Mapping(dict[str, "Tree"]):
 
 
 Tree = Scalar | Sequence | Mapping
-
-
-def load_yaml(path: FilePath) -> Tree:
-    """The tree of a YAML file. Raises `InputError` if it is empty, malformed or repeats a key."""
-    source = Source.open(path)
-    tree = parse_yaml(source)
-    source.check()
-    return tree
 
 
 def parse_yaml(source: Source) -> Tree:

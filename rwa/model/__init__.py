@@ -14,6 +14,8 @@ from rwa.model.plan import (
     Stage,
     Summary,
     Weight,
+    lit_lightpaths,
+    sum_km,
 )
 from rwa.model.topology import Link, Node, Topology
 
@@ -38,4 +40,6 @@ __all__ = [
     "Topology",
     "Weight",
     "lightpaths_for",
+    "lit_lightpaths",
+    "sum_km",
 ]

@@ -1,5 +1,7 @@
 """A plan: the lightpaths, what was blocked, the proof, and how it was made."""
 
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -122,3 +124,15 @@ class Plan:
     settings: Settings = field(default_factory=Settings)
     version: str = ""
     interrupted: bool = False
+
+
+def lit_lightpaths(existing: Plan | Iterable[Lightpath]) -> tuple[Lightpath, ...]:
+    """Every lightpath that takes up a slot, whether or not its demand is listed."""
+    if isinstance(existing, Plan):
+        return existing.lightpaths + existing.unlisted
+    return tuple(existing)
+
+
+def sum_km(lengths: Sequence[float | None]) -> float | None:
+    """The total as a plan states it, or None if any length is unknown."""
+    return None if None in lengths else round(math.fsum(filter(None, lengths)), 6)

@@ -20,6 +20,7 @@ from rwa.model import (
     Plan,
     Settings,
     Topology,
+    lit_lightpaths,
 )
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
@@ -58,7 +59,7 @@ def plan(
     topology = topology.with_capacity(capacity)
     demands = demands.with_direction(direction).with_max_km(max_km)
     check_problem(topology, demands)
-    lit = [*existing.lightpaths, *existing.unlisted] if isinstance(existing, Plan) else [*existing]
+    lit = lit_lightpaths(existing)
     if faults := existing_faults(topology, demands.direction, lit):
         raise InputError(*faults)
     clock = _clock(monitor, time_limit)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rwa.kernels.jit import Array
-from rwa.model import Blocked, Lightpath, Plan, Role, Stage, Summary, Weight
+from rwa.model import Blocked, Lightpath, Plan, Role, Stage, Summary, Weight, sum_km
 from rwa.planning.inputs.problem import Problem
 from rwa.planning.inputs.screening import Verdict
 from rwa.planning.inputs.spectrum import Layers
@@ -53,14 +53,13 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
         Blocked(name, count, why.reason, why.detail) for (name, why), count in blocked.items()
     ]
     lengths = [lightpath.km for lightpath in lightpaths]
-    known = None not in lengths and (bool(lengths) or problem.network.topology.has_km)
     summary = Summary(
         requested=problem.demands.units,
         accommodated=problem.demands.units - blocked.total(),
         blocked=blocked.total(),
         wavelengths=len({lightpath.wavelength for lightpath in lightpaths}),
         total_hops=sum(len(lightpath.links) for lightpath in lightpaths),
-        total_km=round(sum(filter(None, lengths), 0.0), 6) if known else None,
+        total_km=sum_km(lengths) if lengths or problem.network.topology.has_km else None,
     )
     return Plan(
         problem.demands.direction,
@@ -123,7 +122,7 @@ class _Names:
         arcs = self.legs.route(leg).tolist()
         path = (self.tail[arcs[0]], *[self.head[arc] for arc in arcs])
         lengths = [self.km[arc] for arc in arcs]
-        km = None if None in lengths else round(sum(filter(None, lengths), 0.0), 6)
+        km = sum_km(lengths)
         wavelength = self.wavelength[self.legs.layer[leg]]
         return Lightpath(
             demand, unit, role, wavelength, path, tuple([self.link[arc] for arc in arcs]), km

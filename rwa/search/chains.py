@@ -23,9 +23,9 @@ from rwa.search.market import (
     strike_off,
 )
 from rwa.search.scan import Scan, slide_window
+from rwa.search.shortening import SHORTER
 
 LONGEST = 12  # moves in a chain
-SHORTER = 1e-7
 
 
 @kernel

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from rwa import limits
 from rwa.errors import InputError
-from rwa.model import Certificate, Demands, Lightpath, Link, Plan, Topology
+from rwa.model import Certificate, Demands, Lightpath, Link, Plan, Topology, lit_lightpaths
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
-from rwa.studies.changes import checked_plan, lit_lightpaths, with_extra_fibre, without_links
+from rwa.studies.changes import checked_plan, with_extra_fibre, without_links
 from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import open_workers
 

@@ -1,12 +1,12 @@
 """What-if edits to a network, and the checked replanning that every study does."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 from rwa.checking import verify
 from rwa.errors import RwaError
-from rwa.model import Demands, Lightpath, Plan, Topology
+from rwa.model import Demands, Plan, Topology
 
 
 def without_links(
@@ -29,13 +29,6 @@ def with_extra_fibre(topology: Topology, link_id: str) -> Topology:
         for link in topology.links
     )
     return replace(topology, links=tuple(links))
-
-
-def lit_lightpaths(existing: Plan | Iterable[Lightpath]) -> tuple[Lightpath, ...]:
-    """Every lightpath that takes up a slot, whether or not its demand is listed."""
-    if isinstance(existing, Plan):
-        return existing.lightpaths + existing.unlisted
-    return tuple(existing)
 
 
 def checked_plan(

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple, get_args
 
 from rwa.checking import as_planned, verify
 from rwa.errors import InputError
-from rwa.model import Demand, Demands, Lightpath, Plan, Topology
+from rwa.model import Demand, Demands, Lightpath, Plan, Topology, lit_lightpaths
 from rwa.monitor import Monitor
-from rwa.studies.changes import checked_plan, lit_lightpaths, without_links
+from rwa.studies.changes import checked_plan, without_links
 from rwa.studies.workers import open_workers
 
 Kind = Literal["link", "srlg", "node"]

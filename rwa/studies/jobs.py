@@ -9,9 +9,9 @@ from pathlib import Path, PurePath
 
 from rwa.errors import InputError, RwaError
 from rwa.formats import load_plan, load_problem, load_topology, plan_to_json
-from rwa.model import Demands, Lightpath, Link, Summary, Topology
+from rwa.model import Demands, Lightpath, Link, Summary, Topology, lit_lightpaths
 from rwa.model.names import unknown
-from rwa.studies.changes import checked_plan, lit_lightpaths, without_links
+from rwa.studies.changes import checked_plan, without_links
 from rwa.studies.generate import generate_demands
 from rwa.studies.study import USUAL_CAPACITY, Run
 from rwa.version import __version__

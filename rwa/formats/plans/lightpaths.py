@@ -10,7 +10,7 @@ from typing import Any
 from rwa import limits
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Parsers, Row
-from rwa.model import Blocked, Lightpath, Link, Summary, Topology
+from rwa.model import Blocked, Lightpath, Link, Summary, Topology, sum_km
 from rwa.model.names import shown, some, unknown
 from rwa.model.validate import size_fault
 
@@ -110,7 +110,7 @@ class Routes:
     def km(self, links: Sequence[str]) -> float | None:
         known = self.topology.link_by_id
         lengths = [known[name].km if name in known else None for name in links]
-        return None if None in lengths else round(math.fsum(filter(None, lengths)), 6)
+        return sum_km(lengths)
 
     def link_between(self, a: str, b: str) -> str:
         for node in a, b:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.errors import InputError
-from rwa.model import Demand, Demands, Lightpath, Topology
+from rwa.model import Demand, Demands, Lightpath, Topology, sum_km
 
 
 class Inventory(NamedTuple):
@@ -24,7 +24,7 @@ def take_inventory(topology: Topology, demands: Demands, lit: Iterable[Lightpath
     inventory, faults = Inventory({}, []), []
     for lightpath in lit:
         lengths = [topology.link_by_id[link].km for link in lightpath.links]
-        km = None if None in lengths else round(sum(filter(None, lengths), 0.0), 6)
+        km = sum_km(lengths)
         lightpath = replace(lightpath, existing=True, km=km)
         demand = demands.by_id.get(lightpath.demand)
         if demand is None or (lightpath.role == "backup" and demand.protection == "none"):
