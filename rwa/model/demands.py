@@ -28,7 +28,7 @@ class Demand:
     protection: Protection = "none"
     max_km: float | None = None
     max_hops: int | None = None
-    via: tuple[str, ...] = ()  # nodes that the working path visits in this order
+    via: tuple[str, ...] = ()  # nodes or links that the working path takes in this order
     avoid: tuple[str, ...] = ()  # ids of nodes or links that neither path may use
 
 

@@ -11,6 +11,7 @@ class Node:
     id: str
     lat: float | None = None
     lon: float | None = None
+    transit: bool = True  # False for a site that only ends light, and is never inside a route
 
 
 @dataclass(frozen=True)

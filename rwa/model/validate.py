@@ -11,6 +11,7 @@ from rwa import limits
 from rwa.errors import InputError
 from rwa.model.demands import Demand, Demands, Direction, Protection
 from rwa.model.names import shown, some, unknown
+from rwa.model.places import places_named
 from rwa.model.topology import Link, Node, Topology
 
 Fault = tuple[str, str]  # the field at fault, and the cause
@@ -93,6 +94,8 @@ def _list_faults(item: Link | Demand, *fields: str) -> list[Fault]:
 
 def node_faults(node: Node) -> Iterator[Fault]:
     yield from _field_faults(node, ("lat", "lon"))
+    if node.transit not in (True, False):
+        yield "transit", f"transit must be true or false, not {shown(node.transit)}"
 
 
 def link_faults(link: Link, topology: Topology) -> Iterator[Fault]:
@@ -126,12 +129,10 @@ def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
 
 def _route_faults(demand: Demand, topology: Topology) -> Iterator[Fault]:
     nodes, links = topology.node_by_id, topology.link_by_id
-    for name in demand.via:
-        if name not in nodes:
-            yield "via", "via: " + unknown("node", name, nodes)
-    for name in demand.avoid:
-        if name not in nodes and name not in links:
-            yield "avoid", "avoid: " + unknown("node or link", name, chain(nodes, links))
+    for field, names in ("via", demand.via), ("avoid", demand.avoid):
+        for name in names:
+            if not places_named(topology, name):
+                yield field, f"{field}: " + unknown("node or link", name, chain(nodes, links))
     if demand.max_km is not None and not topology.has_km:
         yield "max_km", missing_lengths("max_km", topology)
 
