@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, get_args
 
 from rwa.formats import values
-from rwa.formats.draft import Draft, Ids, Names, Parsers, Row
+from rwa.formats.draft import Draft, Ids, Parsers, Row
+from rwa.formats.place_names import PlaceNames, place_list
 from rwa.model import Demand, Demands, Direction, Topology, lightpaths_for
 from rwa.model.names import counted, shown, some
 from rwa.model.validate import Fault, demand_faults, lightpath_count, number_fault, size_fault
@@ -84,8 +85,8 @@ def _parsers(marks: values.Marks) -> Parsers:
         "protection": partial(values.word, synonyms=_PROTECTIONS),
         "max_km": partial(values.number, marks=marks, units=values.KM),
         "max_hops": whole,
-        "via": values.names,
-        "avoid": values.names,
+        "via": place_list,
+        "avoid": place_list,
     }
 
 
@@ -118,13 +119,12 @@ def _settle_amounts(draft: Draft, parsed: Parsed) -> None:
 def _demands(
     draft: Draft, parsed: Parsed, topology: Topology | None, line_rate: float
 ) -> list[Demand]:
-    nodes = Names(topology.node_by_id if topology else ())
-    places = Names([*topology.node_by_id, *topology.link_by_id] if topology else ())
+    places = PlaceNames(topology)
     ids = Ids(draft, "demand")
     to_count = {}  # exact division is slow, and bit rates repeat
     demands, loops = [], []
     for row, fields in parsed:
-        _resolve_names(fields, nodes, places)
+        _resolve_names(fields, places)
         if draft.foreign and fields["source"] == fields["target"]:
             loops.append(fields["source"])
             continue
@@ -137,9 +137,8 @@ def _demands(
             draft.report(row, _empty_amounts(row))
         ids.assign(row, fields)
         demands.append(Demand(**fields))
-        draft.report(row, nodes.explain(demand_faults(demands[-1], topology), fields))
-    nodes.respelt.update(places.respelt)
-    nodes.announce(draft.source)
+        draft.report(row, places.nodes.explain(demand_faults(demands[-1], topology), fields))
+    places.announce(draft.source)
     if loops:
         draft.demand_notices.append(f"left out traffic from a node to itself, at {some(loops)}")
     return demands
@@ -155,12 +154,12 @@ def _empty_amounts(row: Row) -> list[Fault]:
     ]
 
 
-def _resolve_names(fields: dict[str, Any], nodes: Names, places: Names) -> None:
+def _resolve_names(fields: dict[str, Any], places: PlaceNames) -> None:
     for end in "source", "target":
-        fields[end] = nodes.resolve(fields[end])
-    for key, names in ("via", nodes), ("avoid", places):
+        fields[end] = places.nodes.resolve(fields[end])
+    for key in "via", "avoid":
         if key in fields:
-            fields[key] = tuple(map(names.resolve, fields[key]))
+            fields[key] = tuple(places.resolve(key, name) for name in fields[key])
 
 
 def _pair(draft: Draft, demands: list[Demand]) -> list[Demand]:

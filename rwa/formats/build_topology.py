@@ -72,7 +72,12 @@ def _default_capacity(draft: Draft, settings: dict[str, Any]) -> int | None:
 
 
 def _listed_nodes(draft: Draft, rows: list[Row]) -> tuple[Node, ...]:
-    parsers: Parsers = {"id": values.name, "lat": values.degrees, "lon": values.degrees}
+    parsers: Parsers = {
+        "id": values.name,
+        "lat": values.degrees,
+        "lon": values.degrees,
+        "transit": values.flag,
+    }
     ids = Ids(draft, "node")
     nodes = []
     for row in rows:

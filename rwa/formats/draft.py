@@ -87,25 +87,42 @@ class Ids:
             parsed["id"] = self.defaults.next(parsed["source"], parsed["target"])
         name = parsed["id"]
         if name in self.lines:
-            first = f" (first on line {self.lines[name]})" if self.lines[name] else ""
-            self.draft.report(row, [("id", f"repeated {self.kind} id {shown(name)}{first}")])
+            self.draft.report(row, [("id", self._repeat(name))])
         self.lines.setdefault(name, row.line)
+
+    def _repeat(self, name: str) -> str:
+        first = f" (first on line {self.lines[name]})" if self.lines[name] else ""
+        cause = f"repeated {self.kind} id {shown(name)}{first}"
+        if name in self.defaults.given:
+            cause += f"; a {self.kind} with no id gets that one from its ends, so give each an id"
+        return cause
 
 
 class DefaultIds:
-    """The ids of links or demands that have none: `a--b`, then `a--b#2`, and so on."""
+    """The ids of links or demands that have none: `a--b`, then `a--b#2`, and so on.
+
+    No id is given twice, even where a node's own name holds `--` or `#2`.
+    """
 
     def __init__(self) -> None:
-        self.used: dict[str, int] = {}
+        self.given: set[str] = set()
+        self._last: dict[str, int] = {}
 
     def peek(self, source: str, target: str) -> str:
-        name = f"{source}--{target}"
-        return f"{name}#{self.used[name] + 1}" if name in self.used else name
+        return self._free(f"{source}--{target}")[0]
 
     def next(self, source: str, target: str) -> str:
-        name, stem = self.peek(source, target), f"{source}--{target}"
-        self.used[stem] = self.used.get(stem, 0) + 1
+        stem = f"{source}--{target}"
+        name, self._last[stem] = self._free(stem)
+        self.given.add(name)
         return name
+
+    def _free(self, stem: str) -> tuple[str, int]:
+        name, number = stem, self._last.get(stem, 1)
+        while name in self.given:
+            number += 1
+            name = f"{stem}#{number}"
+        return name, number
 
 
 class Names:

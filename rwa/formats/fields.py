@@ -61,6 +61,7 @@ NODE = Fields(
     id="name node nodeid nodename site siteid sitename city label",
     lat="latitude",
     lon="longitude long lng",
+    transit="passthrough",
 )
 LINK = Fields(
     id="name link linkid linkname label",

@@ -17,6 +17,10 @@ Marks = Mapping[str, bool]  # whether "." and "," are decimal marks; one that is
 POINT: Marks = {".": True}
 
 _NOTHING = {"", "~", "null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "on", "x", "1"), True),
+    **dict.fromkeys(("false", "no", "n", "off", "0"), False),
+}
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
@@ -131,6 +135,21 @@ def word(value: Any, synonyms: Mapping[str, str]) -> str | None:
     """A keyword in any letter case, under its usual name."""
     text = None if is_nothing(value) else name(value)
     return text and synonyms.get(fold(text), fold(text))
+
+
+def choice(value: Any, meanings: Mapping[str, Any], wanted: str) -> Any:
+    """The meaning of one of a few keywords."""
+    if type(value) is str and value in meanings:
+        return meanings[value]
+    text = word(value, {})
+    if text is not None and text not in meanings:
+        raise ValueError(f"must be {wanted}, not {shown(value)}")
+    return meanings.get(text or "")
+
+
+def flag(value: Any) -> bool | None:
+    """True or false, which may also be written as yes or no, or as 1 or 0."""
+    return value if type(value) is bool else choice(value, _FLAGS, "true or false")
 
 
 def names(value: Any) -> tuple[str, ...]:

@@ -34,9 +34,9 @@ def demands_to_yaml(demands: Demands) -> str:
 
 
 def _node(node: Node) -> str:
-    if node.lat is None and node.lon is None:
+    if node.lat is None and node.lon is None and node.transit:
         return _text(node.id)
-    return _entry(id=node.id, lat=node.lat, lon=node.lon)
+    return _entry(id=node.id, lat=node.lat, lon=node.lon, transit=None if node.transit else False)
 
 
 def _link(link: Link, ids: DefaultIds, usual_capacity: int | None) -> str:
@@ -93,6 +93,8 @@ def _list(key: str, entries: Iterable[str]) -> str:
 def _value(value: Any) -> str:
     if isinstance(value, str):
         return _text(value)
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, (list, tuple)):
         return "[" + ", ".join(map(_value, value)) + "]"
     return str(value).removesuffix(".0")

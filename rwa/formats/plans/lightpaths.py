@@ -18,21 +18,6 @@ _ROLES = {
     **dict.fromkeys(("working", "work", "primary", "main", "w"), "working"),
     **dict.fromkeys(("backup", "protection", "protect", "secondary", "standby", "p"), "backup"),
 }
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "x", "1"), True),
-    **dict.fromkeys(("false", "no", "n", "0"), False),
-}
-
-
-def _choice(value: Any, meanings: dict[str, Any], wanted: str) -> Any:
-    if type(value) is bool and value in meanings.values():
-        return value
-    if type(value) is str and value in meanings:
-        return meanings[value]
-    text = values.word(value, {})
-    if text is not None and text not in meanings:
-        raise ValueError(f"must be {wanted}, not {shown(value)}")
-    return meanings.get(text or "")
 
 
 def _wavelength(value: Any) -> int | None:
@@ -52,12 +37,12 @@ def _parsers(marks: values.Marks) -> Parsers:
     return {
         "demand": values.name,
         "unit": values.whole,
-        "role": partial(_choice, meanings=_ROLES, wanted="working or backup"),
+        "role": partial(values.choice, meanings=_ROLES, wanted="working or backup"),
         "wavelength": _wavelength,
         "path": _route,
         "links": _route,
         "km": partial(values.number, marks=marks, units=values.KM),
-        "existing": partial(_choice, meanings=_FLAGS, wanted="true or false"),
+        "existing": values.flag,
     }
 
 

@@ -77,7 +77,9 @@ def _classify(
             else:
                 links.append(as_links)
         elif found := find_columns(table, fields.NODE, ("id",)):
-            if found.has("lat", "lon") or re.search("node|site", table.name, re.IGNORECASE):
+            if found.has("lat", "lon", "transit") or re.search(
+                "node|site", table.name, re.IGNORECASE
+            ):
                 nodes.append(found)
         elif len(tables) == 1 and (bare := _without_headings(source, table, wanted or "links")):
             (demands if wanted == "demands" else links).append(bare)
