@@ -1,11 +1,10 @@
 """Recognising a file's format by its content. A reader is imported only when it is needed."""
 
 import re
-from itertools import islice
-from typing import Any, Literal
+from typing import Literal
 
 from rwa import limits
-from rwa.formats import fields
+from rwa.formats import trees
 from rwa.formats.draft import Draft
 from rwa.formats.source import Source
 from rwa.formats.tables.workbook import is_workbook, read_workbook
@@ -25,6 +24,12 @@ _YAML_LIST = re.compile(
 
 def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None) -> Draft:
     """Read a file of any format. `wanted` settles what a bare table of node pairs holds."""
+    draft = _read(source, wanted)
+    source.announce_unused()
+    return draft
+
+
+def _read(source: Source, wanted: Literal["links", "demands"] | None) -> Draft:
     if is_workbook(source):
         from rwa.formats.gnpy import sheets
         from rwa.formats.tables import reader
@@ -35,9 +40,9 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
     if not head and len(source.text) < _HEAD:
         raise source.fatal("the file is empty", 1)
     if re.match(r"<[?!\w]", head):
-        return _read_xml(source)
+        return trees.read_xml(source)
     if _JSON.match(head):
-        return _read_json(source)
+        return trees.read_json(source)
     if _SNDLIB.search(head):
         from rwa.formats import sndlib
 
@@ -45,7 +50,7 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
     if _GML.search(head):
         from rwa.formats.graphs import gml
 
-        _refuse_crowds(source, r"node\s*\[", r"edge\s*\[")
+        trees.refuse_crowds(source, r"node\s*\[", r"edge\s*\[")
         return gml.read(source)
     if _NUMBERS.fullmatch(head) and not _has_extension(source, ".tsv"):
         from rwa.formats import benchmark
@@ -57,13 +62,6 @@ def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None
 
     most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
     return reader.read(source, [table.read_delimited(source, *most)], wanted)
-
-
-def _refuse_crowds(source: Source, node: str, link: str) -> None:
-    """Refuse a file that is far past a limit without parsing it. A link may be listed twice."""
-    for pattern, limit, unit in (node, limits.NODES, "nodes"), (link, limits.LINKS, "links"):
-        if any(islice(re.finditer(pattern, source.text), 2 * limit, None)):
-            raise source.fatal(limits.exceeded("the topology", limit, unit))
 
 
 def _has_extension(source: Source, *extensions: str) -> bool:
@@ -84,56 +82,3 @@ def _read_yaml(source: Source) -> Draft:
     from rwa.formats import yaml_reader
 
     return yaml_reader.read(source)
-
-
-def _read_xml(source: Source) -> Draft:
-    from rwa.formats import net2plan, sndlib
-    from rwa.formats.graphs import graphml
-    from rwa.formats.xml_tree import parse_xml
-
-    _refuse_crowds(source, r"<node\b", r"<(?:edge|link)\b")
-    root = parse_xml(source)
-    if root.tag == "graphml":
-        return graphml.read(source, root)
-    if root.tag != "network":
-        cause = f"XML that starts with <{root.tag}> is not GraphML, SNDlib or Net2Plan"
-        raise source.fatal(cause, root.line)
-    if root.all("networkStructure") or root.all("demands"):
-        return sndlib.read_xml(source, root)
-    return net2plan.read(source, root)
-
-
-def _read_json(source: Source) -> Draft:
-    from rwa.formats.gnpy import network, services
-    from rwa.formats.graphs import node_link
-    from rwa.formats.json_tree import parse_json
-
-    tree = parse_json(source)
-    if not isinstance(tree, dict):
-        raise source.fatal('expected an object with "links" or "demands", not a list', 1)
-    for key in "gnpy-network-topology:topology", "gnpy-path-computation:services":
-        if isinstance(tree.get(key), dict):
-            tree = tree[key]
-    if "elements" in tree:
-        return network.read(source, tree)
-    if "path-request" in tree:
-        return services.read(source, tree)
-    if "lightpaths" in tree:
-        raise source.fatal("this is a plan, not a topology or demands")
-    if _is_node_link(tree):
-        return node_link.read(source, tree)
-    source.problems.clear()  # the YAML reader finds the same repeated keys, with their lines
-    return _read_yaml(source)
-
-
-def _is_node_link(tree: dict[str, Any]) -> bool:
-    """Whether this is a NetworkX graph rather than one of our own files written as JSON."""
-    if tree.keys() & {"directed", "multigraph", "graph"}:
-        return True
-    nodes = tree.get("nodes")
-    if tree.keys() not in ({"nodes", "links"}, {"nodes", "edges"}) or not isinstance(nodes, list):
-        return False
-    return any(
-        isinstance(node, dict) and ("id" not in node or not fields.NODE.exact.issuperset(node))
-        for node in nodes
-    )

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 from rwa.formats import values
 from rwa.formats.decoding import recodings
+from rwa.formats.lines import Line, line_of
 from rwa.formats.source import Source
 from rwa.model import Topology
 from rwa.model.names import fold, shown, some
@@ -22,7 +23,7 @@ class Row(NamedTuple):
     """One node, link or demand. `label` places it in messages where the line does not."""
 
     fields: dict[str, Any]
-    line: int | None = None
+    line: Line = None
     label: str = ""
 
 
@@ -61,7 +62,7 @@ class Draft:
 
     def report(self, row: Row, faults: Iterable[Fault]) -> None:
         for key, cause in faults:
-            line = getattr(row.fields.get(key), "line", row.line)
+            line = getattr(row.fields.get(key), "line", line_of(row.line, key))
             self.source.fault(f"{row.label}: {cause}" if row.label else cause, line)
 
     def require(self, row: Row, parsed: Mapping[str, Any], *keys: str) -> bool:
@@ -80,7 +81,7 @@ class Ids:
         self.draft = draft
         self.kind = kind
         self.defaults = DefaultIds()
-        self.lines: dict[str, int | None] = {}
+        self.lines: dict[str, Line] = {}
 
     def assign(self, row: Row, parsed: dict[str, Any]) -> None:
         if "id" not in parsed:

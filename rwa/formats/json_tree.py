@@ -2,24 +2,46 @@
 
 import json
 import re
+from collections import Counter
+from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 from rwa import limits
+from rwa.formats.json_lines import JsonLine, Locator
+from rwa.formats.lines import line_of
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model.names import shown
 
 _LONE_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_EXCERPT = 30  # characters shown of text that is not JSON
+_Pairs = list[tuple[str, Any]]
 
 
 def parse_json(source: Source) -> Any:
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        mapping = dict(pairs)
+    """The file as plain dictionaries and lists."""
+    return _parse(source, lambda pairs, _: dict(pairs))
+
+
+def parse_records(source: Source) -> Any:
+    """The file with a `Record` for each object, so that keys have lines and none goes unseen."""
+    locator = Locator(source.text)
+    tree = _parse(source, lambda pairs, number: Record(pairs, JsonLine(locator, number)))
+    if isinstance(tree, Record):
+        source.unused.watch_record(tree, "keys")
+    return tree
+
+
+def _parse(source: Source, mapping_of: Callable[[_Pairs, int], dict[str, Any]]) -> Any:
+    numbers = count()
+    repeats: list[tuple[int, str]] = []
+
+    def unique(pairs: _Pairs) -> dict[str, Any]:
+        mapping = mapping_of(pairs, number := next(numbers))
         if len(mapping) < len(pairs):
-            seen: set[str] = set()
-            for key, _ in pairs:
-                if key in seen:
-                    source.fault(f"repeated key {shown(key)}")
-                seen.add(key)
+            uses = Counter(key for key, _ in pairs)
+            repeats.extend((number, key) for key in uses if uses[key] > 1)
         return mapping
 
     try:
@@ -27,7 +49,7 @@ def parse_json(source: Source) -> Any:
         if _LONE_SURROGATE.search(source.text):
             json.dumps(tree, ensure_ascii=False).encode()  # half a character cannot be printed
     except json.JSONDecodeError as error:
-        raise source.fatal(f"not valid JSON: {error.msg}", error.lineno) from None
+        raise source.fatal(_syntax_fault(error), error.lineno) from None
     except RecursionError:
         raise source.fatal(_too_deep()) from None
     except UnicodeError:
@@ -35,7 +57,18 @@ def parse_json(source: Source) -> Any:
     except ValueError:
         raise source.fatal("not valid JSON: a number has too many digits") from None
     _check_depth(source, tree)
+    locator = Locator(source.text)
+    for number, key in repeats:
+        source.fault(f"repeated key {shown(key)}", JsonLine(locator, number, key))
     return tree
+
+
+def _syntax_fault(error: json.JSONDecodeError) -> str:
+    found = error.doc[error.pos : error.pos + _EXCERPT].partition("\n")[0].strip()
+    place = f"at {shown(found)}" if found else "at the end of the line"
+    if not error.doc[error.pos :].strip():
+        place = "but the file ends"
+    return f"not valid JSON: {error.msg.removesuffix(' at')} {place}"
 
 
 def _too_deep() -> str:
@@ -48,21 +81,24 @@ def _check_depth(source: Source, tree: Any) -> None:
         level = [
             child
             for parent in level
-            for child in (parent.values() if type(parent) is dict else parent)
-            if type(child) is dict or type(child) is list
+            for child in (parent.values() if type(parent) is not list else parent)
+            if isinstance(child, (dict, list))
         ]
         if not level:
             return
     raise source.fatal(_too_deep())
 
 
-def objects(source: Source, parent: dict[str, Any], key: str) -> list[dict[str, Any]]:
+def objects(source: Source, parent: dict[str, Any], key: str) -> list[Any]:
     """The list of objects under `key`; empty if there is none."""
     items = parent.get(key)
     if items is None or items == [None]:
         return []
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        raise source.fatal(f"{key} must be a list of objects")
+        wrong = next(i for i in items if not isinstance(i, dict)) if type(items) is list else items
+        found = "an object" if isinstance(wrong, dict) else shown(wrong)
+        line = line_of(getattr(parent, "line", None), key)
+        raise source.fatal(f"{key} must be a list of objects, not {found}", line)
     return items
 
 

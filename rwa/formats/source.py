@@ -8,6 +8,8 @@ from rwa import limits
 from rwa.errors import InputError, Problem
 from rwa.formats.decoding import Undecodable, decode
 from rwa.formats.files import FilePath, read_bytes
+from rwa.formats.lines import Line
+from rwa.formats.unused import Unused
 
 
 class Source:
@@ -17,6 +19,7 @@ class Source:
         self.name = name
         self.data = data
         self.problems: list[Problem] = []
+        self.unused = Unused()
 
     @classmethod
     def open(cls, path: FilePath, limit: int = limits.FILE_BYTES) -> "Source":
@@ -37,15 +40,21 @@ class Source:
         """Tell the user what was assumed, merged, renamed or left out."""
         logging.getLogger("rwa").warning("%s", Problem(message, self.name))
 
-    def fault(self, cause: str, line: int | None = None) -> None:
+    def announce_unused(self) -> None:
+        """Name the parts of the file that its reader neither used nor dismissed."""
+        for notice in self.unused.notices():
+            self.notice(notice)
+        self.unused.forget()
+
+    def fault(self, cause: str, line: Line = None) -> None:
         """Record something wrong, and carry on."""
         if len(self.problems) == limits.PROBLEMS:
             raise self.fatal(f"stopped after {limits.PROBLEMS} errors")
-        self.problems.append(Problem(cause, self.name, line))
+        self.problems.append(self._problem(cause, line))
 
-    def fatal(self, cause: str, line: int | None = None) -> InputError:
+    def fatal(self, cause: str, line: Line = None) -> InputError:
         """The error to raise when reading cannot go on. It holds the earlier faults too."""
-        return InputError(*self.faults(), Problem(cause, self.name, line))
+        return InputError(*self.faults(), self._problem(cause, line))
 
     def check(self) -> None:
         """Raise `InputError` if any fault was recorded."""
@@ -54,3 +63,6 @@ class Source:
 
     def faults(self) -> list[Problem]:
         return sorted(dict.fromkeys(self.problems), key=lambda problem: problem.line or 0)
+
+    def _problem(self, cause: str, line: Line) -> Problem:
+        return Problem(cause, self.name, None if line is None else int(line))

@@ -6,50 +6,80 @@ from xml.parsers import expat
 
 from rwa import limits
 from rwa.formats.source import Source
+from rwa.formats.unused import Part, Record
 
+_XML_ITSELF = ("xmlns", "xsi:", "xml:")
 _LONGEST_TEXT = 100_000  # characters kept of one element; only embedded images have more
 
 
 @dataclass(slots=True)
 class Element:
+    """Notes the attributes and children that are asked for, so that the rest can be named."""
+
     tag: str
-    attributes: dict[str, str]
+    attributes: Record
     line: int
     text: str = ""
     children: list["Element"] = field(default_factory=list)
+    taken: bool = False
 
     def get(self, *names: str) -> str | None:
         """The first of these attributes that is present."""
-        return next((self.attributes[name] for name in names if name in self.attributes), None)
+        for name in names:
+            if name in self.attributes:
+                return self.attributes[name]
+        return None
 
     def all(self, path: str) -> list["Element"]:
         """The elements at a path of tags, such as `links/link`."""
         level = [self]
         for tag in path.split("/"):
             level = [child for parent in level for child in parent.children if child.tag == tag]
+            for element in level:
+                element.taken = True
         return level
 
     def value(self, path: str) -> str | None:
         """The text of the first element at a path."""
-        return next((element.text.strip() for element in self.all(path)), None)
+        found = self.all(path)
+        for element in found[1:]:
+            element.taken = False
+        return found[0].text.strip() if found else None
 
     def descendants(self, tag: str) -> Iterator["Element"]:
         for child in self.children:
             if child.tag == tag:
+                child.taken = True
                 yield child
             yield from child.descendants(tag)
+
+    def dismiss(self) -> None:
+        """Drop all that is within this element, which the reader has accounted for."""
+        self.attributes, self.children, self.taken = Record(), [], True
+
+    def unused(self) -> Iterator[Part]:
+        if len(self.attributes.taken) < len(self.attributes):
+            for part in self.attributes.unused("attributes", self.tag):
+                if not part.name.startswith(_XML_ITSELF):
+                    yield part
+        for child in self.children:
+            if child.taken:
+                yield from child.unused()
+            elif child.attributes or child.children or child.text.strip():
+                yield Part("elements", child.tag, self.tag)
 
 
 def parse_xml(source: Source) -> Element:
     text = source.text.lstrip()
     skipped = source.text.count("\n", 0, len(source.text) - len(text))
     parser = expat.ParserCreate()
-    enclosing = [Element("", {}, 0)]
+    enclosing = [Element("", Record(), 0)]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition(":")[2], attributes, parser.CurrentLineNumber + skipped)
+        line = parser.CurrentLineNumber + skipped
+        element = Element(tag.rpartition(":")[2], Record(attributes), line)
         if len(enclosing) > limits.NESTING:
-            raise source.fatal(limits.exceeded("nesting", limits.NESTING, "levels"), element.line)
+            raise source.fatal(limits.exceeded("nesting", limits.NESTING, "levels"), line)
         enclosing[-1].children.append(element)
         enclosing.append(element)
 
@@ -71,4 +101,6 @@ def parse_xml(source: Source) -> Element:
     except expat.ExpatError as error:
         cause = f"not valid XML: {expat.ErrorString(error.code)}"
         raise source.fatal(cause, error.lineno + skipped) from None
-    return enclosing[0].children[0]
+    root = enclosing[0].children[0]
+    source.unused.watch(root.unused)
+    return root

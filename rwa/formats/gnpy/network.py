@@ -18,6 +18,10 @@ from rwa.model.names import counted, shown, some, unknown
 FIBRES = ("Fiber", "RamanFiber")
 _IN_LINE = (*FIBRES, "Edfa", "Multiband_amplifier", "Fused")
 _ENDS = ("Roadm", "Transceiver")
+_PHYSICS = """
+    metadata city region type_variety variety_list operational amplifiers loss loss_coef att_in
+    con_in con_out restrictions target_pch_out_db per_degree_power_targets
+"""
 _KINDS = {kind.lower(): kind for kind in (*_ENDS, *_IN_LINE)}
 
 
@@ -64,6 +68,7 @@ def equipment_of(topology: Topology | None) -> Equipment:
 
 
 def read(source: Source, tree: dict[str, Any]) -> Draft:
+    source.unused.dismiss(_PHYSICS)
     elements = [_element(source, item) for item in objects(source, tree, "elements")]
     connections = [
         (key_of(item.get("from_node")), key_of(item.get("to_node")))

@@ -14,6 +14,11 @@ from rwa.formats.source import Source
 from rwa.model import Topology
 from rwa.model.names import shown, some
 
+_NO_CONCERN = """
+    src-tp-id dst-tp-id link-tp-id technology trx_type trx_mode max-nb-of-channel output-power
+    synchronization-id relaxable disjointness bidirectional N M
+"""
+
 
 class Hop(NamedTuple):
     uid: str
@@ -34,6 +39,7 @@ class Service:
 
 
 def read(source: Source, tree: dict[str, Any]) -> Draft:
+    source.unused.dismiss(_NO_CONCERN)
     draft = Draft(source)
     services = [_service(source, request) for request in objects(source, tree, "path-request")]
     groups = [

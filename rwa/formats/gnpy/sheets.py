@@ -10,10 +10,15 @@ from rwa.formats.gnpy.network import Element, network_draft
 from rwa.formats.gnpy.services import Hop, Service, add_services
 from rwa.formats.source import Source
 from rwa.formats.tables.table import Table
-from rwa.model.names import counted, shown, some, unknown
+from rwa.model.names import counted, shown, unknown
 
 _DEFAULT_KM = 80.0
 _HEADINGS = {"nodes": {"city"}, "links": {"nodea", "nodez"}, "service": {"routeid", "trxtype"}}
+_USED = {
+    *("city", "type", "latitude", "longitude", "nodea", "nodez", "distance", "distancekm"),
+    *("cableid", "routeid", "source", "destination", "systemspacing", "pathbandwidth"),
+    *("routingpath", "routingisloose", "routingdisjointfrom"),
+}
 Record = tuple[int, dict[str, str]]  # a row's number, and its cells by squeezed heading
 
 
@@ -21,7 +26,7 @@ def read(source: Source, tables: list[Table]) -> Draft | None:
     """The workbook's network and services; None if it is not laid out as GNPy's."""
     sheets = {squeeze(table.name): table for table in tables}
     nodes, links, services = (
-        _records(sheets[name], headings) if name in sheets else None
+        _records(source, sheets[name], headings) if name in sheets else None
         for name, headings in _HEADINGS.items()
     )
     if nodes is not None and links is not None:
@@ -37,17 +42,17 @@ def read(source: Source, tables: list[Table]) -> Draft | None:
             if row["routingdisjointfrom"]
         ]
         add_services(draft, [_service(*record) for record in services], disjoint)
-    if others := [table.name for table in tables if squeeze(table.name) not in _HEADINGS]:
-        source.notice(f"sheets that are not used: {some(others)}")
     return draft
 
 
-def _records(table: Table, required: set[str]) -> list[Record] | None:
+def _records(source: Source, table: Table, required: set[str]) -> list[Record] | None:
     """The rows below the headings. A heading's second use, in the west block, gets `west`."""
     for index, (_, cells) in enumerate(table.rows[:20]):
         headings = [squeeze(cell) for cell in cells]
         if required <= set(headings):
             keys = [f"west{key}" if key in headings[:i] else key for i, key in enumerate(headings)]
+            used = [column for column, key in enumerate(headings) if key in _USED]
+            source.unused.take_columns(table.name, cells, index + 1, used)
             return [
                 (line, defaultdict(str, zip(keys, row, strict=False)))
                 for line, row in table.rows[index + 1 :]

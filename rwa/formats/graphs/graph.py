@@ -12,6 +12,7 @@ from rwa.formats.arcs import pair_arcs
 from rwa.formats.draft import Draft, Row
 from rwa.formats.sites import Site, add_sites, ends, key_of
 from rwa.formats.source import Source
+from rwa.formats.unused import Part
 from rwa.model.names import some
 
 _NODE = fields.Fields(
@@ -48,6 +49,7 @@ def graph_draft(source: Source, graph: Graph) -> tuple[Draft, dict[str, str]]:
     settings = Row({"name": key_of(graph.name), "capacity": graph.capacity})
     draft = Draft(source, settings=settings, foreign=True)
     unused: dict[str, None] = {}
+    source.unused.watch(lambda: [Part("attributes", key) for key in unused])
     ids = _add_vertices(draft, graph.vertices, unused)
     rows = [
         Row(ends(draft, ids, edge[:2], edge.line) | link, edge.line)
@@ -58,8 +60,6 @@ def graph_draft(source: Source, graph: Graph) -> tuple[Draft, dict[str, str]]:
     draft.links = [row for row, edge in kinds if not edge.directed]
     draft.links += pair_arcs(source, [row for row, edge in kinds if edge.directed])
     draft.links = [row._replace(label=_label(row)) for row in draft.links]
-    if unused:
-        source.notice(f"attributes that are not used: {some(unused, 12)}")
     return draft, ids
 
 

@@ -10,6 +10,7 @@ from rwa.model.names import counted
 
 
 def read(source: Source, root: Element) -> Draft:
+    source.unused.dismiss("key.for key.attrtype graph.id")
     graphs = root.all("graph")
     if len(graphs) != 1:
         raise source.fatal(f"expected one <graph>, found {len(graphs)}", root.line)

@@ -9,16 +9,20 @@ from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.json_tree import dig, objects
 from rwa.formats.sites import ends, key_of
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model import Node
 
 
 def read(source: Source, tree: dict[str, Any]) -> Draft:
+    source.unused.dismiss("multigraph stats")
     if "links" in tree and "edges" in tree:
         raise source.fatal('the file has both "links" and "edges"; keep one')
     graph = Graph(dig(tree, "graph", "name"), capacity=dig(tree, "graph", "capacity"))
     for index, node in enumerate(objects(source, tree, "nodes")):
+        node.taken.update(node)
         graph.vertices.append(Vertex(node.get("id", index), node))
     for edge in objects(source, tree, "links" if "links" in tree else "edges"):
+        edge.taken.update(edge)
         attributes = {k: v for k, v in edge.items() if k not in ("source", "target", "key")}
         directed = tree.get("directed") is True
         graph.edges.append(Edge(edge.get("source"), edge.get("target"), attributes, None, directed))
@@ -34,9 +38,13 @@ def read(source: Source, tree: dict[str, Any]) -> Draft:
 
 
 def _add_demands(draft: Draft, ids: dict[str, str], traffic: Any) -> None:
-    if not isinstance(traffic, dict) or not all(isinstance(row, dict) for row in traffic.values()):
+    if not isinstance(traffic, Record) or not all(
+        isinstance(row, dict) for row in traffic.values()
+    ):
         draft.source.notice("graph.demands is left out: it is not {source: {target: value}}")
         return
+    for mapping in traffic, *traffic.values():
+        mapping.taken.update(mapping)
     draft.amounts, draft.reverses = "unitless", "halves"
     draft.demands = [
         Row(ends(draft, ids, (a, b), None) | {"gbps": value}, None, f"demand from {a} to {b}")

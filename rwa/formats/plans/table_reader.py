@@ -57,14 +57,15 @@ def _rows(source: Source, tables: list[Table]) -> tuple[list[Row], values.Marks]
             or find_columns(table, fields.LIGHTPATH, ("demand",), ("reason",))
         ):
             found.append(columns)
-        elif table.name not in ("", "Summary"):
-            source.notice(f"left out the sheet {table.name}, which lists no lightpaths")
+        elif table.name == "Summary":
+            source.unused.take_table(table.name)
     if not found:
         raise source.fatal(
             "this is not a plan: a table of lightpaths needs the headings `wavelength` "
             "(or `frequency_thz`) and `path` (or `links`)"
         )
     rows = [row for columns in found for row in columns.rows(source, fields.LIGHTPATH)]
+    source.announce_unused()
     for row in rows:
         row.fields.update({key: original_text(cell) for key, cell in row.fields.items()})
     return rows, found[0].table.marks(found[0].cells("km", "frequency_thz", "itu_channel"))

@@ -10,7 +10,7 @@ from rwa.formats.draft import Names, Row
 from rwa.formats.fields import Fields, squeeze
 from rwa.formats.source import Source
 from rwa.formats.tables.table import HEADING_ROWS, Table
-from rwa.model.names import shown, some
+from rwa.model.names import shown
 
 TOTALS = ("total", "totals", "sum", "grandtotal")
 _UNITS = {"km": values.KM, "max_km": values.KM, "gbps": values.GBPS, "amount": values.GBPS}
@@ -39,6 +39,7 @@ class Columns:
     def rows(self, source: Source, known: Fields) -> list[Row]:
         """The data, without empty cells. Reports what is doubtful or left out."""
         self._check_headings(source, known)
+        source.unused.take_columns(self.table.name, self.headings, self.start, self.fields)
         rows, width = [], len(self.headings)
         for line, cells in self.table.rows[self.start :]:
             if cells == self.headings:
@@ -63,7 +64,6 @@ class Columns:
     def _check_headings(self, source: Source, known: Fields) -> None:
         line = self.table.rows[max(self.start - 1, 0)][0]
         first: dict[str, str] = {}
-        unused = []
         for column, heading in enumerate(self.headings):
             name = self.fields.get(column)
             if name in first:
@@ -73,13 +73,6 @@ class Columns:
                 first[name] = heading
             elif (close := known.misspelt(heading, 0.85)) and not self.has(close):
                 source.fault(f"unknown column {shown(heading)}; did you mean {close!r}?", line)
-            elif heading or self._is_filled(column):
-                unused.append(heading or f"column {column + 1}")
-        if unused:
-            source.notice(f"columns that are not used: {some(unused, 12)}")
-
-    def _is_filled(self, column: int) -> bool:
-        return any(any(row[column : column + 1]) for _, row in self.table.rows[self.start :])
 
 
 def _too_many_cells(separator: str, count: int, width: int) -> str:

@@ -53,6 +53,7 @@ def add_matrix(draft: Draft, matrix: Matrix) -> None:
     body = table.rows[top + 1 :]
     _check_labels(draft, [(head, cell) for cell in targets[side + 1 :]], "column")
     _check_labels(draft, [(line, cells[side]) for line, cells in body], "row")
+    draft.source.unused.take_table(table.name)
     field, unit = _meaning(draft, matrix)
     left_out = _other_columns(matrix)
     if left_out:

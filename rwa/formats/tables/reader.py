@@ -46,9 +46,12 @@ def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
             add_matrix(draft, found)
         else:
             _add_demands(draft, found)
-    known = {found.table.name for found in (*links, *demands, *nodes)}
-    if unused := [table.name for table in tables if table.name not in known]:
-        source.notice(f"sheets that are not used: {some(unused)}")
+    if wanted == "demands" and demands:
+        for other in (*links, *nodes):  # they are read when the topology is
+            source.unused.take_table(other.table.name)
+    elif draft.demands is None:
+        for later in demands:
+            source.unused.take_table(later.table.name)
     return draft
 
 

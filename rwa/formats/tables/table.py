@@ -67,7 +67,9 @@ def read_delimited(
         raise source.fatal(f"not valid CSV: {error}; is a quote left open?", line) from None
     if rows[-1][1] != [_END]:
         raise source.fatal("not valid CSV: a quote in this row is never closed", rows[-1][0])
-    return Table("", rows[:-1], separator)
+    rows.pop()
+    source.unused.watch_table("", rows)
+    return Table("", rows, separator)
 
 
 def _has_more_rows(text: str, count: int) -> bool:

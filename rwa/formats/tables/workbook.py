@@ -102,6 +102,7 @@ def _table(source: Source, name: str, raw_rows: Iterable[Iterable[Any]]) -> Tabl
             raise source.fatal(limits.exceeded(f"sheet {name}", limits.TABLE_CELLS, "cells"))
         if any(cells):
             rows.append((line, cells))
+    source.unused.watch_table(name, rows)
     return Table(name, rows)
 
 

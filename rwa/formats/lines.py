@@ -1,0 +1,22 @@
+"""Where in a file something is."""
+
+from typing import Protocol
+
+
+class LazyLine(Protocol):
+    """A line that takes work to find, and so is found only when a message needs it."""
+
+    def __int__(self) -> int: ...
+
+    def __str__(self) -> str: ...
+
+    def of(self, key: str) -> "LazyLine":
+        """The line of one key of the entry that starts here."""
+
+
+Line = int | LazyLine | None
+
+
+def line_of(line: Line, key: str) -> Line:
+    """The line of a key of the entry at `line`, as nearly as the format can tell."""
+    return line if line is None or isinstance(line, int) else line.of(key)
