@@ -161,13 +161,13 @@ def test_a_routable_request_may_not_be_called_impossible():
     assert fault == "lost: is blocked as no-path, but it can be routed"
 
 
-def test_an_unroutable_request_adds_nothing_to_the_bound_whatever_it_is_called():
+def test_an_unroutable_request_may_not_be_blamed_on_capacity():
     plan = replace(PLAN, blocked=(Blocked("lost", 9, "capacity"),))
     summary = replace(plan.summary, requested=13, blocked=9, lower_bound=4, blocked_bound=None)
     plan = replace(plan, summary=replace(summary, optimal=False))
     assert verify(SQUARE, with_demand(2, target="b", count=9), plan) == []
     [fault] = verify(SQUARE, with_demand(2, target="b", count=9, max_km=99), plan)
-    assert "proves only 2" in fault
+    assert fault == "lost: is blocked as capacity, but the reason is reach"
 
 
 def test_half_of_a_lit_pair_may_have_no_partner():

@@ -4,14 +4,15 @@ import math
 import random
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations, permutations
+from itertools import permutations
 
 import networkx as nx
 import pytest
 
-from rwa.checking import examine, verify
+from rwa.checking import verify
 from rwa.checking.graph import Graph, disjoint_pair_cost
-from rwa.checking.reasons import RouteFinder
+from rwa.checking.rules import rules_of
+from rwa.checking.search import RouteSearch
 from rwa.checking.weights import Rooms
 from rwa.model import (
     Blocked,
@@ -103,7 +104,8 @@ def test_routability_equals_enumeration():
             avoid=tuple(rng.sample(["e", "f", "L0", "L1"], rng.choice([0, 0, 1]))),
         )
         routable = bool(ways_to_serve(topology, demand))
-        assert RouteFinder(Graph(topology)).is_routable(demand) == routable, seed
+        graph = Graph(topology)
+        assert RouteSearch(graph, graph.km).exists(rules_of(graph, demand)) == routable, seed
         outcomes[routable] += 1
     assert min(outcomes.values()) > 300
 
@@ -116,17 +118,6 @@ def test_the_cheapest_disjoint_pair_equals_enumeration(protection):
         least = min((km(topology, a) + km(topology, b) for a, b in pairs), default=math.inf)
         graph = Graph(topology)
         assert disjoint_pair_cost(graph.arcs(graph.km), 0, 1, protection == "node") == least, seed
-
-
-def test_a_search_that_gives_up_is_reported_and_is_no_fault():
-    # Every route from 0 to 1 through "leaf" would visit the leaf's one neighbour twice.
-    names = [str(number) for number in range(14)]
-    links = [Link(f"{a}-{b}", a, b) for a, b in [*combinations(names, 2), ("13", "leaf")]]
-    topology = Topology(tuple(map(Node, [*names, "leaf"])), tuple(links))
-    demands = Demands((Demand("x", "0", "1", via=("leaf",)),))
-    plan = Plan("duplex", Summary(1, 0, 1, 0, 0, None), (), (Blocked("x", 1, "route-constraint"),))
-    verdict = examine(topology, demands, plan)
-    assert (verdict.faults, verdict.undecided) == ([], ["x"])
 
 
 def test_rooms_equal_a_count_wavelength_by_wavelength():

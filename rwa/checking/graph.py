@@ -1,7 +1,9 @@
 """Shortest paths on a topology, in plain Python. Integer costs give exact integer distances."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Container, Sequence
+from functools import cached_property
 from heapq import heappop, heappush
 
 from rwa.model import Topology
@@ -26,16 +28,47 @@ class Graph:
     def head(self, arc: int) -> int:
         return self.tails[arc ^ 1]
 
-    def arcs(self, costs: Sequence[float], avoid: Collection[str] = ()) -> Arcs:
-        """The arcs at these costs, without the nodes and links named in `avoid`."""
-        nodes = {self.node[name] for name in avoid if name in self.node}
-        links = {self.link[name] for name in avoid if name in self.link}
+    def arc(self, link: str, tail: str) -> int:
+        forward = 2 * self.link[link]
+        return forward + (self.tails[forward] != self.node[tail])
+
+    def arcs(self, costs: Sequence[float], banned: Container[int] = ()) -> Arcs:
+        """The arcs at these costs, without those of the banned links."""
         leaving: Arcs = [[] for _ in self.node]
         for arc, tail in enumerate(self.tails):
-            head = self.tails[arc ^ 1]
-            if not (arc // 2 in links or tail in nodes or head in nodes):
-                leaving[tail].append((head, arc, costs[arc]))
+            if arc // 2 not in banned:
+                leaving[tail].append((self.tails[arc ^ 1], arc, costs[arc]))
         return leaving
+
+    def components(self, banned: Container[int]) -> list[int]:
+        """For each node, the lowest one that the links which are not banned join it to."""
+        arcs = self.arcs(self.hops, banned)
+        component = [-1] * len(arcs)
+        for start in range(len(arcs)):
+            pending = [start]
+            while pending:
+                if component[node := pending.pop()] < 0:
+                    component[node] = start
+                    pending += [head for head, _, _ in arcs[node]]
+        return component
+
+    @cached_property
+    def links_at(self) -> list[frozenset[int]]:
+        return [frozenset(arc // 2 for _, arc, _ in leaving) for leaving in self.arcs(self.hops)]
+
+    @cached_property
+    def ends_only(self) -> frozenset[int]:
+        """The nodes that a route could pass through, but may not."""
+        barred = (self.node[name] for name in self.topology.ends_only)
+        return frozenset(number for number in barred if len(self.links_at[number]) > 1)
+
+    @cached_property
+    def risk_groups(self) -> dict[str, frozenset[int]]:
+        groups = defaultdict(list)
+        for number, link in enumerate(self.topology.links):
+            for name in link.srlg:
+                groups[name].append(number)
+        return {name: frozenset(links) for name, links in groups.items()}
 
 
 def shortest(arcs: Arcs, source: int, target: int = -1) -> tuple[list[float], Tree]:

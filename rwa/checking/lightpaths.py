@@ -66,6 +66,8 @@ def _route_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
         return
     if len(set(path)) != len(path):
         yield f"visits {Counter(path).most_common(1)[0][0]} more than once"
+    for name in topology.ends_only.intersection(path[1:-1]) if topology.ends_only else ():
+        yield f"passes through {name}, which only ends light"
     find = topology.link_by_id.get
     for name, tail, head in zip(lightpath.links, path, path[1:], strict=False):
         link = find(name)

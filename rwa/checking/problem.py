@@ -1,8 +1,38 @@
 """The problem that a plan was asked to solve."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from rwa.model import Demands, Settings, Topology, lightpaths_for
+
+OVERRIDES = {  # the settings that change the problem, and how a user would ask for each
+    "capacity": "--capacity {}",
+    "direction": "--direction {}",
+    "max_km": "--max-km {}",
+    "line_rate_gbps": "--line-rate {}",
+    "single_layer": "one wavelength only",
+}
+
+
+def recorded_overrides(settings: Settings) -> dict[str, Any]:
+    given = {name: getattr(settings, name) for name in OVERRIDES}
+    return {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
+
+
+def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[str, Any]:
+    """Those of a plan's settings that make its problem differ from this one."""
+    return {
+        name: value
+        for name, value in recorded_overrides(settings).items()
+        if as_planned(topology, demands, Settings(**{name: value})) != (topology, demands)
+    }
+
+
+def described(settings: Mapping[str, Any]) -> str:
+    return ", ".join(OVERRIDES[k].format(value).removesuffix(".0") for k, value in settings.items())
 
 
 def as_planned(

@@ -1,15 +1,15 @@
 """The claims in a plan's summary, proved again from its certificate in exact integers."""
 
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from rwa.checking.graph import Graph
-from rwa.checking.reasons import GaveUp, RouteFinder
-from rwa.checking.service import Units
-from rwa.checking.weights import Prices, Rooms, weight_faults
+from rwa.checking.inventory import Spare
+from rwa.checking.reasons import Reasons
+from rwa.checking.service import served_units
+from rwa.checking.weights import Prices, Rooms
 from rwa.model import Certificate, Demands, Plan, Weight
 
 
@@ -21,11 +21,28 @@ class Lot(NamedTuple):
     priority: int
 
 
-class Proof:
-    """What the certificate proves about a plan that is otherwise free of faults."""
+def claims_of(plan: Plan) -> list[str]:
+    """The keys of the summary that claim something."""
+    keys = "lower_bound", "blocked_bound", "optimal"
+    return [key for key in keys if getattr(plan.summary, key)]
 
-    def __init__(self, graph: Graph, demands: Demands, plan: Plan, units: Units) -> None:
-        self._graph, self._demands, self._plan = graph, demands, plan
+
+class Proof:
+    """What the certificate proves about a plan that is otherwise free of faults.
+
+    With `trusting`, the plan is taken at its word wherever a search for routes gave up.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        demands: Demands,
+        plan: Plan,
+        spare: Spare,
+        reasons: Reasons,
+        trusting: bool,
+    ) -> None:
+        self._graph, self._demands, self._plan, self._spare = graph, demands, plan, spare
         self._certificate = plan.certificate or Certificate()
         existing = [lightpath for lightpath in plan.lightpaths if lightpath.existing]
         self._pinned = [*existing, *plan.unlisted]
@@ -34,44 +51,36 @@ class Proof:
         # Open units are those left to place, by demand and by whether one of a pair is lit.
         self._open: Counter[tuple[str, bool]] = Counter()
         self._served: Counter[int] = Counter()  # open units that the plan carries, by priority
-        for (name, _), group in units.items():
-            first, last = group[0].existing, group[-1].existing
+        for (name, _), unit in served_units(plan).items():
+            first, last = unit[0].existing, unit[-1].existing
             if not (first and last):
                 self._open[name, first or last] += 1
                 self._served[demands.by_id[name].priority] += 1
-        self._impossible = 0
+        impossible = reasons.impossible + (reasons.undecided if trusting else Counter())
+        self._impossible = impossible.total()
         for entry in plan.blocked:
-            if entry.reason == "capacity":
-                self._open[entry.demand, False] += entry.count
-            else:
-                self._impossible += entry.count
+            self._open[entry.demand, False] += entry.count
+        self._open -= Counter({(name, False): count for name, count in impossible.items()})
+        # The lower bound is for routable requests, so those that may not be are left out of it.
+        self._perhaps_unroutable = set() if trusting else {*reasons.undecided, *reasons.unconfirmed}
 
-    def faults(self) -> Iterator[str]:
-        """Claims that do not follow from the certificate."""
-        topology, direction = self._graph.topology, self._demands.direction
-        malformed = [
-            *weight_faults(topology, direction, self._certificate.weights),
-            *weight_faults(topology, direction, self._certificate.blocking_weights),
-        ]
-        if malformed:
-            yield from malformed
-            return
-        summary = self._plan.summary
+    def doubts(self) -> dict[str, str]:
+        """Why each claim that does not follow from the certificate does not, by its key."""
+        summary, doubts = self._plan.summary, {}
         only = "the certificate proves only"
         if self._plan.certificate is None:
             only = "without a certificate the proved bound is"
-        if summary.lower_bound and summary.lower_bound > self.lower_bound:
-            yield f"summary.lower_bound says {summary.lower_bound}, but {only} {self.lower_bound}"
-        if summary.blocked_bound and summary.blocked_bound > self.blocked_bound:
-            claimed = summary.blocked_bound
-            yield f"summary.blocked_bound says {claimed}, but {only} {self.blocked_bound}"
+        for key in "lower_bound", "blocked_bound":
+            if (claimed := getattr(summary, key)) and claimed > (proved := getattr(self, key)):
+                doubts[key] = f"summary.{key} says {claimed}, but {only} {proved}"
         if summary.optimal and (doubt := self._doubt()):
-            yield f"summary.optimal is true, but {doubt}"
+            doubts["optimal"] = f"summary.optimal is true, but {doubt}"
+        return doubts
 
     @cached_property
     def lower_bound(self) -> int:
         """Carrying every routable unit takes at least this many wavelengths."""
-        lots, rooms = self._weigh(self._certificate.weights, self._unroutable())
+        lots, rooms = self._weigh(self._certificate.weights, self._perhaps_unroutable)
         floor = max(len(self._lit), int(any(lot.units for lot in lots)))
         if not rooms.empty:
             return floor
@@ -108,33 +117,22 @@ class Proof:
     def _blocking(self) -> tuple[list[Lot], Rooms]:
         return self._weigh(self._certificate.blocking_weights)
 
-    def _unroutable(self) -> set[str]:
-        """Demands that are blocked for capacity, but have no route at all to count in a bound."""
-        finder, found = RouteFinder(self._graph), set()
-        untried = {name for name, _ in self._open} - {one.demand for one in self._plan.lightpaths}
-        for name in sorted(untried, key=lambda name: (self._demands.by_id[name].source, name)):
-            with suppress(GaveUp):
-                if not finder.is_routable(self._demands.by_id[name]):
-                    found.add(name)
-        return found
-
     def _weigh(
         self, weights: Sequence[Weight], without: Container[str] = ()
     ) -> tuple[list[Lot], Rooms]:
         """The open units, cheapest first, and the room for them."""
-        prices, find = Prices(self._graph, weights), self._demands.by_id
-        wanted = [
-            (find[name], half_lit, count)
-            for (name, half_lit), count in self._open.items()
-            if name not in without
-        ]
-        wanted.sort(key=lambda item: (item[0].avoid, item[0].source))
-        lots = sorted(
-            Lot(prices.of(demand, half_lit) if weights else 0, count, demand.priority)
-            for demand, half_lit, count in wanted
-        )
+        prices, find, lots = Prices(self._graph, weights), self._demands.by_id, []
+        wanted = [(find[name], half, n) for (name, half), n in self._open.items()]
+        spared: Counter[str] = Counter()
+        for demand, half_lit, count in sorted(wanted, key=lambda w: (w[0].avoid, w[0].source)):
+            if demand.id not in without:
+                # Another plan might serve a unit with an unlisted lightpath, at no price.
+                free = min(count, self._spare.count(demand.id) - spared[demand.id])
+                spared[demand.id] += free
+                price = prices.of(demand, half_lit) if weights else 0
+                lots += [Lot(0, free, demand.priority), Lot(price, count - free, demand.priority)]
         topology, direction = self._graph.topology, self._demands.direction
-        return lots, Rooms(topology, direction, weights, self._pinned, self._lit)
+        return sorted(lots), Rooms(topology, direction, weights, self._pinned, self._lit)
 
 
 def _most(lots: Iterable[Lot], room: int | None) -> int:

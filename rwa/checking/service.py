@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import get_args
 
 from rwa.checking.lightpaths import KM_ROUNDING, label, route_km
-from rwa.model import Demand, Demands, Direction, Lightpath, Plan, Protection, Reason, Topology
-
-REACH_SLACK_KM = 1e-6  # for the error in adding up decimal lengths
+from rwa.checking.rules import REACH_SLACK_KM
+from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Protection, Reason, Topology
+from rwa.model.places import avoided_places, via_places
 
 Units = dict[tuple[str, int], list[Lightpath]]  # the lightpaths of each served (demand, unit)
 Risk = tuple[str, str]  # "link", "node" or "SRLG", and its id
@@ -44,14 +45,14 @@ def unit_faults(topology: Topology, demands: Demands, units: Units) -> Iterator[
         if not 1 <= unit <= demand.count:
             yield f"{name} unit {unit}: the demand's units run from 1 to {demand.count}"
         for lightpath in group:
-            for fault in _rule_faults(topology, demand, lightpath):
+            for fault in rule_faults(topology, demand, lightpath):
                 yield f"{label(lightpath)}: {fault}"
         if len(group) > 1 or group[0].role != "working" or demand.protection != "none":
-            for fault in _role_faults(topology, demand, group):
+            for fault in role_faults(topology, demand, group):
                 yield f"{name} unit {unit}: {fault}"
 
 
-def _rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> Iterator[str]:
+def rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> Iterator[str]:
     path, links = lightpath.path, lightpath.links
     if path and (path[0] != demand.source or path[-1] != demand.target):
         yield f"runs from {path[0]} to {path[-1]}, not from {demand.source} to {demand.target}"
@@ -61,16 +62,22 @@ def _rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> It
         km = route_km(topology, links)
         if km is not None and km > demand.max_km + REACH_SLACK_KM:
             yield f"is {km:,.10g} km, limit {demand.max_km:,.10g} (max_km)"
-    for name in demand.avoid:
-        if name in path or name in links:
-            yield f"uses {name}, which it must avoid"
+    for place in avoided_places(topology, demand):
+        if place.id in (links if isinstance(place, Link) else path):
+            yield f"uses {place.id}, which it must avoid"
     if demand.via and lightpath.role == "working":
-        ahead = iter(path)
-        if not all(node in ahead for node in demand.via):
+        ahead = _places_along(topology, lightpath)
+        if not all(place in ahead for place in via_places(topology, demand)):
             yield f"does not go via {', then '.join(demand.via)}"
 
 
-def _role_faults(topology: Topology, demand: Demand, group: list[Lightpath]) -> Iterator[str]:
+def _places_along(topology: Topology, lightpath: Lightpath) -> Iterator[Node | Link | None]:
+    for node, link in zip_longest(lightpath.path, lightpath.links):
+        yield topology.node_by_id.get(node)
+        yield topology.link_by_id.get(link)
+
+
+def role_faults(topology: Topology, demand: Demand, group: list[Lightpath]) -> Iterator[str]:
     wanted = ["working"] if demand.protection == "none" else ["working", "backup"]
     roles = sorted((lightpath.role for lightpath in group), reverse=True)
     if roles != wanted:
@@ -118,27 +125,3 @@ def summary_faults(topology: Topology, demands: Demands, plan: Plan, units: Unit
             yield f"summary.total_km says {total}, but the length of some link is unknown"
         elif not any(math.isclose(total, sum_, abs_tol=KM_ROUNDING) for sum_ in (km, rounded)):
             yield f"summary.total_km says {total}, but it is {km:.1f}"
-
-
-def moved_faults(plan: Plan, direction: Direction, existing: Iterable[Lightpath]) -> Iterator[str]:
-    """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
-
-    def identity(lightpath: Lightpath) -> tuple[object, ...]:
-        route = (lightpath.path, lightpath.links)
-        if direction == "duplex":
-            route = min(route, (lightpath.path[::-1], lightpath.links[::-1]))
-        return lightpath.demand, lightpath.wavelength, route
-
-    missing = defaultdict(list)
-    for lightpath in existing:
-        missing[identity(lightpath)].append(lightpath)
-    for lightpath in (*(one for one in plan.lightpaths if one.existing), *plan.unlisted):
-        if twins := missing.get(identity(lightpath)):
-            twins.pop()
-        else:
-            yield f"{label(lightpath)}: is given as already lit, but is not in the existing plan"
-    for lightpath in plan.lightpaths:
-        if not lightpath.existing and (twins := missing.get(identity(lightpath))):
-            twins.pop()
-    for lightpath in (one for twins in missing.values() for one in twins):
-        yield f"{label(lightpath)}: was lit on wavelength {lightpath.wavelength}, and is not kept"

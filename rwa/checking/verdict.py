@@ -1,32 +1,34 @@
 """All the checks, in order."""
 
-from collections import Counter
+import logging
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from rwa.checking.graph import Graph
+from rwa.checking.inventory import Spare, moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
-from rwa.checking.problem import as_planned
-from rwa.checking.proof import Proof
-from rwa.checking.reasons import GaveUp, RouteFinder
-from rwa.checking.service import (
-    accounting_faults,
-    moved_faults,
-    served_units,
-    summary_faults,
-    unit_faults,
-)
+from rwa.checking.problem import as_planned, described, overrides
+from rwa.checking.proof import Proof, claims_of
+from rwa.checking.reasons import examine_reasons
+from rwa.checking.service import accounting_faults, served_units, summary_faults, unit_faults
 from rwa.checking.shape import shape_faults
-from rwa.model import Demands, Lightpath, Plan, Topology
+from rwa.checking.weights import certificate_faults
+from rwa.model import Demands, Lightpath, Plan, Topology, lit_lightpaths
 
 
 @dataclass
 class Verdict:
-    """What is wrong with a plan and, where nothing is, what had to be taken on trust."""
+    """What is wrong with a plan and, where nothing is, what was proved and what was assumed."""
 
     faults: list[str]
     assumed_lit: int = 0  # lightpaths given as already lit, with no existing plan to compare
-    undecided: list[str] = field(default_factory=list)  # demands not shown to be impossible
+    undecided: list[str] = field(default_factory=list)  # demands whose search gave up
+    overrides: dict[str, Any] = field(default_factory=dict)  # settings that the plan itself chose
+    proved: list[str] = field(default_factory=list)  # claims, by their keys in the summary
+    assumed: list[str] = field(default_factory=list)  # those that hold only if the above do
+    impossible: int = 0  # requests that were shown to have no allowed route
+    stranded: int = 0  # requests whose lit half was shown to have no allowed partner
 
 
 def verify(
@@ -39,9 +41,15 @@ def verify(
     """Everything that is wrong with a plan and its claims; empty when it is valid.
 
     The overrides in `plan.settings`, such as a capacity, apply. With `existing`, those
-    lightpaths must all be kept as they are.
+    lightpaths must all be kept as they are. Overrides, and claims that are only assumed, are
+    named in notices to the `rwa` logger.
     """
-    return examine(topology, demands, plan, existing=existing).faults
+    verdict, notice = examine(topology, demands, plan, existing=existing), logging.getLogger("rwa")
+    if verdict.overrides:
+        notice.warning("applying what the plan records: %s", described(verdict.overrides))
+    if verdict.assumed:
+        notice.warning("assumed, not proved: %s", ", ".join(verdict.assumed))
+    return verdict.faults
 
 
 def examine(
@@ -54,8 +62,10 @@ def examine(
     """As `verify`. The claims are examined only once the lightpaths themselves are sound."""
     if faults := list(shape_faults(plan)):
         return Verdict(faults)
+    verdict = Verdict(faults, overrides=overrides(topology, demands, plan.settings))
     topology, demands = as_planned(topology, demands, plan.settings)
     direction, units = demands.direction, served_units(plan)
+    lit = None if existing is None else lit_lightpaths(existing)
     if plan.direction != direction:
         faults.append(
             f"the plan is {plan.direction}, but the demands are {direction} (--direction)"
@@ -65,39 +75,39 @@ def examine(
     faults += unit_faults(topology, demands, units)
     faults += accounting_faults(demands, plan, units)
     faults += summary_faults(topology, demands, plan, units)
-    if isinstance(existing, Plan):
-        existing = (*existing.lightpaths, *existing.unlisted)
-    if existing is not None:
-        faults += moved_faults(plan, direction, existing)
-    if faults:
-        return Verdict(faults)
-
-    graph = Graph(topology)
-    verdict = _examine_reasons(graph, demands, plan)
-    verdict.faults += Proof(graph, demands, plan, units).faults()
-    if existing is None:
-        verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
+    faults += () if lit is None else moved_faults(plan, lit)
+    if not faults:
+        spare = Spare(topology, demands, plan.unlisted)
+        faults += spare.hidden_faults(units, lit or ())
+        if lit is None:
+            verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
+        _examine_claims(Graph(topology), demands, plan, spare, verdict)
     return verdict
 
 
-def _examine_reasons(graph: Graph, demands: Demands, plan: Plan) -> Verdict:
-    """Look for a route for each request that is blocked for a reason other than capacity."""
-    verdict, finder = Verdict([]), RouteFinder(graph)
-    stranded = Counter(
-        lightpath.demand
-        for lightpath in plan.unlisted
-        if lightpath.demand in demands.by_id
-        and finder.is_stranded(demands.by_id[lightpath.demand], lightpath)
-    )
-    impossible = (entry for entry in plan.blocked if entry.reason != "capacity")
-    for entry in sorted(impossible, key=lambda entry: demands.by_id[entry.demand].source):
-        stranded[entry.demand] -= entry.count
-        if stranded[entry.demand] >= 0:
-            continue
-        try:
-            if finder.is_routable(demands.by_id[entry.demand]):
-                fault = f"{entry.demand}: is blocked as {entry.reason}, but it can be routed"
-                verdict.faults.append(fault)
-        except GaveUp:
-            verdict.undecided.append(entry.demand)
-    return verdict
+def _examine_claims(
+    graph: Graph, demands: Demands, plan: Plan, spare: Spare, verdict: Verdict
+) -> None:
+    """A claim is a fault if it fails even on trust, and proved if it needs no trust."""
+    reasons = examine_reasons(graph, demands, plan, spare)
+    verdict.faults += reasons.faults
+    verdict.faults += certificate_faults(graph.topology, plan)
+    if verdict.faults:
+        return
+    verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
+    verdict.impossible, verdict.stranded = reasons.impossible.total(), reasons.stranded.total()
+    doubts = Proof(graph, demands, plan, spare, reasons, trusting=True).doubts()
+    verdict.faults += doubts.values()
+    if verdict.faults:
+        return
+    if verdict.assumed_lit:
+        plan, spare = _as_if_new(plan), Spare(graph.topology, demands, ())
+    if verdict.assumed_lit or verdict.undecided:
+        doubts = Proof(graph, demands, plan, spare, reasons, trusting=False).doubts()
+    verdict.assumed = list(doubts)
+    verdict.proved = [claim for claim in claims_of(plan) if claim not in doubts]
+
+
+def _as_if_new(plan: Plan) -> Plan:
+    lightpaths = tuple(replace(one, existing=False) for one in plan.lightpaths)
+    return replace(plan, lightpaths=lightpaths, unlisted=())

@@ -12,10 +12,17 @@ from itertools import pairwise
 
 from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
 from rwa.checking.lightpaths import slots
-from rwa.model import Demand, Direction, Lightpath, Link, Topology, Weight
+from rwa.checking.rules import rules_of
+from rwa.model import Demand, Direction, Lightpath, Link, Plan, Topology, Weight
 
 
-def weight_faults(
+def certificate_faults(topology: Topology, plan: Plan) -> Iterator[str]:
+    if certificate := plan.certificate:
+        for weights in certificate.weights, certificate.blocking_weights:
+            yield from _weight_faults(topology, plan.direction, weights)
+
+
+def _weight_faults(
     topology: Topology, direction: Direction, weights: Sequence[Weight]
 ) -> Iterator[str]:
     """Weights that do not each name one channel."""
@@ -48,25 +55,25 @@ class Prices:
 
     def of(self, demand: Demand, half_lit: bool) -> int:
         """A unit's price. One that cannot be routed at all is free, and so proves nothing."""
-        node, avoid = self._graph.node, demand.avoid
-        source, target = node[demand.source], node[demand.target]
+        rules = rules_of(self._graph, demand)
+        source, target, avoid = rules.source, rules.target, rules.banned
         if half_lit or (demand.protection == "none" and not demand.via):
             price = self._distances(avoid, source)[target]
         elif demand.protection == "none":
-            stops = [source, *(node[name] for name in demand.via), target]
+            stops = [source, *(node for is_link, node in rules.via if not is_link), target]
             legs = [self._distances(avoid, start)[end] for start, end in pairwise(stops)]
             price = math.inf if math.inf in legs else sum(legs)
         else:
             price = self._pair(avoid, source, target, demand.protection == "node")
         return 0 if price == math.inf else int(price)
 
-    def _arcs_without(self, avoid: tuple[str, ...]) -> Arcs:
+    def _arcs_without(self, avoid: frozenset[int]) -> Arcs:
         return self._graph.arcs(self._costs, avoid)
 
-    def _distances_from(self, avoid: tuple[str, ...], source: int) -> list[float]:
+    def _distances_from(self, avoid: frozenset[int], source: int) -> list[float]:
         return shortest(self._arcs(avoid), source)[0]
 
-    def _pair_cost(self, avoid: tuple[str, ...], source: int, target: int, by_node: bool) -> float:
+    def _pair_cost(self, avoid: frozenset[int], source: int, target: int, by_node: bool) -> float:
         return disjoint_pair_cost(self._arcs(avoid), source, target, by_node)
 
 

@@ -35,9 +35,9 @@ class Delivery:
         self, topology: Topology, demands: Demands, plan: Plan, existing: Plan | None = None
     ) -> None:
         """Verify, write and print. An output that fails does not cost the others."""
-        from rwa.checking import as_planned, verify
+        from rwa.checking import as_planned, examine
 
-        if faults := verify(topology, demands, plan, existing=existing):
+        if faults := examine(topology, demands, plan, existing=existing or ()).faults:
             headline = "the plan failed its own check and was not written; this is a bug in rwa"
             raise RwaError("\n".join([headline, *faults[:10]]))
         topology, demands = as_planned(topology, demands, plan.settings)

@@ -61,7 +61,7 @@ def failures(
             "max_km": max_km,
             "line_rate_gbps": line_rate,
         }
-        topology, demands, plan = load_planned(topology_file, requests, plan_file, flags)
+        topology, demands, plan, _ = load_planned(topology_file, requests, plan_file, flags)
     else:
         topology, demands = load_problem(
             topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km

@@ -37,9 +37,10 @@ def verify(
 
     grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
     flags = dict(capacity=capacity, direction=direction, max_km=max_km, line_rate_gbps=line_rate)
-    topology, demands, plan = load_planned(topology_file, requests, plan_file, flags, **grid)
+    topology, demands, plan, own = load_planned(topology_file, requests, plan_file, flags, **grid)
     lit = load_plan(existing, topology, demands, **grid) if existing else None
     verdict = examine(topology, demands, plan, existing=lit)
+    verdict.overrides = own
     if as_json:
         emit(json.dumps({"valid": not verdict.faults, **vars(verdict)}, indent=2) + "\n")
     else:

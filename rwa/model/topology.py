@@ -51,6 +51,11 @@ class Topology:
         return {link.id: link for link in self.links}
 
     @cached_property
+    def ends_only(self) -> frozenset[str]:
+        """The nodes that are never inside a route."""
+        return frozenset(node.id for node in self.nodes if not node.transit)
+
+    @cached_property
     def has_km(self) -> bool:
         """Whether every link has a length, so that routes are measured in km and not in hops."""
         return all(link.km is not None for link in self.links)

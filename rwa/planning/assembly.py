@@ -14,9 +14,10 @@ from rwa.routing.legs import Legs
 from rwa.version import __version__
 
 FULL = Verdict("capacity", "no wavelength is free along any allowed route")
+FULL_FOR_FIRST_FIT = Verdict("capacity", "no wavelength is free along its shortest routes")
 
 
-def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
+def assemble(problem: Problem, layers: Layers, legs: Legs, full: Verdict = FULL) -> Plan:
     """The plan, with no claims yet. A lit half of a unit that stays blocked becomes unlisted."""
     lightpaths, unlisted = problem.inventory.listed, list(problem.inventory.unlisted)
     names, served = _Names(problem, layers, legs), problem.served(legs).tolist()
@@ -42,7 +43,7 @@ def assemble(problem: Problem, layers: Layers, legs: Legs) -> Plan:
                 for leg, role in zip(own, roles, strict=True)
             ]
         for demand, _ in task.units[served[number] :]:
-            blocked[demand, problem.screening.impossible.get(number, FULL)] += 1
+            blocked[demand, problem.screening.impossible.get(number, full)] += 1
         if task.lit and not served[number]:
             stranded.add(task.lit)
             unlisted.append(task.lit)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.model import Method, Plan, Settings
 from rwa.planning import drafts
-from rwa.planning.assembly import assemble, stage
+from rwa.planning.assembly import FULL, FULL_FOR_FIRST_FIT, assemble, stage
 from rwa.planning.bounding.claims import Claims
 from rwa.planning.campaign import Campaign
 from rwa.planning.clock import Clock
@@ -43,5 +43,6 @@ def solve(
         legs = polish(job._replace(legs=legs, clock=clock.in_reserve()), settings.effort)
         layers.close_gaps(legs)
         stages.append(stage("shortening", problem, layers, legs))
-    plan = claims.certify(assemble(problem, layers, legs), legs)
+    full = FULL_FOR_FIRST_FIT if method == "first-fit" else FULL
+    plan = claims.certify(assemble(problem, layers, legs, full), legs)
     return replace(plan, layers=draft.layers, stages=tuple(stages))

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from rwa.checking import Verdict
-from rwa.model import Plan
+from rwa.checking.problem import described
+from rwa.model import Plan, Summary
 from rwa.model.names import some
 from rwa.report.text import counted, printable
 
@@ -27,28 +28,31 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
         f"{summary.accommodated:,} of {counted(summary.requested, 'request')} served",
         "bold green",
     )
-    yield from (Text(f"Proved: {claim}") for claim in _proved(plan, verdict))
+    if verdict.overrides:
+        yield Text(f"With the plan's own settings: {described(verdict.overrides)}", "yellow")
+    yield from (Text(f"Proved: {fact}") for fact in _facts(verdict))
+    yield from (Text(f"Proved: {_claim(summary, key)}") for key in verdict.proved)
     if verdict.assumed_lit:
         lit = counted(verdict.assumed_lit, "lightpath")
         yield Text(f"Assumed: {lit} already lit, as marked; --existing checks this")
     if verdict.undecided:
         names = printable(some(verdict.undecided))
-        yield Text(f"Assumed: no route exists, since a bounded search found none: {names}")
+        yield Text(f"Assumed: the reason for blocking, since a bounded search gave up: {names}")
+    yield from (Text(f"Assumed, given that: {_claim(summary, key)}") for key in verdict.assumed)
 
 
-def _proved(plan: Plan, verdict: Verdict) -> Iterator[str]:
-    summary, undecided = plan.summary, set(verdict.undecided)
-    impossible = sum(
-        entry.count
-        for entry in plan.blocked
-        if entry.reason != "capacity" and entry.demand not in undecided
-    )
-    if impossible:
-        yield f"{counted(impossible, 'request')} cannot be routed at any capacity"
-    if summary.lower_bound:
-        needed = counted(summary.lower_bound, "wavelength")
-        yield f"carrying every routable request takes at least {needed}"
-    if summary.blocked_bound:
-        yield f"at least {counted(summary.blocked_bound, 'request')} must be blocked"
-    if summary.optimal:
-        yield "no plan serves more requests, or as many on fewer wavelengths"
+def _facts(verdict: Verdict) -> Iterator[str]:
+    if verdict.impossible:
+        yield f"{counted(verdict.impossible, 'request')} cannot be routed at any capacity"
+    if verdict.stranded:
+        requests = counted(verdict.stranded, "protected request")
+        yield f"the lit half of {requests} cannot be completed: it has no allowed partner"
+
+
+def _claim(summary: Summary, key: str) -> str:
+    if key == "lower_bound":
+        needed = counted(summary.lower_bound or 0, "wavelength")
+        return f"carrying every routable request takes at least {needed}"
+    if key == "blocked_bound":
+        return f"at least {counted(summary.blocked_bound or 0, 'request')} must be blocked"
+    return "no plan serves more requests, or as many on fewer wavelengths"

@@ -66,14 +66,20 @@ def _add_path(
         out_of[graph.tail[arc]].append(arc)
     flows = [{arc: highs.addBinary() for arc in arcs} for _ in pairwise(stops)]
     nothing = highs.addVariable(0, 0)
-    for flow, (start, end) in zip(flows, pairwise(stops), strict=True):
-        for node in sorted({*into, *out_of, start, end}):
-            net = highs.qsum([nothing, *(flow[arc] for arc in out_of[node])])
-            net -= highs.qsum([nothing, *(flow[arc] for arc in into[node])])
+    # A stop that is a link is crossed on one of its arcs, between two stretches.
+    crossings = [{a: highs.addBinary() for a in arcs if ~graph.link[a] == stop} for stop in stops]
+    for stretch, (start, end) in enumerate(pairwise(stops)):
+        flow, (before, after) = flows[stretch], crossings[stretch : stretch + 2]
+        for node in sorted({*into, *out_of, *(stop for stop in (start, end) if stop >= 0)}):
+            leaving = (use[arc] for use in (flow, after) for arc in out_of[node] if arc in use)
+            entering = (use[arc] for use in (flow, before) for arc in into[node] if arc in use)
+            net = highs.qsum([nothing, *leaving]) - highs.qsum([nothing, *entering])
             highs.addConstr(net == int(node == start) - int(node == end))
-    uses = {arc: highs.qsum(flow[arc] for flow in flows) for arc in arcs}
-    for entering in filter(None, into.values()):
-        highs.addConstr(highs.qsum(uses[arc] for arc in entering) <= 1)
+    for stop, crossing in zip(stops, crossings, strict=True):
+        highs.addConstr(highs.qsum([nothing, *crossing.values()]) == int(stop < 0))
+    uses = {arc: highs.qsum(use[arc] for use in flows + crossings if arc in use) for arc in arcs}
+    for ways_in in filter(None, into.values()):
+        highs.addConstr(highs.qsum(uses[arc] for arc in ways_in) <= 1)
     km = (float(graph.length[graph.channel[arc]]) * use for arc, use in uses.items())
     highs.addConstr(highs.qsum([nothing, *km]) <= rules.max_km[task] + KM_TOLERANCE)
     highs.addConstr(highs.qsum([nothing, *uses.values()]) <= int(rules.max_hops[task]))

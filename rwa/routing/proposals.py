@@ -95,6 +95,8 @@ def _stretches(
     start, distance, hops, whole = rules.source[task], 0.0, 0, True
     for stage in range(len(via) + 1):
         stop = via[stage] if stage < len(via) else rules.target[task]
+        if stop < 0:  # a link, which only the search for an allowed route takes in
+            continue
         grow_tree(graph, price, rules.banned[rules.zone[task]], start, tree)
         added = trace(graph, tree, stop, routes.arcs[task, 0, hops:])
         start, distance, hops = stop, distance + tree.distance[stop], hops + added

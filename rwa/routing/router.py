@@ -129,7 +129,9 @@ class Router:
 
     def _crossing(self, path: Found, via: Array) -> list[tuple[int, int]]:
         stage, entered_in = 0, dict[int, int]()
-        for node in self.graph.head[path.arcs].tolist():
+        for arc in path.arcs.tolist():
+            node = int(self.graph.head[arc])
+            stage += int(stage < len(via) and ~self.graph.link[arc] == via[stage])
             if node in entered_in:
                 return [(entered_in[node], node), (stage, node)]
             entered_in[node] = stage

@@ -23,7 +23,7 @@ class Rules(NamedTuple):
     max_hops: Array  # [task] the number of nodes where there is no limit
     zone: Array  # [task] its row of `banned`
     via_first: Array  # [task + 1] its stretch of `via`
-    via: Array  # nodes for the working path to visit, in order
+    via: Array  # what the working path takes, in order: a node, or ~link
     banned: Array  # [zone, arc] row 0 bans nothing
     sharing_first: Array  # [link + 1] its stretch of `sharing`
     sharing: Array  # the arcs that share a risk group with a link
@@ -38,6 +38,12 @@ class Rules(NamedTuple):
 def waypoints(rules: Rules, task: int, backup: bool) -> Array:
     first = rules.via_first[task]
     return rules.via[first : first if backup else rules.via_first[task + 1]]
+
+
+@inline
+def advance(via: Array, passed: int, place: int) -> int:
+    """How many waypoints are passed after a node, or ~link."""
+    return passed + (passed < len(via) and via[passed] == place)
 
 
 @inline
@@ -77,6 +83,6 @@ def is_allowed(
             if graph.tail[route[earlier]] == graph.head[arc]:
                 return False
         km += graph.length[graph.channel[arc]]
-        visited += visited < len(via) and graph.head[arc] == via[visited]
+        visited = advance(via, advance(via, visited, ~graph.link[arc]), graph.head[arc])
     within_reach = km <= rules.max_km[task] + KM_TOLERANCE and len(route) <= rules.max_hops[task]
     return within_reach and visited == len(via) and len(route) > 0

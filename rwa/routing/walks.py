@@ -11,7 +11,7 @@ import numpy as np
 from rwa.kernels.heap import Heap, clear, new_heap, pop, push
 from rwa.kernels.jit import Array, inline, kernel
 from rwa.routing.graph import Graph
-from rwa.routing.rules import KM_TOLERANCE, Rules, waypoints
+from rwa.routing.rules import KM_TOLERANCE, Rules, advance, waypoints
 
 ARC, STATE, HOPS, PARENT, SIBLING = range(5)
 COST, KM = range(2)
@@ -100,9 +100,11 @@ def _search(
             break
         for arc in range(graph.first[node], graph.first[node + 1]):
             head, channel = graph.head[arc], graph.channel[arc]
-            if free[channel] <= 0 or walk.forbidden[arc] or walk.keep_out[stage, head]:
+            entering = advance(via, stage, ~graph.link[arc])
+            if free[channel] <= 0 or walk.forbidden[arc] or walk.keep_out[entering, head]:
                 continue
-            onward = state - node + head + nodes * (stage < len(via) and head == via[stage])
+            passed = advance(via, entering, head)
+            onward = passed * nodes + head
             total = sums[label, COST] + price[channel]
             km = sums[label, KM] + counts_km * graph.length[channel]
             hops = labels[label, HOPS] + counts_hops
@@ -111,7 +113,7 @@ def _search(
                 or km > rules.max_km[task] + KM_TOLERANCE
                 or hops > rules.max_hops[task]
                 or head == source
-                or (head == target and stage < len(via))
+                or (head == target and passed < len(via))
                 or _is_dominated(walk, onward, hops, km)
             ):
                 continue

@@ -4,22 +4,26 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from rwa.checking import verify
+from rwa.checking import examine
 from rwa.errors import RwaError
-from rwa.model import Demands, Plan, Topology
+from rwa.model import Demands, Link, Plan, Topology
+from rwa.model.places import link_name, places_named, via_places
 
 
 def without_links(
     topology: Topology, demands: Demands, gone: Collection[str]
 ) -> tuple[Topology, Demands]:
-    """The problem once these links are gone. Demands need no longer avoid them."""
-    links = tuple(link for link in topology.links if link.id not in gone)
-    stale = set(gone) - topology.node_by_id.keys()
+    """The problem once these links are gone. One that a `via` names stays, and all avoid it."""
+    via = (place for demand in demands.demands for place in via_places(topology, demand))
+    named = {place.id for place in via if isinstance(place, Link)}
+    links = tuple(link for link in topology.links if link.id not in gone or link.id in named)
+    rest = replace(topology, links=links)
+    barred = [link_name(rest, link.id) for link in links if link.id in gone]
     kept = (
-        replace(demand, avoid=tuple(name for name in demand.avoid if name not in stale))
-        for demand in demands.demands
+        replace(d, avoid=(*(name for name in d.avoid if places_named(rest, name)), *barred))
+        for d in demands.demands
     )
-    return replace(topology, links=links), replace(demands, demands=tuple(kept))
+    return rest, replace(demands, demands=tuple(kept))
 
 
 def with_extra_fibre(topology: Topology, link_id: str) -> Topology:
@@ -38,6 +42,6 @@ def checked_plan(
     from rwa.planning.api import plan
 
     made = plan(topology, demands, jobs=jobs, **options)
-    if faults := verify(topology, demands, made):
+    if faults := examine(topology, demands, made, existing=options.get("existing", ())).faults:
         raise RwaError(f"the plan failed its check: {faults[0]}")
     return made

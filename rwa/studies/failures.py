@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
-from rwa.checking import as_planned, verify
+from rwa.checking import as_planned, examine
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Lightpath, Plan, Topology, lit_lightpaths
 from rwa.monitor import Monitor
@@ -80,7 +80,7 @@ def failure_study(
         )
     elif lit_lightpaths(existing):
         raise InputError("--plan is studied as it is, so it cannot go with --existing")
-    elif faults := verify(topology, demands, plan):
+    elif faults := examine(topology, demands, plan).faults:
         raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
     topology, demands = as_planned(topology, demands, plan.settings)
     lit = lit_lightpaths(plan)

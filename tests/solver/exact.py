@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
+from dataclasses import replace
 
 import highspy
 
@@ -24,12 +25,24 @@ def length(topology, links):
     return sum(link.km for link in links) if topology.has_km else len(links)
 
 
+def places(topology, name):
+    """What a name in `via` or `avoid` stands for, the node first."""
+    kind, _, rest = name.rpartition(":")
+    known = {"node": topology.node_by_id, "link": topology.link_by_id}
+    return [(k, rest) for k in known if rest in known[k] and kind in ("", k)]
+
+
 def allowed_paths(topology, demand, role):
+    via = [places(topology, name)[0] for name in demand.via]
+    avoid = {place for name in demand.avoid for place in places(topology, name)}
     for nodes, links in simple_paths(topology, demand.source, demand.target):
-        visits = [node for node in nodes if node in demand.via]
+        along = [("node", nodes[0])]
+        for link, node in zip(links, nodes[1:], strict=True):
+            along += [("link", link.id), ("node", node)]
         if (
-            (role == "backup" or tuple(visits) == demand.via)
-            and not set(demand.avoid) & {*nodes, *(link.id for link in links)}
+            (role == "backup" or [place for place in along if place in via] == via)
+            and avoid.isdisjoint(along)
+            and all(topology.node_by_id[node].transit for node in nodes[1:-1])
             and len(links) <= (demand.max_hops or len(links))
             and (demand.max_km is None or sum(link.km for link in links) <= demand.max_km)
         ):
@@ -37,12 +50,25 @@ def allowed_paths(topology, demand, role):
 
 
 def risks(demand, nodes, links):
-    found = {link.id for link in links}
+    found = {("link", link.id) for link in links}
     if demand.protection == "node":
-        found |= set(nodes[1:-1])
+        found |= {("node", node) for node in nodes[1:-1]}
     if demand.protection == "srlg":
-        found |= {group for link in links for group in link.srlg}
+        found |= {("group", group) for link in links for group in link.srlg}
     return found
+
+
+def true_reason(topology, demand):
+    """The first reason for blocking that applies."""
+    unprotected = replace(demand, protection="none")
+    any_length = replace(unprotected, max_km=None, max_hops=None)
+    steps = {
+        "no-path": replace(any_length, via=(), avoid=()),
+        "route-constraint": any_length,
+        "reach": unprotected,
+        "no-disjoint-path": demand,
+    }
+    return next((why for why, own in steps.items() if not options(topology, own)), "capacity")
 
 
 def options(topology, demand):

@@ -1,4 +1,7 @@
-"""Small seeded problems, with every constraint mixed in or with none."""
+"""Small seeded problems, with every constraint mixed in or with none.
+
+Nodes, links, demands and risk groups are all numbered from 0, so their ids overlap.
+"""
 
 import random
 from dataclasses import replace
@@ -6,10 +9,10 @@ from dataclasses import replace
 from rwa import Demand, Demands, Link, Node, Topology, plan
 
 
-def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any"):
-    """A topology, its demands, and lightpaths that are lit already."""
+def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any", link_names=True):
+    """A topology, its demands, and lit lightpaths. With `link_names`, rules may name links."""
     pick = random.Random(seed)
-    names = [f"n{i}" for i in range(pick.randint(3, nodes))]
+    names = [str(i) for i in range(pick.randint(3, nodes))]
     pairs = [(name, pick.choice(names[:i])) for i, name in enumerate(names) if i]
     pairs += [tuple(pick.sample(names, 2)) for _ in range(pick.randint(0, len(names)))]
     if capacity == "any":
@@ -21,12 +24,12 @@ def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any"):
 
     links = tuple(
         Link(
-            f"l{i}",
+            str(i),
             *pair,
             km=float(pick.choice([0, 1, 2, 3, 5, 8])) if has_km else None,
             capacity=maybe(0.15, lambda: pick.choice([None, 1, 2, 4]), capacity),
             fibres=maybe(0.2, lambda: pick.randint(2, 3), 1),
-            srlg=maybe(0.4, lambda: tuple(pick.sample("xyz", pick.randint(1, 2))), ()),
+            srlg=maybe(0.4, lambda: tuple(pick.sample("012", pick.randint(1, 2))), ()),
             reserved=maybe(0.15, lambda: (tuple(sorted(pick.choices((1, 2, 3), k=2))),), ()),
         )
         for i, pair in enumerate(pairs)
@@ -36,9 +39,11 @@ def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any"):
     def demand(number):
         source, target, *others = pick.sample(names, len(names))
         via = maybe(0.15, lambda: tuple(others[: pick.randint(1, 2)]), ())
-        avoidable = [*others[len(via) :], *(link.id for link in links)]
+        named = [f"link:{link.id}" for link in links if link_names]
+        via = maybe(0.08 * bool(named), lambda: (pick.choice(named), *via[:1]), via)
+        avoidable = [*others[len(via) :], *(f"node:{name}" for name in others if named), *named]
         return Demand(
-            f"d{number}",
+            str(number),
             source,
             target,
             count=pick.choice([1, 1, 2, 3]),
@@ -50,7 +55,8 @@ def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any"):
             avoid=maybe(0.15 * bool(avoidable), lambda: (pick.choice(avoidable),), ()),
         )
 
-    topology = Topology(tuple(map(Node, names)), links)
+    sites = tuple(Node(name, transit=maybe(0.04, lambda: False, True)) for name in names)
+    topology = Topology(sites, links)
     listed = tuple(map(demand, range(pick.randint(1, demands))))
     traffic = Demands(listed, pick.choice(["duplex", "simplex"]))
     return topology, traffic, maybe(0.3, lambda: _lit(topology, traffic, demand(99), pick), ())

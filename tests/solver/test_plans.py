@@ -47,7 +47,7 @@ def test_plans_pass_the_outside_checker(shared):
     checker = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(checker)
     for seed in range(100, 160):
-        topology, demands, lit = random_problem(seed, nodes=10, demands=15)
+        topology, demands, lit = random_problem(seed, nodes=10, demands=15, link_names=False)
         plan = rwa.plan(topology, demands, method=METHODS[seed % 3], existing=lit, effort=0.05)
         files = (
             yaml.load(text, yaml.BaseLoader)

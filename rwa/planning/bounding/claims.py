@@ -54,8 +54,10 @@ class Claims:
     def certify(self, plan: Plan, legs: Legs) -> Plan:
         """The plan with its bounds, their certificate, and whether they prove it optimal."""
         problem, used = self.problem, plan.summary.wavelengths
-        if len(plan.unlisted) > len(problem.inventory.unlisted):
-            return plan  # half a unit is lit and cannot be completed, which no proof accounts for
+        unfinished = {name: task.demand for task in problem.tasks for name, _ in task.units}
+        for spare in (one for one in plan.unlisted if one.demand in unfinished):
+            if spare.role == "working" or unfinished[spare.demand].protection != "none":
+                return plan  # it might serve an open unit, which no proof accounts for
         verdicts = problem.screening.impossible
         impossible = sum(len(problem.tasks[task].units) for task in verdicts)
         unproved = sum(

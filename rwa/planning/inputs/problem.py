@@ -10,7 +10,8 @@ from rwa import limits
 from rwa.edp.layer import MOST_RULED
 from rwa.errors import InputError
 from rwa.kernels.jit import Array
-from rwa.model import Demand, Demands, Lightpath, Topology
+from rwa.model import Demand, Demands, Lightpath, Link, Node, Topology
+from rwa.model.places import avoided_places
 from rwa.planning.clock import Clock
 from rwa.planning.inputs.existing import Inventory, take_inventory
 from rwa.planning.inputs.screening import Screening, screen
@@ -188,7 +189,8 @@ def _check_rules_kept(network: Network, demands: Demands, inventory: Inventory) 
                 route, backup = network.arcs_of(p), p.role == "backup"
                 name = f"existing lightpath {p.demand} unit {p.unit} ({p.role})"
                 if not router.allows(task, backup, route):
-                    faults.append(f"{name} {_broken_rule(demands.by_id[p.demand], p)}")
+                    cause = _broken_rule(network.topology, demands.by_id[p.demand], p)
+                    faults.append(f"{name} {cause}")
                 elif not router.allows(task, backup, route, partner):
                     faults.append(f"{name} shares a risk with the unit's other lightpath")
                 partner = route
@@ -196,13 +198,15 @@ def _check_rules_kept(network: Network, demands: Demands, inventory: Inventory) 
         raise InputError(*faults)
 
 
-def _broken_rule(demand: Demand, lightpath: Lightpath) -> str:
+def _broken_rule(topology: Topology, demand: Demand, lightpath: Lightpath) -> str:
     """The wording for a lightpath that the rules have refused."""
     if demand.max_km is not None and (lightpath.km or 0) > demand.max_km:
         return f"is {lightpath.km:,g} km long, and its demand's limit is {demand.max_km:,g}"
     if demand.max_hops is not None and len(lightpath.links) > demand.max_hops:
         return f"has {len(lightpath.links)} hops, and its demand's limit is {demand.max_hops}"
-    if used := [name for name in demand.avoid if name in (*lightpath.path, *lightpath.links)]:
+    avoided = avoided_places(topology, demand)
+    along = {Node: lightpath.path, Link: lightpath.links}
+    if used := [place.id for place in avoided if place.id in along[type(place)]]:
         return f"uses {', '.join(used)}, which its demand avoids"
     return f"does not visit {', '.join(demand.via)} in order, as its demand requires"
 

@@ -95,10 +95,12 @@ class _Examiner:
     def _cause(self, row: int) -> tuple[Reason, str]:
         graph, node, demand = self.network.graph, self.network.node, self.tasks[row].demand
         if demand.source not in self.reachable:
-            table = distances(graph, graph.length, np.array([node[demand.source]]))
+            banned = self.network.banned_arcs((), node[demand.source])
+            table = distances(graph, graph.length, np.array([node[demand.source]]), banned)
             self.reachable[demand.source] = np.isfinite(table[0])
         if not self.reachable[demand.source][node[demand.target]]:
-            return "no-path", f"no links join {demand.source} and {demand.target}"
+            barred = " through nodes that pass light" if self.network.ends_only else ""
+            return "no-path", f"no links join {demand.source} and {demand.target}{barred}"
         query = Query(row, tie_broken_lengths(graph))
         limited = demand.max_km is not None or demand.max_hops is not None
         more_rules = limited or demand.protection != "none"

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from rwa.kernels.jit import Array
-from rwa.model import Demand, Demands, Lightpath, Topology
+from rwa.model import Demand, Demands, Lightpath, Link, Node, Topology
+from rwa.model.places import avoided_places, via_places
 from rwa.planning.inputs.existing import Inventory
 from rwa.routing.graph import build_graph
 from rwa.routing.rules import LINK, NODE, NONE, SRLG, Rules
@@ -42,11 +43,21 @@ class Network:
         tails = [self.node[name] for name in lightpath.path[:-1]]
         return np.where(self.graph.tail[both[:, 0]] == tails, both[:, 0], both[:, 1])
 
-    def arcs_near(self, names: Sequence[str]) -> Array:
-        """[arc] whether it belongs to one of these links or touches one of these nodes."""
-        graph, nodes = self.graph, [self.node[name] for name in names if name in self.node]
-        links = [self.link[name] for name in names if name in self.link]
-        return np.isin(graph.link, links) | np.isin(graph.head, nodes) | np.isin(graph.tail, nodes)
+    def number(self, place: Node | Link) -> int:
+        """A node's number, or the complement of a link's."""
+        return ~self.link[place.id] if isinstance(place, Link) else self.node[place.id]
+
+    def banned_arcs(self, avoided: Sequence[int], source: int) -> Array:
+        """[arc] whether it touches what is avoided, or leaves a node that only ends light."""
+        graph = self.graph
+        touched = np.isin([~graph.link, graph.head, graph.tail], avoided).any(axis=0)
+        return touched | (np.isin(graph.tail, list(self.ends_only)) & (graph.tail != source))
+
+    @cached_property
+    def ends_only(self) -> set[int]:
+        """The nodes that a route could pass through, but may not."""
+        barred = (self.node[name] for name in self.topology.ends_only)
+        return {node for node in barred if self.graph.first[node + 1] - self.graph.first[node] > 1}
 
     @cached_property
     def risk_groups(self) -> dict[str, list[int]]:
@@ -74,10 +85,9 @@ def find_tasks(demands: Demands, inventory: Inventory) -> list[Task]:
 def build_rules(network: Network, demands: Sequence[Demand]) -> Rules:
     """Rules with one task for each of these demands."""
     graph, node = network.graph, network.node
-    zones = {
-        avoid: row for row, avoid in enumerate(dict.fromkeys([(), *(d.avoid for d in demands)]))
-    }
-    vias = [[node[name] for name in _inner_via(d)] for d in demands]
+    bans = [_bans(network, d) for d in demands]
+    zones = {ban: row + 1 for row, ban in enumerate(dict.fromkeys(filter(None, bans)))}
+    vias = [_inner_via(network, d) for d in demands]
     sharing = [
         sorted({arc for name in link.srlg for arc in network.risk_groups[name]})
         for link in network.topology.links
@@ -91,19 +101,31 @@ def build_rules(network: Network, demands: Sequence[Demand]) -> Rules:
         protection=np.array([PROTECTION[d.protection] for d in demands], np.int8),
         max_km=np.array([np.inf if d.max_km is None else d.max_km for d in demands], np.float64),
         max_hops=np.array(hops, np.int32),
-        zone=np.array([zones[d.avoid] for d in demands], np.int32),
+        zone=np.array([zones[ban] if ban else 0 for ban in bans], np.int32),
         via_first=_starts(vias),
         via=_joined(vias),
-        banned=np.array([network.arcs_near(avoid) for avoid in zones], np.bool_),
+        banned=np.array(
+            [np.zeros(graph.arcs), *(network.banned_arcs(*ban) for ban in zones)], np.bool_
+        ),
         sharing_first=_starts(sharing),
         sharing=_joined(sharing),
     )
 
 
-def _inner_via(demand: Demand) -> tuple[str, ...]:
+def _bans(network: Network, demand: Demand) -> tuple[tuple[int, ...], int] | None:
+    """The arguments of `Network.banned_arcs`, or None if nothing is banned."""
+    if not (demand.avoid or network.ends_only):
+        return None
+    source = network.node[demand.source]
+    avoided = tuple(map(network.number, avoided_places(network.topology, demand)))
+    return avoided, source if source in network.ends_only else -1
+
+
+def _inner_via(network: Network, demand: Demand) -> list[int]:
     """A `via` may start with the source and end with the target, which every route satisfies."""
-    via = demand.via[1:] if demand.via[:1] == (demand.source,) else demand.via
-    return via[:-1] if via[-1:] == (demand.target,) else via
+    via = [network.number(place) for place in via_places(network.topology, demand)]
+    via = via[1:] if via[:1] == [network.node[demand.source]] else via
+    return via[:-1] if via[-1:] == [network.node[demand.target]] else via
 
 
 def _starts(lists: list[list[int]]) -> Array:

@@ -1,0 +1,75 @@
+"""A demand's rules by number. Nodes and links are numbered apart, so their ids never collide."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from rwa.checking.graph import Graph
+from rwa.model import Demand, Lightpath, Link, Node, Protection
+from rwa.model.places import avoided_places, via_places
+
+REACH_SLACK_KM = 1e-6  # for the error in adding up decimal lengths
+
+Route = tuple[int, ...]  # arcs
+Waypoint = tuple[bool, int]  # whether it is a link, and its number
+
+
+class Rules(NamedTuple):
+    source: int
+    target: int
+    protection: Protection = "none"
+    via: tuple[Waypoint, ...] = ()  # of the working path
+    banned: frozenset[int] = frozenset()  # links
+    max_km: float = math.inf
+    max_hops: float = math.inf
+
+    @property
+    def limited(self) -> bool:
+        return self.max_km < math.inf or self.max_hops < math.inf
+
+    def without(self, links: Iterable[int]) -> "Rules":
+        return self._replace(banned=self.banned.union(links))
+
+    def alone(self, backup: bool = False) -> "Rules":
+        """The rules for one path of a unit, whatever its partner does."""
+        return self._replace(protection="none", via=() if backup else self.via)
+
+
+def rules_of(graph: Graph, demand: Demand) -> Rules:
+    source, target = graph.node[demand.source], graph.node[demand.target]
+    closed = [(False, node) for node in graph.ends_only - {source, target}]
+    closed += [_waypoint(graph, place) for place in avoided_places(graph.topology, demand)]
+    banned = (link for is_link, n in closed for link in ([n] if is_link else graph.links_at[n]))
+    via = [_waypoint(graph, place) for place in via_places(graph.topology, demand)]
+    return Rules(
+        source,
+        target,
+        demand.protection,
+        tuple(via[via[:1] == [(False, source)] :]),
+        frozenset(banned),
+        math.inf if demand.max_km is None else demand.max_km + REACH_SLACK_KM,
+        math.inf if demand.max_hops is None else demand.max_hops,
+    )
+
+
+def _waypoint(graph: Graph, place: Node | Link) -> Waypoint:
+    if isinstance(place, Link):
+        return True, graph.link[place.id]
+    return False, graph.node[place.id]
+
+
+def route_of(graph: Graph, lightpath: Lightpath) -> Route:
+    """The arcs of a lightpath that is known to be a real path."""
+    steps = zip(lightpath.links, lightpath.path, strict=False)
+    return tuple(graph.arc(link, tail) for link, tail in steps)
+
+
+def risk_zones(graph: Graph, protection: Protection, route: Sequence[int]) -> list[frozenset[int]]:
+    """For each risk that a route runs, the links that its partner must therefore keep off."""
+    zones = [frozenset([arc // 2]) for arc in route]
+    if protection == "node":
+        zones += [graph.links_at[graph.tails[arc]] for arc in route[1:]]
+    if protection == "srlg":
+        groups = (name for arc in route for name in graph.topology.links[arc // 2].srlg)
+        zones += [graph.risk_groups[name] for name in dict.fromkeys(groups)]
+    return zones
