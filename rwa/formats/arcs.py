@@ -6,8 +6,14 @@ from typing import Any
 
 from rwa.formats import values
 from rwa.formats.draft import Row
+from rwa.formats.lines import Placed, line_of
 from rwa.formats.source import Source
 from rwa.model.names import counted, some
+
+PAIR = "pair"  # a field that an arc shares with its reverse, in formats that say which that is
+_WORSE = {"km": max, "capacity": min, "fibres": min}
+_SAME = 1e-6
+_NO_AMOUNT = ("unlimited", "inf", ".inf", "infinite", "nan")
 
 
 def _ends(arc: Row) -> tuple[str, str]:
@@ -16,7 +22,7 @@ def _ends(arc: Row) -> tuple[str, str]:
 
 def _amount(arc: Row, field: str) -> float | None:
     with suppress(ValueError):
-        return values.number(arc.fields.get(field))
+        return values.number(arc.fields.get(field), units=values.KM)
     return None
 
 
@@ -28,17 +34,26 @@ def all_reversed(arcs: list[Row]) -> bool:
 
 
 def match_arcs(arcs: list[Row]) -> list[tuple[int, int | None]]:
-    """The position of each link's first arc and of its reverse. Parallel arcs pair by length."""
+    """The position of each link's first arc and of its reverse.
+
+    Parallel arcs pair as their file says, in the field `PAIR`, and otherwise by length.
+    """
+    order = sorted(range(len(arcs)), key=lambda index: _amount(arcs[index], "km") or 0)
+    reverse = _reverses(arcs, [index for index in order if PAIR in arcs[index].fields], PAIR)
+    reverse |= _reverses(arcs, [index for index in order if index not in reverse], "")
+    return [(i, reverse.get(i)) for i in range(len(arcs)) if reverse.get(i, i) >= i]
+
+
+def _reverses(arcs: list[Row], indices: list[int], shared: str) -> dict[int, int]:
     groups = defaultdict(list)
-    for index in sorted(range(len(arcs)), key=lambda index: _amount(arcs[index], "km") or 0):
-        groups[_ends(arcs[index])].append(index)
-    reverse = {
+    for index in indices:
+        groups[(*_ends(arcs[index]), arcs[index].fields.get(shared))].append(index)
+    return {
         one: other
-        for (a, b), group in groups.items()
-        for one, other in zip(group, groups.get((b, a), ()), strict=False)
+        for (a, b, mark), group in groups.items()
+        for one, other in zip(group, groups.get((b, a, mark), ()), strict=False)
         if a != b
     }
-    return [(i, reverse.get(i)) for i in range(len(arcs)) if reverse.get(i, i) >= i]
 
 
 def pair_arcs(source: Source, arcs: list[Row]) -> list[Row]:
@@ -49,7 +64,7 @@ def pair_arcs(source: Source, arcs: list[Row]) -> list[Row]:
         fields = dict(arc.fields)
         if second is None:
             alone.append(" to ".join(_ends(arc)))
-        elif _merge(fields, arc, arcs[second]):
+        elif narrow(fields, arcs[second]):
             unequal.append("--".join(_ends(arc)))
         links.append(arc._replace(fields=fields))
     if len(links) < len(arcs):
@@ -66,18 +81,44 @@ def pair_arcs(source: Source, arcs: list[Row]) -> list[Row]:
     return links
 
 
-def _merge(fields: dict[str, Any], arc: Row, reverse: Row) -> bool:
-    """Take in the reverse arc's fields. Returns whether the two disagreed."""
-    for key, value in reverse.fields.items():
-        if fields.get(key) is None:
-            fields[key] = value
-        elif key in ("srlg", "reserved") and value != fields[key]:
-            with suppress(ValueError):
-                fields[key] = [*values.names(fields[key]), *values.names(value)]
+def narrow(fields: dict[str, Any], other: Row) -> bool:
+    """Take in another part of the same link. Returns whether their amounts disagreed."""
     differ = False
-    for key, worse in ("km", max), ("capacity", min), ("fibres", min):
-        one, other = _amount(arc, key), _amount(reverse, key)
-        if one is not None and other is not None and abs(one - other) > 1e-6:
-            fields[key] = worse(one, other)
-            differ = True
+    for key, value in other.fields.items():
+        own = fields.get(key)
+        if value == own or values.is_nothing(value):
+            continue
+        if values.is_nothing(own):
+            fields[key] = _placed(other, key)
+        elif key in ("srlg", "reserved"):
+            with suppress(ValueError):
+                fields[key] = [*values.names(own), *values.names(value)]
+        elif key in _WORSE:
+            one, two = _amount(Row(fields), key), _amount(other, key)
+            if one is not None and two is not None:
+                differ |= abs(one - two) > _SAME
+                takes = two < 0 or (one >= 0 and _WORSE[key](one, two) != one)
+            else:  # a value that is not a number is kept, to be reported
+                takes = _is_faulty(value) or (one is None and not _is_faulty(own))
+            if takes:
+                fields[key] = _placed(other, key)
     return differ
+
+
+def _is_faulty(value: Any) -> bool:
+    """Whether this is neither a number nor a way to write that none is known."""
+    try:
+        values.number(value, units=values.KM)
+    except ValueError:
+        return str(value).strip().lower() not in _NO_AMOUNT
+    return False
+
+
+def _placed(row: Row, key: str) -> Any:
+    """A value that keeps its own line when it moves to another row."""
+    value = row.fields[key]
+    if type(value) is not str or row.line is None:
+        return value
+    placed = Placed(value)
+    placed.line = line_of(row.line, key)
+    return placed

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from rwa.formats.lines import Line
+
 _TOKEN = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]')
 
 
@@ -63,7 +65,11 @@ class JsonLine:
         return str(int(self))
 
     def of(self, key: str) -> "JsonLine":
+        if self.key:
+            return self
         return JsonLine(self.locator, self.number, (self.spellings or {}).get(key, key))
 
-    def spelling(self, spellings: Mapping[str, str]) -> "JsonLine":
-        return JsonLine(self.locator, self.number, self.key, spellings)
+
+def spelt(line: Line, spellings: Mapping[str, str]) -> Line:
+    """The line of an entry whose file has its own key for each of these fields."""
+    return JsonLine(line.locator, line.number, "", spellings) if type(line) is JsonLine else line

@@ -17,6 +17,12 @@ class LazyLine(Protocol):
 Line = int | LazyLine | None
 
 
+class Placed(str):
+    """A value that is on another line than its entry."""
+
+    line: Line
+
+
 def line_of(line: Line, key: str) -> Line:
     """The line of a key of the entry at `line`, as nearly as the format can tell."""
     return line if line is None or isinstance(line, int) else line.of(key)

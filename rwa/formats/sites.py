@@ -8,6 +8,7 @@ from unicodedata import normalize
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
 from rwa.formats.geography import are_degrees
+from rwa.formats.lines import Line, line_of
 from rwa.model.names import counted, shown, some
 from rwa.model.validate import size_fault
 
@@ -17,7 +18,8 @@ class Site(NamedTuple):
     label: Any = None  # what people call it
     x: Any = None
     y: Any = None
-    line: int | None = None
+    line: Line = None
+    transit: Any = None
 
 
 def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> dict[str, str]:
@@ -32,11 +34,11 @@ def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> d
     draft.nodes = []
     by_key: dict[str, str] = {}
     for site, name, point in zip(sites, ids, points, strict=True):
-        if key_of(site.key) in by_key:
+        if key_of(site.key) and key_of(site.key) in by_key:
             draft.source.fault(f"repeated node id {shown(site.key)}", site.line)
         by_key[key_of(site.key)] = name
         place = {"lon": point[0], "lat": point[1]} if point else {}
-        draft.nodes.append(Row({"id": name, **place}, site.line))
+        draft.nodes.append(Row({"id": name, "transit": site.transit, **place}, site.line))
     return by_key
 
 
@@ -44,16 +46,16 @@ def key_of(key: Any) -> str:
     """A node key as text, so that 3, 3.0 and "3" are one key."""
     if isinstance(key, list):
         key = tuple(key)
-    text = "" if key is None else str(key).strip()
+    text = "" if key is None or (isinstance(key, float) and math.isnan(key)) else str(key).strip()
     return text.removesuffix(".0") if isinstance(key, float) else text
 
 
-def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: int | None) -> dict:
+def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: Line) -> dict:
     """The `source` and `target` fields for a pair of node keys."""
-    for key in map(key_of, keys):
+    for end, key in zip(("source", "target"), map(key_of, keys), strict=True):
         if key not in ids:
-            cause = f"unknown node {shown(key)}" if key else "a link or demand lacks an end"
-            draft.source.fault(cause, line)
+            cause = f"unknown node {shown(key)}" if key else f"{end} is missing"
+            draft.source.fault(cause, line_of(line, end))
     source, target = (ids.get(key_of(key), key_of(key)) for key in keys)
     return {"source": source, "target": target}
 
@@ -81,7 +83,11 @@ def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
 def _degrees(
     draft: Draft, sites: Sequence[Site], geographic: bool | None
 ) -> Sequence[tuple[float, float] | None]:
-    points = [_point(draft, site) for site in sites]
+    pairs = [_coordinates(draft, site) for site in sites]
+    points = [None if x is None or y is None else (x, y) for x, y in pairs]
+    if halves := [s for s, pair in zip(sites, pairs, strict=True) if pair.count(None) == 1]:
+        names = some(key_of(site.label) or key_of(site.key) for site in halves)
+        draft.source.notice(f"left out the position of nodes that have one coordinate: {names}")
     known = [point for point in points if point]
     if not any(x or y for x, y in known):
         return [None] * len(sites)
@@ -93,10 +99,9 @@ def _degrees(
     return [None] * len(sites)
 
 
-def _point(draft: Draft, site: Site) -> tuple[float, float] | None:
+def _coordinates(draft: Draft, site: Site) -> tuple[float | None, float | None]:
     try:
-        x, y = (values.degrees(value) for value in (site.x, site.y))
+        return values.degrees(site.x), values.degrees(site.y)
     except ValueError as error:
         draft.source.fault(f"a coordinate of node {shown(site.key)} {error}", site.line)
-        return None
-    return None if x is None or y is None else (x, y)
+        return None, None

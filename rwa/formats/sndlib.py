@@ -9,6 +9,7 @@ from rwa.formats.arcs import all_reversed, pair_arcs
 from rwa.formats.draft import Draft, Row
 from rwa.formats.sites import Site, add_sites
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.formats.xml_tree import Element
 from rwa.model.names import shown
 
@@ -20,7 +21,18 @@ _SHAPES = {
     "LINKS": "id ( source target ) ...",
     "DEMANDS": "id ( source target ) routing_unit value max_path_length",
 }
-_UNITS = {"BITSPERSEC": 1e-9, "KBITPERSEC": 1e-6, "MBITPERSEC": 1e-3, "GBITPERSEC": 1.0}
+_UNITS = {
+    "BITSPERSEC": 1e-9,
+    "KBITPERSEC": 1e-6,
+    "MBITPERSEC": 1e-3,
+    "GBITPERSEC": 1.0,
+    "TBITPERSEC": 1e3,
+}
+# Where the data came from, and the modules and costs of links, which have a notice of their own.
+_NO_CONCERN = """
+    version meta.granularity meta.time meta.origin
+    preInstalledModule additionalModules routingCost setupCost
+"""
 Lines = list[tuple[int, str]]
 
 
@@ -40,18 +52,23 @@ def read_native(source: Source) -> Draft:
     if kind and kind[1].lower() != "network":
         raise source.fatal(f"this is an SNDlib {kind[1]} file; give the network file", 1)
     sections = _sections(source)
+    source.unused.dismiss(_NO_CONCERN)
     name = re.search(r"^# network +(\S+)", source.text[:2000], re.MULTILINE)
     network = _Network(name[1] if name else "", has_paths=bool(sections.get("ADMISSIBLE_PATHS")))
-    for _, text in sections.get("META", []):
-        key, _, value = text.partition("=")
-        if key.strip().lower() == "unit":
-            network.unit = value.strip()
+    meta = Record(_setting(text) for _, text in sections.get("META", []))
+    network.unit = source.unused.watch_record(meta, "keys", "META").find("unit") or ""
     for section in _SHAPES:
         for line, text in sections.get(section, []):
             if not _add_entry(network, section, text, line):
                 source.fault(f"expected `{_SHAPES[section]}`, not {shown(text)}", line)
     source.check()
     return _draft(source, network)
+
+
+def _setting(text: str) -> tuple[str, str]:
+    """A line of META. One with no key carries on the free text of the line before."""
+    key, equals, value = text.partition("=")
+    return (key.strip(), value.strip()) if equals else ("", "")
 
 
 def _sections(source: Source) -> dict[str, Lines]:
@@ -88,6 +105,8 @@ def _add_entry(network: _Network, section: str, text: str, line: int) -> bool:
     name, first, second, rest = pair.groups()
     entry = {"id": name, "source": first, "target": second}
     if section == "NODES":
+        if rest.strip("() \t"):
+            return False
         network.sites.append(Site(name, None, first.rstrip(","), second, line))
     elif section == "LINKS":
         network.links.append(Row(entry, line))
@@ -105,10 +124,11 @@ def read_xml(source: Source, root: Element) -> Draft:
         found = {key: element.value(tag) for key, tag in tags.items()}
         return Row({"id": element.get("id"), **found}, element.line)
 
+    source.unused.dismiss(_NO_CONCERN)
     network = _Network(unit=root.value("meta/unit") or "")
     for nodes in root.all("networkStructure/nodes"):
         kind = nodes.get("coordinatesType")
-        network.geographic = None if kind is None else kind == "geographical"
+        network.geographic = None if kind is None else kind.lower() == "geographical"
         for node in nodes.all("node"):
             x, y = node.value("coordinates/x"), node.value("coordinates/y")
             network.sites.append(Site(node.get("id"), None, x, y, node.line))
@@ -117,7 +137,9 @@ def read_xml(source: Source, root: Element) -> Draft:
         entry(demand, routing_unit="routingUnit", gbps="demandValue", max_hops="maxPathLength")
         for demand in root.all("demands/demand")
     ]
-    network.has_paths = any(root.descendants("admissiblePath"))
+    for paths in root.all("demands/demand/admissiblePaths"):
+        network.has_paths |= bool(paths.children)
+        paths.dismiss()
     return _draft(source, network)
 
 
@@ -137,6 +159,8 @@ def _add_demands(draft: Draft, network: _Network) -> None:
     factor = _UNITS.get(network.unit.upper())
     if factor is None:
         draft.amounts = "unitless"
+        if network.unit:
+            draft.demand_notices.append(f"the unit {shown(network.unit)} is not a bit rate")
     else:
         draft.demand_notices.append(f"converted the demand values from {network.unit} to Gb/s")
     if network.has_paths:
@@ -149,6 +173,7 @@ def _add_demands(draft: Draft, network: _Network) -> None:
         if values.is_nothing(demand["gbps"]):
             draft.source.fault("the demand has no value", row.line)
             continue
-        with suppress(ValueError):  # then the value stays as typed, and is reported with the rest
-            amount = values.number(demand["gbps"]) * (values.number(demand["routing_unit"]) or 1)
+        size = draft.parse(row, {"routing_unit": values.number}).get("routing_unit") or 1
+        with suppress(ValueError, TypeError):  # then it stays as typed, and is reported later
+            amount = values.number(demand["gbps"]) * size
             demand["gbps"] = float(f"{amount * (factor or 1):.12g}")

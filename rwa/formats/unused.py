@@ -13,6 +13,8 @@ from rwa.formats.fields import squeeze
 from rwa.model.names import some
 
 _MOST_NAMES = 12  # in one notice
+_ALL = "\0"  # stands for every key
+_PLAIN = (type(None), str, list, dict)  # other values, such as arrays, may not compare
 _EMPTY: tuple[Any, ...] = (None, "", [], [None], {})
 _REMARKS = "comment comments description"  # of no concern in any tree of keys or elements
 Rows = Sequence[tuple[int, Sequence[str]]]
@@ -42,11 +44,21 @@ class Record(dict[str, Any]):
         self.taken.add(key)
         return dict.get(self, key, default)
 
+    def find(self, name: str) -> Any:
+        """The value of a key, given in lower case, that the file may spell in any case."""
+        if name not in self:
+            name = next((key for key in self if key.lower() == name), name)
+        return self.get(name)
+
+    def dismiss(self) -> None:
+        """All that is in this record has been accounted for."""
+        self.taken.add(_ALL)
+
     def unused(self, kind: str, name: str = "") -> Iterator[Part]:
         """The keys that hold something and were not looked up, here and under those that were."""
-        for key, value in self.items():
+        for key, value in () if _ALL in self.taken else self.items():
             if key not in self.taken:
-                if value not in _EMPTY:
+                if not (isinstance(value, _PLAIN) and value in _EMPTY):
                     yield Part(kind, key, name)
             elif type(value) is Record:
                 yield from value.unused(kind, key)

@@ -38,9 +38,9 @@ class Service:
     line: int | None = None
 
 
-def read(source: Source, tree: dict[str, Any]) -> Draft:
+def read(draft: Draft, tree: dict[str, Any]) -> Draft:
+    source = draft.source
     source.unused.dismiss(_NO_CONCERN)
-    draft = Draft(source)
     services = [_service(source, request) for request in objects(source, tree, "path-request")]
     groups = [
         dig(group, "svec", "request-id-number")

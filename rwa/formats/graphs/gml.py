@@ -2,65 +2,60 @@
 
 import html
 import re
-from typing import Any, NamedTuple
 
 from rwa import limits
 from rwa.formats.draft import Draft
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, flag, graph_draft
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model.names import shown
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[^\s\[\]"]+|[^ \t]')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
 _ENTITY = re.compile(r"&(?:#\d{1,7}|#x[0-9a-fA-F]{1,6}|\w{1,30});")
-_LIST_MARK = "_networkx_list_start"  # how NetworkX shows that one value is a list of one
-
-
-class _Entry(NamedTuple):
-    key: str
-    value: "str | list[_Entry]"
-    line: int
+_LIST_MARKS = ("_networkx_list_start", "[]", "()")  # NetworkX's lists of one value, and of none
+_STRUCTURE = {"graph", "node", "edge", "id", "source", "target", "directed"}
 
 
 def read(source: Source) -> Draft:
-    graphs = _blocks(_parse(source), "graph")
+    tree = source.unused.watch_record(_parse(source), "attributes")
+    graphs = _blocks(source, tree, "graph")
     if len(graphs) != 1:
-        raise source.fatal(f"expected one `graph [ ... ]`, found {len(graphs)}")
-    entries, _ = graphs[0]
-    top = _attributes(entries)
-    graph = Graph(top.get("name") or top.get("label"), capacity=top.get("capacity"))
-    for block, line in _blocks(entries, "node"):
-        node = _attributes(block)
-        graph.vertices.append(Vertex(node.pop("id", node.get("label")), node, line))
-    directed = top.get("directed") == "1"
-    for block, line in _blocks(entries, "edge"):
-        edge = _attributes(block)
-        edge.pop("key", None)
-        source_key, target_key = edge.pop("source", None), edge.pop("target", None)
-        graph.edges.append(Edge(source_key, target_key, edge, line, directed))
+        line = graphs[1].line if graphs else 1
+        raise source.fatal(f"expected one `graph [ ... ]`, found {len(graphs)}", line)
+    graph = Graph(top := graphs[0])
+    for node in _blocks(source, top, "node"):
+        graph.vertices.append(Vertex(node.get("id" if "id" in node else "label"), node))
+    directed = bool(flag(source, "directed", top.get("directed"), top.line))
+    for edge in _blocks(source, top, "edge"):
+        edge.get("key")  # NetworkX's number for a parallel edge
+        graph.edges.append(Edge(edge.get("source"), edge.get("target"), edge, directed))
     return graph_draft(source, graph)[0]
 
 
-def _blocks(entries: list[_Entry], key: str) -> list[tuple[list[_Entry], int]]:
-    return [
-        (entry.value, entry.line)
-        for entry in entries
-        if entry.key.lower() == key and isinstance(entry.value, list)
-    ]
+def _blocks(source: Source, parent: Record, key: str) -> list[Record]:
+    found = parent.get(key, [])
+    blocks = found if isinstance(found, list) else [found]
+    for block in blocks:
+        if not isinstance(block, Record):
+            raise source.fatal(f"expected `{key} [ ... ]`, not {shown(block)}", parent.line)
+    return blocks
 
 
-def _attributes(entries: list[_Entry]) -> dict[str, Any]:
-    """The plain values of a block. A repeated key makes a list."""
-    lists: dict[str, list[str]] = {}
-    for key, value, _ in entries:
-        if isinstance(value, str) and value not in (_LIST_MARK, "[]", "()"):
-            structural = key.lower() in ("id", "source", "target", "directed")
-            lists.setdefault(key.lower() if structural else key, []).append(value)
-    return {key: found[0] if len(found) == 1 else found for key, found in lists.items()}
+def _add(block: Record, key: str, value: str | Record) -> None:
+    """A repeated key makes a list."""
+    if isinstance(value, str) and value in _LIST_MARKS:
+        return
+    key = key.lower() if key.lower() in _STRUCTURE else key
+    earlier = dict.get(block, key)
+    if isinstance(earlier, list):
+        earlier.append(value)
+    else:
+        block[key] = value if earlier is None else [earlier, value]
 
 
-def _parse(source: Source) -> list[_Entry]:
-    enclosing: list[list[_Entry]] = [[]]
+def _parse(source: Source) -> Record:
+    enclosing = [Record((), 1)]
     key, line = None, 1
     for token in _TOKEN.findall(source.text):
         if token.isspace() or token[0] == "#":
@@ -73,15 +68,14 @@ def _parse(source: Source) -> list[_Entry]:
             wanted = f"a value for {shown(key)}" if key else "a key"
             raise source.fatal(f"not valid GML: expected {wanted}, found {shown(token)}", line)
         elif token == "[":
-            block: list[_Entry] = []
-            enclosing[-1].append(_Entry(key, block, line))
+            _add(enclosing[-1], key, block := Record((), line))
             enclosing.append(block)
             key = None
             if len(enclosing) > limits.NESTING:
                 raise source.fatal(limits.exceeded("nesting", limits.NESTING, "levels"), line)
         else:
             text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token.strip('"'))
-            enclosing[-1].append(_Entry(key, text, line))
+            _add(enclosing[-1], key, text)
             key = None
         line += token.count("\n")
     if key or len(enclosing) > 1:

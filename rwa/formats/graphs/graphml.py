@@ -1,60 +1,105 @@
 """GraphML."""
 
-from typing import Any
+from collections.abc import Iterator
 
 from rwa.formats.draft import Draft
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, Graph, Vertex, flag, graph_draft
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.formats.xml_tree import Element
-from rwa.model.names import counted
+from rwa.model.names import counted, shown
+
+# Remarks, types, hints for parsers, and how yEd draws a group.
+_NO_CONCERN = """
+    desc attr_type key.for graph.id parse_nodes parse_edges parse_nodeids parse_edgeids parse_order
+    parse_maxindegree parse_maxoutdegree parse_indegree parse_outdegree yfiles_foldertype
+"""
+_DIRECTIONS = {"directed": True, "undirected": False}
 
 
 def read(source: Source, root: Element) -> Draft:
-    source.unused.dismiss("key.for key.attrtype graph.id")
     graphs = root.all("graph")
     if len(graphs) != 1:
-        raise source.fatal(f"expected one <graph>, found {len(graphs)}", root.line)
-    top, keys = graphs[0], _Keys(root)
-    about = keys.attributes(top)
-    graph = Graph(about.get("name") or about.get("label"), capacity=about.get("capacity"))
-    for node in top.descendants("node"):
-        graph.vertices.append(Vertex(node.get("id"), keys.attributes(node), node.line))
-    for edge in top.descendants("edge"):
-        attributes = keys.attributes(edge)
-        attributes.pop("key", None)
-        if not (edge.get("id") or "0").lstrip("e").isdigit():
-            attributes.setdefault("id", edge.get("id"))
-        directed = (edge.get("directed") or top.get("edgedefault")) in ("true", "directed")
-        graph.edges.append(
-            Edge(edge.get("source"), edge.get("target"), attributes, edge.line, directed)
-        )
-    if hyperedges := list(top.descendants("hyperedge")):
-        source.notice(f"left out {counted(len(hyperedges), 'hyperedge')}: a link has two ends")
-    if any(top.descendants("graph")):
+        line = graphs[1].line if graphs else root.line
+        raise source.fatal(f"expected one <graph>, found {len(graphs)}", line)
+    source.unused.dismiss(_NO_CONCERN)
+    keys = _Keys(source, root)
+    keys.attributes(root)
+    graph = Graph(keys.attributes(graphs[0]))
+    members = list(_members(source, graphs[0], False))
+    for element, directed in members:
+        if element.tag == "node":
+            graph.vertices.append(Vertex(element.get("id"), keys.attributes(element)))
+        elif element.tag == "edge":
+            graph.edges.append(_edge(source, element, keys.attributes(element), directed))
+        elif element.tag == "graph":
+            keys.attributes(element)
+        else:
+            element.dismiss()
+    tags = [element.tag for element, _ in members]
+    if hyperedges := tags.count("hyperedge"):
+        source.notice(f"left out {counted(hyperedges, 'hyperedge')}: a link has two ends")
+    if "graph" in tags:
         source.notice("nested graphs are read as one flat graph")
     return graph_draft(source, graph)[0]
+
+
+def _members(source: Source, graph: Element, directed: bool) -> Iterator[tuple[Element, bool]]:
+    """A graph's parts at any depth, each with the direction that its own graph gives edges."""
+    if (default := graph.get("edgedefault")) is not None:
+        if default.strip().lower() not in _DIRECTIONS:
+            cause = f"edgedefault must be directed or undirected, not {shown(default)}"
+            raise source.fatal(cause, graph.line)
+        directed = _DIRECTIONS[default.strip().lower()]
+    for element in (*graph.all("node"), *graph.all("edge"), *graph.all("hyperedge")):
+        yield element, directed
+        for nested in element.all("graph"):
+            yield nested, directed
+            yield from _members(source, nested, directed)
+
+
+def _edge(source: Source, edge: Element, attributes: Record, directed: bool) -> Edge:
+    attributes.get("key")  # NetworkX's number for a parallel edge
+    if not (edge.get("id") or "0").lstrip("e").isdigit():
+        attributes.setdefault("id", edge.get("id"))
+    own = flag(source, "directed", edge.get("directed"), edge.line)
+    return Edge(
+        edge.get("source"), edge.get("target"), attributes, directed if own is None else own
+    )
 
 
 class _Keys:
     """The declared attributes: their names and default values."""
 
-    def __init__(self, root: Element) -> None:
-        self.declared = root.all("key")
-        self.names = {key.get("id"): key.get("attr.name", "id") or "" for key in self.declared}
-        self.defaults = {tag: self._defaults(tag) for tag in ("graph", "node", "edge")}
+    def __init__(self, source: Source, root: Element) -> None:
+        self.source = source
+        self.names: dict[str | None, str] = {}
+        self.drawings: set[str | None] = set()
+        self.defaults: dict[str, dict[str, str]] = {}  # by tag
+        for key in root.all("key"):
+            name = self.names[key.get("id")] = key.get("attr.name", "id") or ""
+            if key.get("yfiles.type"):
+                self.drawings.add(key.get("id"))
+            elif default := key.value("default"):
+                scope = (key.get("for") or "all").lower()
+                for tag in ("graph", "node", "edge") if scope == "all" else (scope,):
+                    self.defaults.setdefault(tag, {})[name] = default
 
-    def _defaults(self, tag: str) -> dict[str, Any]:
-        return {
-            self.names[key.get("id")]: key.value("default")
-            for key in self.declared
-            if key.value("default") and key.get("for") in (tag, "all", None)
-        }
-
-    def attributes(self, element: Element) -> dict[str, Any]:
-        found = dict(self.defaults[element.tag])
+    def attributes(self, element: Element) -> Record:
+        own: dict[str, str] = {}
+        labels = []
         for data in element.all("data"):
-            if text := data.text.strip():
-                found[self.names.get(data.get("key")) or data.get("key") or ""] = text
-            for label in data.descendants("NodeLabel"):  # yEd keeps names with the drawing
-                found.setdefault("label", label.text)
-        return found
+            key = data.get("key")
+            name, text = self.names.get(key) or key or "", data.text.strip()
+            labels += (drawn := list(data.descendants("NodeLabel")))  # yEd keeps names there
+            if key in self.drawings or drawn:
+                data.dismiss()
+            if text and own.setdefault(name, text) != text:
+                both = f"{shown(own[name])} and {shown(text)}"
+                self.source.fault(f"{name} is given twice, as {both}", data.line)
+        if labels:
+            own.setdefault("label", labels[0].text)
+        found = Record(self.defaults.get(element.tag, {}) | own, element.line)
+        if element.tag == "node":
+            found.get("id")  # the same as the element's own, from programs that keep it twice
+        return self.source.unused.watch_record(found, "attributes", element.tag)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from rwa.formats.build_topology import build_topology
 from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model import Topology
 
 if TYPE_CHECKING:
@@ -14,14 +15,15 @@ if TYPE_CHECKING:
 def to_networkx(topology: Topology) -> "nx.MultiGraph":
     """The topology as a multigraph whose edge keys are the link ids.
 
-    Nodes have `lat` and `lon`, and edges `id`, `km`, `capacity`, `fibres`, `srlg` and `reserved`,
-    each only where it is set.
+    Nodes have `lat`, `lon` and `transit`, and edges `id`, `km`, `capacity`, `fibres`, `srlg` and
+    `reserved`, each only where it is set.
     """
     import networkx as nx
 
     graph = nx.MultiGraph(name=topology.name)
     for node in topology.nodes:
-        graph.add_node(node.id, **_present(lat=node.lat, lon=node.lon))
+        transit = None if node.transit else False
+        graph.add_node(node.id, **_present(lat=node.lat, lon=node.lon, transit=transit))
     for link in topology.links:
         attributes = _present(
             id=link.id,
@@ -42,12 +44,13 @@ def from_networkx(graph: "nx.Graph") -> Topology:
     Raises `InputError`.
     """
     source = Source(None)
-    found = Graph(graph.graph.get("name"), capacity=graph.graph.get("capacity"))
+    found = Graph(_record(source, "graph", graph.graph))
     for key, attributes in graph.nodes(data=True):
-        found.vertices.append(Vertex(key, _plain(attributes) | {"label": key}))
+        found.vertices.append(Vertex(key, _record(source, "node", {**attributes, "label": key})))
     for u, v, attributes in graph.edges(data=True):
-        found.edges.append(Edge(u, v, _plain(attributes), None, graph.is_directed()))
+        found.edges.append(Edge(u, v, _record(source, "edge", attributes), graph.is_directed()))
     topology = build_topology(graph_draft(source, found)[0])
+    source.announce_unused()
     source.check()
     return topology
 
@@ -56,9 +59,10 @@ def _present(**attributes: Any) -> dict[str, Any]:
     return {key: value for key, value in attributes.items() if value is not None}
 
 
-def _plain(attributes: dict[Any, Any]) -> dict[str, Any]:
+def _record(source: Source, of: str, attributes: dict[Any, Any]) -> Record:
     """Attributes with text keys, and lists in place of NumPy arrays."""
-    return {
-        str(key): value.tolist() if hasattr(value, "tolist") else value
+    record = Record(
+        (str(key), value.tolist() if hasattr(value, "tolist") else value)
         for key, value in attributes.items()
-    }
+    )
+    return source.unused.watch_record(record, "attributes", of)

@@ -1,0 +1,67 @@
+"""The fields of links, from the free-form attributes of a graph's edges."""
+
+import re
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+from rwa import limits
+from rwa.formats import fields, values
+from rwa.formats.draft import Row
+from rwa.formats.json_lines import spelt
+from rwa.formats.sites import key_of
+from rwa.formats.source import Source
+from rwa.formats.unused import Record
+from rwa.model.names import some
+
+_LINK_FIELDS = ("km", "capacity", "fibres", "srlg", "reserved")
+_SERIAL_ID = re.compile(r"e?\d+")  # what drawing programs number their edges with
+
+
+def link_rows(source: Source, edges: list[Record]) -> list[Row]:
+    """A row for each edge, without its ends."""
+    meanings = _meanings(source, edges)
+    rows = []
+    for edge, name in zip(edges, _link_ids(source, edges), strict=True):
+        keys: dict[str, str] = {}
+        for key, meaning in meanings.items():
+            if key in edge:
+                keys.setdefault(meaning, key)
+        link = {meaning: edge[key] for meaning, key in keys.items()}
+        rows.append(Row(link | {"id": name}, spelt(edge.line, keys)))
+    return rows
+
+
+def _meanings(source: Source, edges: list[Record]) -> dict[str, str]:
+    """The field that each key gives. Our own names come first, and so win over synonyms."""
+    keys = dict.fromkeys(key for edge in edges for key in edge)
+    meanings: dict[str, str] = {}
+    for key in sorted(keys, key=lambda key: key not in _LINK_FIELDS):
+        meaning = fields.LINK.find(key)
+        if meaning == "capacity" and not all(_is_channels(dict.get(e, key)) for e in edges):
+            source.notice(f"{key} is left out, as it does not look like a number of wavelengths")
+            source.unused.dismiss(fields.squeeze(key))
+        elif meaning in _LINK_FIELDS:
+            meanings[key] = meaning
+    lengths = [key for key, meaning in meanings.items() if meaning == "km"]
+    for key in {next((key for key in lengths if key in edge), "km"): None for edge in edges}:
+        if "k" not in key.lower():
+            source.notice(f"took the link attribute {key} as km")
+    return meanings
+
+
+def _is_channels(value: Any) -> bool:
+    with suppress(ValueError):
+        return (values.whole(value) or 0) <= limits.WAVELENGTHS
+    return False
+
+
+def _link_ids(source: Source, edges: list[Record]) -> list[str | None]:
+    """The ids that the file gives its edges, unless they are mere serial numbers or repeat."""
+    ids = [key_of(edge.find("id")) or None for edge in edges]
+    if None in ids and all(name is None or _SERIAL_ID.fullmatch(name) for name in ids):
+        return [None] * len(ids)
+    uses = Counter(ids)
+    if repeated := [name for name in uses if name and uses[name] > 1]:
+        source.notice(f"links that share an id are named after their ends: {some(repeated)}")
+    return [name if uses[name] == 1 else None for name in ids]
