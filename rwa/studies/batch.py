@@ -102,7 +102,7 @@ def _run(
 
 def _message(error: BaseException) -> str:
     """Why a run failed, on one line."""
-    if isinstance(error, BrokenExecutor):
+    if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":  # Dask's
         return "the worker process died, perhaps for lack of memory"
     text = "; ".join(str(error).splitlines())
     return text if isinstance(error, RwaError) else f"{type(error).__name__}: {text}"

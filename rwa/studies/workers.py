@@ -1,4 +1,4 @@
-"""Running independent tasks in this process, on local worker processes or on a Dask cluster."""
+"""Running independent tasks in this process, on local worker processes or elsewhere."""
 
 import logging
 import os
@@ -11,15 +11,15 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from rwa.errors import InputError, RwaError
+from rwa.errors import InputError
 from rwa.monitor import Monitor
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 POLL_SECONDS = 0.1
-CONNECT_SECONDS = 10
-LOST_SCHEDULER = "lost the Dask scheduler; the same command carries on from the finished runs"
+CARRY_ON = "the same command carries on from the finished runs"
+LOST_SCHEDULER = f"lost the Dask scheduler; {CARRY_ON}"
 QUIET_CLEANUP = "ignore:resource_tracker"  # after a kill, loky warns of each lock that it frees
 ONE_THREAD = dict.fromkeys(
     (
@@ -48,6 +48,7 @@ class Workers:
         while started < len(tasks) or running:
             if self.monitor.stop.is_set():
                 raise KeyboardInterrupt
+            self.watch()
             while started < len(tasks) and len(running) < self.slots():
                 running[self.submit(function, tasks[started])] = started
                 started += 1
@@ -64,6 +65,9 @@ class Workers:
             results[index] = future.result()
             self.monitor.progress(stage, len(results), len(tasks))
         return [results[index] for index in range(len(tasks))]
+
+    def watch(self) -> None:
+        """Called all through the wait, to notice that the workers have changed."""
 
     def slots(self) -> int:
         """How many tasks may be under way at once."""
@@ -113,56 +117,13 @@ class Processes(Workers):
             pool.shutdown(kill_workers=True)
 
 
-class Cluster(Workers):
-    """The workers of a Dask scheduler, which hands a lost worker's tasks to the others."""
-
-    def __init__(self, monitor: Monitor, address: str) -> None:
-        super().__init__(monitor)
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
-        try:
-            self.client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        self.executor = self.client.get_executor(pure=False)
-        self.threads, self.counted = 0, time.monotonic()
-        if not self._count_threads():
-            logging.getLogger("rwa").warning(f"waiting for workers to join {address}")
-
-    def _count_threads(self) -> int:
-        try:
-            self.threads = sum(self.client.nthreads().values())
-        except (OSError, RuntimeError):
-            raise RwaError(LOST_SCHEDULER) from None
-        self.counted = time.monotonic()
-        return self.threads
-
-    def slots(self) -> int:
-        if time.monotonic() - self.counted > 1:  # workers come and go
-            self._count_threads()
-        return 2 * self.threads + 1  # one task queued behind each thread hides the network
-
-    def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
-        if self.client.status != "running":
-            raise RwaError(LOST_SCHEDULER)
-        return self.executor.submit(function, task)
-
-    def close(self) -> None:
-        before = logging.root.manager.disable
-        logging.disable(logging.ERROR)  # Dask logs a traceback if it was trying to reconnect
-        try:
-            self.client.close()
-        finally:
-            logging.disable(before)
-
-
 @contextmanager
 def open_workers(
     monitor: Monitor, jobs: int | None, scheduler: str | None = None, *, isolated: bool = False
 ) -> Iterator[Workers]:
     """Workers that end with the block. One job stays in this process unless `isolated`."""
+    from rwa.studies.cluster import Cluster
+
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
     workers = _local(monitor, jobs, isolated) if scheduler is None else Cluster(monitor, scheduler)
