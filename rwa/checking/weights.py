@@ -61,7 +61,12 @@ class Prices:
             price = self._distances(avoid, source)[target]
         elif demand.protection == "none":
             stops = [source, *(node for is_link, node in rules.via if not is_link), target]
-            legs = [self._distances(avoid, start)[end] for start, end in pairwise(stops)]
+            early = (
+                avoid | self._graph.links_at[target] if target in self._graph.ends_only else avoid
+            )
+            legs = [
+                self._distances(avoid if b == target else early, a)[b] for a, b in pairwise(stops)
+            ]
             price = math.inf if math.inf in legs else sum(legs)
         else:
             price = self._pair(avoid, source, target, demand.protection == "node")
