@@ -75,7 +75,7 @@ def test_all_errors_of_both_files_come_at_once_with_their_lines(tmp_path):
         ("d.yaml", 7, "target is missing"),
         ("d.yaml", 8, "count must be a number"),
         ("d.yaml", 8, "protection must be one of"),
-        ("d.yaml", 8, "via: unknown node 'Narvik'"),
+        ("d.yaml", 8, "via: unknown node or link 'Narvik'"),
     ]
     assert len(found) == len(expected)
     for (*place, cause), (*wanted_place, wanted) in zip(found, expected, strict=True):
