@@ -5,13 +5,15 @@ min-RWA   `nodes arcs requests`, the arcs, the requests; nodes count from 0; sim
 .trf      `requests`, the requests
 EDP       `nodes edges`, `u v weight` lines, `requests`, the requests; nodes count from 1;
           duplex on one wavelength
+
+Numbers in any other layout are a table.
 """
 
 from collections import Counter
 from pathlib import Path
 
 from rwa.formats.arcs import pair_arcs
-from rwa.formats.draft import Draft, Row
+from rwa.formats.draft import Draft, Part, Row
 from rwa.formats.source import Source
 from rwa.model.names import shown
 from rwa.model.validate import size_fault
@@ -23,14 +25,15 @@ class _Lines:
     def __init__(self, source: Source) -> None:
         self.source = source
         numbered = enumerate(source.text.split("\n"), 1)
-        self.rest = [(line, text.split()) for line, text in numbered if text.strip()][::-1]
+        split = ((line, text.partition("#")[0].split()) for line, text in numbered)
+        self.rest = [(line, words) for line, words in split if words][::-1]
 
     def width(self) -> int:
         return len(self.rest[-1][1]) if self.rest else 0
 
     def counts(self) -> list[int]:
         line, words = self.rest.pop()
-        if not all(word.isdecimal() and len(word) < 18 for word in words):
+        if not all(map(_is_count, words)):
             raise self.source.fatal(f"expected whole numbers, not {shown(' '.join(words))}", line)
         return [int(word) for word in words]
 
@@ -41,16 +44,49 @@ class _Lines:
         rows = []
         for line, words in (self.rest.pop() for _ in range(count)):
             if len(words) != width:
-                cause = (
-                    f"expected {width} numbers for one of the {count:,} {what}, not {len(words)}"
-                )
+                found = shown(" ".join(words))
+                cause = f"expected {width} numbers for one of the {count:,} {what}, not {found}"
                 raise self.source.fatal(cause, line)
             rows.append(Row({"source": words[0], "target": words[1]}, line))
         return rows
 
 
-def read(source: Source) -> Draft:
+def _is_count(word: str) -> bool:
+    return word.isdecimal() and len(word) < 18
+
+
+def _is_instance(lines: _Lines, wanted: Part | None) -> bool:
+    """Whether the first line counts what follows, as in these layouts and no others."""
+    *body, head = (words for _, words in lines.rest)
+    widths = Counter(map(len, body))
+    suffix = Path(lines.source.name or "").suffix.lower()
+    if len(head) == 2 and body and len(body[-1]) == 3:
+        return widths[1] > 0
+    if (body and len(body[-1]) != 2) or 2 * widths[2] < len(body):
+        return False
+    if len(head) == 2:
+        return suffix == ".net" or _counts_arcs(head, body)
+    if len(head) == 1:
+        return suffix == ".trf" or wanted != "links"
+    return bool(body)
+
+
+def _counts_arcs(head: list[str], body: list[list[str]]) -> bool:
+    """Whether two numbers are the counts of nodes and arcs, and not a first edge."""
+    if not all(map(_is_count, head)):
+        return False
+    nodes, arcs = map(int, head)
+    ids = {int(word) for words in body for word in words if _is_count(word)}
+    if not ids or nodes < max(ids) + (0 in ids):
+        return False
+    return arcs == len(body) or (arcs > max(ids) and arcs >= nodes)
+
+
+def read(source: Source, wanted: Part | None = None) -> Draft | None:
+    """None if the numbers are not laid out as a benchmark instance."""
     lines = _Lines(source)
+    if not lines.rest or not _is_instance(lines, wanted):
+        return None
     draft = Draft(source, foreign=True, reverses="distinct")
     draft.settings = Row({"name": Path(source.name or "").stem, "direction": "simplex"})
     head = lines.counts()
@@ -61,13 +97,24 @@ def read(source: Source) -> Draft:
     elif len(head) == 2 and lines.width() == 3:
         _read_disjoint_paths(draft, lines, *head)
     else:
-        draft.nodes = [Row({"id": str(node)}) for node in range(head[0])]
-        draft.links = pair_arcs(source, lines.pairs(head[1], "arcs", 2))
+        _add_arcs(draft, lines.pairs(head[1], "arcs", 2), head[0])
         if len(head) > 2:
             _add_requests(draft, lines, head[2])
     if lines.rest:
-        raise source.fatal("there are more lines than the counts announce", lines.rest[-1][0])
+        line, words = lines.rest[-1]
+        cause = f"there are more lines than the counts announce, from {shown(' '.join(words))} on"
+        raise source.fatal(cause, line)
     return draft
+
+
+def _add_arcs(draft: Draft, arcs: list[Row], nodes: int) -> None:
+    ends = {end for arc in arcs for end in arc.fields.values()}
+    first = int("0" not in ends and str(nodes) in ends)
+    draft.source.notice(
+        f"took the first line as counts, with {nodes:,} nodes numbered from {first}"
+    )
+    draft.nodes = [Row({"id": str(first + node)}) for node in range(nodes)]
+    draft.links = pair_arcs(draft.source, arcs)
 
 
 def _read_disjoint_paths(draft: Draft, lines: _Lines, nodes: int, edges: int) -> None:

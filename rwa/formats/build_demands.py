@@ -38,7 +38,7 @@ def build_demands(
     settings = _settings(draft)
     direction = direction or settings.get("direction", "duplex")
     line_rate = line_rate or settings.get("line_rate_gbps")
-    parsers = _parsers(draft.marks)
+    parsers = _parsers(draft.marks if draft.demand_marks is None else draft.demand_marks)
     parsed = [(row, draft.parse(row, parsers)) for row in rows]
     parsed = [(row, d) for row, d in parsed if draft.require(row, d, "source", "target")]
     if line_rate is None:
@@ -112,14 +112,15 @@ def _settle_amounts(draft: Draft, parsed: Parsed) -> None:
         raise draft.source.fatal(
             f"the traffic values have no unit (they run from {min(amounts):,.10g} to "
             f"{max(amounts):,.10g} and add up to {sum(amounts):,.10g}); give --line-rate with "
-            "the amount that one lightpath carries, or --line-rate 1 if they count lightpaths"
+            "the amount that one lightpath carries, or --line-rate 1 if they count lightpaths",
+            next(row.line for row, demand in parsed if "gbps" in demand),
         )
 
 
 def _demands(
     draft: Draft, parsed: Parsed, topology: Topology | None, line_rate: float
 ) -> list[Demand]:
-    places = PlaceNames(topology)
+    places = PlaceNames(topology, draft.tabular)
     ids = Ids(draft, "demand")
     to_count = {}  # exact division is slow, and bit rates repeat
     demands, loops = [], []
@@ -132,7 +133,7 @@ def _demands(
             if gbps not in to_count:
                 to_count[gbps] = lightpaths_for(gbps, line_rate)
             if fields.setdefault("count", to_count[gbps]) != to_count[gbps]:
-                draft.report(row, [("count", "count and gbps disagree; give one or the other")])
+                draft.report(row, [("count", _disagreement(fields, to_count[gbps], line_rate))])
         elif "count" not in fields:
             draft.report(row, _empty_amounts(row))
         ids.assign(row, fields)
@@ -142,6 +143,14 @@ def _demands(
     if loops:
         draft.demand_notices.append(f"left out traffic from a node to itself, at {some(loops)}")
     return demands
+
+
+def _disagreement(fields: dict[str, Any], needed: int, line_rate: float) -> str:
+    return (
+        f"count and gbps disagree: count is {fields['count']:,}, but gbps {fields['gbps']:,.10g} "
+        f"takes {needed:,} at {line_rate:g} Gb/s a lightpath; give one or the other, or the right "
+        "--line-rate"
+    )
 
 
 def _empty_amounts(row: Row) -> list[Fault]:

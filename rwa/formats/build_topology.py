@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from rwa.formats import geography, values
-from rwa.formats.draft import Draft, Ids, Names, Parsers, Row
+from rwa.formats.draft import Draft, Ids, Names, Parsers, Row, plain_number
 from rwa.model import Link, Node, Topology
-from rwa.model.names import counted, fold, some
+from rwa.model.names import counted, fold, shown, some
 from rwa.model.validate import link_faults, node_faults, number_fault, size_fault
 
 _UNLIMITED = "unlimited"
@@ -20,7 +20,7 @@ def build_topology(draft: Draft) -> Topology:
         other = "; this looks like a demand file" if draft.demands is not None else ""
         raise draft.source.fatal(f"the file has no links{other}", draft.settings.line)
     _check_size(draft, len(draft.nodes or ()))
-    parsers = _link_parsers(draft.marks)
+    parsers = link_parsers(draft.marks)
     rows = [(row, draft.parse(row, parsers)) for row in draft.links]
     rows = [(row, link) for row, link in rows if draft.require(row, link, "source", "target")]
     nodes = _listed_nodes(draft, draft.nodes) if draft.nodes else _implied_nodes(rows)
@@ -36,6 +36,8 @@ def build_topology(draft: Draft) -> Topology:
         topology = geography.with_lengths(topology, draft.source)
     _announce_missing_lengths(draft, topology)
     _announce_doubles(draft, topology)
+    if draft.tabular and not draft.nodes:
+        _announce_equal_numbers(draft, topology)
     return draft.finish_topology(topology) if draft.finish_topology else topology
 
 
@@ -44,7 +46,7 @@ def _check_size(draft: Draft, nodes: int) -> None:
         raise draft.source.fatal(cause)
 
 
-def _link_parsers(marks: values.Marks) -> Parsers:
+def link_parsers(marks: values.Marks) -> Parsers:
     def capacity(value: Any) -> Any:
         unlimited = str(value).strip().lower() in (_UNLIMITED, "inf", ".inf", "infinite")
         return _UNLIMITED if unlimited else values.whole(value, marks)
@@ -53,7 +55,7 @@ def _link_parsers(marks: values.Marks) -> Parsers:
         "id": values.name,
         "source": values.name,
         "target": values.name,
-        "km": partial(values.number, marks=marks, units=values.KM),
+        "km": partial(values.length, marks=marks),
         "capacity": capacity,
         "fibres": partial(values.whole, marks=marks),
         "srlg": values.names,
@@ -109,7 +111,7 @@ def _implied_nodes(links: Parsed) -> tuple[Node, ...]:
 
 
 def _links(draft: Draft, rows: Parsed, sites: Topology, capacity: int | None) -> tuple[Link, ...]:
-    names, ids = Names(sites.node_by_id), Ids(draft, "link")
+    names, ids = Names(sites.node_by_id, draft.tabular), Ids(draft, "link")
     groups: dict[str, str] = {}  # a risk group goes by its first spelling
     links, loops = [], []
     for row, parsed in rows:
@@ -149,3 +151,11 @@ def _announce_doubles(draft: Draft, topology: Topology) -> None:
             "every link is listed in both directions; a link is already a fibre pair, "
             "so these are parallel links"
         )
+
+
+def _announce_equal_numbers(draft: Draft, topology: Topology) -> None:
+    """A spreadsheet makes 7 of 007, so two such names may be one site."""
+    first: dict[str, str] = {}
+    pairs = [(first.setdefault(plain_number(n.id), n.id), n.id) for n in topology.nodes]
+    if twins := [f"{shown(a)} and {shown(b)}" for a, b in pairs if a != b]:
+        draft.source.notice(f"kept apart as nodes, though they are the same number: {some(twins)}")

@@ -1,11 +1,10 @@
 """Recognising a file's format by its content. A reader is imported only when it is needed."""
 
 import re
-from typing import Literal
 
 from rwa import limits
 from rwa.formats import trees
-from rwa.formats.draft import Draft
+from rwa.formats.draft import Draft, Part
 from rwa.formats.source import Source
 from rwa.formats.tables.workbook import is_workbook, read_workbook
 
@@ -22,14 +21,14 @@ _YAML_LIST = re.compile(
 )
 
 
-def read_draft(source: Source, wanted: Literal["links", "demands"] | None = None) -> Draft:
+def read_draft(source: Source, wanted: Part | None = None) -> Draft:
     """Read a file of any format. `wanted` settles what a bare table of node pairs holds."""
     draft = _read(source, wanted)
     source.announce_unused()
     return draft
 
 
-def _read(source: Source, wanted: Literal["links", "demands"] | None) -> Draft:
+def _read(source: Source, wanted: Part | None) -> Draft:
     if is_workbook(source):
         from rwa.formats.gnpy import sheets
         from rwa.formats.tables import reader
@@ -55,13 +54,14 @@ def _read(source: Source, wanted: Literal["links", "demands"] | None) -> Draft:
     if _NUMBERS.fullmatch(head) and not _has_extension(source, ".tsv"):
         from rwa.formats import benchmark
 
-        return benchmark.read(source)
+        if draft := benchmark.read(source, wanted):
+            return draft
     if _is_yaml(source, head):
         return _read_yaml(source)
-    from rwa.formats.tables import reader, table
+    from rwa.formats.tables import delimited, reader
 
     most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
-    return reader.read(source, [table.read_delimited(source, *most)], wanted)
+    return reader.read(source, [delimited.read_delimited(source, *most)], wanted)
 
 
 def _has_extension(source: Source, *extensions: str) -> bool:

@@ -4,6 +4,7 @@ Every reader fills a `Draft` with raw rows under the model's field names. `build
 `build_demands` turn it into the model, so all formats share one set of checks and notices.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -17,6 +18,8 @@ from rwa.model.names import fold, shown, some
 from rwa.model.validate import Fault
 
 Parsers = Mapping[str, Callable[[Any], Any]]
+Part = Literal["links", "demands"]
+_NUMERAL = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?")
 
 
 class Row(NamedTuple):
@@ -25,6 +28,13 @@ class Row(NamedTuple):
     fields: dict[str, Any]
     line: Line = None
     label: str = ""
+    columns: Mapping[str, str] | None = None  # in a workbook, the column letters of each field
+
+    def place(self, key: str) -> str:
+        """What goes before a message about a field."""
+        if self.columns and key in self.columns:
+            return f"{self.label}, cell {self.columns[key]}{self.line}: "
+        return f"{self.label}: " if self.label else ""
 
 
 @dataclass
@@ -37,6 +47,8 @@ class Draft:
     demands: list[Row] | None = None
     settings: Row = field(default_factory=lambda: Row({}))  # name, capacity, direction, line rate
     marks: values.Marks = field(default_factory=lambda: values.POINT)
+    demand_marks: values.Marks | None = None  # where the demands are in a table of their own
+    tabular: bool = False  # a spreadsheet may have made numbers of names, and 7 of 007
     # The file is another tool's: links may be loops, and lengths may come from coordinates.
     foreign: bool = False
     # What the `gbps` of a demand holds: Gb/s; traffic in no stated unit; that or lightpaths.
@@ -63,7 +75,7 @@ class Draft:
     def report(self, row: Row, faults: Iterable[Fault]) -> None:
         for key, cause in faults:
             line = getattr(row.fields.get(key), "line", line_of(row.line, key))
-            self.source.fault(f"{row.label}: {cause}" if row.label else cause, line)
+            self.source.fault(row.place(key) + cause, line)
 
     def require(self, row: Row, parsed: Mapping[str, Any], *keys: str) -> bool:
         """Whether these fields were all read. Reports those that were not given at all."""
@@ -126,12 +138,22 @@ class DefaultIds:
         return name, number
 
 
+def plain_number(name: str) -> str:
+    """A name that is a number, without the zeros that a spreadsheet drops; else the name."""
+    return "".join(parts.groups("")) if (parts := _NUMERAL.fullmatch(name)) else name
+
+
 class Names:
     """Finds the known name that a user meant: the same text, or else the only one that differs
-    from it just in case, spacing, the encoding of accents or a trailing `.0`."""
+    from it just in case, spacing, the encoding of accents or a trailing `.0`.
 
-    def __init__(self, known: Iterable[str]) -> None:
+    With `numeric`, as in tables, numbers may also differ in their leading and trailing zeros.
+    """
+
+    def __init__(self, known: Iterable[str], numeric: bool = False) -> None:
         self.known = set(known)
+        self.numeric = numeric
+        self._numbers: dict[str, list[str]] = {}
         self.respelt: dict[str, str] = {}
         self._folded: dict[str, list[str]] = {}
 
@@ -150,9 +172,12 @@ class Names:
         if not self._folded:
             for other in sorted(self.known):
                 self._folded.setdefault(fold(other), []).append(other)
+                if self.numeric:
+                    self._numbers.setdefault(plain_number(other), []).append(other)
         key = fold(name)
         plain = key[:-2] if key[-2:] in (".0", ",0") and key[:-2].isdigit() else key
-        return self._folded.get(key) or self._folded.get(plain, [])
+        found = self._folded.get(key) or self._folded.get(plain)
+        return found or self._numbers.get(plain_number(key), [])
 
     def _recoded(self, name: str) -> list[str]:
         """The known names that `name` would be, had its code page been guessed rightly."""

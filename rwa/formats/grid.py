@@ -10,6 +10,7 @@ FIRST_THZ = 191.35
 _ANCHOR_GHZ = 193_100
 _CENTRE_STEP_GHZ = 6.25
 _WIDTH_STEP_GHZ = 12.5
+_STEP_ERROR = 0.02  # how far off a channel a frequency may be, as a share of the spacing
 
 
 def _whole(value: float, tolerance: float = 1e-6) -> int | None:
@@ -41,9 +42,10 @@ class Grid:
     def itu_channel(self, wavelength: int) -> float:
         return round((self.thz(wavelength) - channel_thz(0)) * 10, 5)
 
-    def wavelength_at(self, thz: float) -> int | None:
+    def wavelength_at(self, thz: float, error_thz: float | None = None) -> int | None:
         """The wavelength number of a frequency; None if it is off the grid."""
-        steps = _whole((thz - self.first_thz) * 1000 / self.spacing_ghz, 0.02)
+        error = _STEP_ERROR if error_thz is None else error_thz * 1000 / self.spacing_ghz
+        steps = _whole((thz - self.first_thz) * 1000 / self.spacing_ghz, error)
         return None if steps is None or steps < 0 else steps + 1
 
     def slot(self, wavelength: int) -> tuple[int, int]:

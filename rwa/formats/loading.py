@@ -87,7 +87,7 @@ def load_plan(
     only a frequency. The summary of a table is computed, and claims no bound.
     """
     from rwa.formats.plans import plan_json, table_reader
-    from rwa.formats.tables import table, workbook
+    from rwa.formats.tables import delimited, workbook
 
     source = Source.open(path, limits.PLAN_BYTES)
     if workbook.is_workbook(source):
@@ -97,7 +97,7 @@ def load_plan(
     elif start[0] in "{[":
         return plan_json.read_plan(source, topology)
     else:
-        tables = [table.read_delimited(source)]
+        tables = [delimited.read_delimited(source)]
     grid = Grid(spacing_ghz, first_thz)
     return table_reader.read_plan(source, tables, topology, demands, grid)
 

@@ -28,10 +28,10 @@ def place_list(value: Any) -> tuple[str, ...]:
 class PlaceNames:
     """Matches names to a topology's spelling, and notes those that a node and a link share."""
 
-    def __init__(self, topology: Topology | None) -> None:
-        self.nodes = Names(topology.node_by_id if topology else ())
-        self.links = Names(topology.link_by_id if topology else ())
-        self.either = Names(self.nodes.known | self.links.known)
+    def __init__(self, topology: Topology | None, numeric: bool) -> None:
+        self.nodes = Names(topology.node_by_id if topology else (), numeric)
+        self.links = Names(topology.link_by_id if topology else (), numeric)
+        self.either = Names(self.nodes.known | self.links.known, numeric)
         self.shared: dict[str, dict[str, None]] = {key: {} for key in _SHARED_ID_MEANS}
 
     def resolve(self, key: str, typed: str) -> str:

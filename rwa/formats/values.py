@@ -15,12 +15,14 @@ from rwa.model.names import fold, shown, trim
 
 Marks = Mapping[str, bool]  # whether "." and "," are decimal marks; one that is absent is unclear
 POINT: Marks = {".": True}
+DECIMAL: Marks = {".": True, ",": True}  # for figures that are never in thousands
 
 _NOTHING = {"", "~", "null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "x", "1"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
 }
+_NAN = re.compile(r"[+-]?\.?nan(?: ?km| ?m)?", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
@@ -29,6 +31,7 @@ _SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _SPAN = re.compile(r"(\d{1,18})(?:\.0+)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d{1,18}))?")
 
 KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
+THZ = {"thz": 1.0, "ghz": 1e-3}
 GBPS = {
     prefix + suffix: factor
     for prefix, factor in (("m", 1e-3), ("g", 1.0), ("t", 1e3))
@@ -39,6 +42,13 @@ GBPS = {
 def is_nothing(value: Any) -> bool:
     """Whether this stands for no value, in a field that does not hold a name."""
     return value is None or (isinstance(value, str) and trim(value).lower() in _NOTHING)
+
+
+def is_nan(value: Any) -> bool:
+    """Whether this is "not a number", which programs write for a figure that they lack."""
+    if isinstance(value, str):
+        return bool(_NAN.fullmatch(value.strip()))
+    return isinstance(value, Real) and value != value
 
 
 def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:
@@ -111,9 +121,14 @@ def whole(value: Any, marks: Marks = POINT) -> Any:
     return int(result)
 
 
+def length(value: Any, marks: Marks = POINT) -> float | None:
+    """A length in km. NaN is an unknown one."""
+    return None if is_nan(value) else number(value, marks, KM)
+
+
 def degrees(value: Any) -> float | None:
-    """A coordinate, in which a point or a comma is always the decimal mark."""
-    return number(value, {".": True, ",": True}, {"\u00b0": 1})
+    """A coordinate. NaN is an unknown one."""
+    return None if is_nan(value) else number(value, DECIMAL, {"\u00b0": 1})
 
 
 def name(value: Any) -> str | None:

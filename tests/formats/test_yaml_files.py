@@ -93,7 +93,7 @@ def test_all_errors_of_both_files_come_at_once_with_their_lines(tmp_path):
         ("links: [[A, B]]", "expected an entry such as"),
         ("links: [{source:A, target: B}]", "put a space after the colon"),
         ("links: [{source: A, from: C, target: B}]", "gives source a second time"),
-        ("links: [{source: A, target: B, km: nan}]", "km must be a number"),
+        ("links: [{source: A, target: B, km: inf}]", "km must be a number"),
         ("links: [{source: A, target: B, km: 1,234}]", "'1,234' is ambiguous"),
         ("links: [{source: A, target: B, fibres: 65}]", "limit of 64 fibres"),
         ("links: [{source: A, target: B, reserved: 8-5}]", "runs backwards"),

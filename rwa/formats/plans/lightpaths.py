@@ -41,9 +41,12 @@ def _parsers(marks: values.Marks) -> Parsers:
         "wavelength": _wavelength,
         "path": _route,
         "links": _route,
-        "km": partial(values.number, marks=marks, units=values.KM),
+        "km": partial(values.length, marks=marks),
         "existing": values.flag,
     }
+
+
+FIELDS = set(_parsers(values.POINT))
 
 
 def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[dict[str, Any]]:
@@ -60,7 +63,7 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
             routes.complete(entry, values.name(row.fields.get("source")))
         except ValueError as error:
             name = f"lightpath {shown(entry['demand'])}: " if "demand" in entry else ""
-            draft.report(row, [("path", f"{name}{error}")])
+            draft.report(row, [("path" if "path" in entry else "links", f"{name}{error}")])
         entries.append(entry)
     routes.nodes.announce(draft.source)
     routes.links.announce(draft.source)
@@ -70,10 +73,10 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
 class Routes:
     """Fills in the nodes of a route from its links, or its links from its nodes."""
 
-    def __init__(self, topology: Topology | None) -> None:
+    def __init__(self, topology: Topology | None, numeric: bool = False) -> None:
         self.topology = topology or Topology((), ())
-        self.nodes = Names(self.topology.node_by_id)
-        self.links = Names(self.topology.link_by_id)
+        self.nodes = Names(self.topology.node_by_id, numeric)
+        self.links = Names(self.topology.link_by_id, numeric)
         self.between: defaultdict[frozenset[str], list[Link]] = defaultdict(list)
         for link in self.topology.links:
             self.between[frozenset((link.source, link.target))].append(link)

@@ -8,14 +8,24 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
-from rwa.formats.json_tree import objects, parse_json
-from rwa.formats.plans.lightpaths import Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.json_tree import objects, parse_records
+from rwa.formats.lines import Line, line_of
+from rwa.formats.plans.lightpaths import FIELDS, Routes, number_units, parse_lightpaths, summarise
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
 from rwa.model.names import shown
 
 FORMAT = "rwa-plan/1"
 _ROW_LISTS = ("lightpaths", "blocked", "unlisted", "layers", "stages")
+
+
+class _Misfit(ValueError):
+    """A value that does not fit its field, with the line of its key."""
+
+    def __init__(self, cause: str, line: Line) -> None:
+        super().__init__(cause)
+        self.line = line
 
 
 def plan_to_json(plan: Plan) -> str:
@@ -44,42 +54,54 @@ def _members(record: Any) -> Any:
 
 def read_plan(source: Source, topology: Topology | None) -> Plan:
     """Read a plan as it stands, right or wrong: judging it is for `rwa.checking`."""
-    tree = parse_json(source)
-    if not isinstance(tree, dict) or "lightpaths" not in tree:
-        raise source.fatal('this is not a plan: it has no "lightpaths"')
+    tree = parse_records(source)
+    if not isinstance(tree, Record) or "lightpaths" not in tree:
+        raise source.fatal('this is not a plan: it has no "lightpaths"', 1)
     if tree.get("format", FORMAT) != FORMAT:
-        raise source.fatal(f"the format is {shown(tree['format'])}; this version reads {FORMAT}")
+        cause = f"the format is {shown(tree['format'])}; this version reads {FORMAT}"
+        raise source.fatal(cause, line_of(tree.line, "format"))
     routes = Routes(topology)
-    parts: dict[str, Any] = {}
-    for key in "lightpaths", "unlisted":
-        entries = enumerate(objects(source, tree, key), 1)
-        rows = [Row(entry, None, f"{key} entry {number}") for number, entry in entries]
-        parsed = parse_lightpaths(Draft(source), rows, routes)
-        source.check()
-        number_units(parsed)
-        parts[key] = tuple(Lightpath(**entry) for entry in parsed)
+    parts: dict[str, Any] = {
+        key: _lightpaths(source, tree, key, routes) for key in ("lightpaths", "unlisted")
+    }
+    tree.setdefault("direction", "duplex")
     try:
         if "summary" not in tree:
-            blocked = _decoder(tuple[Blocked, ...])(tree.get("blocked", []))
+            blocked = _member(tree, "blocked", _decoder(tuple[Blocked, ...] | None)) or ()
             parts["summary"] = summarise(parts["lightpaths"], blocked)
-        return _record(Plan, {"direction": "duplex", **tree}, parts)
-    except ValueError as error:
-        raise source.fatal(str(error)) from None
+        plan = _record(Plan, tree, parts)
+    except _Misfit as error:
+        raise source.fatal(str(error), error.line) from None
+    source.announce_unused()
+    return plan
+
+
+def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple[Lightpath, ...]:
+    rows = []
+    for number, entry in enumerate(objects(source, tree, key), 1):
+        entry.taken = FIELDS  # shared, so that a large plan does not hold a set for each entry
+        rows.append(Row(dict(entry), entry.line, f"{key} entry {number}"))
+    parsed = parse_lightpaths(Draft(source), rows, routes)
+    source.check()
+    number_units(parsed)
+    return tuple(Lightpath(**entry) for entry in parsed)
 
 
 def _record(kind: Any, tree: Any, ready: dict[str, Any]) -> Any:
-    """A dataclass from a JSON object. Keys that later versions may add are passed over."""
-    if not isinstance(tree, dict):
-        raise ValueError("must be an object")
+    """A dataclass from a JSON object. Keys that later versions may add only get a notice."""
+    _expect(tree, isinstance(tree, Record), "an object")
     for key, decode, required in _layout(kind):
-        if key in ready:
-            continue
-        try:
-            if required or tree.get(key) is not None:
-                ready[key] = decode(tree.get(key))
-        except ValueError as error:
-            raise ValueError(f"{key} {error}" if key in tree else f"{key} is missing") from None
+        if key not in ready and (required or tree.get(key) is not None):
+            ready[key] = _member(tree, key, decode)
     return kind(**ready)
+
+
+def _member(tree: Record, key: str, decode: Callable[[Any], Any]) -> Any:
+    try:
+        return decode(tree.get(key))
+    except ValueError as error:
+        cause = f"{key} {error}" if key in tree else f"{key} is missing"
+        raise _Misfit(cause, getattr(error, "line", line_of(tree.line, key))) from None
 
 
 @cache

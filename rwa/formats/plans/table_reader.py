@@ -1,22 +1,32 @@
 """Plans from tables: those that rwa wrote, and inventories that people keep by hand."""
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 from functools import partial
 from typing import Any, get_args
 
+from rwa.errors import InputError
 from rwa.formats import fields, values
-from rwa.formats.draft import Draft, Names, Parsers, Row
-from rwa.formats.grid import Grid, channel_thz
+from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
+from rwa.formats.grid import Grid
+from rwa.formats.plans.agreement import Agreement
+from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
 from rwa.formats.plans.lightpaths import Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.plans.table_writer import LIGHTPATH_COLUMNS
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
-from rwa.formats.tables.columns import Columns, find_columns, split_names
+from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.name_lists import split_names
+from rwa.formats.tables.sheet import runs
 from rwa.formats.tables.table import Table
 from rwa.model import Blocked, Demand, Demands, Direction, Lightpath, Plan, Reason, Topology
 from rwa.model.names import shown, some
 
-_LIT = ("wavelength", "frequency_thz", "itu_channel"), ("path", "links", "source")
+_SPECTRUM = ("wavelength", "channel", *FREQUENCY_FIELDS)
+_LIT = _SPECTRUM, ("path", "links", "source")
+_SIGNS_OF_LIGHT = (*_SPECTRUM, "path", "links")
 _STATUSES = ("new", "existing", "unlisted", "blocked")
+_Sheet = tuple[Columns, list[Row]]
 
 
 def read_plan(
@@ -26,49 +36,95 @@ def read_plan(
     demands: Demands | None,
     grid: Grid,
 ) -> Plan:
-    routes = Routes(topology)
-    rows, marks = _rows(source, tables)
-    draft = Draft(source, marks=marks)
-    direction = _direction(draft, rows, demands)
-    blocked = tuple(filter(None, (_blocked(draft, row) for row in rows if _is_blocked(row))))
-    rows = [row for row in rows if not _is_blocked(row)]
-    _announce(source, rows, grid)
-    for row in rows:
-        _prepare(draft, row, routes, grid)
-    entries = parse_lightpaths(draft, rows, routes)
+    sheets, written_on = _sheets(source, tables)
+    routes, draft = Routes(topology, numeric=True), Draft(source)
+    every_row = [row for _, rows in sheets for row in rows]
+    direction = _direction(draft, every_row, demands)
+    blocked = tuple(filter(None, (_blocked(draft, row) for row in every_row if _is_blocked(row))))
+    if others := sorted({_status(row) for row in every_row} - {"", *_STATUSES}):
+        source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
+    lit: list[tuple[Row, dict[str, Any]]] = []
+    for columns, rows in sheets:
+        rows = [row for row in rows if not _is_blocked(row)]
+        draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
+        settle_wavelengths(draft, columns, rows, grid, written_on)
+        lit += _entries(Agreement(draft, columns, routes, direction), rows)
     source.check()
+    lightpaths, unlisted = _lightpaths(source, lit, routes, demands)
+    return Plan(direction, summarise(lightpaths, blocked), lightpaths, blocked, unlisted)
+
+
+def _entries(agreement: Agreement, rows: list[Row]) -> list[tuple[Row, dict[str, Any]]]:
+    draft, routes = agreement.draft, agreement.routes
+    for row in rows:
+        _prepare(draft, row, routes)
+    lit = list(zip(rows, parse_lightpaths(draft, rows, routes), strict=True))
+    for row, entry in lit:
+        agreement.check(row, entry)
+    return lit
+
+
+def _lightpaths(
+    source: Source, lit: list[tuple[Row, dict[str, Any]]], routes: Routes, demands: Demands | None
+) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
+    """Those that are listed, and those that are not."""
+    entries = [entry for _, entry in lit]
     if demands:
         _match_demands(source, entries, demands)
     number_units(entries)
     groups: dict[bool, list[Lightpath]] = {False: [], True: []}
-    for row, entry in zip(rows, entries, strict=True):
-        entry.setdefault("km", routes.km(entry["links"]))
+    for row, entry in lit:
+        if "km" not in entry:
+            entry["km"] = routes.km(entry["links"])
         groups[_status(row) == "unlisted"].append(Lightpath(**entry))
-    lightpaths, unlisted = tuple(groups[False]), tuple(groups[True])
-    return Plan(direction, summarise(lightpaths, blocked), lightpaths, blocked, unlisted)
+    return tuple(groups[False]), tuple(groups[True])
 
 
-def _rows(source: Source, tables: list[Table]) -> tuple[list[Row], values.Marks]:
-    """The rows of every sheet that lists lightpaths or blocked demands."""
-    found: list[Columns] = []
-    for table in tables:
-        if columns := (
-            find_columns(table, fields.LIGHTPATH, *_LIT)
-            or find_columns(table, fields.LIGHTPATH, ("demand",), ("reason",))
-        ):
-            found.append(columns)
-        elif table.name == "Summary":
-            source.unused.take_table(table.name)
+def _sheets(source: Source, tables: list[Table]) -> tuple[list[_Sheet], Grid | None]:
+    """Every sheet that lists lightpaths or blocked demands, and the grid that the file states."""
+    found = [columns for table in tables if (columns := _columns(source, table))]
     if not found:
-        raise source.fatal(
-            "this is not a plan: a table of lightpaths needs the headings `wavelength` "
-            "(or `frequency_thz`) and `path` (or `links`)"
-        )
-    rows = [row for columns in found for row in columns.rows(source, fields.LIGHTPATH)]
+        raise _not_a_plan(source, tables[0])
+    ours = [columns for columns in found if set(LIGHTPATH_COLUMNS) <= set(columns.headings)]
+    for columns in found:
+        columns.literal = bool(ours) and (columns in ours or columns.table.name == "Blocked")
+    summary = next((table for table in tables if ours and table.name == "Summary"), None)
+    if summary:
+        source.unused.take_table(summary.name)
+    sheets = [(columns, columns.rows(source, fields.LIGHTPATH)) for columns in found]
     source.announce_unused()
-    for row in rows:
-        row.fields.update({key: original_text(cell) for key, cell in row.fields.items()})
-    return rows, found[0].table.marks(found[0].cells("km", "frequency_thz", "itu_channel"))
+    for _, rows in sheets:
+        for row in rows:
+            row.fields.update({key: original_text(cell) for key, cell in row.fields.items()})
+    return sheets, _stated_grid(summary) if summary else None
+
+
+def _columns(source: Source, table: Table) -> Columns | None:
+    """A hidden lightpath is still lit, so leaving it out could put another on its wavelength."""
+    columns = find_columns(table, fields.LIGHTPATH, *_LIT)
+    if columns and (hidden := [line for line, _ in table.hidden]):
+        cause = (
+            f"rows are hidden or filtered out ({runs(hidden)}), and their lightpaths may be lit; "
+            "show them, or delete them if they are not"
+        )
+        source.fault(f"{table.cell_name(hidden[0], 0)}: {cause}", hidden[0])
+    return columns or find_columns(table, fields.LIGHTPATH, ("demand",), ("reason",))
+
+
+def _not_a_plan(source: Source, table: Table) -> InputError:
+    line, cells = next(iter(table.rows), (1, []))
+    cause = (
+        "this is not a plan: a table of lightpaths needs the headings `wavelength` (or "
+        f"`frequency_thz`) and `path` (or `links`), but it starts with {shown(', '.join(cells))}"
+    )
+    return source.fatal(table.placed(cause), line)
+
+
+def _stated_grid(summary: Table) -> Grid | None:
+    figures = {cells[0]: cells[1] for _, cells in summary.rows if cells[1:]}
+    with suppress(KeyError, ValueError, InputError):
+        return Grid(float(figures["spacing_ghz"]), float(figures["first_thz"]))
+    return None
 
 
 def _status(row: Row) -> str:
@@ -76,19 +132,26 @@ def _status(row: Row) -> str:
 
 
 def _is_blocked(row: Row) -> bool:
-    unrouted = "reason" in row.fields and not row.fields.keys() & {"wavelength", "path", "links"}
+    unrouted = "reason" in row.fields and not _sign_of_light(row)
     return unrouted or _status(row) == "blocked"
 
 
+def _sign_of_light(row: Row) -> str | None:
+    return next((k for k in _SIGNS_OF_LIGHT if not values.is_nothing(row.fields.get(k))), None)
+
+
 def _direction(draft: Draft, rows: list[Row], demands: Demands | None) -> Direction:
-    stated = {row.fields["direction"].lower() for row in rows if "direction" in row.fields}
+    stated = None
+    for row in rows:
+        if typed := row.fields.get("direction"):
+            stated = stated or typed.lower()
+            if typed.lower() != stated or stated not in get_args(Direction):
+                cause = f"direction must be all duplex or all simplex, not {shown(typed)}"
+                draft.report(row, [("direction", cause)])
+                break
     for direction in get_args(Direction):
-        if stated == {direction}:
+        if stated == direction:
             return direction
-    if stated:
-        draft.source.fault(
-            f"direction must be all duplex or all simplex, not {some(sorted(stated))}"
-        )
     return demands.direction if demands else "duplex"
 
 
@@ -101,21 +164,15 @@ def _blocked(draft: Draft, row: Row) -> Blocked | None:
     }
     entry: dict[str, Any] = {"count": 1, "reason": "capacity"} | draft.parse(row, parsers)
     if entry["reason"] not in get_args(Reason):
-        draft.report(row, [("reason", f"reason must be one of {some(get_args(Reason))}")])
+        cause = f"reason must be one of {some(get_args(Reason))}, not {shown(entry['reason'])}"
+        draft.report(row, [("reason", cause)])
+    if key := _sign_of_light(row):
+        cause = f"status 'blocked' disagrees with {key} {shown(row.fields[key])}"
+        draft.report(row, [(key, f"{cause}; a blocked request has no lightpath, so clear one")])
     return Blocked(**entry) if draft.require(row, entry, "demand") else None
 
 
-def _announce(source: Source, rows: list[Row], grid: Grid) -> None:
-    if others := sorted({_status(row) for row in rows} - {"", *_STATUSES}):
-        source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
-    if any("wavelength" not in row.fields and row.fields.keys() & set(_LIT[0]) for row in rows):
-        source.notice(
-            f"numbered the frequencies from {grid.first_thz:g} THz in steps of "
-            f"{grid.spacing_ghz:g} GHz; --first-frequency and --spacing set another grid"
-        )
-
-
-def _prepare(draft: Draft, row: Row, routes: Routes, grid: Grid) -> None:
+def _prepare(draft: Draft, row: Row, routes: Routes) -> None:
     """Turn the cells of a row into the fields of a lightpath."""
     cells = row.fields
     for key, known in ("path", routes.nodes), ("links", routes.links):
@@ -123,30 +180,15 @@ def _prepare(draft: Draft, row: Row, routes: Routes, grid: Grid) -> None:
             cells[key] = split_names(cells[key], known)
     if not cells.keys() & {"path", "links"} and cells.keys() >= {"source", "target"}:
         cells["path"] = [cells["source"], cells["target"]]
-    if cells.get("count", "1") != "1":
-        draft.report(row, [("count", "a row is one lightpath, so its count must be 1 or empty")])
+    if "count" in cells and draft.parse(row, {"count": values.whole}).get("count", 1) != 1:
+        cause = f"a row is one lightpath, so count must be 1 or empty, not {shown(cells['count'])}"
+        draft.report(row, [("count", cause)])
     cells["existing"] = _status(row) in ("existing", "unlisted")
-    key = next((key for key in _LIT[0] if key in cells), "wavelength")
-    if key != "wavelength":
-        try:
-            cells["wavelength"] = _wavelength_of(key, cells[key], grid)
-        except ValueError as error:
-            cells["wavelength"] = 1  # stands in, so that the fault is reported once
-            draft.report(row, [(key, f"{key} {error}")])
-
-
-def _wavelength_of(key: str, cell: str, grid: Grid) -> int:
-    number = values.number(cell.lstrip("Cc"), {".": True, ",": True}, {"thz": 1, "ghz": 1e-3})
-    if number is not None:
-        wavelength = grid.wavelength_at(channel_thz(number) if key == "itu_channel" else number)
-        if wavelength is not None:
-            return wavelength
-    raise ValueError(f"{shown(cell)} is not on the grid that --first-frequency and --spacing give")
 
 
 def _match_demands(source: Source, entries: list[dict[str, Any]], demands: Demands) -> None:
     """Tie each lightpath to a listed demand: by name, or where it has none, by its ends."""
-    names = Names(demands.by_id)
+    names = Names(demands.by_id, numeric=True)
     by_ends = defaultdict(list)
     for demand in demands.demands:
         by_ends[demand.source, demand.target].append(demand)
@@ -165,4 +207,14 @@ def _match_demands(source: Source, entries: list[dict[str, Any]], demands: Deman
             served[match.id, entry["role"]] += 1
             if demands.direction == "duplex" and ends == (match.target, match.source):
                 entry["path"], entry["links"] = entry["path"][::-1], entry["links"][::-1]
+        elif "demand" not in entry and not by_ends[ends]:
+            entry["demand"] = _unused_id(ends, demands)
     names.announce(source)
+
+
+def _unused_id(ends: tuple[str, ...], demands: Demands) -> str:
+    """The default id of these ends, passing over any that a demand elsewhere has taken."""
+    ids = DefaultIds()
+    while (name := ids.next(ends[0], ends[-1])) in demands.by_id:
+        continue
+    return name

@@ -9,10 +9,10 @@ from typing import Any
 
 from rwa.formats.grid import Grid
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
-from rwa.formats.tables.columns import join_names
+from rwa.formats.tables.name_lists import join_names
 from rwa.model import Demands, Plan
 
-_LIGHTPATH_COLUMNS = (
+LIGHTPATH_COLUMNS = (
     *("demand", "unit", "role", "source", "target", "wavelength", "itu_channel", "frequency_thz"),
     *("hops", "km", "path", "links", "status", "direction"),
 )
@@ -35,7 +35,7 @@ Record = dict[str, Any]
 
 def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs where a name is not ASCII."""
-    columns = tuple(dict.fromkeys(_LIGHTPATH_COLUMNS + (_BLOCKED_COLUMNS if plan.blocked else ())))
+    columns = tuple(dict.fromkeys(LIGHTPATH_COLUMNS + (_BLOCKED_COLUMNS if plan.blocked else ())))
     records = (*_lightpaths(plan, grid), *_blocked(plan, demands))
     text = csv_text(_rows(columns, records))
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -46,7 +46,7 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook(write_only=True)
-    _add_sheet(book, "Lightpaths", _rows(_LIGHTPATH_COLUMNS, _lightpaths(plan, grid)))
+    _add_sheet(book, "Lightpaths", _rows(LIGHTPATH_COLUMNS, _lightpaths(plan, grid)))
     if plan.blocked:
         _add_sheet(book, "Blocked", _rows(_BLOCKED_COLUMNS, _blocked(plan, demands)))
     about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}

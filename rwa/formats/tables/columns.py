@@ -1,22 +1,31 @@
 """Tables with a row of headings: which field each column holds, and the rows under them."""
 
-import json
-import re
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from rwa.formats import values
-from rwa.formats.draft import Names, Row
+from rwa.formats.draft import Row
 from rwa.formats.fields import Fields, squeeze
 from rwa.formats.source import Source
+from rwa.formats.tables.cells import (
+    as_amount,
+    as_name,
+    column_letters,
+    echo,
+    flaw,
+    is_number,
+    is_total,
+    is_uncomputed,
+)
+from rwa.formats.tables.headings import UNITS, continues_below, headings_at, meaning
 from rwa.formats.tables.table import HEADING_ROWS, Table
-from rwa.model.names import shown
+from rwa.model.names import fold, shown, some
 
-TOTALS = ("total", "totals", "sum", "grandtotal")
-_UNITS = {"km": values.KM, "max_km": values.KM, "gbps": values.GBPS, "amount": values.GBPS}
-_WITH_UNIT = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,(\[]+([A-Za-z/]+)[)\]]?")
-_SEPARATORS = (" > ", "->", "\u2192", ">", "|", ";", ",", "\n")
-_DOUBTFUL_SEPARATORS = (" - ", "\u2013", "--", "/", "-", " ")  # these also occur within names
+_NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
+_ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
+_WIDEST = 1000  # columns that are looked at for headings
+_CONVERSION_ERROR = 0.01  # how far apart the same amount may be, rounded in two units
 
 
 @dataclass
@@ -28,9 +37,14 @@ class Columns:
     headings: list[str]
     fields: dict[int, str] = field(default_factory=dict)  # by column
     units: dict[int, str] = field(default_factory=dict)  # by column, where the heading has one
+    literal: bool = False  # text such as #N/A is a name here, and not an error value
 
     def has(self, *names: str) -> bool:
         return any(name in self.fields.values() for name in names)
+
+    def heading(self, name: str) -> str:
+        """The heading of a field, as it was typed."""
+        return next((self.headings[c] for c, other in self.fields.items() if other == name), name)
 
     def cells(self, *names: str) -> list[str]:
         columns = [column for column, name in self.fields.items() if name in names]
@@ -40,120 +54,138 @@ class Columns:
         """The data, without empty cells. Reports what is doubtful or left out."""
         self._check_headings(source, known)
         source.unused.take_columns(self.table.name, self.headings, self.start, self.fields)
-        rows, width = [], len(self.headings)
-        for line, cells in self.table.rows[self.start :]:
-            if cells == self.headings:
-                continue
-            found = {
-                name: self._with_unit(cells[column], column) if self.units else cells[column]
-                for column, name in self.fields.items()
-                if column < len(cells) and cells[column]
-            }
-            if "target" not in found and squeeze(next(filter(None, cells))) in TOTALS:
-                source.notice(f"left out the total in row {line}")
-            elif self.table.separator and any(cells[width:]):
-                source.fault(_too_many_cells(self.table.separator, len(cells), width), line)
-            elif found:
-                rows.append(Row(found, line, self.table.label))
+        table, rows = self.table, []
+        top = table.rows[self.start - 1][1] if self.start else None
+        in_reverse = reversed(self.fields.items())  # so that a field's first column wins
+        letters = {name: column_letters(c) for c, name in in_reverse} if table.name else None
+        for line, cells in table.rows[self.start :]:
+            if cells != top and (found := self._record(source, line, cells)):
+                rows.append(Row(found, line, table.label, letters))
+        self._announce_merges(source)
         return rows
 
-    def _with_unit(self, cell: str, column: int) -> str:
-        bare = column in self.units and cell[-1].isdigit()
-        return f"{cell} {self.units[column]}" if bare else cell
+    def _record(self, source: Source, line: int, cells: list[str]) -> dict[str, str] | None:
+        used = [(c, name) for c, name in self.fields.items() if c < len(cells) and cells[c]]
+        if what := self._no_record(cells, used):
+            source.notice(f"left out the {what} in {self.table.row_name(line)}")
+            return None
+        if self.table.separator and any(cells[len(self.headings) :]):
+            source.fault(_too_many_cells(self.table.separator, cells, self.headings), line)
+            return None
+        found: dict[str, str] = {}
+        for column, name in used:
+            cell = cells[column]
+            if (cause := flaw(cell)) and not (self.literal and type(cell) is str):
+                self.table.fault(source, line, column, f"{shown(self.headings[column])} {cause}")
+                return None
+            if type(cell) is not str or column in self.units:
+                cell = self._value(cell, column)
+            if (first := found.setdefault(name, cell)) is not cell:
+                self._check_agreement(source, line, column, (first, cell))
+        return found
+
+    def _no_record(self, cells: list[str], used: list[tuple[int, str]]) -> str:
+        """What a row is, if it is not an entry of the list."""
+        if not any(name in _ROUTE_FIELDS and not echo(cells[c]) for c, name in used):
+            if is_total(next(filter(None, cells))):
+                return "total"
+            if any(name in _ROUTE_FIELDS and echo(cells[c]) == "left" for c, name in used):
+                return "title" if sum(not echo(cell) for cell in cells if cell) == 1 else ""
+            if used and all(echo(cells[column]) for column, _ in used):
+                return "rest of a merged entry"
+        return ""
+
+    def _value(self, cell: str, column: int) -> str:
+        name = self.fields[column]
+        if name in _NAME_FIELDS:
+            return as_name(cell)
+        units, unit = UNITS.get(name, {}), self.units.get(column, "")
+        return as_amount(cell, units, "" if units.get(unit) == 1 else unit)
+
+    def _check_agreement(
+        self, source: Source, line: int, column: int, pair: tuple[str, str]
+    ) -> None:
+        name = self.fields[column]
+        if not _agree(name, *pair):
+            both = f"{shown(self.heading(name))} and {shown(self.headings[column])}"
+            cause = (
+                f"the columns {both} both give {name}, but as {shown(pair[0])} and "
+                f"{shown(pair[1])}; correct one, or remove or rename its column"
+            )
+            self.table.fault(source, line, column, cause)
 
     def _check_headings(self, source: Source, known: Fields) -> None:
         line = self.table.rows[max(self.start - 1, 0)][0]
-        first: dict[str, str] = {}
         for column, heading in enumerate(self.headings):
-            name = self.fields.get(column)
-            if name in first:
-                both = f"{shown(first[name])} and {shown(heading)}"
-                source.fault(f"the columns {both} both give {name}; remove one", line)
-            elif name:
-                first[name] = heading
+            if column in self.fields:
+                continue
+            if is_uncomputed(heading):
+                self.table.fault(source, line, column, f"the heading {flaw(heading)}")
             elif (close := known.misspelt(heading, 0.85)) and not self.has(close):
-                source.fault(f"unknown column {shown(heading)}; did you mean {close!r}?", line)
+                cause = f"unknown column {shown(heading)}; did you mean {close!r}?"
+                self.table.fault(source, line, column, cause)
+        self.table.announce_rows_above(source, self.start - 1)
+
+    def _announce_merges(self, source: Source) -> None:
+        body = () if self.table.separator else self.table.rows[self.start :]
+        if spread := [
+            f"{column_letters(column)}{line}"
+            for line, cells in body
+            for column in self.fields
+            if column < len(cells) and echo(cells[column]) == "above"
+        ]:
+            source.notice(
+                f"in {self.table.label}, gave these cells the value of their merged range: "
+                + some(spread)
+            )
 
 
-def _too_many_cells(separator: str, count: int, width: int) -> str:
-    cause = f"this row has {count} cells but there are {width} headings"
-    return f"{cause}; put quotes around any value that holds a {shown(separator)}"
+def _agree(name: str, one: str, other: str) -> bool:
+    if name not in _NAME_FIELDS:
+        with suppress(ValueError, TypeError):
+            a, b = (values.number(text, units=UNITS.get(name)) for text in (one, other))
+            converted = one[-1].isalpha() or other[-1].isalpha()
+            return math.isclose(a, b, rel_tol=_CONVERSION_ERROR * (converted and "km" in name))
+    return fold(one) == fold(other)
+
+
+def _too_many_cells(separator: str, cells: list[str], headings: list[str]) -> str:
+    extra = shown(next(filter(None, cells[len(headings) :])))
+    return (
+        f"this row has {len(cells)} cells but there are {len(headings)} headings, so {extra} has "
+        f"none; put quotes around any value that holds a {shown(separator)}"
+    )
 
 
 def find_columns(table: Table, known: Fields, *needed: tuple[str, ...]) -> Columns | None:
     """The first row of headings that has a field from each of the `needed` groups."""
     for index, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
-        columns = Columns(table, index + 1, cells)
-        for column, heading in enumerate(cells[:1000]):
-            if meaning := _meaning(heading, known):
-                columns.fields[column] = meaning[0]
-                if meaning[1]:
-                    columns.units[column] = meaning[1]
-        if all(columns.has(*group) for group in needed) and not any(map(is_number, cells)):
+        columns = Columns(table, index + 1, headings_at(table, index, known))
+        for column, heading in enumerate(columns.headings[:_WIDEST]):
+            if found := meaning(heading, known):
+                columns.fields[column] = found[0]
+                if found[1]:
+                    columns.units[column] = found[1]
+        if (
+            all(columns.has(*group) for group in needed)
+            and not any(map(is_number, cells))
+            and not continues_below(table, index, list(columns.fields))
+        ):
             _prefer_own_names(columns)
             return columns
     return None
 
 
-def _meaning(heading: str, known: Fields) -> tuple[str, str] | None:
-    """The field and unit of a heading such as `Length (m)`."""
-    if len(heading) > 100:
-        return None
-    if parts := _WITH_UNIT.fullmatch(heading):
-        name, unit = known.find(parts[1]), parts[2].lower()
-        if name and unit in _UNITS.get(name, ()):
-            return name, unit
-    if name := known.find(heading):
-        return name, ""
-    if "gbps" in known.exact and len(heading) > 2 and heading.lower() in values.GBPS:
-        return "gbps", heading.lower()
-    stem, _, remark = heading.replace("[", "(").partition("(")
-    name = known.find(stem)
-    if name == "amount" and known.find(remark) == "count":
-        return "count", ""
-    other_unit = name in ("km", "max_km") or remark.strip(")] ").lower() in (*values.GBPS, "nm")
-    return (name, "") if name and not other_unit else None
-
-
 def _prefer_own_names(columns: Columns) -> None:
-    """Beside a column named `id`, one named `name` is a description, and so on."""
+    """Beside a column named `id`, one named `name` is a description, and so on.
+
+    Beside `wavelength`, a `channel` may be numbered in another way, so it is a field of its own.
+    """
     names = columns.fields
     own = {name for column, name in names.items() if squeeze(columns.headings[column]) == name}
     for column, name in list(names.items()):
-        if (
-            name in own & {"id", "demand", "wavelength"}
-            and squeeze(columns.headings[column]) != name
-        ):
-            del names[column]
-
-
-def is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[+-]?\d[\d.,]*", cell))
-
-
-def split_names(cell: str, known: Names | None = None) -> list[str]:
-    """The names in one cell. Where the possible names are known, almost any separator will do."""
-    if cell.startswith("[") and cell.endswith("]") and not (known and cell in known.known):
-        with suppress(ValueError, RecursionError):
-            return [str(name) for name in json.loads(cell)]
-        cell = cell[1:-1]
-    if known and known.known:
-        if cell in known.known:
-            return [cell]
-        for separator in (*_SEPARATORS, *_DOUBTFUL_SEPARATORS, "\0"):
-            parts = _split(cell, separator)
-            if known.known.issuperset(parts) or all(map(known.matches, parts)):
-                return parts
-    if values.is_nothing(cell):
-        return []
-    return _split(cell, next((mark for mark in _SEPARATORS if mark in cell), "\0"))
-
-
-def join_names(names: tuple[str, ...]) -> str:
-    """Names as one cell, from which `split_names` gets them back."""
-    cell = " > ".join(names)
-    return cell if split_names(cell) == list(names) else json.dumps(names, ensure_ascii=False)
-
-
-def _split(cell: str, separator: str) -> list[str]:
-    return list(filter(None, map(str.strip, cell.split(separator))))
+        if name in own and squeeze(columns.headings[column]) != name:
+            if name == "wavelength":
+                names[column] = "channel"
+            elif name in ("id", "demand"):
+                del names[column]

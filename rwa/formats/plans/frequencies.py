@@ -1,0 +1,199 @@
+"""The wavelength of each row of a table, from columns that must all say the same."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+from rwa.errors import InputError
+from rwa.formats import values
+from rwa.formats.draft import Draft, Parsers, Row
+from rwa.formats.grid import Grid, channel_thz
+from rwa.formats.tables.columns import Columns
+from rwa.model.names import shown
+
+FREQUENCY_FIELDS = ("frequency_thz", "itu_channel", "wavelength_nm")
+_NM_THZ = 299_792.458  # the speed of light
+_FIBRE_NM = 1260, 1675  # the O band to the U band
+_HIGHEST_THZ = 10_000  # a frequency above this is in GHz
+# How far rounding may move a frequency. A tenth of a nanometre is 12.5 GHz.
+_ERROR_THZ = {"frequency_thz": 0.001, "itu_channel": 0.001, "wavelength_nm": 0.007}
+_FINEST_SPACING_GHZ = 1.0
+
+
+class _Reading(NamedTuple):
+    row: Row
+    number: int | None
+    thz: dict[str, float]  # by field, the most exact first
+
+
+def _frequency(cell: str) -> float | None:
+    thz = values.number(cell, values.DECIMAL, values.THZ)
+    return thz / 1000 if thz and thz > _HIGHEST_THZ else thz
+
+
+def _itu_channel(cell: str) -> float | None:
+    """C21 is 192.1 THz, and H21 is half a channel higher."""
+    digits = cell.lower().removeprefix("ch").lstrip("ch").strip()
+    try:
+        number = values.number(digits, values.DECIMAL)
+    except ValueError:
+        raise ValueError(f"must be a channel such as 21 or C21, not {shown(cell)}") from None
+    return None if number is None else channel_thz(number + 0.5 * (cell[0] in "Hh"))
+
+
+def _nanometres(cell: str) -> float | None:
+    nm = values.number(cell, values.DECIMAL, {"nm": 1})
+    if nm is not None and not _FIBRE_NM[0] <= nm <= _FIBRE_NM[1]:
+        raise ValueError(f"must be from {_FIBRE_NM[0]} to {_FIBRE_NM[1]}, not {shown(cell)}")
+    return nm and _NM_THZ / nm
+
+
+def _number(cell: str) -> int | None:
+    try:
+        return values.whole(cell)
+    except ValueError as error:
+        hint = "frequencies and ITU channels go under frequency_thz and itu_channel"
+        raise ValueError(f"{error}; {hint}") from None
+
+
+_PARSERS: Parsers = {
+    "wavelength": _number,
+    "frequency_thz": _frequency,
+    "itu_channel": _itu_channel,
+    "wavelength_nm": _nanometres,
+}
+
+
+def settle_wavelengths(
+    draft: Draft, columns: Columns, rows: list[Row], grid: Grid, written_on: Grid | None
+) -> None:
+    """Give each row its `wavelength`.
+
+    A table that rwa wrote (`columns.literal`) may be on a grid of its own: `written_on` where it
+    says which, and otherwise the one that fits all its rows.
+    """
+    readings = [_read(draft, row) for row in rows]
+    fitted = _fitted_grid(readings, grid)
+    if columns.literal and not _fits(readings, grid) and (own := written_on or fitted):
+        draft.source.notice(
+            f"its frequencies are on another grid ({_flags(own)}); kept its wavelength numbers, "
+            "so give those options to write the same frequencies"
+        )
+        grid = own
+    if any(reading.number is None and reading.thz for reading in readings):
+        draft.source.notice(
+            f"numbered the frequencies from {grid.first_thz:g} THz in steps of "
+            f"{grid.spacing_ghz:g} GHz; --first-frequency and --spacing set another grid"
+        )
+    for reading in readings:
+        try:
+            number = _wavelength(columns, reading, grid, fitted)
+        except ValueError as error:
+            draft.report(reading.row, [error.args])
+            number = 1  # stands in, so that the fault is reported once
+        reading.row.fields["wavelength"] = number
+
+
+def _read(draft: Draft, row: Row) -> _Reading:
+    cells, faults = row.fields, len(draft.source.problems)
+    if not cells.get("wavelength", "0").isdigit() and "wavelength_nm" not in cells:
+        with suppress(ValueError):  # such as 1550.12, which can only be in nanometres
+            if _nanometres(cells["wavelength"]):
+                cells["wavelength_nm"] = cells.pop("wavelength")
+    if "channel" in cells and not cells.keys() & _PARSERS.keys():
+        cells["wavelength"] = cells.pop("channel")
+    parsed: dict[str, Any] = draft.parse(row, _PARSERS)
+    if len(draft.source.problems) > faults:
+        cells.pop("channel", None)
+        return _Reading(row, 1, {})
+    thz = {key: parsed[key] for key in FREQUENCY_FIELDS if key in parsed}
+    return _Reading(row, parsed.get("wavelength"), thz)
+
+
+def _on_grid(grid: Grid, key: str, thz: float) -> int | None:
+    return grid.wavelength_at(thz, _ERROR_THZ[key] if key == "wavelength_nm" else None)
+
+
+def _fits(readings: list[_Reading], grid: Grid) -> bool:
+    points = {(r.number, *pair) for r in readings if r.number is not None for pair in r.thz.items()}
+    return all(_is_at(grid, *point) for point in points)
+
+
+def _is_at(grid: Grid, number: int, key: str, thz: float) -> bool:
+    return _on_grid(grid, key, thz) == number or grid.thz(number) == round(thz, 6)
+
+
+def _fitted_grid(readings: list[_Reading], usual: Grid) -> Grid | None:
+    """A grid on which every row's number and frequency agree, if there is one."""
+    points = [(r.number, next(iter(r.thz.values()))) for r in readings if r.number and r.thz]
+    if not points:
+        return None
+    (low, low_thz), (high, high_thz) = min(points), max(points)
+    spacings = [usual.spacing_ghz, _FINEST_SPACING_GHZ]
+    if high > low:
+        spacings = [round((high_thz - low_thz) * 1000 / (high - low), 6)]
+    for spacing in spacings:
+        with suppress(InputError):
+            grid = Grid(spacing, round(low_thz - (low - 1) * spacing / 1000, 6))
+            if _fits(readings, grid):
+                return grid
+    return None
+
+
+def _flags(grid: Grid) -> str:
+    return f"--first-frequency {grid.first_thz:.9g} --spacing {grid.spacing_ghz:.9g}"
+
+
+def _wavelength(columns: Columns, reading: _Reading, grid: Grid, fitted: Grid | None) -> int | None:
+    """Raises ValueError with the field at fault and the cause."""
+    row, number, frequencies = reading
+    said = partial(_said, columns, row)
+    if frequencies:
+        (key, thz), *others = frequencies.items()
+        for other, other_thz in others:
+            if abs(other_thz - thz) > _ERROR_THZ[other]:
+                cause = f"{said(other)} is {other_thz:.7g} THz, which disagrees with {said(key)}"
+                raise ValueError(other, f"{cause}; correct one, or remove its column")
+        if number is None and (number := _on_grid(grid, key, thz)) is None:
+            cause = f"{said(key)} is not on the grid that --first-frequency and --spacing give"
+            raise ValueError(key, f"{cause} ({grid.first_thz:g} THz, {grid.spacing_ghz:g} GHz)")
+        if not _is_at(grid, number, key, thz):
+            cause = f"{said('wavelength')} is {grid.thz(number):.9g} THz on the grid in use"
+            way_out = _way_out(columns.heading("wavelength"), number, thz, fitted)
+            raise ValueError(key, f"{cause}, which disagrees with {said(key)}; {way_out}")
+    if number is not None and not _is_channel(row.fields.get("channel"), number, grid):
+        cause = (
+            f"{said('channel')} disagrees with {said('wavelength')}, which is number {number} and "
+            f"ITU channel {grid.itu_channel(number):g} on the grid in use"
+        )
+        way_out = "correct one, remove its column, or give --first-frequency and --spacing"
+        raise ValueError("channel", f"{cause}; {way_out}")
+    return number
+
+
+def _said(columns: Columns, row: Row, key: str) -> str:
+    """A cell with its heading."""
+    cells = row.fields
+    key = key if key in cells else next(other for other in FREQUENCY_FIELDS if other in cells)
+    moved = key == "wavelength_nm" and not columns.has(key)
+    return f"{columns.heading('wavelength' if moved else key)} {shown(cells[key])}"
+
+
+def _way_out(heading: str, number: int, thz: float, fitted: Grid | None) -> str:
+    ways = []
+    if abs(channel_thz(number) - thz) <= _ERROR_THZ["wavelength_nm"]:
+        ways.append(f"if {shown(heading)} holds ITU channels, rename it itu_channel")
+        fitted = Grid(100, channel_thz(1))
+    flags = _flags(fitted) if fitted else "--first-frequency and --spacing"
+    ways.append(f"if the grid is another, give {flags}")
+    return "; ".join([*ways, "or else correct one, or remove its column"])
+
+
+def _is_channel(cell: str | None, number: int, grid: Grid) -> bool:
+    """Whether a second numbering, if there is one, is ours or the ITU's."""
+    if cell is None or values.is_nothing(cell) or cell == str(number):
+        return True
+    with suppress(ValueError):
+        thz = _itu_channel(cell)
+        return (thz is not None and grid.wavelength_at(thz) == number) or _number(cell) == number
+    return False

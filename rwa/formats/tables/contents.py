@@ -1,0 +1,139 @@
+"""Which of a file's tables hold links, which demands and which nodes."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rwa.formats import fields
+from rwa.formats.draft import Part, Row
+from rwa.formats.source import Source
+from rwa.formats.tables.cells import flaw, is_uncomputed
+from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.edge_list import find_edge_list
+from rwa.formats.tables.matrix import Matrix, find_bare_matrix, find_matrix
+from rwa.formats.tables.matrix_drafts import hinted_part, stated_part
+from rwa.formats.tables.table import HEADING_ROWS, Table
+from rwa.model.names import shown
+
+_ENDS = ("source",), ("target",)
+_SHEET_NAMES: dict[Part, str] = {
+    "links": "link|edge|span|fib|topolog",
+    "demands": "demand|traffic|request|service|circuit",
+}
+
+
+@dataclass
+class Contents:
+    links: list[Columns | Matrix] = field(default_factory=list)
+    demands: list[Columns | Matrix] = field(default_factory=list)
+    nodes: list[Columns] = field(default_factory=list)
+    counted_nodes: list[Row] | None = None
+
+    def add(self, part: Part, found: Columns | Matrix) -> None:
+        (self.links if part == "links" else self.demands).append(found)
+
+
+def classify(source: Source, tables: list[Table], wanted: Part | None) -> Contents:
+    """`wanted` settles what a table holds where the table itself does not."""
+    contents, matrices, others = Contents(), [], []
+    for table in tables:
+        if matrix := find_matrix(table):
+            matrices.append(matrix)
+        elif _add_list(source, contents, table, wanted):
+            continue
+        elif (matrix := find_bare_matrix(table)) and (len(tables) == 1 or stated_part(matrix)):
+            matrices.append(matrix)
+        elif len(tables) == 1 and (bare := find_edge_list(source, table, wanted or "links")):
+            contents.add(wanted or "links", bare.columns)
+            contents.counted_nodes = bare.nodes
+        else:
+            others.append(table)
+    _add_matrices(source, contents, matrices, wanted)
+    found = contents.demands if wanted == "demands" else contents.links or contents.demands
+    for table in others:
+        if not found or _named_parts(table):
+            _refuse_uncomputed(source, table)
+    if not contents.links and not contents.demands:
+        raise source.fatal(*_unrecognised(tables))
+    return contents
+
+
+def _add_list(source: Source, contents: Contents, table: Table, wanted: Part | None) -> bool:
+    """Whether the table has the headings of a list."""
+    if as_links := find_columns(table, fields.LINK, *_ENDS):
+        _refuse_doubtful_headings(source, as_links)
+        as_demands = find_columns(table, fields.DEMAND_COLUMNS, *_ENDS)
+        if as_demands and _part(as_links, as_demands, wanted) == "demands":
+            contents.demands.append(as_demands)
+        else:
+            contents.links.append(as_links)
+        return True
+    found = find_columns(table, fields.NODE, ("id",))
+    named = re.search("node|site", table.name, re.IGNORECASE)
+    if found and (named or found.has("lat", "lon", "transit")):
+        contents.nodes.append(found)
+        return True
+    return False
+
+
+def _add_matrices(
+    source: Source, contents: Contents, matrices: list[Matrix], wanted: Part | None
+) -> None:
+    """A list of links comes before a matrix of distances."""
+    has_list = bool(contents.links)
+    parts = [stated_part(matrix) for matrix in matrices]
+    open_to_links = not has_list and "links" not in parts and parts.count(None) == 1
+    for matrix, part in zip(matrices, parts, strict=True):
+        if part is None and open_to_links and wanted != "demands":
+            usual: Part = "demands" if matrix.top else "links"
+            part = hinted_part(Path(source.name or "").stem) or wanted or usual
+        if part != "links" or not has_list:
+            contents.add(part or "demands", matrix)
+
+
+def _named_parts(table: Table) -> list[Part]:
+    return [part for part, hint in _SHEET_NAMES.items() if re.search(hint, table.name.lower())]
+
+
+def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
+    named = _named_parts(as_links.table)
+    link_like = as_links.has("km", "fibres", "srlg", "reserved")
+    others = {name for c, name in as_demands.fields.items() if c not in as_links.fields}
+    demand_like = bool(others - {"amount"} if wanted == "links" else others)
+    if len(named) == 1:
+        return named[0]
+    if link_like != demand_like and not (wanted == "demands" and as_demands.has("count")):
+        return "links" if link_like else "demands"
+    return wanted or "links"
+
+
+def _refuse_doubtful_headings(source: Source, columns: Columns) -> None:
+    if columns.headings == ["A", "B"] and {"A", "B"} & set(columns.cells("source", "target")):
+        cause = "A and B may be headings or nodes; make the first row `source,target`"
+        raise source.fatal(cause, columns.table.rows[columns.start - 1][0])
+
+
+def _refuse_uncomputed(source: Source, table: Table) -> None:
+    """Such a formula may be why a sheet is not recognised."""
+    for line, cells in table.rows[:HEADING_ROWS]:
+        for column, cell in enumerate(cells):
+            if is_uncomputed(cell):
+                raise source.fatal(f"{table.cell_name(line, column)} {flaw(cell)}", line)
+
+
+def _unrecognised(tables: list[Table]) -> tuple[str, int | None]:
+    """The cause and its line. A table that has one of the two ends is told which it lacks."""
+    needs = (
+        "a table needs the headings `source` and `target` (or from and to, or A and Z), "
+        "or the same node names along its top and down its side"
+    )
+    for table in tables:
+        for (has,), (lacks,) in _ENDS, _ENDS[::-1]:
+            if half := find_columns(table, fields.LINK, (has,)):
+                line, found = table.rows[half.start - 1][0], shown(", ".join(half.headings))
+                return table.placed(f"no `{lacks}` among the headings {found}; {needs}"), line
+    if not tables[0].rows:
+        return "the file is empty", 1
+    line, cells = tables[0].rows[0]
+    start = shown((tables[0].separator or ", ").join(cells))
+    return tables[0].placed(f"the format is not recognised from {start}; {needs}"), line

@@ -1,0 +1,108 @@
+"""Lists with no headings: two nodes a row and perhaps a number, perhaps after counts."""
+
+from typing import NamedTuple
+
+from rwa.formats import values
+from rwa.formats.draft import Part, Row
+from rwa.formats.source import Source
+from rwa.formats.tables.cells import as_name, flaw, is_number
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.table import Cells, Table
+from rwa.model.names import counted, shown
+from rwa.model.validate import size_fault
+
+_MOST_COUNTS = 2  # of nodes, then of rows
+_LONGEST_COUNT = 17  # digits
+
+
+class EdgeList(NamedTuple):
+    columns: Columns
+    nodes: list[Row] | None  # where a count of nodes says which there are
+
+
+def find_edge_list(source: Source, table: Table, wanted: Part) -> EdgeList | None:
+    rows = [(line, _without_tail(cells)) for line, cells in table.rows]
+    widths = sorted(len(cells) for _, cells in rows[-3:] if len(cells) > 1)
+    width = widths[len(widths) // 2] if widths else 0
+    counts, start = _counts(rows, width)
+    body = rows[start:]
+    if width not in (2, 3) or not body or not _is_list(body, bool(counts)):
+        return None
+    width = _checked_width(source, table, body)
+    names = ["source", "target", "km" if wanted == "links" else "amount"][:width]
+    source.notice(f"there are no headings, so took the columns as {', '.join(names)}")
+    ends = {as_name(cell) for _, cells in body for cell in cells[:2]}
+    nodes = _counted_nodes(source, counts, ends, body, rows[0][0]) if counts else None
+    listed = Table(table.name, body, table.separator)
+    source.unused.take_table(table.name)
+    return EdgeList(Columns(listed, 0, names, dict(enumerate(names))), nodes)
+
+
+def _without_tail(cells: list[str]) -> list[str]:
+    return cells if cells[-1] else cells[: max(c for c, cell in enumerate(cells) if cell) + 1]
+
+
+def _is_count(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) <= _LONGEST_COUNT
+
+
+def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:
+    """The whole numbers in short rows at the top, and the position of the row after them."""
+    counts: list[int] = []
+    for start, (_, cells) in enumerate(rows):
+        fits = len(cells) < width and len(counts) + len(cells) <= _MOST_COUNTS
+        if not (fits and all(map(_is_count, cells))):
+            return counts, start
+        counts += map(int, cells)
+    return counts, len(rows)
+
+
+def _is_list(body: list[Cells], has_counts: bool) -> bool:
+    """Whether the first row is data. Of two names alone, one must recur or be a number."""
+    first = body[0][1]
+    if len(first) not in (2, 3) or not all(first):
+        return False
+    if len(first) == 3:
+        return is_number(first[2]) or values.is_nan(first[2]) or bool(flaw(first[2]))
+    recurs = any(set(first) & set(cells) for _, cells in body[1:])
+    return has_counts or recurs or all(map(is_number, first))
+
+
+def _checked_width(source: Source, table: Table, body: list[Cells]) -> int:
+    """Between spaces, a short row may lack any of its cells."""
+    width = len(body[0][1])
+    for line, cells in body:
+        if len(cells) > width or len(cells) < (width if table.separator == " " else 2):
+            cause = f"expected {width} values as in line {body[0][0]}, not {shown(' '.join(cells))}"
+            source.fault(cause, line)
+    source.check()
+    return width
+
+
+def _counted_nodes(
+    source: Source, counts: list[int], ends: set[str], body: list[Cells], line: int
+) -> list[Row] | None:
+    """Check the counts. Numbered nodes count from 1, or from 0 if there is a node 0."""
+    if counts == [len(body)]:
+        nodes = None
+    elif cause := size_fault(nodes=counts[0]):
+        raise source.fatal(cause, line)
+    elif all(map(_is_count, ends)) and ends & {"0", "1"}:
+        base = int("0" not in ends)
+        nodes = [Row({"id": str(base + index)}, line) for index in range(counts[0])]
+    elif counts[0] == len(ends):
+        nodes = None
+    else:
+        cause = f"{counted(counts[0], 'node')} are announced, but the rows name {len(ends):,}"
+        raise source.fatal(cause, line)
+    if counts[1:] and len(body) != counts[1] and not _both_ways(body, counts[1]):
+        cause = f"{counted(counts[1], 'row')} are announced, but {len(body):,} follow"
+        raise source.fatal(cause, line)
+    what = "nodes and rows" if counts[1:] else "rows" if counts == [len(body)] else "nodes"
+    source.notice(f"took {' and '.join(map(str, counts))} at the top as the number of {what}")
+    return nodes
+
+
+def _both_ways(body: list[Cells], links: int) -> bool:
+    pairs = {(cells[0], cells[1]) for _, cells in body}
+    return len(body) == 2 * links and all(pair[::-1] in pairs for pair in pairs)

@@ -1,0 +1,156 @@
+"""What a matrix holds, distances or traffic, and the links or demands that follow."""
+
+import re
+from functools import partial
+
+from rwa.formats import values
+from rwa.formats.draft import Draft, Part, Row
+from rwa.formats.tables.cells import as_amount
+from rwa.formats.tables.link_pairs import paired
+from rwa.formats.tables.matrix import (
+    Axes,
+    Matrix,
+    axes_in_order,
+    entries,
+    is_non_finite,
+    labelled_axes,
+)
+from rwa.model import Topology
+from rwa.model.names import counted, fold, some
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![a-z])(?:{pattern})(?![a-z])", re.IGNORECASE)
+
+
+_RATE = _words(r"[mgt](?:bps|b/s|bit/s|bit|bs)")
+_COUNT = _words("lightpaths|wavelengths|channels|lambdas")
+_LENGTH_UNITS = {
+    "km": _words("kms?|kilomet(?:re|er)s"),
+    "mi": _words("mi|miles?"),
+    "m": _words(r"^m$|(?<=[(\[])m(?=[)\]])|(?<=in )m|met(?:re|er)s"),
+}
+_DISTANCE = _words("dist|distances?|lengths?")
+_HINTS: tuple[tuple[re.Pattern[str], Part], ...] = (
+    (_RATE, "demands"),
+    (_COUNT, "demands"),
+    *((pattern, "links") for pattern in _LENGTH_UNITS.values()),
+    (_words("traffic|demands?|requests?"), "demands"),
+    (_DISTANCE, "links"),
+    (_words("adjacency|adj|topology|links"), "links"),
+)
+_NOT_LENGTHS = _words("ms|latency|delays?|costs?|capacity|fib(?:re|er)s|loss|db")
+
+
+def hinted_part(*captions: str) -> Part | None:
+    """What the first caption that says anything calls a matrix."""
+    return next((part for text in captions for hint, part in _HINTS if hint.search(text)), None)
+
+
+def stated_part(matrix: Matrix) -> Part | None:
+    """What the matrix itself says that it holds."""
+    if any(map(_NOT_LENGTHS.search, matrix.captions)) and not _is_distance(matrix):
+        return "demands"
+    samples = (as_amount(cell, {"km", "mi", "miles"}) for cell in matrix.values()[:100])
+    return hinted_part(*matrix.captions, *samples)
+
+
+def _is_distance(matrix: Matrix) -> bool:
+    patterns = (_DISTANCE, *_LENGTH_UNITS.values())
+    return any(pattern.search(text) for text in matrix.captions for pattern in patterns)
+
+
+def add_distances(draft: Draft, matrix: Matrix) -> None:
+    source, notices = draft.source, list[str]()
+    source.unused.take_table(matrix.table.name)
+    axes = labelled_axes(source, matrix, notices) if matrix.top else _numbered(matrix, notices)
+    draft.marks = matrix.table.marks(matrix.values())
+    draft.nodes = _nodes(axes, notices)
+    arcs = list(entries(source, matrix, axes, notices, values.KM))
+    unit = next((u for c in matrix.captions for u, p in _LENGTH_UNITS.items() if p.search(c)), "")
+    bare = not _is_distance(matrix) and all(_is_one(arc.fields["value"]) for arc in arcs)
+    for arc in arcs:
+        value = arc.fields.pop("value")
+        arc.fields["km"] = None if bare else as_amount(value, unit=unit)
+    what = "links with no lengths" if bare else f"link lengths in {unit or 'km'}"
+    source.notice(f"read the matrix as {what}; an empty cell, 0, NaN or inf means no link")
+    for notice in dict.fromkeys(notices):
+        source.notice(notice)
+    ends = {(arc.fields["source"], arc.fields["target"]) for arc in arcs}
+    draft.links = paired(draft, arcs) if any(pair[::-1] in ends for pair in ends) else arcs
+
+
+def _is_one(value: str) -> bool:
+    return bool(re.fullmatch(r"1(?:\.0*(?:e\+0+)?)?", value))
+
+
+def _numbered(matrix: Matrix, notices: list[str]) -> Axes:
+    size = len(matrix.body)
+    notices.append(f"the matrix has no labels, so numbered its nodes from 1 to {size}")
+    return axes_in_order(matrix, [str(number) for number in range(1, size + 1)])
+
+
+def _nodes(axes: Axes, notices: list[str]) -> list[Row]:
+    """Each label once. Those along the top take their spelling from the side."""
+    side = {fold(name): name for name in axes.sources.values() if name}
+    exact = set(axes.sources.values())
+    for column, name in axes.targets.items():
+        axes.targets[column] = name if name in exact else side.get(fold(name), name)
+    names = list(filter(None, dict.fromkeys((*axes.sources.values(), *axes.targets.values()))))
+    both = exact.intersection(axes.targets.values())
+    if lone := [name for name in names if name not in both]:
+        notices.append(f"took as nodes, though only one side of the matrix has them: {some(lone)}")
+    return [Row({"id": name}) for name in names]
+
+
+def add_traffic(draft: Draft, matrix: Matrix) -> None:
+    draft.source.unused.take_table(matrix.table.name)
+    draft.reverses = "halves"
+    draft.demand_marks = matrix.table.marks(matrix.values())
+    if matrix.top:
+        axes = labelled_axes(draft.source, matrix, draft.demand_notices)
+        draft.demands = _demands(draft, matrix, axes)
+    else:
+        draft.demands, draft.finish_demands = [], partial(_demands_by_order, draft, matrix)
+
+
+def _demands_by_order(draft: Draft, matrix: Matrix, topology: Topology | None) -> list[Row]:
+    size, line = len(matrix.body), matrix.body[0][0]
+    way_out = "put the node names along its top and down its side"
+    if topology is None:
+        cause = f"the matrix has no labels; give --topology to match it by order, or {way_out}"
+        raise draft.source.fatal(cause, line)
+    names = [node.id for node in topology.nodes]
+    if len(names) != size:
+        cause = f"the matrix has no labels and {size} rows, for {counted(len(names), 'node')}"
+        raise draft.source.fatal(f"{cause}; {way_out}", line)
+    if all(name.isdecimal() for name in names):
+        names.sort(key=int)
+    draft.demand_notices.append(
+        f"the matrix has no labels, so matched it to the nodes by order: {some(names, 12)}"
+    )
+    return _demands(draft, matrix, axes_in_order(matrix, names))
+
+
+def _demands(draft: Draft, matrix: Matrix, axes: Axes) -> list[Row]:
+    field, unit = _traffic_meaning(draft, matrix)
+    rows = list(entries(draft.source, matrix, axes, draft.demand_notices, values.GBPS))
+    amounts = [row.fields.pop("value") for row in rows]
+    for row, amount in zip(rows, amounts, strict=True):
+        row.fields[field] = as_amount(amount, unit=unit)
+    if amounts and all(amount[-1].isalpha() for amount in amounts):
+        draft.amounts = "gbps"
+    if odd := [cell for cell in matrix.values() if is_non_finite(cell)]:
+        draft.demand_notices.append(f"took {odd[0]} in the matrix for no traffic")
+    return rows
+
+
+def _traffic_meaning(draft: Draft, matrix: Matrix) -> tuple[str, str]:
+    """The field and unit of the values."""
+    for caption in matrix.captions:
+        if rate := _RATE.search(caption):
+            return "gbps", rate[0].lower().replace("bs", "bps")
+        if _COUNT.search(caption):
+            return "count", ""
+    draft.amounts = "unclear"
+    return "gbps", ""

@@ -1,0 +1,94 @@
+"""From a sheet as it is stored to the table that a person sees in it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from rwa import limits
+from rwa.formats.source import Source
+from rwa.formats.tables.cells import annotated, column_letters, echo
+from rwa.formats.tables.table import Table
+from rwa.model.names import shown, some
+
+
+class Merge(NamedTuple):
+    lines: range  # counted from 1
+    columns: range  # counted from 0
+
+
+@dataclass
+class Sheet:
+    """What the readers of both kinds of workbook fill in."""
+
+    source: Source
+    name: str
+    rows: dict[int, list[str]] = field(default_factory=dict)  # by line; none is empty
+    merges: list[Merge] = field(default_factory=list)
+    hidden_lines: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    _size: int = 0
+
+    def add_row(self, line: int, cells: list[str]) -> None:
+        self._count(len(cells))
+        if any(cells):
+            self.rows[line] = cells
+
+    def table(self) -> Table:
+        """The visible cells, with the value of a merged range in each of its cells."""
+        hidden = sorted(self.hidden_lines & self.rows.keys())
+        self._announce_hidden_columns()
+        last = max(self.rows, default=0)
+        for merge in self.merges:
+            self._spread(merge, last)
+        lines = sorted(self.rows.keys() - self.hidden_lines)
+        seen = ((line, self._visible(self.rows[line])) for line in lines)
+        rows = [row for row in seen if any(cell and not echo(cell) for cell in row[1])]
+        if hidden:
+            self.source.notice(f"left out the hidden rows of sheet {self.name}: {runs(hidden)}")
+        return Table(self.name, rows, hidden=[(line, self.rows[line]) for line in hidden])
+
+    def _count(self, cells: int) -> None:
+        self._size += cells
+        if self._size > limits.TABLE_CELLS:
+            cause = limits.exceeded(f"sheet {self.name}", limits.TABLE_CELLS, "cells")
+            raise self.source.fatal(cause)
+
+    def _visible(self, cells: list[str]) -> list[str]:
+        if not self.hidden_columns:
+            return cells
+        return ["" if column in self.hidden_columns else cell for column, cell in enumerate(cells)]
+
+    def _spread(self, merge: Merge, last_line: int) -> None:
+        """The range's other cells may keep old values, which no program shows."""
+        value = "".join(corner := self.rows.get(merge.lines[0], [])[merge.columns[0] :][:1])
+        span = range(merge.lines.start, min(merge.lines.stop, last_line + 1))
+        self._count(len(span) * merge.columns.stop)
+        lines = [line for line in span if line not in self.hidden_lines]
+        columns = [column for column in merge.columns if column not in self.hidden_columns]
+        first, left, above = (
+            annotated(value, corner[0], merged=True, echo=side) if value else ""
+            for side in ("", "left", "above")
+        )
+        for line in lines:
+            cells = self.rows.setdefault(line, [])
+            cells += [""] * (merge.columns.stop - len(cells))
+            for column in columns:
+                cells[column] = above if line > lines[0] else left if column > columns[0] else first
+
+    def _announce_hidden_columns(self) -> None:
+        tops: dict[int, str] = {}
+        for cells in self.rows.values() if self.hidden_columns else ():
+            for column, cell in enumerate(cells):
+                if cell and column in self.hidden_columns:
+                    tops.setdefault(column, cell)
+        if tops:
+            names = (f"{column_letters(c)} ({shown(top)})" for c, top in sorted(tops.items()))
+            self.source.notice(f"left out the hidden columns of sheet {self.name}: {some(names)}")
+
+
+def runs(lines: Iterable[int]) -> str:
+    """Rising row numbers in short, such as `3-5, 9`."""
+    groups = groupby(enumerate(lines), lambda pair: pair[1] - pair[0])
+    found = ([line for _, line in group] for _, group in groups)
+    return some((f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in found), 12)
