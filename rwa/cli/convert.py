@@ -1,6 +1,6 @@
 """`rwa convert`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -66,6 +66,8 @@ def convert(
         else None
     )
     plan = load_plan(file, topology, demands, spacing_ghz=spacing, first_thz=first_frequency)
+    if line_rate is not None and output.name.lower().endswith(".gnpy.json"):
+        plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(
         plan,
         output,

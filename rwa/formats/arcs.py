@@ -13,7 +13,7 @@ from rwa.model.names import counted, some
 PAIR = "pair"  # a field that an arc shares with its reverse, in formats that say which that is
 _WORSE = {"km": max, "capacity": min, "fibres": min}
 _SAME = 1e-6
-_NO_AMOUNT = ("unlimited", "inf", ".inf", "infinite", "nan")
+_NO_AMOUNT = ("unlimited", "inf", ".inf", "infinite")
 
 
 def _ends(arc: Row) -> tuple[str, str]:
@@ -22,7 +22,7 @@ def _ends(arc: Row) -> tuple[str, str]:
 
 def _amount(arc: Row, field: str) -> float | None:
     with suppress(ValueError):
-        return values.number(arc.fields.get(field), units=values.KM)
+        return values.length(arc.fields.get(field))
     return None
 
 
@@ -108,7 +108,7 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
 def _is_faulty(value: Any) -> bool:
     """Whether this is neither a number nor a way to write that none is known."""
     try:
-        values.number(value, units=values.KM)
+        values.length(value)
     except ValueError:
         return str(value).strip().lower() not in _NO_AMOUNT
     return False

@@ -36,8 +36,8 @@ def save_plan(
     """Write a plan as .json, .csv, .xlsx or .gnpy.json (GNPy path requests), by the extension.
 
     Wavelength 1 is at `first_thz`, and each further one `spacing_ghz` higher. GNPy requests take
-    their element names from `topology` and their bit rate from `demands`, and ask for the
-    `transceiver` type of GNPy's equipment library.
+    their element names from `topology` and their bit rate from the plan or else `demands`, and
+    ask for the `transceiver` type of GNPy's equipment library.
     """
     from rwa.formats.gnpy.requests import plan_to_gnpy
     from rwa.formats.plans.table_writer import plan_to_csv, plan_to_xlsx
@@ -45,7 +45,7 @@ def save_plan(
     name = os.fspath(path).lower()
     data: str | bytes
     if name.endswith(".gnpy.json"):
-        gbps = demands.line_rate_gbps if demands else plan.settings.line_rate_gbps or 100.0
+        gbps = plan.settings.line_rate_gbps or (demands or Demands(())).line_rate_gbps
         data = plan_to_gnpy(plan, topology, Grid(spacing_ghz, first_thz), gbps, transceiver)
     elif name.endswith(".json"):
         data = plan_to_json(plan)

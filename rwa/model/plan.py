@@ -97,7 +97,7 @@ class Settings:
     capacity: int | None = None
     direction: Direction | None = None
     max_km: float | None = None
-    line_rate_gbps: float | None = None  # the rate in force, where a demand was given in gbps
+    line_rate_gbps: float | None = None  # the rate in force, unless it is an unused default
     refine: bool = True
     effort: float = 1.0
     time_limit: float | None = None

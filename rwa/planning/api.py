@@ -159,7 +159,10 @@ def _check_options(
 
 
 def _line_rate(demands: Demands) -> float | None:
-    return demands.line_rate_gbps if any(d.gbps is not None for d in demands.demands) else None
+    usual = demands.line_rate_gbps == Demands.line_rate_gbps
+    return (
+        None if usual and all(d.gbps is None for d in demands.demands) else demands.line_rate_gbps
+    )
 
 
 def _cores() -> int:

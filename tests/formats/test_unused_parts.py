@@ -62,6 +62,20 @@ def test_a_new_attribute_or_child_of_any_xml_element_is_named(tmp_path, caplog, 
         assert NOVEL in said(tmp_path, caplog, changed), changed
 
 
+def test_a_new_key_in_any_gml_block_is_named(tmp_path, caplog):
+    for text in insertions(samples.GML, r"(?:graph|node|edge) \[|\A", f" {NOVEL} 1\n"):
+        assert NOVEL in said(tmp_path, caplog, text), text
+
+
+def test_anything_new_in_an_sndlib_file_is_named(tmp_path, caplog):
+    for text in (
+        samples.SNDLIB + f"META (\n{NOVEL} = 1\n)",
+        samples.SNDLIB + f"{NOVEL} (\n)",
+        samples.SNDLIB.replace("50.63 )", f"50.63 ) {NOVEL}"),
+    ):
+        assert NOVEL.lower() in said(tmp_path, caplog, text).lower(), text
+
+
 def test_a_new_key_in_any_yaml_mapping_is_named(tmp_path, caplog):
     for text in insertions(samples.TOPOLOGY + samples.DEMANDS, r"\{|\A", f"{NOVEL}: 1, "):
         assert NOVEL in said(tmp_path, caplog, text.replace("1, name", "1\nname")), text

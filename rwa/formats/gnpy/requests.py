@@ -5,10 +5,10 @@ import logging
 from collections.abc import Iterator
 from typing import Any
 
-from rwa.formats.gnpy.network import FIBRES, Element, Equipment, equipment_of
+from rwa.formats.gnpy.export_notices import export_notices
+from rwa.formats.gnpy.layout import FIBRES, Element, Layout, layout_of
 from rwa.formats.grid import Grid
 from rwa.model import Lightpath, Plan, Topology
-from rwa.model.names import counted
 
 # How GNPy's automatic design cuts long fibres into spans, with its standard equipment library.
 _LONGEST_SPAN_KM = 150
@@ -21,7 +21,7 @@ def plan_to_gnpy(
     plan: Plan, topology: Topology | None, grid: Grid, gbps: float, transceiver: str
 ) -> str:
     """One request for each lightpath, with the transceiver's mode left for GNPy to choose."""
-    equipment = equipment_of(topology)
+    layout = layout_of(topology)
     lightpaths = (*plan.lightpaths, *plan.unlisted)
     requests = []
     for name, lightpath in zip(_request_ids(lightpaths), lightpaths, strict=True):
@@ -34,8 +34,8 @@ def plan_to_gnpy(
             "spacing": grid.spacing_ghz * 1e9,
             "path_bandwidth": gbps * 1e9,
         }
-        requests.append(_request(name, lightpath, equipment, bandwidth))
-    for notice in _notices(plan, topology, transceiver):
+        requests.append(_request(name, lightpath, layout, bandwidth))
+    for notice in export_notices(plan, topology, grid, gbps, transceiver):
         logging.getLogger("rwa").warning("GNPy requests: %s", notice)
     return '{"path-request": [\n' + ",\n".join(map(json.dumps, requests)) + "\n]}\n"
 
@@ -50,10 +50,10 @@ def _request_ids(lightpaths: tuple[Lightpath, ...]) -> Iterator[str]:
 
 
 def _request(
-    name: str, lightpath: Lightpath, equipment: Equipment, bandwidth: dict[str, Any]
+    name: str, lightpath: Lightpath, layout: Layout, bandwidth: dict[str, Any]
 ) -> dict[str, Any]:
     source, target = (
-        equipment.transceivers.get(node, [f"trx {node}"])[0]
+        layout.transceivers.get(node, [f"trx {node}"])[0]
         for node in map("".join, (lightpath.path[:1], lightpath.path[-1:]))
     )
     route = [
@@ -62,7 +62,7 @@ def _request(
             "explicit-route-usage": "route-include-ero",
             "num-unnum-hop": {"node-id": uid, "hop-type": kind},
         }
-        for index, (uid, kind) in enumerate(_hops(lightpath, equipment))
+        for index, (uid, kind) in enumerate(_hops(lightpath, layout))
     ]
     return {
         "request-id": name,
@@ -76,15 +76,15 @@ def _request(
     }
 
 
-def _hops(lightpath: Lightpath, equipment: Equipment) -> Iterator[tuple[str, str]]:
+def _hops(lightpath: Lightpath, layout: Layout) -> Iterator[tuple[str, str]]:
     """Every ROADM, and an element of each line between them.
 
     The elements tell parallel links apart, and spare GNPy a search through all shorter routes.
     """
     for node, link in zip(lightpath.path, (*lightpath.links, ""), strict=False):
-        if node in equipment.roadms or node not in equipment.transceivers:
-            yield equipment.roadms.get(node, f"roadm {node}"), "STRICT"
-        if line := equipment.lines.get((link, node)):
+        if node in layout.roadms or node not in layout.transceivers:
+            yield layout.roadms.get(node, f"roadm {node}"), "STRICT"
+        if line := layout.lines.get((link, node)):
             yield _marker(line)
 
 
@@ -94,36 +94,17 @@ def _marker(line: tuple[Element, ...]) -> tuple[str, str]:
     GNPy skips a loose hop that does not exist, so a wrong guess costs only time.
     """
     for element in line:
-        if element.kind not in FIBRES or element.km < _NEVER_CUT_KM:
+        if element.kind not in FIBRES or (element.km or 0) < _NEVER_CUT_KM:
             return element.uid, "STRICT"
-    fibre = line[0]
-    if fibre.km < _LONGEST_SPAN_KM:
+    fibre, km = line[0], line[0].km or 0
+    if km < _LONGEST_SPAN_KM:
         return fibre.uid, "LOOSE"
-    fewer = int(fibre.km // _TARGET_SPAN_KM)
+    fewer = int(km // _TARGET_SPAN_KM)
     spans = min(
         (fewer, fewer + 1),
         key=lambda count: (
-            not _SHORTEST_SPAN_KM <= fibre.km / count <= _LONGEST_SPAN_KM,
-            abs(fibre.km / count - _TARGET_SPAN_KM),
+            not _SHORTEST_SPAN_KM <= km / count <= _LONGEST_SPAN_KM,
+            abs(km / count - _TARGET_SPAN_KM),
         ),
     )
     return (f"{fibre.uid}_(1/{spans})" if spans > 1 else fibre.uid), "LOOSE"
-
-
-def _has_parallel_links(topology: Topology) -> bool:
-    pairs = {frozenset((link.source, link.target)) for link in topology.links}
-    return len(pairs) < len(topology.links)
-
-
-def _notices(plan: Plan, topology: Topology | None, transceiver: str) -> Iterator[str]:
-    yield f"they ask for the transceiver {transceiver}; `rwa convert --transceiver` names another"
-    if not equipment_of(topology).lines:
-        yield "the topology is not GNPy's, so the elements are named `trx NODE` and `roadm NODE`"
-    if plan.direction == "simplex":
-        yield "GNPy reserves both directions of a route, so it may find clashes in a simplex plan"
-    if topology and any(link.fibres > 1 for link in topology.links):
-        yield "GNPy has one fibre pair a link, so it may find clashes on links that have more"
-    if topology and _has_parallel_links(topology):
-        yield "GNPy reserves the way back on the first of parallel links, so it may find clashes"
-    if plan.summary.blocked:
-        yield f"left out {counted(plan.summary.blocked, 'blocked request')}"

@@ -1,44 +1,40 @@
 """GNPy service requests as demands."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
 from rwa.formats import values
-from rwa.formats.draft import Draft, Names, Row
-from rwa.formats.gnpy.network import equipment_of, site_name
+from rwa.formats.draft import Draft, Row
+from rwa.formats.gnpy.hops import Hop, Places
+from rwa.formats.json_lines import spelt
 from rwa.formats.json_tree import dig, objects
+from rwa.formats.lines import line_of
 from rwa.formats.sites import key_of
 from rwa.formats.source import Source
+from rwa.formats.unused import Record
 from rwa.model import Topology
 from rwa.model.names import shown, some
 
+# Ports; flags that change nothing in GNPy's spectrum; and what the notices below speak of.
 _NO_CONCERN = """
-    src-tp-id dst-tp-id link-tp-id technology trx_type trx_mode max-nb-of-channel output-power
-    synchronization-id relaxable disjointness bidirectional N M
+    src-tp-id dst-tp-id link-tp-id technology bidirectional synchronization-id max-nb-of-channel
+    trx_type trx_mode output-power tx_power relaxable disjointness
 """
+_KEYS = {"id": "request-id", "target": "destination"}
+_STRICT = {"strict": True, "loose": False}
+_GIGA = 1e9
+_MOST_REQUESTS = 10  # named in one notice
 
 
-class Hop(NamedTuple):
-    uid: str
-    strict: bool
-    excluded: bool = False
-
-
-@dataclass
-class Service:
-    id: str
-    source: str
-    target: str
-    gbps: Any
+class Service(NamedTuple):
+    row: Row  # the demand's fields, with its ends as GNPy names them
     hops: list[Hop]
     spacing: str  # in GHz
     pinned: bool = False
-    line: int | None = None
 
 
-def read(draft: Draft, tree: dict[str, Any]) -> Draft:
+def read(draft: Draft, tree: Record) -> Draft:
     source = draft.source
     source.unused.dismiss(_NO_CONCERN)
     services = [_service(source, request) for request in objects(source, tree, "path-request")]
@@ -46,52 +42,71 @@ def read(draft: Draft, tree: dict[str, Any]) -> Draft:
         dig(group, "svec", "request-id-number")
         for group in objects(source, tree, "synchronization")
     ]
-    add_services(draft, services, [group for group in groups if isinstance(group, list)])
+    add_services(draft, services, [g if isinstance(g, list) else [g] for g in groups if g])
     return draft
 
 
-def _service(source: Source, request: dict[str, Any]) -> Service:
+def _service(source: Source, request: Record) -> Service:
     name = key_of(request.get("request-id"))
+    label = f"request {shown(name)}"
     bandwidth = dig(request, "path-constraints", "te-bandwidth")
 
     def giga(key: str) -> float | None:
         try:
             amount = values.number(dig(bandwidth, key))
+            if amount and amount < 0:
+                raise ValueError(f"must not be negative, not {shown(bandwidth[key])}")
         except ValueError as error:
-            raise source.fatal(f"request {shown(name)}: {key} {error}") from None
-        return amount and amount / 1e9
+            source.fault(f"{label}: {key} {error}", line_of(bandwidth.line, key))
+            return None
+        return amount and amount / _GIGA
 
+    fields = {
+        "id": name,
+        "source": key_of(request.get("source")),
+        "target": key_of(request.get("destination")),
+        "gbps": giga("path_bandwidth"),
+    }
     slots = dig(bandwidth, "effective-freq-slot")
+    slots = slots if isinstance(slots, list) else [slots]
     return Service(
-        id=name,
-        source=key_of(request.get("source")),
-        target=key_of(request.get("destination")),
-        gbps=giga("path_bandwidth"),
-        hops=_hops(source, request.get("explicit-route-objects")),
-        spacing=key_of(giga("spacing")),
-        pinned=isinstance(slots, list) and any(dig(slot, "N") is not None for slot in slots),
+        Row(fields, spelt(request.line, _KEYS), label),
+        _hops(source, label, request.get("explicit-route-objects")),
+        key_of(giga("spacing")),
+        pinned=any([dig(slot, key) is not None for slot in slots for key in "NM"]),
     )
 
 
-def _hops(source: Source, route: Any) -> list[Hop]:
-    if not isinstance(route, dict):
+def _hops(source: Source, label: str, route: Any) -> list[Hop]:
+    """In the order of their indices. An entry of another kind, such as a label, is not used."""
+    if not isinstance(route, Record):
         return []
-    items = objects(source, route, "route-object-include-exclude")
-    items = sorted(items, key=lambda item: key_of(item.get("index")).zfill(12))
-    return [
-        Hop(
-            key_of(dig(item, "num-unnum-hop", "node-id")),
-            strict=dig(item, "num-unnum-hop", "hop-type") != "LOOSE",
-            excluded="exclude" in key_of(item.get("explicit-route-usage")),
-        )
-        for item in items
-    ]
+    hops = []
+    for item in objects(source, route, "route-object-include-exclude"):
+        index, usage = item.get("index"), key_of(item.get("explicit-route-usage"))
+        if isinstance(hop := item.get("num-unnum-hop"), Record):
+            kind = key_of(hop.get("hop-type")) or "strict"
+            if kind.lower() not in _STRICT:
+                cause = f"{label}: hop-type must be STRICT or LOOSE, not {shown(kind)}"
+                source.fault(cause, line_of(hop.line, "hop-type"))
+            uid, line = key_of(hop.get("node-id")), line_of(hop.line, "node-id")
+            found = Hop(uid, _STRICT.get(kind.lower(), False), "exclude" in usage.lower(), line)
+            hops.append((_index(source, label, index, item), found))
+    return [hop for _, hop in sorted(hops, key=lambda pair: pair[0])]
+
+
+def _index(source: Source, label: str, index: Any, item: Record) -> float:
+    try:
+        return values.number(index) or 0
+    except ValueError as error:
+        source.fault(f"{label}: index {error}", line_of(item.line, "index"))
+        return 0
 
 
 def add_services(draft: Draft, services: list[Service], disjoint: list[list[Any]]) -> None:
     """Make these the draft's demands. `disjoint` lists the groups that must not share a route."""
     draft.reverses = "distinct"  # GNPy reserves both directions for every request
-    draft.demands = [Row({}) for _ in services]
+    draft.demands = [service.row for service in services]
     draft.finish_demands = partial(_demands, draft, services)
     notices = draft.demand_notices
     if disjoint:
@@ -100,7 +115,7 @@ def add_services(draft: Draft, services: list[Service], disjoint: list[list[Any]
             "disjointness between requests is not supported, so these may share links: "
             f"{'; '.join(groups)} (`protection` gives one demand two disjoint routes)"
         )
-    if pinned := [service.id for service in services if service.pinned]:
+    if pinned := [service.row.fields["id"] for service in services if service.pinned]:
         notices.append(f"fixed frequency slots are not kept, in requests {some(pinned)}")
     spacings = sorted({service.spacing for service in services} - {""})
     widths = f" (spacings of {some(spacings)} GHz)" if len(spacings) > 1 else ""
@@ -110,74 +125,34 @@ def add_services(draft: Draft, services: list[Service], disjoint: list[list[Any]
     )
 
 
-class _Places:
-    """Finds the node or link that an element's uid stands for."""
-
-    def __init__(self, topology: Topology | None) -> None:
-        equipment = equipment_of(topology)
-        self.names = Names(topology.node_by_id) if topology else None
-        self.nodes = {uid: node for node, uid in equipment.roadms.items()}
-        self.nodes |= {uid: node for node, uids in equipment.transceivers.items() for uid in uids}
-        self.lines: dict[str, tuple[str, str, str]] = {}  # the link, its tail and its head
-        for (name, tail), elements in equipment.lines.items():
-            if topology and (link := topology.link_by_id.get(name)):
-                head = link.target if tail == link.source else link.source
-                self.lines.update({element.uid: (name, tail, head) for element in elements})
-
-    def node(self, uid: str) -> str:
-        if uid in self.nodes:
-            return self.nodes[uid]
-        if self.names is None:
-            return site_name(uid)
-        return uid if uid in self.names.known else self.names.resolve(site_name(uid))
-
-    def is_node(self, name: str) -> bool:
-        return self.names is None or name in self.names.known
-
-
 def _demands(draft: Draft, services: list[Service], topology: Topology | None) -> list[Row]:
-    places = _Places(topology)
-    remarks: defaultdict[str, list[str]] = defaultdict(list)
+    places = Places(topology)
+    remarks: defaultdict[str, dict[str, None]] = defaultdict(dict)
     rows = []
-    for service in services:
-        fields = {
-            "id": service.id,
-            "source": places.node(service.source),
-            "target": places.node(service.target),
-            "gbps": service.gbps or None,
-        }
-        if not service.gbps:
-            remarks["took one lightpath where no bandwidth is given"].append(service.id)
-        via, fields["avoid"] = _route(service, places, remarks)
-        fields["via"] = [
-            n for n in dict.fromkeys(via) if n not in (fields["source"], fields["target"])
-        ]
-        rows.append(Row(fields, service.line, f"request {shown(service.id)}"))
+    for row, hops, *_ in services:
+        ends = {end: places.node(row.fields.get(end, "")) for end in ("source", "target")}
+        route = places.route(hops, *ends.values())
+        fields = row.fields | ends | {"via": route.via, "avoid": route.avoid}
+        if fields.get("gbps") in (None, 0, "0"):
+            fields["gbps"] = None
+            route.remarks.append("took one lightpath where no bandwidth is given")
+        for remark in route.remarks:
+            remarks[remark][row.fields["id"]] = None
+        for cause, line in route.faults:
+            draft.report(row._replace(line=line), [("path", cause)])
+        if faults := _in_line_ends(places, ends):
+            draft.report(row, faults)
+        else:
+            rows.append(row._replace(fields=fields))
     for remark, names in remarks.items():
-        draft.demand_notices.append(f"{remark}, in requests {some(dict.fromkeys(names), 10)}")
+        draft.demand_notices.append(f"{remark}, in requests {some(names, _MOST_REQUESTS)}")
     return rows
 
 
-def _route(
-    service: Service, places: _Places, remarks: defaultdict[str, list[str]]
-) -> tuple[list[str], list[str]]:
-    via: list[str] = []
-    avoid: list[str] = []
-    for hop in service.hops:
-        node, remark = places.node(hop.uid), None
-        if hop.uid in places.lines:
-            link, *link_ends = places.lines[hop.uid]
-            if hop.excluded:
-                avoid.append(link)
-            else:
-                via += link_ends
-                remark = "took a hop along a line as passing through both of its ends"
-        elif hop.strict or places.is_node(node):
-            (avoid if hop.excluded else via).append(node)
-            if not hop.strict:
-                remark = "loose hops are kept as strict ones"
-        else:
-            remark = f"left out the loose hop {shown(hop.uid)}, which is not a node"
-        if remark:
-            remarks[remark].append(service.id)
-    return via, avoid
+def _in_line_ends(places: Places, ends: dict[str, str]) -> list[tuple[str, str]]:
+    cure = "so no request can end there; give it the type ROADM"
+    return [
+        (end, f"{shown(name)} is an amplifier or fused site within a link, {cure}")
+        for end, name in ends.items()
+        if not places.is_node(name) and (name in places.lines or places.links_through(name))
+    ]

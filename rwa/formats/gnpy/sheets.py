@@ -1,134 +1,206 @@
-"""GNPy workbooks: the sheets Nodes, Links and Service."""
+"""GNPy workbooks: telling them from others, and finding the columns of their sheets."""
 
-from collections import defaultdict
-from typing import Any
+from dataclasses import replace
+from functools import partial
+from typing import NoReturn
 
-from rwa.formats import values
-from rwa.formats.draft import Draft, Names
-from rwa.formats.fields import squeeze
-from rwa.formats.gnpy.network import Element, network_draft
-from rwa.formats.gnpy.services import Hop, Service, add_services
+from rwa.formats import fields
+from rwa.formats.draft import Draft, Row
+from rwa.formats.fields import Fields, squeeze
+from rwa.formats.gnpy.hops import Hop
+from rwa.formats.gnpy.services import Service, add_services
+from rwa.formats.gnpy.sheet_network import SITE_TYPES, WEST, sheet_network
 from rwa.formats.source import Source
+from rwa.formats.tables.columns import Columns, find_columns
 from rwa.formats.tables.table import Table
-from rwa.model.names import counted, shown, unknown
+from rwa.model.names import shown, some
 
-_DEFAULT_KM = 80.0
-_HEADINGS = {"nodes": {"city"}, "links": {"nodea", "nodez"}, "service": {"routeid", "trxtype"}}
-_USED = {
-    *("city", "type", "latitude", "longitude", "nodea", "nodez", "distance", "distancekm"),
-    *("cableid", "routeid", "source", "destination", "systemspacing", "pathbandwidth"),
-    *("routingpath", "routingisloose", "routingdisjointfrom"),
+_HEADING_LINE = 5
+_TOP_ROWS = 20  # in which GNPy's headings are looked for
+_NODES = Fields(id="city", type="", lat="latitude", lon="longitude")
+_LINKS = Fields(**{k: v for k, v in fields.LINK.synonyms.items() if k != "id"}, cable="cableid")
+_SERVICE = Fields(
+    id="routeid",
+    source="",
+    target="destination",
+    gbps="pathbandwidth",
+    spacing="systemspacing",
+    path="routingpath",
+    loose="routingisloose",
+    disjoint="routingdisjointfrom",
+    **{
+        key: fields.DEMAND.synonyms[key] for key in ("priority", "protection", "max_km", "max_hops")
+    },
+)
+_ENDS = {"source": "Node A", "target": "Node Z"}
+_SERVICE_KEYS = {"id": "route id", "source": "Source", "target": "Destination"}
+_OWN_HEADINGS = {  # that no other kind of workbook has, by sheet
+    "nodes": {"boosterrestriction", "preamprestriction"},
+    "links": {"lineicatt", "conin", "conout", "east", "eastcablefromatoz"},
+    "eqpt": {"amptype"},
+    "service": {"trxtype", "systemspacing", "routingpath", "routingisloose"},
 }
-Record = tuple[int, dict[str, str]]  # a row's number, and its cells by squeezed heading
+# Addresses, and what decides signal quality.
+_NO_CONCERN = """
+    State Country Region Booster_restriction Preamp_restriction Fiber_type lineic_att Con_in Con_out
+    PMD Roadms TRX_type Mode System_input_power_dBm System_nb_of_channels
+    amp_type amp_gain delta_p tilt att_in att_out
+"""
 
 
 def read(source: Source, tables: list[Table]) -> Draft | None:
     """The workbook's network and services; None if it is not laid out as GNPy's."""
     sheets = {squeeze(table.name): table for table in tables}
-    nodes, links, services = (
-        _records(source, sheets[name], headings) if name in sheets else None
-        for name, headings in _HEADINGS.items()
-    )
-    if nodes is not None and links is not None:
-        draft = network_draft(source, *_network(source, nodes, links))
-    elif services is not None and links is None:
+    marked = {name for name, own in _OWN_HEADINGS.items() if own & _headings(sheets.get(name))}
+    if {"nodes", "links"} <= sheets.keys() and (marked or _has_site_types(sheets)):
+        draft = _network(source, sheets)
+    elif "service" in marked and "links" not in sheets:
         draft = Draft(source)
+        if "nodes" in sheets:
+            source.notice("there is no sheet Links, so only the services are read")
+    elif "links" in marked and "service" in marked:
+        raise source.fatal("this is a GNPy workbook, but it has no sheet Nodes")
     else:
         return None
-    if services:
-        disjoint = [
-            [row["routeid"], *_listed(row["routingdisjointfrom"])]
-            for _, row in services
-            if row["routingdisjointfrom"]
-        ]
-        add_services(draft, [_service(*record) for record in services], disjoint)
+    source.unused.dismiss(_NO_CONCERN)
+    if "service" in marked:
+        _add_services(draft, sheets["service"])
     return draft
 
 
-def _records(source: Source, table: Table, required: set[str]) -> list[Record] | None:
-    """The rows below the headings. A heading's second use, in the west block, gets `west`."""
-    for index, (_, cells) in enumerate(table.rows[:20]):
-        headings = [squeeze(cell) for cell in cells]
-        if required <= set(headings):
-            keys = [f"west{key}" if key in headings[:i] else key for i, key in enumerate(headings)]
-            used = [column for column, key in enumerate(headings) if key in _USED]
-            source.unused.take_columns(table.name, cells, index + 1, used)
-            return [
-                (line, defaultdict(str, zip(keys, row, strict=False)))
-                for line, row in table.rows[index + 1 :]
-            ]
-    return None
+def _headings(table: Table | None) -> set[str]:
+    """What may be headings: the cells down to the first row that has one of GNPy's."""
+    found: set[str] = set()
+    for _, cells in table.rows[:_TOP_ROWS] if table else ():
+        found.update(map(squeeze, cells))
+        if found & {"city", "distancekm", "amptype", "routeid", "source", "nodea", "nodez"} and (
+            "distancekm" in found or "east" not in found
+        ):
+            return found
+    return set()
 
 
-def _network(
-    source: Source, nodes: list[Record], links: list[Record]
-) -> tuple[list[Element], list[tuple[str, str]]]:
-    """The elements and connections that GNPy's own converter would make, less the amplifiers."""
-    cities = Names(row["city"] for _, row in nodes)
-    elements: list[Element] = []
-    fibres_at: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)  # leaving and arriving
-    used: set[str] = set()
-    for line, row in links:
-        a, z = cities.resolve(row["nodea"]), cities.resolve(row["nodez"])
-        for city in {a, z} - cities.known:
-            source.fault(f"sheet Links: {unknown('node', city, cities.known)}", line)
-        east = _fibre(source, (line, row), "", (a, z), used)
-        west = _fibre(source, (line, row), "west", (z, a), used)
-        elements += [east, west]
-        fibres_at[a].append((east.uid, west.uid))
-        fibres_at[z].append((west.uid, east.uid))
-    source.check()
-    cities.announce(source)
-    if blank := sum(not _distance(row, "") for _, row in links):
-        source.notice(f"took GNPy's {_DEFAULT_KM:g} km for {counted(blank, 'blank distance')}")
-    connections = []
-    for line, row in (record for record in nodes if record[1]["city"]):
-        fibres = fibres_at[row["city"]]
-        if row["type"].upper() != "ROADM" and len(fibres) == 2:
-            connections += [(fibres[0][1], fibres[1][0]), (fibres[1][1], fibres[0][0])]
-            continue
-        uid = f"roadm {row['city']}"
-        elements.append(Element(uid, "Roadm", 0, row["longitude"], row["latitude"], line=line))
-        for leaving, arriving in fibres:
-            connections += [(uid, leaving), (arriving, uid)]
-    return elements, connections
-
-
-def _distance(row: dict[str, str], side: str) -> str:
-    return row[f"{side}distancekm"] or row[f"{side}distance"]
-
-
-def _fibre(
-    source: Source, record: Record, side: str, ends: tuple[str, str], used: set[str]
-) -> Element:
-    line, row = record
-    try:
-        km = values.number(_distance(row, side) or _distance(row, ""), units=values.KM)
-        if km is not None and km < 0:
-            raise ValueError(f"must not be negative, not {shown(km)}")
-    except ValueError as error:
-        source.fault(f"sheet Links: the distance {error}", line)
-        km = None
-    cable = row[f"{side}cableid"] or row["cableid"]
-    uid = f"fiber ({ends[0]} -> {ends[1]})-{cable}"
-    if uid in used:
-        uid += f" in row {line}{side}"
-    used.add(uid)
-    return Element(uid, "Fiber", _DEFAULT_KM if km is None else km, cable=cable)
-
-
-def _listed(cell: str) -> list[str]:
-    return [part.strip() for part in cell.split("|") if part.strip()]
-
-
-def _service(line: int, row: dict[str, Any]) -> Service:
-    strict = row["routingisloose"].lower() not in ("", "yes")
-    return Service(
-        id=row["routeid"],
-        source=row["source"],
-        target=row["destination"],
-        gbps=row["pathbandwidth"] if row["pathbandwidth"] != "0" else None,
-        hops=[Hop(uid, strict) for uid in _listed(row["routingpath"])],
-        spacing=row["systemspacing"],
-        line=line,
+def _has_site_types(sheets: dict[str, Table]) -> bool:
+    """Whether a workbook with none of GNPy's own headings still uses its types of site."""
+    nodes = find_columns(sheets["nodes"], _NODES, ("id",), ("type",))
+    if not nodes or "city" not in map(squeeze, nodes.headings):
+        return False
+    links, types = (
+        _headings(sheets["links"]),
+        {cell.upper() for cell in nodes.cells("type") if cell},
     )
+    others = (table for name, table in sheets.items() if name not in _OWN_HEADINGS)
+    return (
+        bool(links & {"nodea", "nodez"})
+        and (types <= set(SITE_TYPES) if types else "distancekm" in links)
+        and not any(find_columns(t, fields.DEMAND, ("source",), ("target",)) for t in others)
+    )
+
+
+def _network(source: Source, sheets: dict[str, Table]) -> Draft:
+    nodes = _columns(sheets["nodes"], _NODES, {"id": "City"})
+    links = _columns(_with_one_heading_row(sheets["links"]), _LINKS, _ENDS)
+    if not nodes:
+        _refuse(source, sheets["nodes"], _NODES, {"id": "City"})
+    if not links:
+        _refuse(source, sheets["links"], _LINKS, _ENDS)
+    _mark_west(links)
+    amplified = _amplified(source, sheets["eqpt"]) if "eqpt" in sheets else []
+    sites, spans = _rows(source, nodes, _NODES, "id"), _rows(source, links, _LINKS, "source")
+    return sheet_network(source, (nodes, sites), (links, spans), amplified)
+
+
+def _columns(table: Table, known: Fields, needed: dict[str, str]) -> Columns | None:
+    return find_columns(table, known, *((field,) for field in needed))
+
+
+def _refuse(
+    source: Source, table: Table, known: Fields, needed: dict[str, str], *_: object
+) -> NoReturn:
+    """Name the headings that are missing from the row that has the most."""
+    line, cells = max(table.rows[:_TOP_ROWS], key=lambda row: len({*map(known.find, row[1])}))
+    missing = [shown(name) for key, name in needed.items() if key not in map(known.find, cells)]
+    cause = f"lacks the heading {' and '.join(missing)}" if missing else "has no row of headings"
+    raise source.fatal(f"{table.label} of this GNPy workbook {cause}", line)
+
+
+def _with_one_heading_row(table: Table) -> Table:
+    """`Node A` and `Node Z` may stand beside `east`, a row above the other headings."""
+    for index, (_, cells) in enumerate(table.rows[: min(_TOP_ROWS, len(table.rows) - 1)]):
+        line, below = table.rows[index + 1]
+        if "nodea" in map(squeeze, cells) and _banner(cells, "east") and not any(below[:2]):
+            rows = list(table.rows)
+            rows[index : index + 2] = (
+                (line - 1, ["", "", *cells[2:]]),
+                (line, cells[:2] + below[2:]),
+            )
+            return replace(table, rows=rows)
+    return table
+
+
+def _banner(cells: list[str], side: str) -> int | None:
+    """The column at which the block of one direction starts."""
+    return next((c for c, cell in enumerate(cells) if squeeze(cell).startswith(side)), None)
+
+
+def _mark_west(links: Columns) -> None:
+    """The west block is under its banner, or else holds the second use of a heading."""
+    above = links.table.rows[links.start - 2][1] if links.start > 1 else []
+    west, east = _banner(above, WEST), _banner(above, "east")
+    seen = set()
+    for column, name in links.fields.items():
+        if name in ("km", "cable"):
+            if west is None or east is None:
+                is_west = squeeze(links.headings[column]) in seen
+            else:
+                is_west = west <= column < east if west < east else west <= column
+            links.fields[column] = WEST + name if is_west else name
+            seen.add(squeeze(links.headings[column]))
+
+
+def _rows(source: Source, columns: Columns, known: Fields, first: str) -> list[Row]:
+    """GNPy passes over a row whose first cell is empty."""
+    rows = _without_titles(columns).rows(source, known)
+    if blank := [row.line for row in rows if first not in row.fields]:
+        source.notice(
+            f"as GNPy does, left out the rows of {columns.table.label} that have no "
+            f"{shown(columns.heading(first))}: {some(blank)}"
+        )
+    return [row for row in rows if first in row.fields]
+
+
+def _without_titles(columns: Columns) -> Columns:
+    """GNPy's layout keeps its first rows for titles and banners."""
+    rows = [
+        (line, [] if line < _HEADING_LINE and index < columns.start - 1 else cells)
+        for index, (line, cells) in enumerate(columns.table.rows)
+    ]
+    return replace(columns, table=replace(columns.table, rows=rows))
+
+
+def _amplified(source: Source, table: Table) -> list[Row]:
+    """The sites and neighbours that the sheet Eqpt lists, after which GNPy names amplifiers."""
+    ends = Fields(source="nodea", target="nodez")
+    columns = _columns(table, ends, _ENDS)
+    return _rows(source, columns, ends, "source") if columns else []
+
+
+def _add_services(draft: Draft, table: Table) -> None:
+    """A fault in the headings stops only a command that needs the services."""
+    if not (columns := _columns(table, _SERVICE, _SERVICE_KEYS)):
+        draft.demands = []
+        draft.finish_demands = partial(_refuse, draft.source, table, _SERVICE, _SERVICE_KEYS)
+    elif rows := _rows(draft.source, columns, _SERVICE, "id"):
+        groups = ([row.fields["id"], *_listed(row, "disjoint")] for row in rows)
+        add_services(draft, list(map(_service, rows)), [group for group in groups if group[1:]])
+        draft.demand_marks = table.marks(columns.cells("gbps", "max_km"))
+
+
+def _listed(row: Row, key: str) -> list[str]:
+    return [part.strip() for part in row.fields.get(key, "").split("|") if part.strip()]
+
+
+def _service(row: Row) -> Service:
+    strict = row.fields.get("loose", "yes").lower() != "yes"
+    hops = [Hop(uid, strict, line=row.line) for uid in _listed(row, "path")]
+    return Service(row, hops, row.fields.get("spacing", ""))
