@@ -1,5 +1,6 @@
 """Pairing one-way links into the fibre pairs of the model."""
 
+import math
 from collections import Counter, defaultdict
 from contextlib import suppress
 from typing import Any
@@ -21,8 +22,11 @@ def _ends(arc: Row) -> tuple[str, str]:
 
 
 def _amount(arc: Row, field: str) -> float | None:
+    value = arc.fields.get(field)
+    if type(value) is float and math.isfinite(value):
+        return value
     with suppress(ValueError):
-        return values.length(arc.fields.get(field))
+        return values.length(value)
     return None
 
 
@@ -86,7 +90,7 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
     differ = False
     for key, value in other.fields.items():
         own = fields.get(key)
-        if value == own or values.is_nothing(value):
+        if value == own or key in ("source", "target") or values.is_nothing(value):
             continue
         if values.is_nothing(own):
             fields[key] = _placed(other, key)
@@ -97,7 +101,8 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
             one, two = _amount(Row(fields), key), _amount(other, key)
             if one is not None and two is not None:
                 differ |= abs(one - two) > _SAME
-                takes = two < 0 or (one >= 0 and _WORSE[key](one, two) != one)
+                worse = abs(one - two) > _SAME and _WORSE[key](one, two) == two
+                takes = two < 0 or (one >= 0 and worse)
             else:  # a value that is not a number is kept, to be reported
                 takes = _is_faulty(value) or (one is None and not _is_faulty(own))
             if takes:

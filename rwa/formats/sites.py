@@ -44,6 +44,8 @@ def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> d
 
 def key_of(key: Any) -> str:
     """A node key as text, so that 3, 3.0 and "3" are one key."""
+    if type(key) is str or type(key) is int:
+        return str(key).strip()
     if isinstance(key, list):
         key = tuple(key)
     text = "" if key is None or (isinstance(key, float) and math.isnan(key)) else str(key).strip()
@@ -52,12 +54,13 @@ def key_of(key: Any) -> str:
 
 def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: Line) -> dict:
     """The `source` and `target` fields for a pair of node keys."""
-    for end, key in zip(("source", "target"), map(key_of, keys), strict=True):
+    found = {}
+    for end, key in ("source", key_of(keys[0])), ("target", key_of(keys[1])):
         if key not in ids:
             cause = f"unknown node {shown(key)}" if key else f"{end} is missing"
             draft.source.fault(cause, line_of(line, end))
-    source, target = (ids.get(key_of(key), key_of(key)) for key in keys)
-    return {"source": source, "target": target}
+        found[end] = ids.get(key, key)
+    return found
 
 
 def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:

@@ -127,6 +127,10 @@ def test_a_workbook_that_only_resembles_gnpys_keeps_every_site(tmp_path, sheets)
         ({"Links": LINKS.replace("20", "far")}, [":3: sheet Links, cell C3", "not 'far'"]),
         ({"Links": LINKS.replace("Hut,B", "Hut,Z")}, ["cell B3: unknown node 'Z'"]),
         ({"Links": "Node A,Node Z,Capacity\nA,Hut,4\nHut,B,many"}, ["cell C3: capacity must"]),
+        (
+            {"Nodes": NODES.replace("ROADM", ""), "Links": LINKS + "\nB,A,5"},
+            ["no site has the type"],
+        ),
         ({"Nodes": NODES + "\nHut,ILA"}, [":5: sheet Nodes", "repeated node id 'Hut'"]),
         ({"Service": "route id,Source,TRX type\nr,A,V"}, ["sheet Service", "'Destination'"]),
         (

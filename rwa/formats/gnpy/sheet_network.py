@@ -83,7 +83,7 @@ def sheet_network(source: Source, nodes: Sheet, links: Sheet, amplified: list[Ro
     stored = StoredNames(source, (nodes[0], ["id"]), (links[0], ["cable", f"{WEST}cable"]))
     marks = links[0].table.marks(links[0].cells("km", f"{WEST}km", "capacity", "fibres"))
     names = {row.fields["id"]: stored.name(nodes[0], row, "id") for row in nodes[1]}
-    builder, cities = _Builder(Draft(source, marks=marks), names), Names(names)
+    builder, cities = _Builder(Draft(source, marks=marks), names), Names(names, numeric=True)
     ids = Ids(builder.draft, "node")
     for row in nodes[1]:
         ids.assign(row, row.fields)
@@ -98,6 +98,8 @@ def sheet_network(source: Source, nodes: Sheet, links: Sheet, amplified: list[Ro
     cities.announce(source)
     _announce_links(source, links[1], builder)
     _add_sites(builder, nodes[1])
+    if nodes[1] and not any(listing.element.kind == ROADM for listing in builder.listings):
+        raise source.fatal("sheet Nodes: no site has the type ROADM", nodes[1][0].line)
     return network_draft(source, builder.listings, builder.connections)
 
 

@@ -63,6 +63,7 @@ def read(source: Source, tables: list[Table]) -> Draft | None:
     else:
         return None
     source.unused.dismiss(_NO_CONCERN)
+    draft.tabular = True
     if "service" in marked:
         _add_services(draft, sheets["service"])
     return draft

@@ -20,9 +20,11 @@ _SERIAL_ID = re.compile(r"e?\d+")  # what drawing programs number their edges wi
 
 def link_rows(source: Source, edges: list[Record]) -> list[Row]:
     """A row for each edge, without its ends."""
-    meanings = _meanings(source, edges)
+    present = dict.fromkeys(key for edge in edges for key in edge)
+    meanings = _meanings(source, edges, list(present))
+    id_key = "id" if "id" in present else next((k for k in present if k.lower() == "id"), "id")
     rows = []
-    for edge, name in zip(edges, _link_ids(source, edges), strict=True):
+    for edge, name in zip(edges, _link_ids(source, edges, id_key), strict=True):
         keys: dict[str, str] = {}
         for key, meaning in meanings.items():
             if key in edge:
@@ -32,9 +34,8 @@ def link_rows(source: Source, edges: list[Record]) -> list[Row]:
     return rows
 
 
-def _meanings(source: Source, edges: list[Record]) -> dict[str, str]:
+def _meanings(source: Source, edges: list[Record], keys: list[str]) -> dict[str, str]:
     """The field that each key gives. Our own names come first, and so win over synonyms."""
-    keys = dict.fromkeys(key for edge in edges for key in edge)
     meanings: dict[str, str] = {}
     for key in sorted(keys, key=lambda key: key not in _LINK_FIELDS):
         meaning = fields.LINK.find(key)
@@ -56,9 +57,9 @@ def _is_channels(value: Any) -> bool:
     return False
 
 
-def _link_ids(source: Source, edges: list[Record]) -> list[str | None]:
+def _link_ids(source: Source, edges: list[Record], key: str) -> list[str | None]:
     """The ids that the file gives its edges, unless they are mere serial numbers or repeat."""
-    ids = [key_of(edge.find("id")) or None for edge in edges]
+    ids = [key_of(edge.get(key)) or None for edge in edges]
     if None in ids and all(name is None or _SERIAL_ID.fullmatch(name) for name in ids):
         return [None] * len(ids)
     uses = Counter(ids)

@@ -93,9 +93,13 @@ def _merge_repeats(source: Source, graph: Graph, multigraph: bool | None) -> Non
     kept: dict[object, Edge] = {}
     repeated = []
     for position, edge in enumerate(graph.edges):
+        key = edge.attributes.get("key")
+        if key is None and multigraph is not False:
+            kept[position] = edge
+            continue
         pair = key_of(edge.source), key_of(edge.target)
-        key = key_of(edge.attributes.get("key")) or position
-        identity = pair if edge.directed else frozenset(pair), None if multigraph is False else key
+        number = "" if multigraph is False else key_of(key)
+        identity = pair if edge.directed else frozenset(pair), number
         if (first := kept.setdefault(identity, edge)) is not edge:
             first.attributes.update(edge.attributes)
             first.attributes.taken.update(edge.attributes.taken)
