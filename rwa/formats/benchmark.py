@@ -15,6 +15,7 @@ from pathlib import Path
 from rwa.formats.arcs import pair_arcs
 from rwa.formats.draft import Draft, Part, Row
 from rwa.formats.source import Source
+from rwa.formats.tables.cells import is_count
 from rwa.model.names import shown
 from rwa.model.validate import size_fault
 
@@ -33,7 +34,7 @@ class _Lines:
 
     def counts(self) -> list[int]:
         line, words = self.rest.pop()
-        if not all(map(_is_count, words)):
+        if not all(map(is_count, words)):
             raise self.source.fatal(f"expected whole numbers, not {shown(' '.join(words))}", line)
         return [int(word) for word in words]
 
@@ -49,10 +50,6 @@ class _Lines:
                 raise self.source.fatal(cause, line)
             rows.append(Row({"source": words[0], "target": words[1]}, line))
         return rows
-
-
-def _is_count(word: str) -> bool:
-    return word.isdecimal() and len(word) < 18
 
 
 def _is_instance(lines: _Lines, wanted: Part | None) -> bool:
@@ -73,10 +70,10 @@ def _is_instance(lines: _Lines, wanted: Part | None) -> bool:
 
 def _counts_arcs(head: list[str], body: list[list[str]]) -> bool:
     """Whether two numbers are the counts of nodes and arcs, and not a first edge."""
-    if not all(map(_is_count, head)):
+    if not all(map(is_count, head)):
         return False
     nodes, arcs = map(int, head)
-    ids = {int(word) for words in body for word in words if _is_count(word)}
+    ids = {int(word) for words in body for word in words if is_count(word)}
     if not ids or nodes < max(ids) + (0 in ids):
         return False
     return arcs == len(body) or (arcs > max(ids) and arcs >= nodes)

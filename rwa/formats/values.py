@@ -23,6 +23,7 @@ _FLAGS = {
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
 }
 _NAN = re.compile(r"[+-]?\.?nan(?: ?km| ?m)?", re.IGNORECASE)
+_CLEAR = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)  # the same under any marks
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
@@ -67,7 +68,7 @@ def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:
 def number(value: Any, marks: Marks = POINT, units: Mapping[str, float] | None = None) -> Any:
     """A finite float. `units` gives the factor of each unit that may follow it."""
     if isinstance(value, str):
-        if value.isascii() and value.isdigit() and len(value) < 16:
+        if _CLEAR.fullmatch(value):
             return float(value)
         if is_nothing(value):
             return None

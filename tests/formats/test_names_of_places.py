@@ -40,7 +40,7 @@ def test_transit_must_be_true_or_false(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        "demands: [{source: 1, target: 3, via: [east, 'link:2', 'node:2']}]",
+        "demands: [{source: 1, target: 3, via: [east, link:2, 'node:2']}]",
         "demands: [{source: 1, target: 3, via: [East, link: 2, Node: 2]}]",
         "from,to,via\n1,3,EAST > Link: 2 > node:2",
     ],

@@ -1,7 +1,7 @@
 """The wavelength of each row of a table, from columns that must all say the same."""
 
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from rwa.errors import InputError
@@ -18,6 +18,7 @@ _HIGHEST_THZ = 10_000  # a frequency above this is in GHz
 # How far rounding may move a frequency. A tenth of a nanometre is 12.5 GHz.
 _ERROR_THZ = {"frequency_thz": 0.001, "itu_channel": 0.001, "wavelength_nm": 0.007}
 _FINEST_SPACING_GHZ = 1.0
+_remembered = lru_cache(maxsize=1024)  # a table has many rows on few wavelengths
 
 
 class _Reading(NamedTuple):
@@ -26,11 +27,13 @@ class _Reading(NamedTuple):
     thz: dict[str, float]  # by field, the most exact first
 
 
+@_remembered
 def _frequency(cell: str) -> float | None:
     thz = values.number(cell, values.DECIMAL, values.THZ)
     return thz / 1000 if thz and thz > _HIGHEST_THZ else thz
 
 
+@_remembered
 def _itu_channel(cell: str) -> float | None:
     """C21 is 192.1 THz, and H21 is half a channel higher."""
     digits = cell.lower().removeprefix("ch").lstrip("ch").strip()
@@ -119,6 +122,7 @@ def _fits(readings: list[_Reading], grid: Grid) -> bool:
     return all(_is_at(grid, *point) for point in points)
 
 
+@_remembered
 def _is_at(grid: Grid, number: int, key: str, thz: float) -> bool:
     return _on_grid(grid, key, thz) == number or grid.thz(number) == round(thz, 6)
 

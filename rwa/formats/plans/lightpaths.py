@@ -90,6 +90,10 @@ class Routes:
                 raise ValueError("path is missing")
             if not self.topology.nodes:
                 raise ValueError("without a topology, both path and links are needed")
+            if len(entry.get("path", ())) == 1:
+                raise ValueError(
+                    f"path must list the nodes of a route, not {shown(entry['path'][0])}"
+                )
             if entry.get("path"):
                 entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
             else:

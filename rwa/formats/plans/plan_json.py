@@ -118,7 +118,7 @@ def _decoder(hint: Any) -> Callable[[Any], Any]:
     options = get_args(hint)
     if type(None) in options:
         inner = _decoder(options[0])
-        return lambda value: None if value is None else inner(value)
+        return lambda value: None if value is None or value != value else inner(value)  # NaN too
     if get_origin(hint) is tuple:
         item = _decoder(options[0])
         return lambda value: tuple(map(item, _expect(value, isinstance(value, list), "a list")))

@@ -26,6 +26,7 @@ _SPECTRUM = ("wavelength", "channel", *FREQUENCY_FIELDS)
 _LIT = _SPECTRUM, ("path", "links", "source")
 _SIGNS_OF_LIGHT = (*_SPECTRUM, "path", "links")
 _STATUSES = ("new", "existing", "unlisted", "blocked")
+_OUR_HEADINGS = {*map(fields.squeeze, LIGHTPATH_COLUMNS)}
 _Sheet = tuple[Columns, list[Row]]
 
 
@@ -85,7 +86,9 @@ def _sheets(source: Source, tables: list[Table]) -> tuple[list[_Sheet], Grid | N
     found = [columns for table in tables if (columns := _columns(source, table))]
     if not found:
         raise _not_a_plan(source, tables[0])
-    ours = [columns for columns in found if set(LIGHTPATH_COLUMNS) <= set(columns.headings)]
+    ours = [
+        columns for columns in found if {*map(fields.squeeze, columns.headings)} >= _OUR_HEADINGS
+    ]
     for columns in found:
         columns.literal = bool(ours) and (columns in ours or columns.table.name == "Blocked")
     summary = next((table for table in tables if ours and table.name == "Summary"), None)

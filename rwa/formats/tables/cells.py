@@ -8,6 +8,7 @@ from rwa.model.names import shown
 
 UNCOMPUTED = "with no computed result; open the workbook in a spreadsheet program and save it again"
 _LETTERS = 26
+_LONGEST_COUNT = 17  # digits
 _TOTAL = re.compile(r"\W*(?:sum|(?:grand|sub)?-?totals?|.* total)\W*", re.IGNORECASE)
 # Error values as Excel and LibreOffice show them, in English and in the main other languages.
 _ERROR = re.compile(
@@ -67,6 +68,10 @@ def echo(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[+-]?\d[\d.,]*(?:[eE][+-]?\d+)?", cell))
+
+
+def is_count(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) <= _LONGEST_COUNT
 
 
 def is_total(cell: str) -> bool:

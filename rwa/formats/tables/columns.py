@@ -37,7 +37,7 @@ class Columns:
     headings: list[str]
     fields: dict[int, str] = field(default_factory=dict)  # by column
     units: dict[int, str] = field(default_factory=dict)  # by column, where the heading has one
-    literal: bool = False  # text such as #N/A is a name here, and not an error value
+    literal: bool = False  # rwa wrote the table, so text such as #N/A or Total is a name
 
     def has(self, *names: str) -> bool:
         return any(name in self.fields.values() for name in names)
@@ -66,7 +66,7 @@ class Columns:
 
     def _record(self, source: Source, line: int, cells: list[str]) -> dict[str, str] | None:
         used = [(c, name) for c, name in self.fields.items() if c < len(cells) and cells[c]]
-        if what := self._no_record(cells, used):
+        if not self.literal and (what := self._no_record(cells, used)):
             source.notice(f"left out the {what} in {self.table.row_name(line)}")
             return None
         if self.table.separator and any(cells[len(self.headings) :]):
@@ -75,7 +75,7 @@ class Columns:
         found: dict[str, str] = {}
         for column, name in used:
             cell = cells[column]
-            if (cause := flaw(cell)) and not (self.literal and type(cell) is str):
+            if not (self.literal and type(cell) is str) and (cause := flaw(cell)):
                 self.table.fault(source, line, column, f"{shown(self.headings[column])} {cause}")
                 return None
             if type(cell) is not str or column in self.units:

@@ -16,6 +16,10 @@ from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.model.names import shown
 
 _ENDS = ("source",), ("target",)
+_NEEDS = (
+    "a table needs the headings `source` and `target` (or from and to, or A and Z), "
+    "or the same node names along its top and down its side"
+)
 _SHEET_NAMES: dict[Part, str] = {
     "links": "link|edge|span|fib|topolog",
     "demands": "demand|traffic|request|service|circuit",
@@ -53,8 +57,10 @@ def classify(source: Source, tables: list[Table], wanted: Part | None) -> Conten
     for table in others:
         if not found or _named_parts(table):
             _refuse_uncomputed(source, table)
+        if not found or (wanted == "links" and not contents.links and _named_parts(table)):
+            _refuse_missing_end(source, table)
     if not contents.links and not contents.demands:
-        raise source.fatal(*_unrecognised(tables))
+        raise source.fatal(*_unrecognised(tables[0]))
     return contents
 
 
@@ -121,19 +127,17 @@ def _refuse_uncomputed(source: Source, table: Table) -> None:
                 raise source.fatal(f"{table.cell_name(line, column)} {flaw(cell)}", line)
 
 
-def _unrecognised(tables: list[Table]) -> tuple[str, int | None]:
-    """The cause and its line. A table that has one of the two ends is told which it lacks."""
-    needs = (
-        "a table needs the headings `source` and `target` (or from and to, or A and Z), "
-        "or the same node names along its top and down its side"
-    )
-    for table in tables:
-        for (has,), (lacks,) in _ENDS, _ENDS[::-1]:
-            if half := find_columns(table, fields.LINK, (has,)):
-                line, found = table.rows[half.start - 1][0], shown(", ".join(half.headings))
-                return table.placed(f"no `{lacks}` among the headings {found}; {needs}"), line
-    if not tables[0].rows:
+def _refuse_missing_end(source: Source, table: Table) -> None:
+    for (has,), (lacks,) in _ENDS, _ENDS[::-1]:
+        if half := find_columns(table, fields.LINK, (has,)):
+            cause = f"no `{lacks}` among the headings {shown(', '.join(half.headings))}; {_NEEDS}"
+            raise source.fatal(table.placed(cause), table.rows[half.start - 1][0])
+
+
+def _unrecognised(table: Table) -> tuple[str, int]:
+    """The cause and its line."""
+    if not table.rows:
         return "the file is empty", 1
-    line, cells = tables[0].rows[0]
-    start = shown((tables[0].separator or ", ").join(cells))
-    return tables[0].placed(f"the format is not recognised from {start}; {needs}"), line
+    line, cells = table.rows[0]
+    start = shown((table.separator or ", ").join(cells))
+    return table.placed(f"the format is not recognised from {start}; {_NEEDS}"), line

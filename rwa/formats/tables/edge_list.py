@@ -1,18 +1,20 @@
 """Lists with no headings: two nodes a row and perhaps a number, perhaps after counts."""
 
+import re
+from itertools import dropwhile
 from typing import NamedTuple
 
 from rwa.formats import values
 from rwa.formats.draft import Part, Row
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import as_name, flaw, is_number
+from rwa.formats.tables.cells import as_name, flaw, is_count, is_number
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.table import Cells, Table
 from rwa.model.names import counted, shown
 from rwa.model.validate import size_fault
 
 _MOST_COUNTS = 2  # of nodes, then of rows
-_LONGEST_COUNT = 17  # digits
+_FLOAT = re.compile(r"\d{1,15}(?:\.0+|(?:\.\d+)?[eE]\+0\d)")
 
 
 class EdgeList(NamedTuple):
@@ -21,7 +23,7 @@ class EdgeList(NamedTuple):
 
 
 def find_edge_list(source: Source, table: Table, wanted: Part) -> EdgeList | None:
-    rows = [(line, _without_tail(cells)) for line, cells in table.rows]
+    rows = list(dropwhile(_is_title, ((line, _without_tail(cells)) for line, cells in table.rows)))
     widths = sorted(len(cells) for _, cells in rows[-3:] if len(cells) > 1)
     width = widths[len(widths) // 2] if widths else 0
     counts, start = _counts(rows, width)
@@ -31,6 +33,9 @@ def find_edge_list(source: Source, table: Table, wanted: Part) -> EdgeList | Non
     width = _checked_width(source, table, body)
     names = ["source", "target", "km" if wanted == "links" else "amount"][:width]
     source.notice(f"there are no headings, so took the columns as {', '.join(names)}")
+    for line, cells in table.rows[: len(table.rows) - len(rows)]:
+        source.notice(f"left out the title {shown(cells[0])} in {table.row_name(line)}")
+    body = _with_whole_ids(body)
     ends = {as_name(cell) for _, cells in body for cell in cells[:2]}
     nodes = _counted_nodes(source, counts, ends, body, rows[0][0]) if counts else None
     listed = Table(table.name, body, table.separator)
@@ -42,8 +47,16 @@ def _without_tail(cells: list[str]) -> list[str]:
     return cells if cells[-1] else cells[: max(c for c, cell in enumerate(cells) if cell) + 1]
 
 
-def _is_count(cell: str) -> bool:
-    return cell.isdecimal() and len(cell) <= _LONGEST_COUNT
+def _is_title(row: Cells) -> bool:
+    return len(row[1]) == 1 and not is_number(row[1][0])
+
+
+def _with_whole_ids(body: list[Cells]) -> list[Cells]:
+    """Programs that save an array write node 1 as 1.0 or 1.0e+00."""
+    ends = (cell for _, cells in body for cell in cells[:2])
+    if not all(_FLOAT.fullmatch(cell) and float(cell).is_integer() for cell in ends):
+        return body
+    return [(n, [*(f"{float(cell):.0f}" for cell in cells[:2]), *cells[2:]]) for n, cells in body]
 
 
 def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:
@@ -51,7 +64,7 @@ def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:
     counts: list[int] = []
     for start, (_, cells) in enumerate(rows):
         fits = len(cells) < width and len(counts) + len(cells) <= _MOST_COUNTS
-        if not (fits and all(map(_is_count, cells))):
+        if not (fits and all(map(is_count, cells))):
             return counts, start
         counts += map(int, cells)
     return counts, len(rows)
@@ -87,7 +100,7 @@ def _counted_nodes(
         nodes = None
     elif cause := size_fault(nodes=counts[0]):
         raise source.fatal(cause, line)
-    elif all(map(_is_count, ends)) and ends & {"0", "1"}:
+    elif all(map(is_count, ends)) and ends & {"0", "1"}:
         base = int("0" not in ends)
         nodes = [Row({"id": str(base + index)}, line) for index in range(counts[0])]
     elif counts[0] == len(ends):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rwa.formats import values
 from rwa.formats.draft import Row
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import as_amount, as_name, echo, flaw, is_number, is_total
+from rwa.formats.tables.cells import as_amount, as_name, echo, flaw, is_count, is_number, is_total
 from rwa.formats.tables.table import HEADING_ROWS, Cells, Table
 from rwa.model.names import fold, shown, some
 
@@ -82,16 +82,23 @@ def _are_labels(top: list[str], below: list[list[str]], side: int) -> bool:
     needed = 1 if side < len(top) and not top[side] and len(targets) > 1 else 2
     if common < needed or 2 * common < max(len(targets), len(sources)) or is_number(top[side]):
         return False
-    if all(map(is_number, labels)) and _is_bare([top, *below], side) and not _rise(labels):
+    if all(map(is_number, labels)) and not _are_ids(labels, sources, [top, *below], side):
         return False
     body = [cell for row in below for cell in row[side + 1 :] if cell and not echo(cell)]
     return 4 * sum(_key(cell) in sources and not is_number(cell) for cell in body) <= len(body)
 
 
-def _rise(labels: list[str]) -> bool:
-    """Whether numbers look like the ids of nodes, and not like a first row of values."""
-    whole = [int(label) for label in labels if label.isdecimal() and len(label) < 18]
-    return len(whole) == len(labels) and whole == sorted(set(whole))
+def _are_ids(labels: list[str], sources: set[str], rows: list[list[str]], side: int) -> bool:
+    """Whether numbers along the top are the ids of nodes, and not a first row of values."""
+    if len(sources.intersection(labels)) == 1:
+        ids = _whole_numbers(sorted(sources.union(labels)))
+        return bool(ids) and max(ids) - min(ids) < len(ids)
+    ids = _whole_numbers(labels)
+    return (bool(ids) and ids == sorted(set(ids))) or not _is_bare(rows, side)
+
+
+def _whole_numbers(labels: list[str]) -> list[int]:
+    return list(map(int, labels)) if all(map(is_count, labels)) else []
 
 
 def find_bare_matrix(table: Table) -> Matrix | None:

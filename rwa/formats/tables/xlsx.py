@@ -12,7 +12,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
 
 from rwa import limits
 from rwa.formats.source import Source
@@ -89,8 +89,9 @@ class _Parser(WorkSheetParser):
         return sheet
 
     def parse_cell(self, element: Any) -> tuple[int, str]:
+        text = _take_plain_text(element)
         cell = super().parse_cell(element)
-        value, column = cell["value"], cell["column"]
+        value, column = text or cell["value"], cell["column"]
         if (formula := element.find(FORMULA_TAG)) is not None:
             absent = value is None and element.get("t") != "str"
             if absent or (self.never_computed and value in (None, 0, "0") and value is not False):
@@ -109,6 +110,15 @@ class _Parser(WorkSheetParser):
             except IndexError:  # some programs write no styles
                 self.formats[style] = "General"
         return self.formats[style]
+
+
+def _take_plain_text(element: Any) -> str | None:
+    """Remove and return a cell's own unformatted text, which openpyxl is slow to read."""
+    inline = element.find(INLINE_STRING)
+    if inline is None or len(inline) != 1 or len(inline[0]):
+        return None
+    element.remove(inline)
+    return inline[0].text
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:

@@ -88,6 +88,7 @@ def test_columns_that_disagree(read, headings, cells, parts):
         ("path,channel,direction\nA > B,1,up", ":2: direction must be all duplex or all simplex"),
         ("path,channel\nA > B,C21", ":2: wavelength must be a number, not 'C21'; frequencies"),
         ("path,channel,circuit\nA > B,1,#REF!", ":2: 'circuit' holds the error value '#REF!'"),
+        ("path,channel\nA to B,1", ":2: path must list the nodes of a route, not 'A to B'"),
         ("links,channel,from,to\nab,1,A,C", ":2: to 'C' disagrees with links 'ab'"),
     ],
 )
@@ -113,6 +114,7 @@ def test_our_table_names_its_grid_and_shows_an_edit(tmp_path, read, caplog):
     save_plan(plan, path := tmp_path / "plan.csv", spacing_ghz=100, first_thz=192.1)
     load_plan(path)
     assert "another grid (--first-frequency 192.1 --spacing 100)" in caplog.text
+    assert wavelengths(read(path.read_text().upper())) == [1, 2, 3]
     edited = path.read_text().replace("A,B,3,", "A,B,7,")
     assert "lit:4: wavelength '7'" in refusal(read, edited)
 
@@ -140,3 +142,10 @@ def test_json_plans_give_lines_and_name_unknown_keys(read, caplog):
     assert not caplog.text
     read(text.replace('"unit": 2', '"unit": 2, "colour": "red"'))
     assert "not used: lightpaths.colour" in caplog.text
+
+
+def test_nan_is_an_unknown_length_in_plans(read):
+    plan = read("path,wavelength,km\nA > B,1,NaN")
+    assert plan.lightpaths[0].km == 100
+    unknown = read(plan_to_json(plan).replace("100.0", "NaN"))
+    assert (unknown.lightpaths[0].km, unknown.summary.total_km) == (None, None)
