@@ -64,7 +64,7 @@ def _is_instance(lines: _Lines, wanted: Part | None) -> bool:
     if len(head) == 2:
         return suffix == ".net" or _counts_arcs(head, body)
     if len(head) == 1:
-        return suffix == ".trf" or wanted != "links"
+        return suffix == ".trf" or (wanted != "links" and not (body and head == ["0"]))
     return bool(body)
 
 

@@ -88,6 +88,11 @@ def settle_wavelengths(
             f"numbered the frequencies from {grid.first_thz:g} THz in steps of "
             f"{grid.spacing_ghz:g} GHz; --first-frequency and --spacing set another grid"
         )
+    if not columns.literal and readings and all(map(_is_like_nanometres, readings)):
+        draft.source.notice(
+            f"took {shown(columns.heading('wavelength'))} as numbers that count from 1; if they "
+            "are nanometres, give their decimals under the heading wavelength_nm"
+        )
     for reading in readings:
         try:
             number = _wavelength(columns, reading, grid, fitted)
@@ -95,6 +100,10 @@ def settle_wavelengths(
             draft.report(reading.row, [error.args])
             number = 1  # stands in, so that the fault is reported once
         reading.row.fields["wavelength"] = number
+
+
+def _is_like_nanometres(reading: _Reading) -> bool:
+    return not reading.thz and _FIBRE_NM[0] <= (reading.number or 0) <= _FIBRE_NM[1]
 
 
 def _read(draft: Draft, row: Row) -> _Reading:

@@ -53,10 +53,11 @@ def _is_title(row: Cells) -> bool:
 
 def _with_whole_ids(body: list[Cells]) -> list[Cells]:
     """Programs that save an array write node 1 as 1.0 or 1.0e+00."""
-    ends = (cell for _, cells in body for cell in cells[:2])
-    if not all(_FLOAT.fullmatch(cell) and float(cell).is_integer() for cell in ends):
+    others = {cell for _, cells in body for cell in cells[:2] if not is_count(cell)}
+    if not others or not all(_FLOAT.fullmatch(c) and float(c).is_integer() for c in others):
         return body
-    return [(n, [*(f"{float(cell):.0f}" for cell in cells[:2]), *cells[2:]]) for n, cells in body]
+    whole = {cell: f"{float(cell):.0f}" for cell in others}
+    return [(line, [*(whole.get(c, c) for c in cells[:2]), *cells[2:]]) for line, cells in body]
 
 
 def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:

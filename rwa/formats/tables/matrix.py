@@ -11,7 +11,7 @@ from rwa.formats.tables.table import HEADING_ROWS, Cells, Table
 from rwa.model.names import fold, shown, some
 
 _INFINITE = ("inf", "+inf", "infinity", "\u221e")
-_WIDEST_LIST = 3  # a square of numbers this small may be a list of links or demands
+WIDEST_LIST = 3  # a square of numbers this small may be a list of links or demands
 
 
 class Matrix(NamedTuple):
@@ -102,10 +102,10 @@ def _whole_numbers(labels: list[str]) -> list[int]:
 
 
 def find_bare_matrix(table: Table) -> Matrix | None:
-    """A square of numbers, perhaps under a title or under its size."""
+    """A square of numbers or its lower triangle, perhaps under a title or under its size."""
     for start, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
         size = len(table.rows) - start
-        if 1 < size <= len(cells) + 1:
+        if size > 1 and (size <= len(cells) + 1 or size == len(table.rows[-1][1])):
             rows = [row for _, row in table.rows[start:]]
             first = min(next(c for c, cell in enumerate(row) if cell) for row in rows)
             if _is_bare(rows, first):
@@ -122,7 +122,7 @@ def _is_bare(rows: list[list[str]], first: int) -> bool:
         return False
     diagonal = all(is_blank(row[index]) for index, row in enumerate(square))
     filled = (is_number(c) or is_blank(c) or flaw(c) for row in square for c in row)
-    return (diagonal or (size > _WIDEST_LIST and bool(square[0][-1]))) and all(filled)
+    return (diagonal or (size > WIDEST_LIST and bool(square[0][-1]))) and all(filled)
 
 
 def axes_in_order(matrix: Matrix, names: list[str]) -> Axes:

@@ -8,15 +8,17 @@ from rwa.formats.draft import Draft, Part, Row
 from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.link_pairs import paired
 from rwa.formats.tables.matrix import (
+    WIDEST_LIST,
     Axes,
     Matrix,
     axes_in_order,
     entries,
+    is_blank,
     is_non_finite,
     labelled_axes,
 )
 from rwa.model import Topology
-from rwa.model.names import counted, fold, some
+from rwa.model.names import counted, fold, shown, some
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -63,6 +65,8 @@ def _is_distance(matrix: Matrix) -> bool:
 def add_distances(draft: Draft, matrix: Matrix) -> None:
     source, notices = draft.source, list[str]()
     source.unused.take_table(matrix.table.name)
+    if not matrix.top:
+        _refuse_doubtful_square(draft, matrix)
     axes = labelled_axes(source, matrix, notices) if matrix.top else _numbered(matrix, notices)
     draft.marks = matrix.table.marks(matrix.values())
     draft.nodes = _nodes(axes, notices)
@@ -82,6 +86,19 @@ def add_distances(draft: Draft, matrix: Matrix) -> None:
 
 def _is_one(value: str) -> bool:
     return bool(re.fullmatch(r"1(?:\.0*(?:e\+0+)?)?", value))
+
+
+def _refuse_doubtful_square(draft: Draft, matrix: Matrix) -> None:
+    """A square of numbers may also be a wide list, or have numbers as its labels."""
+    rows = [(line, cells[matrix.first :]) for line, cells in matrix.body]
+    for index, (line, cells) in enumerate(rows):
+        if not is_blank(own := "".join(cells[index : index + 1])):
+            cause = f"a matrix of distances has 0 on its diagonal, not {shown(own)}"
+            raise draft.source.fatal(f"{cause}; if this is a list of links, give it headings", line)
+    labels = list(map(str, range(len(rows))))
+    if len(rows) > WIDEST_LIST and rows[0][1] == labels == ["".join(c[:1]) for _, c in rows]:
+        cause = "the first row and column may be labels or distances; if labels, write km for the 0"
+        raise draft.source.fatal(f"{cause} in the corner, and otherwise add labels", rows[0][0])
 
 
 def _numbered(matrix: Matrix, notices: list[str]) -> Axes:

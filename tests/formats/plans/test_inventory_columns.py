@@ -149,3 +149,8 @@ def test_nan_is_an_unknown_length_in_plans(read):
     assert plan.lightpaths[0].km == 100
     unknown = read(plan_to_json(plan).replace("100.0", "NaN"))
     assert (unknown.lightpaths[0].km, unknown.summary.total_km) == (None, None)
+
+
+def test_whole_nanometres_get_a_notice(read, caplog):
+    assert wavelengths(read("path,lambda\nA > B,1550")) == [1550]
+    assert "took 'lambda' as numbers that count from 1" in caplog.text
