@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     )
     from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
     from rwa.monitor import Monitor
-    from rwa.planning.api import disjoint_paths, plan
+    from rwa.solver.api import disjoint_paths, plan
     from rwa.studies.batch import batch_study
     from rwa.studies.capacity import capacity_study
     from rwa.studies.failures import failure_study
@@ -46,7 +46,7 @@ _HOMES = {
     ],
     "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
     "rwa.monitor": ["Monitor"],
-    "rwa.planning.api": ["disjoint_paths", "plan"],
+    "rwa.solver.api": ["disjoint_paths", "plan"],
     "rwa.studies.batch": ["batch_study"],
     "rwa.studies.capacity": ["capacity_study"],
     "rwa.studies.failures": ["failure_study"],

@@ -63,7 +63,7 @@ def edp(
         topology_file, requests, direction=direction, line_rate=line_rate
     )
     with monitored() as monitor:
-        from rwa.planning import api
+        from rwa.solver import api
 
         result = api.disjoint_paths(
             topology,

@@ -49,7 +49,7 @@ def plan(
     grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
     lit = load_plan(existing, topology, demands, **grid) if existing else None
     with monitored() as monitor:
-        from rwa.planning import api
+        from rwa.solver import api
 
         result = api.plan(
             topology,

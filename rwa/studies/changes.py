@@ -39,7 +39,7 @@ def checked_plan(
     topology: Topology, demands: Demands, jobs: int | None = 1, **options: Any
 ) -> Plan:
     """A plan that has passed the independent check. Studies plan side by side, on a thread each."""
-    from rwa.planning.api import plan
+    from rwa.solver.api import plan
 
     made = plan(topology, demands, jobs=jobs, **options)
     if faults := examine(topology, demands, made, existing=options.get("existing", ())).faults:

@@ -136,7 +136,7 @@ def open_workers(
 def _local(monitor: Monitor, jobs: int | None, isolated: bool) -> Workers:
     from loky import cpu_count
 
-    from rwa.planning.api import warm_up
+    from rwa.solver.api import warm_up
 
     jobs = jobs or cpu_count()
     if jobs == 1 and not isolated:

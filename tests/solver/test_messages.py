@@ -7,9 +7,9 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from rwa.edp.messages import NEVER
-from rwa.edp.minsum import MinSum, Requests, Schedule
-from rwa.routing.graph import build_graph
+from rwa.solver.core.network import build_graph
+from rwa.solver.minsum.messages import NEVER
+from rwa.solver.minsum.run import MinSum, Requests, Schedule
 
 ARRIVES, LEAVES = 0, 1
 

@@ -7,13 +7,13 @@ import exact
 import pytest
 import yaml
 from random_problems import random_problem
+from rwa.planning.inputs.problem import build_problem
 
 import rwa
 from rwa.formats import demands_to_yaml, plan_to_json, topology_to_yaml
-from rwa.planning.clock import Clock
-from rwa.planning.inputs.problem import build_problem
-from rwa.routing.integer_route import integer_route
-from rwa.routing.router import Query
+from rwa.solver.budget import Clock
+from rwa.solver.routing.integer_route import integer_route
+from rwa.solver.routing.router import Query
 
 METHODS = ["mp", "greedy", "first-fit"]
 

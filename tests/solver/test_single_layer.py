@@ -10,8 +10,8 @@ import pytest
 
 import rwa
 from rwa.edp import messages
-from rwa.edp.minsum import MinSum, Requests, Schedule
-from rwa.routing.graph import build_graph
+from rwa.solver.core.network import build_graph
+from rwa.solver.minsum.run import MinSum, Requests, Schedule
 
 
 def random_tree(seed):

@@ -1,1 +1,0 @@
-"""Many layers: prices, the layer loop, the bound and refinement."""

@@ -1,1 +1,0 @@
-"""From the model to the solver's terms: tasks, rules, free wavelengths and first routes."""

@@ -1,1 +1,0 @@
-"""`rwa edp`: one wavelength, solved as well as it can be."""

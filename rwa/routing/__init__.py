@@ -1,1 +1,0 @@
-"""One route, or one pair of routes: the graph as arrays, the rules, and the searches."""

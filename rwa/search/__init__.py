@@ -1,1 +1,0 @@
-"""Improving placed lightpaths: ejection search to fit more in, and shortening."""

@@ -1,0 +1,86 @@
+"""When to stop, where progress goes, and the threads that share the work."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field, replace
+from threading import Event, Lock
+
+from rwa.monitor import Monitor
+from rwa.solver.params import TimeParams
+
+
+@dataclass(frozen=True)
+class Budget:
+    monitor: Monitor
+    deadline: float = math.inf  # on `time.monotonic`
+    effort: float = 1.0  # multiplies every counted amount of work
+    jobs: int = 1  # threads
+    done: Event = field(default_factory=Event)  # another thread has made this work needless
+    quiet: bool = False
+    reserve: float = 0.0  # seconds for shortening, which were taken off the deadline
+
+    @property
+    def timed(self) -> bool:
+        return self.deadline < math.inf
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def running(self) -> bool:
+        return self.seconds_left > 0 and not (self.monitor.stop.is_set() or self.done.is_set())
+
+    def progress(self, stage: str, done: float, total: float, note: str = "") -> None:
+        if not self.quiet:
+            self.monitor.progress(stage, done, total, note)
+
+    def reserving(self, lightpaths: int, size: int, params: TimeParams) -> "Budget":
+        """This budget, stopping early enough to shorten, prove, check and write the plan."""
+        shortening = min(params.shortening * self.seconds_left, params.most_shortening)
+        shortening += params.shortening_a_lightpath * lightpaths
+        finishing = params.finishing_a_lightpath * lightpaths
+        finishing += min(params.proving_a_size * size, params.most_proving)
+        return replace(self, deadline=self.deadline - shortening - finishing, reserve=shortening)
+
+    def in_reserve(self) -> "Budget":
+        """This budget, with the time that was kept back for shortening."""
+        return replace(self, deadline=self.deadline + self.reserve, reserve=0.0)
+
+    def at_most(self, share: float) -> "Budget":
+        """This budget, with only a share of the time that is left."""
+        deadline = time.monotonic() + (share * self.seconds_left if share else 0)
+        return replace(self, deadline=deadline)
+
+    def silenced(self) -> "Budget":
+        return replace(self, quiet=True)
+
+    def run_rounds(self, play: Callable[[int], bool], numbers: Iterable[int]) -> None:
+        """Play rounds in order on the threads, until one returns true or the budget runs out.
+
+        Kernels release the GIL. A round that has started is played out, unless it watches `done`.
+        """
+        pending, lock = iter(numbers), Lock()
+
+        def work() -> None:
+            nonlocal pending
+            while self.running():
+                with lock:
+                    number = next(pending, None)
+                if number is None:
+                    return
+                if play(number):
+                    with lock:
+                        pending = iter(())
+
+        if self.jobs == 1:
+            return work()
+        with ThreadPoolExecutor(self.jobs) as pool:
+            futures = [pool.submit(work) for _ in range(self.jobs)]
+            try:
+                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                    future.result()
+            except BaseException:
+                self.done.set()
+                raise

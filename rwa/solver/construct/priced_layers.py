@@ -1,0 +1,70 @@
+"""Message-passing layers, priced by the congestion of the demand that is still to come."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from rwa.solver.construct.construction import Construction, construct
+from rwa.solver.construct.layer_loop import LayerLoop, Tallies
+from rwa.solver.construct.layer_prices import LayerPricer
+from rwa.solver.core.instance import Context
+from rwa.solver.core.solution import Solution
+from rwa.solver.kernels.jit import Array
+from rwa.solver.params import MinSumParams
+
+
+def priced_layers(context: Context, variant: int, horizon: int | None) -> Construction:
+    """Layers for demand that is expected to need `horizon` of them.
+
+    With no horizon, capacity is short, and the aim is to place the most units.
+    """
+    params, runs = context.params.construction, context.instance.layers.run
+    own = params.variants[variant % len(params.variants)]
+    if context.hurried:
+        own = replace(own, passes=1, min_sum=own.min_sum.hurried(params.hurried_gear))
+    several_fibres = context.instance.spectrum.fibres.max(initial=0) > 1
+
+    def build(solution: Solution, waiting: Array) -> Tallies:
+        loop = LayerLoop(context, solution, waiting)
+        builder, pricer = loop.builder, LayerPricer(context, loop, own, horizon)
+        pace = _Pace(context, own.min_sum)
+        for layer in loop:
+            min_sum, best = pace.next(max((horizon or len(runs)) - layer, 1)), 0
+            while True:  # a round for each fibre
+                offer, distance = pricer.offer(layer, reprice=min_sum is not None)
+                if min_sum is None or not len(offer.batches):
+                    break
+                placed = builder.pass_messages(offer, min_sum, lambda _: context.budget.running())
+                best = max(best, placed)
+                worth_more = placed > params.worth_a_round * best and loop.backlog.waiting.any()
+                if not (several_fibres and worth_more):
+                    break
+            order = np.argsort(-distance, kind="stable")
+            builder.fill(offer.price, offer.batches[order], params.detour * distance[order])
+            last_of_run = layer + 1 == len(runs) or runs[layer + 1] != runs[layer]
+            if horizon and (last_of_run or not builder.tally.placed):
+                builder.fill(offer.price, np.flatnonzero(loop.backlog.waiting))
+        return loop.tallies
+
+    return construct(context, build, by_priority=horizon is None)
+
+
+class _Pace:
+    """Under a time limit, speeds up reinforcement so that every layer gets its turn."""
+
+    def __init__(self, context: Context, slowest: MinSumParams) -> None:
+        self.budget, self.params = context.budget, context.params.construction
+        self.slowest, self.gear, self.last = slowest, 0, math.inf
+
+    def next(self, layers_left: int) -> MinSumParams | None:
+        """How to run the next layer, or None if there is only time to fill it."""
+        now, gears = time.monotonic(), self.params.gears
+        behind = (
+            self.params.pace_margin * (now - self.last) * layers_left > self.budget.seconds_left
+        )
+        self.gear, self.last = min(max(self.gear + (1 if behind else -1), 0), gears), now
+        if self.gear == gears or not self.budget.running():
+            return None
+        return self.slowest.hurried(self.gear)

@@ -1,0 +1,87 @@
+"""The one account of what lightpaths leave free: whether one fits, placing it, releasing it.
+
+Kernels work on `Occupancy.free`, or on a cache of it, through `fits` and `occupy`.
+"""
+
+import numpy as np
+
+from rwa.solver.core.instance import Instance
+from rwa.solver.core.network import Network
+from rwa.solver.core.solution import UNPLACED, Solution, counting
+from rwa.solver.kernels.jit import Array, inline, kernel
+
+
+class Occupancy:
+    """The free capacity on some of the layers, its *rows*, kept in step with a solution."""
+
+    def __init__(
+        self, instance: Instance, solution: Solution, layers: Array, seated: bool = True
+    ) -> None:
+        """Unless `seated`, the solution is not yet taken from what is free."""
+        self.network, self.solution = instance.network, solution
+        self.layers, self.free = layers, instance.layers.free(layers)  # [row], [row, resource]
+        self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)
+        self._row[layers] = np.arange(len(layers))
+        owner, arc = solution.steps(np.flatnonzero((self._row[solution.layer] >= 0) & seated))
+        width = solution.width[owner]
+        rows = self._row[np.repeat(solution.layer[owner], width) + counting(width)]
+        cells = (
+            rows * np.int64(self.network.resources) + self.network.resource[np.repeat(arc, width)]
+        )
+        taken = np.bincount(cells, minlength=self.free.size).reshape(self.free.shape)
+        self.free -= taken.astype(np.int16)
+
+    def fits(self, lightpath: int, layer: int, route: Array) -> bool:
+        return bool((self.free[self._cells(lightpath, layer, route)] > 0).all())
+
+    def lowest_fit(self, lightpath: int, route: Array) -> int:
+        """The first row on which a route is free, or -1."""
+        return _lowest_fit(self.network, self.free, int(self.solution.width[lightpath]), route)
+
+    def place(self, lightpath: int, layer: int, route: Array) -> None:
+        self.solution.put(lightpath, layer, route)
+        self.free[self._cells(lightpath, layer, route)] -= 1
+
+    def release(self, lightpath: int) -> None:
+        layer, route = self.solution.layer[lightpath], self.solution.route(lightpath)
+        self.free[self._cells(lightpath, layer, route)] += 1
+        self.solution.layer[lightpath] = UNPLACED
+
+    def on_rows(self) -> Solution:
+        """A copy of the solution for a kernel, to which the rows are all the layers there are."""
+        return self.solution.copy()._replace(layer=self._row[self.solution.layer])
+
+    def from_rows(self, solution: Solution) -> Solution:
+        layers = np.append(self.layers, UNPLACED).astype(np.int32)
+        return solution.copy()._replace(layer=layers[solution.layer])
+
+    def _cells(self, lightpath: int, layer: int, route: Array) -> tuple[slice, Array]:
+        row = self._row[layer]
+        return slice(row, row + self.solution.width[lightpath]), self.network.resource[route]
+
+
+@inline
+def fits(network: Network, free: Array, layer: int, width: int, route: Array) -> bool:
+    for covered in range(layer, layer + width):
+        for arc in route:
+            if covered >= len(free) or free[covered, network.resource[arc]] <= 0:
+                return False
+    return True
+
+
+@inline
+def occupy(
+    network: Network, free: Array, solution: Solution, lightpath: int, layer: int, by: int
+) -> None:
+    """Take a lightpath's route from what is free at a layer, or give it back if `by` is -1."""
+    for covered in range(layer, layer + solution.width[lightpath]):
+        for hop in range(solution.hops[lightpath]):
+            free[covered, network.resource[solution.arcs[lightpath, hop]]] -= by
+
+
+@kernel
+def _lowest_fit(network: Network, free: Array, width: int, route: Array) -> int:
+    for layer in range(len(free)):
+        if fits(network, free, layer, width, route):
+            return layer
+    return -1

@@ -1,0 +1,1 @@
+"""A better solution: serving more, compacting and shortening, by ejection search."""

@@ -1,0 +1,149 @@
+"""The cheapest way in for one lightpath, over every route and many wavelengths at once.
+
+It is A* with a vector of costs at each node. A route pays each arc's base price, and the toll of
+each lightpath that it ejects: once, however far it runs along that lightpath.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rwa.solver.core.network import Network
+from rwa.solver.improve.tolls import SHUT, Tolls, link_at_head
+from rwa.solver.kernels.heap import Heap, clear, new_heap, pop, push
+from rwa.solver.kernels.jit import Array, inline, part
+from rwa.solver.kernels.random import below
+from rwa.solver.kernels.simd import WORDS, aligned, load, lowest, minimum, store, where, words
+from rwa.solver.kernels.structs import struct
+
+WINDOW = 16 * WORDS  # the most layers that one scan covers
+START = SHUT - 1  # `came` at the source
+SCANS, WORK = range(2)  # entries of `Scan.counts`
+_WORK_AN_ARC = 4  # besides one for each vector
+
+
+@struct
+class Scan(NamedTuple):
+    network: Network
+    tolls: Tolls
+    base: Array  # [resource] its price
+    target_row: Array  # [node] its row of `to_go`
+    to_go: Array  # [row, node] the base distance to a target
+    cost: Array  # [node, layer in the window]
+    came: Array  # [node, layer in the window] the link, counted at the node, that gave the cost
+    seen: Array  # [node] the scan that last wrote its row
+    window: Array  # [2] the first layer, and how many
+    counts: Array
+    heap: Heap
+
+
+def new_scan(network: Network, tolls: Tolls, base: Array, targets: Array, to_go: Array) -> Scan:
+    width = min(tolls.toll.shape[1], WINDOW)
+    cost, came = (aligned(network.nodes, width, np.uint16, 0) for _ in range(2))
+    rows, seen = (
+        np.searchsorted(targets, np.arange(network.nodes)),
+        np.zeros(network.nodes, np.int64),
+    )
+    window, counts = np.array([0, width]), np.zeros(2, np.int64)
+    return Scan(
+        network, tolls, base, rows, to_go, cost, came, seen, window, counts, new_heap(network.nodes)
+    )
+
+
+@inline
+def slide_window(scan: Scan, random: Array) -> None:
+    """Move the window to a random place, where it does not cover every layer."""
+    tolls = scan.tolls
+    spare = tolls.toll.shape[1] - scan.window[1]
+    start = WORDS * below(random, (spare + scan.window[1]) // WORDS + 1) - scan.window[1] // 2
+    scan.window[0] = min(max(start, 0), spare) // WORDS * WORDS
+
+
+@part
+def scan_routes(
+    scan: Scan, source: int, target: int, forbidden: Array, limit: int, jitter: Array, shift: int
+) -> int:
+    """Return the least cost under `limit`, or `limit`. Layers start at `jitter[0, shift:]`."""
+    network = scan.network
+    scan.counts[SCANS] += 1
+    stamp, row = scan.counts[SCANS], scan.target_row[target]
+    first, width = scan.window[0], scan.window[1]
+    for layer in range(0, width, WORDS):
+        store(scan.cost, source, layer, load(jitter, 0, shift + layer))
+        store(scan.came, source, layer, words(START))
+        store(scan.cost, target, layer, words(SHUT))
+    scan.seen[source] = scan.seen[target] = stamp
+    push(scan.heap, source, 0.0)
+    relaxed = 0
+    while scan.heap.size[0] and scan.heap.keys[0] < limit:
+        least = np.int64(scan.heap.keys[0]) - scan.to_go[row, scan.heap.items[0]]
+        node = pop(scan.heap)
+        for arc in range(network.first[node], network.first[node + 1]):
+            head, base = network.head[arc], scan.base[network.resource[arc]]
+            to_go = scan.to_go[row, head]
+            if forbidden[arc] or head == source or least + base + to_go >= limit:
+                continue
+            if scan.seen[head] != stamp:
+                scan.seen[head] = stamp
+                for layer in range(0, width, WORDS):
+                    store(scan.cost, head, layer, words(SHUT))
+            relaxed += 1
+            estimate = _relax(scan, arc, base, first, width) + to_go
+            if estimate < limit and head == target:
+                limit = estimate
+            elif estimate < limit:
+                push(scan.heap, head, np.float64(estimate))
+    clear(scan.heap)
+    scan.counts[WORK] += relaxed * (_WORK_AN_ARC + width // WORDS)
+    return limit
+
+
+@inline
+def _relax(scan: Scan, arc: int, base: int, first: int, width: int) -> int:
+    """Offer each layer's cost to the arc's head. Return the least that was an improvement."""
+    network, tolls = scan.network, scan.tolls
+    tail, head, link = network.tail[arc], network.head[arc], words(link_at_head(network, arc))
+    cost, came, toll, follows = scan.cost, scan.came, tolls.toll, tolls.follows
+    least = words(SHUT)
+    for layer in range(0, width, WORDS):
+        paid = load(came, tail, layer) == load(follows, arc, first + layer)
+        offer = load(cost, tail, layer) + words(base)
+        offer = where(paid, offer, offer + load(toll, arc, first + layer))
+        better = offer < load(cost, head, layer)
+        store(cost, head, layer, minimum(offer, load(cost, head, layer)))
+        store(came, head, layer, where(better, link, load(came, head, layer)))
+        least = where(better, minimum(least, offer), least)
+    return lowest(least)
+
+
+@inline
+def trace_layer(scan: Scan, target: int, layer: int, route: Array) -> int:
+    """Write the scanned route on a layer of the window. Return its hops, or 0 if too long."""
+    network = scan.network
+    hops, node = 0, target
+    while scan.came[node, layer] != START:
+        if hops == len(route):
+            return 0
+        back = network.first[node] + scan.came[node, layer]
+        route[hops], hops, node = network.reverse[back], hops + 1, network.head[back]
+    for hop in range(hops // 2):
+        route[hop], route[hops - 1 - hop] = route[hops - 1 - hop], route[hop]
+    return hops
+
+
+@part
+def price_route(scan: Scan, route: Array, node: int) -> int:
+    """Write one route's cost on each layer into `scan.cost[node]`, and return the least."""
+    network, tolls = scan.network, scan.tolls
+    least = words(SHUT)
+    for layer in range(0, scan.window[1], WORDS):
+        cost, came, column = words(0), words(START), scan.window[0] + layer
+        for arc in route:
+            cost = cost + words(scan.base[network.resource[arc]])
+            paid = came == load(tolls.follows, arc, column)
+            cost = where(paid, cost, cost + load(tolls.toll, arc, column))
+            came = words(link_at_head(network, arc))
+        store(scan.cost, node, layer, cost)
+        least = minimum(least, cost)
+    scan.counts[WORK] += len(route) * (1 + scan.window[1] // WORDS)
+    return lowest(least)

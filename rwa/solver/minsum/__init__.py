@@ -1,0 +1,1 @@
+"""The paper's method for one layer: messages, matching and reinforcement."""

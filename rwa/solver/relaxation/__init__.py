@@ -1,0 +1,1 @@
+"""Routing with divisible lightpaths, which gives the prices and the bounds."""

@@ -1,0 +1,1 @@
+"""Searches for one route, or one pair of routes."""

@@ -1,0 +1,1 @@
+"""From the model to arrays, and back to a `Plan`."""

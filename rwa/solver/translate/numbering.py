@@ -1,0 +1,56 @@
+"""The way between a topology's names and its network's numbers."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from rwa.model import Lightpath, Link, Node, Topology
+from rwa.solver.core.network import build_network
+from rwa.solver.kernels.jit import Array
+
+
+class Numbering:
+    def __init__(self, topology: Topology, duplex: bool) -> None:
+        self.topology = topology
+        self.node = {node.id: number for number, node in enumerate(topology.nodes)}
+        self.link = {link.id: number for number, link in enumerate(topology.links)}
+        ends = np.array([(self.node[k.source], self.node[k.target]) for k in topology.links])
+        lengths = np.array([k.km if topology.has_km else 1 for k in topology.links])
+        self.network = build_network(len(self.node), ends, lengths, duplex)
+        self.link_arcs = (
+            np.argsort(self.network.link, kind="stable").reshape(-1, 2).astype(np.int32)
+        )
+
+    def arcs_of(self, lightpath: Lightpath) -> Array:
+        both = self.link_arcs[[self.link[name] for name in lightpath.links]]
+        tails = [self.node[name] for name in lightpath.path[:-1]]
+        return np.where(self.network.tail[both[:, 0]] == tails, both[:, 0], both[:, 1])
+
+    def number(self, place: Node | Link) -> int:
+        """A node's number, or the complement of a link's."""
+        return ~self.link[place.id] if isinstance(place, Link) else self.node[place.id]
+
+    def banned_arcs(self, avoided: Sequence[int], source: int) -> Array:
+        """[arc] whether it touches what is avoided, or leaves a node that only ends light."""
+        network = self.network
+        touched = np.isin([~network.link, network.head, network.tail], avoided).any(axis=0)
+        return touched | (np.isin(network.tail, list(self.ends_only)) & (network.tail != source))
+
+    @cached_property
+    def ends_only(self) -> set[int]:
+        """The nodes that a route could pass through, but may not."""
+        barred = (self.node[name] for name in self.topology.ends_only)
+        return {
+            node for node in barred if self.network.first[node + 1] - self.network.first[node] > 1
+        }
+
+    @cached_property
+    def risk_groups(self) -> dict[str, list[int]]:
+        """The arcs in each shared-risk group."""
+        groups = defaultdict(list)
+        for link, arcs in zip(self.topology.links, self.link_arcs.tolist(), strict=True):
+            for name in link.srlg:
+                groups[name].extend(arcs)
+        return dict(groups)
