@@ -6,7 +6,7 @@ from common import ROOT, in_parallel, parser
 
 import rwa
 
-sys.path.insert(0, str(ROOT / "tests" / "solver"))
+sys.path.insert(0, str(ROOT / "tests"))
 import exact
 from random_problems import random_problem
 

@@ -6,7 +6,7 @@ from typing import get_args
 
 from rwa.checking.graph import Graph
 from rwa.checking.inventory import Spare
-from rwa.checking.rules import Rules, risk_zones, route_of, rules_of
+from rwa.checking.rules import DemandRules, risk_zones, route_of, rules_of
 from rwa.checking.search import GaveUp, RouteSearch
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
 
@@ -62,9 +62,9 @@ class _Examiner:
             return ["capacity"]
         rules = rules_of(self.graph, demand)
         ends = rules.source, rules.target
-        steps: list[tuple[Reason, Rules]] = [
+        steps: list[tuple[Reason, DemandRules]] = [
             ("no-path", rules_of(self.graph, Demand("", demand.source, demand.target))),
-            ("route-constraint", Rules(*ends, via=rules.via, banned=rules.banned)),
+            ("route-constraint", DemandRules(*ends, via=rules.via, banned=rules.banned)),
             ("reach", rules.alone()),
             ("no-disjoint-path", rules),
         ]
@@ -85,7 +85,7 @@ class _Examiner:
         rules = rules_of(self.graph, demand).alone(backup=half.role == "working")
         return self._exists(rules.without(link for zone in zones for link in zone))
 
-    def _exists(self, rules: Rules) -> bool | None:
+    def _exists(self, rules: DemandRules) -> bool | None:
         try:
             return self.search.exists(rules)
         except GaveUp:

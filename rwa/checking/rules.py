@@ -14,7 +14,7 @@ Route = tuple[int, ...]  # arcs
 Waypoint = tuple[bool, int]  # whether it is a link, and its number
 
 
-class Rules(NamedTuple):
+class DemandRules(NamedTuple):
     source: int
     target: int
     protection: Protection = "none"
@@ -27,21 +27,21 @@ class Rules(NamedTuple):
     def limited(self) -> bool:
         return self.max_km < math.inf or self.max_hops < math.inf
 
-    def without(self, links: Iterable[int]) -> "Rules":
+    def without(self, links: Iterable[int]) -> "DemandRules":
         return self._replace(banned=self.banned.union(links))
 
-    def alone(self, backup: bool = False) -> "Rules":
+    def alone(self, backup: bool = False) -> "DemandRules":
         """The rules for one path of a unit, whatever its partner does."""
         return self._replace(protection="none", via=() if backup else self.via)
 
 
-def rules_of(graph: Graph, demand: Demand) -> Rules:
+def rules_of(graph: Graph, demand: Demand) -> DemandRules:
     source, target = graph.node[demand.source], graph.node[demand.target]
     closed = [(False, node) for node in graph.ends_only - {source, target}]
     closed += [_waypoint(graph, place) for place in avoided_places(graph.topology, demand)]
     banned = (link for is_link, n in closed for link in ([n] if is_link else graph.links_at[n]))
     via = [_waypoint(graph, place) for place in via_places(graph.topology, demand)]
-    return Rules(
+    return DemandRules(
         source,
         target,
         demand.protection,

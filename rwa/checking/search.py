@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
-from rwa.checking.rules import Route, Rules, Waypoint, risk_zones
+from rwa.checking.rules import DemandRules, Route, Waypoint, risk_zones
 
 _STEPS_PER_DEMAND = 100_000  # labels that the searches may settle for one demand
 _STEPS_PER_PLAN = 1_000_000
@@ -35,7 +35,7 @@ class RouteSearch:
         self._parts = lru_cache(8)(graph.components)
         self._to_go = lru_cache(1024)(self._distances_to)
 
-    def exists(self, rules: Rules) -> bool:
+    def exists(self, rules: DemandRules) -> bool:
         """Whether one unit has an allowed route, or pair. May raise `GaveUp`."""
         part = self._parts(rules.banned)
         if part[rules.source] != part[rules.target]:
@@ -53,7 +53,7 @@ class RouteSearch:
             self._steps = math.inf
         return self._path(rules) is not None
 
-    def _pair(self, rules: Rules) -> float:
+    def _pair(self, rules: DemandRules) -> float:
         """Find each path alone. Where the two share a risk, try each of them without it."""
         start = rules.alone(), rules.alone(backup=True)
         first, second = map(self._path, start)
@@ -75,11 +75,11 @@ class RouteSearch:
                     heappush(queue, (pair[0].cost + pair[1].cost, next(newest), child, pair))
         return math.inf
 
-    def _shared_risk(self, rules: Rules, working: Route, backup: Route) -> frozenset[int]:
+    def _shared_risk(self, rules: DemandRules, working: Route, backup: Route) -> frozenset[int]:
         one, other = (risk_zones(self._graph, rules.protection, r) for r in (working, backup))
         return max((zone for zone in one if zone in other), key=len, default=frozenset())
 
-    def _path(self, rules: Rules) -> Found | None:
+    def _path(self, rules: DemandRules) -> Found | None:
         """A walk through waypoints may cross itself. It is then sought again, with that barred."""
         once: dict[int, int] = {}  # a bit for each node that may be entered only once
         while found := self._walk(rules, once):
@@ -89,7 +89,7 @@ class RouteSearch:
             once[node] = 1 << len(once)
         return found
 
-    def _walk(self, rules: Rules, once: dict[int, int]) -> Found | None:
+    def _walk(self, rules: DemandRules, once: dict[int, int]) -> Found | None:
         """Label setting. A label's stage is the number of waypoints that it has passed."""
         graph, source, target, via = self._graph, rules.source, rules.target, rules.via
         cost_left, km_left, hops_left = (self._to_go(by, target) for by in ("cost", "km", "hops"))

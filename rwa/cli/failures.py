@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _ROWS = 8
 
 
-class Part(StrEnum):
+class FailingPart(StrEnum):
     LINK = "link"
     SRLG = "srlg"
     NODE = "node"
@@ -32,7 +32,7 @@ def failures(
     ] = None,
     existing: options.Existing = None,
     kinds: Annotated[
-        list[Part] | None,
+        list[FailingPart] | None,
         typer.Option(
             "--kind", case_sensitive=False, help="What fails. Repeatable.  [default: all]"
         ),
@@ -72,7 +72,7 @@ def failures(
             demands.with_max_km(max_km),
             plan,
             existing=load_plan(existing, topology, demands) if existing else (),
-            kinds=[cast("Kind", kind.value) for kind in kinds or Part],
+            kinds=[cast("Kind", kind.value) for kind in kinds or FailingPart],
             seed=seed,
             jobs=jobs,
             monitor=monitor,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from rwa.report.findings import Findings, Table
+from rwa.report.findings import Findings, FindingsTable
 from rwa.report.text import counted
 from rwa.studies.outcomes import BatchStudy, Comparison, Statistic
 
@@ -54,7 +54,7 @@ def short_comparison(study: BatchStudy) -> list[Comparison]:
     return entries
 
 
-def _comparison(entries: list[Comparison]) -> Table:
+def _comparison(entries: list[Comparison]) -> FindingsTable:
     keys = varied_keys([entry.settings for entry in entries]) or ["topology"]
     rows = [
         (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry))
@@ -64,7 +64,7 @@ def _comparison(entries: list[Comparison]) -> Table:
     if any(entry.runs > 1 for entry in entries):
         note = f"Mean ± standard deviation over seeds. {note}"
     columns = (*map(heading, keys), "Wavelengths", "Bound", "Blocked %", "Optimal")
-    return Table("Comparison", columns, rows, text=len(keys), note=note)
+    return FindingsTable("Comparison", columns, rows, text=len(keys), note=note)
 
 
 def _figures(entry: Comparison) -> tuple[str, ...]:
@@ -82,7 +82,7 @@ def _figures(entry: Comparison) -> tuple[str, ...]:
     )
 
 
-def _errors(study: BatchStudy) -> Table:
+def _errors(study: BatchStudy) -> FindingsTable:
     counts = Counter(outcome.error or "" for outcome in study.failed)
     rows = [(error, f"{count:,}") for error, count in counts.items()]
-    return Table("Failed runs", ("Error", "Runs"), rows)
+    return FindingsTable("Failed runs", ("Error", "Runs"), rows)

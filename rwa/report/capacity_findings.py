@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rwa.report.findings import Findings, Table, titled
+from rwa.report.findings import Findings, FindingsTable, titled
 from rwa.report.text import counted
 from rwa.studies.capacity import CapacityStudy
 
@@ -51,7 +51,7 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
         )
 
 
-def _curve(study: CapacityStudy) -> Table:
+def _curve(study: CapacityStudy) -> FindingsTable:
     rows = [
         (
             times(point.scale),
@@ -64,19 +64,19 @@ def _curve(study: CapacityStudy) -> Table:
     ]
     columns = ("Scale", "Target", "Requests", "Wavelengths", "Blocked", "At least", "Blocking")
     note = "Each demand is scaled and rounded up, so small demands grow in jumps."
-    return Table("Blocking against load", columns, rows, text=2, note=note)
+    return FindingsTable("Blocking against load", columns, rows, text=2, note=note)
 
 
-def _bottlenecks(study: CapacityStudy) -> Table:
+def _bottlenecks(study: CapacityStudy) -> FindingsTable:
     rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in study.bottlenecks]
     if any(link.proved for link in study.bottlenecks):
         note = "The proof of blocking rests on these links: rerouting cannot relieve them all."
     else:
         note = "These are the tightest links in the first plan that missed the target."
-    return Table("Links that run out", ("Link", "Lit", "Of"), rows, note=note)
+    return FindingsTable("Links that run out", ("Link", "Lit", "Of"), rows, note=note)
 
 
-def _upgrades(study: CapacityStudy) -> Table:
+def _upgrades(study: CapacityStudy) -> FindingsTable:
     rows = [
         (
             f"{number}. {upgrade.link}",
@@ -93,4 +93,4 @@ def _upgrades(study: CapacityStudy) -> Table:
         "Blocked: before and after, at the first scale that missed the target before."
     )
     columns = ("Add a fibre on", "km", "Scale", "Gain", "Requests", "Blocked")
-    return Table("Best next fibres", columns, rows, note=note)
+    return FindingsTable("Best next fibres", columns, rows, note=note)

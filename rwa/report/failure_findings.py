@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rwa.report.findings import Findings, Table, titled
+from rwa.report.findings import Findings, FindingsTable, titled
 from rwa.report.text import counted
 from rwa.studies.failures import Failure, FailureStudy, Kind
 
@@ -40,7 +40,7 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
         yield f"Not counted: {counted(blocked, 'request')} blocked before any failure."
 
 
-def _table(kind: Kind, failures: list[Failure]) -> Table:
+def _table(kind: Kind, failures: list[Failure]) -> FindingsTable:
     columns = {"Hit": "hit", "Saved": "saved", "Restorable": "restorable", "Lost": "lost"}
     note = "Hit = saved by a backup + restorable in spare capacity + lost."
     if kind == "node":
@@ -52,6 +52,6 @@ def _table(kind: Kind, failures: list[Failure]) -> Table:
     if any(failure.backups_hit for failure in failures):
         columns["Backups cut"] = "backups_hit"
     rows = [(f.id, *(f"{getattr(f, name):,}" for name in columns.values())) for f in failures]
-    return Table(
+    return FindingsTable(
         f"{heading(kind)} failures, worst first", (heading(kind), *columns), rows, note=note
     )

@@ -13,7 +13,7 @@ class Tile(NamedTuple):
     tone: Literal["", "good", "bad"] = ""
 
 
-class Table(NamedTuple):
+class FindingsTable(NamedTuple):
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -26,7 +26,7 @@ class Findings(NamedTuple):
 
     title: str
     sentences: Sequence[str]
-    tables: Sequence[Table]
+    tables: Sequence[FindingsTable]
 
 
 def titled(subject: str, network: str) -> str:

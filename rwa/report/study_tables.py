@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.console import RenderableType
 from rich.text import Text
 
-from rwa.report.findings import Findings, Table
+from rwa.report.findings import Findings, FindingsTable
 from rwa.report.plan_tables import text_table
 from rwa.report.text import printable
 
@@ -27,7 +27,7 @@ def study_tables(findings: Findings, most_rows: int | None, width: int) -> Itera
             yield Text(data.note, "dim")
 
 
-def _sections(data: Table, width: int) -> Iterator[RenderableType]:
+def _sections(data: FindingsTable, width: int) -> Iterator[RenderableType]:
     """One table if it fits. Otherwise leading columns become the headings of several."""
     widths = [max(map(cell_len, cells)) + 2 for cells in zip(data.columns, *data.rows, strict=True)]
     lifted = 0

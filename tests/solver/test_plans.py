@@ -7,13 +7,9 @@ import exact
 import pytest
 import yaml
 from random_problems import random_problem
-from rwa.planning.inputs.problem import build_problem
 
 import rwa
 from rwa.formats import demands_to_yaml, plan_to_json, topology_to_yaml
-from rwa.solver.budget import Clock
-from rwa.solver.routing.integer_route import integer_route
-from rwa.solver.routing.router import Query
 
 METHODS = ["mp", "greedy", "first-fit"]
 
@@ -128,44 +124,3 @@ def test_refinement_never_makes_a_plan_worse(seed):
     assert exact.achieved(topology, demands, after) <= exact.achieved(topology, demands, before)
     assert after.stages[0] == before.stages[0]
     assert after.stages[-1].wavelengths == after.summary.wavelengths
-
-
-@pytest.mark.parametrize("solve", [rwa.plan, rwa.disjoint_paths])
-def test_a_seed_gives_one_plan_whatever_the_jobs(solve):
-    for seed in range(4):
-        topology, demands, _ = random_problem(seed, nodes=14, demands=30, capacity=3)
-        assert len({plan_to_json(solve(topology, demands, seed=5, jobs=n)) for n in (1, 2, 3)}) == 1
-
-
-@pytest.mark.parametrize("after", [0, 1, 3, 10, 40])
-@pytest.mark.parametrize("solve", [rwa.plan, rwa.disjoint_paths])
-def test_a_stopped_run_gives_a_valid_plan(solve, after):
-    class Impatient(rwa.Monitor):
-        calls = 0
-
-        def progress(self, *_):
-            self.calls += 1
-            if self.calls > after:
-                self.stop.set()
-
-    topology, demands, _ = random_problem(after, nodes=14, demands=40, capacity=4)
-    monitor = Impatient()
-    plan = solve(topology, demands, monitor=monitor, time_limit=5)
-    assert plan.interrupted == monitor.stop.is_set()
-    assert rwa.verify(topology, demands, plan) == []
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_both_exact_routers_agree_with_enumeration(seed):
-    topology, demands, _ = random_problem(seed, nodes=7, demands=12)
-    problem = build_problem(topology, demands, (), Clock(rwa.Monitor()))
-    router = problem.new_router()
-    for number, task in enumerate(problem.tasks):
-        lengths = [
-            sum(exact.length(topology, links) for _, links in option)
-            for option in exact.options(topology, task.demand)
-        ]
-        found = router.search(Query(number, problem.graph.length), branches=10_000)
-        routes, certain = integer_route(router, number)
-        assert certain and bool(routes) == bool(found) == bool(lengths)
-        assert sum(path.price for path in found or ()) == min(lengths, default=0)

@@ -14,7 +14,7 @@ IN_LINE = (*FIBRES, "Edfa", "Multiband_amplifier", "Fused")
 ENDS = (ROADM, TRANSCEIVER)
 
 
-class Element(NamedTuple):
+class GnpyElement(NamedTuple):
     uid: str
     kind: str
     km: float | None = 0.0  # None is unknown
@@ -24,7 +24,7 @@ class Element(NamedTuple):
 class Listing(NamedTuple):
     """An element with what else its file says, which the topology does not keep."""
 
-    element: Element
+    element: GnpyElement
     line: Line = None
     lon: Any = None
     lat: Any = None
@@ -38,7 +38,9 @@ class Layout:
 
     roadms: dict[str, str] = field(default_factory=dict)  # uid by node
     transceivers: dict[str, list[str]] = field(default_factory=dict)  # uids by node
-    lines: dict[tuple[str, str], tuple[Element, ...]] = field(default_factory=dict)  # by link, tail
+    lines: dict[tuple[str, str], tuple[GnpyElement, ...]] = field(
+        default_factory=dict
+    )  # by link, tail
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
-from rwa.formats.gnpy.layout import ENDS, FIBRES, IN_LINE, Element, Listing, site_name
+from rwa.formats.gnpy.layout import ENDS, FIBRES, IN_LINE, GnpyElement, Listing, site_name
 from rwa.formats.gnpy.sections import Connection, network_draft
 from rwa.formats.json_tree import dig, objects
 from rwa.formats.lines import Line, line_of
@@ -55,10 +55,10 @@ def _listing(source: Source, item: Record) -> Listing:
         source.fault(f"element {shown(uid)}: {cause}", line_of(item.line, "type"))
     place = dig(item, "metadata", "location")
     if kind in FIBRES:
-        element = Element(uid, kind, _km(source, uid, params, item.line))
+        element = GnpyElement(uid, kind, _km(source, uid, params, item.line))
     else:
         site = site_name(uid.strip()) if kind in ENDS else key_of(dig(place, "city"))
-        element = Element(uid, kind, site=site)
+        element = GnpyElement(uid, kind, site=site)
     line = line_of(item.line, "uid")
     return Listing(element, line, dig(place, "longitude"), dig(place, "latitude"))
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa.formats.gnpy.export_notices import export_notices
-from rwa.formats.gnpy.layout import FIBRES, Element, Layout, layout_of
+from rwa.formats.gnpy.layout import FIBRES, GnpyElement, Layout, layout_of
 from rwa.formats.grid import Grid
 from rwa.model import Lightpath, Plan, Topology
 
@@ -88,7 +88,7 @@ def _hops(lightpath: Lightpath, layout: Layout) -> Iterator[tuple[str, str]]:
             yield _marker(line)
 
 
-def _marker(line: tuple[Element, ...]) -> tuple[str, str]:
+def _marker(line: tuple[GnpyElement, ...]) -> tuple[str, str]:
     """An element that keeps its name through GNPy's design, or else the likely name of a span.
 
     GNPy skips a loose hop that does not exist, so a wrong guess costs only time.

@@ -12,7 +12,7 @@ from rwa.formats.gnpy.layout import (
     IN_LINE,
     ROADM,
     TRANSCEIVER,
-    Element,
+    GnpyElement,
     GnpyTopology,
     Layout,
     Listing,
@@ -38,7 +38,7 @@ class _Section(NamedTuple):
     listings: tuple[Listing, ...]
 
     @property
-    def elements(self) -> tuple[Element, ...]:
+    def elements(self) -> tuple[GnpyElement, ...]:
         return tuple(listing.element for listing in self.listings)
 
     @property
@@ -186,7 +186,7 @@ def _end_layout(ends: list[Listing], ids: dict[str, str]) -> Layout:
 
 
 def _with_layout(
-    layout: Layout, lines: list[list[tuple[Element, ...]]], topology: Topology
+    layout: Layout, lines: list[list[tuple[GnpyElement, ...]]], topology: Topology
 ) -> Topology:
     for link, directions in zip(topology.links, lines, strict=True):
         for tail, elements in zip((link.source, link.target), directions, strict=False):

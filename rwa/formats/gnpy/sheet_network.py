@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rwa.formats import values
 from rwa.formats.build_topology import link_parsers
 from rwa.formats.draft import Draft, Ids, Names, Row
-from rwa.formats.gnpy.layout import ROADM, TRANSCEIVER, Element, Listing
+from rwa.formats.gnpy.layout import ROADM, TRANSCEIVER, GnpyElement, Listing
 from rwa.formats.gnpy.sections import Connection, network_draft
 from rwa.formats.gnpy.stored_names import StoredNames
 from rwa.formats.source import Source
@@ -33,7 +33,7 @@ class _Degree(NamedTuple):
 
 
 @dataclass
-class _Builder:
+class _SheetBuilder:
     draft: Draft
     names: dict[str, str]  # GNPy's spelling of each city
     amplified: dict[str, list[str]] = field(default_factory=dict)  # neighbours, by city
@@ -42,7 +42,7 @@ class _Builder:
     degrees: defaultdict[str, list[_Degree]] = field(default_factory=lambda: defaultdict(list))
     uses: Counter[str] = field(default_factory=Counter)
 
-    def add(self, element: Element, row: Row, **facts: Any) -> str:
+    def add(self, element: GnpyElement, row: Row, **facts: Any) -> str:
         """Returns the uid, which is made unique where two rows join the same sites."""
         self.uses[element.uid] += 1
         if (use := self.uses[element.uid]) > 1:
@@ -56,14 +56,16 @@ class _Builder:
     def add_roadm(self, row: Row) -> None:
         city, name = row.fields["id"], self.names[row.fields["id"]]
         place = {key: row.fields.get(key) for key in ("lon", "lat")}
-        roadm = self.add(Element(f"roadm {name}", ROADM, site=city), row, **place)
-        transceiver = self.add(Element(f"trx {name}", TRANSCEIVER, site=city), row)
+        roadm = self.add(GnpyElement(f"roadm {name}", ROADM, site=city), row, **place)
+        transceiver = self.add(GnpyElement(f"trx {name}", TRANSCEIVER, site=city), row)
         self.connect(transceiver, roadm, transceiver)
         for neighbour, leaving, arriving in self.degrees[city]:
             east = west = ""
             if neighbour in self.amplified.get(city, ()):
                 stem = f"edfa in {name} to {self.names[neighbour]}"
-                east, west = (self.add(Element(f"{s} {stem}", "Edfa"), row) for s in ("east", WEST))
+                east, west = (
+                    self.add(GnpyElement(f"{s} {stem}", "Edfa"), row) for s in ("east", WEST)
+                )
             self.connect(roadm, east, leaving)
             self.connect(arriving, west, roadm)
 
@@ -75,7 +77,7 @@ class _Builder:
             stem += f" to {self.names[toward[0]]}"
             sides = sides if toward[0] == first.neighbour else sides[::-1]
         for side, (one, other) in zip(sides, ((first, second), (second, first)), strict=True):
-            element = Element(f"{side} {stem}", "Fused" if fused else "Edfa", site=city)
+            element = GnpyElement(f"{side} {stem}", "Fused" if fused else "Edfa", site=city)
             self.connect(one.arriving, self.add(element, row), other.leaving)
 
 
@@ -83,7 +85,7 @@ def sheet_network(source: Source, nodes: Sheet, links: Sheet, amplified: list[Ro
     stored = StoredNames(source, (nodes[0], ["id"]), (links[0], ["cable", f"{WEST}cable"]))
     marks = links[0].table.marks(links[0].cells("km", f"{WEST}km", "capacity", "fibres"))
     names = {row.fields["id"]: stored.name(nodes[0], row, "id") for row in nodes[1]}
-    builder, cities = _Builder(Draft(source, marks=marks), names), Names(names, numeric=True)
+    builder, cities = _SheetBuilder(Draft(source, marks=marks), names), Names(names, numeric=True)
     ids = Ids(builder.draft, "node")
     for row in nodes[1]:
         ids.assign(row, row.fields)
@@ -112,7 +114,9 @@ def _ends(draft: Draft, cities: Names, row: Row) -> tuple[str, str] | None:
     return None if strangers else (ends["source"], ends["target"])
 
 
-def _add_fibres(builder: _Builder, row: Row, ends: tuple[str, str], stored: partial[str]) -> None:
+def _add_fibres(
+    builder: _SheetBuilder, row: Row, ends: tuple[str, str], stored: partial[str]
+) -> None:
     """The west direction is as the east, except where the row says otherwise."""
     distance = partial(_distance, builder.draft.marks)
     lengths = builder.draft.parse(row, {"km": distance, f"{WEST}km": distance})
@@ -124,7 +128,7 @@ def _add_fibres(builder: _Builder, row: Row, ends: tuple[str, str], stored: part
         cable = side + cable if side + cable in row.fields else cable
         uid = f"fiber ({builder.names[a]} -> {builder.names[z]})-{stored(cable)}"
         facts = {"cable": row.fields.get(cable, ""), "link": row._replace(fields=link)}
-        uids.append(builder.add(Element(uid, "Fiber", km), row, **facts))
+        uids.append(builder.add(GnpyElement(uid, "Fiber", km), row, **facts))
     builder.degrees[ends[0]].append(_Degree(ends[1], *uids))
     builder.degrees[ends[1]].append(_Degree(ends[0], *uids[::-1]))
 
@@ -150,7 +154,7 @@ def _distance(marks: values.Marks, cell: str) -> float | None:
     return km
 
 
-def _announce_links(source: Source, rows: list[Row], builder: _Builder) -> None:
+def _announce_links(source: Source, rows: list[Row], builder: _SheetBuilder) -> None:
     if blank := [row.line for row in rows if "km" not in row.fields]:
         distances = counted(len(blank), "blank distance")
         source.notice(f"took GNPy's {_DEFAULT_KM:g} km for {distances}, in rows {some(blank)}")
@@ -159,7 +163,7 @@ def _announce_links(source: Source, rows: list[Row], builder: _Builder) -> None:
         source.notice(f"took repeated links as parallel, which GNPy refuses: {some(repeated)}")
 
 
-def _add_sites(builder: _Builder, rows: list[Row]) -> None:
+def _add_sites(builder: _SheetBuilder, rows: list[Row]) -> None:
     """A site that has two links lies within a link, unless its type is ROADM."""
     remarks: defaultdict[str, list[str]] = defaultdict(list)
     for row in rows:

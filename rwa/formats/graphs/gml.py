@@ -5,7 +5,7 @@ import re
 
 from rwa import limits
 from rwa.formats.draft import Draft
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, flag, graph_draft
+from rwa.formats.graphs.graph import Edge, GraphFile, Vertex, flag, graph_draft
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model.names import shown
@@ -23,7 +23,7 @@ def read(source: Source) -> Draft:
     if len(graphs) != 1:
         line = graphs[1].line if graphs else 1
         raise source.fatal(f"expected one `graph [ ... ]`, found {len(graphs)}", line)
-    graph = Graph(top := graphs[0])
+    graph = GraphFile(top := graphs[0])
     for node in _blocks(source, top, "node"):
         graph.vertices.append(Vertex(node.get("id" if "id" in node else "label"), node))
     directed = bool(flag(source, "directed", top.get("directed"), top.line))

@@ -46,7 +46,7 @@ class Edge(NamedTuple):
 
 
 @dataclass
-class Graph:
+class GraphFile:
     """Every record in it must be watched, by its parser or else by its reader."""
 
     attributes: Record
@@ -54,7 +54,7 @@ class Graph:
     edges: list[Edge] = field(default_factory=list)
 
 
-def graph_draft(source: Source, graph: Graph) -> tuple[Draft, dict[str, str]]:
+def graph_draft(source: Source, graph: GraphFile) -> tuple[Draft, dict[str, str]]:
     """The draft of a graph, and each node's id by its key."""
     source.unused.dismiss(f"{_DRAWING} {_PROVENANCE} multigraph")
     top = graph.attributes

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rwa.formats.draft import Draft
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, flag, graph_draft
+from rwa.formats.graphs.graph import Edge, GraphFile, Vertex, flag, graph_draft
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.formats.xml_tree import Element
@@ -25,7 +25,7 @@ def read(source: Source, root: Element) -> Draft:
     source.unused.dismiss(_NO_CONCERN)
     keys = _Keys(source, root)
     keys.attributes(root)
-    graph = Graph(keys.attributes(graphs[0]))
+    graph = GraphFile(keys.attributes(graphs[0]))
     members = list(_members(source, graphs[0], False))
     for element, directed in members:
         if element.tag == "node":

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from rwa.formats.build_topology import build_topology
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, graph_draft
+from rwa.formats.graphs.graph import Edge, GraphFile, Vertex, graph_draft
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model import Topology
@@ -44,7 +44,7 @@ def from_networkx(graph: "nx.Graph") -> Topology:
     Raises `InputError`.
     """
     source = Source(None)
-    found = Graph(_record(source, "graph", graph.graph))
+    found = GraphFile(_record(source, "graph", graph.graph))
     for key, attributes in graph.nodes(data=True):
         found.vertices.append(Vertex(key, _record(source, "node", {**attributes, "label": key})))
     for u, v, attributes in graph.edges(data=True):

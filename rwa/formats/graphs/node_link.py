@@ -6,7 +6,7 @@ from typing import Any
 from rwa.formats import fields
 from rwa.formats.draft import Draft, Row
 from rwa.formats.geography import are_degrees, great_circle_km
-from rwa.formats.graphs.graph import Edge, Graph, Vertex, flag, graph_draft
+from rwa.formats.graphs.graph import Edge, GraphFile, Vertex, flag, graph_draft
 from rwa.formats.json_tree import objects
 from rwa.formats.lines import line_of
 from rwa.formats.sites import ends, key_of
@@ -23,7 +23,7 @@ def read(source: Source, tree: Record) -> Draft:
         cause = 'the file has both "links" and "edges"; keep one'
         raise source.fatal(cause, line_of(tree.line, "edges"))
     source.unused.dismiss(_COMPUTED)
-    graph = Graph(_graph_attributes(source, tree))
+    graph = GraphFile(_graph_attributes(source, tree))
     nodes = objects(source, tree, "nodes")
     graph.vertices = [Vertex(_node_key(node, index), node) for index, node in enumerate(nodes)]
     directed = bool(flag(source, "directed", tree.get("directed"), tree.line))
@@ -68,7 +68,7 @@ def _end(edge: Record, name: str) -> Any:
     return end.get("id", end.get("index", end.get("name")))
 
 
-def _resolve_ends(source: Source, graph: Graph, positional: bool) -> None:
+def _resolve_ends(source: Source, graph: GraphFile, positional: bool) -> None:
     """NetworkX 1 and D3 give an end as its node's position, and D3 also as its name."""
     given = [end for edge in graph.edges for end in edge[:2]]
     keys = [vertex.key for vertex in graph.vertices]
@@ -88,7 +88,7 @@ def _resolve_ends(source: Source, graph: Graph, positional: bool) -> None:
     ]
 
 
-def _merge_repeats(source: Source, graph: Graph, multigraph: bool | None) -> None:
+def _merge_repeats(source: Source, graph: GraphFile, multigraph: bool | None) -> None:
     """As in NetworkX, an edge that is listed again is the same edge, with its values updated."""
     kept: dict[object, Edge] = {}
     repeated = []
@@ -127,7 +127,7 @@ def _add_demands(draft: Draft, ids: dict[str, str], traffic: Any) -> None:
     draft.source.check()
 
 
-def _lengths_come_from_pixels(graph: Graph) -> bool:
+def _lengths_come_from_pixels(graph: GraphFile) -> bool:
     with suppress(KeyError, TypeError, ValueError, OverflowError):
         points = {key_of(v.key): tuple(map(float, v.attributes["pos"])) for v in graph.vertices}
         nodes = {key: Node(key, y, x) for key, (x, y) in points.items()}

@@ -9,7 +9,7 @@ from rwa.checking import as_planned
 from rwa.checking.lightpaths import route_km
 from rwa.model import Demands, Plan, Topology
 from rwa.report import figures
-from rwa.report.findings import Table, Tile
+from rwa.report.findings import FindingsTable, Tile
 from rwa.report.html.charts import Chart, histogram
 from rwa.report.html.network_map import Reading, network_map
 from rwa.report.html.page import render
@@ -107,7 +107,7 @@ def _length_charts(topology: Topology, plan: Plan) -> Iterator[Chart]:
         yield histogram("By distance", km, "km")
 
 
-def _length_table(lengths: figures.PathLengths) -> Table:
+def _length_table(lengths: figures.PathLengths) -> FindingsTable:
     measures = (
         ("Hops", lengths.hops, ("{:.0f}", "{:.1f}", "{:.0f}")),
         ("km", lengths.km, ("{:,.0f}",) * 3),
@@ -120,13 +120,15 @@ def _length_table(lengths: figures.PathLengths) -> Table:
     ]
     note = "Stretch is a route's length over that of the shortest route between its ends."
     note += " It is measured on a sample of the sources." * lengths.sampled
-    return Table("Path lengths", ("", "Least", "Mean", "Most"), rows, note=note)
+    return FindingsTable("Path lengths", ("", "Least", "Mean", "Most"), rows, note=note)
 
 
-def _blocked_table(demands: Demands, plan: Plan) -> Table:
+def _blocked_table(demands: Demands, plan: Plan) -> FindingsTable:
     rows = [
         (entry.demand, demand.source, demand.target, entry.reason, entry.detail, f"{entry.count:,}")
         for entry in plan.blocked
         if (demand := demands.by_id.get(entry.demand))
     ]
-    return Table("Blocked", ("Demand", "From", "To", "Reason", "Detail", "Units"), rows, text=5)
+    return FindingsTable(
+        "Blocked", ("Demand", "From", "To", "Reason", "Detail", "Units"), rows, text=5
+    )

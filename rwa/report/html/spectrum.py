@@ -10,7 +10,7 @@ from rwa.model import Link, Plan, Topology
 SPARE_SHOWN = 160  # spare wavelengths above this one are left off the grid
 
 
-class Spectrum(NamedTuple):
+class SpectrumChart(NamedTuple):
     """Each strip is `wavelengths` wide and 1 high. It maps a CSS class to SVG path data."""
 
     wavelengths: int
@@ -18,7 +18,7 @@ class Spectrum(NamedTuple):
     classes: set[str]
 
 
-def spectrum(topology: Topology, plan: Plan) -> Spectrum:
+def spectrum(topology: Topology, plan: Plan) -> SpectrumChart:
     """A cell fills from the bottom with its share of the link's fibres, existing ones first.
 
     In simplex a cell stands for both directions, so that one lightpath fills half of it.
@@ -42,7 +42,7 @@ def spectrum(topology: Topology, plan: Plan) -> Spectrum:
             "existing": "".join(_bars(old[link.id], slots)),
         }
         strips[link.id] = {name: shape for name, shape in shapes.items() if shape}
-    return Spectrum(width, strips, {name for strip in strips.values() for name in strip})
+    return SpectrumChart(width, strips, {name for strip in strips.values() for name in strip})
 
 
 def _closed(link: Link, width: int) -> dict[str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from rwa.solver.budget import Budget
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import Rules
-from rwa.solver.core.solution import Routes, Solution, counting, new_solution
+from rwa.solver.core.solution import RouteTable, Solution, counting, new_solution
 from rwa.solver.core.spectrum import Layers, Spectrum
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
@@ -27,7 +27,7 @@ class Instance:
     spectrum: Spectrum
     count: Array  # [group] its units, or 0 if it is impossible
     priority: Array  # [group]
-    first_routes: Routes  # [group] the shortest that are allowed
+    first_routes: RouteTable  # [group] the shortest that are allowed
     layer_weights: Array = field(default_factory=lambda: np.zeros(0))  # see `ordered`
 
     def ordered(self, weights: Array) -> "Instance":

@@ -14,7 +14,7 @@ _DETOUR_TIMES, _DETOUR_HOPS = 3, 8
 
 
 @struct
-class Routes(NamedTuple):
+class RouteTable(NamedTuple):
     """Rows of a working route and a backup. A row without a route has no hops."""
 
     hops: Array  # [row, role]
@@ -55,7 +55,7 @@ class Solution(NamedTuple):
         self.layer[lightpath], self.hops[lightpath] = layer, len(route)
         self.arcs[lightpath, : len(route)] = route
 
-    def take_routes(self, units: Array, routes: Routes, rows: Array) -> None:
+    def take_routes(self, units: Array, routes: RouteTable, rows: Array) -> None:
         """Give unplaced units, named by their leads, the routes in some rows."""
         width = min(self.arcs.shape[1], routes.arcs.shape[2])
         usable = (routes.hops[rows, 0] > 0) & (routes.hops[rows].max(axis=1) <= width)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.occupancy import Occupancy
-from rwa.solver.core.solution import Routes, Solution
+from rwa.solver.core.solution import RouteTable, Solution
 from rwa.solver.improve.auction import run_auction
 from rwa.solver.improve.ejection_chains import run_ejection_chains
 from rwa.solver.improve.moves import BEST, BIDS, JITTERS, SERVED, WAITING, EjectionState
@@ -23,14 +23,14 @@ class EjectionCosts(NamedTuple):
 
     base: Array  # [resource] whole and positive
     value: Array  # [group]
-    stock: Routes
+    stock: RouteTable
     jitter: int
     targets: Array
     to_go: Array  # [target, node]
 
 
 def new_costs(
-    instance: Instance, price: Array, value: Array, stock: Routes, jitter: int
+    instance: Instance, price: Array, value: Array, stock: RouteTable, jitter: int
 ) -> EjectionCosts:
     base, targets = np.clip(np.rint(price), 1, SHUT // 2), np.unique(instance.rules.target)
     to_go = np.minimum(distances_to(instance.network, base, targets), SHUT).astype(np.uint16)

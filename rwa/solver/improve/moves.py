@@ -5,7 +5,7 @@ from typing import NamedTuple
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import Rules
 from rwa.solver.core.solution import (
-    Routes,
+    RouteTable,
     Solution,
     confine,
     is_backup,
@@ -45,7 +45,7 @@ class EjectionState(NamedTuple):
     changed: Array  # the lightpaths that may differ from the best solution
     is_changed: Array  # [lightpath]
     counts: Array
-    stock: Routes  # allowed routes, in an equal number of rows for each group
+    stock: RouteTable  # allowed routes, in an equal number of rows for each group
     forbidden: Array  # [2, arc] row 0 is scratch, and row 1 forbids nothing
     route: Array  # scratch
     jitter: Array  # [1, JITTERS + window] small random costs, which break ties between layers

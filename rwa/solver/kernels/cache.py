@@ -13,7 +13,7 @@ import numba
 from llvmlite import binding
 
 _PACKAGE = Path(__file__).resolve().parents[2]
-_IMPORT = re.compile(r"^\s*(?:from|import) rwa\.([\w.]+)(?: import \(?([\w\s,]+))?", re.MULTILINE)
+_IMPORT = re.compile(r"^ *(?:from|import) rwa\.([\w.]+)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _NUMBA_SETTINGS = "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT"
 
 

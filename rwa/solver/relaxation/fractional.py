@@ -12,7 +12,7 @@ import numpy as np
 from rwa.solver.core.instance import Context
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import Rules
-from rwa.solver.core.solution import Routes
+from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array, inline, kernel
 from rwa.solver.kernels.structs import struct
 from rwa.solver.routing.proposals import Proposer, new_proposer, new_routes, propose
@@ -26,7 +26,7 @@ _CHEAPER = 1 - 1e-9  # a new route must cost less than this share of the best on
 class Flows(NamedTuple):
     network: Network
     rules: Rules
-    kept: Routes  # an equal number of rows for each group
+    kept: RouteTable  # an equal number of rows for each group
     amount: Array  # [group, kept route + 1] the flow on each route; the last is rejected
     load: Array  # [resource]
     price: Array  # [resource] floor + exp(rate * load + offset)
@@ -151,7 +151,7 @@ def _add_up(flows: Flows) -> None:
 
 
 @inline
-def _spread(network: Network, routes: Routes, row: int, totals: Array, amount: float) -> None:
+def _spread(network: Network, routes: RouteTable, row: int, totals: Array, amount: float) -> None:
     """Add an amount to each resource of a row's routes. Row -1 has none."""
     for role in range(2 if row >= 0 and amount != 0 else 0):
         for hop in range(routes.hops[row, role]):
@@ -159,7 +159,7 @@ def _spread(network: Network, routes: Routes, row: int, totals: Array, amount: f
 
 
 @inline
-def _price_row(network: Network, routes: Routes, row: int, price: Array) -> float:
+def _price_row(network: Network, routes: RouteTable, row: int, price: Array) -> float:
     total = 0.0
     for role in range(2):
         for hop in range(routes.hops[row, role]):
@@ -168,7 +168,9 @@ def _price_row(network: Network, routes: Routes, row: int, price: Array) -> floa
 
 
 @kernel
-def _balance(flows: Flows, groups: Array, proposer: Proposer, latest: Routes, terms: Pass) -> None:
+def _balance(
+    flows: Flows, groups: Array, proposer: Proposer, latest: RouteTable, terms: Pass
+) -> None:
     rules = flows.rules
     start, each = 0, _kept(flows)
     while start < len(groups):
@@ -187,7 +189,7 @@ def _balance(flows: Flows, groups: Array, proposer: Proposer, latest: Routes, te
 
 
 @inline
-def _adopt(flows: Flows, latest: Routes, group: int, terms: Pass) -> tuple[int, float]:
+def _adopt(flows: Flows, latest: RouteTable, group: int, terms: Pass) -> tuple[int, float]:
     """Keep a group's latest route, if it is the cheapest. Return the cheapest and its price."""
     network = flows.network
     kept, each, best, least, slightest = flows.kept, _kept(flows), 0, np.inf, 0

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rwa.solver.core.solution import Routes
+from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import BoundParams
 from rwa.solver.relaxation.fractional import Fractional
@@ -53,7 +53,7 @@ def dual_prices(
         values = np.bincount(where, value).astype(np.float64)
         highs.addCols(columns, costs, low, high, len(cells), starts, row.astype(np.int32), values)
 
-    def add_routes(routes: Routes, rows: Array, owners: Array) -> None:
+    def add_routes(routes: RouteTable, rows: Array, owners: Array) -> None:
         column, arc = routes.steps(rows)
         column = np.concatenate([column, np.arange(len(rows))])
         row = np.concatenate([network.resource[arc], group_row[owners]])

@@ -6,7 +6,7 @@ import numpy as np
 
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import BANS, NODE, NONE, Rules, forbid, is_allowed, waypoints
-from rwa.solver.core.solution import Routes, price_of
+from rwa.solver.core.solution import RouteTable, price_of
 from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
 from rwa.solver.routing.trees import (
@@ -22,9 +22,9 @@ from rwa.solver.routing.trees import (
 from rwa.solver.routing.walks import Walk, cheapest_walk, new_walk
 
 
-def new_routes(rows: int, rules: Rules, width: int) -> Routes:
+def new_routes(rows: int, rules: Rules, width: int) -> RouteTable:
     roles = 2 if rules.protection.any() else 1
-    return Routes(np.zeros((rows, 2), np.int32), np.zeros((rows, roles, width), np.int32))
+    return RouteTable(np.zeros((rows, 2), np.int32), np.zeros((rows, roles, width), np.int32))
 
 
 @struct
@@ -51,7 +51,7 @@ def new_proposer(network: Network, rules: Rules, strict: bool) -> Proposer:
 
 
 @kernel
-def propose(proposer: Proposer, price: Array, groups: Array, routes: Routes) -> None:
+def propose(proposer: Proposer, price: Array, groups: Array, routes: RouteTable) -> None:
     """Write each group's proposal into its row of `routes`, and its price into `distance`.
 
     Without reach, risk risk_groups or a protected `via`, the price is exactly the least. Where the
@@ -79,7 +79,7 @@ def propose(proposer: Proposer, price: Array, groups: Array, routes: Routes) -> 
 
 
 @inline
-def _pair(proposer: Proposer, price: Array, group: int, routes: Routes) -> float:
+def _pair(proposer: Proposer, price: Array, group: int, routes: RouteTable) -> float:
     network, rules = proposer.network, proposer.rules
     source, target, hops, arcs = rules.source[group], rules.target[group], routes.hops, routes.arcs
     banned, by_node = rules.banned[rules.zone[group]], rules.protection[group] == NODE
@@ -94,7 +94,7 @@ def _pair(proposer: Proposer, price: Array, group: int, routes: Routes) -> float
 
 
 @inline
-def _stretches(proposer: Proposer, price: Array, group: int, routes: Routes) -> float:
+def _stretches(proposer: Proposer, price: Array, group: int, routes: RouteTable) -> float:
     network, rules = proposer.network, proposer.rules
     via, tree = waypoints(rules, group, False), proposer.side_tree
     start, distance, hops, whole = rules.source[group], 0.0, 0, True
@@ -112,7 +112,7 @@ def _stretches(proposer: Proposer, price: Array, group: int, routes: Routes) -> 
 
 @part
 def _make_allowed(
-    proposer: Proposer, price: Array, group: int, routes: Routes, distance: float
+    proposer: Proposer, price: Array, group: int, routes: RouteTable, distance: float
 ) -> float:
     network, rules = proposer.network, proposer.rules
     walk, hops, arcs = proposer.walk, routes.hops[group], routes.arcs[group]

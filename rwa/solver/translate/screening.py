@@ -8,7 +8,7 @@ import numpy as np
 from rwa.model import Reason
 from rwa.solver.budget import Budget
 from rwa.solver.core.rules import Rules
-from rwa.solver.core.solution import Routes
+from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import RoutingParams
 from rwa.solver.routing.integer_route import integer_route
@@ -27,7 +27,7 @@ class Obstacle(NamedTuple):
 
 def screen(
     numbering: Numbering, groups: list[Group], rules: Rules, params: RoutingParams, budget: Budget
-) -> tuple[Routes, dict[int, Obstacle]]:
+) -> tuple[RouteTable, dict[int, Obstacle]]:
     network, price = numbering.network, numbering.network.length_prices
     proposer = new_proposer(network, rules, strict=True)
     routes = new_routes(len(groups), rules, min(network.nodes, params.usual_hops))

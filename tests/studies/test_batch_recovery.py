@@ -15,7 +15,7 @@ from rwa.studies.workers import Processes
 psutil = pytest.importorskip("psutil", reason="psutil, which comes with Dask, is not installed")
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="these tests send POSIX signals")
 
-NSFNET = Path(__file__).parents[1] / "topologies" / "nsfnet.yaml"
+NSFNET = Path(__file__).parents[2] / "topologies" / "nsfnet.yaml"
 RUNS = 30
 
 

@@ -153,3 +153,20 @@ def wavelengths_to_try(topology, plan):
     endless = any(link.capacity is None for link in topology.links)
     short = sum(entry.count for entry in plan.blocked if entry.reason == "capacity")
     return max([1, *limits]) + endless * (plan.summary.wavelengths + 2 * short)
+
+
+def least_congestion(topology, demands):
+    """The least load on the fullest link, or arc in simplex, with divisible lightpaths."""
+    highs = highspy.Highs()
+    highs.silent()
+    top, uses = highs.addVariable(), defaultdict(list)
+    for demand in demands.demands:
+        flows = {option: highs.addVariable() for option in options(topology, demand)}
+        highs.addConstr(highs.qsum(flows.values()) == demand.count)
+        for option, flow in flows.items():
+            for place in (s for path in option for s in slots(demands.direction, *path, 1)):
+                uses[place].append(flow)
+    for place, flows in uses.items():
+        highs.addConstr(highs.qsum(flows) <= place[0].fibres * top)
+    highs.minimize(top)
+    return highs.getObjectiveValue()

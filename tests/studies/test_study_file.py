@@ -8,7 +8,7 @@ from rwa import InputError
 from rwa.studies.study import Traffic
 from rwa.studies.study_file import load_study
 
-SCENARIOS = Path(__file__).parents[1] / "scenarios"
+SCENARIOS = Path(__file__).parents[2] / "scenarios"
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import pytest
 
 import rwa
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 NSFNET = ROOT / "topologies/nsfnet.yaml"
 PROBLEM = (NSFNET, "--requests", ROOT / "scenarios/nsfnet-demands.yaml")
 

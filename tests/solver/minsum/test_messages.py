@@ -7,9 +7,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from rwa.solver.core.network import build_graph
+from rwa.solver.core.network import build_network
 from rwa.solver.minsum.messages import NEVER
-from rwa.solver.minsum.run import MinSum, Requests, Schedule
+from rwa.solver.minsum.run import Commodities, MinSum
+from rwa.solver.params import MinSumParams
 
 ARRIVES, LEAVES = 0, 1
 
@@ -17,14 +18,14 @@ ARRIVES, LEAVES = 0, 1
 def updated_hub(seed, degree, commodities, duplex, density=1.0):
     """A star's centre after one update: what it heard, its ends, and what it sent."""
     rng = np.random.default_rng(seed)
-    graph = build_graph(degree + 1, [(0, k + 1) for k in range(degree)], np.ones(degree), duplex)
+    graph = build_network(degree + 1, [(0, k + 1) for k in range(degree)], np.ones(degree), duplex)
     source, target = np.array([rng.permutation(2) for _ in range(commodities)]).T
     through = rng.random(commodities) < 0.3
     source[through] = target[through] = 1
     count, reward = rng.integers(1, 4, commodities), rng.integers(0, 9, commodities)
-    requests = Requests(source, np.arange(commodities), target, count, reward.astype(float))
-    solver = MinSum(graph, np.zeros(graph.arcs), requests, Schedule(0.0), rng)
-    solver.desk = solver.desk._replace(order=np.zeros(1, np.int32))
+    requests = Commodities(source, np.arange(commodities), target, count, reward.astype(float))
+    solver = MinSum(graph, np.zeros(graph.arcs), requests, MinSumParams(0.0), rng)
+    solver.scratch = solver.scratch._replace(order=np.zeros(1, np.int32))
     heard = rng.integers(-20, 20, (2, degree, commodities)) / rng.choice([1, 4])
     heard[rng.random(heard.shape) > density] = 500
     solver.messages.arriving[:degree, :commodities] = heard[ARRIVES]

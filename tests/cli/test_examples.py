@@ -11,7 +11,7 @@ import pytest
 import rwa
 from rwa.formats import plan_to_json
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 OPERATOR = [ROOT / f"scenarios/coronet-operator-{part}.yaml" for part in ("network", "demands")]
 
 

@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import rwa
-from rwa.edp import messages
-from rwa.solver.core.network import build_graph
-from rwa.solver.minsum.run import MinSum, Requests, Schedule
+from rwa.solver.core.network import build_network
+from rwa.solver.minsum import messages
+from rwa.solver.minsum.run import Commodities, MinSum
+from rwa.solver.params import MinSumParams
 
 
 def random_tree(seed):
@@ -53,13 +54,13 @@ def test_parallel_links_and_repeated_pairs_are_all_used():
 
 
 def test_the_loops_over_commodities_are_vector_instructions():
-    graph = build_graph(2, [(0, 1)], np.ones(1), True)
-    requests = Requests(*(np.array([value]) for value in (0, 0, 1, 1, 5.0)))
-    solver = MinSum(graph, np.ones(2), requests, Schedule(0.0), np.random.default_rng(0))
+    graph = build_network(2, [(0, 1)], np.ones(1), True)
+    requests = Commodities(*(np.array([value]) for value in (0, 0, 1, 1, 5.0)))
+    solver = MinSum(graph, np.ones(2), requests, MinSumParams(0.0), np.random.default_rng(0))
 
     @numba.njit(_nrt=False)
-    def price(desk, gain, degree):
-        messages._price_transits(desk, gain, degree, degree)
+    def price(scratch, gain, degree):
+        messages._price_transits(scratch, gain, degree, degree)
 
-    price(solver.desk, solver.matcher.pairing.gain, 1)
+    price(solver.scratch, solver.matcher.pairing.gain, 1)
     assert "fadd <16 x float>" in price.inspect_llvm(price.signatures[0])

@@ -14,7 +14,7 @@ from rwa.report.html.layout import WIDTH, node_positions
 from rwa.report.html.spectrum import spectrum
 from rwa.studies.generate import generate_demands, generate_topology
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 MARKUP = "<b>x</b>"
 ODD_NAMES = (MARKUP, "</script>$a_$", "Zürich \"&' 東京")
 ROWS = "#lightpaths tbody tr:not([hidden])"
