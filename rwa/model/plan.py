@@ -3,13 +3,26 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple, SupportsInt
 
+from rwa.errors import Problem
 from rwa.model.demands import Direction
 
 Method = Literal["mp", "greedy", "first-fit"]
 Role = Literal["working", "backup"]
 Reason = Literal["no-path", "capacity", "reach", "route-constraint", "no-disjoint-path"]
+
+
+class Origin(NamedTuple):
+    """The place in a file that something was read from."""
+
+    file: str | None = None
+    line: SupportsInt | None = None  # some formats find it only when a message needs it
+    part: str = ""
+
+    def problem(self, cause: str) -> Problem:
+        line = None if self.line is None else int(self.line)
+        return Problem(f"{self.part}: {cause}" if self.part else cause, self.file, line)
 
 
 @dataclass(frozen=True)
@@ -24,6 +37,7 @@ class Lightpath:
     links: tuple[str, ...]
     km: float | None = None
     existing: bool = False  # it was lit before this plan, and was not moved
+    origin: Origin = field(default=Origin(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)

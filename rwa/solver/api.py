@@ -2,11 +2,10 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Literal, get_args
 
-from rwa.checking import existing_faults
 from rwa.errors import InputError
 from rwa.model import (
     Demand,
@@ -62,8 +61,6 @@ def plan(
     demands = demands.with_direction(direction).with_max_km(max_km)
     check_problem(topology, demands)
     lit = lit_lightpaths(existing)
-    if faults := existing_faults(topology, demands.direction, lit):
-        raise InputError(*faults)
     return _run(
         topology, demands, lit, method, settings, seed, _budget(monitor, time_limit, effort, jobs)
     )
@@ -113,7 +110,7 @@ def disjoint_paths(
 def _run(
     topology: Topology,
     demands: Demands,
-    lit: Iterable[Lightpath],
+    lit: Sequence[Lightpath],
     method: Method,
     settings: Settings,
     seed: int,

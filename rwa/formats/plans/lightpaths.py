@@ -10,8 +10,10 @@ from typing import Any
 from rwa import limits
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Parsers, Row
+from rwa.formats.source import Source
 from rwa.model import Blocked, Lightpath, Link, Summary, Topology, sum_km
 from rwa.model.names import shown, some, unknown
+from rwa.model.plan import Origin
 from rwa.model.validate import size_fault
 
 _ROLES = {
@@ -130,6 +132,11 @@ class Routes:
             else:
                 return tuple(path)
         raise ValueError(f"the links {some(names)} do not form a path from {starts[0]}")
+
+
+def origin(source: Source, row: Row) -> Origin:
+    """Where a lightpath is listed, for faults that show only once it is lit."""
+    return Origin(source.name, row.line, row.label)
 
 
 def number_units(entries: list[dict[str, Any]]) -> None:

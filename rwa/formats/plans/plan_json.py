@@ -10,7 +10,14 @@ from rwa.formats import values
 from rwa.formats.draft import Draft, Row
 from rwa.formats.json_tree import objects, parse_records
 from rwa.formats.lines import Line, line_of
-from rwa.formats.plans.lightpaths import FIELDS, Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.plans.lightpaths import (
+    FIELDS,
+    Routes,
+    number_units,
+    origin,
+    parse_lightpaths,
+    summarise,
+)
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
@@ -45,6 +52,7 @@ def _members(record: Any) -> Any:
     if hasattr(record, "item"):  # a NumPy scalar
         return record.item()
     members = dict(vars(record))
+    members.pop("origin", None)
     if isinstance(record, Lightpath) and not record.existing:
         del members["existing"]
     if isinstance(record, Weight) and record.tail is None:
@@ -84,7 +92,10 @@ def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple
     parsed = parse_lightpaths(Draft(source), rows, routes)
     source.check()
     number_units(parsed)
-    return tuple(Lightpath(**entry) for entry in parsed)
+    return tuple(
+        Lightpath(**entry, origin=origin(source, row))
+        for row, entry in zip(rows, parsed, strict=True)
+    )
 
 
 def _record(kind: Any, tree: Any, ready: dict[str, Any]) -> Any:

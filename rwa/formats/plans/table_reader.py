@@ -11,7 +11,7 @@ from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
 from rwa.formats.grid import Grid
 from rwa.formats.plans.agreement import Agreement
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
-from rwa.formats.plans.lightpaths import Routes, number_units, parse_lightpaths, summarise
+from rwa.formats.plans.lightpaths import Routes, number_units, origin, parse_lightpaths, summarise
 from rwa.formats.plans.table_writer import LIGHTPATH_COLUMNS
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
@@ -77,7 +77,7 @@ def _lightpaths(
     for row, entry in lit:
         if "km" not in entry:
             entry["km"] = routes.km(entry["links"])
-        groups[_status(row) == "unlisted"].append(Lightpath(**entry))
+        groups[_status(row) == "unlisted"].append(Lightpath(**entry, origin=origin(source, row)))
     return tuple(groups[False]), tuple(groups[True])
 
 

@@ -21,6 +21,7 @@ class Label(NamedTuple):
     y: float
     shown: bool  # False where there is no room
     leader: tuple[float, float] | None  # where a line from the node meets the text
+    width: float  # the text is fitted to this, whatever font the browser has
 
 
 def text_width(text: str) -> float:
@@ -45,7 +46,10 @@ def place_labels(
 ) -> list[Label]:
     """A label for each node. `ink` holds points along the links, which labels prefer to avoid."""
     texts = [n if len(n) <= MAX_CHARACTERS else n[: MAX_CHARACTERS - 1] + "…" for n in names]
-    labels = [Label(t, x, y - size, False, None) for t, (x, y) in zip(texts, nodes, strict=True)]
+    labels = [
+        Label(text, x, y - size, False, None, round(text_width(text) * size, 1))
+        for text, (x, y) in zip(texts, nodes, strict=True)
+    ]
     if len(names) > MAX_LABELLED:
         return labels
     halves = np.array([(text_width(text) * size / 2 + 2, size * 0.6) for text in texts])
@@ -53,7 +57,7 @@ def place_labels(
     for index, choice in _choices(options, halves).items():
         (x, y), line = options[index].centres[choice], options[index].lines[choice]
         leader = tuple(line[-1]) if options[index].gaps[choice] > GAPS[0] else None
-        labels[index] = Label(texts[index], x, y, True, leader)
+        labels[index] = labels[index]._replace(x=x, y=y, shown=True, leader=leader)
     return labels
 
 

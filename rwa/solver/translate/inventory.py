@@ -1,13 +1,14 @@
 """Matching lightpaths that are already lit to the units of demand that they serve."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from rwa.checking import existing_faults
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.checking.service import role_faults, rule_faults
-from rwa.errors import InputError
+from rwa.errors import InputError, Problem
 from rwa.model import Demand, Demands, Lightpath, Topology, sum_km
 
 
@@ -20,10 +21,13 @@ class Inventory(NamedTuple):
         return [p for units in self.serving.values() for unit in units.values() for p in unit]
 
 
-def take_inventory(topology: Topology, demands: Demands, lit: Iterable[Lightpath]) -> Inventory:
-    """Sort valid lightpaths into those that count toward a demand and those that do not."""
+def take_inventory(topology: Topology, demands: Demands, lit: Sequence[Lightpath]) -> Inventory:
+    """Sort lit lightpaths into those that count toward a demand and those that do not."""
+    if existing_faults(topology, demands.direction, lit):  # name each by its place in its file
+        placed = [replace(p, demand=str(p.origin.problem(p.demand))) for p in lit]
+        raise InputError(*existing_faults(topology, demands.direction, placed))
     by_demand: dict[str, dict[int, list[Lightpath]]] = defaultdict(lambda: defaultdict(list))
-    inventory, faults = Inventory({}, []), list[str]()
+    inventory, faults = Inventory({}, []), list[Problem]()
     for lightpath in lit:
         lengths = [topology.link_by_id[link].km for link in lightpath.links]
         km = sum_km(lengths)
@@ -45,7 +49,9 @@ def take_inventory(topology: Topology, demands: Demands, lit: Iterable[Lightpath
                 inventory.unlisted.extend(units[number])
                 continue
             serving[kept] = [replace(lightpath, unit=kept) for lightpath in units[number]]
-            faults += _misfits(topology, demand, units[number])
+            faults += map(
+                units[number][-1].origin.problem, _misfits(topology, demand, units[number])
+            )
     if faults:
         raise InputError(*faults)
     return inventory

@@ -1,6 +1,6 @@
 """A topology and its demands as an `Instance`, with what it takes to name a solution again."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,7 +33,7 @@ class Translation:
 def translate(
     topology: Topology,
     demands: Demands,
-    lit: Iterable[Lightpath],
+    lit: Sequence[Lightpath],
     params: SolverParams,
     budget: Budget,
 ) -> Translation:
