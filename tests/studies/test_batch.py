@@ -9,7 +9,7 @@ from rich.console import Console, Group
 from rings import demand, ring, traffic
 
 import rwa
-from rwa.report.findings import Findings, Table
+from rwa.report.findings import Findings, FindingsTable
 from rwa.report.study_tables import study_tables
 from rwa.studies.jobs import InputFiles, Job, execute
 from rwa.studies.study_file import load_study
@@ -120,7 +120,9 @@ def test_existing_lightpaths_on_a_failed_link_are_replanned(folder):
 
 def test_a_comparison_too_wide_for_the_terminal_is_split_into_sections():
     rows = [(name * 50, method * 20, "7") for name in "ab" for method in "xy"]
-    findings = Findings("", [], [Table("", ("Scenario", "Method", "Wavelengths"), rows, text=2)])
+    findings = Findings(
+        "", [], [FindingsTable("", ("Scenario", "Method", "Wavelengths"), rows, text=2)]
+    )
     console = Console(width=80, record=True)
     console.print(Group(*study_tables(findings, None, 80)))
     printed = console.export_text()

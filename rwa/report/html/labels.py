@@ -52,7 +52,7 @@ def place_labels(
     ]
     if len(names) > MAX_LABELLED:
         return labels
-    halves = np.array([(text_width(text) * size / 2 + 2, size * 0.6) for text in texts])
+    halves = np.array([(text_width(text) * size / 2 + 2, size * 0.64) for text in texts])
     options = [_options(index, nodes, half, ink, canvas) for index, half in enumerate(halves)]
     for index, choice in _choices(options, halves).items():
         (x, y), line = options[index].centres[choice], options[index].lines[choice]

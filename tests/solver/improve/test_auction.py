@@ -31,7 +31,8 @@ def test_it_packs_the_optimum_and_no_less(seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_its_cache_agrees_with_the_occupancy(seed):
     context = context_of(*random_problem(100 + seed, nodes=9, demands=25, capacity=3)[:2])
-    search = auction(context, 2)
+    layers = min(2, len(context.instance.layers))
+    search = auction(context, layers)
     solution = search.occupancy.from_rows(search.state.solution)
-    free = Occupancy(context.instance, solution, np.arange(2)).free
+    free = Occupancy(context.instance, solution, np.arange(layers)).free
     assert free.min() >= 0 and np.array_equal(free, search.state.tolls.free)
