@@ -23,7 +23,7 @@ if TYPE_CHECKING:
         save_topology,
         to_networkx,
     )
-    from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Topology
+    from rwa.model import Demand, Demands, Equipment, Lightpath, Link, Mode, Node, Plan, Topology
     from rwa.monitor import Monitor
     from rwa.solver.api import disjoint_paths, plan
     from rwa.studies.batch import batch_study
@@ -44,7 +44,17 @@ _HOMES = {
         "save_topology",
         "to_networkx",
     ],
-    "rwa.model": ["Demand", "Demands", "Lightpath", "Link", "Node", "Plan", "Topology"],
+    "rwa.model": [
+        "Demand",
+        "Demands",
+        "Equipment",
+        "Lightpath",
+        "Link",
+        "Mode",
+        "Node",
+        "Plan",
+        "Topology",
+    ],
     "rwa.monitor": ["Monitor"],
     "rwa.solver.api": ["disjoint_paths", "plan"],
     "rwa.studies.batch": ["batch_study"],
@@ -55,9 +65,11 @@ _HOMES = {
 __all__ = [
     "Demand",
     "Demands",
+    "Equipment",
     "InputError",
     "Lightpath",
     "Link",
+    "Mode",
     "Monitor",
     "Node",
     "Plan",

@@ -16,6 +16,9 @@ FIBRES = 64  # on one link
 WAVELENGTHS = 100_000  # the highest wavelength number, and so the highest capacity
 LIGHTPATHS = 1_000_000  # also the number of demands
 KM = 10_000_000
+SLOTS = 128  # of one lightpath
+MODES = 200
+COST = 1_000_000_000  # of one transceiver
 PRIORITY = 1_000_000_000  # of either sign
 
 SOLVER_BYTES = 8 * 1024 * MIB  # the solver's estimate of its own memory

@@ -1,6 +1,7 @@
 """The frozen data that flows between files, solvers and reports. No I/O and no Numba."""
 
 from rwa.model.demands import Demand, Demands, Direction, Protection, lightpaths_for
+from rwa.model.equipment import Equipment, Mode
 from rwa.model.plan import (
     Blocked,
     Certificate,
@@ -25,10 +26,12 @@ __all__ = [
     "Demand",
     "Demands",
     "Direction",
+    "Equipment",
     "Layer",
     "Lightpath",
     "Link",
     "Method",
+    "Mode",
     "Node",
     "Plan",
     "Protection",

@@ -17,7 +17,7 @@ def lightpaths_for(gbps: float, line_rate_gbps: float) -> int:
 
 @dataclass(frozen=True)
 class Demand:
-    """`count` units of traffic. A unit is one lightpath, or two where it is protected."""
+    """`count` requests. With no equipment each is one lightpath, or two where it is protected."""
 
     id: str
     source: str
@@ -30,6 +30,7 @@ class Demand:
     max_hops: int | None = None
     via: tuple[str, ...] = ()  # nodes or links that the working path takes in this order
     avoid: tuple[str, ...] = ()  # ids of nodes or links that neither path may use
+    slots: int = 1  # the width of each lightpath, on the flexible grid with no equipment
 
 
 @dataclass(frozen=True)

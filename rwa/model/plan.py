@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple, SupportsInt
 
 from rwa.errors import Problem
 from rwa.model.demands import Direction
+from rwa.model.equipment import Mode
+from rwa.model.topology import GridKind
 
 Method = Literal["mp", "greedy", "first-fit"]
 Role = Literal["working", "backup"]
@@ -32,12 +34,27 @@ class Lightpath:
     demand: str
     unit: int
     role: Role
-    wavelength: int
+    wavelength: int  # on the flexible grid, its first slot
     path: tuple[str, ...]
     links: tuple[str, ...]
     km: float | None = None
     existing: bool = False  # it was lit before this plan, and was not moved
+    segment: int = 1  # its place in its path's chain; regenerators join the segments
+    mode: str | None = None
+    carries: int = 1  # the requests of its unit
+    slots: int | None = None  # its width on the flexible grid; None on the fixed one
+    margin_db: float | None = None  # what is left over its mode's limit and the margin
+    fibres: tuple[int, ...] = ()  # on the flexible grid, its fibre on each link, counted from 1
     origin: Origin = field(default=Origin(), compare=False, repr=False)
+
+    @property
+    def first_slot(self) -> int | None:
+        return None if self.slots is None else self.wavelength
+
+    @property
+    def spectrum(self) -> range:
+        """The wavelength, or the slots, that it takes on each of its links."""
+        return range(self.wavelength, self.wavelength + (self.slots or 1))
 
 
 @dataclass(frozen=True)
@@ -57,17 +74,30 @@ class Summary:
     requested: int
     accommodated: int
     blocked: int
-    wavelengths: int
+    wavelengths: int  # distinct ones; on the flexible grid, distinct slots
     total_hops: int
     total_km: float | None
-    lower_bound: int | None = None  # carrying every routable unit takes this many wavelengths
-    optimal: bool = False  # proved: no plan serves more, or as many on fewer wavelengths
-    blocked_bound: int | None = None  # every plan blocks at least this many units
+    lower_bound: int | None = None  # every routable request needs this many wavelengths, or slots
+    optimal: bool = False  # proved: no plan serves more, or as many cheaper or in less spectrum
+    blocked_bound: int | None = None  # every plan blocks at least this many requests
+    # With equipment:
+    transceivers: int | None = None
+    regenerators: int | None = None
+    cost: float | None = None
+    cost_bound: float | None = None  # no plan that carries every routable request costs less
+    lower_bound_at_cost: int | None = None  # as `lower_bound`, for plans that cost `cost_bound`
+    # On the flexible grid:
+    highest_slot: int | None = None
+
+    @property
+    def spectrum(self) -> int:
+        """The figure that `lower_bound` is for: the highest slot, or else the wavelengths."""
+        return self.wavelengths if self.highest_slot is None else self.highest_slot
 
 
 @dataclass(frozen=True)
 class Layer:
-    """One wavelength as it was first built, before refinement."""
+    """One wavelength, or start slot, as it was first built, before refinement."""
 
     wavelength: int
     by_messages: int  # lightpaths placed by message passing
@@ -85,6 +115,8 @@ class Stage:
     wavelengths: int
     total_hops: int
     total_km: float | None = None
+    cost: float | None = None
+    highest_slot: int | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +134,7 @@ class Certificate:
 
     weights: tuple[Weight, ...] = ()  # proves `Summary.lower_bound`
     blocking_weights: tuple[Weight, ...] = ()  # proves `Summary.blocked_bound`
+    weights_at_cost: tuple[Weight, ...] = ()  # proves `Summary.lower_bound_at_cost`
 
 
 @dataclass(frozen=True)
@@ -119,6 +152,10 @@ class Settings:
     reinforcement: float | None = None
     cumulative: bool | None = None  # the rule that `reinforcement` is the rate of
     bounded: bool | None = None  # single-layer greedy: bounded-length or plain
+    grid: GridKind | None = None
+    spacing_ghz: float | None = None  # in force, where modes had to fit it or a grid was converted
+    regenerators: bool = True
+    transceiver: str | None = None  # the type in a GNPy library
 
 
 @dataclass(frozen=True)
@@ -138,6 +175,8 @@ class Plan:
     settings: Settings = field(default_factory=Settings)
     version: str = ""
     interrupted: bool = False
+    modes: tuple[Mode, ...] = ()  # those that were on offer; empty with no equipment
+    grid: GridKind = "fixed"
 
 
 def lit_lightpaths(existing: Plan | Iterable[Lightpath]) -> tuple[Lightpath, ...]:

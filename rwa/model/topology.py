@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
+
+GridKind = Literal["fixed", "flexible"]
+SLOT_GHZ = 12.5  # the width of a slot of the flexible grid
+SPACING_GHZ = 50.0  # of the fixed grid, unless another is given
 
 
 @dataclass(frozen=True)
@@ -12,11 +17,15 @@ class Node:
     lat: float | None = None
     lon: float | None = None
     transit: bool = True  # False for a site that only ends light, and is never inside a route
+    regenerate: bool = True  # whether a path may change lightpaths here
 
 
 @dataclass(frozen=True)
 class Link:
-    """`fibres` fibre pairs between two nodes, each carrying wavelengths 1 to `capacity`."""
+    """`fibres` fibre pairs between two nodes, each carrying wavelengths 1 to `capacity`.
+
+    On the flexible grid, `capacity` and `reserved` count slots.
+    """
 
     id: str
     source: str
@@ -26,6 +35,7 @@ class Link:
     fibres: int = 1
     srlg: tuple[str, ...] = ()
     reserved: tuple[tuple[int, int], ...] = ()  # inclusive ranges of wavelengths
+    gsnr_db: float | None = None  # its own, in 0.1 nm at full load, in its worse direction
 
     def offers(self, wavelength: int) -> bool:
         """Whether a lightpath may use this wavelength here."""
@@ -41,6 +51,7 @@ class Topology:
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     name: str = ""
+    grid: GridKind = "fixed"
 
     @cached_property
     def node_by_id(self) -> dict[str, Node]:

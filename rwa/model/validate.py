@@ -10,9 +10,10 @@ from typing import Any, NamedTuple, get_args
 from rwa import limits
 from rwa.errors import InputError
 from rwa.model.demands import Demand, Demands, Direction, Protection
+from rwa.model.equipment import Equipment, Mode
 from rwa.model.names import shown, some, unknown
 from rwa.model.places import places_named
-from rwa.model.topology import Link, Node, Topology
+from rwa.model.topology import SLOT_GHZ, GridKind, Link, Node, Topology
 
 Fault = tuple[str, str]  # the field at fault, and the cause
 
@@ -39,6 +40,12 @@ _RANGES = {
     "max_km": _Range(0, math.inf, strict=True),
     "max_hops": _Range(1, 10**9, whole=True),
     "line_rate_gbps": _Range(0, math.inf, optional=False, strict=True),
+    "slots": _Range(1, limits.SLOTS, whole=True, optional=False, limit="slots a lightpath"),
+    "gsnr_db": _Range(-100, 100),
+    "min_gsnr_db": _Range(-100, 100),
+    "margin_db": _Range(-100, 100, optional=False),
+    "ghz": _Range(0, limits.SLOTS * SLOT_GHZ, optional=False, strict=True, limit="GHz"),
+    "cost": _Range(0, limits.COST, optional=False, limit="a transceiver"),
 }
 _PROTECTIONS = get_args(Protection)
 
@@ -67,7 +74,7 @@ def number_fault(field: str, value: Any) -> str | None:
     return None
 
 
-def _field_faults(item: Node | Link | Demand, numbers: Iterable[str]) -> Iterator[Fault]:
+def _field_faults(item: Node | Link | Demand | Mode, numbers: Iterable[str]) -> Iterator[Fault]:
     if not isinstance(item.id, str) or not item.id:
         yield "id", f"an id must be text, not {shown(item.id)}"
     for field in numbers:
@@ -94,12 +101,19 @@ def _list_faults(item: Link | Demand, *fields: str) -> list[Fault]:
 
 def node_faults(node: Node) -> Iterator[Fault]:
     yield from _field_faults(node, ("lat", "lon"))
-    if node.transit not in (True, False):
-        yield "transit", f"transit must be true or false, not {shown(node.transit)}"
+    for field in "transit", "regenerate":
+        if (value := getattr(node, field)) not in (True, False):
+            yield field, f"{field} must be true or false, not {shown(value)}"
+
+
+def mode_faults(mode: Mode) -> Iterator[Fault]:
+    yield from _field_faults(mode, ("gbps", "ghz", "max_km", "min_gsnr_db", "cost"))
+    if mode.gbps is None or mode.gbps == 0:
+        yield "gbps", f"gbps must be above 0, not {shown(mode.gbps)}"
 
 
 def link_faults(link: Link, topology: Topology) -> Iterator[Fault]:
-    yield from _field_faults(link, ("km", "capacity", "fibres"))
+    yield from _field_faults(link, ("km", "capacity", "fibres", "gsnr_db"))
     yield from _end_faults(link, topology)
     if faults := _list_faults(link, "srlg", "reserved"):
         yield from faults
@@ -116,7 +130,7 @@ def link_faults(link: Link, topology: Topology) -> Iterator[Fault]:
 def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
     """Without a topology, names are not checked. A demand that has no route is not at fault."""
     amount = ("count",) if demand.gbps is None else ("gbps", "count")
-    yield from _field_faults(demand, (*amount, "priority", "max_km", "max_hops"))
+    yield from _field_faults(demand, (*amount, "priority", "max_km", "max_hops", "slots"))
     yield from _end_faults(demand, topology)
     if demand.protection not in _PROTECTIONS:
         choices = ", ".join(_PROTECTIONS)
@@ -159,7 +173,7 @@ def lightpath_count(demands: Iterable[Demand]) -> int:
     return sum(d.count * (1 if d.protection == "none" else 2) for d in demands)
 
 
-def _repeated_ids(kind: str, items: Sequence[Node | Link | Demand]) -> Iterator[str]:
+def _repeated_ids(kind: str, items: Sequence[Node | Link | Demand | Mode]) -> Iterator[str]:
     for name, count in Counter(item.id for item in items).items():
         if count > 1:
             yield f"{count} {kind}s have the id {shown(name)}"
@@ -170,6 +184,8 @@ def _faults(topology: Topology, demands: Demands) -> Iterator[str]:
         yield f"direction must be duplex or simplex, not {shown(demands.direction)}"
     if cause := number_fault("line_rate_gbps", demands.line_rate_gbps):
         yield cause
+    if topology.grid not in get_args(GridKind):
+        yield f"grid must be fixed or flexible, not {shown(topology.grid)}"
     for node in topology.nodes:
         yield from (f"node {node.id}: {cause}" for _, cause in node_faults(node))
     for link in topology.links:
@@ -189,3 +205,29 @@ def check_problem(topology: Topology, demands: Demands) -> None:
         raise InputError(*causes)
     if cause := size_fault(lightpaths=lightpath_count(demands.demands)):
         raise InputError(cause)
+
+
+def check_equipment(topology: Topology, equipment: Equipment) -> None:
+    """Raise `InputError` for equipment that is unsound, or needs figures that the links lack."""
+    modes = equipment.modes
+    causes = [f"mode {mode.id}: {cause}" for mode in modes for _, cause in mode_faults(mode)]
+    causes += [
+        *_repeated_ids("mode", modes),
+        *filter(None, [number_fault("margin_db", equipment.margin_db)]),
+    ]
+    if not 0 < len(modes) <= limits.MODES:
+        causes.append(
+            limits.exceeded("the equipment", limits.MODES, "modes")
+            if modes
+            else "the equipment has no modes"
+        )
+    if not topology.has_km and (limited := [m.id for m in modes if m.max_km is not None]):
+        causes.append(missing_lengths(f"the max_km of mode {limited[0]}", topology))
+    unrated = [link.id for link in topology.links if link.gsnr_db is None and not equipment.library]
+    if unrated and (limited := [m.id for m in modes if m.min_gsnr_db is not None]):
+        causes.append(
+            f"the min_gsnr_db of mode {limited[0]} needs gsnr_db on every link, but it is missing "
+            f"on {some(unrated, 3)}; with a GNPy library as equipment, GNPy works it out"
+        )
+    if causes:
+        raise InputError(*causes[: limits.PROBLEMS])

@@ -191,4 +191,4 @@ def _with_layout(
     for link, directions in zip(topology.links, lines, strict=True):
         for tail, elements in zip((link.source, link.target), directions, strict=False):
             layout.lines[link.id, tail] = elements
-    return GnpyTopology(topology.nodes, topology.links, topology.name, layout)
+    return GnpyTopology(topology.nodes, topology.links, topology.name, layout=layout)

@@ -20,10 +20,28 @@ from rwa.formats.plans.lightpaths import (
 )
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
-from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
+from rwa.model import (
+    Blocked,
+    Certificate,
+    Lightpath,
+    Plan,
+    Settings,
+    Stage,
+    Summary,
+    Topology,
+    Weight,
+)
 from rwa.model.names import shown
 
 FORMAT = "rwa-plan/1"
+_FIRST_LATER = {
+    Lightpath: "segment",
+    Summary: "transceivers",
+    Stage: "cost",
+    Certificate: "weights_at_cost",
+    Settings: "grid",
+    Plan: "modes",
+}
 _ROW_LISTS = ("lightpaths", "blocked", "unlisted", "layers", "stages")
 
 
@@ -53,11 +71,23 @@ def _members(record: Any) -> Any:
         return record.item()
     members = dict(vars(record))
     members.pop("origin", None)
+    kind: Any = type(record)
+    for name, default in _later_fields(kind):
+        if members[name] == default:
+            del members[name]
     if isinstance(record, Lightpath) and not record.existing:
         del members["existing"]
     if isinstance(record, Weight) and record.tail is None:
         del members["tail"]
     return members
+
+
+@cache
+def _later_fields(kind: Any) -> list[tuple[str, Any]]:
+    """The fields that are written only where they differ from their defaults."""
+    own = [(f.name, f.default) for f in fields(kind) if f.name != "origin"]
+    names = [name for name, _ in own]
+    return own[names.index(_FIRST_LATER[kind]) :] if kind in _FIRST_LATER else []
 
 
 def read_plan(source: Source, topology: Topology | None) -> Plan:

@@ -1,0 +1,1 @@
+"""How far each mode reaches: by the figures of the links, or as GNPy works it out."""

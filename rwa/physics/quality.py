@@ -1,0 +1,55 @@
+"""The signal quality of lightpaths on one network, whatever its source."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+from rwa.model import Equipment, Mode, Topology
+from rwa.monitor import Monitor
+from rwa.physics.reach import NoiseLimit
+
+SLACK_DB = 1e-9  # for the error in adding up noise
+
+
+class SignalQuality(Protocol):
+    """Each method gives None for a mode with no limit on its GSNR. `Mode.max_km` is apart."""
+
+    def margin_db(self, mode: Mode, path: Sequence[str], links: Sequence[str]) -> float | None:
+        """What a lightpath has left over its mode's limit and the margin. This is the truth."""
+
+    def hopeful(self, mode: Mode) -> NoiseLimit | None:
+        """A limit that allows every lightpath that works, and as few others as may be."""
+
+    def sure(self, mode: Mode) -> NoiseLimit | None:
+        """A limit that allows only lightpaths that work, and as many of them as may be."""
+
+
+class StatedQuality:
+    """The noise that the links state in `gsnr_db`, which adds up exactly."""
+
+    def __init__(self, topology: Topology, equipment: Equipment) -> None:
+        self._margin_db = equipment.margin_db
+        self._noise = {
+            k.id: 10 ** (-k.gsnr_db / 10) for k in topology.links if k.gsnr_db is not None
+        }
+
+    def margin_db(self, mode: Mode, path: Sequence[str], links: Sequence[str]) -> float | None:
+        if mode.min_gsnr_db is None:
+            return None
+        gsnr_db = -10 * math.log10(sum(self._noise[link] for link in links))
+        return gsnr_db - mode.min_gsnr_db - self._margin_db
+
+    def hopeful(self, mode: Mode) -> NoiseLimit | None:
+        if mode.min_gsnr_db is None:
+            return None
+        most = 10 ** (-(mode.min_gsnr_db + self._margin_db - SLACK_DB / 2) / 10)
+        return NoiseLimit(self._noise, ((0.0, most),))
+
+    sure = hopeful
+
+
+def signal_quality(
+    topology: Topology, equipment: Equipment, spacing_ghz: float, monitor: Monitor | None = None
+) -> SignalQuality:
+    """On the flexible grid each mode is spaced by its own slots, and not by `spacing_ghz`."""
+    return StatedQuality(topology, equipment)
