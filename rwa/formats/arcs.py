@@ -12,7 +12,7 @@ from rwa.formats.source import Source
 from rwa.model.names import counted, some
 
 PAIR = "pair"  # a field that an arc shares with its reverse, in formats that say which that is
-_WORSE = {"km": max, "capacity": min, "fibres": min}
+_WORSE = {"km": max, "capacity": min, "fibres": min, "gsnr_db": min}
 _SAME = 1e-6
 _NO_AMOUNT = ("unlimited", "inf", ".inf", "infinite")
 
@@ -26,7 +26,7 @@ def _amount(arc: Row, field: str) -> float | None:
     if type(value) is float and math.isfinite(value):
         return value
     with suppress(ValueError):
-        return values.length(value)
+        return values.decibels(value) if field == "gsnr_db" else values.length(value)
     return None
 
 
@@ -80,7 +80,7 @@ def pair_arcs(source: Source, arcs: list[Row]) -> list[Row]:
     if unequal:
         source.notice(
             f"the two directions differ on {some(unequal)}; took the longer length and the "
-            "smaller capacity"
+            "smaller capacity" + (" and GSNR" if any("gsnr_db" in a.fields for a in arcs) else "")
         )
     return links
 
@@ -102,7 +102,7 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
             if one is not None and two is not None:
                 differ |= abs(one - two) > _SAME
                 worse = abs(one - two) > _SAME and _WORSE[key](one, two) == two
-                takes = two < 0 or (one >= 0 and worse)
+                takes = worse if key == "gsnr_db" else two < 0 or (one >= 0 and worse)
             else:  # a value that is not a number is kept, to be reported
                 takes = _is_faulty(value) or (one is None and not _is_faulty(own))
             if takes:

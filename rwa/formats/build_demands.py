@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, get_args
 
 from rwa.formats import values
@@ -19,6 +20,7 @@ _PROTECTIONS = {
     **dict.fromkeys(("no", "false", "0", "unprotected", "1+0"), "none"),
     **{f"{kind}{gap}disjoint": kind for kind in ("link", "node", "srlg") for gap in "- _"},
 }
+_RULES = attrgetter("priority", "protection", "max_km", "max_hops", "avoid", "slots")
 Parsed = list[tuple[Row, dict[str, Any]]]
 
 
@@ -87,6 +89,7 @@ def _parsers(marks: values.Marks) -> Parsers:
         "max_hops": whole,
         "via": place_list,
         "avoid": place_list,
+        "slots": whole,
     }
 
 
@@ -177,7 +180,7 @@ def _pair(draft: Draft, demands: list[Demand]) -> list[Demand]:
     waiting: defaultdict[tuple, deque[int]] = defaultdict(deque)
     unequal = 0
     for demand in demands:
-        rules = (demand.priority, demand.protection, demand.max_km, demand.max_hops, demand.avoid)
+        rules = _RULES(demand)
         if reverses := waiting.get((demand.target, demand.source, demand.via[::-1], rules)):
             first = kept[index := reverses.popleft()]
             amounts = [(d.count, d.gbps or 0) for d in (first, demand)]

@@ -25,9 +25,10 @@ def build_topology(draft: Draft) -> Topology:
     rows = [(row, link) for row, link in rows if draft.require(row, link, "source", "target")]
     nodes = _listed_nodes(draft, draft.nodes) if draft.nodes else _implied_nodes(rows)
     _check_size(draft, len(nodes))
-    settings = draft.parse(draft.settings, {"name": values.name, "capacity": parsers["capacity"]})
+    general: Parsers = {"name": values.name, "grid": values.grid_kind}
+    settings = draft.parse(draft.settings, {**general, "capacity": parsers["capacity"]})
     links = _links(draft, rows, Topology(nodes, ()), _default_capacity(draft, settings))
-    topology = Topology(nodes, links, settings.get("name", ""))
+    topology = Topology(nodes, links, settings.get("name", ""), settings.get("grid", "fixed"))
     if draft.source.problems:
         return topology
     if not nodes:
@@ -60,6 +61,7 @@ def link_parsers(marks: values.Marks) -> Parsers:
         "fibres": partial(values.whole, marks=marks),
         "srlg": values.names,
         "reserved": values.spans,
+        "gsnr_db": values.decibels,
     }
 
 
@@ -79,6 +81,7 @@ def _listed_nodes(draft: Draft, rows: list[Row]) -> tuple[Node, ...]:
         "lat": values.degrees,
         "lon": values.degrees,
         "transit": values.flag,
+        "regenerate": values.flag,
     }
     ids = Ids(draft, "node")
     nodes = []

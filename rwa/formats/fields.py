@@ -51,6 +51,7 @@ TARGET = (
 DOCUMENT = Fields(
     name="title",
     capacity="wavelengths channels",
+    grid="",
     nodes="sites",
     links="edges",
     direction="",
@@ -62,6 +63,7 @@ NODE = Fields(
     lat="latitude",
     lon="longitude long lng",
     transit="passthrough",
+    regenerate="regen regenerator regeneration canregenerate",
 )
 LINK = Fields(
     id="name link linkid linkname label",
@@ -71,8 +73,10 @@ LINK = Fields(
     capacity="wavelengths channels lambdas waves wavelengthsperfibre wavelengthsperfiber",
     fibres="fibers fibre fiber fibrepairs fiberpairs fibrecount fibercount pairs",
     srlg="srlgs srg srgs riskgroup riskgroups sharedrisk",
-    reserved="reservedwavelengths reservedchannels",
+    reserved="reservedwavelengths reservedchannels reservedslots reservedspectrum",
+    gsnr_db="gsnr",
 )
+LINK_COLUMNS = Fields(**LINK.synonyms, grid="", slots="slotsperfibre slotsperfiber")
 DEMAND = Fields(
     id="name demandid demandname requestid routeid service serviceid circuit circuitid label",
     source=SOURCE,
@@ -85,6 +89,7 @@ DEMAND = Fields(
     max_hops="hoplimit maxhop",
     via="through include waypoints",
     avoid="exclude",
+    slots="slotcount numslots frequencyslots widthslots",
 )
 DEMAND_COLUMNS = Fields(
     **DEMAND.synonyms,

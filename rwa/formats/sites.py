@@ -20,6 +20,7 @@ class Site(NamedTuple):
     y: Any = None
     line: Line = None
     transit: Any = None
+    regenerate: Any = None
 
 
 def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> dict[str, str]:
@@ -38,7 +39,8 @@ def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> d
             draft.source.fault(f"repeated node id {shown(site.key)}", site.line)
         by_key[key_of(site.key)] = name
         place = {"lon": point[0], "lat": point[1]} if point else {}
-        draft.nodes.append(Row({"id": name, "transit": site.transit, **place}, site.line))
+        roles = {"transit": site.transit, "regenerate": site.regenerate}
+        draft.nodes.append(Row({"id": name, **roles, **place}, site.line))
     return by_key
 
 

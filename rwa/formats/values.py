@@ -22,6 +22,11 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "x", "1"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
 }
+_GRIDS = {
+    f"{name}{suffix}": kind
+    for name, kind in (("fixed", "fixed"), ("flexible", "flexible"), ("flex", "flexible"))
+    for suffix in ("", "grid", " grid", "-grid")
+}
 _NAN = re.compile(r"[+-]?\.?nan(?: ?km| ?m)?", re.IGNORECASE)
 _CLEAR = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)  # the same under any marks
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
@@ -33,6 +38,7 @@ _SPAN = re.compile(r"(\d{1,18})(?:\.0+)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d{1,18}))
 
 KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 THZ = {"thz": 1.0, "ghz": 1e-3}
+DB = {"db": 1.0}
 GBPS = {
     prefix + suffix: factor
     for prefix, factor in (("m", 1e-3), ("g", 1.0), ("t", 1e3))
@@ -132,6 +138,11 @@ def degrees(value: Any) -> float | None:
     return None if is_nan(value) else number(value, DECIMAL, {"\u00b0": 1})
 
 
+def decibels(value: Any) -> float | None:
+    """NaN is an unknown figure."""
+    return None if is_nan(value) else number(value, DECIMAL, DB)
+
+
 def name(value: Any) -> str | None:
     """Text as typed, less outer spaces. A number that a program stored as 3.0 is "3"."""
     if isinstance(value, str):
@@ -161,6 +172,10 @@ def choice(value: Any, meanings: Mapping[str, Any], wanted: str) -> Any:
     if text is not None and text not in meanings:
         raise ValueError(f"must be {wanted}, not {shown(value)}")
     return meanings.get(text or "")
+
+
+def grid_kind(value: Any) -> Any:
+    return choice(value, _GRIDS, "fixed or flexible")
 
 
 def flag(value: Any) -> bool | None:

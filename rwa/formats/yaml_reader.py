@@ -13,6 +13,10 @@ from rwa.model.validate import size_fault
 
 _LONG_LIST = re.compile(r"^(nodes|links|demands):.*\n(?:#.*\n|\n)*( *- )", re.MULTILINE)
 _TOP_KEY = re.compile(r"\n[A-Za-z]")
+_PART_OF_SETTING = {
+    **dict.fromkeys(("capacity", "grid"), "links"),
+    **dict.fromkeys(("direction", "line_rate_gbps"), "demands"),
+}
 
 
 def read(source: Source) -> Draft:
@@ -25,7 +29,7 @@ def read(source: Source) -> Draft:
     draft.nodes = _rows(source, top, "nodes", fields.NODE)
     draft.links = _rows(source, top, "links", fields.LINK)
     draft.demands = _rows(source, top, "demands", fields.DEMAND)
-    for key, part in ("capacity", "links"), ("direction", "demands"), ("line_rate_gbps", "demands"):
+    for key, part in _PART_OF_SETTING.items():
         if key in top.fields and part not in top.fields:
             draft.report(top, [(key, f"{key} has no effect here; it goes in the file of {part}")])
     return draft

@@ -17,9 +17,10 @@ _KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 def topology_to_yaml(topology: Topology) -> str:
     capacities = Counter(link.capacity for link in topology.links)
     usual = capacities.most_common(1)[0][0] if capacities and None not in capacities else None
+    grid = None if topology.grid == "fixed" else topology.grid
     ids = DefaultIds()
     return (
-        _settings(name=topology.name or None, capacity=usual)
+        _settings(name=topology.name or None, grid=grid, capacity=usual)
         + _list("nodes", map(_node, topology.nodes))
         + _list("links", (_link(link, ids, usual) for link in topology.links))
     )
@@ -34,9 +35,15 @@ def demands_to_yaml(demands: Demands) -> str:
 
 
 def _node(node: Node) -> str:
-    if node.lat is None and node.lon is None and node.transit:
+    if node.lat is None and node.lon is None and node.transit and node.regenerate:
         return _text(node.id)
-    return _entry(id=node.id, lat=node.lat, lon=node.lon, transit=None if node.transit else False)
+    return _entry(
+        id=node.id,
+        lat=node.lat,
+        lon=node.lon,
+        transit=None if node.transit else False,
+        regenerate=None if node.regenerate else False,
+    )
 
 
 def _link(link: Link, ids: DefaultIds, usual_capacity: int | None) -> str:
@@ -47,6 +54,7 @@ def _link(link: Link, ids: DefaultIds, usual_capacity: int | None) -> str:
         fibres=None if link.fibres == 1 else link.fibres,
         srlg=link.srlg or None,
         reserved=[a if a == b else f"{a}-{b}" for a, b in link.reserved] or None,
+        gsnr_db=link.gsnr_db,
     )
 
 
@@ -61,6 +69,7 @@ def _demand(demand: Demand, ids: DefaultIds) -> str:
         max_hops=demand.max_hops,
         via=demand.via or None,
         avoid=demand.avoid or None,
+        slots=None if demand.slots == 1 else demand.slots,
     )
 
 

@@ -14,7 +14,7 @@ from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model.names import some
 
-_LINK_FIELDS = ("km", "capacity", "fibres", "srlg", "reserved")
+_LINK_FIELDS = ("km", "capacity", "fibres", "srlg", "reserved", "gsnr_db")
 _SERIAL_ID = re.compile(r"e?\d+")  # what drawing programs number their edges with
 
 

@@ -1,5 +1,6 @@
 """Graphs with free-form attributes: what GML, GraphML, node-link JSON and NetworkX share."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ _NODE = fields.Fields(
     x="",
     y="",
     transit=fields.NODE.synonyms["transit"],
+    regenerate="",
 )
 _DRAWING = "graphics LabelGraphics color colour fill shape size style r g b viz"
 # What the Internet Topology Zoo records of a map's origin, and of its own editing.
@@ -60,6 +62,9 @@ def graph_draft(source: Source, graph: GraphFile) -> tuple[Draft, dict[str, str]
     top = graph.attributes
     name = key_of(top.find("name") or top.find("label"))
     settings = Row({"name": name, "capacity": top.find("capacity")}, top.line)
+    with suppress(ValueError):  # a drawing has grids of other kinds, which are left unused
+        if values.grid_kind(dict.get(top, "grid")):
+            settings.fields["grid"] = top["grid"]
     draft = Draft(source, settings=settings, foreign=True)
     ids = _add_vertices(draft, graph.vertices)
     rows = link_rows(source, [edge.attributes for edge in graph.edges])
@@ -107,4 +112,6 @@ def _site(vertex: Vertex, keys: dict[str | None, str], geographic: bool) -> Site
     else:
         x, y = take("x"), take("y")
     label = key_of(take("label")) or take("name")
-    return Site(vertex.key, label, x, y, vertex.attributes.line, take("transit"))
+    return Site(
+        vertex.key, label, x, y, vertex.attributes.line, take("transit"), take("regenerate")
+    )

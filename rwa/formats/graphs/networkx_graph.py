@@ -15,15 +15,16 @@ if TYPE_CHECKING:
 def to_networkx(topology: Topology) -> "nx.MultiGraph":
     """The topology as a multigraph whose edge keys are the link ids.
 
-    Nodes have `lat`, `lon` and `transit`, and edges `id`, `km`, `capacity`, `fibres`, `srlg` and
-    `reserved`, each only where it is set.
+    The graph has `name` and `grid`; nodes have `lat`, `lon`, `transit` and `regenerate`; and edges
+    `id`, `km`, `capacity`, `fibres`, `srlg`, `reserved` and `gsnr_db`, each only where it is set.
     """
     import networkx as nx
 
-    graph = nx.MultiGraph(name=topology.name)
+    grid = None if topology.grid == "fixed" else topology.grid
+    graph = nx.MultiGraph(**_present(name=topology.name, grid=grid))
     for node in topology.nodes:
-        transit = None if node.transit else False
-        graph.add_node(node.id, **_present(lat=node.lat, lon=node.lon, transit=transit))
+        barred = {key: False for key in ("transit", "regenerate") if not getattr(node, key)}
+        graph.add_node(node.id, **_present(lat=node.lat, lon=node.lon), **barred)
     for link in topology.links:
         attributes = _present(
             id=link.id,
@@ -32,6 +33,7 @@ def to_networkx(topology: Topology) -> "nx.MultiGraph":
             fibres=link.fibres,
             srlg=list(link.srlg) or None,
             reserved=[f"{first}-{last}" for first, last in link.reserved] or None,
+            gsnr_db=link.gsnr_db,
         )
         graph.add_edge(link.source, link.target, link.id, **attributes)
     return graph

@@ -14,7 +14,8 @@ from rwa.formats.source import Source
 from rwa.model import Blocked, Lightpath, Link, Summary, Topology, sum_km
 from rwa.model.names import shown, some, unknown
 from rwa.model.plan import Origin
-from rwa.model.validate import size_fault
+from rwa.model.topology import GridKind
+from rwa.model.validate import number_fault, size_fault
 
 _ROLES = {
     **dict.fromkeys(("working", "work", "primary", "main", "w"), "working"),
@@ -27,6 +28,24 @@ def _wavelength(value: Any) -> int | None:
     if number is not None and abs(number) > limits.WAVELENGTHS:
         raise ValueError(limits.exceeded(shown(number), limits.WAVELENGTHS, "wavelengths"))
     return number
+
+
+def _slots(value: Any) -> int | None:
+    number = values.whole(value)
+    if number is not None and (cause := number_fault("slots", number)):
+        raise ValueError(cause.removeprefix("slots "))
+    return number
+
+
+def _from_one(value: Any) -> int | None:
+    number = values.whole(value)
+    if number is not None and not 1 <= number <= limits.LIGHTPATHS:
+        raise ValueError(f"must be from 1 to {limits.LIGHTPATHS:,}, not {shown(value)}")
+    return number
+
+
+def _fibres(value: Any) -> tuple[int, ...] | None:
+    return tuple(filter(None, map(_from_one, values.names(value)))) or None
 
 
 def _route(value: Any) -> tuple[str, ...] | None:
@@ -45,6 +64,13 @@ def _parsers(marks: values.Marks) -> Parsers:
         "links": _route,
         "km": partial(values.length, marks=marks),
         "existing": values.flag,
+        "segment": _from_one,
+        "mode": values.name,
+        "carries": _from_one,
+        "first_slot": _wavelength,
+        "slots": _slots,
+        "margin_db": values.decibels,
+        "fibres": _fibres,
     }
 
 
@@ -60,7 +86,10 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
     for row in rows:
         entry = draft.parse(row, parsers)
         entry.setdefault("role", "working")
-        draft.require(row, entry, "wavelength")
+        if "first_slot" in entry or "slots" in entry:
+            _take_slots(draft, row, entry)
+        elif values.is_nothing(row.fields.get("first_slot")):
+            draft.require(row, entry, "wavelength")
         try:
             routes.complete(entry, values.name(row.fields.get("source")))
         except ValueError as error:
@@ -70,6 +99,15 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
     routes.nodes.announce(draft.source)
     routes.links.announce(draft.source)
     return entries
+
+
+def _take_slots(draft: Draft, row: Row, entry: dict[str, Any]) -> None:
+    """The model keeps the first slot under `wavelength`."""
+    draft.require(row, entry, "first_slot", "slots")
+    first = entry.pop("first_slot", None)
+    if first is not None and entry.setdefault("wavelength", first) != first:
+        cause = f"wavelength {entry['wavelength']} disagrees with first_slot {first}; remove one"
+        draft.report(row, [("wavelength", cause)])
 
 
 class Routes:
@@ -152,17 +190,29 @@ def number_units(entries: list[dict[str, Any]]) -> None:
         entry["unit"] = next(unit for unit in numbers[key] if (*key, unit) not in taken)
 
 
-def summarise(lightpaths: Sequence[Lightpath], blocked: Sequence[Blocked]) -> Summary:
+def grid_of(lightpaths: Sequence[Lightpath]) -> GridKind:
+    return "fixed" if all(lightpath.slots is None for lightpath in lightpaths) else "flexible"
+
+
+def summarise(
+    lightpaths: Sequence[Lightpath], blocked: Sequence[Blocked], grid: GridKind = "fixed"
+) -> Summary:
     """The figures of a plan that came without any. It claims no bound."""
-    served = len({(lightpath.demand, lightpath.unit) for lightpath in lightpaths})
+    served = sum({(one.demand, one.unit): one.carries for one in lightpaths}.values())
     refused = sum(entry.count for entry in blocked)
     lengths = [lightpath.km for lightpath in lightpaths if lightpath.km is not None]
     measured = bool(lengths) and len(lengths) == len(lightpaths)
+    runs = {(lightpath.wavelength, lightpath.slots or 1) for lightpath in lightpaths}
+    spectrum = {first + step for first, width in runs for step in range(width)}
+    equipped = any(lightpath.mode is not None for lightpath in lightpaths)
     return Summary(
         requested=served + refused,
         accommodated=served,
         blocked=refused,
-        wavelengths=len({lightpath.wavelength for lightpath in lightpaths}),
+        wavelengths=len(spectrum),
         total_hops=sum(len(lightpath.links) for lightpath in lightpaths),
         total_km=round(math.fsum(lengths), 6) if measured else None,
+        transceivers=2 * len(lightpaths) if equipped else None,
+        regenerators=sum(one.segment > 1 for one in lightpaths) if equipped else None,
+        highest_slot=max(spectrum, default=0) if grid == "flexible" else None,
     )

@@ -1,4 +1,4 @@
-"""Plans as JSON, in the format `rwa-plan/1`. Its keys are the fields of `rwa.model.plan`."""
+"""Plans as JSON, `rwa-plan/1` and `rwa-plan/2`. The keys are the fields of `rwa.model.plan`."""
 
 import json
 from collections.abc import Callable
@@ -13,36 +13,20 @@ from rwa.formats.lines import Line, line_of
 from rwa.formats.plans.lightpaths import (
     FIELDS,
     Routes,
+    grid_of,
     number_units,
     origin,
     parse_lightpaths,
     summarise,
 )
+from rwa.formats.plans.versions import FORMATS, figures, is_extended, stated
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
-from rwa.model import (
-    Blocked,
-    Certificate,
-    Lightpath,
-    Plan,
-    Settings,
-    Stage,
-    Summary,
-    Topology,
-    Weight,
-)
+from rwa.model import Blocked, Lightpath, Plan, Topology, Weight
 from rwa.model.names import shown
 
-FORMAT = "rwa-plan/1"
-_FIRST_LATER = {
-    Lightpath: "segment",
-    Summary: "transceivers",
-    Stage: "cost",
-    Certificate: "weights_at_cost",
-    Settings: "grid",
-    Plan: "modes",
-}
-_ROW_LISTS = ("lightpaths", "blocked", "unlisted", "layers", "stages")
+_LIGHTPATH_LISTS = ("lightpaths", "unlisted")
+_ROW_LISTS = (*_LIGHTPATH_LISTS, "blocked", "layers", "stages", "modes")
 
 
 class _Misfit(ValueError):
@@ -62,32 +46,38 @@ def plan_to_json(plan: Plan) -> str:
             return f'  "{key}": [\n    ' + ",\n    ".join(map(encode, value)) + "\n  ]"
         return f'  "{key}": {encode(value)}'
 
-    members = {"format": FORMAT, **_members(plan)}
+    extended = is_extended(plan)
+    members = {"format": FORMATS[extended], **stated(plan), "summary": figures(plan)}
+    for key in _LIGHTPATH_LISTS:
+        members[key] = [_entry(lightpath, extended) for lightpath in members[key]]
     return "{\n" + ",\n".join(member(*pair) for pair in members.items()) + "\n}\n"
+
+
+def _entry(one: Lightpath, extended: bool) -> dict[str, Any]:
+    entry: dict[str, Any] = {"demand": one.demand, "unit": one.unit, "role": one.role}
+    if extended:
+        entry.update(segment=one.segment, mode=one.mode, carries=one.carries)
+    if one.slots is None:
+        entry["wavelength"] = one.wavelength
+    else:
+        entry.update(first_slot=one.first_slot, slots=one.slots)
+    entry.update(path=one.path, links=one.links, km=one.km)
+    if extended:
+        entry["margin_db"] = one.margin_db
+    if one.fibres:
+        entry["fibres"] = one.fibres
+    if one.existing:
+        entry["existing"] = one.existing
+    return entry
 
 
 def _members(record: Any) -> Any:
     if hasattr(record, "item"):  # a NumPy scalar
         return record.item()
-    members = dict(vars(record))
-    members.pop("origin", None)
-    kind: Any = type(record)
-    for name, default in _later_fields(kind):
-        if members[name] == default:
-            del members[name]
-    if isinstance(record, Lightpath) and not record.existing:
-        del members["existing"]
+    members = stated(record)
     if isinstance(record, Weight) and record.tail is None:
         del members["tail"]
     return members
-
-
-@cache
-def _later_fields(kind: Any) -> list[tuple[str, Any]]:
-    """The fields that are written only where they differ from their defaults."""
-    own = [(f.name, f.default) for f in fields(kind) if f.name != "origin"]
-    names = [name for name, _ in own]
-    return own[names.index(_FIRST_LATER[kind]) :] if kind in _FIRST_LATER else []
 
 
 def read_plan(source: Source, topology: Topology | None) -> Plan:
@@ -95,23 +85,41 @@ def read_plan(source: Source, topology: Topology | None) -> Plan:
     tree = parse_records(source)
     if not isinstance(tree, Record) or "lightpaths" not in tree:
         raise source.fatal('this is not a plan: it has no "lightpaths"', 1)
-    if tree.get("format", FORMAT) != FORMAT:
-        cause = f"the format is {shown(tree['format'])}; this version reads {FORMAT}"
+    if tree.get("format", FORMATS[0]) not in FORMATS:
+        cause = f"the format is {shown(tree['format'])}; this version reads {' and '.join(FORMATS)}"
         raise source.fatal(cause, line_of(tree.line, "format"))
     routes = Routes(topology)
-    parts: dict[str, Any] = {
-        key: _lightpaths(source, tree, key, routes) for key in ("lightpaths", "unlisted")
-    }
+    parts: dict[str, Any] = {k: _lightpaths(source, tree, k, routes) for k in _LIGHTPATH_LISTS}
     tree.setdefault("direction", "duplex")
     try:
-        if "summary" not in tree:
-            blocked = _member(tree, "blocked", _decoder(tuple[Blocked, ...] | None)) or ()
-            parts["summary"] = summarise(parts["lightpaths"], blocked)
+        _settle_grid(tree, parts["lightpaths"] + parts["unlisted"])
+        _complete_summary(tree, parts)
         plan = _record(Plan, tree, parts)
     except _Misfit as error:
         raise source.fatal(str(error), error.line) from None
     source.announce_unused()
     return plan
+
+
+def _settle_grid(tree: Record, lit: tuple[Lightpath, ...]) -> None:
+    """A plan that does not name its grid shows it by its slots."""
+    summary = tree.get("summary")
+    has_figure = isinstance(summary, dict) and summary.get("highest_slot") is not None
+    if tree.get("grid") is None:
+        tree["grid"] = "flexible" if has_figure and not lit else grid_of(lit)
+    elif tree["grid"] == "fixed" != grid_of(lit):
+        cause = "grid is 'fixed', but lightpaths have first_slot and slots; correct one"
+        raise _Misfit(cause, line_of(tree.line, "grid"))
+
+
+def _complete_summary(tree: Record, parts: dict[str, Any]) -> None:
+    """The summary may be left out, and so may its `wavelengths` on the flexible grid."""
+    summary, grid = tree.get("summary"), tree["grid"]
+    if "summary" not in tree:
+        blocked = _member(tree, "blocked", _decoder(tuple[Blocked, ...] | None)) or ()
+        parts["summary"] = summarise(parts["lightpaths"], blocked, grid)
+    elif grid == "flexible" and isinstance(summary, dict) and summary.get("wavelengths") is None:
+        summary["wavelengths"] = summarise(parts["lightpaths"], (), grid).wavelengths
 
 
 def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple[Lightpath, ...]:

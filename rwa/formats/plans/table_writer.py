@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from rwa.formats.grid import Grid
+from rwa.formats.plans.versions import figures
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
 from rwa.model import Demands, Plan
@@ -50,7 +51,7 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     if plan.blocked:
         _add_sheet(book, "Blocked", _rows(_BLOCKED_COLUMNS, _blocked(plan, demands)))
     about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}
-    _add_sheet(book, "Summary", [("figure", "value"), *(vars(plan.summary) | about).items()])
+    _add_sheet(book, "Summary", [("figure", "value"), *(figures(plan) | about).items()])
     book.properties.creator = "rwa"
     book.properties.created = book.properties.modified = _EPOCH
     packed = io.BytesIO()

@@ -66,7 +66,7 @@ def classify(source: Source, tables: list[Table], wanted: Part | None) -> Conten
 
 def _add_list(source: Source, contents: Contents, table: Table, wanted: Part | None) -> bool:
     """Whether the table has the headings of a list."""
-    if as_links := find_columns(table, fields.LINK, *_ENDS):
+    if as_links := find_columns(table, fields.LINK_COLUMNS, *_ENDS):
         _refuse_doubtful_headings(source, as_links)
         as_demands = find_columns(table, fields.DEMAND_COLUMNS, *_ENDS)
         if as_demands and _part(as_links, as_demands, wanted) == "demands":
@@ -76,7 +76,7 @@ def _add_list(source: Source, contents: Contents, table: Table, wanted: Part | N
         return True
     found = find_columns(table, fields.NODE, ("id",))
     named = re.search("node|site", table.name, re.IGNORECASE)
-    if found and (named or found.has("lat", "lon", "transit")):
+    if found and (named or found.has("lat", "lon", "transit", "regenerate")):
         contents.nodes.append(found)
         return True
     return False
@@ -103,7 +103,7 @@ def _named_parts(table: Table) -> list[Part]:
 
 def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
     named = _named_parts(as_links.table)
-    link_like = as_links.has("km", "fibres", "srlg", "reserved")
+    link_like = as_links.has("km", "fibres", "srlg", "reserved", "gsnr_db", "grid")
     others = {name for c, name in as_demands.fields.items() if c not in as_links.fields}
     demand_like = bool(others - {"amount"} if wanted == "links" else others)
     if len(named) == 1:

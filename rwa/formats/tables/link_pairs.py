@@ -4,7 +4,7 @@ from rwa.formats.arcs import pair_arcs
 from rwa.formats.build_topology import link_parsers
 from rwa.formats.draft import Draft, Row
 
-_COMPARED = ("km", "capacity", "fibres")
+_COMPARED = ("km", "capacity", "fibres", "gsnr_db")
 
 
 def paired(draft: Draft, arcs: list[Row]) -> list[Row]:

@@ -19,6 +19,7 @@ from rwa.model import Topology
 from rwa.model.names import counted, shown, some
 
 Found = TypeVar("Found", bound=Columns | Matrix)
+_GRID = {"grid": values.grid_kind}
 
 
 def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
@@ -65,13 +66,40 @@ def _only(source: Source, candidates: list[Found], part: str) -> Found:
 
 
 def _add_links(draft: Draft, columns: Columns) -> None:
+    in_slots = _settle_slots_column(columns)
     draft.links = columns.rows(draft.source, fields.LINK)
+    _take_grid(draft, draft.links, in_slots)
     draft.marks = columns.table.marks(columns.cells("km", "capacity", "fibres"))
     for row in draft.links:
         if "srlg" in row.fields:
             row.fields["srlg"] = split_names(row.fields["srlg"])
     if not columns.has("id") and all_reversed(draft.links):
         draft.links = paired(draft, draft.links)
+
+
+def _settle_slots_column(columns: Columns) -> bool:
+    """Whether a column of slots gives the capacity. Beside another capacity it is left unused."""
+    stands_in = not columns.has("capacity")
+    found = [column for column, name in columns.fields.items() if name == "slots"]
+    for column in found:
+        del columns.fields[column]
+        if stands_in:
+            columns.fields[column] = "capacity"
+    return stands_in and bool(found)
+
+
+def _take_grid(draft: Draft, rows: list[Row], in_slots: bool) -> None:
+    """The grid is the whole network's, so the rows that name it must agree."""
+    grid = "flexible" if in_slots else None
+    for row in rows:
+        own = draft.parse(row, _GRID).get("grid") if "grid" in row.fields else None
+        if own and own != (grid := grid or own):
+            other = "the capacity in slots" if in_slots else f"the {grid} grid of earlier rows"
+            cause = f"grid {shown(row.fields['grid'])} disagrees with {other}"
+            draft.report(row, [("grid", f"{cause}; a network has one grid")])
+    if in_slots:
+        draft.source.notice("took the slots as each link's capacity on the flexible grid")
+    draft.settings.fields["grid"] = grid
 
 
 def _add_demands(draft: Draft, columns: Columns) -> None:
