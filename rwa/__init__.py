@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from rwa.formats import (
         from_networkx,
         load_demands,
+        load_equipment,
         load_plan,
         load_problem,
         load_topology,
@@ -36,6 +37,7 @@ _HOMES = {
     "rwa.formats": [
         "from_networkx",
         "load_demands",
+        "load_equipment",
         "load_plan",
         "load_problem",
         "load_topology",
@@ -82,6 +84,7 @@ __all__ = [
     "failure_study",
     "from_networkx",
     "load_demands",
+    "load_equipment",
     "load_plan",
     "load_problem",
     "load_topology",

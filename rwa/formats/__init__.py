@@ -4,6 +4,7 @@
 `build_demands` check them. A format's module, and any library that it needs, loads on first use.
 """
 
+from rwa.formats.equipment import load_equipment
 from rwa.formats.graphs.networkx_graph import from_networkx, to_networkx
 from rwa.formats.loading import load_demands, load_plan, load_problem, load_topology
 from rwa.formats.plans.plan_json import plan_to_json
@@ -15,6 +16,7 @@ __all__ = [
     "demands_to_yaml",
     "from_networkx",
     "load_demands",
+    "load_equipment",
     "load_plan",
     "load_problem",
     "load_topology",

@@ -38,6 +38,7 @@ _SPAN = re.compile(r"(\d{1,18})(?:\.0+)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d{1,18}))
 
 KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 THZ = {"thz": 1.0, "ghz": 1e-3}
+GHZ = {"ghz": 1.0, "thz": 1e3, "mhz": 1e-3, "slot": 12.5, "slots": 12.5}
 DB = {"db": 1.0}
 GBPS = {
     prefix + suffix: factor

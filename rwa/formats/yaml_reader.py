@@ -24,7 +24,7 @@ def read(source: Source) -> Draft:
     tree = parse_yaml(source)
     if not isinstance(tree, Mapping):
         raise source.fatal("expected `links:` or `demands:`, followed by a list", tree.line)
-    top = _row(source, tree, fields.DOCUMENT)
+    top = row_of(source, tree, fields.DOCUMENT)
     draft = Draft(source, settings=top)
     draft.nodes = _rows(source, top, "nodes", fields.NODE)
     draft.links = _rows(source, top, "links", fields.LINK)
@@ -60,7 +60,7 @@ def _rows(source: Source, top: Row, key: str, known: fields.Fields) -> list[Row]
 
 def _entry(source: Source, item: Tree, known: fields.Fields) -> Row | None:
     if isinstance(item, Mapping):
-        return _row(source, item, known)
+        return row_of(source, item, known)
     if known is fields.NODE:
         return Row({"id": item}, item.line)
     if item != "":
@@ -68,7 +68,7 @@ def _entry(source: Source, item: Tree, known: fields.Fields) -> Row | None:
     return None
 
 
-def _row(source: Source, mapping: Mapping, known: fields.Fields) -> Row:
+def row_of(source: Source, mapping: Mapping, known: fields.Fields) -> Row:
     if known.exact.issuperset(mapping):
         return Row(mapping, mapping.line)
     found: dict[str, Any] = {}

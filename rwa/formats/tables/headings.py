@@ -13,6 +13,7 @@ UNITS: Mapping[str, Mapping[str, float]] = {
     **dict.fromkeys(("km", "max_km"), values.KM),
     **dict.fromkeys(("gbps", "amount"), values.GBPS),
     "frequency_thz": values.THZ,
+    "ghz": values.GHZ,
 }
 _LONGEST = 100  # characters
 _WITH_UNIT = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,(\[]+([A-Za-z/]+)[)\]]?")

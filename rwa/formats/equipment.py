@@ -1,0 +1,102 @@
+"""Reading equipment: our YAML, a table of modes, or a GNPy library."""
+
+import re
+
+from rwa.errors import InputError
+from rwa.formats.draft import Draft, Row
+from rwa.formats.equipment_modes import EQUIPMENT, MODE, MODE_COLUMNS, build_equipment
+from rwa.formats.files import FilePath
+from rwa.formats.source import Source
+from rwa.formats.tables.columns import find_columns
+from rwa.formats.tables.table import Table
+from rwa.model import Equipment
+from rwa.model.names import shown, some
+
+_COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
+_GNPY_KEY = re.compile(r'"(?:gnpy-eqpt-config:equipment|Transceiver|Edfa|SI)"\s*:')
+_YAML_START = re.compile(r"""[{\[]|---|%YAML|- |["']?[\w -]{1,40}["']?:""")
+_MODES_KEY = re.compile(r"""^[ \t]*["']?modes["']? *:""", re.MULTILINE | re.IGNORECASE)
+_EXAMPLE = "{id: 100G, gbps: 100, ghz: 50, max_km: 3000}"
+
+
+def load_equipment(path: FilePath, *, transceiver: str | None = None) -> Equipment:
+    """Read the modes that can be lit. The format is recognised by content. Raises `InputError`.
+
+    `transceiver` picks a type from a GNPy library, and may be left out if there is only one.
+    """
+    from rwa.formats.gnpy.library import read_library
+    from rwa.formats.tables.workbook import is_workbook
+
+    source = Source.open(path)
+    text = None if is_workbook(source) else _COMMENT.sub("", source.text).strip()
+    if text == "":
+        raise source.fatal("the file is empty", 1)
+    if text and text[0] == "{" and _GNPY_KEY.search(text):
+        equipment = read_library(source, transceiver)
+    elif transceiver is not None:
+        cause = f"--transceiver {shown(transceiver)} picks a type from a GNPy equipment library"
+        raise source.fatal(f"{cause}, and this is not one")
+    else:
+        read = _read_yaml if text and _is_yaml(source, text) else _read_table
+        equipment = build_equipment(*read(source))
+    source.announce_unused()
+    return equipment
+
+
+def _is_yaml(source: Source, text: str) -> bool:
+    is_table = (source.name or "").lower().endswith((".csv", ".tsv"))
+    return bool(_MODES_KEY.search(text) or (_YAML_START.match(text) and not is_table))
+
+
+def _read_yaml(source: Source) -> tuple[Draft, list[Row]]:
+    from rwa.formats.yaml_reader import row_of
+    from rwa.formats.yaml_tree import Mapping, Sequence, parse_yaml
+
+    tree = parse_yaml(source)
+    expected = f"expected `modes:`, followed by a list of entries such as `- {_EXAMPLE}`"
+    if not isinstance(tree, Mapping):
+        raise source.fatal(expected, tree.line)
+    if tree.keys() & {"links", "demands", "elements", "lightpaths"}:
+        cause = "this is a network, demands or a plan, and not equipment"
+        raise source.fatal(f"{cause}; {expected}", tree.line)
+    top = row_of(source, tree, EQUIPMENT)
+    if not isinstance(items := top.fields.get("modes"), Sequence):
+        raise source.fatal(expected, getattr(items, "line", tree.line))
+    rows = []
+    for item in items:
+        if isinstance(item, Mapping):
+            rows.append(row_of(source, item, MODE))
+        elif item != "":
+            source.fault(f"expected an entry such as {_EXAMPLE}", item.line)
+    return Draft(source, settings=top), rows
+
+
+def _read_table(source: Source) -> tuple[Draft, list[Row]]:
+    from rwa.formats.tables import delimited, workbook
+
+    is_book = workbook.is_workbook(source)
+    stored = workbook.read_workbook(source) if is_book else [delimited.read_delimited(source)]
+    tables = [table.cleaned() for table in stored]
+    found = [c for t in tables if (c := find_columns(t, MODE_COLUMNS, ("gbps",), ("ghz", "slots")))]
+    if len(found) > 1:
+        names = some(shown(columns.table.name) for columns in found)
+        raise source.fatal(f"the sheets {names} could each hold the modes; keep one")
+    if not found:
+        raise _no_modes(source, tables)
+    (columns,) = found
+    table = columns.table
+    heading = Row({}, table.rows[columns.start - 1][0], table.label)
+    if not columns.has("id"):
+        raise source.fatal(table.placed("a column `mode` must name each mode"), heading.line)
+    marks = table.marks(columns.cells(*(name for name in MODE_COLUMNS.names if name != "id")))
+    return Draft(source, settings=heading, marks=marks), columns.rows(source, MODE_COLUMNS)
+
+
+def _no_modes(source: Source, tables: list[Table]) -> InputError:
+    needs = "a table of modes needs the columns mode, gbps and ghz"
+    for table in tables:
+        if part := find_columns(table, MODE_COLUMNS, ("gbps", "ghz", "slots")):
+            missing = "ghz" if part.has("gbps") else "gbps"
+            cause = f"{needs}, but none of {some(filter(None, part.headings), 12)} gives {missing}"
+            return source.fatal(table.placed(cause), table.rows[part.start - 1][0])
+    return source.fatal(f"{needs}; no such headings were found", 1)
