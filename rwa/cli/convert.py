@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,10 @@ from rwa.cli.console import emit, tell
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError
 from rwa.model import Demands, Direction, Topology
+from rwa.model.topology import GridKind
+
+if TYPE_CHECKING:
+    from rwa.formats.grid import Grid
 
 _YAML = (".yaml", ".yml")
 
@@ -41,6 +45,7 @@ def convert(
     capacity: options.Capacity = None,
     direction: options.Direction = None,
     line_rate: options.LineRate = None,
+    grid: options.GridOption = None,
     spacing: options.Spacing = 50,
     first_frequency: options.FirstFrequency = 191.35,
     transceiver: Annotated[
@@ -49,8 +54,11 @@ def convert(
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
+    from rwa.formats.grid import Grid
 
-    inputs = _Inputs(file, requests, topology_file, direction, line_rate)
+    inputs = _Inputs(
+        file, requests, topology_file, direction, line_rate, grid, Grid(spacing, first_frequency)
+    )
     files = (file, requests, topology_file)
     check_outputs(filter(None, [output]), files, (*_YAML, *PLAN_EXTENSIONS))
     check_outputs(filter(None, [demands_output]), files, _YAML)
@@ -59,6 +67,8 @@ def convert(
         return
     if demands_output or capacity is not None:
         raise InputError("--demands-output and --capacity go with a .yaml --output, not a plan")
+    if grid and not topology_file:
+        raise InputError("--grid converts a topology; give that of the plan with --topology")
     topology = inputs.topology()
     demands = (
         load_demands(requests, topology, direction=direction, line_rate=line_rate)
@@ -87,11 +97,15 @@ class _Inputs:
     topology_file: Path | None
     direction: Direction | None
     line_rate: float | None
+    kind: GridKind | None
+    grid: "Grid"
 
     def topology(self) -> Topology | None:
         from rwa.formats import load_topology
 
-        return load_topology(self.topology_file) if self.topology_file else None
+        if not self.topology_file:
+            return None
+        return load_topology(self.topology_file, grid=self.kind, **vars(self.grid))
 
     def problem(
         self, wants_topology: bool, wants_demands: bool
@@ -110,12 +124,14 @@ class _Inputs:
             return None, loading.demands_of(draft, self.topology(), self.direction, self.line_rate)
         has_demands = self.requests or draft.demands is not None or loading.sibling_traffic(source)
         if wants_demands and (has_demands or not wants_topology):
-            return loading.problem_of(draft, self.requests, self.direction, self.line_rate)
+            return loading.problem_of(
+                draft, self.requests, self.direction, self.line_rate, None, self.kind, self.grid
+            )
         if has_demands:
             source.notice("the demands are not written; --demands-output keeps them")
         elif wants_demands:
             source.notice("the file holds no demands, so --demands-output is not written")
-        return loading.topology_of(draft), None
+        return loading.topology_of(draft, self.kind, self.grid), None
 
 
 def _convert_problem(

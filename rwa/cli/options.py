@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from rwa import limits, model
+from rwa.model.topology import GridKind
 
 
 def positive(value: float | None) -> float | None:
@@ -52,6 +53,14 @@ Capacity = Annotated[
         max=limits.WAVELENGTHS,
         metavar="N",
         help="Wavelengths per fibre, on every link.",
+    ),
+]
+GridOption = Annotated[
+    GridKind | None,
+    typer.Option(
+        "--grid",
+        case_sensitive=False,
+        help="Use the fixed grid of wavelengths, or the flexible one of 12.5 GHz slots.",
     ),
 ]
 Direction = Annotated[

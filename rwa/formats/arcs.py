@@ -95,8 +95,7 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
         if values.is_nothing(own):
             fields[key] = _placed(other, key)
         elif key in ("srlg", "reserved"):
-            with suppress(ValueError):
-                fields[key] = [*values.names(own), *values.names(value)]
+            fields[key] = [*_listed(own), *_listed(value)]
         elif key in _WORSE:
             one, two = _amount(Row(fields), key), _amount(other, key)
             if one is not None and two is not None:
@@ -108,6 +107,12 @@ def narrow(fields: dict[str, Any], other: Row) -> bool:
             if takes:
                 fields[key] = _placed(other, key)
     return differ
+
+
+def _listed(value: Any) -> list[Any]:
+    if isinstance(value, set):
+        return sorted(value)
+    return list(value) if isinstance(value, (list, tuple)) else [value]
 
 
 def _is_faulty(value: Any) -> bool:

@@ -4,17 +4,19 @@ from collections import Counter
 from functools import partial
 from typing import Any
 
-from rwa.formats import geography, values
+from rwa.formats import geography, regrid, reserved, values
 from rwa.formats.draft import Draft, Ids, Names, Parsers, Row, plain_number
+from rwa.formats.grid import USUAL_GRID, Band, Grid
 from rwa.model import Link, Node, Topology
 from rwa.model.names import counted, fold, shown, some
+from rwa.model.topology import GridKind
 from rwa.model.validate import link_faults, node_faults, number_fault, size_fault
 
 _UNLIMITED = "unlimited"
 Parsed = list[tuple[Row, dict[str, Any]]]
 
 
-def build_topology(draft: Draft) -> Topology:
+def build_topology(draft: Draft, kind: GridKind | None = None, grid: Grid = USUAL_GRID) -> Topology:
     """Faults are recorded in the draft's source; the result is sound only if there are none."""
     if draft.links is None:
         other = "; this looks like a demand file" if draft.demands is not None else ""
@@ -27,12 +29,18 @@ def build_topology(draft: Draft) -> Topology:
     _check_size(draft, len(nodes))
     general: Parsers = {"name": values.name, "grid": values.grid_kind}
     settings = draft.parse(draft.settings, {**general, "capacity": parsers["capacity"]})
+    bands = [_take_bands(link) for _, link in rows]
     links = _links(draft, rows, Topology(nodes, ()), _default_capacity(draft, settings))
     topology = Topology(nodes, links, settings.get("name", ""), settings.get("grid", "fixed"))
     if draft.source.problems:
         return topology
     if not nodes:
         draft.source.fault("the topology is empty", draft.settings.line)
+    by_link = {
+        link["id"]: own for (_, link), own in zip(rows, bands, strict=True) if own and "id" in link
+    }
+    topology = regrid.regridded(draft, topology, kind, grid)
+    topology = regrid.with_bands(draft.source, topology, by_link, grid)
     if draft.foreign:
         topology = geography.with_lengths(topology, draft.source)
     _announce_missing_lengths(draft, topology)
@@ -60,9 +68,17 @@ def link_parsers(marks: values.Marks) -> Parsers:
         "capacity": capacity,
         "fibres": partial(values.whole, marks=marks),
         "srlg": values.names,
-        "reserved": values.spans,
+        "reserved": reserved.spectrum,
         "gsnr_db": values.decibels,
     }
+
+
+def _take_bands(link: dict[str, Any]) -> list[Band]:
+    """Set aside the reserved frequencies, which get their numbers once the grid is settled."""
+    parts = link.get("reserved", ())
+    if bands := [part for part in parts if isinstance(part, Band)]:
+        link["reserved"] = tuple(part for part in parts if not isinstance(part, Band))
+    return bands
 
 
 def _default_capacity(draft: Draft, settings: dict[str, Any]) -> int | None:

@@ -7,11 +7,15 @@ from rwa.formats import trees
 from rwa.formats.draft import Draft, Part
 from rwa.formats.source import Source
 from rwa.formats.tables.workbook import is_workbook, read_workbook
+from rwa.model.names import shown
 
 _LINES = re.MULTILINE | re.IGNORECASE
 _HEAD = 100_000  # characters that are looked at
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _JSON = re.compile(r'\{\s*["}/]|\[\s*[{\["\]]')
+_FENCE = re.compile(r"^[ \t]*(?:```|~~~)[\w ]*$", re.MULTILINE)
+_SCRIPT_COMMENT = re.compile(r"\s*(//[^\n]*|/\*.*?\*/)\s*", re.DOTALL)
+_FENCE_REACH = 1000  # characters of prose that may come before a fence
 _SNDLIB = re.compile(r"\A\?SNDlib|^NODES *\( *$", _LINES)
 _GML = re.compile(r"^[ \t]*graph\s*\[", _LINES)
 _NUMBERS = re.compile(r"\d+(?:[^\S\n]+\d+){0,2}[^\S\n]*(?:\n[\d\s.+-]*)?", re.ASCII)
@@ -42,6 +46,7 @@ def _read(source: Source, wanted: Part | None) -> Draft:
         return trees.read_xml(source)
     if _JSON.match(head):
         return trees.read_json(source)
+    refuse_wrapped_json(source)
     if _SNDLIB.search(head):
         from rwa.formats import sndlib
 
@@ -62,6 +67,23 @@ def _read(source: Source, wanted: Part | None) -> Draft:
 
     most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
     return reader.read(source, [delimited.read_delimited(source, *most)], wanted)
+
+
+def refuse_wrapped_json(source: Source) -> None:
+    """Name what comes before JSON, before the file is taken for a faulty table or YAML."""
+    text, end = source.text, 0
+    while comment := _SCRIPT_COMMENT.match(text, end, _HEAD):
+        end = comment.end()
+    if end and _JSON.match(text, end):
+        start, cause = len(text) - len(text.lstrip()), "JSON has no comments; remove"
+    elif (fence := _FENCE.search(text, 0, _FENCE_REACH)) and _JSON.match(
+        text[fence.end() : _HEAD].lstrip()
+    ):
+        start, cause = fence.start(), "this is JSON in a Markdown fence; keep only what is inside"
+    else:
+        return
+    found = text[start:_HEAD].partition("\n")[0].strip()
+    raise source.fatal(f"{cause} {shown(found)}", text.count("\n", 0, start) + 1)
 
 
 def _has_extension(source: Source, *extensions: str) -> bool:

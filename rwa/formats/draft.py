@@ -15,6 +15,7 @@ from rwa.formats.lines import Line, line_of
 from rwa.formats.source import Source
 from rwa.model import Topology
 from rwa.model.names import fold, shown, some
+from rwa.model.topology import GridKind
 from rwa.model.validate import Fault
 
 Parsers = Mapping[str, Callable[[Any], Any]]
@@ -60,6 +61,8 @@ class Draft:
     # the demands once their topology is known.
     finish_topology: Callable[[Topology], Topology] | None = None
     finish_demands: Callable[[Topology | None], list[Row]] | None = None
+    # In place of `on_grid`, where capacity and reserved count slots of the file's own width.
+    to_grid: Callable[[Topology, GridKind | None, float], Topology] | None = None
 
     def parse(self, row: Row, parsers: Parsers) -> dict[str, Any]:
         """The row's values that `parsers` can read. Empty and faulty ones are left out."""

@@ -42,6 +42,11 @@ def _end(*words: str) -> str:
     return " ".join((*words, *compounds))
 
 
+def _edge(*words: str) -> str:
+    kinds = ("thz", "ghz", "frequency", "freq")
+    return " ".join(f"{word}{kind} {kind}{word}" for word in words for kind in kinds)
+
+
 SOURCE = _end("source", "src", "from", "a", "origin", "start", "ingress") + " node1 site1 end1 u"
 TARGET = (
     _end("target", "dst", "dest", "destination", "to", "z", "b", "egress", "sink")
@@ -76,7 +81,9 @@ LINK = Fields(
     reserved="reservedwavelengths reservedchannels reservedslots reservedspectrum",
     gsnr_db="gsnr",
 )
-LINK_COLUMNS = Fields(**LINK.synonyms, grid="", slots="slotsperfibre slotsperfiber")
+LINK_COLUMNS = Fields(
+    **LINK.synonyms, grid="", slots="slices nbrslices slotsperfibre slotsperfiber"
+)
 DEMAND = Fields(
     id="name demandid demandname requestid routeid service serviceid circuit circuitid label",
     source=SOURCE,
@@ -89,7 +96,7 @@ DEMAND = Fields(
     max_hops="hoplimit maxhop",
     via="through include waypoints",
     avoid="exclude",
-    slots="slotcount numslots frequencyslots widthslots",
+    slots="slices slotcount numslots frequencyslots widthslots",
 )
 DEMAND_COLUMNS = Fields(
     **DEMAND.synonyms,
@@ -104,7 +111,8 @@ LIGHTPATH = Fields(
     target=TARGET,
     wavelength="channel lambda wave ch wavelengthnumber channelnumber",
     itu_channel="itu ituch channelitu chitu ituchannelnumber",
-    frequency_thz="frequency freq thz centrefrequency centerfrequency wavelengththz channelthz",
+    frequency_thz="frequency freq thz centrefrequency centerfrequency wavelengththz channelthz "
+    "centrethz centerthz centralfrequency",
     wavelength_nm="nm lambdanm channelnm",
     hops="hopcount",
     km="length distance",
@@ -115,4 +123,25 @@ LIGHTPATH = Fields(
     count="",
     reason="",
     detail="details",
+)
+SLOTS = Fields(
+    first_slot="startslot slotstart fromslot slotfrom lowslot slot",
+    slots=DEMAND.synonyms["slots"] + " slotrange",
+    last_slot="endslot slotend toslot slotto highslot",
+    n="itun",
+    m="itum",
+    spectrum="frequencyrange rangethz",
+    start_thz=_edge("start", "from", "low", "lower", "min"),
+    end_thz=_edge("end", "stop", "to", "high", "upper", "max"),
+    width_ghz="width ghz slotwidth channelwidth spectralwidth bandwidthghz",
+)
+PLAN_COLUMNS = Fields(
+    **LIGHTPATH.synonyms,
+    **SLOTS.synonyms,
+    segment="",
+    mode="transceivermode",
+    carries="",
+    margin_db="margin",
+    cost="",
+    fibres="fibers",
 )

@@ -10,13 +10,14 @@ from rwa import limits
 from rwa.errors import InputError
 from rwa.formats.build_demands import build_demands
 from rwa.formats.build_topology import build_topology
-from rwa.formats.detect import read_draft
+from rwa.formats.detect import read_draft, refuse_wrapped_json
 from rwa.formats.draft import Draft
 from rwa.formats.files import FilePath
-from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
+from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, USUAL_GRID, Grid
 from rwa.formats.source import Source
 from rwa.model import Demands, Direction, Plan, Topology
 from rwa.model.names import shown
+from rwa.model.topology import GridKind
 from rwa.model.validate import missing_lengths, number_fault
 
 
@@ -33,9 +34,20 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def load_topology(path: FilePath) -> Topology:
-    """Read a topology. The format is recognised by content. Raises `InputError`."""
-    return topology_of(read_draft(Source.open(path), "links"))
+def load_topology(
+    path: FilePath,
+    *,
+    grid: GridKind | None = None,
+    spacing_ghz: float = SPACING_GHZ,
+    first_thz: float = FIRST_THZ,
+) -> Topology:
+    """Read a topology. The format is recognised by content. Raises `InputError`.
+
+    `grid` converts it to the fixed or the flexible grid. Wavelength 1 is at `first_thz` and each
+    further one `spacing_ghz` higher, which numbers the frequencies that the file reserves.
+    """
+    draft = read_draft(Source.open(path), "links")
+    return topology_of(draft, grid, Grid(spacing_ghz, first_thz))
 
 
 @_collector_paused()
@@ -61,14 +73,18 @@ def load_problem(
     direction: Direction | None = None,
     line_rate: float | None = None,
     max_km: float | None = None,
+    grid: GridKind | None = None,
+    spacing_ghz: float = SPACING_GHZ,
+    first_thz: float = FIRST_THZ,
 ) -> tuple[Topology, Demands]:
     """Read a topology and its demands, which default to those in the topology file.
 
     One `InputError` lists the faults of both files. `max_km` is not applied: giving it only
-    checks that every link has a length.
+    checks that every link has a length. The last three options are those of `load_topology`.
     """
     draft = read_draft(Source.open(topology_path), "links")
-    return problem_of(draft, requests_path, direction, line_rate, max_km)
+    frequencies = Grid(spacing_ghz, first_thz)
+    return problem_of(draft, requests_path, direction, line_rate, max_km, grid, frequencies)
 
 
 @_collector_paused()
@@ -97,13 +113,15 @@ def load_plan(
     elif start[0] in "{[":
         return plan_json.read_plan(source, topology)
     else:
+        refuse_wrapped_json(source)
         tables = [delimited.read_delimited(source)]
     grid = Grid(spacing_ghz, first_thz)
     return table_reader.read_plan(source, tables, topology, demands, grid)
 
 
-def topology_of(draft: Draft) -> Topology:
-    topology = build_topology(draft)
+def topology_of(draft: Draft, kind: GridKind | None = None, grid: Grid = USUAL_GRID) -> Topology:
+    _check_grid(kind)
+    topology = build_topology(draft, kind, grid)
     draft.source.check()
     return topology
 
@@ -123,8 +141,11 @@ def problem_of(
     direction: Direction | None,
     line_rate: float | None,
     max_km: float | None = None,
+    kind: GridKind | None = None,
+    grid: Grid = USUAL_GRID,
 ) -> tuple[Topology, Demands]:
-    source, topology = draft.source, build_topology(draft)
+    _check_grid(kind)
+    source, topology = draft.source, build_topology(draft, kind, grid)
     if max_km is not None and not topology.has_km and not source.problems:
         source.fault(missing_lengths("--max-km", topology))
     if requests_path is None and (requests_path := sibling_traffic(source)):
@@ -149,6 +170,11 @@ def sibling_traffic(source: Source) -> Path | None:
     path = Path(source.name or "")
     traffic = path.with_suffix(".trf") if path.suffix.lower() == ".net" else None
     return traffic if traffic and traffic.is_file() else None
+
+
+def _check_grid(kind: GridKind | None) -> None:
+    if kind not in (None, *get_args(GridKind)):
+        raise InputError(f"--grid must be fixed or flexible, not {shown(kind)}")
 
 
 def _check_options(direction: Direction | None, line_rate: float | None) -> None:

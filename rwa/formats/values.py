@@ -34,7 +34,6 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
 _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' _])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
-_SPAN = re.compile(r"(\d{1,18})(?:\.0+)?(?:\s*(?:-|\u2013|\.\.|to)\s*(\d{1,18}))?")
 
 KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 THZ = {"thz": 1.0, "ghz": 1e-3}
@@ -190,17 +189,6 @@ def names(value: Any) -> tuple[str, ...]:
         value = [] if is_nothing(value) else [value]
     listed = map(name, sorted(value) if isinstance(value, set) else value)
     return tuple(item for item in listed if item)
-
-
-def spans(value: Any) -> tuple[tuple[int, int], ...]:
-    """Wavelengths and ranges of them, such as `[1, "5-8"]` or `1; 5-8`."""
-    found = []
-    for item in names(value):
-        for part in filter(None, re.split(r"\s*[;,|]\s*|(?<=\d)\s+(?=\d)", item.strip("[]"))):
-            if not (match := _SPAN.fullmatch(part.strip("\"' "))):
-                raise ValueError(f'must list wavelengths or ranges like "5-8", not {shown(part)}')
-            found.append((int(match[1]), int(match[2] or match[1])))
-    return tuple(found)
 
 
 def _described(value: Any) -> str:

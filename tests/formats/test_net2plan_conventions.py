@@ -45,8 +45,48 @@ def test_slot_ranges(tmp_path, caplog, ghz, ranges, offers):
     inner = [attribute(RANGES, text) if text else "" for text in ranges]
     links = link(4, 1, 2, inner=inner[0]), link(5, 2, 3, inner=inner[1])
     path = design(tmp_path, *links, top=attribute("$$$wdmOpticalSlotSizeGhz", ghz))
-    assert [(k.capacity, k.reserved) for k in load_topology(path).links] == offers
+    assert [(k.capacity, k.reserved) for k in load_topology(path, grid="fixed").links] == offers
     assert f"slots of {ghz} GHz" in caplog.text and "not used" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("ghz", "grid", "offer"),
+    [
+        (12.5, None, (21, ((8, 13),))),
+        (6.25, None, (10, ((4, 7),))),
+        (50, "flexible", (84, ((29, 52),))),
+    ],
+)
+def test_slots_stay_slots(tmp_path, ghz, grid, offer):
+    fibre = link(4, 1, 2, inner=attribute(RANGES, "0 6 13 20"))
+    path = design(tmp_path, fibre, top=attribute("$$$wdmOpticalSlotSizeGhz", ghz))
+    topology = load_topology(path, grid=grid, spacing_ghz=100)
+    assert (topology.grid, topology.links[0].capacity, topology.links[0].reserved) == (
+        "flexible",
+        *offer,
+    )
+
+
+def test_demands_are_as_wide_as_their_routes(tmp_path, caplog):
+    slots = attribute("$$$Lp_occupiedSlotIds", "1.0 2.0 3.0")
+    path = design(
+        tmp_path,
+        link(4, 1, 2, inner=attribute(RANGES, "0 319")),
+        *(demand(a, b, f'id="{a}{b}"') for a, b in ((1, 2), (1, 3), (2, 3))),
+        f'<route demandId="12">{slots}</route>',
+        '<route demandId="13" currentLinksAndResourcesOccupationIfNotFailing="6.0 6.0"/>',
+    )
+    assert [d.slots for d in load_problem(path)[1].demands] == [3, 6, 4]
+    assert "gave 50 GHz to 1 demand" in caplog.text and "not used" not in caplog.text
+    assert [d.slots for d in load_problem(path, grid="fixed")[1].demands] == [1, 1, 1]
+
+
+@pytest.mark.parametrize("grid", ["fixed", "flexible"])
+def test_slots_of_no_stated_width(tmp_path, caplog, grid):
+    path = design(tmp_path, link(4, 1, 2), layer='linkCapacityUnitsName="Frequency slots"')
+    topology = load_topology(path, grid=grid)
+    assert (topology.grid, topology.links[0].capacity) == (grid, 40)
+    assert "no width is stated" in caplog.text
 
 
 def test_faulty_slot_ranges(tmp_path):
@@ -88,6 +128,6 @@ def test_lightpath_requests_anycast_and_latency(tmp_path, caplog):
         demand(1, 2, 'maximumAcceptableE2EWorstCaseLatencyInMs="2.5"', protected),
         demand(1, 9),
     )
-    _, demands = load_problem(design(tmp_path, *parts, top=VIRTUAL))
+    _, demands = load_problem(design(tmp_path, *parts, top=VIRTUAL), grid="fixed")
     assert demands.demands == (rwa.Demand("A--B", "A", "B", protection="link", max_km=500),)
     assert "1 anycast demand" in caplog.text and "not used" not in caplog.text

@@ -57,13 +57,23 @@ def test_gnpy_extra_columns():
     ("name", "links", "notice"),
     [
         ("own-workbook/net.xlsx", [("Ash--Elm", 300, 40, 2), ("Elm--Oak", 200, 40, 2)], ""),
-        ("net2plan-slots/net.n2p", [("Ash--Elm", 90, 80, 1)], "320 slots of 12.5 GHz"),
+        ("net2plan-slots/net.n2p", [("Ash--Elm", 90, 320, 1)], "320 slots of 12.5 GHz"),
         ("links-by-position/net.json", [("Ash--Elm", None, None, 1)], "as positions"),
     ],
 )
 def test_links(caplog, name, links, notice):
     topology = rwa.load_topology(CASES / name)
     assert [(k.id, k.km, k.capacity, k.fibres) for k in topology.links] == links
+    assert notice in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("asked", "grid", "capacity", "notice"),
+    [(None, "flexible", 320, "as 320 slots"), ("fixed", "fixed", 80, "as 80 wavelengths")],
+)
+def test_net2plan_slots(caplog, asked, grid, capacity, notice):
+    topology = rwa.load_topology(CASES / "net2plan-slots/net.n2p", grid=asked)
+    assert (topology.grid, topology.links[0].capacity) == (grid, capacity)
     assert notice in caplog.text
 
 

@@ -81,3 +81,23 @@ def test_every_topohub_network(collection):
             len(graph["edges"]),
         )
         assert_plans(topology, demands, method="first-fit" if len(traffic) > 300 else "mp")
+
+
+def test_flexoptim_instances(shared):
+    files = sorted((shared / "data/rsa").glob("*/*[Dd]emands*.csv"))
+    assert len(files) == 22
+
+    def cells(path):
+        lines = filter(str.strip, path.read_text().splitlines()[1:])
+        return [[float(cell) for cell in x.replace(",", ".").split(";")[1:5]] for x in lines]
+
+    for path in files:
+        topology, traffic = rwa.load_problem(path.with_name("Link.csv"), path)
+        links = [[int(k.source), int(k.target), k.km, k.capacity] for k in topology.links]
+        demands = [[int(d.source), int(d.target), d.slots, d.max_km] for d in traffic.demands]
+        assert (links, demands) == (cells(path.with_name("Link.csv")), cells(path))
+        assert (topology.grid, traffic.direction, traffic.units) == (
+            "flexible",
+            "duplex",
+            len(demands),
+        )

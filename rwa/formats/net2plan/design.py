@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from rwa import limits
 from rwa.formats import values
 from rwa.formats.arcs import PAIR, pair_arcs
 from rwa.formats.draft import Draft, Row
-from rwa.formats.net2plan import niw
+from rwa.formats.net2plan import niw, slots
 from rwa.formats.net2plan.traffic import add_demands
 from rwa.formats.sites import Site, add_sites, ends
 from rwa.formats.source import Source
@@ -45,7 +46,8 @@ def read(source: Source, root: Element) -> Draft:
         source.notice(f"left out the virtual nodes {names}, and {lost} to or from them")
     down = {key for key, node in nodes if _is_down(node)}
     _add_links(draft, ids, root, layer, _unbundled(source, root, fibres), down)
-    add_demands(draft, ids, layer, virtual, _counts_wavelengths(layer))
+    widths = slots.stated_widths(layer, _slot_ghz(source, root)) if draft.to_grid else {}
+    add_demands(draft, ids, layer, virtual, _counts_wavelengths(layer), widths)
     source.check()
     return draft
 
@@ -124,7 +126,7 @@ def _add_links(
     groups = _risk_groups(source, root, layer)
     if not links:
         return
-    spectra = _spectra(source, root, layer, [link for _, link in links])
+    spectra = _spectra(draft, root, layer, [link for _, link in links])
     arcs, failed = [], []
     for (key, link), spectrum in zip(links, spectra, strict=True):
         arc = ends(draft, ids, _end_keys(link), link.line) | spectrum
@@ -140,21 +142,28 @@ def _add_links(
         source.notice(f"gave no capacity to {lost} marked as down: {some(failed)}")
 
 
+def _slot_ghz(source: Source, root: Element) -> float:
+    return niw.slot_ghz(source, niw.extras(source, root))
+
+
 def _spectra(
-    source: Source, root: Element, layer: Element, links: list[Element]
+    draft: Draft, root: Element, layer: Element, links: list[Element]
 ) -> list[dict[str, Any]]:
     """What each link offers, as the fields of a link."""
+    source = draft.source
     capacities = [link.get("capacity", "linkCapacityInErlangs") for link in links]
     extras = [niw.extras(source, link) for link in links]
-    slot_ghz = niw.slot_ghz(source, niw.extras(source, root))
+    slot_ghz = _slot_ghz(source, root)
     if not _counts_wavelengths(layer):
         source.notice("capacities are not used, as they are not wavelengths; --capacity sets them")
         source.unused.dismiss("IpLink_nominalCapacityGbps")
         return [{} for _ in links]
     if niw.is_niw(source):
-        return niw.spectra(source, extras, slot_ghz)
+        spectra, lowest = niw.spectra(source, extras)
+        draft.to_grid = partial(slots.sized_to_grid, source, slot_ghz, lowest)
+        return spectra
     if "slot" in (layer.get("linkCapacityUnitsName") or "").lower():
-        source.notice("took each frequency slot as one wavelength, since no width is stated")
+        draft.to_grid = partial(slots.unsized_to_grid, source)
     counts = list(map(_wavelengths, capacities))
     if any(given and count is None for given, count in zip(capacities, counts, strict=True)):
         source.notice(f"took capacities above {limits.WAVELENGTHS:,} as unlimited")

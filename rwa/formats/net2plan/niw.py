@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from rwa import limits
-from rwa.formats.grid import SPACING_GHZ
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.formats.xml_tree import Element
-from rwa.model.names import counted, shown
+from rwa.model.names import shown
 
 PREFIX = "$$$"
 PROTECTED = f"{PREFIX}LightpathRequest_isToBe11Protected"
@@ -50,20 +49,13 @@ def slot_ghz(source: Source, network_extras: Record) -> float:
     return size if size > 0 else _DEFAULT_SLOT_GHZ
 
 
-def spectra(source: Source, links: list[Record], ghz: float) -> list[dict[str, Any]]:
-    """Each fibre's `capacity` and `reserved`, with wavelength 1 at the lowest slot of any."""
+def spectra(source: Source, links: list[Record]) -> tuple[list[dict[str, Any]], int]:
+    """Each fibre's `capacity` and `reserved` in the design's slots, and the one that is slot 1."""
     ranges = [_slot_ranges(source, link) for link in links]
     source.check()
     lowest = min((first for spans in ranges for first, _ in spans), default=0)
-    width = math.ceil(SPACING_GHZ / ghz)
-    fields = {key: _spectrum(key, lowest, width) for key in set(map(tuple, ranges))}
-    slots = max(sum(last - first + 1 for first, last in _joined(spans)) for spans in fields)
-    most = max(spectrum["capacity"] for spectrum in fields.values())
-    source.notice(
-        f"a fibre has up to {counted(slots, 'slot')} of {ghz:g} GHz; took them as "
-        f"{counted(most, 'wavelength')} of {width * ghz:g} GHz, from slot {lowest}"
-    )
-    return [fields[tuple(spans)] for spans in ranges]
+    fields = {key: _spectrum(key, lowest) for key in set(map(tuple, ranges))}
+    return [fields[tuple(spans)] for spans in ranges], lowest
 
 
 def _slot_ranges(source: Source, link: Record) -> Ranges:
@@ -91,12 +83,9 @@ def _joined(ranges: Iterable[tuple[int, int]]) -> Ranges:
     return joined
 
 
-def _spectrum(ranges: Iterable[tuple[int, int]], lowest: int, width: int) -> dict[str, Any]:
-    """A wavelength is offered where all of its slots are valid."""
+def _spectrum(ranges: Iterable[tuple[int, int]], lowest: int) -> dict[str, Any]:
     highest, gaps = 0, []
     for first, last in _joined(ranges):
-        start, end = math.ceil((first - lowest) / width) + 1, (last - lowest + 1) // width
-        if start <= end:
-            gaps += [f"{highest + 1}-{start - 1}"] if start > highest + 1 else []
-            highest = end
+        gaps += [f"{highest + 1}-{first - lowest}"] if first - lowest > highest else []
+        highest = last - lowest + 1
     return {"capacity": highest, "reserved": gaps}

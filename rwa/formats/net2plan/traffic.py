@@ -6,7 +6,7 @@ from typing import Any
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Row
-from rwa.formats.net2plan import niw
+from rwa.formats.net2plan import niw, slots
 from rwa.formats.sites import ends
 from rwa.formats.xml_tree import Element
 from rwa.model import Topology
@@ -27,7 +27,12 @@ _MS_PER_SECOND = 1000
 
 
 def add_demands(
-    draft: Draft, ids: dict[str, str], layer: Element, virtual: set[str], optical: bool
+    draft: Draft,
+    ids: dict[str, str],
+    layer: Element,
+    virtual: set[str],
+    optical: bool,
+    widths: dict[str | None, float],
 ) -> None:
     """In NIW, traffic is in Gb/s, and a demand of the WDM layer asks for one lightpath."""
     listed = layer.all("demand") or layer.all("demandSet/demandEntry")
@@ -51,6 +56,9 @@ def add_demands(
     draft.demands = rows or None
     if rows and draft.links is None:
         draft.finish_demands = partial(_match_by_position, draft, list(ids.values()))
+    if rows:
+        own = [widths.get(demand.get("id")) for demand in demands]
+        draft.finish_demands = partial(slots.give_widths, draft, own, draft.finish_demands)
 
 
 def _dismiss_unsupported(layer: Element) -> dict[str, int]:

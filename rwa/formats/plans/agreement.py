@@ -37,6 +37,7 @@ class Agreement:
             *self._ends(row, entry),
             *self._hops(row, entry),
             *self._km(row, entry),
+            *self._fibres(entry),
         ]
         for key, cause in faults:
             both = f"{self._said(row, key)} disagrees with {self._route(row, key)}"
@@ -87,6 +88,10 @@ class Agreement:
             return
         if self.draft.parse(row, self.parsers).get("hops", hops) != hops:
             yield "hops", f", which has {counted(hops, 'hop')}"
+
+    def _fibres(self, entry: dict[str, Any]) -> Iterator[Fault]:
+        if "fibres" in entry and len(entry["fibres"]) != len(entry["links"]):
+            yield "fibres", f", which has {counted(len(entry['links']), 'link')}"
 
     def _km(self, row: Row, entry: dict[str, Any]) -> Iterator[Fault]:
         """A plan that rwa wrote stays readable when a link has since been measured anew."""

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from rwa.errors import InputError
 from rwa.formats import values
 from rwa.formats.draft import Draft, Parsers, Row
-from rwa.formats.grid import Grid, channel_thz
+from rwa.formats.grid import NM_THZ, Grid, channel_thz
+from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns
 from rwa.model.names import shown
 
 FREQUENCY_FIELDS = ("frequency_thz", "itu_channel", "wavelength_nm")
-_NM_THZ = 299_792.458  # the speed of light
 _FIBRE_NM = 1260, 1675  # the O band to the U band
 _HIGHEST_THZ = 10_000  # a frequency above this is in GHz
 # How far rounding may move a frequency. A tenth of a nanometre is 12.5 GHz.
@@ -48,7 +48,7 @@ def _nanometres(cell: str) -> float | None:
     nm = values.number(cell, values.DECIMAL, {"nm": 1})
     if nm is not None and not _FIBRE_NM[0] <= nm <= _FIBRE_NM[1]:
         raise ValueError(f"must be from {_FIBRE_NM[0]} to {_FIBRE_NM[1]}, not {shown(cell)}")
-    return nm and _NM_THZ / nm
+    return nm and NM_THZ / nm
 
 
 def _number(cell: str) -> int | None:
@@ -59,7 +59,7 @@ def _number(cell: str) -> int | None:
         raise ValueError(f"{error}; {hint}") from None
 
 
-_PARSERS: Parsers = {
+WAVELENGTH_PARSERS: Parsers = {
     "wavelength": _number,
     "frequency_thz": _frequency,
     "itu_channel": _itu_channel,
@@ -78,10 +78,7 @@ def settle_wavelengths(
     readings = [_read(draft, row) for row in rows]
     fitted = _fitted_grid(readings, grid)
     if columns.literal and not _fits(readings, grid) and (own := written_on or fitted):
-        draft.source.notice(
-            f"its frequencies are on another grid ({_flags(own)}); kept its wavelength numbers, "
-            "so give those options to write the same frequencies"
-        )
+        announce_own_grid(draft.source, own, "wavelength")
         grid = own
     if any(reading.number is None and reading.thz for reading in readings):
         draft.source.notice(
@@ -102,6 +99,13 @@ def settle_wavelengths(
         reading.row.fields["wavelength"] = number
 
 
+def announce_own_grid(source: Source, own: Grid, counted: str) -> None:
+    source.notice(
+        f"its frequencies are on another grid ({grid_flags(own)}); kept its {counted} numbers, "
+        "so give those options to write the same frequencies"
+    )
+
+
 def _is_like_nanometres(reading: _Reading) -> bool:
     return not reading.thz and _FIBRE_NM[0] <= (reading.number or 0) <= _FIBRE_NM[1]
 
@@ -112,9 +116,9 @@ def _read(draft: Draft, row: Row) -> _Reading:
         with suppress(ValueError):  # such as 1550.12, which can only be in nanometres
             if _nanometres(cells["wavelength"]):
                 cells["wavelength_nm"] = cells.pop("wavelength")
-    if "channel" in cells and not cells.keys() & _PARSERS.keys():
+    if "channel" in cells and not cells.keys() & WAVELENGTH_PARSERS.keys():
         cells["wavelength"] = cells.pop("channel")
-    parsed: dict[str, Any] = draft.parse(row, _PARSERS)
+    parsed: dict[str, Any] = draft.parse(row, WAVELENGTH_PARSERS)
     if len(draft.source.problems) > faults:
         cells.pop("channel", None)
         return _Reading(row, 1, {})
@@ -153,7 +157,7 @@ def _fitted_grid(readings: list[_Reading], usual: Grid) -> Grid | None:
     return None
 
 
-def _flags(grid: Grid) -> str:
+def grid_flags(grid: Grid) -> str:
     return f"--first-frequency {grid.first_thz:.9g} --spacing {grid.spacing_ghz:.9g}"
 
 
@@ -169,7 +173,8 @@ def _wavelength(columns: Columns, reading: _Reading, grid: Grid, fitted: Grid | 
                 raise ValueError(other, f"{cause}; correct one, or remove its column")
         if number is None and (number := _on_grid(grid, key, thz)) is None:
             cause = f"{said(key)} is not on the grid that --first-frequency and --spacing give"
-            raise ValueError(key, f"{cause} ({grid.first_thz:g} THz, {grid.spacing_ghz:g} GHz)")
+            cause += f" ({grid.first_thz:g} THz, {grid.spacing_ghz:g} GHz)"
+            raise ValueError(key, f"{cause}; on the flexible grid, give its width_ghz too")
         if not _is_at(grid, number, key, thz):
             cause = f"{said('wavelength')} is {grid.thz(number):.9g} THz on the grid in use"
             way_out = _way_out(columns.heading("wavelength"), number, thz, fitted)
@@ -197,7 +202,7 @@ def _way_out(heading: str, number: int, thz: float, fitted: Grid | None) -> str:
     if abs(channel_thz(number) - thz) <= _ERROR_THZ["wavelength_nm"]:
         ways.append(f"if {shown(heading)} holds ITU channels, rename it itu_channel")
         fitted = Grid(100, channel_thz(1))
-    flags = _flags(fitted) if fitted else "--first-frequency and --spacing"
+    flags = grid_flags(fitted) if fitted else "--first-frequency and --spacing"
     ways.append(f"if the grid is another, give {flags}")
     return "; ".join([*ways, "or else correct one, or remove its column"])
 

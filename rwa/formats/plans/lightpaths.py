@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import Any
 
 from rwa import limits
@@ -175,19 +175,6 @@ class Routes:
 def origin(source: Source, row: Row) -> Origin:
     """Where a lightpath is listed, for faults that show only once it is lit."""
     return Origin(source.name, row.line, row.label)
-
-
-def number_units(entries: list[dict[str, Any]]) -> None:
-    """Give an entry without a demand that of its ends, and one without a unit the lowest free."""
-    for entry in entries:
-        if "demand" not in entry:
-            entry["demand"] = "--".join(entry["path"][:1] + entry["path"][-1:])
-    unnumbered = [entry for entry in entries if "unit" not in entry]
-    taken = {(e["demand"], e["role"], e["unit"]) for e in entries if unnumbered and "unit" in e}
-    numbers: defaultdict[tuple[str, str], count[int]] = defaultdict(lambda: count(1))
-    for entry in unnumbered:
-        key = entry["demand"], entry["role"]
-        entry["unit"] = next(unit for unit in numbers[key] if (*key, unit) not in taken)
 
 
 def grid_of(lightpaths: Sequence[Lightpath]) -> GridKind:

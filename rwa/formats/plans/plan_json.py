@@ -10,11 +10,11 @@ from rwa.formats import values
 from rwa.formats.draft import Draft, Row
 from rwa.formats.json_tree import objects, parse_records
 from rwa.formats.lines import Line, line_of
+from rwa.formats.plans.chains import find_chains, number_units
 from rwa.formats.plans.lightpaths import (
     FIELDS,
     Routes,
     grid_of,
-    number_units,
     origin,
     parse_lightpaths,
     summarise,
@@ -129,7 +129,8 @@ def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple
         rows.append(Row(dict(entry), entry.line, f"{key} entry {number}"))
     parsed = parse_lightpaths(Draft(source), rows, routes)
     source.check()
-    number_units(parsed)
+    if not all("demand" in entry and "unit" in entry for entry in parsed):
+        number_units(find_chains(parsed))
     return tuple(
         Lightpath(**entry, origin=origin(source, row))
         for row, entry in zip(rows, parsed, strict=True)

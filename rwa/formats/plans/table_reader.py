@@ -1,7 +1,9 @@
 """Plans from tables: those that rwa wrote, and inventories that people keep by hand."""
 
+import math
 from collections import Counter, defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
@@ -9,10 +11,13 @@ from rwa.errors import InputError
 from rwa.formats import fields, values
 from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
 from rwa.formats.grid import Grid
+from rwa.formats.plans import chains
 from rwa.formats.plans.agreement import Agreement
+from rwa.formats.plans.bands import has_width, settle_bands
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
-from rwa.formats.plans.lightpaths import Routes, number_units, origin, parse_lightpaths, summarise
-from rwa.formats.plans.table_writer import LIGHTPATH_COLUMNS
+from rwa.formats.plans.layouts import MATERIAL_SHEETS, are_ours
+from rwa.formats.plans.lightpaths import Routes, grid_of, origin, parse_lightpaths, summarise
+from rwa.formats.plans.other_uses import leave_other_uses, places_light
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
 from rwa.formats.tables.columns import Columns, find_columns
@@ -20,13 +25,15 @@ from rwa.formats.tables.name_lists import split_names
 from rwa.formats.tables.sheet import runs
 from rwa.formats.tables.table import Table
 from rwa.model import Blocked, Demand, Demands, Direction, Lightpath, Plan, Reason, Topology
-from rwa.model.names import shown, some
+from rwa.model.grids import lit_on_grid
+from rwa.model.names import counted, shown, some
+from rwa.model.topology import GridKind
 
-_SPECTRUM = ("wavelength", "channel", *FREQUENCY_FIELDS)
+_SPECTRUM = ("wavelength", "channel", *FREQUENCY_FIELDS, *fields.SLOTS.names)
 _LIT = _SPECTRUM, ("path", "links", "source")
 _SIGNS_OF_LIGHT = (*_SPECTRUM, "path", "links")
 _STATUSES = ("new", "existing", "unlisted", "blocked")
-_OUR_HEADINGS = {*map(fields.squeeze, LIGHTPATH_COLUMNS)}
+_Lit = list[tuple[Row, dict[str, Any]]]
 _Sheet = tuple[Columns, list[Row]]
 
 
@@ -37,25 +44,69 @@ def read_plan(
     demands: Demands | None,
     grid: Grid,
 ) -> Plan:
-    sheets, written_on = _sheets(source, tables)
+    kind = topology.grid if topology else "flexible"  # of the rows that have a width
+    sheets, written_on = _sheets(source, tables, kind)
     routes, draft = Routes(topology, numeric=True), Draft(source)
     every_row = [row for _, rows in sheets for row in rows]
     direction = _direction(draft, every_row, demands)
     blocked = tuple(filter(None, (_blocked(draft, row) for row in every_row if _is_blocked(row))))
     if others := sorted({_status(row) for row in every_row} - {"", *_STATUSES}):
         source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
-    lit: list[tuple[Row, dict[str, Any]]] = []
+    lit: _Lit = []
     for columns, rows in sheets:
         rows = [row for row in rows if not _is_blocked(row)]
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
-        settle_wavelengths(draft, columns, rows, grid, written_on)
+        banded, plain = _by_width(columns, rows)
+        settle_bands(draft, columns, banded, grid, "flexible" if _in_slots(columns) else kind)
+        settle_wavelengths(draft, columns, plain, grid, written_on)
         lit += _entries(Agreement(draft, columns, routes, direction), rows)
+    cost = _stated_cost(draft, lit)
     source.check()
-    lightpaths, unlisted = _lightpaths(source, lit, routes, demands)
-    return Plan(direction, summarise(lightpaths, blocked), lightpaths, blocked, unlisted)
+    groups = _lightpaths(source, lit, routes, demands, direction)
+    kind = (
+        "flexible" if any(_in_slots(columns) for columns, _ in sheets) else grid_of(sum(groups, ()))
+    )
+    lightpaths, unlisted = (_on_one_grid(source, group, kind, grid) for group in groups)
+    summary = replace(summarise(lightpaths, blocked, kind), cost=cost)
+    return Plan(direction, summary, lightpaths, blocked, unlisted, grid=kind)
 
 
-def _entries(agreement: Agreement, rows: list[Row]) -> list[tuple[Row, dict[str, Any]]]:
+def _in_slots(columns: Columns) -> bool:
+    """A plan that rwa made on the flexible grid stays on it, whatever the topology's grid is."""
+    return columns.literal and columns.has("first_slot") and not columns.has("wavelength")
+
+
+def _by_width(columns: Columns, rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows that have a width, and those that are on a wavelength."""
+    if columns.literal and not columns.has(*fields.SLOTS.names):
+        return [], rows
+    groups: dict[bool, list[Row]] = {True: [], False: []}
+    for row in rows:
+        groups[has_width(row)].append(row)
+    return groups[True], groups[False]
+
+
+def _on_one_grid(
+    source: Source, lightpaths: tuple[Lightpath, ...], kind: GridKind, grid: Grid
+) -> tuple[Lightpath, ...]:
+    if kind == "fixed":
+        return lightpaths
+    if count := sum(lightpath.slots is None for lightpath in lightpaths):
+        source.notice(f"gave {grid.spacing_ghz:g} GHz to {counted(count, 'row')} with no width")
+    return lit_on_grid(lightpaths, kind, grid.spacing_ghz)
+
+
+def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
+    """The sum of the listed lightpaths' costs, if each has one."""
+    rows = [row for row, _ in lit if _status(row) != "unlisted"]
+    if not rows or not all("cost" in row.fields for row in rows):
+        return None
+    parsers = {"cost": partial(values.number, marks=values.DECIMAL)}
+    costs = [draft.parse(row, parsers).get("cost") for row in rows]
+    return None if None in costs else round(math.fsum(filter(None, costs)), 6)
+
+
+def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:
     draft, routes = agreement.draft, agreement.routes
     for row in rows:
         _prepare(draft, row, routes)
@@ -66,13 +117,14 @@ def _entries(agreement: Agreement, rows: list[Row]) -> list[tuple[Row, dict[str,
 
 
 def _lightpaths(
-    source: Source, lit: list[tuple[Row, dict[str, Any]]], routes: Routes, demands: Demands | None
+    source: Source, lit: _Lit, routes: Routes, demands: Demands | None, direction: Direction
 ) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
     """Those that are listed, and those that are not."""
-    entries = [entry for _, entry in lit]
+    either_way = (demands.direction if demands else direction) == "duplex"
+    paths = chains.find_chains([entry for _, entry in lit], either_way)
     if demands:
-        _match_demands(source, entries, demands)
-    number_units(entries)
+        _match_demands(source, paths, demands)
+    chains.number_units(paths)
     groups: dict[bool, list[Lightpath]] = {False: [], True: []}
     for row, entry in lit:
         if "km" not in entry:
@@ -81,30 +133,33 @@ def _lightpaths(
     return tuple(groups[False]), tuple(groups[True])
 
 
-def _sheets(source: Source, tables: list[Table]) -> tuple[list[_Sheet], Grid | None]:
+def _sheets(
+    source: Source, tables: list[Table], kind: GridKind
+) -> tuple[list[_Sheet], Grid | None]:
     """Every sheet that lists lightpaths or blocked demands, and the grid that the file states."""
     found = [columns for table in tables if (columns := _columns(source, table))]
     if not found:
         raise _not_a_plan(source, tables[0])
-    ours = [
-        columns for columns in found if {*map(fields.squeeze, columns.headings)} >= _OUR_HEADINGS
-    ]
+    ours = [columns for columns in found if are_ours(columns.headings)]
     for columns in found:
         columns.literal = bool(ours) and (columns in ours or columns.table.name == "Blocked")
-    summary = next((table for table in tables if ours and table.name == "Summary"), None)
-    if summary:
-        source.unused.take_table(summary.name)
+        leave_other_uses(columns, "flexible" if _in_slots(columns) else kind)
+    derived = {t.name: t for t in tables if ours and t.name in ("Summary", *MATERIAL_SHEETS)}
+    for name in derived:
+        source.unused.take_table(name)
     sheets = [(columns, columns.rows(source, fields.LIGHTPATH)) for columns in found]
     source.announce_unused()
     for _, rows in sheets:
         for row in rows:
             row.fields.update({key: original_text(cell) for key, cell in row.fields.items()})
-    return sheets, _stated_grid(summary) if summary else None
+    return sheets, _stated_grid(derived["Summary"]) if "Summary" in derived else None
 
 
 def _columns(source: Source, table: Table) -> Columns | None:
     """A hidden lightpath is still lit, so leaving it out could put another on its wavelength."""
-    columns = find_columns(table, fields.LIGHTPATH, *_LIT)
+    columns = find_columns(table, fields.PLAN_COLUMNS, *_LIT)
+    if columns and not places_light(columns):
+        columns = None
     if columns and (hidden := [line for line, _ in table.hidden]):
         cause = (
             f"rows are hidden or filtered out ({runs(hidden)}), and their lightpaths may be lit; "
@@ -118,7 +173,8 @@ def _not_a_plan(source: Source, table: Table) -> InputError:
     line, cells = next(iter(table.rows), (1, []))
     cause = (
         "this is not a plan: a table of lightpaths needs the headings `wavelength` (or "
-        f"`frequency_thz`) and `path` (or `links`), but it starts with {shown(', '.join(cells))}"
+        "`frequency_thz`, or `first_slot` with `slots`) and `path` (or `links`), but it starts "
+        f"with {shown(', '.join(cells))}"
     )
     return source.fatal(table.placed(cause), line)
 
@@ -140,7 +196,10 @@ def _is_blocked(row: Row) -> bool:
 
 
 def _sign_of_light(row: Row) -> str | None:
-    return next((k for k in _SIGNS_OF_LIGHT if not values.is_nothing(row.fields.get(k))), None)
+    cells = row.fields
+    return next(
+        (k for k in _SIGNS_OF_LIGHT if k in cells and not values.is_nothing(cells[k])), None
+    )
 
 
 def _direction(draft: Draft, rows: list[Row], demands: Demands | None) -> Direction:
@@ -181,6 +240,8 @@ def _prepare(draft: Draft, row: Row, routes: Routes) -> None:
     for key, known in ("path", routes.nodes), ("links", routes.links):
         if key in cells:
             cells[key] = split_names(cells[key], known)
+    if "fibres" in cells:
+        cells["fibres"] = split_names(cells["fibres"])
     if not cells.keys() & {"path", "links"} and cells.keys() >= {"source", "target"}:
         cells["path"] = [cells["source"], cells["target"]]
     if "count" in cells and draft.parse(row, {"count": values.whole}).get("count", 1) != 1:
@@ -189,29 +250,29 @@ def _prepare(draft: Draft, row: Row, routes: Routes) -> None:
     cells["existing"] = _status(row) in ("existing", "unlisted")
 
 
-def _match_demands(source: Source, entries: list[dict[str, Any]], demands: Demands) -> None:
-    """Tie each lightpath to a listed demand: by name, or where it has none, by its ends."""
+def _match_demands(source: Source, paths: list[chains.Chain], demands: Demands) -> None:
+    """Tie each path to a listed demand: by name, or where it has none, by its ends."""
     names = Names(demands.by_id, numeric=True)
-    by_ends = defaultdict(list)
+    by_ends: defaultdict[tuple[str, ...], list[Demand]] = defaultdict(list)
     for demand in demands.demands:
         by_ends[demand.source, demand.target].append(demand)
         if demands.direction == "duplex":
             by_ends[demand.target, demand.source].append(demand)
     served: Counter[tuple[str, str]] = Counter()
-    for entry in sorted(entries, key=lambda entry: "demand" not in entry):
-        ends = entry["path"][:1] + entry["path"][-1:]
+    for chain in sorted(paths, key=lambda chain: "demand" not in chain[0]):
+        entry, ends = chain[0], chains.ends_of(chain)
         match: Demand | None
         if "demand" in entry:
             match = demands.by_id.get(names.resolve(entry["demand"]))
         else:
             match = next((d for d in by_ends[ends] if served[d.id, entry["role"]] < d.count), None)
         if match:
-            entry["demand"] = match.id
-            served[match.id, entry["role"]] += 1
+            chains.assign(chain, demand=match.id)
+            served[match.id, entry["role"]] += entry.get("carries", 1)
             if demands.direction == "duplex" and ends == (match.target, match.source):
-                entry["path"], entry["links"] = entry["path"][::-1], entry["links"][::-1]
+                chains.reverse(chain)
         elif "demand" not in entry and not by_ends[ends]:
-            entry["demand"] = _unused_id(ends, demands)
+            chains.assign(chain, demand=_unused_id(ends, demands))
     names.announce(source)
 
 

@@ -8,25 +8,19 @@ from datetime import datetime
 from typing import Any
 
 from rwa.formats.grid import Grid
-from rwa.formats.plans.versions import figures
+from rwa.formats.plans.layouts import (
+    BLOCKED_COLUMNS,
+    MATERIAL_COLUMNS,
+    MATERIAL_SHEETS,
+    lightpath_columns,
+)
+from rwa.formats.plans.versions import figures, has_equipment
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
-from rwa.model import Demands, Plan
+from rwa.model import Demands, Lightpath, Plan
+from rwa.model.grids import lit_on_grid
+from rwa.model.materials import Materials, materials_by_site, total_materials
 
-LIGHTPATH_COLUMNS = (
-    *("demand", "unit", "role", "source", "target", "wavelength", "itu_channel", "frequency_thz"),
-    *("hops", "km", "path", "links", "status", "direction"),
-)
-_BLOCKED_COLUMNS = (
-    "demand",
-    "source",
-    "target",
-    "status",
-    "direction",
-    "count",
-    "reason",
-    "detail",
-)
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _EPOCH = datetime(
     2000, 1, 1
@@ -36,7 +30,9 @@ Record = dict[str, Any]
 
 def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     """UTF-8, with the byte-order mark that Excel needs where a name is not ASCII."""
-    columns = tuple(dict.fromkeys(LIGHTPATH_COLUMNS + (_BLOCKED_COLUMNS if plan.blocked else ())))
+    columns = tuple(
+        dict.fromkeys(lightpath_columns(plan) + (BLOCKED_COLUMNS if plan.blocked else ()))
+    )
     records = (*_lightpaths(plan, grid), *_blocked(plan, demands))
     text = csv_text(_rows(columns, records))
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -47,11 +43,14 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     from openpyxl.writer.excel import ExcelWriter
 
     book = Workbook(write_only=True)
-    _add_sheet(book, "Lightpaths", _rows(LIGHTPATH_COLUMNS, _lightpaths(plan, grid)))
+    _add_sheet(book, "Lightpaths", _rows(lightpath_columns(plan), _lightpaths(plan, grid)))
     if plan.blocked:
-        _add_sheet(book, "Blocked", _rows(_BLOCKED_COLUMNS, _blocked(plan, demands)))
+        _add_sheet(book, "Blocked", _rows(BLOCKED_COLUMNS, _blocked(plan, demands)))
+    if has_equipment(plan):
+        _add_materials(book, plan)
     about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}
-    _add_sheet(book, "Summary", [("figure", "value"), *(figures(plan) | about).items()])
+    plain = {key: value for key, value in figures(plan).items() if not isinstance(value, tuple)}
+    _add_sheet(book, "Summary", [("figure", "value"), *(plain | about).items()])
     book.properties.creator = "rwa"
     book.properties.created = book.properties.modified = _EPOCH
     packed = io.BytesIO()
@@ -60,19 +59,61 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
 
 
 def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
+    costs = {mode.id: 2 * mode.cost for mode in plan.modes}
     for group, status in (plan.lightpaths, None), (plan.unlisted, "unlisted"):
-        for lightpath in group:
-            yield vars(lightpath) | {
+        for lightpath in lit_on_grid(group, plan.grid, grid.spacing_ghz):
+            yield {
+                **vars(lightpath),
+                **_spectrum(lightpath, grid),
+                "cost": costs.get(lightpath.mode or ""),
                 "source": "".join(lightpath.path[:1]),
                 "target": "".join(lightpath.path[-1:]),
-                "itu_channel": grid.itu_channel(lightpath.wavelength),
-                "frequency_thz": grid.thz(lightpath.wavelength),
                 "hops": len(lightpath.links),
                 "path": join_names(lightpath.path),
                 "links": join_names(lightpath.links),
                 "status": status or ("existing" if lightpath.existing else "new"),
                 "direction": plan.direction,
             }
+
+
+def _spectrum(lightpath: Lightpath, grid: Grid) -> Record:
+    first, slots = lightpath.wavelength, lightpath.slots
+    if slots is None:
+        return {"itu_channel": grid.itu_channel(first), "frequency_thz": grid.thz(first)}
+    band = grid.band(first, slots)
+    return {
+        "first_slot": first,
+        "frequency_thz": band.thz,
+        "width_ghz": band.width_ghz,
+        "n": band.n,
+        "m": slots,
+        "fibres": " > ".join(map(str, lightpath.fibres)),
+    }
+
+
+def _add_materials(book: Any, plan: Plan) -> None:
+    sites = materials_by_site(plan)
+    by_site = ({"site": site} | item for site in sites for item in _items(sites[site]))
+    tables = (
+        _rows(("site", *MATERIAL_COLUMNS), by_site),
+        _rows(MATERIAL_COLUMNS, _items(total_materials(plan))),
+    )
+    for title, rows in zip(MATERIAL_SHEETS, tables, strict=True):
+        _add_sheet(book, title, rows)
+
+
+def _items(materials: Materials) -> Iterator[Record]:
+    """A regenerator has no cost of its own: its two transceivers are listed."""
+    for own in materials.transceivers:
+        totals = {"total": own.count, "new_cost": own.new_cost, "cost": own.cost}
+        yield {"item": "transceiver", **vars(own), **totals}
+    if materials.regenerators:
+        yield {
+            "item": "regenerator",
+            "new": materials.new_regenerators,
+            "existing": materials.existing_regenerators,
+            "total": materials.regenerators,
+        }
 
 
 def _blocked(plan: Plan, demands: Demands | None) -> Iterator[Record]:

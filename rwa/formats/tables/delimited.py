@@ -110,7 +110,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _headings(cells: list[str]) -> int:
-    kinds = (fields.LINK, fields.DEMAND, fields.LIGHTPATH)
+    kinds = (fields.LINK, fields.DEMAND, fields.PLAN_COLUMNS)
     return max(len({kind.find(cell) for cell in cells[:100]} - {None}) for kind in kinds)
 
 

@@ -12,8 +12,8 @@ from rwa.formats.tables.table import Table
 UNITS: Mapping[str, Mapping[str, float]] = {
     **dict.fromkeys(("km", "max_km"), values.KM),
     **dict.fromkeys(("gbps", "amount"), values.GBPS),
-    "frequency_thz": values.THZ,
-    "ghz": values.GHZ,
+    **dict.fromkeys(("frequency_thz", "start_thz", "end_thz"), values.THZ),
+    **dict.fromkeys(("ghz", "width_ghz"), values.GHZ),
 }
 _LONGEST = 100  # characters
 _WITH_UNIT = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,(\[]+([A-Za-z/]+)[)\]]?")

@@ -7,6 +7,7 @@ from rwa.formats import fields, values
 from rwa.formats.arcs import all_reversed
 from rwa.formats.draft import Draft, Names, Part, Row
 from rwa.formats.source import Source
+from rwa.formats.tables import flexoptim
 from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.contents import classify
@@ -24,7 +25,8 @@ _GRID = {"grid": values.grid_kind}
 
 def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
     """`wanted` settles what a bare list of node pairs is."""
-    contents = classify(source, [table.cleaned() for table in tables], wanted)
+    tables = [flexoptim.with_headings(source, table.cleaned()) for table in tables]
+    contents = classify(source, tables, wanted)
     links, demands, nodes = contents.links, contents.demands, contents.nodes
     draft = Draft(source, nodes=contents.counted_nodes, tabular=True)
     if links and not (wanted == "demands" and demands):
@@ -103,6 +105,7 @@ def _take_grid(draft: Draft, rows: list[Row], in_slots: bool) -> None:
 
 
 def _add_demands(draft: Draft, columns: Columns) -> None:
+    flexoptim.honour_demands(draft, columns)
     _settle_amount_column(draft, columns)
     rows = draft.demands = columns.rows(draft.source, fields.DEMAND)
     if not rows and not draft.source.problems:

@@ -1,0 +1,48 @@
+"""Headings that an inventory may use for something else, such as the `slot` of a shelf."""
+
+from rwa.formats import fields, values
+from rwa.formats.plans.frequencies import FREQUENCY_FIELDS
+from rwa.formats.tables.columns import Columns
+from rwa.model.topology import GridKind
+
+_WAVELENGTHS = ("wavelength", "channel", *FREQUENCY_FIELDS)
+_WIDTHS = ("slots", "m", "width_ghz")
+_COMPANIONS = {  # a field counts only beside one of these
+    "first_slot": (*_WIDTHS, "last_slot"),
+    "n": _WIDTHS,
+    "m": ("n", "first_slot", "frequency_thz"),
+    "carries": ("mode", "segment"),
+    "margin_db": ("mode",),
+}
+
+
+def places_light(columns: Columns) -> bool:
+    """Whether the headings can say where in the spectrum a row is."""
+    return columns.has(*_WAVELENGTHS, "first_slot", "spectrum", "start_thz") or (
+        columns.has("slots") or (columns.has("n") and columns.has(*_WIDTHS))
+    )
+
+
+def leave_other_uses(columns: Columns, kind: GridKind) -> None:
+    """Leave such columns unused, so that a notice names them."""
+    if columns.literal:
+        others = set() if kind == "flexible" else {"fibres"}
+    else:
+        others = {name for name, beside in _COMPANIONS.items() if not columns.has(*beside)}
+        others |= {"cost"} if kind == "flexible" and _has_widths(columns) else {"cost", "fibres"}
+        if not columns.has(*_WAVELENGTHS):
+            others.discard("first_slot")
+        elif not _are_figures(columns.cells("spectrum")):
+            others.add("spectrum")
+        if not _are_figures(columns.cells("segment")):
+            others.add("segment")
+    columns.fields = {column: name for column, name in columns.fields.items() if name not in others}
+
+
+def _has_widths(columns: Columns) -> bool:
+    return columns.has(*(fields.SLOTS.exact - {"first_slot", "n"}))
+
+
+def _are_figures(cells: list[str]) -> bool:
+    """Whether any is more than a word, such as `metro` or `C band`."""
+    return any(c[:1].isdigit() or "=" in c for c in cells if not values.is_nothing(c))
