@@ -1,5 +1,6 @@
 """Whether GNPy is installed, and where, found without the seconds that importing it takes."""
 
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -16,3 +17,14 @@ def gnpy_folder(needed_by: str = "") -> Path:
         )
         raise InputError(Problem(cause, needed_by or None))
     return Path(spec.origin).parent
+
+
+@cache
+def gnpy_version() -> str:
+    """For a checkout that pip does not know, its folder stands in for the version."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return version("gnpy")
+    except PackageNotFoundError:
+        return str(gnpy_folder())

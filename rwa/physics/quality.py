@@ -49,7 +49,20 @@ class StatedQuality:
 
 
 def signal_quality(
-    topology: Topology, equipment: Equipment, spacing_ghz: float, monitor: Monitor | None = None
+    topology: Topology,
+    equipment: Equipment,
+    spacing_ghz: float,
+    monitor: Monitor | None = None,
+    *,
+    fresh: bool = False,
 ) -> SignalQuality:
-    """On the flexible grid each mode is spaced by its own slots, and not by `spacing_ghz`."""
-    return StatedQuality(topology, equipment)
+    """On the flexible grid each mode is spaced by its own slots, and not by `spacing_ghz`.
+
+    With `fresh`, GNPy propagates each lightpath for its margin, whatever is stored on disk.
+    """
+    if (library := equipment.library) is None:
+        return StatedQuality(topology, equipment)
+    from rwa.physics.propagated import GnpyQuality
+
+    monitor = monitor or Monitor()
+    return GnpyQuality(topology, library, equipment.margin_db, spacing_ghz, monitor, fresh)

@@ -9,7 +9,7 @@ from format_samples import write
 
 import rwa
 from rwa.formats.gnpy.export_notices import STANDARD_MODES
-from rwa.formats.gnpy.layout import layout_of
+from rwa.physics.layout import layout_of
 
 gnpy = pytest.importorskip("gnpy", reason="GNPy is not installed")
 EXAMPLES = Path(gnpy.__file__).parent / "example-data"

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from rwa.formats.gnpy.layout import layout_of
 from rwa.formats.grid import Grid
 from rwa.model import Plan, Topology, lit_lightpaths
 from rwa.model.names import counted, some
+from rwa.physics.layout import layout_of
 
 # Of the equipment library that comes with GNPy: the band that every slot must lie within, and for
 # each transceiver the Gb/s of its modes with the least spacing in GHz that each needs.

@@ -10,11 +10,12 @@ from rwa.checking.graph import Graph
 from rwa.checking.rules import rules_of
 from rwa.checking.search import GaveUp, RouteSearch
 from rwa.formats.draft import Names
-from rwa.formats.gnpy.layout import layout_of, site_name
+from rwa.formats.gnpy.listing import site_name
 from rwa.formats.lines import Line
 from rwa.model import Demand, Topology
 from rwa.model.names import shown, unknown
 from rwa.model.places import link_name
+from rwa.physics.layout import layout_of
 
 # What GNPy's design adds to a fibre's uid, for its spans and for the amplifiers beside them.
 _DESIGNED = re.compile(r"(?:Edfa_(?:booster_.*?_to_|preamp_.*?_from_)?)?(.*?)\s*(?:_\(\d+/\d+\))?")

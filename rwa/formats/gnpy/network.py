@@ -4,7 +4,7 @@ from typing import Any
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
-from rwa.formats.gnpy.layout import ENDS, FIBRES, IN_LINE, GnpyElement, Listing, site_name
+from rwa.formats.gnpy.listing import Listing, site_name
 from rwa.formats.gnpy.sections import Connection, network_draft
 from rwa.formats.json_tree import dig, objects
 from rwa.formats.lines import Line, line_of
@@ -12,6 +12,7 @@ from rwa.formats.sites import key_of
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model.names import counted, shown, unknown
+from rwa.physics.layout import ENDS, FIBRES, IN_LINE, GnpyElement
 
 _KINDS = {kind.lower(): kind for kind in (*ENDS, *IN_LINE)}
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3}

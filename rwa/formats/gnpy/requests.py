@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa.formats.gnpy.export_notices import export_notices
-from rwa.formats.gnpy.layout import FIBRES, GnpyElement, Layout, layout_of
 from rwa.formats.grid import Grid
 from rwa.model import Lightpath, Plan, Topology
+from rwa.physics.layout import FIBRES, GnpyElement, Layout, layout_of
 
 # How GNPy's automatic design cuts long fibres into spans, with its standard equipment library.
 _LONGEST_SPAN_KM = 150

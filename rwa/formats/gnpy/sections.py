@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 
 from rwa.formats.arcs import PAIR, match_arcs, narrow, pair_arcs
 from rwa.formats.draft import Draft, Row
-from rwa.formats.gnpy.layout import (
+from rwa.formats.gnpy.listing import Listing
+from rwa.formats.lines import Line, line_of
+from rwa.formats.sites import Site, add_sites, key_of
+from rwa.formats.source import Source
+from rwa.formats.tables.workbook import is_workbook
+from rwa.model import Topology
+from rwa.model.names import counted, shown, some, unknown
+from rwa.physics.layout import (
     ENDS,
     FIBRES,
     IN_LINE,
@@ -15,13 +22,7 @@ from rwa.formats.gnpy.layout import (
     GnpyElement,
     GnpyTopology,
     Layout,
-    Listing,
 )
-from rwa.formats.lines import Line, line_of
-from rwa.formats.sites import Site, add_sites, key_of
-from rwa.formats.source import Source
-from rwa.model import Topology
-from rwa.model.names import counted, shown, some, unknown
 
 
 class Connection(NamedTuple):
@@ -61,7 +62,7 @@ def network_draft(source: Source, listings: list[Listing], connections: list[Con
     _group_by_cable(source, arcs, sections)
     draft.links = pair_arcs(source, arcs)
     lines = [[sections[i].elements for i in pair if i is not None] for pair in match_arcs(arcs)]
-    draft.finish_topology = partial(_with_layout, _end_layout(ends, ids), lines)
+    draft.finish_topology = partial(_with_layout, _end_layout(source, ends, ids), lines)
     if not any("capacity" in arc.fields for arc in arcs):
         source.notice("GNPy states no channel count; --capacity sets one")
     return draft
@@ -175,8 +176,9 @@ def _group_by_cable(source: Source, arcs: list[Row], sections: list[_Section]) -
         source.notice(f"took cables that several links share as risk groups: {some(shared)}")
 
 
-def _end_layout(ends: list[Listing], ids: dict[str, str]) -> Layout:
-    layout = Layout()
+def _end_layout(source: Source, ends: list[Listing], ids: dict[str, str]) -> Layout:
+    document = source.data if is_workbook(source) else source.text
+    layout = Layout(document=document, file=source.name or "")
     for uid, kind, *_ in (end.element for end in ends):
         if kind == ROADM:
             layout.roadms[ids[uid]] = uid

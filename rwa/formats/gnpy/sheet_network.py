@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rwa.formats import values
 from rwa.formats.build_topology import link_parsers
 from rwa.formats.draft import Draft, Ids, Names, Row
-from rwa.formats.gnpy.layout import ROADM, TRANSCEIVER, GnpyElement, Listing
+from rwa.formats.gnpy.listing import Listing
 from rwa.formats.gnpy.sections import Connection, network_draft
 from rwa.formats.gnpy.stored_names import StoredNames
 from rwa.formats.source import Source
@@ -17,6 +17,7 @@ from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.name_lists import split_names
 from rwa.model.names import counted, shown, some, unknown
 from rwa.model.validate import number_fault
+from rwa.physics.layout import ROADM, TRANSCEIVER, GnpyElement
 
 SITE_TYPES = ("ROADM", "ILA", "FUSED")
 WEST = "west"  # starts the name of a field that holds for the way from Z to A

@@ -1,16 +1,15 @@
 """Where compiled kernels are kept, and the key that tells when they are out of date."""
 
-import getpass
 import hashlib
-import os
 import re
-import tempfile
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding
+
+from rwa.cache import cache_folder
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^ *(?:from|import) rwa\.([\w.]+)(?: import (\([^)]*|.*))?", re.MULTILINE)
@@ -19,7 +18,7 @@ _NUMBA_SETTINGS = "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT"
 
 def keep_on_disk(kernel: Any) -> None:
     """Cache a kernel. Numba alone would notice changes to the kernel's own file only."""
-    if (root := _root()) is None:
+    if (root := cache_folder()) is None:
         return
     config: Any = numba.config
     before, module = config.CACHE_DIR, kernel.py_func.__module__.removeprefix("rwa.")
@@ -61,23 +60,3 @@ def _machine() -> str:
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     settings = [str(getattr(numba.config, name)) for name in _NUMBA_SETTINGS]
     return hashlib.sha256(repr((processor, numba.__version__, settings)).encode()).hexdigest()[:16]
-
-
-@cache
-def _root() -> Path | None:
-    """The first usable cache folder. None of them is inside the installation."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or "~/.cache"
-    uid = os.getuid() if hasattr(os, "getuid") else None
-    fallback = Path(tempfile.gettempdir(), f"rwa-cache-{getpass.getuser() if uid is None else uid}")
-    for name in (os.environ.get("RWA_CACHE_DIR"), os.path.join(home, "rwa"), fallback):
-        if not name or (expanded := os.path.expanduser(name)).startswith("~"):
-            continue
-        try:
-            (folder := Path(expanded).absolute()).mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        # The cache holds code, so a folder that someone else left in a shared place is not used.
-        if folder != fallback or uid in (None, folder.stat().st_uid):
-            return folder
-    return None

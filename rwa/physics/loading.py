@@ -1,0 +1,106 @@
+"""Having GNPy load a library and a network, quietly, with its failures as `InputError`."""
+
+import json
+import logging
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnpy.core.parameters import SimParams
+from gnpy.tools import json_io
+from gnpy.tools.convert import xls_to_json_data
+from gnpy.tools.convert_legacy_yang import yang_to_legacy
+from gnpy.tools.worker_utils import designed_network
+
+from rwa.errors import InputError, Problem
+from rwa.model.equipment import GnpyLibrary
+from rwa.model.names import shown, some
+from rwa.physics.blueprint import FIBRE_TYPE, Blueprint
+from rwa.physics.layout import Layout
+
+_WRAPPER = "gnpy-network-topology:topology"
+_PARTS = ("elements", "connections")
+_LONGEST_CAUSE = 500  # characters
+
+
+@contextmanager
+def running_gnpy(task: str, file: str = "") -> Iterator[None]:
+    """GNPy runs with its default simulation parameters, whatever the caller has set."""
+    logger, parameters = logging.getLogger("gnpy"), dict(SimParams._shared_dict)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    SimParams.set_params({})
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # GNPy raises every kind of error on input that it cannot use
+        raise InputError(Problem(f"GNPy cannot {task}: {_cause(error)}", file or None)) from None
+    finally:
+        SimParams._shared_dict.update(parameters)
+        logger.setLevel(level)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, KeyError):
+        return f"it finds no {error}"
+    details = error.args[-1] if error.args else None
+    text = some(map(str, details), 3) if isinstance(details, list) else str(error)
+    if isinstance(details, list) and all(hasattr(detail, "where") for detail in details):
+        text = "; ".join(f"{detail.what} {detail.where or ''}" for detail in details)
+    return " ".join(text.split())[:_LONGEST_CAUSE] or type(error).__name__
+
+
+def load_library(library: GnpyLibrary) -> dict[str, Any]:
+    content = json.loads(library.content)
+    with running_gnpy("load this equipment library", library.file):
+        configs = {name: _plain_config(config) for name, config in content["configs"].items()}
+        return json_io._equipment_from_json(yang_to_legacy(content["library"]), configs)
+
+
+def _plain_config(config: dict[str, Any]) -> dict[str, Any]:
+    wrapper = next((key for key in config if key.startswith("gnpy-edfa-config:")), None)
+    return yang_to_legacy(config)[wrapper] if wrapper else config
+
+
+def design(blueprint: Blueprint, equipment: dict[str, Any]) -> Any:
+    """GNPy's graph of elements, with its spans cut and its amplifiers chosen and set."""
+    with running_gnpy("design this network with the equipment library", blueprint.layout.file):
+        stated = _stated(blueprint.layout)
+        if raman := [e["uid"] for e in stated["elements"] if e["type"] == "RamanFiber"]:
+            cause = f"{shown(raman[0])} is a RamanFiber, which is not modelled without GNPy's "
+            cause += "simulation parameters; give each link's gsnr_db and your own modes instead"
+            raise InputError(Problem(cause, blueprint.layout.file))
+        added = blueprint.additions(_fibre_type(blueprint, equipment))
+        tree = {part: stated[part] + added[part] for part in _PARTS}
+        return designed_network(equipment, json_io.network_from_json(tree, equipment))[0]
+
+
+def _fibre_type(blueprint: Blueprint, equipment: dict[str, Any]) -> str:
+    if FIBRE_TYPE in equipment["Fiber"] or all(s.km is None for s in blueprint.lines.values()):
+        return FIBRE_TYPE
+    first = next(iter(equipment["Fiber"]))
+    notice = "the GNPy library has no fibre %s, so the links are made of its first, %s"
+    logging.getLogger("rwa").warning(notice, FIBRE_TYPE, first)
+    return str(first)
+
+
+def _stated(layout: Layout) -> dict[str, Any]:
+    """The elements and connections of the file, in GNPy's plain dialect."""
+    if not layout.document:
+        return {part: [] for part in _PARTS}
+    if isinstance(layout.document, bytes):
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "network.xls")).write_bytes(layout.document)
+            is_xlsx = zipfile.is_zipfile(path)
+            return xls_to_json_data(path.rename(path.with_suffix(".xlsx")) if is_xlsx else path)
+    tree = json.loads(layout.document)
+    parts = {part: tree.get(_WRAPPER, tree)[part] for part in _PARTS}
+    return yang_to_legacy({_WRAPPER: parts} if _WRAPPER in tree else parts)

@@ -1,0 +1,194 @@
+"""Sending signals through GNPy's elements. Importing this module imports GNPy."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
+from copy import copy, deepcopy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gnpy.core import elements
+from gnpy.core.info import create_input_spectral_information
+from gnpy.tools.json_io import requests_from_json
+from gnpy.topology.request import filter_si, propagate, remaining_margin
+
+from rwa.errors import InputError, Problem
+from rwa.model.equipment import GnpyLibrary
+from rwa.model.names import shown
+from rwa.physics.blueprint import Blueprint, Way
+from rwa.physics.figures import Array, Comb, LineFigures, ModeFigures, TurnFigures
+from rwa.physics.loading import design, load_library, running_gnpy
+
+_ENDS = (elements.Roadm, elements.Transceiver)
+_SPAN_NUMBER = re.compile(r"_\(\d+/\d+\)$")  # what the design puts after the uid of a cut fibre
+_SAME_POWER = 1e-11  # relative
+_HZ_PER_GHZ = 1e9
+_PS_PER_NM = 1e3  # in a second a metre
+_PS_PER_S = 1e12
+
+
+class Simulator:
+    """One network, which GNPy designs when it is first needed."""
+
+    def __init__(self, blueprint: Blueprint, library: GnpyLibrary) -> None:
+        self._blueprint, self._library = blueprint, library
+        self._equipment = load_library(library)
+        self._lines: dict[Way, list[Any]] = {}
+
+    def mode(self, name: str, ghz: float) -> ModeFigures:
+        asked = self._request(name, ghz)
+        load = asked.f_min, asked.f_max, asked.spacing, asked.baud_rate, asked.roll_off
+        tables = {k: (t["up_to_boundary"], t["penalty_value"]) for k, t in asked.penalties.items()}
+        low, high = asked.rx_channel_power_min_dbm, asked.rx_channel_power_max_dbm
+        received = -math.inf if low is None else low, math.inf if high is None else high
+        comb = Comb(*load, float(asked.tx_power), asked.offset_db)
+        needed_db = asked.required_osnr_db_01nm + self._equipment["SI"]["default"].sys_margins
+        return ModeFigures(comb, needed_db, asked.tx_osnr, tables, received)
+
+    def line(self, comb: Comb, way: Way) -> LineFigures:
+        path = self._path([way])
+        start = path.index(self._line(way)[0])
+        end = len(path) - 1 - path[::-1].index(self._line(way)[-1])
+        with self._propagating([way]):
+            beam = _Beam(comb, path, self._equipment)
+            add, launched = beam.cross(path[: start + 2]), beam.power()
+            line, arrived = beam.cross(path[start : end + 1]), beam.power()
+            drop, received = beam.cross(path[end - 1 :]), beam.spread(beam.signal.pch_dbm)
+            own = path[-1].params.system_margin - self._equipment["SI"]["default"].sys_margins
+        return LineFigures(
+            add, line, drop, launched, arrived, received, np.full_like(launched, own)
+        )
+
+    def turn(
+        self, comb: Comb, ways: Sequence[Way], before: LineFigures, after: LineFigures
+    ) -> TurnFigures:
+        first, second = map(self._line, ways)
+        with self._propagating(ways):
+            beam = _Beam(comb, first, self._equipment)
+            beam.signal.pch = before.arrived[beam.lit]
+            impairments = beam.cross([first[-2], *second[:2]])
+        is_level = np.allclose(beam.power(), after.launched, _SAME_POWER, 0, equal_nan=True)
+        return TurnFigures(impairments, is_level)
+
+    def impairments(self, comb: Comb, ways: Sequence[Way]) -> Array:
+        """Of a whole lightpath, in one direction."""
+        path = self._path(ways)
+        with self._propagating(ways):
+            return _Beam(comb, path, self._equipment).cross(path)
+
+    def margin_db(self, name: str, ghz: float, ways: Sequence[Way]) -> float:
+        """Of the worst channel in one direction, as GNPy's own planner finds it."""
+        path, asked = list(map(_spare, self._path(ways))), self._request(name, ghz)
+        with self._propagating(ways):
+            propagate(path, asked, self._equipment)
+            margin = float(np.min(remaining_margin(path[-1])))
+        return -math.inf if math.isnan(margin) else margin
+
+    def _request(self, name: str, ghz: float) -> Any:
+        signal = {"trx_type": self._library.transceiver, "trx_mode": name}
+        request = {
+            **dict.fromkeys(("request-id", "source", "destination"), name),
+            "bidirectional": True,
+            "path-constraints": {
+                "te-bandwidth": {**signal, "spacing": ghz * _HZ_PER_GHZ, "path_bandwidth": 0}
+            },
+        }
+        with running_gnpy(f"use the mode {shown(name)}", self._library.file):
+            return requests_from_json({"path-request": [request]}, self._equipment)[0]
+
+    def _propagating(self, ways: Sequence[Way]) -> AbstractContextManager[None]:
+        links = ", ".join(link for link, _ in ways)
+        return running_gnpy(f"send a signal over {links}", self._blueprint.layout.file)
+
+    @cached_property
+    def _network(self) -> Any:
+        return design(self._blueprint, self._equipment)
+
+    @cached_property
+    def _by_uid(self) -> dict[str, Any]:
+        return {element.uid: element for element in self._network}
+
+    def _path(self, ways: Sequence[Way]) -> list[Any]:
+        """The elements from transceiver to transceiver."""
+        plan = self._blueprint
+        source, target = ways[0][1], plan.heads[ways[-1]]
+        path = self._section(plan.transceivers[source], plan.switches[source])
+        for way in ways:
+            path += self._line(way)[1:]
+        return path + self._section(plan.switches[target], plan.transceivers[target])[1:]
+
+    def _line(self, way: Way) -> list[Any]:
+        if way not in self._lines:
+            self._lines[way] = self._section(*self._blueprint.lines[way][:3])
+        return self._lines[way]
+
+    def _section(self, start: str, end: str, marker: str = "") -> list[Any]:
+        """The elements from one ROADM or transceiver to the next, with both of those."""
+        found = [
+            section
+            for section in self._sections_from(start, end)
+            if section[-1].uid == end
+            and (not marker or any(marker in (e.uid, _SPAN_NUMBER.sub("", e.uid)) for e in section))
+        ]
+        if not found:
+            through = f" through {shown(marker)}" if marker else ""
+            cause = f"GNPy finds no way from {shown(start)}{through} to {shown(end)}"
+            raise InputError(Problem(cause, self._blueprint.layout.file or None))
+        return min(found, key=len)
+
+    def _sections_from(self, start: str, end: str) -> Iterator[list[Any]]:
+        if (first := self._by_uid.get(start)) is None:
+            return
+        if start == end:
+            yield [first]
+        for element in self._network.successors(first):
+            section = [first, element]
+            while not isinstance(element, _ENDS) and self._network.out_degree(element):
+                section.append(element := next(self._network.successors(element)))
+            yield section
+
+
+class _Beam:
+    """A comb on its way through some elements."""
+
+    def __init__(self, comb: Comb, path: list[Any], equipment: dict[str, Any]) -> None:
+        whole = create_input_spectral_information(tx_osnr=None, **comb._asdict())
+        self.signal = filter_si(path, equipment, whole)
+        self.lit = np.isin(whole.frequency, self.signal.frequency)
+        self._added_noise = np.zeros(self.signal.number_of_channels)
+
+    def cross(self, path: list[Any]) -> Array:
+        """Pass all elements but the first and the last, and give the impairments that they add."""
+        before = self._impairments()
+        for previous, element, following in zip(path, path[1:], path[2:], strict=False):
+            if isinstance(element, elements.Roadm):
+                degrees = {"from_degree": previous.uid, "degree": following.uid}
+                self.signal = _spare(element)(self.signal, **degrees)
+                osnr_db = element.get_impairment("roadm-osnr", self.signal.frequency, **degrees)
+                self._added_noise += 0 if osnr_db is None else 10 ** (-osnr_db / 10)
+            else:
+                self.signal = _spare(element)(self.signal)
+        return self.spread(self._impairments() - before)
+
+    def power(self) -> Array:
+        return self.spread(self.signal.pch)
+
+    def spread(self, values: Array) -> Array:
+        """With a column for every channel of the comb."""
+        wide = np.full((*values.shape[:-1], self.lit.size), np.nan)
+        wide[..., self.lit] = values
+        return wide
+
+    def _impairments(self) -> Array:
+        signal = self.signal
+        noise = np.log1p(1 / signal.gsnr)
+        noise[np.isnan(noise)] = np.inf  # the noise has swamped the model
+        dispersion, pmd = signal.chromatic_dispersion * _PS_PER_NM, signal.pmd * _PS_PER_S
+        return np.array([noise, self._added_noise, dispersion, pmd**2, signal.pdl**2])
+
+
+def _spare(element: Any) -> Any:
+    """A copy to propagate through, since an amplifier that saturates keeps its lower gain."""
+    return deepcopy(element) if isinstance(element, elements.Multiband_amplifier) else copy(element)

@@ -1,0 +1,118 @@
+"""The figures of one network: from memory, or else from disk, or else from GNPy."""
+
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from rwa.model import Topology
+from rwa.model.equipment import GnpyLibrary
+from rwa.monitor import Monitor
+from rwa.physics.blueprint import Way, blueprint_of
+from rwa.physics.figures import (
+    Array,
+    Comb,
+    LineFigures,
+    ModeFigures,
+    TurnFigures,
+    decode_impairments,
+)
+from rwa.physics.installation import gnpy_folder, gnpy_version
+from rwa.physics.store import FigureStore, digest
+from rwa.version import __version__
+
+if TYPE_CHECKING:
+    from rwa.physics.simulator import Simulator
+
+STAGE = "signal quality"
+_REVISION = 1  # of what is stored and how it is measured
+_FLOAT = struct.Struct("d")
+Route = tuple[Way, ...]
+Found = TypeVar("Found")
+
+
+class Survey:
+    """Each figure is keyed by its own lines, so networks that differ in other links share it."""
+
+    def __init__(
+        self, topology: Topology, library: GnpyLibrary, monitor: Monitor, fresh: bool = False
+    ) -> None:
+        gnpy_folder(library.file)
+        self.blueprint, self.ends_only = blueprint_of(topology), topology.ends_only
+        self._library, self._monitor = library, monitor
+        name = digest(_REVISION, __version__, gnpy_version(), library.content)
+        self._store = FigureStore(None if fresh else name)
+        self._document = self.blueprint.digest()
+        self._known: dict[tuple[Any, Route], Any] = {}
+
+    def mode(self, name: str, ghz: float) -> ModeFigures:
+        def measure(_: Route) -> bytes:
+            return self._simulator.mode(name, ghz).encode()
+
+        kind = "mode", self._library.transceiver, name, float(ghz)
+        return self._figures(kind, [()], measure, ModeFigures.decode)[0]
+
+    def lines(self, comb: Comb, ways: Sequence[Way], note: str = "") -> list[LineFigures]:
+        """With a `note`, progress is shown, and a request to stop raises `InterruptedError`."""
+
+        def measure(route: Route) -> bytes:
+            return self._simulator.line(comb, route[0]).encode()
+
+        routes: list[Route] = [(way,) for way in ways]
+        return self._figures(("line", comb), routes, measure, LineFigures.decode, note)
+
+    def turns(self, comb: Comb, pairs: Sequence[Route], note: str = "") -> list[TurnFigures]:
+        def measure(pair: Route) -> bytes:
+            return self._simulator.turn(comb, pair, *self.lines(comb, pair)).encode()
+
+        return self._figures(("turn", comb), pairs, measure, TurnFigures.decode, note)
+
+    def impairments(self, comb: Comb, routes: Sequence[Route], note: str = "") -> list[Array]:
+        def measure(route: Route) -> bytes:
+            return self._simulator.impairments(comb, route).tobytes()
+
+        return self._figures(("route", comb), routes, measure, decode_impairments, note)
+
+    def margins_db(self, name: str, ghz: float, routes: Sequence[Route]) -> list[float]:
+        def measure(route: Route) -> bytes:
+            return _FLOAT.pack(self._simulator.margin_db(name, ghz, route))
+
+        kind = "margin", self._library.transceiver, name, float(ghz)
+        return self._figures(kind, routes, measure, lambda data: _FLOAT.unpack(data)[0])
+
+    @cached_property
+    def _simulator(self) -> "Simulator":
+        self._monitor.progress(STAGE, 0, len(self.blueprint.lines), "GNPy designs the network")
+        from rwa.physics.simulator import Simulator
+
+        return Simulator(self.blueprint, self._library)
+
+    def _figures(
+        self,
+        kind: tuple[Any, ...],
+        routes: Sequence[Route],
+        measure: Callable[[Route], bytes],
+        decode: Callable[[bytes], Found],
+        note: str = "",
+    ) -> list[Found]:
+        if keys := {r: self._key(kind, r) for r in routes if (kind, r) not in self._known}:
+            stored, new = self._store.read(keys.values()), {}
+            missing = [route for route, key in keys.items() if key not in stored]
+            try:
+                for route in self._watched(missing, note) if note else missing:
+                    new[keys[route]] = measure(route)
+            finally:
+                self._store.write(new)
+            stored.update(new)
+            self._known.update({(kind, route): decode(stored[key]) for route, key in keys.items()})
+        return [self._known[kind, route] for route in routes]
+
+    def _key(self, kind: tuple[Any, ...], route: Route) -> str:
+        return digest(kind, self._document, [self.blueprint.lines[way] for way in route])
+
+    def _watched(self, routes: list[Route], note: str) -> Iterator[Route]:
+        for done, route in enumerate(routes, 1):
+            if self._monitor.stop.is_set():
+                raise InterruptedError
+            yield route
+            self._monitor.progress(STAGE, done, len(routes), note)
