@@ -16,7 +16,7 @@ from rwa.physics.figures import (
 )
 from rwa.physics.reach import Curve, NoiseLimit, Penalty
 from rwa.physics.receiver import ROUNDING, takes_power
-from rwa.physics.spread import Spread
+from rwa.physics.spread import ImpairmentRange
 
 ALLOWANCE_DB = 0.001  # either way; more than the error of drawing `most` with straight lines
 _STEP_DB = 0.1  # between the points of `most`
@@ -31,7 +31,9 @@ class _Table(NamedTuple):
     db: Array
 
 
-def noise_limit(mode: ModeFigures, needed_db: float, spread: Spread, sure: bool) -> NoiseLimit:
+def noise_limit(
+    mode: ModeFigures, needed_db: float, spread: ImpairmentRange, sure: bool
+) -> NoiseLimit:
     links = [link for link, _ in spread.ways[::2]]
     extreme = np.fmax if sure else np.fmin
     fixed = extreme.reduce((spread.most if sure else spread.least).fixed, axis=1)
@@ -62,7 +64,7 @@ def _most_noise(mode: ModeFigures, fixed: Array, gsnr_db: Array) -> Array:
     return np.where(in_band > 0, np.log1p(np.abs(in_band)), in_band) - fixed[LINE_NOISE]
 
 
-def _hopeful_noise(spread: Spread) -> Array:
+def _hopeful_noise(spread: ImpairmentRange) -> Array:
     """The worst channel is no better than any one, nor the worse direction than the mean."""
     noise = spread.least.lines[:, LINE_NOISE]
     noise = np.where(np.isnan(noise), np.fmin.reduce(noise, axis=1, keepdims=True), noise)
@@ -70,7 +72,7 @@ def _hopeful_noise(spread: Spread) -> Array:
     return np.maximum(noise[:, channel].reshape(-1, 2).mean(axis=1), 0)
 
 
-def _sure_noise(mode: ModeFigures, spread: Spread) -> Array:
+def _sure_noise(mode: ModeFigures, spread: ImpairmentRange) -> Array:
     lines = spread.most.lines
     added = lines[:, ADDED_NOISE] * mode.comb.baud_rate / REFERENCE_HZ
     noise = np.fmax.reduce(lines[:, LINE_NOISE] + added, axis=1)
@@ -78,7 +80,7 @@ def _sure_noise(mode: ModeFigures, spread: Spread) -> Array:
     return noise.reshape(-1, 2).max(axis=1)
 
 
-def _table(mode: ModeFigures, name: str, spread: Spread, sure: bool) -> _Table:
+def _table(mode: ModeFigures, name: str, spread: ImpairmentRange, sure: bool) -> _Table:
     """The penalty over the sum of the links' amounts, never falling, and erring on one side."""
     row, (points, db) = PENALTY_ROWS[name], map(np.array, mode.penalties[name])
     low, high = (side.lines[:, row].reshape(len(spread.ways) // 2, -1) for side in spread[2:])

@@ -4,7 +4,6 @@ import json
 import logging
 import tempfile
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,6 +24,7 @@ from rwa.physics.layout import Layout
 
 _WRAPPER = "gnpy-network-topology:topology"
 _PARTS = ("elements", "connections")
+_ZIP = b"PK"
 _LONGEST_CAUSE = 500  # characters
 
 
@@ -99,7 +99,7 @@ def _stated(layout: Layout) -> dict[str, Any]:
     if isinstance(layout.document, bytes):
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "network.xls")).write_bytes(layout.document)
-            is_xlsx = zipfile.is_zipfile(path)
+            is_xlsx = layout.document.startswith(_ZIP)
             return xls_to_json_data(path.rename(path.with_suffix(".xlsx")) if is_xlsx else path)
     tree = json.loads(layout.document)
     parts = {part: tree.get(_WRAPPER, tree)[part] for part in _PARTS}

@@ -14,7 +14,7 @@ from rwa.physics.curves import noise_limit
 from rwa.physics.figures import Comb
 from rwa.physics.reach import NoiseLimit
 from rwa.physics.receiver import summed_margin_db
-from rwa.physics.spread import Spread, spread_of
+from rwa.physics.spread import ImpairmentRange, spread_of
 from rwa.physics.survey import Route, Survey
 
 _GNPY = threading.RLock()  # its settings are global
@@ -39,7 +39,7 @@ class GnpyQuality:
         self._own = Survey(topology, library, monitor, fresh=True) if fresh else None
         self._spacing_ghz = None if topology.grid == "flexible" else spacing_ghz
         self._margin_db = margin_db
-        self._spreads: dict[Comb, Spread] = {}
+        self._spreads: dict[Comb, ImpairmentRange] = {}
         self._limits: dict[tuple[Mode, bool], NoiseLimit] = {}
         self._margins: dict[tuple[Mode, Route], float] = {}
 
@@ -91,7 +91,7 @@ class GnpyQuality:
                 self._limits[mode, sure] = noise_limit(figures, needed_db, spread, sure)
             return self._limits[mode, sure]
 
-    def _spread(self, comb: Comb, note: str) -> Spread | None:
+    def _spread(self, comb: Comb, note: str) -> ImpairmentRange | None:
         """None if there are no links, or the run was stopped before all were measured."""
         if comb not in self._spreads and self._survey.blueprint.lines:
             with suppress(InterruptedError):

@@ -22,19 +22,19 @@ class Extreme(NamedTuple):
     fixed: Array  # by row and channel
 
 
-class Spread(NamedTuple):
+class ImpairmentRange(NamedTuple):
     ways: list[Way]  # the two directions of each link, side by side
     figures: list[LineFigures]
     least: Extreme
     most: Extreme
 
 
-def spread_of(survey: Survey, comb: Comb, note: str) -> Spread:
+def spread_of(survey: Survey, comb: Comb, note: str) -> ImpairmentRange:
     ways = list(survey.blueprint.lines)
     figures = survey.lines(comb, ways, f"links for {note}")
     entries = _entries(survey, comb, f"ROADMs for {note}")
     least, most = (_extreme(pick.reduce, ways, figures, entries) for pick in (np.fmin, np.fmax))
-    return Spread(ways, figures, least, most)
+    return ImpairmentRange(ways, figures, least, most)
 
 
 def _extreme(
