@@ -11,7 +11,7 @@ from rwa.cli.console import emit, tell
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError
 from rwa.model import Demands, Direction, Topology
-from rwa.model.topology import GridKind
+from rwa.model.topology import SPACING_GHZ, GridKind
 
 if TYPE_CHECKING:
     from rwa.formats.grid import Grid
@@ -29,7 +29,8 @@ def convert(
             "--output",
             "-o",
             metavar="FILE",
-            help="The .yaml to write; for a plan, .json, .csv, .xlsx or .gnpy.json.  "
+            help="The .yaml to write, or .gnpy.json for GNPy; for a plan, also .json, .csv or "
+            ".xlsx, but not .yaml.  "
             "[default: YAML on standard output]",
         ),
     ] = None,
@@ -49,12 +50,18 @@ def convert(
     spacing: options.Spacing = 50,
     first_frequency: options.FirstFrequency = 191.35,
     transceiver: Annotated[
-        str, typer.Option(metavar="TYPE", help="The transceiver type in GNPy path requests.")
-    ] = "Voyager",
+        str | None,
+        typer.Option(
+            metavar="TYPE",
+            help="The transceiver type in GNPy path requests.  [default: the plan's, or Voyager]",
+        ),
+    ] = None,
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
     from rwa.formats.grid import Grid
+    from rwa.formats.plans.recognition import holds_plan
+    from rwa.formats.saving import GNPY_EXTENSION
 
     inputs = _Inputs(
         file, requests, topology_file, direction, line_rate, grid, Grid(spacing, first_frequency)
@@ -67,6 +74,10 @@ def convert(
         return
     if demands_output or capacity is not None:
         raise InputError("--demands-output and --capacity go with a .yaml --output, not a plan")
+    for_gnpy = output.name.lower().endswith(GNPY_EXTENSION)
+    if for_gnpy and not (requests or topology_file or holds_plan(file)):
+        _write_gnpy_network(inputs, output)
+        return
     if grid and not topology_file:
         raise InputError("--grid converts a topology; give that of the plan with --topology")
     topology = inputs.topology()
@@ -76,14 +87,14 @@ def convert(
         else None
     )
     plan = load_plan(file, topology, demands, spacing_ghz=spacing, first_thz=first_frequency)
-    if line_rate is not None and output.name.lower().endswith(".gnpy.json"):
+    if line_rate is not None and for_gnpy:
         plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(
         plan,
         output,
         topology=topology,
         demands=demands,
-        spacing_ghz=spacing,
+        spacing_ghz=None if spacing == SPACING_GHZ else spacing,
         first_thz=first_frequency,
         transceiver=transceiver,
     )
@@ -153,6 +164,15 @@ def _convert_problem(
     if demands is not None:
         size = f"{counted(len(demands.demands), 'demand')}, {counted(demands.units, 'request')}"
         _write(demands_output or output, demands_to_yaml(demands), size)
+
+
+def _write_gnpy_network(inputs: _Inputs, output: Path) -> None:
+    from rwa.formats import save_topology
+
+    topology = replace(inputs, topology_file=inputs.file).topology()
+    assert topology
+    save_topology(topology, output)
+    tell(f"Wrote {output}: GNPy's network of ROADMs and fibres")
 
 
 def _write(path: Path | None, text: str, size: str) -> None:

@@ -9,13 +9,18 @@ from rwa.formats.plans.plan_json import plan_to_json
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 from rwa.model import Demands, Plan, Topology
 
-PLAN_EXTENSIONS = (".json", ".csv", ".xlsx", ".gnpy.json")
-TRANSCEIVER = "Voyager"  # a type in the equipment library that comes with GNPy
+GNPY_EXTENSION = ".gnpy.json"
+PLAN_EXTENSIONS = (".json", ".csv", ".xlsx", GNPY_EXTENSION)
 
 
 def save_topology(topology: Topology, path: FilePath) -> None:
-    """Write a topology as YAML."""
-    write_atomically(path, topology_to_yaml(topology))
+    """Write a topology as YAML, or as a GNPy network if the name ends in .gnpy.json."""
+    from rwa.formats.gnpy.network_writer import topology_to_gnpy
+
+    write = (
+        topology_to_gnpy if os.fspath(path).lower().endswith(GNPY_EXTENSION) else topology_to_yaml
+    )
+    write_atomically(path, write(topology))
 
 
 def save_demands(demands: Demands, path: FilePath) -> None:
@@ -29,29 +34,32 @@ def save_plan(
     *,
     topology: Topology | None = None,
     demands: Demands | None = None,
-    spacing_ghz: float = SPACING_GHZ,
+    spacing_ghz: float | None = None,
     first_thz: float = FIRST_THZ,
-    transceiver: str = TRANSCEIVER,
+    transceiver: str | None = None,
 ) -> None:
     """Write a plan as .json, .csv, .xlsx or .gnpy.json (GNPy path requests), by the extension.
 
     Wavelength 1 is at `first_thz`, and each further one `spacing_ghz` higher. GNPy requests take
     their element names from `topology` and their bit rate from the plan or else `demands`, and
-    ask for the `transceiver` type of GNPy's equipment library.
+    ask for the `transceiver` type of GNPy's equipment library. The spacing and the transceiver
+    default to the plan's, or else to 50 GHz and Voyager.
     """
     from rwa.formats.gnpy.requests import plan_to_gnpy
     from rwa.formats.plans.table_writer import plan_to_csv, plan_to_xlsx
 
     name = os.fspath(path).lower()
+    stated = plan.settings.spacing_ghz or SPACING_GHZ
+    grid = Grid(stated if spacing_ghz is None else spacing_ghz, first_thz)
     data: str | bytes
-    if name.endswith(".gnpy.json"):
+    if name.endswith(GNPY_EXTENSION):
         gbps = plan.settings.line_rate_gbps or (demands or Demands(())).line_rate_gbps
-        data = plan_to_gnpy(plan, topology, Grid(spacing_ghz, first_thz), gbps, transceiver)
+        data = plan_to_gnpy(plan, topology, grid, gbps, transceiver)
     elif name.endswith(".json"):
         data = plan_to_json(plan)
     elif name.endswith((".csv", ".xlsx")):
         write = plan_to_csv if name.endswith(".csv") else plan_to_xlsx
-        data = write(plan, demands, Grid(spacing_ghz, first_thz))
+        data = write(plan, demands, grid)
     else:
         cause = f"unknown output format; the name must end in {' or '.join(PLAN_EXTENSIONS)}"
         raise InputError(Problem(cause, os.fspath(path)))

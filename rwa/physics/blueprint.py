@@ -92,7 +92,7 @@ def _add_line(blueprint: Blueprint, link: Link, tail: str, head: str) -> None:
     if (elements := blueprint.layout.lines.get((link.id, tail))) is None:
         blueprint.added.append(fibre := plain_fibre(link, tail, head))
         blueprint.connections += pairwise((start, fibre.uid, end))
-        sketch = LineSketch(start, end, fibre.uid, link.km)
+        sketch = LineSketch(start, end, fibre.uid, float(link.km or 0))
     else:
         fibres = [element for element in elements if element.kind in FIBRES]
         sketch = LineSketch(start, end, next((e.uid for e in fibres or elements), ""), None)

@@ -10,6 +10,7 @@ import pytest
 from format_samples import GNPY_NETWORK, write
 
 import rwa
+from rwa.model import Settings, Summary
 from rwa.studies.generate import generate_demands
 
 gnpy = pytest.importorskip("gnpy")
@@ -20,6 +21,12 @@ COMMAND = "from gnpy.tools.cli_examples import path_requests_run; path_requests_
 def answers(folder, network, topology, demands, **grid):
     """Each lightpath of a plan, with the elements and the slot that GNPy gave it."""
     plan = rwa.plan(topology, demands, jobs=1)
+    for *answer, _ in answers_to(plan, folder, network, topology, demands, **grid):
+        yield answer
+
+
+def answers_to(plan, folder, network, topology, demands=None, **grid):
+    """The same for a given plan, with GNPy's mode too."""
     requests, results = folder / "plan.gnpy.json", folder / "results.json"
     rwa.save_plan(plan, requests, topology=topology, demands=demands, **grid)
     arguments = [sys.executable, "-c", COMMAND, network, requests, "-o", results]
@@ -33,7 +40,8 @@ def answers(folder, network, topology, demands, **grid):
         steps = [s["path-route-object"] for s in response["path-properties"]["path-route-objects"]]
         uids = [step["num-unnum-hop"]["node-id"] for step in steps if "num-unnum-hop" in step]
         slots = {(s["N"], s["M"]) for step in steps for s in step.get("label-hop", ())}
-        yield lightpath, uids, slots
+        modes = {step["transponder"]["transponder-mode"] for step in steps if "transponder" in step}
+        yield lightpath, uids, slots, modes
 
 
 @pytest.mark.parametrize("name", ["meshTopologyExampleV2.json", "meshTopologyExampleV2.xls"])
@@ -64,3 +72,25 @@ def test_parallel_lines_are_told_apart_on_another_grid(tmp_path):
     for lightpath, uids, slots in answers(tmp_path, network, topology, demands, **grid):
         assert ("B1" in uids) == (lightpath.links == ("A--B",))
         assert slots == {(12 * (lightpath.wavelength - 1), 6)}
+
+
+def test_modes_and_flexible_slots_on_a_network_that_we_wrote(cli, tmp_path):
+    write(tmp_path, "source,target,km\nA,B,60\nB,C,170\nA,C,70\n", "links.csv")
+    cli("convert", "links.csv", "--output", "network.gnpy.json")
+    twin = rwa.Lightpath("d", 1, "working", 1, ("A", "B", "C"), ("A--B", "B--C"), mode="mode 1")
+    twins = [replace(twin, unit=n + 1, wavelength=1 + 3 * n, slots=3) for n in range(4)]
+    wide = replace(twin, demand="e", wavelength=14, slots=5, mode="mode 3", carries=3)
+    chain = [
+        replace(wide, path=("A", "B"), links=("A--B",)),
+        replace(wide, path=("B", "C"), links=("B--C",), segment=2, slots=6, mode="mode 2"),
+    ]
+    summary, settings = Summary(7, 7, 0, 18, 10, None), Settings(transceiver="Voyager")
+    plan = rwa.Plan("duplex", summary, (*twins, *chain), settings=settings, grid="flexible")
+    topology, network = rwa.load_topology(tmp_path / "links.csv"), tmp_path / "network.gnpy.json"
+    for lightpath, uids, slots, modes in answers_to(plan, tmp_path, network, topology):
+        assert [uid[6:] for uid in uids if uid.startswith("roadm ")] == list(lightpath.path)
+        ((centre, width),) = slots
+        assert 193_100 + 6.25 * (centre - width) == 191_325 + 12.5 * (lightpath.wavelength - 1)
+        assert (width, modes) == (lightpath.slots, {lightpath.mode})
+    read_back = rwa.load_demands(tmp_path / "plan.gnpy.json", rwa.load_topology(network))
+    assert [demand.gbps for demand in read_back.demands] == [100] * 4 + [300] * 2

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from rwa.formats.grid import Grid
-from rwa.model import Plan, Topology, lit_lightpaths
+from rwa.formats.grid import Band, Grid
+from rwa.model import Lightpath, Plan, Topology, lit_lightpaths
 from rwa.model.names import counted, some
+from rwa.model.topology import GridKind
 from rwa.physics.layout import layout_of
 
 # Of the equipment library that comes with GNPy: the band that every slot must lie within, and for
@@ -14,40 +15,58 @@ STANDARD_MODES = {
     "Voyager": {100: 37.5, 200: 75.0, 300: 62.5, 400: 75.0},
     "vendorA_trx-type1": {100: 37.5, 200: 75.0},
 }
+USUAL_TRANSCEIVER = "Voyager"
 _GHZ_PER_THZ = 1000
 _SLACK_THZ = 1e-6  # for the error in adding decimals
 
 
 def export_notices(
-    plan: Plan, topology: Topology | None, grid: Grid, gbps: float, transceiver: str
+    plan: Plan, topology: Topology | None, grid: Grid, gbps: float, named: str | None
 ) -> Iterator[str]:
-    yield (
-        f"they ask for {gbps:g} Gb/s from the transceiver {transceiver}; "
-        "`rwa convert` changes these with --line-rate and --transceiver"
-    )
-    yield from _transceiver_notices(transceiver, gbps, grid.spacing_ghz)
+    """`named` is the transceiver that the plan's modes belong to, if one is known."""
+    transceiver = named or USUAL_TRANSCEIVER
+    if unpinned := [one for one in lit_lightpaths(plan) if not (named and one.mode)]:
+        signals = sorted({(one.carries * gbps, _band(one, grid).width_ghz) for one in unpinned})
+        rates = some(dict.fromkeys(f"{rate:g}" for rate, _ in signals))
+        yield (
+            f"they ask for {rates} Gb/s from the transceiver {transceiver}; "
+            "`rwa convert` changes these with --line-rate and --transceiver"
+        )
+        if any(one.mode for one in unpinned):
+            yield "the plan's modes are not from a GNPy library, so GNPy chooses its own"
+        for rate, ghz in signals:
+            yield from _transceiver_notices(transceiver, rate, ghz, plan.grid)
     yield from _band_notices(plan, grid)
     yield from _network_notices(plan, topology)
     if plan.summary.blocked:
         yield f"left out {counted(plan.summary.blocked, 'blocked request')}"
 
 
-def _transceiver_notices(transceiver: str, gbps: float, ghz: float) -> Iterator[str]:
+def _transceiver_notices(
+    transceiver: str, gbps: float, ghz: float, kind: GridKind
+) -> Iterator[str]:
     asked = f"{gbps:g} Gb/s in {ghz:g} GHz"
     if not (modes := STANDARD_MODES.get(transceiver)):
         yield f"{transceiver} is not in GNPy's standard library; check that it carries {asked}"
         return
     needs = [spacing for rate, spacing in modes.items() if rate >= gbps]
     if not needs or min(needs) > ghz:
-        cure = f"it needs --spacing {min(needs):g}" if needs else f"its most is {max(modes)} Gb/s"
+        width = "it needs {:g} GHz" if kind == "flexible" else "it needs --spacing {:g}"
+        cure = width.format(min(needs)) if needs else f"its most is {max(modes)} Gb/s"
         yield f"{transceiver}, as in GNPy's standard library, cannot carry {asked}: {cure}"
 
 
+def _band(lightpath: Lightpath, grid: Grid) -> Band:
+    if lightpath.slots:
+        return grid.band(lightpath.wavelength, lightpath.slots)
+    return Band.around(grid.thz(lightpath.wavelength) * _GHZ_PER_THZ, grid.spacing_ghz)
+
+
 def _band_notices(plan: Plan, grid: Grid) -> Iterator[str]:
-    centres = [grid.thz(lightpath.wavelength) for lightpath in lit_lightpaths(plan)]
+    bands = [_band(lightpath, grid) for lightpath in lit_lightpaths(plan)]
     lowest, highest = BAND_THZ
-    half = grid.spacing_ghz / 2 / _GHZ_PER_THZ - _SLACK_THZ
-    if outside := [thz for thz in centres if not lowest + half <= thz <= highest - half]:
+    low, high = (lowest - _SLACK_THZ) * _GHZ_PER_THZ, (highest + _SLACK_THZ) * _GHZ_PER_THZ
+    if outside := [band.thz for band in bands if band.low_ghz < low or band.high_ghz > high]:
         first, last = min(outside), max(outside)
         where = f"{first:.10g} THz" if first == last else f"{first:.10g} to {last:.10g} THz"
         yield (
@@ -61,7 +80,10 @@ def _network_notices(plan: Plan, topology: Topology | None) -> Iterator[str]:
     layout = layout_of(topology)
     ends = {end for lit in lit_lightpaths(plan) for end in (*lit.path[:1], *lit.path[-1:])}
     if not layout.lines:
-        yield "the topology is not GNPy's, so the elements are named `trx NODE` and `roadm NODE`"
+        yield (
+            "the topology is not GNPy's, so the elements are named `trx NODE` and `roadm NODE`; "
+            "`rwa convert TOPOLOGY --output network.gnpy.json` writes such a network"
+        )
     elif bare := sorted(ends - layout.transceivers.keys()):
         yield f"GNPy will refuse them, since its network has no transceiver at {some(bare)}"
     if plan.direction == "simplex":

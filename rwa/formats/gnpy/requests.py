@@ -2,12 +2,15 @@
 
 import json
 import logging
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from rwa.formats.gnpy.export_notices import export_notices
+from rwa.formats.gnpy.export_notices import USUAL_TRANSCEIVER, export_notices
 from rwa.formats.grid import Grid
-from rwa.model import Lightpath, Plan, Topology
+from rwa.model import Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.topology import SLOT_GHZ
+from rwa.physics.blueprint import Way, blueprint_of
 from rwa.physics.layout import FIBRES, GnpyElement, Layout, layout_of
 
 # How GNPy's automatic design cuts long fibres into spans, with its standard equipment library.
@@ -15,42 +18,76 @@ _LONGEST_SPAN_KM = 150
 _TARGET_SPAN_KM = 90
 _SHORTEST_SPAN_KM = 50
 _NEVER_CUT_KM = 100  # with any usual library
+_GIGA = 1e9
+_Step = tuple[str, str]  # a hop: the uid of an element, and STRICT or LOOSE
 
 
 def plan_to_gnpy(
-    plan: Plan, topology: Topology | None, grid: Grid, gbps: float, transceiver: str
+    plan: Plan, topology: Topology | None, grid: Grid, gbps: float, transceiver: str | None
 ) -> str:
-    """One request for each lightpath, with the transceiver's mode left for GNPy to choose."""
-    layout = layout_of(topology)
-    lightpaths = (*plan.lightpaths, *plan.unlisted)
-    requests = []
+    """One request for each lightpath. `gbps` is the rate of one request of a demand.
+
+    Modes are pinned if the plan or the caller names their transceiver, and else left to GNPy.
+    """
+    named = transceiver or plan.settings.transceiver
+    layout, lightpaths = layout_of(topology), lit_lightpaths(plan)
+    markers = _markers(topology, designed=plan.settings.transceiver is not None)
+    requests, twins = [], Counter[tuple[object, ...]]()
     for name, lightpath in zip(_request_ids(lightpaths), lightpaths, strict=True):
-        centre, width = grid.slot(lightpath.wavelength)
-        bandwidth = {
-            "technology": "flexi-grid",
-            "trx_type": transceiver,
-            "trx_mode": None,
-            "effective-freq-slot": [{"N": centre, "M": width}],
-            "spacing": grid.spacing_ghz * 1e9,
-            "path_bandwidth": gbps * 1e9,
-        }
-        requests.append(_request(name, lightpath, layout, bandwidth))
-    for notice in export_notices(plan, topology, grid, gbps, transceiver):
+        signal = _signal(lightpath, grid, gbps, named)
+        hops = tuple(_hops(lightpath, layout, markers))
+        twins[kind := (hops, signal["trx_mode"], signal["spacing"])] += bool(signal["trx_mode"])
+        requests.append(_request(name, lightpath, layout, signal, _told_apart(hops, twins[kind])))
+    for notice in export_notices(plan, topology, grid, gbps, named):
         logging.getLogger("rwa").warning("GNPy requests: %s", notice)
     return '{"path-request": [\n' + ",\n".join(map(json.dumps, requests)) + "\n]}\n"
+
+
+def _signal(
+    lightpath: Lightpath, grid: Grid, gbps: float, transceiver: str | None
+) -> dict[str, Any]:
+    centre, width = grid.slot(1 if lightpath.slots else lightpath.wavelength)
+    if lightpath.slots:  # N counts half slots, and slot 1 starts where wavelength 1 does
+        centre += 2 * (lightpath.wavelength - 1) + lightpath.slots - width
+        width = lightpath.slots
+    return {
+        "technology": "flexi-grid",
+        "trx_type": transceiver or USUAL_TRANSCEIVER,
+        "trx_mode": lightpath.mode if transceiver else None,
+        "effective-freq-slot": [{"N": centre, "M": width}],
+        "spacing": width * SLOT_GHZ * _GIGA,
+        "path_bandwidth": lightpath.carries * gbps * _GIGA,
+    }
+
+
+def _told_apart(hops: tuple[_Step, ...], number: int) -> tuple[_Step, ...]:
+    """GNPy merges requests that have the same mode and hops, whatever their slots.
+
+    From the second on, each spells its number in binary, as loose and strict repeats of one hop.
+    """
+    strict = next((index for index, (_, kind) in enumerate(hops) if kind == "STRICT"), None)
+    if number < 2 or strict is None:
+        return hops
+    repeats = [(hops[strict][0], ("LOOSE", "STRICT")[int(bit)]) for bit in f"{number:b}"[1:]]
+    return (*hops[: strict + 1], *repeats, *hops[strict + 1 :])
 
 
 def _request_ids(lightpaths: tuple[Lightpath, ...]) -> Iterator[str]:
     used = set()
     for number, lightpath in enumerate(lightpaths, 1):
         role = "/backup" if lightpath.role == "backup" else ""
-        name = f"{lightpath.demand}/{lightpath.unit}{role}"
+        segment = f"/segment {lightpath.segment}" if lightpath.segment > 1 else ""
+        name = f"{lightpath.demand}/{lightpath.unit}{role}{segment}"
         yield f"{name}@{number}" if name in used else name
         used.add(name)
 
 
 def _request(
-    name: str, lightpath: Lightpath, layout: Layout, bandwidth: dict[str, Any]
+    name: str,
+    lightpath: Lightpath,
+    layout: Layout,
+    bandwidth: dict[str, Any],
+    hops: tuple[_Step, ...],
 ) -> dict[str, Any]:
     source, target = (
         layout.transceivers.get(node, [f"trx {node}"])[0]
@@ -62,7 +99,7 @@ def _request(
             "explicit-route-usage": "route-include-ero",
             "num-unnum-hop": {"node-id": uid, "hop-type": kind},
         }
-        for index, (uid, kind) in enumerate(_hops(lightpath, layout))
+        for index, (uid, kind) in enumerate(hops)
     ]
     return {
         "request-id": name,
@@ -76,7 +113,7 @@ def _request(
     }
 
 
-def _hops(lightpath: Lightpath, layout: Layout) -> Iterator[tuple[str, str]]:
+def _hops(lightpath: Lightpath, layout: Layout, markers: dict[Way, _Step]) -> Iterator[_Step]:
     """Every ROADM, and an element of each line between them.
 
     The elements tell parallel links apart, and spare GNPy a search through all shorter routes.
@@ -84,11 +121,20 @@ def _hops(lightpath: Lightpath, layout: Layout) -> Iterator[tuple[str, str]]:
     for node, link in zip(lightpath.path, (*lightpath.links, ""), strict=False):
         if node in layout.roadms or node not in layout.transceivers:
             yield layout.roadms.get(node, f"roadm {node}"), "STRICT"
-        if line := layout.lines.get((link, node)):
-            yield _marker(line)
+        if marker := markers.get((link, node)):
+            yield marker
 
 
-def _marker(line: tuple[GnpyElement, ...]) -> tuple[str, str]:
+def _markers(topology: Topology | None, designed: bool) -> dict[Way, _Step]:
+    """A plain topology that GNPy designed is likely to have the fibres of `topology_to_gnpy`."""
+    markers = {way: _marker(line) for way, line in layout_of(topology).lines.items() if line}
+    if topology and topology.has_km and designed and not markers:
+        for way, sketch in blueprint_of(topology).lines.items():
+            markers[way] = _marker((GnpyElement(sketch.marker, FIBRES[0], sketch.km),))[0], "LOOSE"
+    return markers
+
+
+def _marker(line: tuple[GnpyElement, ...]) -> _Step:
     """An element that keeps its name through GNPy's design, or else the likely name of a span.
 
     GNPy skips a loose hop that does not exist, so a wrong guess costs only time.

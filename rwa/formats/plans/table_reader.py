@@ -137,7 +137,7 @@ def _sheets(
     source: Source, tables: list[Table], kind: GridKind
 ) -> tuple[list[_Sheet], Grid | None]:
     """Every sheet that lists lightpaths or blocked demands, and the grid that the file states."""
-    found = [columns for table in tables if (columns := _columns(source, table))]
+    found = [columns for table in tables if (columns := plan_columns(source, table))]
     if not found:
         raise _not_a_plan(source, tables[0])
     ours = [columns for columns in found if are_ours(columns.headings)]
@@ -155,7 +155,7 @@ def _sheets(
     return sheets, _stated_grid(derived["Summary"]) if "Summary" in derived else None
 
 
-def _columns(source: Source, table: Table) -> Columns | None:
+def plan_columns(source: Source, table: Table) -> Columns | None:
     """A hidden lightpath is still lit, so leaving it out could put another on its wavelength."""
     columns = find_columns(table, fields.PLAN_COLUMNS, *_LIT)
     if columns and not places_light(columns):

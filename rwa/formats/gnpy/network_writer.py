@@ -1,0 +1,19 @@
+"""A topology as GNPy's JSON: the network for which GNPy designs spans and amplifiers."""
+
+import json
+
+from rwa.errors import InputError, Problem
+from rwa.model import Topology
+from rwa.physics.blueprint import blueprint_of
+from rwa.physics.layout import layout_of
+
+
+def topology_to_gnpy(topology: Topology) -> str:
+    if (layout := layout_of(topology)).document:
+        cause = "this is already a GNPy network, so give GNPy the file itself"
+        raise InputError(Problem(cause, layout.file))
+    parts = (
+        f'"{name}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
+        for name, entries in blueprint_of(topology).additions().items()
+    )
+    return "{" + ",\n".join(parts) + "}\n"

@@ -1,0 +1,33 @@
+"""Telling a plan from a topology, where a command takes either."""
+
+import re
+
+from rwa import limits
+from rwa.errors import InputError
+from rwa.formats.files import FilePath
+from rwa.formats.plans.table_reader import plan_columns
+from rwa.formats.source import Source
+from rwa.formats.tables import delimited, workbook
+
+_LIGHTPATHS_KEY = re.compile(r'"lightpaths"\s*:\s*\[')
+
+
+class _Preview(Source):
+    """Notices are left to the reader that takes the file."""
+
+    def notice(self, message: str) -> None:
+        pass
+
+
+def holds_plan(path: FilePath) -> bool:
+    source = _Preview.open(path, limits.PLAN_BYTES)
+    if workbook.is_workbook(source):
+        tables = workbook.read_workbook(source)
+    elif source.text.lstrip().startswith("{"):
+        return bool(_LIGHTPATHS_KEY.search(source.text))
+    else:
+        try:
+            tables = [delimited.read_delimited(source)]
+        except InputError:
+            return False
+    return any(plan_columns(source, table) for table in tables)
