@@ -29,8 +29,8 @@ def convert(
             "--output",
             "-o",
             metavar="FILE",
-            help="The .yaml to write, or .gnpy.json for GNPy; for a plan, also .json, .csv or "
-            ".xlsx, but not .yaml.  "
+            help="For a topology, .yaml or .gnpy.json; for demands, .yaml; for a plan, .json, "
+            ".csv, .xlsx or .gnpy.json.  "
             "[default: YAML on standard output]",
         ),
     ] = None,
