@@ -79,7 +79,7 @@ def refuse_wrapped_json(source: Source) -> None:
     elif (fence := _FENCE.search(text, 0, _FENCE_REACH)) and _JSON.match(
         text[fence.end() : _HEAD].lstrip()
     ):
-        start, cause = fence.start(), "this is JSON in a Markdown fence; keep only what is inside"
+        start, cause = fence.start(), "this is JSON in a Markdown fence; remove the fence"
     else:
         return
     found = text[start:_HEAD].partition("\n")[0].strip()

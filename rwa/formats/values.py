@@ -130,6 +130,8 @@ def whole(value: Any, marks: Marks = POINT) -> Any:
 
 def length(value: Any, marks: Marks = POINT) -> float | None:
     """A length in km. NaN is an unknown one."""
+    if type(value) is float and 0 <= value <= limits.KM:
+        return value
     return None if is_nan(value) else number(value, marks, KM)
 
 
@@ -176,6 +178,10 @@ def choice(value: Any, meanings: Mapping[str, Any], wanted: str) -> Any:
 
 def grid_kind(value: Any) -> Any:
     return choice(value, _GRIDS, "fixed or flexible")
+
+
+def names_a_grid(value: Any) -> bool:
+    return isinstance(value, str) and fold(value) in _GRIDS
 
 
 def flag(value: Any) -> bool | None:

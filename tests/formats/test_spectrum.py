@@ -3,7 +3,7 @@
 import pytest
 from format_samples import refusal, write
 
-from rwa import load_plan, load_problem, load_topology
+from rwa import load_demands, load_plan, load_problem, load_topology
 
 
 def network(tmp_path, reserved, top=""):
@@ -87,6 +87,19 @@ def test_flexoptim(tmp_path, caplog, headings):
     found = [(d.id, d.source, d.count, d.slots, d.max_km) for d in traffic.demands]
     assert found == [("1", "1", 1, 3, 3000), ("2", "2", 1, 5, 600)]
     assert "doubles" not in caplog.text
+
+
+def test_a_total_of_numbered_nodes_is_no_demand(tmp_path, caplog):
+    rows = "Var2;Var1;Var3;Var4;Var5;Note\n1;1;2;3;600\n2;2;3;3;600\nTotal;3;5;6;1200\n"
+    assert [demand.target for demand in load_demands(write(tmp_path, rows)).demands] == ["2", "3"]
+    assert "left out the total in row 4" in caplog.text
+
+
+def test_columns_with_other_uses_are_left_out(tmp_path, caplog):
+    links = write(tmp_path, "from,to,grid\nA,B,50 GHz\n")
+    topology, demands = load_problem(links, write(tmp_path, "from,to,slot\nA,B,7\n", "demands"))
+    assert (topology.grid, demands.demands[0].slots) == ("fixed", 1)
+    assert "not used: grid" in caplog.text and "not used: slot" in caplog.text
 
 
 @pytest.mark.parametrize("load", [load_topology, load_plan])

@@ -1,6 +1,5 @@
 """Graphs with free-form attributes: what GML, GraphML, node-link JSON and NetworkX share."""
 
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -62,9 +61,8 @@ def graph_draft(source: Source, graph: GraphFile) -> tuple[Draft, dict[str, str]
     top = graph.attributes
     name = key_of(top.find("name") or top.find("label"))
     settings = Row({"name": name, "capacity": top.find("capacity")}, top.line)
-    with suppress(ValueError):  # a drawing has grids of other kinds, which are left unused
-        if values.grid_kind(dict.get(top, "grid")):
-            settings.fields["grid"] = top["grid"]
+    if values.names_a_grid(dict.get(top, "grid")):  # a drawing has grids of other kinds
+        settings.fields["grid"] = top["grid"]
     draft = Draft(source, settings=settings, foreign=True)
     ids = _add_vertices(draft, graph.vertices)
     rows = link_rows(source, [edge.attributes for edge in graph.edges])

@@ -88,7 +88,7 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
         entry.setdefault("role", "working")
         if "first_slot" in entry or "slots" in entry:
             _take_slots(draft, row, entry)
-        elif values.is_nothing(row.fields.get("first_slot")):
+        elif "wavelength" not in entry and values.is_nothing(row.fields.get("first_slot")):
             draft.require(row, entry, "wavelength")
         try:
             routes.complete(entry, values.name(row.fields.get("source")))

@@ -151,7 +151,8 @@ def _sheets(
     source.announce_unused()
     for _, rows in sheets:
         for row in rows:
-            row.fields.update({key: original_text(cell) for key, cell in row.fields.items()})
+            guarded = {key: cell for key, cell in row.fields.items() if cell[:1] == "'"}
+            row.fields.update(zip(guarded, map(original_text, guarded.values()), strict=True))
     return sheets, _stated_grid(derived["Summary"]) if "Summary" in derived else None
 
 

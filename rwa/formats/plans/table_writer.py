@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
+from functools import cache, partial
 from typing import Any
 
 from rwa.formats.grid import Grid
@@ -17,7 +18,7 @@ from rwa.formats.plans.layouts import (
 from rwa.formats.plans.versions import figures, has_equipment
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
-from rwa.model import Demands, Lightpath, Plan
+from rwa.model import Demands, Plan
 from rwa.model.grids import lit_on_grid
 from rwa.model.materials import Materials, materials_by_site, total_materials
 
@@ -59,12 +60,14 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
 
 
 def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
+    spectrum = cache(partial(_spectrum, grid))
     costs = {mode.id: 2 * mode.cost for mode in plan.modes}
     for group, status in (plan.lightpaths, None), (plan.unlisted, "unlisted"):
         for lightpath in lit_on_grid(group, plan.grid, grid.spacing_ghz):
             yield {
                 **vars(lightpath),
-                **_spectrum(lightpath, grid),
+                **spectrum(lightpath.wavelength, lightpath.slots),
+                "fibres": " > ".join(map(str, lightpath.fibres)),
                 "cost": costs.get(lightpath.mode or ""),
                 "source": "".join(lightpath.path[:1]),
                 "target": "".join(lightpath.path[-1:]),
@@ -76,8 +79,7 @@ def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
             }
 
 
-def _spectrum(lightpath: Lightpath, grid: Grid) -> Record:
-    first, slots = lightpath.wavelength, lightpath.slots
+def _spectrum(grid: Grid, first: int, slots: int | None) -> Record:
     if slots is None:
         return {"itu_channel": grid.itu_channel(first), "frequency_thz": grid.thz(first)}
     band = grid.band(first, slots)
@@ -87,7 +89,6 @@ def _spectrum(lightpath: Lightpath, grid: Grid) -> Record:
         "width_ghz": band.width_ghz,
         "n": band.n,
         "m": slots,
-        "fibres": " > ".join(map(str, lightpath.fibres)),
     }
 
 

@@ -24,8 +24,9 @@ def has_equipment(plan: Plan) -> bool:
 
 
 def is_extended(plan: Plan) -> bool:
-    """Whether this is an `rwa-plan/2`."""
-    return plan.grid == "flexible" or has_equipment(plan)
+    """Whether this is an `rwa-plan/2`, since `rwa-plan/1` would lose part of it."""
+    chained = (one.segment > 1 or one.carries > 1 for one in lit_lightpaths(plan))
+    return plan.grid == "flexible" or has_equipment(plan) or any(chained)
 
 
 def stated(record: Any, always: tuple[str, ...] = ()) -> dict[str, Any]:

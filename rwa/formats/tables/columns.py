@@ -14,6 +14,7 @@ from rwa.formats.tables.cells import (
     column_letters,
     echo,
     flaw,
+    is_count,
     is_number,
     is_total,
     is_uncomputed,
@@ -24,6 +25,7 @@ from rwa.model.names import fold, shown, some
 
 _NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
 _ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
+_NOT_MISSPELT = ("slot", "snrdb")  # close to a field, but words in their own right
 _WIDEST = 1000  # columns that are looked at for headings
 _CONVERSION_ERROR = 0.01  # how far apart the same amount may be, rounded in two units
 
@@ -86,6 +88,8 @@ class Columns:
 
     def _no_record(self, cells: list[str], used: list[tuple[int, str]]) -> str:
         """What a row is, if it is not an entry of the list."""
+        if cells is self.table.rows[-1][1] and is_total(cells[0]) and self._sums_targets(used):
+            return "total"
         if not any(name in _ROUTE_FIELDS and not echo(cells[c]) for c, name in used):
             if is_total(next(filter(None, cells))):
                 return "total"
@@ -94,6 +98,15 @@ class Columns:
             if used and all(echo(cells[column]) for column, _ in used):
                 return "rest of a merged entry"
         return ""
+
+    def _sums_targets(self, used: list[tuple[int, str]]) -> bool:
+        """Where nodes are numbered, a spreadsheet's last row adds them up like any figures."""
+        column = next((c for c, name in used if name == "target"), None)
+        if column is None:
+            return False
+        ends = [row[column] for _, row in self.table.rows[self.start :] if column < len(row)]
+        numbered = len(ends) > 2 and all(map(is_count, ends))
+        return numbered and sum(map(int, ends[:-1])) == int(ends[-1])
 
     def _value(self, cell: str, column: int) -> str:
         name = self.fields[column]
@@ -117,7 +130,7 @@ class Columns:
     def _check_headings(self, source: Source, known: Fields) -> None:
         line = self.table.rows[max(self.start - 1, 0)][0]
         for column, heading in enumerate(self.headings):
-            if column in self.fields:
+            if column in self.fields or squeeze(heading) in _NOT_MISSPELT:
                 continue
             if is_uncomputed(heading):
                 self.table.fault(source, line, column, f"the heading {flaw(heading)}")

@@ -9,26 +9,25 @@ from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.table import HEADING_ROWS, Table
 
 _DEMAND_HEADINGS = ["index", "origin", "destination", "slots", "max_length"]
-_UNNAMED = [f"var{number}" for number in range(1, len(_DEMAND_HEADINGS) + 1)]
-
-
-def _are(cells: list[str], headings: list[str]) -> bool:
-    start, rest = cells[: len(headings)], cells[len(headings) :]
-    return [*map(squeeze, start)] == [*map(squeeze, headings)] and not any(rest)
+_UNNAMED = {f"var{number}": heading for number, heading in enumerate(_DEMAND_HEADINGS, 1)}
 
 
 def with_headings(source: Source, table: Table) -> Table:
     """FlexOptim reads by position, so some of its demand files are headed Var1 to Var5."""
     for index, (line, cells) in enumerate(table.rows[:HEADING_ROWS]):
-        if _are(cells, _UNNAMED):
+        if _UNNAMED.keys() <= {cell.lower() for cell in cells}:
             source.notice(f"took Var1 to Var5 as FlexOptim's {', '.join(_DEMAND_HEADINGS)}")
-            rows = [*table.rows[:index], (line, _DEMAND_HEADINGS), *table.rows[index + 1 :]]
-            return replace(table, rows=rows)
+            named = [_UNNAMED.get(cell.lower(), cell) for cell in cells]
+            return replace(
+                table, rows=[*table.rows[:index], (line, named), *table.rows[index + 1 :]]
+            )
     return table
 
 
 def honour_demands(draft: Draft, columns: Columns) -> None:
     """In FlexOptim's list each row is a request of its own, known by its index."""
-    if _are(columns.headings, _DEMAND_HEADINGS):
-        columns.fields[0] = "id"
+    headings = [*map(squeeze, columns.headings)]
+    if {*map(squeeze, _DEMAND_HEADINGS)} <= {*headings}:
         draft.reverses = "distinct"
+        if not columns.has("id"):
+            columns.fields[headings.index("index")] = "id"

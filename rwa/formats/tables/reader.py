@@ -69,6 +69,8 @@ def _only(source: Source, candidates: list[Found], part: str) -> Found:
 
 def _add_links(draft: Draft, columns: Columns) -> None:
     in_slots = _settle_slots_column(columns)
+    if not any(map(values.names_a_grid, columns.cells("grid"))):  # it may be a map's, or a spacing
+        columns.fields = {c: name for c, name in columns.fields.items() if name != "grid"}
     draft.links = columns.rows(draft.source, fields.LINK)
     _take_grid(draft, draft.links, in_slots)
     draft.marks = columns.table.marks(columns.cells("km", "capacity", "fibres"))
