@@ -6,7 +6,7 @@ Nodes, links, demands and risk groups are all numbered from 0, so their ids over
 import random
 from dataclasses import replace
 
-from rwa import Demand, Demands, Link, Node, Topology, plan
+from rwa import Demand, Demands, Equipment, Link, Mode, Node, Topology, plan
 
 
 def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any", link_names=True):
@@ -62,10 +62,56 @@ def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any", l
     return topology, traffic, maybe(0.3, lambda: _lit(topology, traffic, demand(99), pick), ())
 
 
-def _lit(topology, traffic, dropped, pick):
+def varied_problem(seed, equipped, flexible, **options):
+    """A random problem on either grid, then its equipment if it has any."""
+    pick = random.Random(-seed)
+    topology, traffic, had_lit = random_problem(seed, **options)
+
+    def varied(link):
+        link = replace(link, km=float(pick.randint(1, 8)) if link.km is None else link.km)
+        if flexible and link.capacity is not None:
+            link = replace(link, capacity=link.capacity * 3 + pick.randint(0, 2))
+        return replace(link, gsnr_db=pick.uniform(18, 26))
+
+    def mode(number):
+        gbps = pick.choice([100, 200, 300, 400]) if number else 100
+        return Mode(
+            str(number),
+            gbps,
+            ghz=pick.choice([12.5, 25, 37.5, 50, 62.5][: 5 if number else 3]),
+            max_km=pick.choice([None, pick.randint(4, 16) - gbps // 150]),
+            min_gsnr_db=pick.choice([None, None, 14 + gbps / 100]),
+            cost=pick.choice([0, 1, 1, 1.5, 2, 2.5, 3]),
+        )
+
+    nodes = tuple(replace(node, regenerate=pick.random() < 0.8) for node in topology.nodes)
+    grid = "flexible" if flexible else "fixed"
+    topology = Topology(nodes, tuple(map(varied, topology.links)), grid=grid)
+    equipment = (
+        Equipment(tuple(map(mode, range(pick.randint(1, 3)))), pick.choice([0, 1]))
+        if equipped
+        else None
+    )
+    demands = (
+        replace(d, count=d.count + pick.choice([0, 0, 2]))
+        if equipped
+        else replace(d, slots=pick.randint(1, 4))
+        for d in traffic.demands
+    )
+    traffic = replace(traffic, demands=tuple(demands))
+    dropped = replace(traffic.demands[0], id="gone")
+    return (
+        topology,
+        traffic,
+        _lit(topology, traffic, dropped, pick, equipment) if had_lit else (),
+        equipment,
+    )
+
+
+def _lit(topology, traffic, dropped, pick, equipment=None):
     """Whole units of an earlier plan, which also served a demand that has since been dropped."""
     earlier = replace(traffic, demands=(dropped, *traffic.demands))
-    lightpaths = plan(topology, earlier, method="first-fit").lightpaths
+    lightpaths = plan(topology, earlier, method="first-fit", equipment=equipment).lightpaths
     kept = {
         unit for unit in sorted({(p.demand, p.unit) for p in lightpaths}) if pick.random() < 0.4
     }

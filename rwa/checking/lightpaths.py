@@ -2,28 +2,32 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
 from rwa.model import Direction, Lightpath, Topology
 from rwa.model.names import counted
 
 KM_ROUNDING = 0.051  # a stated length may be rounded to a tenth of a kilometre
 
-Slot = tuple[str, int, str | None]  # link, wavelength, and in simplex the node that sends
+Place = tuple[str, str | None]  # a link, and in simplex the node that sends
 
 
 def label(lightpath: Lightpath) -> str:
     """How a fault names a lightpath."""
     role = "" if lightpath.role == "working" else f" ({lightpath.role})"
-    return f"{lightpath.demand} unit {lightpath.unit}{role}"
+    segment = "" if lightpath.segment == 1 else f" segment {lightpath.segment}"
+    return f"{lightpath.demand} unit {lightpath.unit}{role}{segment}"
 
 
-def slots(lightpath: Lightpath, direction: Direction) -> list[Slot]:
-    """The places that a lightpath takes, each on one fibre."""
-    wavelength = lightpath.wavelength
+def places(lightpath: Lightpath, direction: Direction) -> list[Place]:
+    """Where a lightpath takes its spectrum, each on one fibre."""
     if direction == "simplex":
-        steps = zip(lightpath.links, lightpath.path, strict=False)
-        return [(link, wavelength, tail) for link, tail in steps]
-    return [(link, wavelength, None) for link in lightpath.links]
+        return list(zip(lightpath.links, lightpath.path, strict=False))
+    return [(link, None) for link in lightpath.links]
+
+
+def noun(topology: Topology) -> str:
+    return "slot" if topology.grid == "flexible" else "wavelength"
 
 
 def route_km(topology: Topology, links: Iterable[str]) -> float | None:
@@ -42,7 +46,7 @@ def existing_faults(
 ) -> list[str]:
     """Why these lightpaths cannot all be lit on this network. Each fault names its lightpath."""
     lit = list(lightpaths)
-    faults = [f"{label(one)}: {fault}" for one in lit for fault in _route_faults(topology, one)]
+    faults = [f"{label(one)}: {fault}" for one in lit for fault in route_faults(topology, one)]
     return [*faults, *_clashes(topology, direction, lit)]
 
 
@@ -59,8 +63,11 @@ def length_faults(topology: Topology, lightpaths: Iterable[Lightpath]) -> Iterat
             yield f"{label(lightpath)}: states {lightpath.km:,} km, but its links make {km:,.1f}"
 
 
-def _route_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
-    path, wavelength = lightpath.path, lightpath.wavelength
+def route_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
+    path, spectrum = lightpath.path, lightpath.spectrum
+    if (lightpath.slots is None) != (topology.grid == "fixed"):
+        yield f"has no {noun(topology)} of the {topology.grid} grid (--grid)"
+        return
     if not lightpath.links or len(path) != len(lightpath.links) + 1:
         yield f"is not a path: it lists {len(path)} nodes and {len(lightpath.links)} links"
         return
@@ -78,11 +85,17 @@ def _route_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
             or (link.source == head and link.target == tail)
         ):
             yield f"link {name} does not join {tail} and {head}"
-        elif wavelength < 1 or (link.capacity is not None and wavelength > link.capacity):
-            limit = "they count from 1" if wavelength < 1 else f"its capacity is {link.capacity}"
-            yield f"link {name} does not offer wavelength {wavelength} ({limit})"
-        elif link.reserved and not link.offers(wavelength):
-            yield f"link {name} does not offer wavelength {wavelength} (it is reserved)"
+        elif spectrum[0] < 1 or (link.capacity is not None and spectrum[-1] > link.capacity):
+            low = spectrum[0] < 1
+            limit = "they count from 1" if low else f"its capacity is {link.capacity}"
+            yield f"link {name} does not offer {noun(topology)} {spectrum[low - 1]} ({limit})"
+        elif link.reserved and (barred := [k for k in spectrum if not link.offers(k)]):
+            yield f"link {name} does not offer {noun(topology)} {barred[0]} (it is reserved)"
+    if lightpath.fibres and len(lightpath.fibres) != len(lightpath.links):
+        yield "does not name one fibre for each link"
+    for link, fibre in zip(map(find, lightpath.links), lightpath.fibres, strict=False):
+        if link and not 1 <= fibre <= link.fibres:
+            yield f"link {link.id} has no fibre {fibre}"
 
 
 def _clashes(
@@ -90,26 +103,36 @@ def _clashes(
 ) -> Iterator[str]:
     layers = defaultdict(list)
     for lightpath in lightpaths:
-        layers[lightpath.wavelength].append(lightpath)
-    for layer in layers.values():
-        taken = [slot for lightpath in layer for slot in slots(lightpath, direction)]
+        for number in lightpath.spectrum:
+            layers[number].append(lightpath)
+    named: set[tuple[int, ...]] = set()  # wide lightpaths clash on several slots
+    for number, layer in layers.items():
+        taken = [place for lightpath in layer for place in places(lightpath, direction)]
         if len(set(taken)) < len(taken):
-            yield from _layer_clashes(topology, direction, layer)
+            for fault, users in _layer_clashes(topology, direction, number, layer):
+                if users not in named:
+                    named.add(users)
+                    yield fault
 
 
 def _layer_clashes(
-    topology: Topology, direction: Direction, layer: Sequence[Lightpath]
-) -> Iterator[str]:
-    users = defaultdict(list)
+    topology: Topology, direction: Direction, number: int, layer: Sequence[Lightpath]
+) -> Iterator[tuple[str, tuple[int, ...]]]:
+    users: dict[tuple[str, str | None, int | None], list[Lightpath]] = defaultdict(list)
     for lightpath in layer:
-        for slot in slots(lightpath, direction):
-            users[slot].append(lightpath)
-    for (name, wavelength, tail), group in users.items():
+        for place, fibre in zip_longest(
+            places(lightpath, direction), lightpath.fibres[: len(lightpath.links)]
+        ):
+            for own in {None, fibre} if place else ():
+                users[place[0], place[1], own].append(lightpath)
+    for (name, tail, fibre), group in users.items():
         link = topology.link_by_id.get(name)
-        if link is not None and len(group) > link.fibres:
+        if (
+            link is not None
+            and len(group) > (1 if fibre else link.fibres)
+            and (link.fibres > 1 or not fibre)
+        ):
             way = "" if tail is None else f" from {tail}"
-            fibres = counted(link.fibres, "fibre")
-            yield (
-                f"link {name} carries wavelength {wavelength}{way} {len(group)} times on {fibres}: "
-                + ", ".join(map(label, group))
-            )
+            on = f"its fibre {fibre}" if fibre else counted(link.fibres, "fibre")
+            fault = f"link {name} carries {noun(topology)} {number}{way} {len(group)} times on {on}"
+            yield f"{fault}: {', '.join(map(label, group))}", (id(link), *map(id, group))

@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from rwa.model import Demands, Settings, Topology, lightpaths_for
+from rwa.model.grids import on_grid
+from rwa.model.topology import SPACING_GHZ
 
 OVERRIDES = {  # the settings that change the problem, and how a user would ask for each
     "capacity": "--capacity {}",
@@ -12,14 +14,17 @@ OVERRIDES = {  # the settings that change the problem, and how a user would ask 
     "max_km": "--max-km {}",
     "line_rate_gbps": "--line-rate {}",
     "single_layer": "one wavelength only",
+    "grid": "--grid {}",
+    "spacing_ghz": "--spacing {}",
+    "regenerators": "--no-regenerators",
+    "transceiver": "--transceiver {}",
 }
 
 
 def recorded_overrides(settings: Settings) -> dict[str, Any]:
+    usual = Settings(spacing_ghz=None if settings.spacing_ghz is None else SPACING_GHZ)
     given = {name: getattr(settings, name) for name in OVERRIDES}
-    return {
-        name: value for name, value in given.items() if value is not None and value is not False
-    }
+    return {name: value for name, value in given.items() if value != getattr(usual, name)}
 
 
 def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[str, Any]:
@@ -27,7 +32,8 @@ def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[
     return {
         name: value
         for name, value in recorded_overrides(settings).items()
-        if as_planned(topology, demands, Settings(**{name: value})) != (topology, demands)
+        if name == "spacing_ghz"
+        or as_planned(topology, demands, Settings(**{name: value})) != (topology, demands)
     }
 
 
@@ -39,7 +45,12 @@ def as_planned(
     topology: Topology, demands: Demands, settings: Settings
 ) -> tuple[Topology, Demands]:
     """The topology and demands with a plan's overrides applied. Applying twice changes nothing."""
+    topology = on_grid(topology, settings.grid, settings.spacing_ghz or SPACING_GHZ)
     topology = topology.with_capacity(settings.capacity)
+    if not settings.regenerators:
+        topology = replace(
+            topology, nodes=tuple(replace(n, regenerate=False) for n in topology.nodes)
+        )
     if settings.single_layer:
         links = (replace(link, capacity=int(link.capacity != 0)) for link in topology.links)
         topology = replace(topology, links=tuple(links))

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import get_args
 
 from rwa.checking.graph import Graph
 from rwa.checking.inventory import Spare
+from rwa.checking.modes import Optics
 from rwa.checking.rules import DemandRules, risk_zones, route_of, rules_of
-from rwa.checking.search import GaveUp, RouteSearch
+from rwa.checking.search import GaveUp, RouteSearch, options_of
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
+from rwa.model.chains import joined
 
 
 @dataclass
@@ -22,8 +25,10 @@ class Reasons:
     unconfirmed: set[str] = field(default_factory=set)  # not counted as impossible; search gave up
 
 
-def examine_reasons(graph: Graph, demands: Demands, plan: Plan, spare: Spare) -> Reasons:
-    examiner = _Examiner(graph, spare, {lightpath.demand for lightpath in plan.lightpaths})
+def examine_reasons(
+    graph: Graph, demands: Demands, plan: Plan, spare: Spare, optics: Optics | None
+) -> Reasons:
+    examiner = _Examiner(graph, spare, optics, {lightpath.demand for lightpath in plan.lightpaths})
     totals: Counter[tuple[str, Reason]] = Counter()
     for entry in plan.blocked:
         totals[entry.demand, entry.reason] += entry.count
@@ -34,18 +39,28 @@ def examine_reasons(graph: Graph, demands: Demands, plan: Plan, spare: Spare) ->
 
 
 class _Examiner:
-    def __init__(self, graph: Graph, spare: Spare, served: set[str]) -> None:
-        self.graph, self.spare, self.served = graph, spare, served
-        self.search, self.reasons = RouteSearch(graph, [0] * len(graph.tails)), Reasons()
+    def __init__(self, graph: Graph, spare: Spare, optics: Optics | None, served: set[str]) -> None:
+        self.graph, self.spare, self.optics, self.served = graph, spare, optics, served
+        self.load, self.reasons = int(optics is not None), Reasons()
+
+    @cached_property
+    def searches(self) -> list[RouteSearch]:
+        """One for paths that may work; with equipment, then one for those that are sure to."""
+        own, costs = self.optics, [0] * len(self.graph.tails)
+        options = [options_of(own, sure=sure) for sure in (False, True)] if own else [[]]
+        return [RouteSearch(self.graph, costs, each) for each in options]
 
     def examine(self, demand: Demand, entry: Blocked) -> None:
         reasons, name = self.reasons, demand.id
         truths = self._possible_reasons(demand)
         if entry.reason == "no-disjoint-path" and "capacity" in truths:
-            halves = [self._has_partner(demand, half) for half in self.spare.halves(name)]
-            if entry.count <= len(halves) - halves.count(True):
-                reasons.stranded[name] += min(entry.count, halves.count(False))
-                if len(truths) > 1 or entry.count > halves.count(False):
+            halves: Counter[bool | None] = Counter()  # requests, by whether there is a partner
+            for half in self.spare.halves(name):
+                room = self.optics.room(half) if self.optics else 1
+                halves[self._has_partner(demand, joined(half))] += room
+            if entry.count <= halves[False] + halves[None]:
+                reasons.stranded[name] += min(entry.count, halves[False])
+                if len(truths) > 1 or entry.count > halves[False]:
                     reasons.unconfirmed.add(name)
                 return
         if entry.reason not in truths:
@@ -60,7 +75,7 @@ class _Examiner:
         """The first reason that applies, after any whose search gave up."""
         if demand.id in self.served:
             return ["capacity"]
-        rules = rules_of(self.graph, demand)
+        rules = rules_of(self.graph, demand)._replace(load=self.load)
         ends = rules.source, rules.target
         steps: list[tuple[Reason, DemandRules]] = [
             ("no-path", rules_of(self.graph, Demand("", demand.source, demand.target))),
@@ -82,12 +97,18 @@ class _Examiner:
 
     def _has_partner(self, demand: Demand, half: Lightpath) -> bool | None:
         zones = risk_zones(self.graph, demand.protection, route_of(self.graph, half))
-        rules = rules_of(self.graph, demand).alone(backup=half.role == "working")
+        rules = (
+            rules_of(self.graph, demand)
+            .alone(backup=half.role == "working")
+            ._replace(load=self.load * half.carries)
+        )
         return self._exists(rules.without(link for zone in zones for link in zone))
 
     def _exists(self, rules: DemandRules) -> bool | None:
         try:
-            return self.search.exists(rules)
+            if not self.searches[0].exists(rules):
+                return False
+            return not rules.load or self.searches[1].exists(rules) or None
         except GaveUp:
             return None
 

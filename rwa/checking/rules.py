@@ -22,6 +22,7 @@ class DemandRules(NamedTuple):
     banned: frozenset[int] = frozenset()  # links
     max_km: float = math.inf
     max_hops: float = math.inf
+    load: int = 0  # the requests that its modes must hold; 0 where equipment is left aside
 
     @property
     def limited(self) -> bool:

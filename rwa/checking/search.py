@@ -1,15 +1,18 @@
-"""The cheapest allowed route or pair on the empty network, by exact searches that may give up."""
+"""The cheapest allowed path or pair on the empty network, by exact searches that may give up."""
 
 import itertools
 import math
-from collections import Counter, defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
 from functools import lru_cache
 from heapq import heappop, heappush
-from typing import NamedTuple
 
 from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
-from rwa.checking.rules import DemandRules, Route, Waypoint, risk_zones
+from rwa.checking.modes import Optics
+from rwa.checking.rules import REACH_SLACK_KM, DemandRules, Route, risk_zones
+from rwa.checking.walks import Option, Sums, Walks
+from rwa.model import Mode
 
 _STEPS_PER_DEMAND = 100_000  # labels that the searches may settle for one demand
 _STEPS_PER_PLAN = 1_000_000
@@ -20,107 +23,123 @@ class GaveUp(Exception):
     """The search ran out of steps."""
 
 
-class Found(NamedTuple):
-    cost: float
-    route: Route
+def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -> list[Option]:
+    """The usable modes, with fees of `a_cost` for each unit of cost.
+
+    They allow every lightpath that works; or if `sure`, only those.
+    """
+
+    def option(mode: Mode) -> Option:
+        quality, links = optics.quality, optics.topology.links
+        limit = quality.sure(mode) if sure else quality.hopeful(mode)
+        max_km = math.inf if mode.max_km is None else mode.max_km + REACH_SLACK_KM
+        km = [link.km or 0.0 if mode.max_km is not None else 0.0 for link in links]
+        amounts = [
+            (own, *(limit.amounts(k.id) if limit else ())) for own, k in zip(km, links, strict=True)
+        ]
+
+        def allows(sums: Sums) -> bool:
+            return sums[0] <= max_km and (limit is None or limit.allows(sums[1:]))
+
+        fee = int(2 * Fraction(str(mode.cost)) * a_cost)
+        return Option(optics.holds[mode.id], fee, optics.width(mode), amounts, allows)
+
+    return list(map(option, optics.usable))
 
 
 class RouteSearch:
     """Searches at one set of arc costs. The steps of all its searches are counted together."""
 
-    def __init__(self, graph: Graph, costs: Sequence[float]) -> None:
+    def __init__(
+        self, graph: Graph, costs: Sequence[float], options: Sequence[Option] = ()
+    ) -> None:
         self._graph, self._costs = graph, costs
-        self._spare, self._steps = _STEPS_PER_PLAN, 0.0
+        self._spare, self._steps, self._proved = _STEPS_PER_PLAN, 0.0, 0.0
+        self._walks = Walks(graph, costs, options, self._spend)
         self._arcs = lru_cache(8)(self._arcs_without)
         self._parts = lru_cache(8)(graph.components)
-        self._to_go = lru_cache(1024)(self._distances_to)
+        self._distances = lru_cache(256)(self._distances_from)
+        self.least = lru_cache(4096)(self._least)
 
     def exists(self, rules: DemandRules) -> bool:
-        """Whether one unit has an allowed route, or pair. May raise `GaveUp`."""
+        """Whether one unit has an allowed path, or pair. May raise `GaveUp`."""
         part = self._parts(rules.banned)
         if part[rules.source] != part[rules.target]:
             return False
-        if rules.protection != "none":
-            ends, by_node = (rules.source, rules.target), rules.protection == "node"
-            if disjoint_pair_cost(self._arcs(rules.banned), *ends, by_node) == math.inf:
-                return False
-        if not (rules.via or rules.limited or rules.protection == "srlg"):
+        if rules.protection == "none" and not _is_hard(rules):
             return True
+        return self._cheapest(rules) < math.inf
+
+    def _least(self, rules: DemandRules) -> float:
+        """The least cost of a unit; or where the search gives up, a lower bound on it."""
+        with suppress(GaveUp):
+            return self._cheapest(rules)
+        return self._proved
+
+    def _cheapest(self, rules: DemandRules) -> float:
+        source, target, paired = rules.source, rules.target, rules.protection != "none"
+        if paired:
+            self._proved = disjoint_pair_cost(
+                self._arcs(rules.banned), source, target, rules.protection == "node"
+            )
+        else:
+            self._proved = self._distances(rules.banned, source)[target]
+        if self._proved == math.inf or not _is_hard(rules):
+            return self._proved
         self._steps = max(_LEAST_STEPS, min(_STEPS_PER_DEMAND, self._spare))
-        if rules.protection != "none":
-            return self._pair(rules) < math.inf
-        if not rules.via:  # this takes polynomial time, so it is always decided
+        if rules.load:  # the rules aside, a chain costs at least this
+            easier = DemandRules(source, target, banned=rules.banned, load=rules.load)
+            chain = self._walks.cheapest(easier, shared=True)
+            self._proved = max(self._proved, chain.cost * (1 + paired) if chain else math.inf)
+            if not chain or rules == easier:
+                return self._proved
+        if paired:
+            return self._pair(rules)
+        if not (rules.via or rules.load):  # this is always decided
             self._steps = math.inf
-        return self._path(rules) is not None
+        found = self._walks.cheapest(rules)
+        return found.cost if found else math.inf
 
     def _pair(self, rules: DemandRules) -> float:
         """Find each path alone. Where the two share a risk, try each of them without it."""
-        start = rules.alone(), rules.alone(backup=True)
-        first, second = map(self._path, start)
+        start, path_of = (
+            (rules.alone(), rules.alone(backup=True)),
+            lru_cache(None)(self._walks.cheapest),
+        )
+        first, second = map(path_of, start)
         if first is None or second is None:
             return math.inf
         newest, seen = itertools.count(0, -1), {start}
-        queue = [(first.cost + second.cost, next(newest), start, (first, second))]
+        queue = [
+            (max(first.cost + second.cost, self._proved), next(newest), start, (first, second))
+        ]
         while queue:
-            cost, _, both, paths = heappop(queue)
+            self._proved, _, both, paths = heappop(queue)
             shared = self._shared_risk(rules, paths[0].route, paths[1].route)
             if not shared:
-                return cost
+                return self._proved
             for role in (0, 1):
                 own = both[role].without(shared)
                 child = (own, both[1]) if role == 0 else (both[0], own)
-                if child not in seen and (path := self._path(own)):
-                    seen.add(child)
+                if child not in seen and (path := path_of(own)):
+                    seen |= {child} if rules.via else {child, child[::-1]}
                     pair = (path, paths[1]) if role == 0 else (paths[0], path)
-                    heappush(queue, (pair[0].cost + pair[1].cost, next(newest), child, pair))
+                    heappush(
+                        queue,
+                        (max(pair[0].cost + pair[1].cost, self._proved), next(newest), child, pair),
+                    )
+            self._spend()
         return math.inf
 
     def _shared_risk(self, rules: DemandRules, working: Route, backup: Route) -> frozenset[int]:
+        """The links of the widest risk that both run; among equals, the dearest."""
         one, other = (risk_zones(self._graph, rules.protection, r) for r in (working, backup))
-        return max((zone for zone in one if zone in other), key=len, default=frozenset())
-
-    def _path(self, rules: DemandRules) -> Found | None:
-        """A walk through waypoints may cross itself. It is then sought again, with that barred."""
-        once: dict[int, int] = {}  # a bit for each node that may be entered only once
-        while found := self._walk(rules, once):
-            [(node, visits)] = Counter(map(self._graph.head, found.route)).most_common(1)
-            if visits == 1:
-                break
-            once[node] = 1 << len(once)
-        return found
-
-    def _walk(self, rules: DemandRules, once: dict[int, int]) -> Found | None:
-        """Label setting. A label's stage is the number of waypoints that it has passed."""
-        graph, source, target, via = self._graph, rules.source, rules.target, rules.via
-        cost_left, km_left, hops_left = (self._to_go(by, target) for by in ("cost", "km", "hops"))
-        counts_km, counts_hops = rules.max_km < math.inf, rules.max_hops < math.inf
-        settled: dict[tuple[int, int], list[tuple[float, int, int]]] = defaultdict(list)
-        queue: list[tuple[float, float, float, float, int, int, int, Route]]
-        queue = [(0, 0.0, 0, 0.0, source, 0, 0, ())]
-        while queue:
-            _, _, cost, km, node, stage, entered, route = heappop(queue)
-            if node == target:
-                return Found(cost, route)
-            used = km * counts_km, len(route) * counts_hops, entered
-            rivals = settled[node, stage]
-            if any(k <= used[0] and h <= used[1] and not e & ~entered for k, h, e in rivals):
-                continue
-            rivals.append(used)
-            self._spend()
-            for head, arc, step in self._arcs(frozenset())[node]:
-                bit, length = once.get(head, 0), km + graph.km[arc]
-                if arc // 2 in rules.banned or head == source or entered & bit:
-                    continue
-                if length + km_left[head] > rules.max_km or len(route) + hops_left[head] >= (
-                    rules.max_hops
-                ):
-                    continue
-                onward = _advance(via, stage, arc // 2, head)
-                if head != target or onward == len(via):
-                    outlook = cost + step + cost_left[head], length + km_left[head]
-                    label = cost + step, length, head, onward, entered | bit, (*route, arc)
-                    heappush(queue, (*outlook, *label))
-        return None
+        shared = (zone for zone in one if zone in other)
+        return max(
+            shared,
+            key=lambda zone: (len(zone), sum(self._costs[2 * k] for k in zone)),
+            default=frozenset(),
+        )
 
     def _spend(self) -> None:
         self._spare -= 1
@@ -131,13 +150,12 @@ class RouteSearch:
     def _arcs_without(self, banned: frozenset[int]) -> Arcs:
         return self._graph.arcs(self._costs, banned)
 
-    def _distances_to(self, measure: str, target: int) -> list[float]:
-        graph = self._graph
-        costs = {"cost": self._costs, "km": graph.km, "hops": graph.hops}[measure]
-        return shortest(graph.arcs([costs[arc ^ 1] for arc in range(len(costs))]), target)[0]
+    def _distances_from(self, banned: frozenset[int], source: int) -> list[float]:
+        return shortest(self._arcs(banned), source)[0]
 
 
-def _advance(via: Sequence[Waypoint], stage: int, link: int, head: int) -> int:
-    for place in (True, link), (False, head):
-        stage += stage < len(via) and via[stage] == place
-    return stage
+def _is_hard(rules: DemandRules) -> bool:
+    """Whether shortest paths, or Suurballe's method for a pair, leave a rule out."""
+    return rules.protection == "srlg" or rules != DemandRules(
+        rules.source, rules.target, rules.protection, banned=rules.banned
+    )

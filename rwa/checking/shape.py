@@ -1,10 +1,15 @@
 """The types of a plan's fields, checked first so that every other check can rely on them."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from numbers import Integral
+from itertools import chain, repeat
+from numbers import Integral, Real
 from typing import Any, get_args
 
+from rwa import limits
+from rwa.checking.weights import weight_sets
 from rwa.model import Direction, Plan
+from rwa.model.topology import GridKind
 
 Rule = tuple[Callable[[Any], bool], str]  # a test, and what passes it
 
@@ -25,6 +30,7 @@ def _optional(rule: Rule) -> Rule:
 _TEXT: Rule = (lambda value: isinstance(value, str), "text")
 _WHOLE: Rule = (_is_whole, "a whole number")
 _COUNT: Rule = (lambda value: _is_whole(value) and value >= 0, "a whole number from 0 up")
+_POSITIVE: Rule = (lambda value: _is_whole(value) and value > 0, "a whole number from 1 up")
 _LENGTH: Rule = _optional((_is_size, "a length"))
 _NAMES: Rule = (
     lambda value: type(value) is tuple and all(isinstance(name, str) for name in value),
@@ -39,6 +45,19 @@ _LIGHTPATH = {
     "path": _NAMES,
     "links": _NAMES,
     "km": _LENGTH,
+    "segment": _POSITIVE,
+    "mode": _optional(_TEXT),
+    "carries": _POSITIVE,
+    "slots": _optional(
+        (lambda value: _is_whole(value) and 0 < value <= limits.WAVELENGTHS, "a width")
+    ),
+    "margin_db": _optional(
+        (lambda value: isinstance(value, Real) and math.isfinite(value), "a number")
+    ),
+    "fibres": (
+        lambda value: type(value) is tuple and all(map(_is_whole, value)),
+        "a tuple of numbers",
+    ),
 }
 _BLOCKED = {"demand": _TEXT, "count": _WHOLE, "reason": _TEXT}
 _WEIGHT = {"link": _TEXT, "weight": _COUNT, "tail": _optional(_TEXT)}
@@ -46,12 +65,20 @@ _SUMMARY = {
     "total_km": _LENGTH,
     "lower_bound": _optional(_WHOLE),
     "blocked_bound": _optional(_WHOLE),
+    "lower_bound_at_cost": _optional(_WHOLE),
+    "cost": _optional((_is_size, "a cost")),
+    "cost_bound": _optional((_is_size, "a cost")),
+    **dict.fromkeys(("requested", "accommodated", "blocked", "wavelengths", "total_hops"), _WHOLE),
 }
+_PRIORITY = {"priority": _WHOLE, "blocked_bound": _optional(_WHOLE)}
+_CUT = {"nodes": _NAMES, "weight": _COUNT}
 _SETTINGS = {
     "capacity": _optional(_COUNT),
     "direction": _optional((lambda value: value in get_args(Direction), "duplex or simplex")),
     "max_km": _LENGTH,
     "line_rate_gbps": _optional((lambda value: _is_size(value) and value > 0, "a rate above 0")),
+    "grid": _optional((lambda value: value in get_args(GridKind), "fixed or flexible")),
+    "spacing_ghz": _optional((lambda value: _is_size(value) and value > 0, "a spacing above 0")),
 }
 
 
@@ -61,11 +88,13 @@ def shape_faults(plan: Plan) -> Iterator[str]:
     yield from _faults("lightpaths[{}]", plan.lightpaths, _LIGHTPATH)
     yield from _faults("unlisted[{}]", plan.unlisted, _LIGHTPATH)
     yield from _faults("blocked[{}]", plan.blocked, _BLOCKED)
-    if certificate := plan.certificate:
-        yield from _faults("certificate.weights[{}]", certificate.weights, _WEIGHT)
-        yield from _faults(
-            "certificate.blocking_weights[{}]", certificate.blocking_weights, _WEIGHT
-        )
+    yield from _faults("summary.priorities[{}]", plan.summary.priorities, _PRIORITY)
+    keys = chain(("weights", "blocking_weights", "weights_at_cost"), repeat("held.weights"))
+    for key, own in zip(
+        keys, weight_sets(plan.certificate) if plan.certificate else (), strict=False
+    ):
+        yield from _faults(f"certificate.{key}[{{}}]", own.weights, _WEIGHT)
+        yield from _faults(f"certificate.{key.replace('weights', 'cuts')}[{{}}]", own.cuts, _CUT)
 
 
 def _faults(place: str, records: Iterable[object], rules: Mapping[str, Rule]) -> Iterator[str]:

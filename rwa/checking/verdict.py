@@ -8,13 +8,20 @@ from typing import Any
 from rwa.checking.graph import Graph
 from rwa.checking.inventory import Spare, moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
+from rwa.checking.modes import Optics
+from rwa.checking.open_requests import OpenRequests
 from rwa.checking.problem import as_planned, described, overrides
 from rwa.checking.proof import Proof, claims_of
 from rwa.checking.reasons import examine_reasons
-from rwa.checking.service import accounting_faults, served_units, summary_faults, unit_faults
+from rwa.checking.service import accounting_faults, summary_faults, unit_faults
 from rwa.checking.shape import shape_faults
 from rwa.checking.weights import certificate_faults
-from rwa.model import Demands, Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
+from rwa.model.chains import units_of
+from rwa.model.grids import lit_on_grid
+from rwa.model.topology import SPACING_GHZ
+from rwa.model.validate import check_equipment
+from rwa.physics.quality import signal_quality
 
 
 @dataclass
@@ -37,14 +44,19 @@ def verify(
     plan: Plan,
     *,
     existing: Plan | Iterable[Lightpath] | None = None,
+    equipment: Equipment | None = None,
 ) -> list[str]:
     """Everything that is wrong with a plan and its claims; empty when it is valid.
 
     The overrides in `plan.settings`, such as a capacity, apply. With `existing`, those
-    lightpaths must all be kept as they are. Overrides, and claims that are only assumed, are
+    lightpaths must all be kept as they are. A plan with modes needs its `equipment`.
+    Overrides, and claims that are only assumed, are
     named in notices to the `rwa` logger.
     """
-    verdict, notice = examine(topology, demands, plan, existing=existing), logging.getLogger("rwa")
+    verdict, notice = (
+        examine(topology, demands, plan, existing=existing, equipment=equipment, fresh=True),
+        logging.getLogger("rwa"),
+    )
     if verdict.overrides:
         notice.warning("applying what the plan records: %s", described(verdict.overrides))
     if verdict.assumed:
@@ -58,52 +70,89 @@ def examine(
     plan: Plan,
     *,
     existing: Plan | Iterable[Lightpath] | None = None,
+    equipment: Equipment | None = None,
+    fresh: bool = False,
 ) -> Verdict:
-    """As `verify`. The claims are examined only once the lightpaths themselves are sound."""
+    """As `verify`. The claims are examined only once the lightpaths themselves are sound.
+
+    Unless `fresh`, margins that GNPy has given before are not worked out again.
+    """
     if faults := list(shape_faults(plan)):
         return Verdict(faults)
     verdict = Verdict(faults, overrides=overrides(topology, demands, plan.settings))
     topology, demands = as_planned(topology, demands, plan.settings)
-    direction, units = demands.direction, served_units(plan)
-    lit = None if existing is None else lit_lightpaths(existing)
+    direction, units, spacing = (
+        demands.direction,
+        units_of(plan.lightpaths),
+        plan.settings.spacing_ghz or SPACING_GHZ,
+    )
+    lit = (
+        None if existing is None else lit_on_grid(lit_lightpaths(existing), topology.grid, spacing)
+    )
+    optics = None
+    if equipment:
+        check_equipment(topology, equipment)
+        quality = signal_quality(topology, equipment, spacing, fresh=fresh)
+        optics = Optics(topology, demands, equipment, spacing, quality)
+    elif (
+        plan.modes
+        or plan.summary.cost is not None
+        or any(one.mode and not one.existing for one in plan.lightpaths)
+    ):
+        return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
     if plan.direction != direction:
         faults.append(
             f"the plan is {plan.direction}, but the demands are {direction} (--direction)"
         )
     faults += existing_faults(topology, direction, (*plan.lightpaths, *plan.unlisted))
     faults += length_faults(topology, plan.lightpaths)
-    faults += unit_faults(topology, demands, units)
+    faults += unit_faults(topology, demands, units, optics)
     faults += accounting_faults(demands, plan, units)
-    faults += summary_faults(topology, demands, plan, units)
+    faults += summary_faults(topology, demands, plan, units, optics)
     faults += () if lit is None else moved_faults(plan, lit)
     if not faults:
-        spare = Spare(topology, demands, plan.unlisted)
+        spare = Spare(topology, demands, plan.unlisted, optics)
         faults += spare.hidden_faults(units, lit or ())
         if lit is None:
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
-        _examine_claims(Graph(topology), demands, plan, spare, verdict)
+        _examine_claims(Graph(topology), demands, plan, spare, optics, verdict)
     return verdict
 
 
 def _examine_claims(
-    graph: Graph, demands: Demands, plan: Plan, spare: Spare, verdict: Verdict
+    graph: Graph,
+    demands: Demands,
+    plan: Plan,
+    spare: Spare,
+    optics: Optics | None,
+    verdict: Verdict,
 ) -> None:
     """A claim is a fault if it fails even on trust, and proved if it needs no trust."""
-    reasons = examine_reasons(graph, demands, plan, spare)
+    reasons = examine_reasons(graph, demands, plan, spare, optics)
     verdict.faults += reasons.faults
-    verdict.faults += certificate_faults(graph.topology, plan)
+    verdict.faults += certificate_faults(graph.topology, plan, optics is not None)
     if verdict.faults:
         return
     verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
     verdict.impossible, verdict.stranded = reasons.impossible.total(), reasons.stranded.total()
-    doubts = Proof(graph, demands, plan, spare, reasons, trusting=True).doubts()
+    doubts = Proof(
+        graph,
+        plan,
+        OpenRequests(demands, plan, spare, reasons, optics, trusting=True),
+        optics,
+    ).doubts()
     verdict.faults += doubts.values()
     if verdict.faults:
         return
     if verdict.assumed_lit:
-        plan, spare = _as_if_new(plan), Spare(graph.topology, demands, ())
+        plan, spare = _as_if_new(plan), Spare(graph.topology, demands, (), optics)
     if verdict.assumed_lit or verdict.undecided:
-        doubts = Proof(graph, demands, plan, spare, reasons, trusting=False).doubts()
+        doubts = Proof(
+            graph,
+            plan,
+            OpenRequests(demands, plan, spare, reasons, optics, trusting=False),
+            optics,
+        ).doubts()
     verdict.assumed = list(doubts)
     verdict.proved = [claim for claim in claims_of(plan) if claim not in doubts]
 
@@ -111,3 +160,11 @@ def _examine_claims(
 def _as_if_new(plan: Plan) -> Plan:
     lightpaths = tuple(replace(one, existing=False) for one in plan.lightpaths)
     return replace(plan, lightpaths=lightpaths, unlisted=())
+
+
+def confirmed(topology: Topology, demands: Demands, plan: Plan, optics: Optics | None) -> Summary:
+    """A sound plan's summary, claiming no more than the searches here prove within their limits."""
+    graph, spare = Graph(topology), Spare(topology, demands, plan.unlisted, optics)
+    reasons = examine_reasons(graph, demands, plan, spare, optics)
+    open_ = OpenRequests(demands, plan, spare, reasons, optics, trusting=True)
+    return Proof(graph, plan, open_, optics).confirmed()

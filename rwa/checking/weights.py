@@ -1,25 +1,42 @@
-"""What a set of link weights implies: each unit's price, and each wavelength's room.
+"""What a set of weights implies: the least that the requests of each demand must pay.
 
-A lightpath pays the weight of every channel that it crosses, so no unit can pay less than its
-price, and the lightpaths of one wavelength cannot pay more than its room.
+A lightpath pays the weight of every link that it crosses, on each slot of its width. It pays an
+odd cut's weight for each crossing of the boundary, but for one if just one of its ends is inside.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
-from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
-from rwa.checking.lightpaths import slots
-from rwa.checking.rules import rules_of
-from rwa.model import Demand, Direction, Lightpath, Link, Plan, Topology, Weight
+from rwa.checking.graph import Graph
+from rwa.checking.modes import Optics
+from rwa.checking.rooms import boundary
+from rwa.checking.rules import DemandRules, rules_of
+from rwa.checking.search import RouteSearch, options_of
+from rwa.model import Certificate, Demand, Direction, Plan, Topology, Weight
+from rwa.model.plan import HeldWeights
 
 
-def certificate_faults(topology: Topology, plan: Plan) -> Iterator[str]:
-    if certificate := plan.certificate:
-        for weights in certificate.weights, certificate.blocking_weights:
-            yield from _weight_faults(topology, plan.direction, weights)
+def weight_sets(certificate: Certificate) -> list[HeldWeights]:
+    """Those for the lower bound, for blocking and at the least cost, and then the held ones."""
+    return [
+        HeldWeights(None, certificate.weights, certificate.cuts),
+        HeldWeights(None, certificate.blocking_weights, certificate.blocking_cuts),
+        HeldWeights(None, certificate.weights_at_cost),
+        *certificate.held,
+    ]
+
+
+def certificate_faults(topology: Topology, plan: Plan, equipped: bool) -> Iterator[str]:
+    for own in weight_sets(plan.certificate or Certificate()):
+        yield from _weight_faults(topology, plan.direction, own.weights)
+        if own.cuts and (equipped or plan.direction != "duplex"):
+            yield "certificate: odd cuts hold only in duplex, and with no equipment"
+        for name in (
+            name for cut in own.cuts for name in cut.nodes if name not in topology.node_by_id
+        ):
+            yield f"certificate: node {name} is not in the topology"
 
 
 def _weight_faults(
@@ -39,116 +56,73 @@ def _weight_faults(
 
 
 class Prices:
-    """The least that a unit of each demand must pay. Fastest when asked source by source."""
+    """Fastest when asked source by source. What cannot be routed is free, and proves nothing.
 
-    def __init__(self, graph: Graph, weights: Iterable[Weight]) -> None:
-        self._graph = graph
-        self._costs = [0] * len(graph.tails)
-        for one in weights:
-            forward = 2 * graph.link[one.link]
-            for arc in (forward, forward + 1):
-                if one.tail is None or graph.node[one.tail] == graph.tails[arc]:
-                    self._costs[arc] = int(one.weight)
-        self._arcs = lru_cache(8)(self._arcs_without)
-        self._distances = lru_cache(256)(self._distances_from)
-        self._pair = lru_cache(256)(self._pair_cost)
-
-    def of(self, demand: Demand, half_lit: bool) -> int:
-        """A unit's price. One that cannot be routed at all is free, and so proves nothing."""
-        rules = rules_of(self._graph, demand)
-        source, target, avoid = rules.source, rules.target, rules.banned
-        if half_lit or (demand.protection == "none" and not demand.via):
-            price = self._distances(avoid, source)[target]
-        elif demand.protection == "none":
-            stops = [source, *(node for is_link, node in rules.via if not is_link), target]
-            early = (
-                avoid | self._graph.links_at[target] if target in self._graph.ends_only else avoid
-            )
-            legs = [
-                self._distances(avoid if b == target else early, a)[b] for a, b in pairwise(stops)
-            ]
-            price = math.inf if math.inf in legs else sum(legs)
-        else:
-            price = self._pair(avoid, source, target, demand.protection == "node")
-        return 0 if price == math.inf else int(price)
-
-    def _arcs_without(self, avoid: frozenset[int]) -> Arcs:
-        return self._graph.arcs(self._costs, avoid)
-
-    def _distances_from(self, avoid: frozenset[int], source: int) -> list[float]:
-        return shortest(self._arcs(avoid), source)[0]
-
-    def _pair_cost(self, avoid: frozenset[int], source: int, target: int, by_node: bool) -> float:
-        return disjoint_pair_cost(self._arcs(avoid), source, target, by_node)
-
-
-class Rooms:
-    """The weight that each wavelength has free, kept as runs because capacity may be endless."""
+    With equipment, each unit of its cost adds `a_cost` to a price.
+    """
 
     def __init__(
         self,
-        topology: Topology,
-        direction: Direction,
-        weights: Sequence[Weight],
-        pinned: Iterable[Lightpath],
-        lit: set[int],
+        graph: Graph,
+        own: HeldWeights,
+        optics: Optics | None = None,
+        a_cost: Fraction | int = 0,
     ) -> None:
-        change: Counter[int] = Counter()  # the room of each wavelength, less that of the one before
-        self.empty = 0  # the room of a wavelength that every fibre offers
-        for one in weights:
-            link = topology.link_by_id[one.link]
-            room = int(one.weight) * link.fibres
-            self.empty += room
-            for wavelength, step in _offer_steps(link):
-                change[wavelength] += step * room
-        weight = {(one.link, one.tail): int(one.weight) for one in weights}
-        for lightpath in pinned:
-            paid = sum(weight.get((link, tail), 0) for link, _, tail in slots(lightpath, direction))
-            change[lightpath.wavelength] -= paid
-            change[lightpath.wavelength + 1] += paid
+        self._graph, self._optics, costs = graph, optics, [0] * len(graph.tails)
+        self._cuts = [(set(cut.nodes), int(cut.weight)) for cut in own.cuts]
+        folded = [
+            Weight(k.id, cut.weight) for cut in own.cuts for k in boundary(graph.topology, cut)
+        ]
+        for one in (*own.weights, *folded):
+            forward = 2 * graph.link[one.link]
+            for arc in (forward, forward + 1):
+                if one.tail is None or graph.node[one.tail] == graph.tails[arc]:
+                    costs[arc] += int(one.weight)
+        self._nothing = not (a_cost or any(costs))
+        options = options_of(optics, a_cost) if optics and not self._nothing else []
+        self._search = RouteSearch(graph, costs, options)
 
-        self.lit = 0  # the room of all lit wavelengths together
-        self._runs: list[tuple[int, int | None]] = []  # the others: (room, how many or endless)
-        room = 0
-        starts = sorted({*change, *lit, *(wavelength + 1 for wavelength in lit)})
-        for start, end in zip(starts, [*starts[1:], None], strict=False):
-            room += change[start]
-            if start in lit:
-                self.lit += room
-            elif room > 0:
-                self._runs.append((room, None if end is None else end - start))
-        self._runs.sort(key=lambda run: -run[0])
+    def a_request(self, demand: Demand, count: int) -> int:
+        """The least that each of up to `count` requests pays, rounded down."""
+        if not self._optics:
+            return self._transparent(demand, rules_of(self._graph, demand))
+        return min(
+            (price // min(load, count) for load, price in self._units(demand, count)), default=0
+        )
 
-    def total(self) -> int | None:
-        """The room of all wavelengths; None if it is endless."""
-        if any(length is None for _, length in self._runs):
-            return None
-        return self.lit + sum(room * (length or 0) for room, length in self._runs)
+    def requests(self, demand: Demand, count: int) -> int:
+        """The least that so many requests pay together, however they are split into units."""
+        if not self._optics or not (units := self._units(demand, count)):
+            return count * self.a_request(demand, count)
+        # Some best split has fewer other units than the thriftiest one has requests.
+        load, price = min(units, key=lambda unit: Fraction(unit[1], unit[0]))
+        bulk, least = max(0, count // load - max(load for load, _ in units)), [0]
+        for requests in range(1, count - bulk * load + 1):
+            least.append(min(own + least[max(requests - held, 0)] for held, own in units))
+        return bulk * price + least[-1]
 
-    def with_others(self, count: int) -> int:
-        """The room of the lit wavelengths and the `count` roomiest others."""
-        total = self.lit
-        for room, length in self._runs:
-            taken = count if length is None else min(count, length)
-            total += taken * room
-            count -= taken
-        return total
+    def other_half(self, demand: Demand) -> int:
+        """The least that the path which completes a lit one pays."""
+        rules = rules_of(self._graph, demand).alone(backup=True)
+        if self._optics:
+            return self._least(rules._replace(load=1)) or 0
+        return self._transparent(demand, rules)
 
-    def others_needed(self, amount: int) -> int | None:
-        """The fewest wavelengths beyond the lit ones that make room for `amount`, if any do."""
-        count, amount = 0, amount - self.lit
-        for room, length in self._runs:
-            needed = max(0, -(-amount // room))
-            taken = needed if length is None else min(needed, length)
-            count += taken
-            amount -= taken * room
-        return count if amount <= 0 else None
+    def _transparent(self, demand: Demand, rules: DemandRules) -> int:
+        parted = (
+            w for inside, w in self._cuts if (demand.source in inside) != (demand.target in inside)
+        )
+        rebate = sum(parted) * (1 if rules.protection == "none" else 2)
+        return max((self._least(rules) or 0) - rebate, 0) * demand.slots
 
+    def _units(self, demand: Demand, count: int) -> list[tuple[int, int]]:
+        """Each load that is of use and can be routed, with the price of a unit for it."""
+        assert self._optics
+        rules, loads = rules_of(self._graph, demand), self._optics.loads
+        loads = [load for before, load in zip([0, *loads], loads, strict=False) if before < count]
+        prices = ((load, self._least(rules._replace(load=load))) for load in loads)
+        return [(load, price) for load, price in prices if price is not None]
 
-def _offer_steps(link: Link) -> Iterator[tuple[int, int]]:
-    """The wavelengths at which a link starts (+1) and stops (-1) offering."""
-    edges = {1, *(edge for first, last in link.reserved for edge in (first, last + 1))}
-    if link.capacity is not None:
-        edges.add(link.capacity + 1)
-    for wavelength in edges:
-        yield wavelength, link.offers(wavelength) - link.offers(wavelength - 1)
+    def _least(self, rules: DemandRules) -> int | None:
+        least = 0 if self._nothing else self._search.least(rules)
+        return None if least == math.inf else int(least)

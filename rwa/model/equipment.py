@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 
-from rwa.model.topology import SLOT_GHZ
+from rwa.model.topology import SLOT_GHZ, GridKind
 
 
 @dataclass(frozen=True)
@@ -47,3 +47,8 @@ class Equipment:
     @cached_property
     def by_id(self) -> dict[str, Mode]:
         return {mode.id: mode for mode in self.modes}
+
+    def usable(self, grid: GridKind, spacing_ghz: float, line_rate_gbps: float) -> tuple[Mode, ...]:
+        """The modes that fit the grid and hold a request."""
+        fitting = (mode for mode in self.modes if grid == "flexible" or mode.ghz <= spacing_ghz)
+        return tuple(mode for mode in fitting if mode.carries(line_rate_gbps))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
+from rwa import limits
 from rwa.model.plan import Lightpath
 from rwa.model.topology import SLOT_GHZ, GridKind, Link, Topology
 
@@ -16,8 +17,17 @@ def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> To
     scale = _slots_a_wavelength(spacing_ghz) ** (1 if grid == "flexible" else -1)
 
     def converted(link: Link) -> Link:
-        capacity = None if link.capacity is None else math.floor(link.capacity * scale)
-        reserved = tuple(_covering(first, last, scale) for first, last in link.reserved)
+        capacity = (
+            None
+            if link.capacity is None
+            else min(math.floor(link.capacity * scale), limits.WAVELENGTHS)
+        )
+        spans = (_covering(first, last, scale) for first, last in link.reserved)
+        reserved = tuple(
+            (first, min(last, limits.WAVELENGTHS))
+            for first, last in spans
+            if first <= limits.WAVELENGTHS
+        )
         return replace(link, capacity=capacity, reserved=reserved)
 
     return replace(topology, links=tuple(map(converted, topology.links)), grid=grid)

@@ -68,6 +68,17 @@ class Blocked:
 
 
 @dataclass(frozen=True)
+class PriorityResult:
+    """The requests of one priority."""
+
+    priority: int
+    requested: int
+    accommodated: int
+    blocked: int
+    blocked_bound: int | None = None  # for every plan that serves as many of each higher priority
+
+
+@dataclass(frozen=True)
 class Summary:
     """The headline figures. They cover `Plan.lightpaths`, and leave out `Plan.unlisted`."""
 
@@ -88,6 +99,8 @@ class Summary:
     lower_bound_at_cost: int | None = None  # as `lower_bound`, for plans that cost `cost_bound`
     # On the flexible grid:
     highest_slot: int | None = None
+    # Where there are several priorities and some request is blocked, from the highest:
+    priorities: tuple[PriorityResult, ...] = ()
 
     @property
     def spectrum(self) -> int:
@@ -129,12 +142,32 @@ class Weight:
 
 
 @dataclass(frozen=True)
+class OddCut:
+    """A set of nodes whose boundary cannot use an odd fibre, with its weight in a proof."""
+
+    nodes: tuple[str, ...]
+    weight: int
+
+
+@dataclass(frozen=True)
+class HeldWeights:
+    """Weights for one aim, given that the plan's requests of every aim before it are served."""
+
+    priority: int | None = None  # whose blocking they bound; None for the spectrum
+    weights: tuple[Weight, ...] = ()
+    cuts: tuple[OddCut, ...] = ()
+
+
+@dataclass(frozen=True)
 class Certificate:
     """Link weights from which the bounds follow by shortest paths. Absent links weigh nothing."""
 
     weights: tuple[Weight, ...] = ()  # proves `Summary.lower_bound`
     blocking_weights: tuple[Weight, ...] = ()  # proves `Summary.blocked_bound`
     weights_at_cost: tuple[Weight, ...] = ()  # proves `Summary.lower_bound_at_cost`
+    cuts: tuple[OddCut, ...] = ()  # with `weights`
+    blocking_cuts: tuple[OddCut, ...] = ()  # with `blocking_weights`
+    held: tuple[HeldWeights, ...] = ()  # proves `Summary.priorities` and `Summary.optimal`
 
 
 @dataclass(frozen=True)

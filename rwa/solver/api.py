@@ -1,16 +1,22 @@
 """The library's planning functions."""
 
+import logging
 import math
 import os
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
+from threading import Event
 from typing import Literal, get_args
 
+from rwa.checking import as_planned
+from rwa.checking.modes import Optics
 from rwa.errors import InputError
 from rwa.model import (
     Demand,
     Demands,
     Direction,
+    Equipment,
     Lightpath,
     Link,
     Method,
@@ -20,13 +26,18 @@ from rwa.model import (
     Topology,
     lit_lightpaths,
 )
-from rwa.model.validate import check_problem
+from rwa.model.grids import lit_on_grid
+from rwa.model.names import some
+from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.validate import check_equipment, check_problem
 from rwa.monitor import Monitor
+from rwa.physics.quality import signal_quality
 from rwa.solver.budget import Budget
 from rwa.solver.kernels.jit import compilations
 from rwa.solver.params import SolverParams
 from rwa.solver.solve import solve
-from rwa.solver.translate.translation import Translation, translate
+from rwa.solver.translate.fibres import with_fibres
+from rwa.solver.translate.translation import Caution, Translation, translate
 
 _PARAMS = SolverParams()
 
@@ -46,24 +57,40 @@ def plan(
     time_limit: float | None = None,
     jobs: int | None = None,
     monitor: Monitor | None = None,
+    equipment: Equipment | None = None,
+    regenerators: bool = True,
+    grid: GridKind | None = None,
+    spacing_ghz: float = SPACING_GHZ,
 ) -> Plan:
-    """Give every unit of demand a route and a wavelength, or a reason why it is blocked.
+    """Give every request a route and its spectrum, or a reason why it is blocked.
 
+    With `equipment`, each lightpath also gets a mode, and paths get `regenerators` where needed.
+    `grid` converts the topology, whose fixed grid has `spacing_ghz` between its wavelengths.
     `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
     as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
     `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
     """
     _check_options(method, get_args(Method), seed, time_limit, jobs, effort)
+    if grid not in (None, *get_args(GridKind)) or not 0 < spacing_ghz < math.inf:
+        raise InputError("the grid must be fixed or flexible, and its spacing above 0")
+    spaced = equipment or grid or (topology.grid == "flexible" and existing)
     settings = Settings(
-        capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit
+        *(capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit),
+        grid=grid,
+        spacing_ghz=spacing_ghz if spaced else None,
+        regenerators=regenerators or not equipment,
+        transceiver=equipment.library.transceiver if equipment and equipment.library else None,
     )
-    topology = topology.with_capacity(capacity)
-    demands = demands.with_direction(direction).with_max_km(max_km)
+    topology, demands = as_planned(topology, demands, settings)
     check_problem(topology, demands)
-    lit = lit_lightpaths(existing)
-    return _run(
-        topology, demands, lit, method, settings, seed, _budget(monitor, time_limit, effort, jobs)
+    lit, monitor = (
+        lit_on_grid(lit_lightpaths(existing), topology.grid, spacing_ghz),
+        monitor or Monitor(),
     )
+    optics = _optics(topology, demands, equipment, spacing_ghz, monitor) if equipment else None
+    demands = _with_widths_settled(topology, demands, equipment)
+    budget = _budget(monitor, time_limit, effort, jobs)
+    return _run(topology, demands, lit, optics, method, settings, seed, budget)
 
 
 def disjoint_paths(
@@ -101,26 +128,95 @@ def disjoint_paths(
         bounded=bounded if method == "greedy" else None,
     )
     check_problem(topology, demands.with_direction(direction))
-    links = (replace(link, capacity=int(link.capacity != 0)) for link in topology.links)
-    topology, demands = replace(topology, links=tuple(links)), demands.with_direction(direction)
+    if topology.grid == "flexible":
+        raise InputError("disjoint paths share one wavelength, so they need the fixed grid")
+    topology, demands = as_planned(
+        topology, _with_widths_settled(topology, demands, None), settings
+    )
     budget = _budget(monitor, time_limit, _PARAMS.single_layer.shortening_effort, jobs)
-    return _run(topology, demands, (), method, settings, seed, budget)
+    return _run(topology, demands, (), None, method, settings, seed, budget)
 
 
 def _run(
     topology: Topology,
     demands: Demands,
     lit: Sequence[Lightpath],
+    optics: Optics | None,
     method: Method,
     settings: Settings,
     seed: int,
     budget: Budget,
 ) -> Plan:
-    result = solve(
-        translate(topology, demands, lit, _PARAMS, budget), method, settings, seed, _PARAMS, budget
-    )
-    stopped = budget.monitor.stop.is_set()
-    return replace(result, method=method, seed=seed, settings=settings, interrupted=stopped)
+    """Solve; and again with more caution, in the rare case that the plan could not be lit."""
+    caution = Caution()
+    while True:
+        translation = translate(topology, demands, lit, _PARAMS, budget, optics, caution)
+        plan, crowded = solve(translation, method, settings, seed, _PARAMS, budget), set[str]()
+        if topology.grid == "flexible" and any(link.fibres > 1 for link in topology.links):
+            both, crowded = with_fibres(
+                topology, demands.direction, plan.lightpaths + plan.unlisted
+            )
+            plan = replace(
+                plan,
+                lightpaths=tuple(both[: len(plan.lightpaths)]),
+                unlisted=tuple(both[len(plan.lightpaths) :]),
+            )
+        noisy = any(
+            optics and any(optics.faults(one))
+            for one in plan.lightpaths
+            if (one.margin_db or 0) <= 0
+        )
+        if caution == (
+            caution := Caution(caution.distrust_sums or noisy, caution.crowded | crowded)
+        ):
+            return replace(
+                plan,
+                method=method,
+                seed=seed,
+                settings=settings,
+                interrupted=budget.monitor.stop.is_set(),
+            )
+
+
+def _optics(
+    topology: Topology, demands: Demands, equipment: Equipment, spacing_ghz: float, monitor: Monitor
+) -> Optics:
+    check_equipment(topology, equipment)
+    patient = copy(monitor)
+    patient.stop = Event()  # no valid plan can be made without the signal quality
+    quality = signal_quality(topology, equipment, spacing_ghz, patient)
+    optics, causes = Optics(topology, demands, equipment, spacing_ghz, quality), []
+    left_out = [mode for mode in equipment.modes if mode not in optics.usable]
+    if slow := [mode.id for mode in left_out if not optics.holds[mode.id]]:
+        causes.append(
+            f"{some(slow)}: slower than a request of {demands.line_rate_gbps:g} Gb/s (--line-rate)"
+        )
+    if wide := [mode.id for mode in left_out if optics.holds[mode.id]]:
+        causes.append(
+            f"{some(wide)}: wider than the grid's {spacing_ghz:g} GHz (--spacing, --grid flexible)"
+        )
+    if not optics.usable:
+        raise InputError(f"no mode can be used: {'; '.join(causes)}")
+    for cause in causes:
+        logging.getLogger("rwa").warning("modes left out: %s", cause)
+    return optics
+
+
+def _with_widths_settled(
+    topology: Topology, demands: Demands, equipment: Equipment | None
+) -> Demands:
+    """A demand's `slots` count on the flexible grid, where no mode says otherwise."""
+    wide = [demand.id for demand in demands.demands if demand.slots != 1]
+    if wide and equipment:
+        logging.getLogger("rwa").warning(
+            "the modes give the widths, so slots is not used: %s", some(wide)
+        )
+        return replace(
+            demands, demands=tuple(replace(demand, slots=1) for demand in demands.demands)
+        )
+    if wide and topology.grid == "fixed":
+        raise InputError(f"slots needs the flexible grid (--grid flexible): {some(wide)}")
+    return demands
 
 
 def warm_up() -> None:

@@ -37,7 +37,6 @@ class RoutingParams:
     usual_hops: int = 64  # longer first routes are found one at a time
     top_up_branches: int = 60  # for a blocked unit's routes in the gaps
     late_branches: int = 2  # the same, once the time is up
-    shortening_branches: int = 200  # for a shorter route whose best walk crosses itself
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,26 @@ class BoundParams:
     program_work: float = 5e7  # simplex iterations times rows, at an effort of 1
     least_effort: float = 0.2  # that the program gets
     tilt: float = 1e-7  # of the top price: the preference for uncongested routes among equals
+    hold: float = 1e4  # the price in the program of going past a tally that is held
+    exact_branches: int = 400  # of the search for one group's cheapest pair ...
+    exact_work: float = 1.5e7  # ... and the labels of all such searches, at an effort of 1
+    settled: float = 1e-9  # a pair within this of its lower bound needs no search
     finest: int = 1_000_000  # the largest weight
     scales: tuple[int, ...] = 1, 2, 3, 4, 6, 12, 100, 10_000  # smaller ones, tried in turn
+
+
+@dataclass(frozen=True)
+class CutParams:
+    """The search for odd cuts. Tuned on duplex problems with an operator's rules."""
+
+    strain: float = 0.9  # a cut that is fuller than this is priced in the fractional routing
+    tolerance: float = 1e-4  # of flow, by which a cut must be past its share
+    heaviest: float = 1.5  # times the wavelengths: heavier sets are not looked at closely
+    size_penalty: float = 1e-3  # on each node, so that small sets come first
+    a_round: int = 40  # new cuts
+    most_cuts: int = 240
+    most_nodes: int = 1000  # on larger networks none is sought
+    growth_work: int = 3_000_000  # sets times nodes times steps, in growing the sets
 
 
 @dataclass(frozen=True)
@@ -104,6 +121,7 @@ class LayerParams:
     passes: int = 3  # of the fractional routing before each layer
     gain: float = 2.2  # a route of mean price earns this many times its price, as profit
     power: float = 1.2  # how much faster than in proportion the profit grows with the price
+    width_power: float = 0.5  # the price that earns the profit is taken times the width to this
     min_sum: MinSumParams = _USUAL
 
 
@@ -166,6 +184,7 @@ class AuctionParams:
     sharpness: float = 24.0  # of the congestion prices, as in `LayerParams`
     floor: float = 0.05  # the same
     markup: float = 1.0  # a unit is worth its cheapest route, and this share more
+    width_power: float = 1.0  # of the width, by which that share grows
     jitter: int = 4  # the largest random cost that breaks ties between layers
     crowd: int = 5  # raises grow while no more than this many extra units wait
 
@@ -246,6 +265,31 @@ class MultiStartParams:
 
 
 @dataclass(frozen=True)
+class DesignParams:
+    """Choosing modes and regenerators. Tuned on CORONET, and on random small problems."""
+
+    first_branches: int = 400  # of the search for a unit's cheapest pair of chains ...
+    branches: int = 40  # ... and of later searches, at other prices
+    spreading_passes: int = 4  # over all groups at congestion prices, before the program starts
+    sharpness: float = 6.0  # of those prices, as in `LayerParams`
+    floor: float = 0.02  # the same
+    rounds: int = 40  # of column generation, for each aim
+    work: float = 1.5e8  # labels of the chain searches, for all of those rounds ...
+    bound_share: float = 0.3  # ... and this share more for the bound that leaves cost aside
+    finest: int = 100_000  # the largest weight
+    balancing_passes: int = 3  # in which each unit takes its least congested chain of equal cost
+    balancing_step: float = 0.6  # one more lightpath raises a price by e to this power
+    # Redesigning some units at a time, where requests are blocked or the cost is above its bound:
+    redesign_work: float = 1e8  # labels, at most ...
+    moves_a_unit: int = 40  # ... for this many moves without a gain, times the units
+    most_lifted: int = 5  # units, in one move
+    others_tried: int = 6  # blocked groups that are offered the space, besides the one aimed at
+    thrift: float = 0.3  # the share of insertions that put spectrum before cost
+    whim: float = 0.2  # the share that take a random load, and of moves that ignore priorities
+    spare_layers: int = 2  # of each run that is not in use, in widths
+
+
+@dataclass(frozen=True)
 class SingleLayerParams:
     """`rwa edp`. Tuned on the paper's instances."""
 
@@ -274,9 +318,11 @@ class SolverParams:
     routing: RoutingParams = RoutingParams()
     fractional: FractionalParams = FractionalParams()
     bound: BoundParams = BoundParams()
+    cuts: CutParams = CutParams()
     construction: ConstructionParams = ConstructionParams()
     baseline: BaselineParams = BaselineParams()
     refinement: RefinementParams = RefinementParams()
     shortening: ShorteningParams = ShorteningParams()
     multi_start: MultiStartParams = MultiStartParams()
+    design: DesignParams = DesignParams()
     single_layer: SingleLayerParams = SingleLayerParams()

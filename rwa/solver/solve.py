@@ -8,6 +8,7 @@ from rwa import limits
 from rwa.model import Method, Plan, Settings
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Context
+from rwa.solver.equipped import WithEquipment
 from rwa.solver.improve.shortening import shorten
 from rwa.solver.params import SolverParams
 from rwa.solver.strategies import ManyLayers, SingleLayer
@@ -28,17 +29,21 @@ def solve(
     budget = replace(budget, jobs=max(1, min(budget.jobs, affordable)))
     budget = budget.reserving(instance.lightpaths, instance.size, params.time)
     context = Context(instance, params, budget, np.random.default_rng(seed))
-    strategy = (
-        SingleLayer(context, seed, settings) if settings.single_layer else ManyLayers(context, seed)
-    )
+    strategy: SingleLayer | ManyLayers | WithEquipment
+    if settings.single_layer:
+        strategy = SingleLayer(context, seed, settings)
+    elif translation.modes:
+        strategy = WithEquipment(context, seed, translation.modes)
+    else:
+        strategy = ManyLayers(context, seed)
     solution, layers = strategy.construct(method)
-    context = strategy.context
-    translation = replace(translation, instance=context.instance)
-    stages = [stage("layers", translation, solution)]
+    stages = [stage("layers", translation, strategy.context.instance, solution)]
     if method == "mp" and settings.refine:
         solution = strategy.refine()
-        stages.append(stage("refinement", translation, solution))
-        solution = shorten(context._replace(budget=budget.in_reserve()), solution)
-        stages.append(stage("shortening", translation, solution))
-    plan = certify(translation, strategy.bounds, assemble(translation, solution, method), solution)
-    return replace(plan, layers=layers, stages=tuple(stages))
+        stages.append(stage("refinement", translation, strategy.context.instance, solution))
+        solution = shorten(strategy.context._replace(budget=budget.in_reserve()), solution)
+        stages.append(stage("shortening", translation, strategy.context.instance, solution))
+    plan = assemble(translation, strategy.context.instance, solution, method)
+    return replace(
+        certify(translation, strategy.proved(solution), plan), layers=layers, stages=tuple(stages)
+    )

@@ -1,12 +1,14 @@
 """How `rwa plan` and `rwa edp` spend their effort: what they construct, and the rounds after."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from rwa.model import Method, Settings
 from rwa.solver.bounds.bounds import Bounds
+from rwa.solver.bounds.findings import ProvedBounds
 from rwa.solver.construct.construction import Construction
 from rwa.solver.construct.first_fit import first_fit
 from rwa.solver.construct.greedy import greedy
@@ -23,19 +25,19 @@ from rwa.solver.multistart import MultiStart
 class ManyLayers:
     """`rwa plan`: a few constructions, then rounds of refinement and fresh starts."""
 
-    def __init__(self, context: Context, seed: int) -> None:
+    def __init__(self, context: Context, seed: int, floor: int = 0) -> None:
         self.context, self.params, self.seed = context, context.params.multi_start, seed
-        self.bounds = Bounds(context)
+        self.bounds = Bounds(context, floor)
 
     def construct(self, method: Method) -> Construction:
         if method != "mp":  # the baselines take wavelengths in natural order, as their users would
             return (greedy if method == "greedy" else first_fit)(self.context)
-        instance = self.context.instance.ordered(self.bounds.wavelengths.layer_weights)
+        instance = replace(self.context.instance, layer_weights=self.bounds.search.layer_weights)
         context = self.context = self.context._replace(instance=instance)
         self.bounds.instance, budget = instance, context.budget
-        chosen = self._layers(context, 0, self.bounds.wavelengths.short)
+        chosen = self._layers(context, 0, self.bounds.search.short)
         search = self.search = MultiStart(context, self.bounds, self.seed, chosen.solution)
-        self.construction_work = self._work_of(chosen)
+        self.construction_work: float = self._work_of(chosen)
         affordable = int(budget.effort * self.params.construction_work / self.construction_work)
         for variant in range(1, min(self.params.constructions, affordable + 1)):
             if search.finished or not budget.running():
@@ -44,9 +46,10 @@ class ManyLayers:
             chosen = other if search.offer(other.solution, -1) else chosen
         return chosen
 
-    def refine(self) -> Solution:
+    def refine(self, share: float = 1.0) -> Solution:
         """Play the fixed rounds, or with a time limit as many as fit, until the bound is met."""
-        params, search, budget = self.params, self.search, self.context.budget
+        params, search, budget = self.params, self.search, self.context.budget.at_most(share)
+        search.context = self.context._replace(budget=budget)
         weight = (
             len(search.best.group) + params.protected_work * (search.best.unit_size() > 1).sum()
         )
@@ -54,13 +57,24 @@ class ManyLayers:
         self.work, self.seconds = work / params.rounds, budget.seconds_left
         search.run(self._round, [0], side_by_side=False)
         if not search.finished:
-            self.bounds.tighten(search.best, budget.effort, budget)
+            self.bounds.tighten(search.best, budget)
         if budget.timed:
             search.run(self._timed_round, itertools.count(1), side_by_side=True)
         else:
             rounds = params.hurried_rounds if self.context.hurried else params.rounds
             search.run(self._round, range(1, rounds), side_by_side=False)
+        self.bounds.tighten(search.best, budget)
         return search.best
+
+    def resume(self, solution: Solution) -> None:
+        """Take this solution for the first one, in place of constructing any."""
+        self.search, self.construction_work = (
+            MultiStart(self.context, self.bounds, self.seed, solution),
+            math.inf,
+        )
+
+    def proved(self, solution: Solution) -> ProvedBounds:
+        return self.bounds.proved(solution)
 
     def _round(self, context: Context, number: int) -> Solution:
         if number == 0:
@@ -73,7 +87,8 @@ class ManyLayers:
         note = f"{len(context.instance.layers.in_use(best))} wavelengths"
         budget.progress("refinement", self.seconds - budget.seconds_left, self.seconds, note)
         if number == params.rounds:  # perhaps it is the bound that falls short
-            self.bounds.tighten(best, params.late_bound_effort * budget.effort, budget.silenced())
+            self.bounds.search.extend(params.late_bound_effort)
+            self.bounds.tighten(best, budget.silenced())
         growth = min(max(1, number / params.rounds), params.longest_round)
         work = max(self.work, params.work_range[0]) * growth
         return self._improve(context.silenced(), number, work, number % 2 == 0)
@@ -81,9 +96,10 @@ class ManyLayers:
     def _improve(self, context: Context, number: int, work: float, fresh: bool) -> Solution:
         """Refine the best solution, or a fresh one."""
         params, solution = context.params.refinement, self.search.best
+        context = context._replace(instance=self.bounds.steered(context.instance))
         if fresh:
             variant = number // 2
-            short = not solution.complete and (self.bounds.wavelengths.short or variant % 2 == 0)
+            short = not solution.complete and (self.bounds.search.short or variant % 2 == 0)
             solution = self._layers(context, variant, short).solution
         own = params.variants[number % len(params.variants)]
         if not solution.complete:
@@ -92,7 +108,8 @@ class ManyLayers:
         return compact(context, solution, self.bounds, own, work)
 
     def _layers(self, context: Context, variant: int, short: bool) -> Construction:
-        return priced_layers(context, variant, None if short else self.bounds.wavelengths.value)
+        context = context._replace(instance=self.bounds.steered(context.instance))
+        return priced_layers(context, variant, None if short else self.bounds.wavelengths)
 
     def _work_of(self, construction: Construction) -> int:
         params, instance, layers = self.params, self.context.instance, construction.layers
@@ -132,6 +149,9 @@ class SingleLayer:
         elif not self.large:
             self.search.run(self._round, range(self.params.rounds), side_by_side=True)
         return self.search.best
+
+    def proved(self, solution: Solution) -> ProvedBounds:
+        return self.bounds.proved(solution)
 
     def _round(self, context: Context, number: int) -> Solution:
         params, budget, rng, solution = self.params, context.budget, context.rng, self.first

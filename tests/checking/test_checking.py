@@ -210,5 +210,5 @@ def test_the_verifier_imports_nothing_but_the_model():
     code = "import sys, rwa.checking; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     ours = {name.split(".")[1] for name in modules if name.startswith("rwa.")}
-    assert ours <= {"checking", "errors", "model", "physics", "version"}
+    assert ours <= {"checking", "errors", "limits", "model", "monitor", "physics", "version"}
     assert "numpy" not in modules

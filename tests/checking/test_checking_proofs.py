@@ -11,9 +11,9 @@ import pytest
 
 from rwa.checking import verify
 from rwa.checking.graph import Graph, disjoint_pair_cost
+from rwa.checking.rooms import Rooms
 from rwa.checking.rules import rules_of
 from rwa.checking.search import RouteSearch
-from rwa.checking.weights import Rooms
 from rwa.model import (
     Blocked,
     Certificate,

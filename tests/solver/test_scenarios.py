@@ -1,7 +1,7 @@
 """Hand-made cases with known answers, and the bundled networks against the baselines."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from pathlib import Path
 
 import pytest
@@ -57,10 +57,26 @@ def test_an_impossible_request_is_blocked_with_its_reason(rules, reason, detail)
     assert plan.summary.optimal
 
 
-def test_the_bound_is_not_claimed_where_it_cannot_be_met():
+def test_a_node_of_three_links_passes_one_lightpath_a_wavelength():
     star = network({"ad": 1, "bd": 1, "cd": 1})
-    summary = checked(star, *(Demand(pair, *pair) for pair in ("ab", "bc", "ca"))).summary
-    assert (summary.wavelengths, summary.lower_bound, summary.optimal) == (3, 2, False)
+    plan = checked(star, *(Demand(pair, *pair) for pair in ("ab", "bc", "ca")))
+    assert (plan.summary.wavelengths, plan.summary.lower_bound, plan.summary.optimal) == (
+        3,
+        3,
+        True,
+    )
+    assert [cut.nodes for cut in plan.certificate.cuts] == [("d",)]
+
+
+def test_the_bound_is_not_claimed_where_it_cannot_be_met():
+    names = [str(number) for number in range(12)]
+    ring = Topology(
+        tuple(map(Node, names)), tuple(Link(a, a, b) for a, b in pairwise([*names, "0"]))
+    )
+    summary = checked(
+        ring, *(Demand(f"{a}-{b}", a, b) for a, b in combinations(names, 2)), effort=0.1
+    ).summary
+    assert (summary.wavelengths, summary.lower_bound, summary.optimal) == (19, 18, False)
 
 
 def test_low_wavelengths_go_to_the_requests_that_have_no_others():

@@ -1,67 +1,105 @@
 """The bounds of one instance, and what they prove about a solution."""
 
+from dataclasses import replace
 from functools import cached_property
 
-from rwa.solver.bounds.search import BlockingBound, WavelengthBound
-from rwa.solver.bounds.weighting import Weighting
+from rwa.solver.bounds.findings import ProvedBounds, aims_in_order
+from rwa.solver.bounds.search import WeightSearch
+from rwa.solver.bounds.weighting import Aim
 from rwa.solver.budget import Budget
-from rwa.solver.core.instance import Context
+from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.solution import Solution
+from rwa.solver.kernels.jit import Array
+from rwa.solver.relaxation.program import BLOCKED, SPECTRUM
 
 
 class Bounds:
-    def __init__(self, context: Context) -> None:
-        self.context, self.instance, params = context, context.instance, context.params
-        self.wavelengths = WavelengthBound(context)
+    """`floor` is a number of wavelengths that a complete solution is already known to need."""
+
+    def __init__(self, context: Context, floor: int = 0) -> None:
+        self.context, self.instance, self.floor, params = (
+            context,
+            context.instance,
+            floor,
+            context.params,
+        )
+        self.search = WeightSearch(context)
         context.budget.progress("bound", 0, 1)
         budget = context.budget.at_most(params.time.first_bound)
-        self.wavelengths.balance(budget.running, params.bound.first_steps)
+        self.search.balance(self.search.everything, params.bound.first_steps, budget.running)
+
+    @property
+    def wavelengths(self) -> int:
+        return max(self.search.value(self.search.everything), self.floor)
+
+    def steered(self, instance: Instance) -> Instance:
+        """The instance with the cuts that have been found, for the prices to take in."""
+        if len(self.search.cuts) == len(instance.cuts):
+            return instance
+        return replace(instance, cuts=self.search.cuts)
 
     @cached_property
-    def blocking(self) -> BlockingBound:
-        """Worked out only once something has been blocked."""
-        bound, params = BlockingBound(self.context), self.context.params
-        bound.consider(self.wavelengths.best.weights)
+    def blocking(self) -> WeightSearch:
+        """The search, once it has weights for blocking: only worked out if something is blocked."""
+        search, params = self.search, self.context.params
         budget = self.context.budget.at_most(params.time.blocking_bound)
-        bound.balance(budget.running, params.bound.first_steps)
-        return bound
+        search.balance(Aim(BLOCKED), params.bound.first_steps, budget.running)
+        return search
 
-    def tighten(self, solution: Solution, effort: float, budget: Budget) -> None:
-        """Spend more on whichever bound this solution falls short of."""
-        blocked = int((self.instance.count - self.instance.served(solution)).sum())
-        bound = self.blocking if blocked else self.wavelengths
-        reached = blocked or len(self.instance.layers.in_use(solution))
-        if bound.value < reached:
-            budget = budget.at_most(self.context.params.time.tightening)
-            budget.progress("bound", 0, 1, "linear program")
-            bound.tighten(effort, lambda: budget.running() and bound.value < reached)
+    def proved(self, solution: Solution) -> ProvedBounds:
+        instance, search, used = (
+            self.instance,
+            self.search,
+            len(self.instance.layers.in_use(solution)),
+        )
+        proved = ProvedBounds(
+            search.simplest(search.everything), self.wavelengths, used <= self.wavelengths
+        )
+        if not solution.complete:
+            proved.add_blocking(instance, instance.carried(solution), used, self.blocking.simplest)
+        return proved
+
+    def tighten(self, solution: Solution, budget: Budget) -> None:
+        """Spend more on the bounds that this solution falls short of."""
+        budget, search = budget.at_most(self.context.params.time.tightening), self.search
+        served = self.instance.by_level(self.instance.served(solution))
+        aims = aims_in_order(self.instance, served, len(self.instance.layers.in_use(solution)))
+        if not solution.complete:
+            aims.insert(0, (Aim(BLOCKED), sum(reached for _, reached in aims[:-1])))
+        for aim, reached in aims:
+            if aim.tally == SPECTRUM and any(
+                search.value(own) < figure for own, figure in aims[1:-1]
+            ):
+                break  # spectrum comes after the requests
+            if (search if solution.complete else self.blocking).value(aim) < reached:
+                budget.progress("bound", 0, 1, "linear program")
+                search.tighten(aim, reached, budget.running)
+
+    def most(self, count: Array) -> int:
+        """The most of these members that any plan serves."""
+        return min(weighting.most(count) for weighting in list(self.blocking.best.values()))
 
     def could_serve_more(self, solution: Solution, priority: int) -> bool:
-        """Whether a plan might serve more units of at least this priority."""
-        groups = self.instance.priority >= priority
-        count, served = self.instance.count * groups, self.instance.served(solution)[groups].sum()
-        return served < count.sum() and served < self.blocking.best.most(count)
+        """Whether a plan might serve more of this priority, and as many of the higher ones."""
+        level, served = (
+            self.instance.priorities.index(priority),
+            self.instance.by_level(self.instance.served(solution)),
+        )
+        blocked = self.search.everything.held[level] - served[level]
+        return blocked > 0 and self.blocking.value(Aim(level, served[:level])) < blocked
 
     def fewest_wavelengths(self, solution: Solution) -> int:
         """A lower bound for the units that this solution serves."""
         if solution.complete:
-            return self.wavelengths.value
+            return self.wavelengths
         served = self.instance.served(solution)
-        return max(bound.best.wavelengths(served) for bound in (self.wavelengths, self.blocking))
+        return max(
+            w.wavelengths(w.need(served), bool(served.any()))
+            for w in list(self.blocking.best.values())
+        )
 
     def are_met(self, solution: Solution) -> bool:
         """Whether there is nothing left to search for but shorter routes."""
         if any(self.could_serve_more(solution, level) for level in self.instance.priorities):
             return False
         return len(self.instance.layers.in_use(solution)) <= self.fewest_wavelengths(solution)
-
-    def prove_optimal(self, weighting: Weighting, solution: Solution, used: int) -> bool:
-        """Whether these weights prove optimal a solution that blocks some units."""
-        instance, served = self.instance, self.instance.served(solution)
-        for priority in instance.priorities:
-            groups = instance.priority >= priority
-            if served[groups].sum() < weighting.most(instance.count * groups):
-                return False
-        if used <= max(instance.spectrum.lit.sum(), 1):
-            return True
-        return weighting.most(instance.count, used - 1) < int(served.sum())

@@ -1,158 +1,234 @@
 """Finding the weights that prove the best bounds: cheap prices first, then the linear program."""
 
-import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from rwa.solver.bounds.weighting import Weighting
-from rwa.solver.core.instance import Context
+from rwa.solver.bounds.route_prices import RoutePrices
+from rwa.solver.bounds.weighting import Aim, Weighting, no_weights
+from rwa.solver.core.cuts import Cuts
+from rwa.solver.core.instance import Context, Instance
+from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import Steps
 from rwa.solver.relaxation.fractional import Fractional
-from rwa.solver.relaxation.program import dual_prices
+from rwa.solver.relaxation.odd_cuts import Supply, strained_cuts
+from rwa.solver.relaxation.program import BLOCKED, SPECTRUM, Duals, FlowProgram, ProgramColumns
 
-_SLACK = 1e-7  # for the rounding error of an objective
+SLACK = 1e-6  # for the rounding error of an objective
 _UNLIMITED = 1e7  # stands for an endless capacity
+_CHEAPER = 1 - 1e-6  # a route is taken in if it costs less than this share of its group's dual
 
 
-class Bound:
-    """The best weighting so far for one aim, and whether better weights can still exist."""
+class WeightSearch:
+    """Keeps the best weighting for each aim that it was asked about."""
 
-    def __init__(self, context: Context, rejecting: bool) -> None:
-        self.instance, self.params, self.settled = context.instance, context.params.bound, False
-        resources, count = self.instance.network.resources, self.instance.count
-        self.fractional = Fractional(context, rejecting, relaxed=True)
-        self.fractional.carry(count)
-        self.best = Weighting(self.instance.spectrum, np.zeros(resources, np.int64), 0 * count)
-        self.prices = np.ones(resources)  # the last balanced prices, to guide the search
+    def __init__(self, context: Context) -> None:
+        self.context, self.instance, self.params = context, context.instance, context.params.bound
+        self.everything = Aim(SPECTRUM, self.instance.by_level(self.instance.count))
+        self.best, self.settled = {self.everything: no_weights(self.instance)}, set[Aim]()
+        self.cuts, self.packing = self.instance.cuts, self._fractional(rejecting=False)
+        self.prices = RoutePrices(context, self.packing)
+        self.layer_weights = np.ones(self.instance.network.resources) + self.params.rank_floor
+        self.short = False  # some weights have shown that not everything fits
+        self.routings = [self.packing]  # whose routes the program starts from
 
-    @property
-    def layer_weights(self) -> Array:
-        return self.prices + self.params.rank_floor
+    def extend(self, times: float) -> None:
+        """Allow so many times the usual work from here on."""
+        self.prices.work *= 1 + times
+        if "program" in vars(self):
+            self.program.iterations = times * self.program.usual_iterations
 
-    @property
-    def value(self) -> int:
-        return self.score(self.best)[-1]
+    def strongest(self, aim: Aim) -> Weighting:
+        own = [self.best[aim]] if aim in self.best else []
+        return max([*own, *list(self.best.values())], key=lambda weighting: weighting.bound(aim))
 
-    def score(self, weighting: Weighting) -> tuple[int, ...]:
-        """Higher is stronger. The last entry is the bound itself."""
-        raise NotImplementedError
+    def value(self, aim: Aim) -> int:
+        return self.strongest(aim).bound(aim)
 
-    def capacity(self) -> Array:
-        """[resource] the capacity that the flows are to fit in."""
-        raise NotImplementedError
+    def consider(self, aim: Aim, cuts: Cuts, price: Array, exact: bool = False) -> None:
+        if aim.tally != SPECTRUM:  # an endless resource blocks nothing
+            price = np.where(cuts.extend(self.instance.spectrum.free[-1]) > 0, 0, price)
+        if price.max(initial=0) > 0:
+            weighting = self.prices.weighting(cuts, price, self.params.finest, exact)
+            if weighting.bound(aim) > self.best.get(aim, no_weights(self.instance)).bound(aim):
+                self.best[aim] = weighting
+                self.short |= weighting.need(self.instance.count) > weighting.room
 
-    def rules_out_better(self, objective: float) -> bool:
-        """Whether a flow with this objective shows that no weights prove more."""
-        raise NotImplementedError
+    def simplest(self, aim: Aim) -> Weighting:
+        """The weighting with the smallest weights that is as strong."""
+        best = self.strongest(aim)
+        exact = (
+            best.bound(aim)
+            > self.prices.weighting(best.cuts, best.weights, self.params.finest, False).bound(aim)
+            if best.weights.any()
+            else False
+        )
+        for scale in self.params.scales if best.weights.any() else ():
+            if (simpler := self.prices.weighting(best.cuts, best.weights, scale, exact)).bound(
+                aim
+            ) >= best.bound(aim):
+                return simpler
+        return best
 
-    def balance(self, carry_on: Callable[[], bool], steps: Steps) -> None:
+    def balance(self, aim: Aim, steps: Steps, carry_on: Callable[[], bool]) -> None:
         """Sharpen the prices step by step, and try weights made from them."""
-        fractional = self.fractional
+        routing = self.packing if aim == self.everything else self.rejecting
         for sharpness, passes in steps:
-            capacity, total = self.capacity(), np.zeros(self.instance.network.resources)
+            if routing.cuts is not self.cuts:
+                routing.use_cuts(self.cuts)
+            supply, cuts = self._supply(aim), self.cuts
+            capacity, total = np.minimum(supply.capacity(cuts), _UNLIMITED), routing.on_resources(0)
             for turn in range(passes):
                 if not carry_on():
                     return
-                fractional.balance(capacity, sharpness, self.params.floor / sharpness)
-                total += (fractional.price - fractional.flows.floor) * (turn + 1)
-            self.prices = total / (passes * (passes + 1) / 2)
-            for price in self._variants(capacity):
-                self.consider(price)
-            if not fractional.rejecting and not fractional.flows.load[capacity == 0].any():
-                same = np.array_equal(capacity, self.capacity())
-                self.settled = same and self.rules_out_better(fractional.congestion(capacity))
-            if self.settled:
+                routing.balance(capacity, sharpness, self.params.floor / sharpness)
+                total += (routing.own - routing.flows.floor) * (turn + 1)
+            prices = total / (passes * (passes + 1) / 2)
+            for price in self._variants(prices, capacity):
+                self.consider(aim, cuts, price)
+            full = 1.0 if routing.rejecting else routing.congestion(capacity)
+            load, routed = routing.flows.load[: cuts.network.resources], routing.routed.sum(axis=1)
+            self._separate(
+                Supply(supply.free, supply.sizes * full),
+                load,
+                routed,
+                self.context.params.cuts.strain,
+            )
+            if not routing.rejecting:
+                self.layer_weights = cuts.fold(prices) + self.params.rank_floor
+                same = cuts is self.cuts and np.array_equal(supply.sizes, self._supply(aim).sizes)
+                if same and full <= 1 + SLACK and not routing.flows.load[capacity == 0].any():
+                    self.settled.add(aim)
+                    return
+
+    def tighten(self, aim: Aim, reached: int, running: Callable[[], bool]) -> None:
+        """Sharpen further, then get the exact weights from HiGHS, until a plan's figure is met."""
+
+        def carry_on() -> bool:
+            return running() and self.value(aim) < reached
+
+        groups = len(self.packing.groups)
+        if (
+            aim not in self.settled
+            and aim in (self.everything, Aim(BLOCKED))
+            and groups > self.params.few_groups
+        ):
+            self.balance(aim, self.params.later_steps, carry_on)
+        while aim not in self.settled and groups <= self.params.most_groups and carry_on():
+            before, duals = (self.value(aim), self.short), None
+            for duals in self.generate(aim, running):
+                self.consider(aim, self.program.cuts, duals.price)
+                if not carry_on():
+                    return
+                if duals.objective <= self.value(aim) + SLACK and self._separated():
+                    self.settled.add(aim)
+                    return
+            if duals:
+                self.consider(aim, self.program.cuts, duals.price, exact=True)
+            moved = self.short != before[1] or self.instance.spectrum.flexible
+            if aim.tally != SPECTRUM or not moved or (self.value(aim), self.short) == before:
+                self.settled.update([aim] * (carry_on() and self.program.iterations > 0))
                 return
 
-    def tighten(self, effort: float, carry_on: Callable[[], bool]) -> None:
-        """Sharpen further, then get the exact weights from HiGHS, while either may add to it."""
-        if not self.settled and len(self.fractional.groups) > self.params.few_groups:
-            self.balance(carry_on, self.params.later_steps)
-        again = True  # a higher bound has more capacity, which makes it a new program
-        while again and not self.settled and carry_on():
-            again, capacity = False, self.capacity()
-            for objective, price in dual_prices(
-                self.fractional, capacity, self.params, effort, carry_on
-            ):
-                self.consider(price)
-                if not np.array_equal(capacity, self.capacity()):
-                    again = True
-                    break
-                self.settled = self.rules_out_better(objective)
-                if self.settled:
-                    break
+    def generate(self, aim: Aim, carry_on: Callable[[], bool]) -> Iterator[Duals]:
+        """Solve the program, adding routes and cuts while any is of use. Yield each solution."""
+        program, totals, prices = self.program, self.everything.held, self.prices
+        held = {level: totals[level] - served for level, served in enumerate(aim.held)}
+        program.aim(
+            aim.tally,
+            held,
+            *run_ranges(self.instance, aim, self.value(aim), self.short and aim == self.everything),
+        )
+        for _ in range(self.params.program_rounds):
+            program.use_cuts(self.cuts)
+            if (duals := program.solve(carry_on)) is None:
+                return
+            yield duals
+            # Among equally cheap routes, those that the routing finds uncongested help the most.
+            price, worth = program.cuts.fold(duals.price), duals.group * _CHEAPER
+            tilt = np.minimum(self.layer_weights, 1.0) * price.max() * self.params.tilt
+            distance = prices.survey(price + tilt)
+            separated = self._separated()
+            if separated and not (distance < worth)[self.packing.groups].any():
+                prices.search_exactly(price + tilt, distance, worth)
+            better = np.flatnonzero((distance < worth) & (self.instance.count > 0))
+            if separated and not len(better):
+                return
+            program.add(_columns(self.instance, self.packing.latest, better, better))
 
-    def consider(self, price: Array) -> None:
-        if price.max(initial=0) > 0:
-            weighting = self._rounded(price, self.params.finest)
-            self.best = max(self.best, weighting, key=self.score)
+    @cached_property
+    def rejecting(self) -> Fractional:
+        self.routings.append(self._fractional(rejecting=True))
+        return self.routings[-1]
 
-    def simplest(self) -> Weighting:
-        """The weighting with the smallest weights that is as strong."""
-        weights, score = self.best.weights, self.score(self.best)
-        for scale in self.params.scales if weights.any() else ():
-            if self.score(weighting := self._rounded(weights, scale)) >= score:
-                return weighting
-        return self.best
+    @cached_property
+    def program(self) -> FlowProgram:
+        instance, width = self.instance, self.instance.rules.width
+        program = FlowProgram(
+            instance,
+            1.0 * instance.count * width,
+            1 / width,
+            self.params,
+            self.context.budget.effort,
+        )
+        for routing in self.routings:
+            rows = np.flatnonzero(routing.routed > 0)
+            program.add(_columns(instance, routing.kept, rows, rows // routing.params.routes_kept))
+        return program
 
-    def _rounded(self, price: Array, scale: int) -> Weighting:
-        weights = np.rint(price * (scale / price.max()))
-        distance = self.fractional.survey(weights)
-        return Weighting(
-            self.instance.spectrum, weights.astype(np.int64), distance.astype(np.int64)
+    def _fractional(self, rejecting: bool) -> Fractional:
+        routing = Fractional(self.context, rejecting, strict=False)
+        routing.carry(self.instance.count)
+        return routing
+
+    def _separate(self, supply: Supply, load: Array, routed: Array, share: float) -> None:
+        self.cuts = strained_cuts(
+            self.cuts, self.instance.rules, supply, load, routed, share, self.context.params.cuts
         )
 
-    def _variants(self, capacity: Array) -> Iterator[Array]:
-        """The prices, and the cuts that they suggest. A closed resource is weighed heavily."""
-        top = self.prices[capacity > 0].max(initial=0) or 1.0
-        yield np.where(capacity > 0, self.prices, self.params.closed_weight * top)
-        for share in self.params.cut_shares:
-            yield np.where(capacity > 0, self.prices > share * top, 1.0)
+    def _separated(self) -> bool:
+        """Look for cuts that the program's solution violates. Return whether it has them all."""
+        program = self.program
+        if self.instance.network.duplex and self.cuts is program.cuts:
+            self._separate(program.supply, program.load, program.routed, 1.0)
+        return len(self.cuts) == len(program.cuts)
 
-
-class WavelengthBound(Bound):
-    """The fewest wavelengths that can carry every routable unit."""
-
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, rejecting=False)
-        self.short = False  # some weights have shown that capacity is too short for that
-
-    def score(self, weighting: Weighting) -> tuple[int, ...]:
-        return (weighting.wavelengths(self.instance.count),)
-
-    def consider(self, price: Array) -> None:
-        super().consider(price)
-        self.short |= not self.best.fits(self.instance.count)
-
-    def capacity(self) -> Array:
-        spectrum, wavelengths = self.instance.spectrum, max(self.value, 1)
+    def _supply(self, aim: Aim) -> Supply:
+        """The wavelengths that the flows are to fit in."""
+        spectrum = self.instance.spectrum
+        if aim.tally != SPECTRUM:
+            return Supply(spectrum.free, np.minimum(spectrum.size, _UNLIMITED))
+        wavelengths = max(self.value(aim), 1)
         layers = spectrum.layers(self.layer_weights, wavelengths)
         if self.short or len(layers) < wavelengths:
-            return spectrum.fibres * float(wavelengths)
-        return layers.capacity(0, wavelengths)
+            return Supply(spectrum.fibres[None], np.array([float(wavelengths)]))
+        return Supply(spectrum.free, layers.runs_in(0, wavelengths))
 
-    def rules_out_better(self, objective: float) -> bool:
-        return objective <= 1 + _SLACK
+    def _variants(self, prices: Array, capacity: Array) -> Iterator[Array]:
+        """The prices, and the bottlenecks that they suggest. What is closed is weighed heavily."""
+        top = prices[capacity > 0].max(initial=0) or 1.0
+        yield np.where(capacity > 0, prices, self.params.closed_weight * top)
+        for share in self.params.cut_shares:
+            yield np.where(capacity > 0, prices > share * top, 1.0)
 
 
-class BlockingBound(Bound):
-    """The fewest routable units that any plan blocks."""
+def run_ranges(instance: Instance, aim: Aim, bound: int, short: bool) -> tuple[Array, Array]:
+    """The least and most wavelengths of each run for `FlowProgram.aim`, given the bound so far."""
+    spectrum = instance.spectrum
+    least, most, beyond = spectrum.size * spectrum.lit, np.minimum(spectrum.size, _UNLIMITED), 0.0
+    if aim.tally == SPECTRUM and short:
+        least, most, beyond = 0 * least, 0 * most, np.inf
+    elif aim.tally == SPECTRUM and spectrum.flexible:  # slots come in order, so take the first ones
+        least = most = np.clip(bound + 1 - spectrum.start, 0, spectrum.size)
+        beyond = np.inf
+    return np.append(least, 0.0), np.append(most, beyond)
 
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, rejecting=True)
 
-    def score(self, weighting: Weighting) -> tuple[int, ...]:
-        count = self.instance.count
-        return (int(count.sum()) - weighting.most(count),)
-
-    def consider(self, price: Array) -> None:
-        super().consider(np.where(self.instance.spectrum.endless, 0, price))
-
-    def capacity(self) -> Array:
-        spectrum = self.instance.spectrum
-        return np.minimum(spectrum.size.astype(np.float64) @ spectrum.free, _UNLIMITED)
-
-    def rules_out_better(self, objective: float) -> bool:
-        return math.ceil(objective - _SLACK) <= self.value
+def _columns(instance: Instance, routes: RouteTable, rows: Array, groups: Array) -> ProgramColumns:
+    column, arc = routes.steps(rows)
+    nothing = np.zeros(len(rows))
+    return ProgramColumns(
+        groups, column, instance.network.resource[arc], np.ones(len(arc)), nothing, nothing
+    )

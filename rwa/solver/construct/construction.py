@@ -1,6 +1,7 @@
 """A first solution, with the record of how each of its layers was built."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -48,3 +49,15 @@ def recorded(instance: Instance, solution: Solution, tallies: list[Tallies]) -> 
         wavelength = int(instance.layers.wavelength[layer])
         records.append(Layer(wavelength, by_messages, placed - by_messages, sweeps, converged))
     return Construction(solution, tuple(sorted(records, key=lambda record: record.wavelength)))
+
+
+def relabelled(instance: Instance, solution: Solution, layers: tuple[Layer, ...]) -> Construction:
+    """A solution with lightpaths that were added after its layers, and count as their fill."""
+    built = {layer.wavelength: layer for layer in layers}
+    records = (
+        replace(built[own.wavelength], by_fill=own.by_fill - built[own.wavelength].by_messages)
+        if own.wavelength in built
+        else own
+        for own in recorded(instance, solution, []).layers
+    )
+    return Construction(solution, tuple(records))

@@ -17,18 +17,23 @@ def first_fit(context: Context) -> Construction:
     instance, router = context.instance, Router.of(context.instance)
     solution, group = instance.new_solution(), -1
     occupancy, last_spares = _in_wavelength_order(instance, solution)
-    units = np.flatnonzero(solution.leads)
+    units, sizes = np.flatnonzero(solution.leads), solution.unit_size()
     units = units[np.argsort(-instance.priority[solution.group[units]], kind="stable")].tolist()
     for done, unit in enumerate(units):
-        if solution.group[unit] != group:
+        if instance.units:  # their routes were chosen with their regenerators
+            options = [[solution.route(lightpath) for lightpath in range(unit, unit + sizes[unit])]]
+        elif solution.group[unit] != group:
             context.budget.progress("first fit", done, len(units))
             options = _options(context, router, group := int(solution.group[unit]), solution)
-        rows = [[occupancy.lowest_fit(unit, route) for route in option] for option in options]
+        rows = [
+            [occupancy.lowest_fit(own, route) for own, route in enumerate(option, unit)]
+            for option in options
+        ]
         if usable := [index for index, own in enumerate(rows) if min(own) >= 0]:
             best = min(usable, key=lambda index: max(rows[index]))
             layers = occupancy.layers[rows[best]].tolist()
-            for role, layer in enumerate(layers):
-                occupancy.place(unit + role, layer, options[best][role])
+            for index, layer in enumerate(layers):
+                occupancy.place(unit + index, layer, options[best][index])
             if last_spares.intersection(layers):
                 occupancy, last_spares = _in_wavelength_order(instance, solution)
     return recorded(instance, solution, [])
@@ -49,9 +54,12 @@ def _options(context: Context, router: Router, group: int, solution: Solution) -
 
 
 def _in_wavelength_order(instance: Instance, solution: Solution) -> tuple[Occupancy, set[int]]:
-    """The layers in use and as many again from each run; and those after which a run has more."""
+    """The layers in use and as many again of each run; and the last ones, where a run goes on."""
     layers, used = instance.layers, instance.layers.in_use(solution)
-    spare = layers.spare(used, len(used) + 1)
+    spare = layers.spare(used, len(used) + 2 * instance.widest)
     rows = np.concatenate([used, spare])
     occupancy = Occupancy(instance, solution, rows[np.argsort(layers.wavelength[rows])])
-    return occupancy, set(np.setdiff1d(layers.spare(used, len(used) + 2) - 1, spare - 1).tolist())
+    cut_short = np.setdiff1d(layers.spare(used, len(used) + 2 * instance.widest + 1), spare)
+    return occupancy, {
+        layer - back for layer in cut_short.tolist() for back in range(1, 2 * instance.widest)
+    }

@@ -45,23 +45,18 @@ class LayerBuilder:
 
     def __init__(self, context: Context, solution: Solution, backlog: Backlog) -> None:
         self.network, self.rules = context.instance.network, context.instance.rules
-        self.params, self.rng, self.solution, self.backlog = (
-            context.params,
-            context.rng,
-            solution,
-            backlog,
-        )
-        self.placer, self.tally = (
-            new_placer(self.network, self.rules, solution, backlog),
-            LayerTally(),
-        )
+        self.params, self.rng, self.widths = context.params, context.rng, context.instance.widths
+        self.solution, self.backlog, self.tally = solution, backlog, LayerTally()
+        self.placer = new_placer(self.network, self.rules, solution, backlog)
+        self.free = self.placer.free  # [layer from the open one up, resource]
 
-    @property
-    def free(self) -> Array:
-        return self.placer.free[0]
+    def open(self, layer: int) -> None:
+        """Start on a layer, once `free` has been set for it."""
+        self.placer.layer[0], self.tally = layer, LayerTally()
 
-    def open(self, layer: int, free: Array) -> None:
-        self.placer.layer[0], self.placer.free[0], self.tally = layer, free, LayerTally()
+    def open_for(self, width: int) -> Array:
+        """[resource] whether a lightpath of this width can start on it."""
+        return self.free[:width].min(axis=0) > 0
 
     def pass_messages(
         self,
@@ -72,7 +67,7 @@ class LayerBuilder:
         """Run min-sum on one fibre of each free resource, and place the paths that it chose."""
         network = self.network
         wanted, batches = self._commodities(offer)
-        arc_cost = np.where(self.free > 0, offer.price, np.inf)[network.resource]
+        arc_cost = np.where(self.open_for(self.widths[0]), offer.price, np.inf)[network.resource]
         outcome = MinSum(network, arc_cost, wanted, params, self.rng).run(carry_on)
         placed = decode(self.placer, outcome.decision, batches, wanted.commodity)
         self.tally.by_messages += placed
@@ -83,7 +78,10 @@ class LayerBuilder:
     def connected(self, batches: Array) -> Array:
         """Those of the batches that still wait, and whose ends the free resources join."""
         network, groups = self.network, self.backlog.group[batches]
-        part, price = np.full(network.nodes, -1), np.where(self.free > 0, 1.0, np.inf)
+        part, price = (
+            np.full(network.nodes, -1),
+            np.where(self.open_for(self.widths[0]), 1.0, np.inf),
+        )
         price = price if network.duplex else np.minimum(price, price[network.reverse])
         for node in self.rules.source[groups].tolist():
             if part[node] < 0:
@@ -107,7 +105,7 @@ class LayerBuilder:
         for start in range(starts):
             order = self.rng.permutation(batches)
             placed = self.fill(price, order, limit)
-            score = placed, float((self.free - free) @ price)
+            score = placed, float((self.free[0] - free[0]) @ price)
             if score > best:
                 best, best_order = score, order
             for batch in np.flatnonzero(backlog.next > before):
@@ -120,28 +118,40 @@ class LayerBuilder:
         return self.fill(price, best_order, limit)
 
     def _commodities(self, offer: LayerOffer) -> tuple[Commodities, Array]:
-        """One commodity for each source, and one for each batch whose arcs are restricted."""
-        rules, nodes = self.rules, self.network.nodes
+        """One commodity for each source, and one for each batch whose arcs are restricted.
+
+        Widths that find the same resources open share their source's commodity.
+        """
+        rules, network, most = self.rules, self.network, self.params.construction.own_commodities
         groups = self.backlog.group[offer.batches]
         ruled = rules.beyond(LIMITS)[groups]  # limits alone are left to the decoder
         plain, own = np.flatnonzero(~ruled), np.flatnonzero(ruled)
-        if len(own) > (most := self.params.construction.own_commodities):
+        if len(own) > most:
+            own = (
+                own[np.isin(offer.batches[own], self.connected(offer.batches[own]))]
+                if len(self.widths) > 1
+                else own
+            )
             luck = offer.reward[own] * self.rng.random(len(own))
             own = own[np.argsort(-luck, kind="stable")[:most]]
-        is_source = np.bincount(rules.source[groups[plain]], minlength=nodes) > 0
-        shared = int(is_source.sum())
+        if len(self.widths) > 1:  # the decoder serves them in this order
+            plain = plain[np.argsort(-offer.reward[plain], kind="stable")]
         chosen = np.concatenate([plain, own])
         batches, groups = offer.batches[chosen], groups[chosen]
-        commodity = is_source.cumsum()[rules.source[groups]] - 1
-        commodity[len(plain) :] = shared + np.arange(len(own))
-        banned = np.zeros((shared + len(own), self.network.arcs), np.bool_)
-        lightpaths = self.backlog.lightpaths[self.backlog.next[batches[len(plain) :]]]
-        _restrict(self.network, rules, self.solution, lightpaths, banned[shared:])
-        source = np.concatenate([np.flatnonzero(is_source), rules.source[groups[len(plain) :]]])
-        count, reward = offer.paths[chosen], offer.reward[chosen]
-        return Commodities(
-            source, commodity, rules.target[groups], count, reward, banned if len(own) else None
-        ), batches
+        closed = np.array([~self.open_for(width) for width in self.widths])
+        alike = np.searchsorted(closed.sum(axis=1), closed.sum(axis=1))
+        kind = alike[np.searchsorted(self.widths, rules.width[groups])]
+        key = kind * network.nodes + rules.source[groups]
+        key[len(plain) :] = len(closed) * network.nodes + np.arange(len(own))
+        _, first, commodity = np.unique(key, return_index=True, return_inverse=True)
+        banned = np.zeros((len(first), network.arcs), np.bool_) if len(own) or kind.any() else None
+        if len(own) and banned is not None:
+            lightpaths = self.backlog.lightpaths[self.backlog.next[batches[len(plain) :]]]
+            _restrict(network, rules, self.solution, lightpaths, banned[-len(own) :])
+        if kind.any() and banned is not None:
+            banned |= closed[kind[first]][:, network.resource]
+        ends = rules.source[groups[first]], commodity, rules.target[groups]
+        return Commodities(*ends, offer.paths[chosen], offer.reward[chosen], banned), batches
 
 
 @kernel

@@ -20,10 +20,10 @@ from rwa.solver.core.solution import (
     route_of,
     set_route,
 )
-from rwa.solver.kernels.jit import Array, kernel, part
+from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
 from rwa.solver.routing.trees import PathTree, grow_tree, new_tree, trace
-from rwa.solver.routing.walks import Walk, cheapest_walk, new_walk
+from rwa.solver.routing.walks import FOUND_HOPS, Walk, cheapest_walk, new_walk
 
 _ROUNDED_DOWN, _ROUNDED_UP = 1 - 1e-6, 1 + 1e-5  # for distances that are kept in 32 bits
 _FARTHEST = 1e30
@@ -59,7 +59,7 @@ class Placer(NamedTuple):
     solution: Solution
     backlog: Backlog
     layer: Array  # [1] its number
-    free: Array  # [1, resource] how many more paths fit
+    free: Array  # [layer from this one up, resource] how many more paths fit
     closed: Array  # [arc]
     source_row: Array  # [node] its row of `nearest`
     nearest: Array  # [row, node] lower bounds on the free distance; they only grow as it fills
@@ -72,7 +72,7 @@ def new_placer(network: Network, rules: Rules, solution: Solution, backlog: Back
     return Placer(
         *(network, rules, solution, backlog),
         layer=np.zeros(1, np.int32),
-        free=np.zeros((1, network.resources), np.int16),
+        free=np.zeros((rules.width.max(initial=1), network.resources), np.int16),
         closed=np.zeros(network.arcs, np.bool_),
         source_row=np.searchsorted(sources, np.arange(network.nodes)),
         nearest=np.zeros((len(sources), network.nodes), np.float32),
@@ -109,13 +109,7 @@ def decode(placer: Placer, decision: Array, batches: Array, commodities: Array) 
 @kernel
 def fill(placer: Placer, price: Array, batches: Array, limits: Array) -> int:
     """Give each batch in turn its cheapest free routes, up to its limit in price."""
-    network, rules, solution, backlog = (
-        placer.network,
-        placer.rules,
-        placer.solution,
-        placer.backlog,
-    )
-    placed, walk = 0, placer.walk
+    network, rules, backlog, placed = placer.network, placer.rules, placer.backlog, 0
     for row in range(len(placer.nearest)):
         for node in range(placer.nearest.shape[1]):
             placer.nearest[row, node] = 0
@@ -131,34 +125,40 @@ def fill(placer: Placer, price: Array, batches: Array, limits: Array) -> int:
                 nearest[node] = placer.tree.distance[node] * _ROUNDED_DOWN
             if nearest[target] > limit:
                 break
-            lightpath = backlog.lightpaths[backlog.next[batch]]
-            for attempt in range(3):  # the cheapest route, the cheapest by the rules, the last one
-                route = route_of(solution, lightpath)
-                if attempt == 0:
-                    route = walk.route[: trace(network, placer.tree, target, walk.route)]
-                elif attempt == 1:
-                    backup = is_backup(solution, lightpath)
-                    row = cheapest_walk(walk, group, backup, price, placer.free, np.inf)[1]
-                    route = walk.route[: walk.hops[0] if row == 0 else 0]
-                if price_of(network, price, route) <= limit * _ROUNDED_UP and _place(
-                    placer, batch, route
-                ):
-                    placed += 1
-                    break
-            else:
+            if not _place_somehow(placer, batch, price, limit * _ROUNDED_UP):
                 break
+            placed += 1
     return placed
+
+
+@inline
+def _place_somehow(placer: Placer, batch: int, price: Array, limit: float) -> bool:
+    """Try the tree's route, then the cheapest by the rules, then the one that it had last."""
+    network, solution, walk = placer.network, placer.solution, placer.walk
+    lightpath, group = (
+        placer.backlog.lightpaths[placer.backlog.next[batch]],
+        placer.backlog.group[batch],
+    )
+    for attempt in range(3):
+        route = route_of(solution, lightpath)
+        if attempt == 0:
+            route = walk.route[
+                : trace(network, placer.tree, placer.rules.target[group], walk.route)
+            ]
+        elif attempt == 1:
+            free, backup = placer.free[: solution.width[lightpath]], is_backup(solution, lightpath)
+            row = cheapest_walk(walk, group, backup, price, free, np.inf, 0)[1]
+            route = walk.route[: walk.counts[FOUND_HOPS] if row == 0 else 0]
+        if price_of(network, price, route) <= limit and _place(placer, batch, route):
+            return True
+    return False
 
 
 @part
 def _place(placer: Placer, batch: int, route: Array) -> bool:
     """Put a batch's next lightpath on a route, if it may go there. This sets `walk.forbidden`."""
-    network, rules, solution, backlog = (
-        placer.network,
-        placer.rules,
-        placer.solution,
-        placer.backlog,
-    )
+    network, rules, solution = placer.network, placer.rules, placer.solution
+    backlog = placer.backlog
     lightpath, forbidden = backlog.lightpaths[backlog.next[batch]], placer.walk.forbidden
     confine(network, rules, solution, lightpath, forbidden)
     if not fits(network, placer.free, 0, solution.width[lightpath], route):

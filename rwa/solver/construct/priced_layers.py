@@ -43,8 +43,9 @@ def priced_layers(context: Context, variant: int, horizon: int | None) -> Constr
                     break
             order = np.argsort(-distance, kind="stable")
             builder.fill(offer.price, offer.batches[order], params.detour * distance[order])
-            last_of_run = layer + 1 == len(runs) or runs[layer + 1] != runs[layer]
-            if horizon and (last_of_run or not builder.tally.placed):
+            last_of_run = (top := layer + loop.window) >= len(runs) or runs[top] != runs[layer]
+            stuck = not builder.tally.placed and np.array_equal(builder.free[0], builder.free[-1])
+            if horizon and (last_of_run or stuck):
                 builder.fill(offer.price, np.flatnonzero(loop.backlog.waiting))
         return loop.tallies
 

@@ -24,7 +24,7 @@ def by_priority(
 ) -> Solution:
     """Let `serve` try for more of each priority in turn, with all lower ones out of its way."""
     instance = context.instance
-    for priority in instance.priorities:
+    for level, priority in enumerate(instance.priorities):
         own = instance.priority == priority
         if not len(instance.waiting(solution, own)):
             continue
@@ -34,14 +34,14 @@ def by_priority(
         trial = solution.copy()
         trial.layer[lower] = UNPLACED
         trial = serve(context, trial, priority)
-        if instance.served(trial)[own].sum() + keep_equal > instance.served(solution)[own].sum():
+        if instance.carried(trial)[level] + keep_equal > instance.carried(solution)[level]:
             solution = _put_back(instance, trial, solution, lower)
     return solution
 
 
 def _put_back(instance: Instance, solution: Solution, before: Solution, lifted: Array) -> Solution:
     """Return lifted lightpaths to their places, where those are still free."""
-    occupancy = Occupancy(instance, solution, np.unique(before.layer[lifted]))
+    occupancy = Occupancy(instance, solution, instance.layers.in_use(before))
     for lightpath in lifted.tolist():
         solution.put(lightpath, UNPLACED, route := before.route(lightpath))
         if occupancy.fits(lightpath, before.layer[lightpath], route):
@@ -60,6 +60,7 @@ def _fill_gaps(context: Context, solution: Solution, priority: int) -> Solution:
         order = np.argsort(instance.first_routes.hops[loop.backlog.group, 0], kind="stable")
         for _ in loop:
             loop.builder.fill(hops, order)
+        solution.drop_partial_units()
     if len(waiting := instance.waiting(solution, own & intricate)):
         _place_exactly(context, solution, waiting[solution.leads[waiting]])
     return solution
@@ -73,7 +74,7 @@ def _place_exactly(context: Context, solution: Solution, units: Array) -> None:
             continue
         if occupancy is None:
             used = instance.layers.in_use(solution)
-            spare = instance.layers.spare(used, int(instance.paths_a_unit.max()))
+            spare = instance.layers.spare(used, 2 * instance.widest)
             occupancy = Occupancy(instance, solution, np.concatenate([used, spare]))
         branches = params.top_up_branches if context.budget.running() else params.late_branches
         paths = router.search(RouteQuery(group, price, occupancy.free[: len(used)]), branches)

@@ -22,7 +22,7 @@ class Occupancy:
         self.layers, self.free = layers, instance.layers.free(layers)  # [row], [row, resource]
         self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)
         self._row[layers] = np.arange(len(layers))
-        owner, arc = solution.steps(np.flatnonzero((self._row[solution.layer] >= 0) & seated))
+        owner, arc = solution.steps(np.flatnonzero((self._rows_of(solution) >= 0) & seated))
         width = solution.width[owner]
         rows = self._row[np.repeat(solution.layer[owner], width) + counting(width)]
         cells = (
@@ -32,41 +32,65 @@ class Occupancy:
         self.free -= taken.astype(np.int16)
 
     def fits(self, lightpath: int, layer: int, route: Array) -> bool:
-        return bool((self.free[self._cells(lightpath, layer, route)] > 0).all())
+        return bool(
+            (self.free[self._cells(layer, self.solution.width[lightpath], route)] > 0).all()
+        )
 
     def lowest_fit(self, lightpath: int, route: Array) -> int:
         """The first row on which a route is free, or -1."""
         return _lowest_fit(self.network, self.free, int(self.solution.width[lightpath]), route)
 
+    def distinct_rows(self, width: int) -> list[int]:
+        """The lowest row of each different set of resources that a width finds open."""
+        is_open = self.free[: max(len(self.free) - width + 1, 0)] > 0
+        for above in range(1, width):
+            is_open &= self.free[above : above + len(is_open)] > 0
+        patterns = np.packbits(is_open, axis=1)
+        return sorted(
+            {
+                patterns[row].tobytes(): row
+                for row in np.flatnonzero(is_open.any(axis=1))[::-1].tolist()
+            }.values()
+        )
+
     def place(self, lightpath: int, layer: int, route: Array) -> None:
         self.solution.put(lightpath, layer, route)
-        self.free[self._cells(lightpath, layer, route)] -= 1
+        self.take(layer, self.solution.width[lightpath], route)
 
     def release(self, lightpath: int) -> None:
-        layer, route = self.solution.layer[lightpath], self.solution.route(lightpath)
-        self.free[self._cells(lightpath, layer, route)] += 1
-        self.solution.layer[lightpath] = UNPLACED
+        solution = self.solution
+        self.take(
+            solution.layer[lightpath], solution.width[lightpath], solution.route(lightpath), -1
+        )
+        solution.layer[lightpath] = UNPLACED
+
+    def take(self, layer: int, width: int, route: Array, by: int = 1) -> None:
+        """Take a route from what is free, or give it back if `by` is -1."""
+        self.free[self._cells(layer, width, route)] -= by
 
     def on_rows(self) -> Solution:
         """A copy of the solution for a kernel, to which the rows are all the layers there are."""
-        return self.solution.copy()._replace(layer=self._row[self.solution.layer])
+        return self.solution.copy()._replace(layer=self._rows_of(self.solution))
 
     def from_rows(self, solution: Solution) -> Solution:
         layers = np.append(self.layers, UNPLACED).astype(np.int32)
         return solution.copy()._replace(layer=layers[solution.layer])
 
-    def _cells(self, lightpath: int, layer: int, route: Array) -> tuple[slice, Array]:
-        row = self._row[layer]
-        return slice(row, row + self.solution.width[lightpath]), self.network.resource[route]
+    def _rows_of(self, solution: Solution) -> Array:
+        """[lightpath] its row, if the rows hold its whole width."""
+        top = np.where(solution.layer >= 0, solution.layer + solution.width - 1, UNPLACED)
+        return np.where(self._row[top] >= 0, self._row[solution.layer], UNPLACED).astype(np.int32)
+
+    def _cells(self, layer: int, width: int, route: Array) -> tuple[slice, Array]:
+        return slice(self._row[layer], self._row[layer] + width), self.network.resource[route]
 
 
 @inline
 def fits(network: Network, free: Array, layer: int, width: int, route: Array) -> bool:
-    for covered in range(layer, layer + width):
-        for arc in route:
-            if covered >= len(free) or free[covered, network.resource[arc]] <= 0:
-                return False
-    return True
+    clear = True
+    for arc in route:
+        clear = clear and is_open(free, layer, width, network.resource[arc])
+    return clear
 
 
 @inline
@@ -85,3 +109,12 @@ def _lowest_fit(network: Network, free: Array, width: int, route: Array) -> int:
         if fits(network, free, layer, width, route):
             return layer
     return -1
+
+
+@inline
+def is_open(free: Array, layer: int, width: int, resource: int) -> bool:
+    """Whether one resource has room for a width from a layer up."""
+    for covered in range(layer, layer + width):
+        if covered >= len(free) or free[covered, resource] <= 0:
+            return False
+    return True

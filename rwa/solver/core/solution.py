@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import Rules, forbid, forbid_risks, is_allowed
+from rwa.solver.core.rules import Rules, forbid_node, forbid_risks, is_allowed
 from rwa.solver.kernels.jit import Array, inline, part, view
 from rwa.solver.kernels.structs import struct
 
@@ -137,11 +137,23 @@ def set_route(solution: Solution, lightpath: int, route: Array) -> None:
 def confine(
     network: Network, rules: Rules, solution: Solution, lightpath: int, forbidden: Array
 ) -> None:
-    """Set `forbidden[arc]` for a lightpath: its group's bans, and its unit's other path."""
-    group, partner = solution.group[lightpath], solution.path[lightpath] ^ 1
-    forbid(network, rules, group, solution.arcs[lightpath, :0], forbidden)
-    for other in range(solution.first[partner], solution.first[partner + 1]):
-        forbid_risks(network, rules, group, route_of(solution, other), forbidden)
+    """Set `forbidden[arc]` for a lightpath, by its group's bans and the rest of its unit."""
+    group, path = solution.group[lightpath], solution.path[lightpath]
+    for arc in range(len(forbidden)):
+        forbidden[arc] = rules.banned[rules.zone[group], arc]
+    lead, end = unit_of(solution, lightpath)
+    last = rules.target[solution.group[end - 1]]
+    for other in range(lead, end):
+        route = route_of(solution, other)
+        if solution.path[other] != path:
+            forbid_risks(network, rules, rules.protection[group], route, last, forbidden)
+        elif other != lightpath:  # a path visits no node twice
+            for arc in route:
+                forbid_node(
+                    network,
+                    network.tail[arc] if other < lightpath else network.head[arc],
+                    forbidden,
+                )
 
 
 @inline

@@ -1,13 +1,16 @@
-"""Which wavelengths are free on which resources before planning starts."""
+"""Which wavelengths are free on which resources before planning starts.
+
+On the flexible grid, read "slot" for "wavelength". There the aim is the lowest highest slot, so
+they are taken in their natural order, and all below one in use count as in use.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from rwa.model import Link
+from rwa.model import Topology
 from rwa.solver.core.network import Network
 from rwa.solver.core.solution import UNPLACED, Solution, counting
 from rwa.solver.kernels.jit import Array
@@ -22,25 +25,47 @@ class Spectrum:
     start: Array  # [run] its first wavelength
     size: Array  # [run]
     free: Array  # [run, resource] the paths that fit on each of its wavelengths
-    lit: Array  # [run] it is one wavelength that a listed, existing lightpath is on
+    lit: Array  # [run] whether listed, existing lightpaths put it in use
     fibres: Array  # [resource]
+    flexible: bool
 
     @property
-    def endless(self) -> Array:
-        """[resource] whether its capacity is unlimited."""
-        return self.free[-1] > 0
+    def lit_count(self) -> int:
+        return int(self.size[self.lit].sum())
 
-    def ranked(self, weights: Array) -> Array:
-        """The useful runs: the lit ones, then the roomiest by these resource weights."""
+    def ranked(self, rooms: Array) -> Array:
+        """The useful runs: the lit ones, then the roomiest."""
         useful = np.flatnonzero(self.lit | self.free.any(axis=1))
-        return useful[np.lexsort((-(self.free[useful] @ weights), ~self.lit[useful]))]
+        if self.flexible:
+            return np.arange(useful.max(initial=-1) + 1)
+        return useful[np.lexsort((-rooms[useful], ~self.lit[useful]))]
 
     def layers(self, weights: Array, most: int) -> "Layers":
-        """The wavelengths in the order of `ranked`, and no more than `most` from any run."""
-        runs = self.ranked(weights)
+        """The wavelengths as `ranked` by these resource weights, with no more than can be used."""
+        runs = self.ranked(self.free @ weights)
         sizes = np.minimum(self.size[runs], most)
+        if self.flexible:
+            sizes[:-1] = self.size[runs[:-1]]
+            sizes[self.lit[runs]] = self.size[runs][self.lit[runs]]
         run = np.repeat(runs, sizes)
         return Layers(self, run, self.start[run] + counting(sizes))
+
+    def rounded_up(self, highest: int, widths: Sequence[int]) -> int:
+        """The next slot at which a best plan may end.
+
+        Slid down as far as it goes, each lightpath starts after another, or where a run does.
+        """
+        if not (self.flexible and widths) or highest <= self.lit_count:
+            return highest
+        ends, below = (
+            sum(1 << start - 1 for start in self.start.tolist()),
+            (1 << highest + max(widths)) - 1,
+        )
+        for width in widths:
+            while width < highest + max(widths):
+                ends, width = (ends | ends << width) & below, 2 * width
+        later = ends >> highest
+        return highest + (later & -later).bit_length() - 1
 
 
 @dataclass(frozen=True)
@@ -56,43 +81,55 @@ class Layers:
 
     @property
     def lit(self) -> int:
-        return int(self.spectrum.lit.sum())
+        return self.spectrum.lit_count
 
     def free(self, layers: Array | int) -> Array:
         return self.spectrum.free[self.run[layers]]
 
     def in_use(self, solution: Solution) -> Array:
         """The layers that are lit or hold a lightpath."""
-        return np.union1d(np.arange(self.lit), solution.layer[solution.layer >= 0])
+        placed = solution.placed
+        if self.spectrum.flexible:
+            return np.arange((solution.layer + solution.width)[placed].max(initial=self.lit))
+        return np.union1d(np.arange(self.lit), solution.layer[placed])
 
     def spare(self, used: Array, each: int) -> Array:
-        """The first `each` layers of every run that are not among `used`."""
+        """The first `each` layers of every run that are not `used`; slots leave no gap."""
+        if self.spectrum.flexible and len(self):
+            last_run = np.searchsorted(self.run, self.run[-1])
+            return np.arange(len(used), min(max(len(used), last_run) + each, len(self)))
         unused = np.setdiff1d(np.arange(len(self)), used)
         starts = np.flatnonzero(np.diff(self.run[unused], prepend=-1))
         return unused[counting(np.diff(starts, append=len(unused))) < each]
 
     def close_gaps(self, solution: Solution) -> None:
         """Move the used layers of each run down to its lowest wavelengths."""
+        if self.spectrum.flexible:
+            return
         used, moved = self.in_use(solution), np.full(len(self) + 1, UNPLACED)
         for run in np.unique(self.run[used]):
             own = used[self.run[used] == run]
             moved[own] = np.flatnonzero(self.run == run)[: len(own)]
         solution.layer[:] = moved[solution.layer]
 
-    def capacity(self, first: int, end: int) -> Array:
-        """[resource] the paths that fit on a range of layers together."""
-        counts = np.bincount(self.run[first:end], minlength=len(self.spectrum.free))
-        return counts.astype(np.float64) @ self.spectrum.free
+    def runs_in(self, first: int, end: int) -> Array:
+        """[run] how many of its layers lie in a range."""
+        return np.bincount(self.run[first:end], minlength=len(self.spectrum.free)).astype(
+            np.float64
+        )
 
 
 def build_spectrum(
-    network: Network, links: Sequence[Link], taken: Iterable[tuple[int, Array]], lit: set[int]
+    network: Network,
+    topology: Topology,
+    taken: Iterable[tuple[range, Array]],
+    in_use: Collection[int],
 ) -> Spectrum:
-    """`taken` gives the wavelength and arcs of each lightpath that is there already."""
-    routes = defaultdict(list)
-    for wavelength, arcs in taken:
-        routes[wavelength].append(arcs)
-    edges = {1, *routes, *(wavelength + 1 for wavelength in routes)}
+    """`taken` gives the spectrum and arcs of each lightpath that is there already."""
+    links, flexible, routes = topology.links, topology.grid == "flexible", defaultdict(list)
+    for spectrum, arcs in taken:
+        routes[spectrum].append(arcs)
+    edges = {1, *(edge for spectrum in routes for edge in (spectrum.start, spectrum.stop))}
     edges |= {link.capacity + 1 for link in links if link.capacity is not None}
     edges |= {edge for link in links for low, high in link.reserved for edge in (low, high + 1)}
     start = np.array(sorted(edges))
@@ -103,8 +140,11 @@ def build_spectrum(
         for low, high in link.reserved:
             free[(low <= start) & (start <= high), index] = 0
     free = np.ascontiguousarray(free[:, network.resource_link], np.int16)
-    for wavelength, paths in routes.items():
-        run = np.searchsorted(start, wavelength)
-        np.subtract.at(free[run], network.resource[np.concatenate(paths)], 1)
-    size = np.array([end - first for first, end in pairwise(start)] + [ENDLESS])
-    return Spectrum(start, size, free, np.isin(start, list(lit)), fibres[network.resource_link])
+    for spectrum, paths in routes.items():
+        first, end = np.searchsorted(start, (spectrum.start, spectrum.stop))
+        paths_on = np.bincount(network.resource[np.concatenate(paths)], minlength=network.resources)
+        free[first:end] -= paths_on.astype(np.int16)
+    np.maximum(free, 0, out=free)
+    lit = start <= max(in_use, default=0) if flexible else np.isin(start, list(in_use))
+    size = np.diff(start, append=start[-1] + ENDLESS)
+    return Spectrum(start, size, free, lit, fibres[network.resource_link], flexible)

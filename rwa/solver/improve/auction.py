@@ -5,7 +5,7 @@ lightpath that it would eject, and takes it if its value covers that. Otherwise 
 value and waits. Raises fade with time. The placed lightpaths are valid throughout.
 """
 
-from rwa.solver.core.rules import NONE
+from rwa.solver.core.rules import PAIR
 from rwa.solver.core.solution import set_route, unit_of
 from rwa.solver.improve.moves import (
     BEST,
@@ -83,7 +83,7 @@ def _rethink(state: EjectionState, params: BiddingParams, lead: int, end: int) -
         if giving_up and solution.layer[lightpath] >= 0:
             eject(state, lightpath)
         untouched &= solution.layer[lightpath] < 0
-    if untouched and state.rules.protection[solution.group[lead]] != NONE:
+    if untouched and state.rules.kinds[solution.group[lead]] & PAIR:
         row = stock_row(state, lead)
         for role in range(
             2 if stock.hops[row, 0] and uniform(state.random) < params.restock else 0

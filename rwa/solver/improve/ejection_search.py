@@ -6,6 +6,7 @@ import numpy as np
 
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.occupancy import Occupancy
+from rwa.solver.core.rules import CHAINED
 from rwa.solver.core.solution import RouteTable, Solution
 from rwa.solver.improve.auction import run_auction
 from rwa.solver.improve.ejection_chains import run_ejection_chains
@@ -27,6 +28,7 @@ class EjectionCosts(NamedTuple):
     jitter: int
     targets: Array
     to_go: Array  # [target, node]
+    by_member: bool = True  # a unit is worth the sum of its members, and not just its lead
 
 
 def new_costs(
@@ -60,6 +62,7 @@ class EjectionSearch:
         waiting, place = np.zeros(count, np.int64), np.full(count, -1)
         waiting[: len(units)], place[units] = units, np.arange(len(units))
         counts[WAITING], counts[[SERVED, BEST]] = len(units), worth[leads & whole].sum()
+        value = costs.value[solution.group].astype(np.float64)
         self.state = EjectionState(
             network=network,
             rules=instance.rules,
@@ -68,7 +71,11 @@ class EjectionSearch:
             tolls=tolls,
             scan=new_scan(network, tolls, costs.base, costs.targets, costs.to_go),
             worth=worth.astype(np.int64),
-            value=costs.value[solution.group].astype(np.float64),
+            value=np.where(
+                instance.rules.has(CHAINED)[solution.group] & costs.by_member,
+                solution.unit_total(value),
+                value,
+            ),
             raised=np.zeros(count),
             quoted=np.zeros(count, np.int64),
             waiting=waiting,

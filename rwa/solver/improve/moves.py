@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import Rules
+from rwa.solver.core.rules import PAIR, Rules
 from rwa.solver.core.solution import (
     RouteTable,
     Solution,
@@ -77,20 +77,20 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
     network, rules, solution, scan = state.network, state.rules, state.solution, state.scan
     group, role = solution.group[lightpath], int(is_backup(solution, lightpath))
     source, target, ruled = rules.source[group], rules.target[group], rules.kinds[group] != 0
-    forbidden, layer = state.forbidden[0 if ruled else 1], -1
+    forbidden, width, layer = state.forbidden[0 if ruled else 1], solution.width[lightpath], -1
     if ruled:
         confine(network, rules, solution, lightpath, forbidden)
         scan.counts[WORK] += len(forbidden) // _ARCS_A_WORK
-        row = stock_row(state, lightpath)
+        row, role = stock_row(state, lightpath), role * (rules.kinds[group] & PAIR != 0)
         for attempt in range(2):
             route = state.stock.arcs[row, role, : state.stock.hops[row, role]]
             route = route if attempt else route_of(solution, lightpath)
-            cost = price_route(scan, route, target)
+            cost = price_route(scan, route, width, target)
             if cost < limit and may_take(network, rules, solution, lightpath, route, forbidden):
                 limit, layer = cost, scan.window[0] + _layer_with(state, target, cost)
                 set_route(solution, lightpath, route)
     shift = below(state.random, JITTERS)
-    cost = scan_routes(scan, source, target, forbidden, limit, state.jitter, shift)
+    cost = scan_routes(scan, source, target, width, forbidden, limit, state.jitter, shift)
     if cost < limit:
         found = _layer_with(state, target, cost)
         route = state.route[: trace_layer(scan, target, found, state.route)]

@@ -24,16 +24,26 @@ def packing_costs(
         sharpness = params.gentle_sharpness if turn < params.gentle_passes else own.sharpness
         if turn == 0 or context.budget.running():
             routing.balance(capacity, sharpness, own.floor)
-        price += np.where(capacity > 0, routing.price, 1.0) * (2 * turn >= params.passes)
-    distance = np.minimum(routing.survey(price), CLOSED)
+        price += np.where(capacity > 0, routing.own, routing.on_resources(1.0)) * (
+            2 * turn >= params.passes
+        )
+    folded = routing.cuts.fold(price)
+    distance = np.minimum(routing.survey(folded), CLOSED)
     mean = np.average(distance, weights=count)
     scale = min(params.mean_route / mean, params.dearest_route / distance.max())
-    value = distance * scale * (1 + own.markup) + 1
-    return new_costs(context.instance, price * scale, value, routing.flows.kept, own.jitter)
+    value = unit_values(context, own, distance * scale, routing.rebate(price) * scale)
+    return new_costs(context.instance, folded * scale, value, routing.kept, own.jitter)
+
+
+def unit_values(context: Context, own: AuctionParams, distance: Array, rebate: Array) -> Array:
+    """[group] its cheapest route's folded price, and a markup on the room that it takes."""
+    width = context.instance.rules.width / np.mean(context.instance.widths)
+    return distance + np.maximum(distance - rebate, 0) * own.markup * width**own.width_power + 1
 
 
 def capacity_of(context: Context, layers: Array) -> Array:
-    return context.instance.layers.free(layers).sum(axis=0, dtype=np.float64)
+    instance = context.instance
+    return instance.cuts.extend(instance.layers.free(layers)).sum(axis=0, dtype=np.float64)
 
 
 def run_bids(

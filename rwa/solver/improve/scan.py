@@ -4,12 +4,12 @@ It is A* with a vector of costs at each node. A route pays each arc's base price
 each lightpath that it ejects: once, however far it runs along that lightpath.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rwa.solver.core.network import Network
-from rwa.solver.improve.tolls import SHUT, Tolls, link_at_head
+from rwa.solver.improve.tolls import SHUT, Tolls, link_at_head, overhang
 from rwa.solver.kernels.heap import Heap, clear, new_heap, pop, push
 from rwa.solver.kernels.jit import Array, inline, part
 from rwa.solver.kernels.random import below
@@ -32,19 +32,20 @@ class Scan(NamedTuple):
     cost: Array  # [node, layer in the window]
     came: Array  # [node, layer in the window] the link, counted at the node, that gave the cost
     seen: Array  # [node] the scan that last wrote its row
-    window: Array  # [2] the first layer, and how many
+    window: Array  # [3] the first layer, how many, and the last first layer
     counts: Array
     heap: Heap
 
 
 def new_scan(network: Network, tolls: Tolls, base: Array, targets: Array, to_go: Array) -> Scan:
-    width = min(tolls.toll.shape[1], WINDOW)
-    cost, came = (aligned(network.nodes, width, np.uint16, 0) for _ in range(2))
+    columns = tolls.toll.shape[1] - overhang(tolls.solution)
+    span = min(columns, WINDOW)
+    cost, came = (aligned(network.nodes, span, np.uint16, 0) for _ in range(2))
     rows, seen = (
         np.searchsorted(targets, np.arange(network.nodes)),
         np.zeros(network.nodes, np.int64),
     )
-    window, counts = np.array([0, width]), np.zeros(2, np.int64)
+    window, counts = np.array([0, span, columns - span]), np.zeros(2, np.int64)
     return Scan(
         network, tolls, base, rows, to_go, cost, came, seen, window, counts, new_heap(network.nodes)
     )
@@ -53,22 +54,28 @@ def new_scan(network: Network, tolls: Tolls, base: Array, targets: Array, to_go:
 @inline
 def slide_window(scan: Scan, random: Array) -> None:
     """Move the window to a random place, where it does not cover every layer."""
-    tolls = scan.tolls
-    spare = tolls.toll.shape[1] - scan.window[1]
+    spare = scan.window[2]
     start = WORDS * below(random, (spare + scan.window[1]) // WORDS + 1) - scan.window[1] // 2
     scan.window[0] = min(max(start, 0), spare) // WORDS * WORDS
 
 
 @part
 def scan_routes(
-    scan: Scan, source: int, target: int, forbidden: Array, limit: int, jitter: Array, shift: int
+    scan: Scan,
+    source: int,
+    target: int,
+    width: int,
+    forbidden: Array,
+    limit: int,
+    jitter: Array,
+    shift: int,
 ) -> int:
     """Return the least cost under `limit`, or `limit`. Layers start at `jitter[0, shift:]`."""
     network = scan.network
     scan.counts[SCANS] += 1
     stamp, row = scan.counts[SCANS], scan.target_row[target]
-    first, width = scan.window[0], scan.window[1]
-    for layer in range(0, width, WORDS):
+    span = scan.window[1]
+    for layer in range(0, span, WORDS):
         store(scan.cost, source, layer, load(jitter, 0, shift + layer))
         store(scan.came, source, layer, words(START))
         store(scan.cost, target, layer, words(SHUT))
@@ -85,35 +92,45 @@ def scan_routes(
                 continue
             if scan.seen[head] != stamp:
                 scan.seen[head] = stamp
-                for layer in range(0, width, WORDS):
+                for layer in range(0, span, WORDS):
                     store(scan.cost, head, layer, words(SHUT))
             relaxed += 1
-            estimate = _relax(scan, arc, base, first, width) + to_go
+            estimate = _relax(scan, arc, base, width) + to_go
             if estimate < limit and head == target:
                 limit = estimate
             elif estimate < limit:
                 push(scan.heap, head, np.float64(estimate))
     clear(scan.heap)
-    scan.counts[WORK] += relaxed * (_WORK_AN_ARC + width // WORDS)
+    scan.counts[WORK] += relaxed * (_WORK_AN_ARC + span // WORDS * (width + 1) // 2)
     return limit
 
 
 @inline
-def _relax(scan: Scan, arc: int, base: int, first: int, width: int) -> int:
+def _relax(scan: Scan, arc: int, base: int, width: int) -> int:
     """Offer each layer's cost to the arc's head. Return the least that was an improvement."""
-    network, tolls = scan.network, scan.tolls
+    network, first, span = scan.network, scan.window[0], scan.window[1]
     tail, head, link = network.tail[arc], network.head[arc], words(link_at_head(network, arc))
-    cost, came, toll, follows = scan.cost, scan.came, tolls.toll, tolls.follows
+    cost, came = scan.cost, scan.came
     least = words(SHUT)
-    for layer in range(0, width, WORDS):
-        paid = load(came, tail, layer) == load(follows, arc, first + layer)
+    for layer in range(0, span, WORDS):
         offer = load(cost, tail, layer) + words(base)
-        offer = where(paid, offer, offer + load(toll, arc, first + layer))
+        offer = _with_tolls(scan.tolls, arc, first + layer, width, load(came, tail, layer), offer)
         better = offer < load(cost, head, layer)
         store(cost, head, layer, minimum(offer, load(cost, head, layer)))
         store(came, head, layer, where(better, link, load(came, head, layer)))
         least = where(better, minimum(least, offer), least)
     return lowest(least)
+
+
+@inline
+def _with_tolls(tolls: Tolls, arc: int, column: int, width: int, came: Any, cost: Any) -> Any:
+    """Add the toll of each holder in the way that was not paid on the link before."""
+    paid = came == load(tolls.follows, arc, column)
+    cost = where(paid, cost, cost + load(tolls.toll, arc, column))
+    for above in range(column + 1, column + width):
+        paid = came == load(tolls.follows, arc, above)
+        cost = where(paid, cost, cost + load(tolls.onset, arc, above))
+    return cost
 
 
 @inline
@@ -132,16 +149,15 @@ def trace_layer(scan: Scan, target: int, layer: int, route: Array) -> int:
 
 
 @part
-def price_route(scan: Scan, route: Array, node: int) -> int:
+def price_route(scan: Scan, route: Array, width: int, node: int) -> int:
     """Write one route's cost on each layer into `scan.cost[node]`, and return the least."""
-    network, tolls = scan.network, scan.tolls
+    network = scan.network
     least = words(SHUT)
     for layer in range(0, scan.window[1], WORDS):
         cost, came, column = words(0), words(START), scan.window[0] + layer
         for arc in route:
             cost = cost + words(scan.base[network.resource[arc]])
-            paid = came == load(tolls.follows, arc, column)
-            cost = where(paid, cost, cost + load(tolls.toll, arc, column))
+            cost = _with_tolls(scan.tolls, arc, column, width, came, cost)
             came = words(link_at_head(network, arc))
         store(scan.cost, node, layer, cost)
         least = minimum(least, cost)

@@ -7,7 +7,7 @@ from rwa.solver.construct.top_up import by_priority, top_up
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
 from rwa.solver.improve.ejection_search import EjectionSearch, new_costs
-from rwa.solver.improve.packing import capacity_of, packing_costs, run_bids
+from rwa.solver.improve.packing import capacity_of, packing_costs, run_bids, unit_values
 from rwa.solver.params import AuctionParams
 from rwa.solver.relaxation.fractional import admission
 
@@ -52,10 +52,13 @@ def _serve(
         min(int((solution.layer < 0).sum()), params.spare_layers),
     )
     layers, most = (
-        np.union1d(used, instance.layers.spare(used, spare)),
-        bounds.blocking.best.most(count),
+        np.union1d(used, instance.layers.spare(used, spare * instance.widest)),
+        bounds.most(count),
     )
-    worth = np.where(higher[group] & (solution.layer >= 0), len(group) + 1, level[group])
+    carries = instance.carries(solution)
+    worth = np.where(
+        higher[group] & (solution.layer >= 0), carries.sum() + 1, level[group] * carries
+    )
     if most == count.sum():  # all may fit
         search = EjectionSearch(
             context, solution, layers, worth, packing_costs(context, own, count, layers)
@@ -64,13 +67,13 @@ def _serve(
     if instance.served(solution).sum() >= most or not running():
         return solution
     routing = admission(context, count, capacity_of(context, layers))
-    price = np.minimum(routing.price, 1.0) * params.marginal_route
-    distance, value = (
-        routing.survey(price),
-        params.any_unit * np.where(higher, params.higher_priority, 1.0),
-    )
-    swapping = new_costs(instance, price, value, routing.flows.kept, own.jitter)
-    squeezing = swapping._replace(value=distance * (1 + own.markup) + 1)
+    price = np.minimum(routing.own, 1.0) * params.marginal_route
+    folded, rebate = routing.cuts.fold(price), routing.rebate(price)
+    distance = routing.survey(folded)
+    value = rebate + params.any_unit * np.where(higher, params.higher_priority, 1.0)
+    swapping = new_costs(instance, folded, value, routing.kept, own.jitter)
+    squeezing = swapping._replace(value=unit_values(context, own, distance, rebate))
+    distance = (distance - rebate) * instance.rules.width
     for _ in range(params.turns):
         search = EjectionSearch(context, solution, layers, worth, swapping)
         run_bids(context, search, own, params.swapping_share * work / params.turns, params.swapping)

@@ -36,6 +36,7 @@ def _trade(context: Context, solution: Solution, work: float) -> Solution:
         new_costs(instance, price, toll, first, jitter=0),
         instance.layers.in_use(solution),
     )
+    costs = costs._replace(by_member=False)
     search, idle = EjectionSearch(context, solution, layers, solution.layer >= 0, costs), 0
     for done in range(params.slices):
         context.budget.progress("shortening", done, params.slices)

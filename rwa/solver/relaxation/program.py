@@ -1,86 +1,172 @@
-"""The multicommodity flow program in HiGHS, for where the cheap prices leave a gap.
+"""The multicommodity flow program in HiGHS, with the aims of a plan in their order.
 
-Its variables are flows on routes. It starts from the routes of a fractional routing, and takes
-in more while any is cheaper at the dual prices.
+Its columns are ways to serve a group, which callers add while any is cheaper at the dual prices.
+Further variables say how many wavelengths of each run are used. It minimises one *tally* at a
+time: the requests blocked at a level or at all of them, the cost, or the spectrum.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from rwa.solver.core.solution import RouteTable
+from rwa.solver.core.cuts import Cuts
+from rwa.solver.core.instance import Instance
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import BoundParams
-from rwa.solver.relaxation.fractional import Fractional
+from rwa.solver.relaxation.odd_cuts import Supply
 
+BLOCKED, COST, SPECTRUM = -3, -2, -1  # tallies, besides each level's by its number
 _PRIMAL_SIMPLEX = 4  # HiGHS's number for it; added columns keep a basis feasible
-_CHEAPER = 1 - 1e-6  # a route is taken in if it costs less than this share of its group's dual
 
 
-def dual_prices(
-    fractional: Fractional,
-    capacity: Array,
-    params: BoundParams,
-    effort: float,
-    carry_on: Callable[[], bool],
-) -> Iterator[tuple[float, Array]]:
-    """Each round's objective and resource prices.
+class ProgramColumns(NamedTuple):
+    group: Array  # [column]
+    column: Array  # [entry]
+    resource: Array  # [entry]
+    usage: Array  # [entry] in layers
+    blocked: Array  # [column] the requests that it leaves out
+    cost: Array  # [column]
 
-    The objective is the least congestion or, where the routing may reject, the fewest rejections.
-    """
-    import highspy
 
-    network, groups = fractional.network, fractional.groups
-    if len(groups) > params.most_groups:
-        return
-    highs = highspy.Highs()
-    for option, value in (("output_flag", False), ("simplex_strategy", _PRIMAL_SIMPLEX)):
-        highs.setOptionValue(option, value)
-    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not carry_on()))
-    count, resources = fractional.count[groups], network.resources
-    upper = np.concatenate([capacity * fractional.rejecting, count])
-    lower = np.concatenate([np.full(resources, -np.inf), count])
-    none = np.zeros(0, np.int32)
-    highs.addRows(len(upper), lower, upper, 0, np.zeros(len(upper), np.int32), none, np.zeros(0))
-    group_row = np.zeros(len(fractional.count), np.int64)
-    group_row[groups] = resources + np.arange(len(groups))
+class Duals(NamedTuple):
+    objective: float
+    price: Array  # extended by the cuts
+    group: Array  # [group] a new column must cost less than this
+    tally: Array  # [tally] the price of one more
 
-    def add(cost: float, columns: int, column: Array, row: Array, value: Array) -> None:
-        cells, where = np.unique(column * len(upper) + row, return_inverse=True)
-        column, row = np.divmod(cells, len(upper))
+
+class FlowProgram:
+    """`amount[group]` is what a group's columns add up to; a unit of it is `requests[group]`."""
+
+    def __init__(
+        self, instance: Instance, amount: Array, requests: Array, params: BoundParams, effort: float
+    ) -> None:
+        import highspy
+
+        self.instance, self.amount, self.params, self.cuts = (
+            instance,
+            amount,
+            params,
+            Cuts.none(instance.network),
+        )
+        self.highs, self.optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
+        for option, value in (("output_flag", False), ("simplex_strategy", _PRIMAL_SIMPLEX)):
+            self.highs.setOptionValue(option, value)
+        self.carry_on: Callable[[], bool] = lambda: True
+        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not self.carry_on()))
+        resources, groups, spectrum = instance.network.resources, len(amount), instance.spectrum
+        self.tallies = len(instance.priorities) - BLOCKED
+        self.tally_row = resources + groups + np.arange(self.tallies)
+        bound = np.concatenate([np.zeros(resources), amount, np.zeros(self.tallies)])
+        lower = np.where(
+            (np.arange(len(bound)) < resources) & (not instance.network.duplex), -np.inf, bound
+        )
+        none = np.zeros(0, np.int32)
+        self.highs.addRows(
+            len(bound), lower, bound, 0, np.zeros(len(bound), np.int32), none, np.zeros(0)
+        )
+        self.iterations = self.usual_iterations = (
+            params.program_work / len(bound) * max(effort, params.least_effort)
+        )
+        # After the runs comes one of whole fibres, as if capacity were unlimited.
+        self.free = np.vstack([spectrum.free, spectrum.fibres]).astype(np.float64)
+        run, resource = np.nonzero(self.free)
+        runs = np.arange(len(self.free))
+        counted = np.full(len(runs), self.tally_row[SPECTRUM])
+        entries = (
+            np.append(run, runs),
+            np.append(resource, counted),
+            np.append(-self.free[run, resource], 1 + 0 * runs),
+        )
+        self.runs = self._add(len(runs), *entries)
+        self.totals, self.excess = (self._add_each(self.tally_row, -1.0) for _ in range(2))
+        self.slack = self._add_each(np.arange(resources * instance.network.duplex), 1.0)
+        nothing = np.zeros(0, np.int64)
+        self.rejects = self.add(
+            ProgramColumns(np.arange(groups), nothing, nothing, nothing, requests, 0 * amount)
+        )
+
+    def add(self, new: ProgramColumns) -> Array:
+        """Return their places in `values`."""
+        each, level = np.arange(len(new.group)), self.instance.level[new.group]
+        rows = (
+            self.instance.network.resources + new.group,
+            self.tally_row[level],
+            *(self.tally_row[tally] + 0 * each for tally in (BLOCKED, COST)),
+        )
+        values = 1 + 0 * each, new.blocked, new.blocked, new.cost
+        return self._add(
+            len(each),
+            np.concatenate([new.column, *[each] * len(rows)]),
+            np.concatenate([new.resource, *rows]),
+            np.concatenate([new.usage, *values]),
+        )
+
+    def use_cuts(self, cuts: Cuts) -> None:
+        """Add those that are new: the boundary's slack and the served ends cover the odd fibres."""
+        new = Cuts(cuts.network, cuts.inside[len(self.cuts) :])
+        self.cuts, columns = cuts, np.concatenate([self.slack, self.rejects, self.runs])
+        for boundary, ends in zip(new.boundary, new.ends(self.instance.rules), strict=True):
+            values = np.concatenate([-boundary, ends, self.free @ boundary % 2])
+            used = np.flatnonzero(values)
+            self.highs.addRow(
+                -np.inf, float(ends @ self.amount), len(used), columns[used], values[used]
+            )
+
+    def aim(self, tally: int, held: Mapping[int, float], least: Array, most: Array) -> None:
+        """Minimise a tally, with others held at or below a value, and each run's use in a range."""
+        upper, cost = np.full(self.tallies, np.inf), np.zeros(self.tallies)
+        upper[list(held)], cost[tally] = list(held.values()), 1.0
+        self.highs.changeColsBounds(self.tallies, self.totals, np.zeros(self.tallies), upper)
+        self.highs.changeColsCost(self.tallies, self.totals, cost)
+        self.highs.changeColsCost(
+            self.tallies, self.excess, np.full(self.tallies, self.params.hold)
+        )
+        self.highs.changeColsBounds(len(self.runs), self.runs, least, most)
+
+    def solve(self, carry_on: Callable[[], bool]) -> Duals | None:
+        """None once the time or the work has run out."""
+        self.carry_on = carry_on
+        self.highs.setOptionValue("simplex_iteration_limit", int(np.clip(self.iterations, 0, 1e9)))
+        self.highs.run()
+        self.iterations -= self.highs.getInfo().simplex_iteration_count
+        if self.highs.getModelStatus() != self.optimal:
+            return None
+        solution, resources, first_cut = (
+            self.highs.getSolution(),
+            self.instance.network.resources,
+            self.tally_row[-1] + 1,
+        )
+        dual, self.values = -np.array(solution.row_dual), np.array(solution.col_value)
+        own = dual[:resources] - dual[first_cut:] @ self.cuts.boundary
+        price = np.maximum(np.append(own, dual[first_cut:]), 0)
+        objective = self.highs.getInfo().objective_function_value
+        return Duals(objective, price, -dual[resources : self.tally_row[0]], dual[self.tally_row])
+
+    @property
+    def supply(self) -> Supply:
+        return Supply(self.free, self.values[self.runs])
+
+    @property
+    def load(self) -> Array:
+        """[resource] in duplex."""
+        return self.values[self.runs] @ self.free - self.values[self.slack]
+
+    @property
+    def routed(self) -> Array:
+        return self.amount - self.values[self.rejects]
+
+    def _add_each(self, rows: Array, value: float) -> Array:
+        return self._add(len(rows), np.arange(len(rows)), rows, np.full(len(rows), value))
+
+    def _add(self, columns: int, column: Array, row: Array, value: Array) -> Array:
+        rows, first = self.highs.getNumRow(), self.highs.getNumCol()
+        cells, where = np.unique((column * rows + row)[value != 0], return_inverse=True)
+        column, row = np.divmod(cells, rows)
         starts = np.searchsorted(column, np.arange(columns)).astype(np.int32)
-        costs, low, high = np.full(columns, cost), np.zeros(columns), np.full(columns, np.inf)
-        values = np.bincount(where, value).astype(np.float64)
-        highs.addCols(columns, costs, low, high, len(cells), starts, row.astype(np.int32), values)
-
-    def add_routes(routes: RouteTable, rows: Array, owners: Array) -> None:
-        column, arc = routes.steps(rows)
-        column = np.concatenate([column, np.arange(len(rows))])
-        row = np.concatenate([network.resource[arc], group_row[owners]])
-        add(0.0, len(rows), column, row, np.ones(len(row)))
-
-    if fractional.rejecting:
-        add(1.0, len(groups), np.arange(len(groups)), group_row[groups], np.ones(len(groups)))
-    else:
-        add(1.0, 1, np.zeros(resources, np.int64), np.arange(resources), -capacity)
-    rows = np.flatnonzero(fractional.routed > 0)
-    add_routes(fractional.flows.kept, rows, rows // fractional.params.routes_kept)
-    iterations = int(min(params.program_work / len(upper) * max(effort, params.least_effort), 1e9))
-    for _ in range(params.program_rounds):
-        highs.setOptionValue("simplex_iteration_limit", max(iterations, 0))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return
-        iterations -= highs.getInfo().simplex_iteration_count
-        duals = np.array(highs.getSolution().row_dual)
-        price = np.maximum(-duals[:resources], 0)
-        yield highs.getInfo().objective_function_value, price
-        # Among equally cheap routes, those that the routing finds uncongested help the most.
-        tilt = fractional.price / fractional.price[capacity > 0].max() * price.max() * params.tilt
-        distance = fractional.survey(price + np.where(capacity > 0, tilt, 0))[groups]
-        better = groups[
-            (distance < duals[resources:] * _CHEAPER) & (fractional.latest.hops[groups, 0] > 0)
-        ]
-        if not len(better):
-            return
-        add_routes(fractional.latest, better, better)
+        values, zeros = np.bincount(where, value[value != 0]).astype(np.float64), np.zeros(columns)
+        self.highs.addCols(
+            columns, zeros, zeros, zeros + np.inf, len(cells), starts, row.astype(np.int32), values
+        )
+        return np.arange(first, first + columns, dtype=np.int32)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rwa.solver.core.rules import KM_TOLERANCE, NODE, NONE, SRLG
+from rwa.solver.core.rules import KM_TOLERANCE, NODE, PAIR, SRLG
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.router import Router
 
@@ -28,7 +28,7 @@ def integer_route(router: Router, group: int, nodes: int) -> tuple[list[Array] |
         ~rules.banned[rules.zone[group]] & (network.head != source) & (network.tail != target)
     )
     via = rules.via[rules.via_first[group] : rules.via_first[group + 1]].tolist()
-    stops = [[source, *via, target]] + [[source, target]] * int(protection != NONE)
+    stops = [[source, *via, target]] + [[source, target]] * int(rules.has(PAIR)[group])
     paths = [_add_path(highs, router, group, arcs.tolist(), own) for own in stops]
     if len(paths) == 2:
         risks = [{arc, int(network.reverse[arc])} for arc in arcs.tolist()]

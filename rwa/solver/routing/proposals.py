@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import BANS, NODE, NONE, Rules, forbid, is_allowed, waypoints
+from rwa.solver.core.rules import BANS, NODE, PAIR, Rules, forbid, is_allowed
 from rwa.solver.core.solution import RouteTable, price_of
 from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
@@ -19,12 +19,12 @@ from rwa.solver.routing.trees import (
     take_path,
     trace,
 )
-from rwa.solver.routing.walks import Walk, cheapest_walk, new_walk
+from rwa.solver.routing.walks import FOUND_HOPS, Walk, cheapest_walk, new_walk
 
 
-def new_routes(rows: int, rules: Rules, width: int) -> RouteTable:
-    roles = 2 if rules.protection.any() else 1
-    return RouteTable(np.zeros((rows, 2), np.int32), np.zeros((rows, roles, width), np.int32))
+def new_routes(rows: int, rules: Rules, hops: int) -> RouteTable:
+    roles = 2 if rules.has(PAIR).any() else 1
+    return RouteTable(np.zeros((rows, 2), np.int32), np.zeros((rows, roles, hops), np.int32))
 
 
 @struct
@@ -32,30 +32,27 @@ class Proposer(NamedTuple):
     network: Network
     rules: Rules
     order: Array  # groups, such that those which can share a tree are adjacent
-    strict: bool  # give only allowed routes; else stretches between waypoints may cross
     distance: Array  # [group] result: the price of its last proposal
+    least: Array  # [group] result: no allowed route or pair is cheaper
     tree: PathTree
-    side_tree: PathTree
     pair: PairSearch
     walk: Walk
-    all_free: Array  # [1, resource]
+    all_free: Array  # [widest, resource]
 
 
-def new_proposer(network: Network, rules: Rules, strict: bool) -> Proposer:
-    order, distance = np.lexsort((rules.zone, rules.source)), np.zeros(len(rules.source))
-    searches = new_tree(network.nodes), new_tree(network.nodes), new_pair_search(network)
-    all_free = np.ones((1, network.resources), np.int16)
-    return Proposer(
-        network, rules, order, strict, distance, *searches, new_walk(network, rules), all_free
-    )
+def new_proposer(network: Network, rules: Rules) -> Proposer:
+    order, results = np.lexsort((rules.zone, rules.source)), np.zeros((2, len(rules.source)))
+    searches = new_tree(network.nodes), new_pair_search(network), new_walk(network, rules)
+    all_free = np.ones((rules.width.max(initial=1), network.resources), np.int16)
+    return Proposer(network, rules, order, results[0], results[1], *searches, all_free)
 
 
 @kernel
 def propose(proposer: Proposer, price: Array, groups: Array, routes: RouteTable) -> None:
     """Write each group's proposal into its row of `routes`, and its price into `distance`.
 
-    Without reach, risk risk_groups or a protected `via`, the price is exactly the least. Where the
-    cheapest route is not allowed, a strict proposer looks once for another, and may find none.
+    One route is exactly the cheapest. Where the cheapest pair breaks a rule, the proposer looks
+    once for another, which may be dearer than the best, and may find none.
     """
     network, rules = proposer.network, proposer.rules
     source = zone = -1
@@ -63,19 +60,15 @@ def propose(proposer: Proposer, price: Array, groups: Array, routes: RouteTable)
         if rules.source[group] != source or rules.zone[group] != zone:
             source, zone = rules.source[group], rules.zone[group]
             grow_tree(network, price, rules.banned[zone], source, proposer.tree)
-        routes.hops[group, 0] = routes.hops[group, 1] = 0
-        if rules.protection[group] != NONE:
+        target, routes.hops[group, 1] = rules.target[group], 0
+        if rules.kinds[group] & PAIR:
             distance = _pair(proposer, price, group, routes)
-        elif rules.via_first[group] < rules.via_first[group + 1]:
-            distance = _stretches(proposer, price, group, routes)
         else:
-            distance = proposer.tree.distance[rules.target[group]]
-            routes.hops[group, 0] = trace(
-                network, proposer.tree, rules.target[group], routes.arcs[group, 0]
-            )
-        if proposer.strict and distance < np.inf and rules.kinds[group] & ~BANS != 0:
-            distance = _make_allowed(proposer, price, group, routes, distance)
-        proposer.distance[group] = distance
+            distance = proposer.tree.distance[target]
+            routes.hops[group, 0] = trace(network, proposer.tree, target, routes.arcs[group, 0])
+        proposer.distance[group] = proposer.least[group] = distance
+        if distance < np.inf and rules.kinds[group] & ~BANS != 0:
+            _make_allowed(proposer, price, group, routes)
 
 
 @inline
@@ -93,41 +86,23 @@ def _pair(proposer: Proposer, price: Array, group: int, routes: RouteTable) -> f
     return distance
 
 
-@inline
-def _stretches(proposer: Proposer, price: Array, group: int, routes: RouteTable) -> float:
-    network, rules = proposer.network, proposer.rules
-    via, tree = waypoints(rules, group, False), proposer.side_tree
-    start, distance, hops, whole = rules.source[group], 0.0, 0, True
-    for stage in range(len(via) + 1):
-        stop = via[stage] if stage < len(via) else rules.target[group]
-        if stop < 0:  # a link, which only the search for an allowed route takes in
-            continue
-        grow_tree(network, price, rules.banned[rules.zone[group]], start, tree)
-        added = trace(network, tree, stop, routes.arcs[group, 0, hops:])
-        start, distance, hops = stop, distance + tree.distance[stop], hops + added
-        whole &= added > 0
-    routes.hops[group, 0] = hops if whole else 0
-    return distance
-
-
 @part
-def _make_allowed(
-    proposer: Proposer, price: Array, group: int, routes: RouteTable, distance: float
-) -> float:
-    network, rules = proposer.network, proposer.rules
-    walk, hops, arcs = proposer.walk, routes.hops[group], routes.arcs[group]
-    for role in range(1 + (rules.protection[group] != NONE)):
+def _make_allowed(proposer: Proposer, price: Array, group: int, routes: RouteTable) -> None:
+    network, rules, walk = proposer.network, proposer.rules, proposer.walk
+    hops, arcs, paired = routes.hops[group], routes.arcs[group], rules.kinds[group] & PAIR != 0
+    free, total, walk.overflowed[0] = proposer.all_free[: rules.width[group]], 0.0, False
+    for role in range(1 + paired):
         route, backup = arcs[role, : hops[role]], role == 1
         forbid(network, rules, group, arcs[0, : hops[0] * role], walk.forbidden)
-        if is_allowed(network, rules, group, backup, route, walk.forbidden):
-            continue
-        cost, row = cheapest_walk(walk, group, backup, price, proposer.all_free, np.inf)
-        found = walk.route[: walk.hops[0] if row == 0 and walk.hops[0] <= arcs.shape[1] else 0]
-        if not is_allowed(network, rules, group, backup, found, walk.forbidden):
-            hops[0] = hops[1] = 0
-            break
-        distance += cost - price_of(network, price, route)
-        hops[role] = len(found)
-        for hop in range(len(found)):
-            arcs[role, hop] = found[hop]
-    return distance
+        if not is_allowed(network, rules, group, backup, route, walk.forbidden):
+            row = cheapest_walk(walk, group, backup, price, free, np.inf, 0)[1]
+            hops[role] = walk.counts[FOUND_HOPS]
+            if row < 0 or hops[role] > arcs.shape[1]:
+                hops[0] = hops[1] = 0
+                return
+            for hop in range(hops[role]):
+                arcs[role, hop] = walk.route[hop]
+        total += price_of(network, price, arcs[role, : hops[role]])
+    proposer.distance[group] = total
+    if not (paired or walk.overflowed[0]):
+        proposer.least[group] = total

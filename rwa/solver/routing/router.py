@@ -1,9 +1,8 @@
 """Exact routes and protected pairs under all the rules, by conflict-based search.
 
-Each path of a unit is found on its own. Where the result breaks a rule that couples them (two
-stretches of the working path cross, or the two paths share a risk), the search branches on
-which of the two gives way. The first result without a conflict is the cheapest, and running out
-of branches proves that there is none.
+Each path of a unit is found on its own. Where the two share a risk, the search branches on which
+of them gives way. The first result without a conflict is the cheapest, and running out of
+branches proves that there is none.
 """
 
 import heapq
@@ -15,49 +14,51 @@ import numpy as np
 
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import NODE, NONE, SRLG, Rules, forbid, is_allowed
+from rwa.solver.core.rules import NODE, PAIR, SRLG, VIA, Rules, forbid, is_allowed
 from rwa.solver.kernels.jit import Array
-from rwa.solver.routing.walks import cheapest_walk, new_walk
+from rwa.solver.routing.walks import FOUND_HOPS, LABELS, cheapest_walk, new_walk
 
 NO_ROUTE = np.zeros(0, np.int32)
+_LABELS_A_CALL = 200  # take as long as calling the kernel does
 
 
 class FoundPath(NamedTuple):
     price: float
     row: int  # of the free resources that were searched
     arcs: Array
+    starts: Array  # beside `arcs`: the option of a lightpath that starts there, or -1
 
 
 class RouteQuery(NamedTuple):
-    """What to search for. The defaults ask for a whole unit on an empty network."""
+    """What to search for. The defaults ask for a transparent unit on an empty network."""
 
     group: int
     price: Array  # [resource]
-    free: Array | None = None  # [row, resource] each path must fit on one row
-    only_backup: bool | None = None  # find one path alone: the backup, or the working one
-    partner: Array = NO_ROUTE  # the unit's other path, when one alone is sought
+    free: Array | None = None  # [row, resource] each lightpath must fit from one row up
     without: frozenset[int] = frozenset()  # arcs
-    cutoff: float = np.inf
-
-
-class _Bans(NamedTuple):
-    arcs: frozenset[int] = frozenset()
-    nodes: frozenset[tuple[int, int]] = frozenset()  # (stage, node)
+    cutoff: float = np.inf  # on the price of the whole unit
+    options: int = 0  # of `Router.walk`, that the paths are to be chains of
 
 
 class Router:
-    """`gave_up` tells whether the last search stopped at its limit, and so proved nothing."""
+    """After a search, no unit is cheaper than `least`; `gave_up` says if that is all it proved."""
 
-    def __init__(self, network: Network, rules: Rules, risk_groups: list[list[int]]) -> None:
-        """`risk_groups` holds the arcs of each shared-risk group."""
-        self.network, self.rules, self.gave_up = network, rules, False
+    def __init__(
+        self, network: Network, rules: Rules, risk_groups: list[list[int]], options: int = 1
+    ) -> None:
+        self.network, self.rules, self.gave_up, self.least = network, rules, False, 0.0
         self.risk_groups = [frozenset(arcs) for arcs in risk_groups]
-        self.walk = new_walk(network, rules)
-        self.all_free = np.ones((1, network.resources), np.int16)
+        self.walk = new_walk(network, rules, options)
+        self.all_free = np.ones((rules.width.max(initial=1), network.resources), np.int16)
 
     @classmethod
     def of(cls, instance: Instance) -> "Router":
         return cls(instance.network, instance.rules, instance.risk_groups)
+
+    @property
+    def work(self) -> int:
+        """The labels that its searches have made so far."""
+        return int(self.walk.counts[LABELS])
 
     def allows(self, group: int, backup: bool, route: Array, partner: Array = NO_ROUTE) -> bool:
         forbid(self.network, self.rules, group, partner, self.walk.forbidden)
@@ -65,31 +66,45 @@ class Router:
 
     def search(self, query: RouteQuery, branches: int) -> list[FoundPath] | None:
         """The cheapest allowed path, or working and backup paths; else any found in the limit."""
-        self.gave_up = self.walk.overflowed[0] = False
-        roles = [False] if self.rules.protection[query.group] == NONE else [False, True]
-        roles = roles if query.only_backup is None else [query.only_backup]
-        start = tuple(_Bans(query.without) for _ in roles)
-        found = [path for backup in roles if (path := self._path(query, backup, start[0]))]
-        tick, seen = itertools.count(), {start}
-        queue = [(0.0, next(tick), start, found)] if len(found) == len(roles) else []
+        self.walk.overflowed[0] = False
+        found, self.least, exhausted = self._branch(query, branches)
+        self.gave_up = bool(self.walk.overflowed[0]) or not exhausted
+        if self.walk.overflowed[0]:
+            self.least = 0.0
+        return found
+
+    def _branch(
+        self, query: RouteQuery, branches: int
+    ) -> tuple[list[FoundPath] | None, float, bool]:
+        kinds, working = self.rules.kinds[query.group], self._path(query, False, query.without)
+        if not kinds & PAIR or not working:
+            return working and [working], working.price if working else query.cutoff, True
+        backup = self._path(query, True, query.without) if kinds & VIA else working
+        start, tick, least = (query.without, query.without), itertools.count(), 0.0
+        queue = (
+            [(working.price + backup.price, next(tick), start, [working, backup])] if backup else []
+        )
+        seen, diving = {start}, False
         for step in range(branches):
             if not queue:
                 break
-            _, _, bans, found = heapq.heappop(queue)
-            choices = self._conflict(query.group, found)
-            if not choices:
-                return found
-            for index, extra in choices:
-                ban = _Bans(bans[index].arcs | extra.arcs, bans[index].nodes | extra.nodes)
-                child = (*bans[:index], ban, *bans[index + 1 :])
-                if child not in seen and (path := self._path(query, roles[index], ban)):
-                    seen.add(child)
-                    both = [*found[:index], path, *found[index + 1 :]]
-                    # Late in the search, diving for any answer beats holding out for the best.
-                    key = sum(p.price for p in both) if 2 * step < branches else -float(step)
-                    heapq.heappush(queue, (key, next(tick), child, both))
-        self.gave_up = bool(queue) or bool(self.walk.overflowed[0])
-        return None
+            key, _, bans, found = heapq.heappop(queue)
+            least = least if diving else key
+            if not (risk := self._shared_risk(query.group, found[0].arcs, found[1].arcs)):
+                return found, least, not diving
+            # Late in the search, diving for any answer beats holding out for the best.
+            diving = 2 * step >= branches
+            for role in (1, 0):
+                child = (bans[0], bans[1] | risk) if role else (bans[0] | risk, bans[1])
+                if child in seen or not (path := self._path(query, role == 1, child[role])):
+                    continue
+                seen |= {child} if kinds & VIA else {child, child[::-1]}
+                both = [found[0], path] if role else [path, found[1]]
+                if (price := both[0].price + both[1].price) < query.cutoff:
+                    heapq.heappush(
+                        queue, (-float(step) if diving else price, next(tick), child, both)
+                    )
+        return None, least if queue else query.cutoff, not queue
 
     def alternatives(self, query: RouteQuery, branches: int) -> Iterator[list[FoundPath]]:
         """Different allowed routes or pairs, cheapest first."""
@@ -109,38 +124,23 @@ class Router:
                 seen.add(frozenset(arcs))
                 yield found
 
-    def _path(self, query: RouteQuery, backup: bool, bans: _Bans) -> FoundPath | None:
-        network, rules, walk = self.network, self.rules, self.walk
-        forbid(network, rules, query.group, query.partner, walk.forbidden)
-        if bans.arcs:
-            walk.forbidden[list(bans.arcs)] = True
-        for place in bans.nodes:
-            walk.keep_out[place] = True
-        free = self.all_free if query.free is None else query.free
-        price, row = cheapest_walk(walk, query.group, backup, query.price, free, query.cutoff)
-        for place in bans.nodes:
-            walk.keep_out[place] = False
-        return FoundPath(price, row, walk.route[: walk.hops[0]].copy()) if row >= 0 else None
-
-    def _conflict(self, group: int, paths: list[FoundPath]) -> list[tuple[int, _Bans]]:
-        """The ways out of one conflict, as a path's index and what more it must keep off."""
-        first, last = self.rules.via_first[group : group + 2]
-        if first < last and (crossing := self._crossing(paths[0], self.rules.via[first:last])):
-            return [(0, _Bans(nodes=frozenset([place]))) for place in crossing]
-        if len(paths) == 2 and (risk := self._shared_risk(group, paths[0].arcs, paths[1].arcs)):
-            return [(0, _Bans(risk)), (1, _Bans(risk))]
-        return []
-
-    def _crossing(self, path: FoundPath, via: Array) -> list[tuple[int, int]]:
-        stage, entered_in = 0, dict[int, int]()
-        for arc in path.arcs.tolist():
-            node = int(self.network.head[arc])
-            stage += int(stage < len(via) and ~self.network.link[arc] == via[stage])
-            if node in entered_in:
-                return [(entered_in[node], node), (stage, node)]
-            entered_in[node] = stage
-            stage += int(stage < len(via) and node == via[stage])
-        return []
+    def _path(self, query: RouteQuery, backup: bool, without: frozenset[int]) -> FoundPath | None:
+        walk, group = self.walk, query.group
+        walk.forbidden[:] = self.rules.banned[self.rules.zone[group]]
+        if without:
+            walk.forbidden[list(without)] = True
+        free = query.free
+        if free is None:
+            free = self.all_free if query.options else self.all_free[: self.rules.width[group]]
+        price, row = cheapest_walk(
+            walk, group, backup, query.price, free, float(query.cutoff), query.options
+        )
+        hops, walk.counts[LABELS] = walk.counts[FOUND_HOPS], walk.counts[LABELS] + _LABELS_A_CALL
+        return (
+            FoundPath(price, row, walk.route[:hops].copy(), walk.starts[:hops].copy())
+            if row >= 0
+            else None
+        )
 
     def _shared_risk(self, group: int, working: Array, backup: Array) -> frozenset[int]:
         """The arcs of the widest risk that both paths run, or none."""

@@ -8,35 +8,47 @@ import numpy as np
 
 from rwa.model import Demand, Demands, Lightpath
 from rwa.model.places import avoided_places, via_places
+from rwa.solver.core.reach import NO_MODE, build_reach
 from rwa.solver.core.rules import BANS, LIMITS, LINK, NODE, NONE, PAIR, SRLG, VIA, Rules
 from rwa.solver.kernels.jit import Array
 from rwa.solver.translate.inventory import Inventory
 from rwa.solver.translate.numbering import Numbering
 
 _PROTECTION = {"none": NONE, "link": LINK, "node": NODE, "srlg": SRLG}
-_ends_and_rules = attrgetter(
+ends_and_rules = attrgetter(
     *(f.name for f in fields(Demand) if f.name not in ("id", "count", "gbps"))
 )
 
 
 @dataclass
 class Group:
-    """Units that are still to be planned, and have the same ends and rules."""
+    """Requests that are still to be planned, and have the same ends and rules."""
 
     demand: Demand  # any one of theirs
-    units: list[tuple[str, int]] = field(default_factory=list)  # demand id and unit number
-    lit: Lightpath | None = None  # the half of a protected unit that exists already
+    requests: list[tuple[str, int]] = field(
+        default_factory=list
+    )  # a demand, and a free unit number
+    lit: tuple[Lightpath, ...] = ()  # the path of a protected unit that exists already
+
+    @property
+    def count(self) -> int:
+        return len(self.requests)
 
 
-def find_groups(demands: Demands, inventory: Inventory) -> list[Group]:
-    whole: dict[tuple, Group] = {}
+def find_groups(demands: Demands, inventory: Inventory, merging: bool) -> list[Group]:
+    """Unless `merging`, each demand is apart, since a unit carries requests of only one."""
+    whole: dict[object, Group] = {}
     halves = []
     for d in demands.demands:
         serving = inventory.serving.get(d.id, {})
-        if units := [(d.id, unit) for unit in range(1, d.count + 1) if unit not in serving]:
-            whole.setdefault(_ends_and_rules(d), Group(d)).units.extend(units)
-        if d.protection != "none":
-            halves += [Group(d, [(d.id, n)], lit[0]) for n, lit in serving.items() if len(lit) == 1]
+        if left := d.count - sum(unit[0].carries for unit in serving.values()):
+            numbers = [(d.id, unit) for unit in range(1, d.count + 1) if unit not in serving]
+            whole.setdefault(ends_and_rules(d) if merging else d.id, Group(d)).requests.extend(
+                numbers[:left]
+            )
+        for number, unit in serving.items() if d.protection != "none" else ():
+            if unit[0].role == unit[-1].role:
+                halves.append(Group(d, [(d.id, number)] * unit[0].carries, tuple(unit)))
     return [*whole.values(), *halves]
 
 
@@ -70,6 +82,8 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
         target=np.array([node[d.target] for d in demands], np.int64),
         kinds=np.array(kinds, np.int8),
         protection=np.array([_PROTECTION[d.protection] for d in demands], np.int8),
+        width=np.array([d.slots for d in demands], np.int32),
+        mode=np.full(len(demands), NO_MODE, np.int32),
         max_km=np.array([np.inf if d.max_km is None else d.max_km for d in demands], np.float64),
         max_hops=np.array([min(d.max_hops or len(node), len(node)) for d in demands], np.int32),
         zone=np.array([zones[ban] if ban else 0 for ban in bans], np.int32),
@@ -78,6 +92,7 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
         banned=np.array(banned, np.bool_),
         sharing_first=_starts(sharing),
         sharing=_joined(sharing),
+        reach=build_reach((), network.length, (), ()),
     )
 
 

@@ -28,6 +28,18 @@ class Numbering:
         tails = [self.node[name] for name in lightpath.path[:-1]]
         return np.where(self.network.tail[both[:, 0]] == tails, both[:, 0], both[:, 1])
 
+    def names_of(self, arcs: Array) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """A route's nodes and links."""
+        steps = [self._steps[arc] for arc in arcs.tolist()]
+        return (steps[0][0], *[step[1] for step in steps]), tuple([step[2] for step in steps])
+
+    @cached_property
+    def _steps(self) -> list[tuple[str, str, str]]:
+        """[arc] the names of its tail, its head and its link."""
+        network, nodes, links = self.network, self.topology.nodes, self.topology.links
+        arcs = zip(network.tail.tolist(), network.head.tolist(), network.link.tolist(), strict=True)
+        return [(nodes[tail].id, nodes[head].id, links[link].id) for tail, head, link in arcs]
+
     def number(self, place: Node | Link) -> int:
         """A node's number, or the complement of a link's."""
         return ~self.link[place.id] if isinstance(place, Link) else self.node[place.id]

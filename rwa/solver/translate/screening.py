@@ -7,7 +7,7 @@ import numpy as np
 
 from rwa.model import Reason
 from rwa.solver.budget import Budget
-from rwa.solver.core.rules import Rules
+from rwa.solver.core.rules import PAIR, Rules
 from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import RoutingParams
@@ -29,7 +29,7 @@ def screen(
     numbering: Numbering, groups: list[Group], rules: Rules, params: RoutingParams, budget: Budget
 ) -> tuple[RouteTable, dict[int, Obstacle]]:
     network, price = numbering.network, numbering.network.length_prices
-    proposer = new_proposer(network, rules, strict=True)
+    proposer = new_proposer(network, rules)
     routes = new_routes(len(groups), rules, min(network.nodes, params.usual_hops))
     propose(proposer, price, proposer.order, routes)
     hard = np.flatnonzero(routes.hops[:, 0] == 0).tolist()
@@ -82,7 +82,7 @@ class _Diagnosis:
             build_rules(numbering, [group.demand for group in groups]),
         )
         no_km, no_hops = rules.max_km + np.inf, np.full_like(rules.max_hops, network.nodes)
-        rules = rules._replace(protection=np.zeros_like(rules.protection))
+        rules = rules._replace(kinds=rules.kinds & ~PAIR)
         self.any_length = Router(network, rules._replace(max_km=no_km, max_hops=no_hops), [])
         self.within_reach = Router(network, rules, [])
         self.reachable: dict[str, Array] = {}
@@ -126,7 +126,7 @@ class _Diagnosis:
         if lit := self.groups[row].lit:
             return (
                 "no-disjoint-path",
-                f"no allowed route is {kind}-disjoint from the lit {lit.role} path",
+                f"no allowed route is {kind}-disjoint from the lit {lit[0].role} path",
             )
         limits = [f" within {_km(demand.max_km)} km"] if demand.max_km is not None else []
         limits += [f" within {demand.max_hops} hops"] if demand.max_hops is not None else []

@@ -1,22 +1,28 @@
 """A topology and its demands as an `Instance`, with what it takes to name a solution again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from rwa import limits
+from rwa.checking.modes import Optics
 from rwa.errors import InputError
 from rwa.model import Demands, Lightpath, Topology
 from rwa.solver.budget import Budget
+from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.spectrum import build_spectrum
+from rwa.solver.design.chains import ModeTable
 from rwa.solver.params import SolverParams
+from rwa.solver.translate.equipment import ChainScreening, mode_table
+from rwa.solver.translate.fibres import gaps_closed
 from rwa.solver.translate.groups import Group, find_groups, rule_kinds
 from rwa.solver.translate.inventory import Inventory, take_inventory
 from rwa.solver.translate.numbering import Numbering
 from rwa.solver.translate.screening import Obstacle, screen
-from rwa.solver.translate.zones import strict_and_relaxed_rules
+from rwa.solver.translate.zones import rules_with_zones
 
 
 @dataclass(frozen=True)
@@ -28,6 +34,18 @@ class Translation:
     groups: list[Group]
     impossible: dict[int, Obstacle]  # by group
     bytes: int  # an estimate of the memory that one search takes
+    optics: Optics | None
+    modes: ModeTable | None
+
+
+class Caution(NamedTuple):
+    """What an earlier attempt showed that the solver must not count on."""
+
+    distrust_sums: bool = False  # a lightpath that the sums over its links allowed did not work
+    crowded: frozenset[str] = frozenset()  # links on which lightpaths did not fit the fibres
+
+
+_NO_CAUTION = Caution()
 
 
 def translate(
@@ -36,28 +54,46 @@ def translate(
     lit: Sequence[Lightpath],
     params: SolverParams,
     budget: Budget,
+    optics: Optics | None = None,
+    caution: Caution = _NO_CAUTION,
 ) -> Translation:
-    inventory = take_inventory(topology, demands, lit)
+    inventory = take_inventory(topology, demands, lit, optics)
     numbering = Numbering(topology, demands.direction == "duplex")
     need = _check_memory(numbering, demands, params)
-    taken = [(p.wavelength, numbering.arcs_of(p)) for p in (*inventory.listed, *inventory.unlisted)]
-    wavelengths = {lightpath.wavelength for lightpath in inventory.listed}
-    groups = find_groups(demands, inventory)
-    rules, relaxed = strict_and_relaxed_rules(numbering, groups)
+    there = (
+        *inventory.listed,
+        *inventory.unlisted,
+        *gaps_closed(lit, demands.direction, caution.crowded),
+    )
+    taken = [(one.spectrum, numbering.arcs_of(one)) for one in there]
+    groups = find_groups(demands, inventory, merging=optics is None)
+    rules = rules_with_zones(numbering, groups)
     routes, impossible = screen(numbering, groups, rules, params.routing, budget)
     instance = Instance(
         network=numbering.network,
         rules=rules,
-        relaxed=relaxed,
         risk_groups=list(numbering.risk_groups.values()),
-        spectrum=build_spectrum(numbering.network, topology.links, taken, wavelengths),
-        count=np.array(
-            [len(g.units) * (n not in impossible) for n, g in enumerate(groups)], np.int64
+        spectrum=build_spectrum(
+            numbering.network, topology, taken, {one.spectrum[-1] for one in inventory.listed}
         ),
+        count=np.array([group.count for group in groups], np.int64),
         priority=np.array([group.demand.priority for group in groups], np.int64),
         first_routes=routes,
+        cuts=Cuts.none(numbering.network),
+        layer_weights=np.zeros(numbering.network.resources),
     )
-    return Translation(instance, numbering, demands, inventory, groups, impossible, need)
+    modes = None
+    if optics:
+        modes = mode_table(numbering, groups, optics, not caution.distrust_sums)
+        impossible = ChainScreening(numbering, groups, instance, modes, optics, params).obstacles(
+            impossible, budget
+        )
+        most = (int(instance.count.sum()) + 1) * int(modes.width.max())
+        instance = replace(instance, mode_widths=tuple(modes.width.tolist()), most_layers=most)
+    instance.count[list(impossible)] = 0
+    return Translation(
+        instance, numbering, demands, inventory, groups, impossible, need, optics, modes
+    )
 
 
 def _check_memory(numbering: Numbering, demands: Demands, params: SolverParams) -> int:

@@ -1,0 +1,49 @@
+"""Units, paths and lightpaths: putting the chains of a plan together."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from rwa.model.plan import Lightpath, Role, sum_km
+
+UnitKey = tuple[str, int]  # the demand, and the unit's number
+
+
+def units_of(lightpaths: Iterable[Lightpath]) -> dict[UnitKey, list[Lightpath]]:
+    units = defaultdict(list)
+    for lightpath in lightpaths:
+        units[lightpath.demand, lightpath.unit].append(lightpath)
+    return dict(units)
+
+
+def chains_of(unit: Sequence[Lightpath]) -> dict[Role, list[Lightpath]]:
+    """The lightpaths of each of a unit's paths, in order."""
+    chains: dict[Role, list[Lightpath]] = {}
+    for lightpath in sorted(unit, key=lambda one: one.segment) if len(unit) > 1 else unit:
+        chains.setdefault(lightpath.role, []).append(lightpath)
+    return chains
+
+
+def joined(chain: Sequence[Lightpath]) -> Lightpath:
+    """A whole path, in the form of its first lightpath."""
+    if len(chain) == 1:
+        return chain[0]
+    path = chain[0].path[:1] + tuple(node for one in chain for node in one.path[1:])
+    links = tuple(link for one in chain for link in one.links)
+    return replace(chain[0], path=path, links=links, km=sum_km([one.km for one in chain]))
+
+
+def from_source(chain: Sequence[Lightpath], target: str) -> list[Lightpath]:
+    """A duplex chain, turned round if it starts at its demand's target."""
+    if chain[0].path[0] != target:
+        return list(chain)
+    return [
+        replace(
+            one,
+            path=one.path[::-1],
+            links=one.links[::-1],
+            fibres=one.fibres[::-1],
+            segment=other.segment,
+        )
+        for one, other in zip(reversed(chain), chain, strict=True)
+    ]

@@ -1,0 +1,55 @@
+"""Odd cuts: in duplex, one fibre of a node set's odd boundary is left over on every wavelength.
+
+A lightpath's crossings of the boundary, less one if it has exactly one end inside, are even. So
+on one wavelength they add up to at most the free fibres of the boundary, rounded down to even.
+Each cut is thus a further resource. An *extended* vector has the resources, and then the cuts.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rwa.solver.core.network import Network
+from rwa.solver.core.rules import PAIR, Rules
+from rwa.solver.kernels.jit import Array
+
+
+@dataclass(frozen=True)
+class Cuts:
+    network: Network
+    inside: Array  # [cut, node]
+
+    @classmethod
+    def none(cls, network: Network) -> "Cuts":
+        return cls(network, np.zeros((0, network.nodes), np.bool_))
+
+    def __len__(self) -> int:
+        return len(self.inside)
+
+    @cached_property
+    def boundary(self) -> Array:
+        """[cut, resource] 1 where it leaves the set."""
+        network, boundary = self.network, np.zeros((len(self), self.network.resources))
+        boundary[:, network.resource] = self.inside[:, network.tail] != self.inside[:, network.head]
+        return boundary
+
+    def ends(self, rules: Rules) -> Array:
+        """[cut, group] how many lightpaths of a unit have exactly one end inside."""
+        apart = self.inside[:, rules.source] != self.inside[:, rules.target]
+        return apart * (1 + (rules.kinds & PAIR != 0)).astype(np.int8)
+
+    def extend(self, free: Array) -> Array:
+        """Rows of free fibres, each of one wavelength, with the room of the cuts added."""
+        return (
+            np.concatenate([free, free @ self.boundary.T // 2 * 2], axis=-1) if len(self) else free
+        )
+
+    def fold(self, extended: Array) -> Array:
+        """[resource] its price, with those of the cuts that it leaves."""
+        resources = self.network.resources
+        return extended[:resources] + extended[resources:] @ self.boundary
+
+    def rebate(self, extended: Array, rules: Rules) -> Array:
+        """[group] what to take off a unit's folded price, for the cuts that part its ends."""
+        return extended[self.network.resources :] @ self.ends(rules)

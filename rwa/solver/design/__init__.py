@@ -1,0 +1,1 @@
+"""With equipment: splitting demands into units, and choosing their modes and regenerators."""
