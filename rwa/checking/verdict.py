@@ -21,6 +21,7 @@ from rwa.model.chains import units_of
 from rwa.model.grids import lit_on_grid
 from rwa.model.topology import SPACING_GHZ
 from rwa.model.validate import check_equipment
+from rwa.monitor import Monitor
 from rwa.physics.quality import signal_quality
 
 
@@ -72,6 +73,7 @@ def examine(
     existing: Plan | Iterable[Lightpath] | None = None,
     equipment: Equipment | None = None,
     fresh: bool = False,
+    monitor: Monitor | None = None,
 ) -> Verdict:
     """As `verify`. The claims are examined only once the lightpaths themselves are sound.
 
@@ -92,13 +94,9 @@ def examine(
     optics = None
     if equipment:
         check_equipment(topology, equipment)
-        quality = signal_quality(topology, equipment, spacing, fresh=fresh)
+        quality = signal_quality(topology, equipment, spacing, monitor, fresh=fresh)
         optics = Optics(topology, demands, equipment, spacing, quality)
-    elif (
-        plan.modes
-        or plan.summary.cost is not None
-        or any(one.mode and not one.existing for one in plan.lightpaths)
-    ):
+    elif needs_equipment(plan):
         return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
     if plan.direction != direction:
         faults.append(
@@ -117,6 +115,11 @@ def examine(
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
         _examine_claims(Graph(topology), demands, plan, spare, optics, verdict)
     return verdict
+
+
+def needs_equipment(plan: Plan) -> bool:
+    chose_modes = any(one.mode and not one.existing for one in plan.lightpaths)
+    return bool(plan.modes) or plan.summary.cost is not None or chose_modes
 
 
 def _examine_claims(

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rwa.cli import options
+from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.cli.outputs import check_outputs
 from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
 
@@ -37,6 +38,12 @@ def capacity(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
+    equipment: options.EquipmentFile = None,
+    transceiver: options.Transceiver = None,
+    no_regenerators: options.NoRegenerators = False,
+    grid: options.GridOption = None,
+    spacing: options.Spacing = None,
+    first_frequency: options.FirstFrequency = 191.35,
     seed: options.Seed = 0,
     effort: options.Effort = 1.0,
     jobs: options.Jobs = None,
@@ -45,19 +52,19 @@ def capacity(
     show_all: All = False,
 ) -> None:
     """Find how far traffic can grow, and where to add fibres."""
-    from rwa.formats import load_plan, load_problem
     from rwa.report.capacity_findings import capacity_findings
     from rwa.studies.capacity import capacity_study
 
-    check_outputs(outputs or (), (topology_file, requests, existing), EXTENSIONS)
-    topology, demands = load_problem(
-        topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
+    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    flags = flag_settings(
+        capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )
+    check_outputs(outputs or (), files.paths, EXTENSIONS)
+    problem = files.load(flags)
     with all_or_nothing() as monitor:
         study = capacity_study(
-            topology.with_capacity(capacity),
-            demands.with_max_km(max_km),
-            existing=load_plan(existing, topology, demands) if existing else (),
+            *problem.as_planned(),
+            existing=problem.existing or (),
             target=target or 0.0,
             upgrades=upgrades,
             seed=seed,

@@ -47,7 +47,7 @@ def convert(
     direction: options.Direction = None,
     line_rate: options.LineRate = None,
     grid: options.GridOption = None,
-    spacing: options.Spacing = 50,
+    spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
     transceiver: Annotated[
         str | None,
@@ -64,7 +64,13 @@ def convert(
     from rwa.formats.saving import GNPY_EXTENSION
 
     inputs = _Inputs(
-        file, requests, topology_file, direction, line_rate, grid, Grid(spacing, first_frequency)
+        file,
+        requests,
+        topology_file,
+        direction,
+        line_rate,
+        grid,
+        Grid(spacing or SPACING_GHZ, first_frequency),
     )
     files = (file, requests, topology_file)
     check_outputs(filter(None, [output]), files, (*_YAML, *PLAN_EXTENSIONS))
@@ -86,7 +92,7 @@ def convert(
         if requests
         else None
     )
-    plan = load_plan(file, topology, demands, spacing_ghz=spacing, first_thz=first_frequency)
+    plan = load_plan(file, topology, demands, **vars(inputs.grid))
     if line_rate is not None and for_gnpy:
         plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(
@@ -94,7 +100,7 @@ def convert(
         output,
         topology=topology,
         demands=demands,
-        spacing_ghz=None if spacing == SPACING_GHZ else spacing,
+        spacing_ghz=spacing,
         first_thz=first_frequency,
         transceiver=transceiver,
     )

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rwa.cli.console import emit, print_lines, show, tell
+from rwa.cli.inputs import LoadedProblem
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError, Problem, RwaError
 from rwa.model import Demands, Plan, Topology
+from rwa.model.topology import SPACING_GHZ
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Delivery:
     outputs: Sequence[Path]
     as_json: bool
     list_all: bool
-    spacing_ghz: float
+    spacing_ghz: float | None
     first_thz: float
 
     def check(self, *inputs: Path | None) -> None:
@@ -27,17 +29,17 @@ class Delivery:
         from rwa.formats.grid import Grid
 
         check_outputs(self.outputs, inputs, (*PLAN_EXTENSIONS, ".html"))
-        grid = Grid(self.spacing_ghz, self.first_thz)
+        grid = Grid(self.spacing_ghz or SPACING_GHZ, self.first_thz)
         if any(path.name.lower().endswith(".gnpy.json") for path in self.outputs):
             grid.slot(1)  # refuses a grid that GNPy cannot express
 
-    def send(
-        self, topology: Topology, demands: Demands, plan: Plan, existing: Plan | None = None
-    ) -> None:
+    def send(self, problem: LoadedProblem, plan: Plan) -> None:
         """Verify, write and print. An output that fails does not cost the others."""
         from rwa.checking import as_planned, examine
 
-        if faults := examine(topology, demands, plan, existing=existing or ()).faults:
+        topology, demands, lit = problem.topology, problem.demands, problem.existing or ()
+        verdict = examine(topology, demands, plan, existing=lit, equipment=problem.equipment)
+        if faults := verdict.faults:
             headline = "the plan failed its own check and was not written; this is a bug in rwa"
             raise RwaError("\n".join([headline, *faults[:10]]))
         topology, demands = as_planned(topology, demands, plan.settings)

@@ -7,7 +7,9 @@ import typer
 from rwa.cli import options
 from rwa.cli.console import INTERRUPTED
 from rwa.cli.delivery import Delivery
+from rwa.cli.inputs import ProblemFiles
 from rwa.errors import InputError
+from rwa.model import Settings
 
 
 def edp(
@@ -43,7 +45,7 @@ def edp(
     as_json: options.Json = False,
     outputs: options.PlanOutputs = None,
     lightpaths: options.Lightpaths = False,
-    spacing: options.Spacing = 50,
+    spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
 ) -> None:
     """Route the most edge-disjoint paths on one wavelength.
@@ -51,7 +53,6 @@ def edp(
     Among routings of the most requests, the aim is the least total length.
     """
     from rwa.cli.progress import monitored
-    from rwa.formats import load_problem
 
     if bounded and method != "greedy":
         raise InputError("--bounded needs --method greedy")
@@ -59,15 +60,16 @@ def edp(
         raise InputError("--reinforcement and --cumulative need --method mp")
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
     delivery.check(topology_file, requests)
-    topology, demands = load_problem(
-        topology_file, requests, direction=direction, line_rate=line_rate
+    files = ProblemFiles(topology_file, requests, None, None, first_frequency)
+    problem = files.load(
+        Settings(direction=direction, line_rate_gbps=line_rate, spacing_ghz=spacing)
     )
     with monitored() as monitor:
         from rwa.solver import api
 
         result = api.disjoint_paths(
-            topology,
-            demands,
+            problem.topology,
+            problem.demands,
             method=method,
             seed=seed,
             direction=direction,
@@ -79,6 +81,6 @@ def edp(
             jobs=jobs,
             monitor=monitor,
         )
-    delivery.send(topology, demands, result)
+    delivery.send(problem, result)
     if monitor.stop.is_set():
         raise typer.Exit(INTERRUPTED)

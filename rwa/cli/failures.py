@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from rwa.cli import options
-from rwa.cli.inputs import load_planned
+from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.cli.outputs import check_outputs
 from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
 
@@ -41,6 +41,12 @@ def failures(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
+    equipment: options.EquipmentFile = None,
+    transceiver: options.Transceiver = None,
+    no_regenerators: options.NoRegenerators = False,
+    grid: options.GridOption = None,
+    spacing: options.Spacing = None,
+    first_frequency: options.FirstFrequency = 191.35,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
@@ -48,30 +54,23 @@ def failures(
     show_all: All = False,
 ) -> None:
     """Show what each single failure takes down, worst first."""
-    from rwa.formats import load_plan, load_problem
     from rwa.report.failure_findings import failure_findings
     from rwa.studies.failures import failure_study
 
-    check_outputs(outputs or (), (topology_file, requests, plan_file, existing), EXTENSIONS)
-    plan = None
+    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    flags = flag_settings(
+        capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
+    )
+    check_outputs(outputs or (), (*files.paths, plan_file), EXTENSIONS)
     if plan_file:
-        flags = {
-            "capacity": capacity,
-            "direction": direction,
-            "max_km": max_km,
-            "line_rate_gbps": line_rate,
-        }
-        topology, demands, plan, _ = load_planned(topology_file, requests, plan_file, flags)
+        problem, plan, _ = files.load_planned(plan_file, flags)
     else:
-        topology, demands = load_problem(
-            topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
-        )
+        problem, plan = files.load(flags), None
     with all_or_nothing() as monitor:
         study = failure_study(
-            topology.with_capacity(capacity),
-            demands.with_max_km(max_km),
+            *problem.as_planned(),
             plan,
-            existing=load_plan(existing, topology, demands) if existing else (),
+            existing=problem.existing or (),
             kinds=[cast("Kind", kind.value) for kind in kinds or FailingPart],
             seed=seed,
             jobs=jobs,

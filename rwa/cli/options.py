@@ -44,6 +44,21 @@ Existing = Annotated[
         help="Lightpaths that are already lit and must not move (JSON, CSV or xlsx).",
     ),
 ]
+EquipmentFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--equipment",
+        metavar="FILE",
+        help="The transceivers' modes: YAML, a table, or a GNPy equipment library.",
+    ),
+]
+Transceiver = Annotated[
+    str | None,
+    typer.Option("--transceiver", metavar="TYPE", help="The type to take from a GNPy library."),
+]
+NoRegenerators = Annotated[
+    bool, typer.Option("--no-regenerators", help="With equipment: keep every path transparent.")
+]
 
 Capacity = Annotated[
     int | None,
@@ -52,7 +67,7 @@ Capacity = Annotated[
         min=0,
         max=limits.WAVELENGTHS,
         metavar="N",
-        help="Wavelengths per fibre, on every link.",
+        help="Wavelengths per fibre on every link; on the flexible grid, slots.",
     ),
 ]
 GridOption = Annotated[
@@ -130,12 +145,12 @@ Lightpaths = Annotated[
     bool, typer.Option("--lightpaths", help="List every lightpath and every blocked demand.")
 ]
 Spacing = Annotated[
-    float,
+    float | None,
     typer.Option(
         "--spacing",
         callback=positive,
         metavar="GHZ",
-        help="Channel spacing, for frequencies in tables and GNPy requests.",
+        help="Spacing of the fixed grid, which modes must fit.  [default: 50]",
     ),
 ]
 FirstFrequency = Annotated[

@@ -7,6 +7,7 @@ import typer
 from rwa.cli import options
 from rwa.cli.console import CHECK_FAILED, INTERRUPTED, fail
 from rwa.cli.delivery import Delivery
+from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.report.text import counted
 
 
@@ -18,6 +19,10 @@ def plan(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
+    equipment: options.EquipmentFile = None,
+    transceiver: options.Transceiver = None,
+    no_regenerators: options.NoRegenerators = False,
+    grid: options.GridOption = None,
     method: options.Method = "mp",
     seed: options.Seed = 0,
     no_refine: options.NoRefine = False,
@@ -27,7 +32,7 @@ def plan(
     as_json: options.Json = False,
     outputs: options.PlanOutputs = None,
     lightpaths: options.Lightpaths = False,
-    spacing: options.Spacing = 50,
+    spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
     fail_on_blocking: Annotated[
         bool, typer.Option("--fail-on-blocking", help="Exit with status 1 if anything is blocked.")
@@ -35,38 +40,38 @@ def plan(
 ) -> None:
     """Give every lightpath a route and a wavelength.
 
-    The aims, in order: the most requests, the fewest wavelengths, the shortest routes.
-    Ctrl-C writes and prints the best plan so far.
+    The aims, in order: the most requests, the least cost (with --equipment), the least spectrum,
+    the shortest routes. Ctrl-C writes and prints the best plan so far.
     """
     from rwa.cli.progress import monitored
-    from rwa.formats import load_plan, load_problem
 
-    delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
-    delivery.check(topology_file, requests)
-    topology, demands = load_problem(
-        topology_file, requests, direction=direction, line_rate=line_rate, max_km=max_km
+    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    flags = flag_settings(
+        capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )
-    grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
-    lit = load_plan(existing, topology, demands, **grid) if existing else None
+    delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
+    delivery.check(topology_file, requests, equipment)
+    problem = files.load(flags)
     with monitored() as monitor:
         from rwa.solver import api
 
         result = api.plan(
-            topology,
-            demands,
+            problem.topology,
+            problem.demands,
             method=method,
             seed=seed,
             capacity=capacity,
             direction=direction,
             max_km=max_km,
-            existing=lit or (),
+            existing=problem.existing or (),
             refine=not no_refine,
             effort=effort,
             time_limit=time_limit,
             jobs=jobs,
             monitor=monitor,
+            **problem.optical_options(),
         )
-    delivery.send(topology, demands, result, lit)
+    delivery.send(problem, result)
     if monitor.stop.is_set():
         raise typer.Exit(INTERRUPTED)
     if fail_on_blocking and result.summary.blocked:

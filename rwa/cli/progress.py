@@ -5,13 +5,14 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from types import FrameType
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from rwa.cli import PROCESS_START
 from rwa.cli.console import INTERRUPTED, stderr
+from rwa.model import Plan
 from rwa.monitor import Monitor
 from rwa.report.text import printable
 
@@ -23,8 +24,9 @@ _SHOW_CURSOR = "\x1b[?25h"
 class ProgressBar(Monitor):
     """Shows the current stage while standard error is a terminal."""
 
-    def __init__(self) -> None:
+    def __init__(self, expected: int = 0) -> None:
         super().__init__()
+        self._expected = expected  # the total of a stage that does not know its own
         self.started = PROCESS_START
         self._show_from = time.monotonic() + _QUIET_SECONDS
         self._visible = stderr().is_terminal and not stderr().is_dumb_terminal
@@ -50,7 +52,7 @@ class ProgressBar(Monitor):
                 self._task,
                 description=printable(stage),
                 completed=done,
-                total=total,
+                total=total or self._expected,
                 note=f"{now - self.started:.0f} s  {printable(note)}",
             )
             self._bar.start()
@@ -87,3 +89,9 @@ def monitored() -> Iterator[Monitor]:
     finally:
         monitor.close()
         signal.signal(signal.SIGINT, previous)
+
+
+def propagating(plan: Plan) -> closing[ProgressBar]:
+    """A monitor for GNPy's propagation of a plan, which takes each route once in each mode."""
+    routes = {(one.mode, frozenset(one.links)) for one in plan.lightpaths}
+    return closing(ProgressBar(len(routes)))

@@ -8,7 +8,7 @@ import typer
 
 from rwa.cli import options
 from rwa.cli.console import CHECK_FAILED, emit, show
-from rwa.cli.inputs import load_planned
+from rwa.cli.inputs import ProblemFiles, flag_settings
 
 
 def verify(
@@ -22,7 +22,11 @@ def verify(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
-    spacing: options.Spacing = 50,
+    equipment: options.EquipmentFile = None,
+    transceiver: options.Transceiver = None,
+    no_regenerators: options.NoRegenerators = False,
+    grid: options.GridOption = None,
+    spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
     as_json: options.Json = False,
 ) -> None:
@@ -32,14 +36,24 @@ def verify(
     The exit status is 1 if the plan has a fault.
     """
     from rwa.checking import examine
-    from rwa.formats import load_plan
+    from rwa.cli.progress import propagating
     from rwa.report.verdict import verdict_lines
 
-    grid = {"spacing_ghz": spacing, "first_thz": first_frequency}
-    flags = dict(capacity=capacity, direction=direction, max_km=max_km, line_rate_gbps=line_rate)
-    topology, demands, plan, own = load_planned(topology_file, requests, plan_file, flags, **grid)
-    lit = load_plan(existing, topology, demands, **grid) if existing else None
-    verdict = examine(topology, demands, plan, existing=lit)
+    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    flags = flag_settings(
+        capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
+    )
+    problem, plan, own = files.load_planned(plan_file, flags)
+    with propagating(plan) as monitor:
+        verdict = examine(
+            problem.topology,
+            problem.demands,
+            plan,
+            existing=problem.existing,
+            equipment=problem.equipment,
+            fresh=True,
+            monitor=monitor,
+        )
     verdict.overrides = own
     if as_json:
         emit(json.dumps({"valid": not verdict.faults, **vars(verdict)}, indent=2) + "\n")

@@ -15,7 +15,7 @@ from rwa.physics.figures import Comb
 from rwa.physics.reach import NoiseLimit
 from rwa.physics.receiver import summed_margin_db
 from rwa.physics.spread import ImpairmentRange, spread_of
-from rwa.physics.survey import Route, Survey
+from rwa.physics.survey import STAGE, Route, Survey
 
 _GNPY = threading.RLock()  # its settings are global
 
@@ -38,7 +38,7 @@ class GnpyQuality:
         self._survey = Survey(topology, library, monitor)
         self._own = Survey(topology, library, monitor, fresh=True) if fresh else None
         self._spacing_ghz = None if topology.grid == "flexible" else spacing_ghz
-        self._margin_db = margin_db
+        self._margin_db, self._monitor = margin_db, monitor
         self._spreads: dict[Comb, ImpairmentRange] = {}
         self._limits: dict[tuple[Mode, bool], NoiseLimit] = {}
         self._margins: dict[tuple[Mode, Route], float] = {}
@@ -54,6 +54,8 @@ class GnpyQuality:
             needed_db = mode.min_gsnr_db + self._margin_db
             with _GNPY:
                 self._margins[key] = min(self._one_way(mode, needed_db, r) for r in (there, back))
+            if self._own:
+                self._monitor.progress(STAGE, len(self._margins), 0, "GNPy propagates each route")
         return self._margins[key]
 
     def hopeful(self, mode: Mode) -> NoiseLimit | None:
