@@ -11,6 +11,7 @@ from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import noun
 from rwa.checking.modes import Optics
 from rwa.checking.open_requests import OpenRequests
+from rwa.checking.residues import rules_out
 from rwa.checking.rooms import Rooms, best_end
 from rwa.checking.weights import Prices, weight_sets
 from rwa.model import Certificate, Plan, Summary
@@ -100,8 +101,27 @@ class Proof:
         need = sum(prices.requests(own.demand, own.priced) for own in wanted if own.priced)
         if not self._optics:
             need += sum(prices.other_half(own.demand) * own.halves for own in wanted if own.halves)
-        return self._spectrum_for(
-            need, self._rooms(self._for_all), any(own.priced or own.halves for own in wanted)
+        rooms = self._rooms(self._for_all)
+        least = self._spectrum_for(need, rooms, any(own.priced or own.halves for own in wanted))
+        claimed = max(
+            self._plan.summary.lower_bound or 0, self._used * bool(self._plan.summary.optimal)
+        )
+        while least < min(claimed, self._used) and self._widths_rule_out(least, rooms, need):
+            least += 1
+        return least
+
+    def _widths_rule_out(self, highest: int, rooms: Rooms, need: int) -> bool:
+        own, wanted, others = self._for_all, self._open.by_demand, highest - len(self._lit)
+        all_priced = wanted == self._open.routable and all(w.priced == w.requests for w in wanted)
+        if self._optics or not (self._flexible and all_priced and own.weights):
+            return False
+        free = [
+            self._rooms(HeldWeights(None, (replace(one, weight=1),))).with_others(others)
+            for one in own.weights
+        ]
+        requests = [(w.demand, w.requests) for w in wanted]
+        return rules_out(
+            self._prices(own), own.weights, free, requests, rooms.with_others(others) - need
         )
 
     @cached_property

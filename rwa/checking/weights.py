@@ -74,10 +74,10 @@ class Prices:
             Weight(k.id, cut.weight) for cut in own.cuts for k in boundary(graph.topology, cut)
         ]
         for one in (*own.weights, *folded):
-            forward = 2 * graph.link[one.link]
-            for arc in (forward, forward + 1):
-                if one.tail is None or graph.node[one.tail] == graph.tails[arc]:
-                    costs[arc] += int(one.weight)
+            for arc in self._arcs_of(one):
+                costs[arc] += int(one.weight)
+        self._costs, self._beyond = costs, sum(costs) + 1  # the price of any route or pair
+        self._narrowed: dict[tuple[Weight, ...], RouteSearch] = {}
         self._nothing = not (a_cost or any(costs))
         options = options_of(optics, a_cost) if optics and not self._nothing else []
         self._search = RouteSearch(graph, costs, options)
@@ -101,6 +101,16 @@ class Prices:
             least.append(min(own + least[max(requests - held, 0)] for held, own in units))
         return bulk * price + least[-1]
 
+    def without(self, demand: Demand, closed: Sequence[Weight]) -> int | None:
+        """The least that a request pays if it keeps off these weights' links; None if it cannot."""
+        if (key := tuple(closed)) not in self._narrowed:
+            arcs = {arc for one in closed for arc in self._arcs_of(one)}
+            costs = [cost + self._beyond * (arc in arcs) for arc, cost in enumerate(self._costs)]
+            self._narrowed[key] = RouteSearch(self._graph, costs)
+        rules = rules_of(self._graph, demand)
+        least = self._narrowed[key].least(rules)
+        return None if least >= self._beyond else self._net(demand, rules, int(least))
+
     def other_half(self, demand: Demand) -> int:
         """The least that the path which completes a lit one pays."""
         rules = rules_of(self._graph, demand).alone(backup=True)
@@ -108,12 +118,19 @@ class Prices:
             return self._least(rules._replace(load=1)) or 0
         return self._transparent(demand, rules)
 
+    def _arcs_of(self, one: Weight) -> list[int]:
+        forward = 2 * self._graph.link[one.link]
+        return [forward, forward + 1] if one.tail is None else [self._graph.arc(one.link, one.tail)]
+
     def _transparent(self, demand: Demand, rules: DemandRules) -> int:
+        return self._net(demand, rules, self._least(rules) or 0)
+
+    def _net(self, demand: Demand, rules: DemandRules, folded: int) -> int:
         parted = (
             w for inside, w in self._cuts if (demand.source in inside) != (demand.target in inside)
         )
         rebate = sum(parted) * (1 if rules.protection == "none" else 2)
-        return max((self._least(rules) or 0) - rebate, 0) * demand.slots
+        return max(folded - rebate, 0) * demand.slots
 
     def _units(self, demand: Demand, count: int) -> list[tuple[int, int]]:
         """Each load that is of use and can be routed, with the price of a unit for it."""

@@ -70,6 +70,9 @@ class BoundParams:
     exact_branches: int = 400  # of the search for one group's cheapest pair ...
     exact_work: float = 1.5e7  # ... and the labels of all such searches, at an effort of 1
     settled: float = 1e-9  # a pair within this of its lower bound needs no search
+    most_residues: int = 1000  # a width to the power of the weighted resources, for rounding up ...
+    residue_work: int = 500_000  # ... and that times the requests of other widths
+    bottleneck_scale: int = 12  # the largest weight there
     finest: int = 1_000_000  # the largest weight
     scales: tuple[int, ...] = 1, 2, 3, 4, 6, 12, 100, 10_000  # smaller ones, tried in turn
 
@@ -184,7 +187,6 @@ class AuctionParams:
     sharpness: float = 24.0  # of the congestion prices, as in `LayerParams`
     floor: float = 0.05  # the same
     markup: float = 1.0  # a unit is worth its cheapest route, and this share more
-    width_power: float = 1.0  # of the width, by which that share grows
     jitter: int = 4  # the largest random cost that breaks ties between layers
     crowd: int = 5  # raises grow while no more than this many extra units wait
 
@@ -250,6 +252,7 @@ class MultiStartParams:
 
     work_a_lightpath: int = 200_000
     protected_work: int = 8  # a protected lightpath counts as this many more: pairs move slowly
+    width_work: int = 3  # each slot past the first counts as this many more
     work_range: tuple[int, int] = 20_000_000, 1_200_000_000  # at an effort of 1
     work_an_arc_sweep: int = 200  # these three measure a construction: its messages,
     work_an_arc_priced: int = 60  # its searches for each layer and group with rules,

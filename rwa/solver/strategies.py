@@ -50,9 +50,8 @@ class ManyLayers:
         """Play the fixed rounds, or with a time limit as many as fit, until the bound is met."""
         params, search, budget = self.params, self.search, self.context.budget.at_most(share)
         search.context = self.context._replace(budget=budget)
-        weight = (
-            len(search.best.group) + params.protected_work * (search.best.unit_size() > 1).sum()
-        )
+        lightpaths = 1 + params.protected_work * (search.best.unit_size() > 1)
+        weight = int(lightpaths @ (1 + params.width_work * (search.best.width - 1)))
         work = budget.effort * np.clip(params.work_a_lightpath * weight, *params.work_range)
         self.work, self.seconds = work / params.rounds, budget.seconds_left
         search.run(self._round, [0], side_by_side=False)
@@ -97,8 +96,11 @@ class ManyLayers:
         """Refine the best solution, or a fresh one."""
         params, solution = context.params.refinement, self.search.best
         context = context._replace(instance=self.bounds.steered(context.instance))
-        if fresh:
-            variant = number // 2
+        instance, variant = context.instance, number // 2
+        several = not solution.complete and len(instance.priorities) > 1 and not instance.units
+        if several and (fresh or not number) and (selection := self.bounds.selection) is not None:
+            solution = priced_layers(context, variant, len(instance.layers), selection).solution
+        elif fresh:
             short = not solution.complete and (self.bounds.search.short or variant % 2 == 0)
             solution = self._layers(context, variant, short).solution
         own = params.variants[number % len(params.variants)]

@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from rwa.solver.bounds.findings import ProvedBounds, aims_in_order
+from rwa.solver.bounds.residues import rounded_by_residues
 from rwa.solver.bounds.search import WeightSearch
-from rwa.solver.bounds.weighting import Aim
+from rwa.solver.bounds.weighting import Aim, Weighting
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.solution import Solution
@@ -23,7 +24,8 @@ class Bounds:
             floor,
             context.params,
         )
-        self.search = WeightSearch(context)
+        self.search, self._tried_residues = WeightSearch(context), False
+        self._rounded: Weighting | None = None  # the weights that prove `floor`, with the widths
         context.budget.progress("bound", 0, 1)
         budget = context.budget.at_most(params.time.first_bound)
         self.search.balance(self.search.everything, params.bound.first_steps, budget.running)
@@ -46,6 +48,13 @@ class Bounds:
         search.balance(Aim(BLOCKED), params.bound.first_steps, budget.running)
         return search
 
+    @cached_property
+    def selection(self) -> Array | None:
+        """[group] the members that are best served, where capacity is short."""
+        return self.blocking.selection(
+            self.context.budget.at_most(self.context.params.time.blocking_bound).running
+        )
+
     def proved(self, solution: Solution) -> ProvedBounds:
         instance, search, used = (
             self.instance,
@@ -53,7 +62,9 @@ class Bounds:
             len(self.instance.layers.in_use(solution)),
         )
         proved = ProvedBounds(
-            search.simplest(search.everything), self.wavelengths, used <= self.wavelengths
+            self._rounded or search.simplest(search.everything),
+            self.wavelengths,
+            used <= self.wavelengths,
         )
         if not solution.complete:
             proved.add_blocking(instance, instance.carried(solution), used, self.blocking.simplest)
@@ -74,6 +85,17 @@ class Bounds:
             if (search if solution.complete else self.blocking).value(aim) < reached:
                 budget.progress("bound", 0, 1, "linear program")
                 search.tighten(aim, reached, budget.running)
+        if solution.complete and self.instance.widest > 1 and self.wavelengths < aims[-1][1]:
+            self._round_up(budget)
+
+    def _round_up(self, budget: Budget) -> None:
+        if self._tried_residues or self.search.short:
+            return
+        self._tried_residues, context = True, self.context._replace(budget=budget)
+        if weighting := self.search.bottleneck(budget.running):
+            plain = weighting.bound(self.search.everything)
+            if (rounded := rounded_by_residues(context, weighting, plain)) > self.wavelengths:
+                self.floor, self._rounded = rounded, weighting
 
     def most(self, count: Array) -> int:
         """The most of these members that any plan serves."""

@@ -1,5 +1,7 @@
 """Finding the weights that prove the best bounds: cheap prices first, then the linear program."""
 
+import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
@@ -132,14 +134,21 @@ class WeightSearch:
                 self.settled.update([aim] * (carry_on() and self.program.iterations > 0))
                 return
 
-    def generate(self, aim: Aim, carry_on: Callable[[], bool]) -> Iterator[Duals]:
+    def generate(
+        self, aim: Aim, carry_on: Callable[[], bool], short_by: int = 0
+    ) -> Iterator[Duals]:
         """Solve the program, adding routes and cuts while any is of use. Yield each solution."""
         program, totals, prices = self.program, self.everything.held, self.prices
         held = {level: totals[level] - served for level, served in enumerate(aim.held)}
         program.aim(
             aim.tally,
             held,
-            *run_ranges(self.instance, aim, self.value(aim), self.short and aim == self.everything),
+            *run_ranges(
+                self.instance,
+                aim,
+                self.value(aim) - short_by,
+                self.short and aim == self.everything,
+            ),
         )
         for _ in range(self.params.program_rounds):
             program.use_cuts(self.cuts)
@@ -157,6 +166,31 @@ class WeightSearch:
             if separated and not len(better):
                 return
             program.add(_columns(self.instance, self.packing.latest, better, better))
+
+    def bottleneck(self, carry_on: Callable[[], bool]) -> Weighting | None:
+        """Small weights for the resources that are fullest at the bound."""
+        solutions = (
+            self.generate(self.everything, carry_on, 1)
+            if len(self.packing.groups) <= self.params.most_groups
+            else ()
+        )
+        if (last := deque(solutions, maxlen=1)) and last[0].price.any():
+            return self.prices.weighting(
+                self.program.cuts, last[0].price, self.params.bottleneck_scale, True
+            )
+        return None
+
+    def selection(self, carry_on: Callable[[], bool]) -> Array | None:
+        """[group] the members that the program serves, taking all the priorities together."""
+        served: tuple[int, ...] = ()
+        for level, total in enumerate(self.everything.held):
+            if len(self.packing.groups) > self.params.most_groups or not (
+                last := deque(self.generate(aim := Aim(level, served), carry_on), maxlen=1)
+            ):
+                return None
+            self.consider(aim, self.program.cuts, last[0].price)
+            served += (total - math.ceil(last[0].objective - SLACK),)
+        return np.rint(self.program.routed / self.instance.rules.width).astype(np.int64)
 
     @cached_property
     def rejecting(self) -> Fractional:

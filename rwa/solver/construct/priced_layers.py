@@ -15,10 +15,13 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.params import MinSumParams
 
 
-def priced_layers(context: Context, variant: int, horizon: int | None) -> Construction:
+def priced_layers(
+    context: Context, variant: int, horizon: int | None, selection: Array | None = None
+) -> Construction:
     """Layers for demand that is expected to need `horizon` of them.
 
-    With no horizon, capacity is short, and the aim is to place the most units.
+    With no horizon, capacity is short, and the aim is to place the most units. With a
+    `selection`, the layers are built for so many members of each group, whatever their priority.
     """
     params, runs = context.params.construction, context.instance.layers.run
     own = params.variants[variant % len(params.variants)]
@@ -27,6 +30,8 @@ def priced_layers(context: Context, variant: int, horizon: int | None) -> Constr
     several_fibres = context.instance.spectrum.fibres.max(initial=0) > 1
 
     def build(solution: Solution, waiting: Array) -> Tallies:
+        if selection is not None:
+            waiting = waiting[context.instance.selected(solution, selection)[waiting]]
         loop = LayerLoop(context, solution, waiting)
         builder, pricer = loop.builder, LayerPricer(context, loop, own, horizon)
         pace = _Pace(context, own.min_sum)
@@ -49,7 +54,7 @@ def priced_layers(context: Context, variant: int, horizon: int | None) -> Constr
                 builder.fill(offer.price, np.flatnonzero(loop.backlog.waiting))
         return loop.tallies
 
-    return construct(context, build, by_priority=horizon is None)
+    return construct(context, build, by_priority=horizon is None and selection is None)
 
 
 class _Pace:

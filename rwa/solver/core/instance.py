@@ -106,6 +106,10 @@ class Instance:
         """The unplaced lightpaths of the groups in a mask."""
         return np.flatnonzero((solution.layer < 0) & groups[solution.group])
 
+    def selected(self, solution: Solution, selection: Array) -> Array:
+        """[lightpath] whether its unit is among the first so many of its group."""
+        return counting(self.count)[solution.path >> 1] < selection[solution.group]
+
     def served(self, solution: Solution) -> Array:
         """[group] its placed members. The solution must hold no partly placed unit."""
         members = solution.leads | self.rules.has(CHAINED)[solution.group]

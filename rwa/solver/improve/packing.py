@@ -31,14 +31,13 @@ def packing_costs(
     distance = np.minimum(routing.survey(folded), CLOSED)
     mean = np.average(distance, weights=count)
     scale = min(params.mean_route / mean, params.dearest_route / distance.max())
-    value = unit_values(context, own, distance * scale, routing.rebate(price) * scale)
+    value = unit_values(own, distance * scale, routing.rebate(price) * scale)
     return new_costs(context.instance, folded * scale, value, routing.kept, own.jitter)
 
 
-def unit_values(context: Context, own: AuctionParams, distance: Array, rebate: Array) -> Array:
+def unit_values(own: AuctionParams, distance: Array, rebate: Array) -> Array:
     """[group] its cheapest route's folded price, and a markup on the room that it takes."""
-    width = context.instance.rules.width / np.mean(context.instance.widths)
-    return distance + np.maximum(distance - rebate, 0) * own.markup * width**own.width_power + 1
+    return distance + np.maximum(distance - rebate, 0) * own.markup + 1
 
 
 def capacity_of(context: Context, layers: Array) -> Array:

@@ -72,7 +72,7 @@ def _serve(
     distance = routing.survey(folded)
     value = rebate + params.any_unit * np.where(higher, params.higher_priority, 1.0)
     swapping = new_costs(instance, folded, value, routing.kept, own.jitter)
-    squeezing = swapping._replace(value=unit_values(context, own, distance, rebate))
+    squeezing = swapping._replace(value=unit_values(own, distance, rebate))
     distance = (distance - rebate) * instance.rules.width
     for _ in range(params.turns):
         search = EjectionSearch(context, solution, layers, worth, swapping)

@@ -47,15 +47,13 @@ def certify(translation: Translation, proved: ProvedBounds, plan: Plan) -> Plan:
         replace(plan, summary=summary, certificate=certificate),
         translation.instance.rules,
     )
-    searched = rules.beyond(PAIR | BANS).any() or (rules.protection == SRLG).any()
+    searched = (
+        plan.grid == "flexible"
+        or rules.beyond(PAIR | BANS).any()
+        or (rules.protection == SRLG).any()
+    )
     lit_aside = any(one.demand in translation.demands.by_id for one in plan.unlisted)
-    if (
-        searched
-        or lit_aside
-        or translation.optics
-        or translation.inventory.serving
-        or any(one.fibres for one in plan.unlisted)
-    ):
+    if searched or lit_aside or translation.optics or translation.inventory.serving:
         summary = confirmed(numbering.topology, translation.demands, plan, translation.optics)
     return replace(plan, summary=summary)
 
