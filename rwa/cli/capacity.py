@@ -71,5 +71,6 @@ def capacity(
             effort=effort,
             jobs=jobs,
             monitor=monitor,
+            **problem.optical_options(),
         )
     deliver(study, capacity_findings(study), outputs or (), as_json, None if show_all else _ROWS)

@@ -75,5 +75,6 @@ def failures(
             seed=seed,
             jobs=jobs,
             monitor=monitor,
+            **problem.optical_options(),
         )
     deliver(study, failure_findings(study), outputs or (), as_json, None if show_all else _ROWS)

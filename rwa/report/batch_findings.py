@@ -1,16 +1,22 @@
 """What a batch found."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 from rwa.report.findings import Findings, FindingsTable
-from rwa.report.text import counted
+from rwa.report.text import amount, counted
 from rwa.studies.outcomes import BatchStudy, Comparison, Statistic
 
-_FILES = ("topology", "requests", "existing")
+_FILES = ("topology", "requests", "existing", "equipment")
+_MEASURES = {  # the fields of a comparison, and their headings
+    "cost": "Cost",
+    "regenerators": "Regens",
+    "wavelengths": "Wavelengths",
+    "highest_slot": "Highest slot",
+}
 
 
 def batch_findings(study: BatchStudy) -> Findings:
@@ -38,8 +44,19 @@ def setting_text(key: str, value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if value is None:
-        return "as given" if key in ("capacity", "line_rate") else "none"
+        return "as given" if key in ("capacity", "line_rate", "grid") else "none"
     return str(value)
+
+
+def measures_of(entries: Sequence[Comparison]) -> dict[str, str]:
+    """The figures that any of these runs have, with their headings."""
+    present = (key for key in _MEASURES if any(measured(entry, key) for entry in entries))
+    return {key: _MEASURES[key] for key in present}
+
+
+def measured(entry: Comparison, key: str) -> Statistic | None:
+    """A figure, if it applies. On the flexible grid, the highest slot stands for the spectrum."""
+    return None if key == "wavelengths" and entry.highest_slot else getattr(entry, key)
 
 
 def short_comparison(study: BatchStudy) -> list[Comparison]:
@@ -56,24 +73,33 @@ def short_comparison(study: BatchStudy) -> list[Comparison]:
 
 def _comparison(entries: list[Comparison]) -> FindingsTable:
     keys = varied_keys([entry.settings for entry in entries]) or ["topology"]
+    measures = measures_of(entries)
     rows = [
-        (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry))
+        (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry, measures))
         for entry in entries
     ]
-    note = "Bound: the wavelengths that all routable traffic needs at least."
+    nouns = {"wavelengths": "wavelengths", "highest_slot": "slots"}
+    spectrum = " or ".join(noun for key, noun in nouns.items() if key in measures)
+    note = f"Bound: the {spectrum} that all routable traffic needs at least"
+    note += ", at any cost." if "cost" in measures else "."
     if any(entry.runs > 1 for entry in entries):
         note = f"Mean ± standard deviation over seeds. {note}"
-    columns = (*map(heading, keys), "Wavelengths", "Bound", "Blocked %", "Optimal")
+    columns = (*map(heading, keys), *measures.values(), "Bound", "Blocked %", "Optimal")
     return FindingsTable("Comparison", columns, rows, text=len(keys), note=note)
 
 
-def _figures(entry: Comparison) -> tuple[str, ...]:
+def _figures(entry: Comparison, measures: Iterable[str]) -> tuple[str, ...]:
     def spread(figure: Statistic, factor: int, decimals: int) -> str:
         mean = f"{figure.mean * factor:,.{decimals}f}"
         return f"{mean} ± {figure.sd * factor:.1f}" if entry.runs > 1 else mean
 
+    def cell(figure: Statistic | None) -> str:
+        if figure is None:
+            return "-"
+        return spread(figure, 1, 1) if entry.runs > 1 else amount(figure.mean)
+
     return (
-        spread(entry.wavelengths, 1, int(entry.runs > 1)),
+        *(cell(measured(entry, key)) for key in measures),
         f"{entry.lower_bound.mean:,.{int(entry.runs > 1)}f}",
         spread(entry.blocking, 100, 1 if entry.blocking.mean >= 0.001 else 3)
         if entry.blocked.max

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rwa.report.findings import Findings, FindingsTable, titled
-from rwa.report.text import counted
+from rwa.report.text import amount, counted
 from rwa.studies.capacity import CapacityStudy
 
 _VERDICTS = {"planned": "planned", "undecided": "no plan found", "impossible": "proved impossible"}
@@ -20,6 +20,13 @@ def times(scale: float) -> str:
 
 def goal(study: CapacityStudy) -> str:
     return f"at most {study.target * 100:g}% blocking" if study.target else "no blocking"
+
+
+def curve_measures(study: CapacityStudy) -> dict[str, str]:
+    """What each plan on the curve takes: the headings, and the fields of its points."""
+    flexible = study.topology.grid == "flexible"
+    measures = {"Highest slot": "highest_slot"} if flexible else {"Wavelengths": "wavelengths"}
+    return measures if study.today.cost is None else measures | {"Cost": "cost"}
 
 
 def _sentences(study: CapacityStudy) -> Iterator[str]:
@@ -52,17 +59,18 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
 
 
 def _curve(study: CapacityStudy) -> FindingsTable:
+    measures = curve_measures(study)
+    keys = ("offered", *measures.values(), "blocked", "blocked_bound")
     rows = [
         (
             times(point.scale),
             _VERDICTS[point.verdict],
-            *(f"{n:,}" for n in (point.offered, point.wavelengths, point.blocked)),
-            f"{point.blocked_bound:,}",
+            *(amount(getattr(point, key)) for key in keys),
             f"{point.blocking:.1%}",
         )
         for point in study.curve
     ]
-    columns = ("Scale", "Target", "Requests", "Wavelengths", "Blocked", "At least", "Blocking")
+    columns = ("Scale", "Target", "Requests", *measures, "Blocked", "At least", "Blocking")
     note = "Each demand is scaled and rounded up, so small demands grow in jumps."
     return FindingsTable("Blocking against load", columns, rows, text=2, note=note)
 
@@ -73,7 +81,8 @@ def _bottlenecks(study: CapacityStudy) -> FindingsTable:
         note = "The proof of blocking rests on these links: rerouting cannot relieve them all."
     else:
         note = "These are the tightest links in the first plan that missed the target."
-    return FindingsTable("Links that run out", ("Link", "Lit", "Of"), rows, note=note)
+    lit = "Slots lit" if study.topology.grid == "flexible" else "Lit"
+    return FindingsTable("Links that run out", ("Link", lit, "Of"), rows, note=note)
 
 
 def _upgrades(study: CapacityStudy) -> FindingsTable:

@@ -20,6 +20,11 @@ def by_kind(study: FailureStudy) -> dict[Kind, list[Failure]]:
     return {kind: failures for kind, failures in groups.items() if failures}
 
 
+def counting_noun(study: FailureStudy) -> str:
+    """What the figures count. With no equipment, a request is a lightpath."""
+    return "lightpath" if study.plan.summary.cost is None else "request"
+
+
 def heading(kind: Kind) -> str:
     return NOUNS[kind][0].upper() + NOUNS[kind][1:]
 
@@ -33,9 +38,14 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
         what = "traffic passing through" if kind == "node" else "traffic"
         sentence = f"{losing or 'None'} of {total} lose{'s' * (losing < 2)} {what}."
         if worst.lost:
-            sentence += f" Worst: {worst.id}, with {counted(worst.lost, 'lightpath')} lost"
+            sentence += f" Worst: {worst.id}, with {counted(worst.lost, counting_noun(study))} lost"
             sentence += f" ({worst.lost_at_node:,} end there)." if worst.lost_at_node else "."
         yield sentence
+    if any(failure.spare_transceivers is not None for failure in study.failures):
+        yield (
+            "Figures count requests. Restoration reuses the transceivers of cut paths, and assumes "
+            "that any site has spares of any mode; Spares is how many it took."
+        )
     if blocked := study.plan.summary.blocked:
         yield f"Not counted: {counted(blocked, 'request')} blocked before any failure."
 
@@ -51,6 +61,8 @@ def _table(kind: Kind, failures: list[Failure]) -> FindingsTable:
         note += " At least: proved lost, however the rest are restored."
     if any(failure.backups_hit for failure in failures):
         columns["Backups cut"] = "backups_hit"
+    if any(failure.spare_transceivers is not None for failure in failures):
+        columns["Spares"] = "spare_transceivers"
     rows = [(f.id, *(f"{getattr(f, name):,}" for name in columns.values())) for f in failures]
     return FindingsTable(
         f"{heading(kind)} failures, worst first", (heading(kind), *columns), rows, note=note

@@ -4,7 +4,7 @@ import re
 
 from rwa.model.names import counted
 
-__all__ = ["counted", "printable"]
+__all__ = ["amount", "counted", "printable"]
 
 # Control characters, line separators and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -13,3 +13,12 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 def printable(text: str) -> str:
     """Text from a file, with anything that a terminal would act on spelt out as an escape."""
     return _UNPRINTABLE.sub(lambda match: ascii(match.group())[1:-1], text)
+
+
+def amount(value: float) -> str:
+    """A cost or a width, with only the decimals that it has.
+
+    >>> amount(1250.0), amount(37.5), amount(0.125)
+    ('1,250', '37.5', '0.125')
+    """
+    return f"{value:,.6f}".rstrip("0").removesuffix(".")

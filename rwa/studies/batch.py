@@ -17,6 +17,7 @@ from rwa.errors import InputError, Problem, RwaError
 from rwa.formats.files import FilePath, check_writable, write_atomically
 from rwa.formats.spreadsheet_text import csv_text
 from rwa.model import Summary
+from rwa.model.plan import PriorityResult
 from rwa.monitor import Monitor
 from rwa.studies.jobs import InputFiles, Inputs, Job, execute
 from rwa.studies.outcomes import BatchStudy, Outcome, outcome_rows
@@ -129,8 +130,10 @@ class _Folder:
         """Take the outcome from an earlier plan, if there is a sound one."""
         name = f"{PLANS}/{job.plan_name}"
         try:
-            summary = Summary(**json.loads((self.path / name).read_bytes())["summary"])
-        except (OSError, ValueError, TypeError, KeyError):
+            stored = json.loads((self.path / name).read_bytes())["summary"]
+            levels = tuple(PriorityResult(**row) for row in stored.get("priorities", ()))
+            summary = Summary(**stored | {"priorities": levels})
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return False
         self.outcomes[index] = Outcome(job.run, summary, name)
         return True

@@ -5,11 +5,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from rwa import limits
+from rwa.checking.rooms import boundary
 from rwa.errors import InputError
-from rwa.model import Certificate, Demands, Lightpath, Link, Plan, Topology, lit_lightpaths
+from rwa.model import (
+    Certificate,
+    Demands,
+    Equipment,
+    Lightpath,
+    Link,
+    Plan,
+    Topology,
+    lit_lightpaths,
+)
+from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
-from rwa.studies.changes import checked_plan, with_extra_fibre, without_links
+from rwa.studies.changes import OpticalOptions, checked_plan, with_extra_fibre, without_links
 from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import open_workers
 
@@ -25,7 +36,7 @@ class Bottleneck:
 
     link: str
     used: int  # in simplex, in the busier direction
-    slots: int  # fibres times the wavelengths on offer
+    slots: int  # fibres times the wavelengths, or the slots, on offer
     proved: bool  # it is one of the links that the proof of blocking rests on
 
 
@@ -70,16 +81,23 @@ def capacity_study(
     effort: float = 1.0,
     jobs: int | None = None,
     monitor: Monitor | None = None,
+    equipment: Equipment | None = None,
+    regenerators: bool = True,
+    grid: GridKind | None = None,
+    spacing_ghz: float = SPACING_GHZ,
 ) -> CapacityStudy:
     """Find the largest scale of `demands` whose blocking ratio is at most `target`.
 
     Units that no amount of capacity could carry are left out of the ratio. `upgrades` fibre
     pairs are then added one at a time, each where replanning shows that it buys the most.
+    The last four options are those of `rwa.plan`.
     """
     check_problem(topology, demands)
     if not 0 <= target <= MAX_TARGET:
         raise InputError(f"--target must be from 0 to {MAX_TARGET} (0.01 is 1%), not {target:g}")
-    question = Question(demands, lit_lightpaths(existing), target, seed, effort)
+    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz)
+    topology = optical.applied(topology)
+    question = Question(demands, lit_lightpaths(existing), target, seed, effort, optical=optical)
     _check_bounded(topology, question)
     with open_workers(monitor or Monitor(), jobs) as workers:
         growth = Growth(question, workers)
@@ -115,8 +133,9 @@ def _check_bounded(topology: Topology, question: Question) -> None:
         raise InputError("no link has a capacity, so traffic can grow for ever; give --capacity")
     if len(limited) == len(topology.links):
         return
+    options = {"refine": False, **question.optical._asdict()}
     everywhere, unlimited = (
-        question.judge(checked_plan(*problem, refine=False), 1).offered
+        question.judge(topology, checked_plan(*problem, **options), 1).offered
         for problem in (
             (topology, question.demands),
             without_links(topology, question.demands, limited),
@@ -168,20 +187,20 @@ def _slots(link: Link) -> int:
     return link.fibres * sum(map(link.offers, range(1, (link.capacity or 0) + 1)))
 
 
-def _ranked_links(topology: Topology, plan: Plan) -> list[Bottleneck]:
+def _ranked_links(topology: Topology, witness: Trial) -> list[Bottleneck]:
     """The links with a capacity, by their weight in the plan's proof and then fullest first."""
+    plan = witness.plan
     channels = Counter(
         (link, tail if plan.direction == "simplex" else None)
         for path in lit_lightpaths(plan)
         for link, tail in zip(path.links, path.path, strict=False)
+        for _ in path.spectrum
     )
     used = {link: count for (link, _), count in reversed(channels.most_common())}
-    proof = plan.certificate or Certificate()
-    weights: Counter[str] = Counter()
-    for entry in proof.blocking_weights or proof.weights:
-        weights[entry.link] += entry.weight
+    weights, of_blocking = _proof_weights(topology, plan.certificate or Certificate())
     heaviest = max(weights.values(), default=0)
-    proved = {name for name in weights if proof.blocking_weights and 10 * weights[name] >= heaviest}
+    is_proof = of_blocking or witness.point.verdict == "impossible"
+    proved = {name for name in weights if is_proof and 10 * weights[name] >= heaviest}
     links = [
         Bottleneck(link.id, used.get(link.id, 0), _slots(link), link.id in proved)
         for link in topology.links
@@ -190,8 +209,19 @@ def _ranked_links(topology: Topology, plan: Plan) -> list[Bottleneck]:
     return sorted(links, key=lambda b: (-weights[b.link], -b.used / b.slots if b.slots else 0))
 
 
+def _proof_weights(topology: Topology, proof: Certificate) -> tuple[Counter[str], bool]:
+    """Each link's weight with that of its odd cuts, and whether they are those of the blocking."""
+    of_blocking = bool(proof.blocking_weights or proof.blocking_cuts)
+    weights: Counter[str] = Counter()
+    for entry in proof.blocking_weights if of_blocking else proof.weights:
+        weights[entry.link] += entry.weight
+    for cut in proof.blocking_cuts if of_blocking else proof.cuts:
+        weights.update({link.id: cut.weight for link in boundary(topology, cut)})
+    return weights, of_blocking
+
+
 def _bottlenecks(topology: Topology, witness: Trial) -> tuple[Bottleneck, ...]:
-    links = _ranked_links(topology, witness.plan)
+    links = _ranked_links(topology, witness)
     proved = [link for link in links if link.proved]
     full = [link for link in links if link.slots and link.used == link.slots]
     return tuple(proved or full or links[:CANDIDATES])
@@ -233,7 +263,7 @@ def _best_addition(
 ) -> tuple[Link, Topology, int] | None:
     """The link to upgrade, the network that results, and the percentage that it reaches."""
     missed = growth.next_tried(topology, last)
-    ranked = _ranked_links(topology, _witness(growth, topology, last).plan)
+    ranked = _ranked_links(topology, _witness(growth, topology, last))
     links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
     links = [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
     networks = {with_extra_fibre(topology, link.id): link for link in links}

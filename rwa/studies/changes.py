@@ -1,13 +1,51 @@
 """What-if edits to a network, and the checked replanning that every study does."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
-from rwa.checking import examine
-from rwa.errors import RwaError
-from rwa.model import Demands, Link, Plan, Topology
+from rwa.checking import as_planned, examine
+from rwa.errors import InputError, RwaError
+from rwa.model import Demands, Equipment, Lightpath, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
+from rwa.model.topology import SPACING_GHZ, GridKind
+
+
+class OpticalOptions(NamedTuple):
+    """The keywords of `rwa.plan` on equipment and the grid, which all plans of a study share."""
+
+    equipment: Equipment | None = None
+    regenerators: bool = True
+    grid: GridKind | None = None
+    spacing_ghz: float = SPACING_GHZ
+
+    def applied(self, topology: Topology) -> Topology:
+        """The topology as each plan will see it."""
+        if self.grid not in (None, *get_args(GridKind)) or not 0 < self.spacing_ghz < math.inf:
+            raise InputError("the grid must be fixed or flexible, and its spacing above 0")
+        settings = Settings(
+            grid=self.grid, spacing_ghz=self.spacing_ghz, regenerators=self.regenerators
+        )
+        return as_planned(topology, Demands(()), settings)[0]
+
+
+def lit_paths(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
+    """Lit lightpaths as chains. Unlisted ones may share a name, so segments must also meet."""
+    chains: list[list[Lightpath]] = []
+    open_ends: dict[tuple[object, ...], list[Lightpath]] = {}
+    for one in sorted(lit, key=lambda one: one.segment):
+        name = one.demand, one.unit, one.role
+        if (chain := open_ends.pop((name, one.segment - 1, one.path[0]), None)) is None:
+            chains.append(chain := [])
+        chain.append(one)
+        open_ends[name, one.segment, one.path[-1]] = chain
+    return chains
+
+
+def is_cut(chain: Iterable[Lightpath], gone: set[str]) -> bool:
+    """A path is down when any of its lightpaths is."""
+    return any(not gone.isdisjoint(one.links) for one in chain)
 
 
 def without_links(
@@ -42,6 +80,7 @@ def checked_plan(
     from rwa.solver.api import plan
 
     made = plan(topology, demands, jobs=jobs, **options)
-    if faults := examine(topology, demands, made, existing=options.get("existing", ())).faults:
+    existing, equipment = options.get("existing", ()), options.get("equipment")
+    if faults := examine(topology, demands, made, existing=existing, equipment=equipment).faults:
         raise RwaError(f"the plan failed its check: {faults[0]}")
     return made

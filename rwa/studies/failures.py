@@ -1,15 +1,17 @@
 """What each single failure of a link, a shared-risk group or a node does to a plan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 from rwa.checking import as_planned, examine
 from rwa.errors import InputError
-from rwa.model import Demand, Demands, Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.chains import joined
+from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.monitor import Monitor
-from rwa.studies.changes import checked_plan, without_links
+from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
 from rwa.studies.workers import open_workers
 
 Kind = Literal["link", "srlg", "node"]
@@ -19,19 +21,24 @@ RESTORATION_EFFORT = 0.02
 
 @dataclass(frozen=True)
 class Failure:
-    """The outcome of one failure. `hit` is `saved + restorable + lost`."""
+    """The outcome of one failure, in requests. `hit` is `saved + restorable + lost`.
+
+    With no equipment, a request is one working lightpath.
+    """
 
     kind: Kind
     id: str
     links: tuple[str, ...]  # the links that go down
-    hit: int  # working lightpaths that are cut
+    hit: int  # their working path is cut
     saved: int  # their backup is untouched
     restorable: int  # they fit in spare capacity, with every survivor left in place
     lost: int
     lost_at_node: int  # of the lost, those that start or end at the failed node
     lost_bound: int  # no restoration loses fewer
-    backups_hit: int  # backups that are cut while their working lightpath lives
-    lost_demands: dict[str, int]  # lost lightpaths by demand id
+    backups_hit: int  # their backup is cut while their working path lives
+    lost_demands: dict[str, int]  # lost requests by demand id
+    units_hit: int = 0  # the units that carry the requests in `hit`
+    spare_transceivers: int | None = None  # that the restoration takes, beyond those of cut paths
 
 
 @dataclass(frozen=True)
@@ -49,8 +56,18 @@ class _Event(NamedTuple):
     links: tuple[str, ...]
     topology: Topology
     demands: Demands
-    lit: tuple[Lightpath, ...]
+    chains: list[list[Lightpath]]
     seed: int
+    optical: OpticalOptions
+
+    def requests(self, paths: Iterable[Lightpath]) -> int:
+        return sum(path.carries if self.optical.equipment else 1 for path in paths)
+
+
+class _Restoration(NamedTuple):
+    stranded: list[tuple[str, int]]  # demands, with the requests that find no new path
+    bound: int  # how many are proved to find none
+    added: tuple[Lightpath, ...] = ()
 
 
 def failure_study(
@@ -63,29 +80,37 @@ def failure_study(
     seed: int = 0,
     jobs: int | None = None,
     monitor: Monitor | None = None,
+    equipment: Equipment | None = None,
+    regenerators: bool = True,
+    grid: GridKind | None = None,
+    spacing_ghz: float = SPACING_GHZ,
 ) -> FailureStudy:
     """Fail each link, shared-risk group and node in turn under `plan`, and try to restore.
 
     Without a `plan`, one is made first, around the `existing` lightpaths.
 
-    A restored lightpath may take any free route and wavelength, including the slots that cut
-    lightpaths give up. Like a backup, it keeps its demand's reach and `avoid`, and not its `via`.
+    A cut lightpath takes its whole path down. A restored path may take any free route and
+    spectrum, including what cut paths give up. Like a backup, it keeps its demand's reach and
+    `avoid`, and not its `via`. With `equipment` it may take any modes and regenerators: spare
+    transceivers are assumed to be at hand, and are counted. The last four options are those of
+    `rwa.plan`; a spacing that `plan` records takes precedence.
     """
     if unknown := set(kinds) - set(KINDS):
         raise InputError(f"unknown kind of failure {min(unknown)!r}; use {', '.join(KINDS)}")
-    monitor = monitor or Monitor()
+    spacing_ghz = (plan.settings.spacing_ghz if plan else None) or spacing_ghz
+    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz)
+    topology, monitor = optical.applied(topology), monitor or Monitor()
     if plan is None:
-        plan = checked_plan(
-            topology, demands, existing=existing, seed=seed, jobs=jobs, monitor=monitor
-        )
+        options = {"existing": existing, "seed": seed, "monitor": monitor, **optical._asdict()}
+        plan = checked_plan(topology, demands, jobs, **options)
     elif lit_lightpaths(existing):
         raise InputError("--plan is studied as it is, so it cannot go with --existing")
-    elif faults := examine(topology, demands, plan).faults:
-        raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
+    else:
+        _check_fit(topology, demands, plan, optical)
     topology, demands = as_planned(topology, demands, plan.settings)
-    lit = lit_lightpaths(plan)
+    chains = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
     events = [
-        _Event(kind, name, links, topology, demands, lit, seed)
+        _Event(kind, name, links, topology, demands, chains, seed, optical)
         for kind, name, links in _parts(topology)
         if kind in kinds
     ]
@@ -93,6 +118,12 @@ def failure_study(
         failures = workers.map(_fail, events, "Failures")
     failures.sort(key=lambda f: (-f.lost, -f.restorable, -f.hit, -f.backups_hit))
     return FailureStudy(topology, plan, tuple(failures))
+
+
+def _check_fit(topology: Topology, demands: Demands, plan: Plan, optical: OpticalOptions) -> None:
+    spaced = replace(plan, settings=replace(plan.settings, spacing_ghz=optical.spacing_ghz))
+    if faults := examine(topology, demands, spaced, equipment=optical.equipment).faults:
+        raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
 
 
 def _parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
@@ -110,53 +141,75 @@ def _parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
 
 
 def _fail(event: _Event) -> Failure:
-    gone = set(event.links)
-    survivors = [path for path in event.lit if gone.isdisjoint(path.links)]
-    cut = [path for path in event.lit if not gone.isdisjoint(path.links)]
-    alive = {(path.demand, path.unit, path.role) for path in survivors}
+    gone, requests = set(event.links), event.requests
+    survivors = [one for chain in event.chains if not is_cut(chain, gone) for one in chain]
+    broken = [chain for chain in event.chains if is_cut(chain, gone)]
+    cut = list(map(joined, broken))
+    alive = {(one.demand, one.unit, one.role) for one in survivors}
     hit = [path for path in cut if path.role == "working"]
     down = [path for path in hit if (path.demand, path.unit, "backup") not in alive]
     failed_node = event.id if event.kind == "node" else None
     ending = [path for path in down if failed_node in (path.path[0], path.path[-1])]
     passing = [path for path in down if failed_node not in (path.path[0], path.path[-1])]
-    stranded, bound = _restore(event, passing, survivors)
-    lost_demands: dict[str, int] = defaultdict(int)
-    for path in ending + stranded:
-        lost_demands[path.demand] += 1
+    restoration, lost = _restore(event, passing, survivors), Counter[str]()
+    for name, count in _by_demand(event, ending) + restoration.stranded:
+        lost[name] += count
+    spare = _transceivers(restoration.added) - _transceivers(p for own in broken for p in own)
     return Failure(
         kind=event.kind,
         id=event.id,
         links=event.links,
-        hit=len(hit),
-        saved=len(hit) - len(down),
-        restorable=len(passing) - len(stranded),
-        lost=len(ending) + len(stranded),
-        lost_at_node=len(ending),
-        lost_bound=len(ending) + bound,
-        backups_hit=sum(p.role == "backup" and (p.demand, p.unit, "working") in alive for p in cut),
-        lost_demands=dict(lost_demands),
+        hit=requests(hit),
+        saved=requests(hit) - requests(down),
+        restorable=requests(down) - lost.total(),
+        lost=lost.total(),
+        lost_at_node=requests(ending),
+        lost_bound=requests(ending) + restoration.bound,
+        backups_hit=requests(
+            p for p in cut if p.role == "backup" and (p.demand, p.unit, "working") in alive
+        ),
+        lost_demands=dict(lost),
+        units_hit=len(hit),
+        spare_transceivers=spare.total() if event.optical.equipment else None,
     )
 
 
-def _restore(
-    event: _Event, down: list[Lightpath], survivors: list[Lightpath]
-) -> tuple[list[Lightpath], int]:
-    """The lightpaths that find no new route, and how many are proved to find none."""
+def _by_demand(event: _Event, paths: list[Lightpath]) -> list[tuple[str, int]]:
+    return [(path.demand, event.requests([path])) for path in paths]
+
+
+def _transceivers(lightpaths: Iterable[Lightpath]) -> Counter[tuple[str, str | None]]:
+    """By site and mode."""
+    return Counter((site, one.mode) for one in lightpaths for site in (one.path[0], one.path[-1]))
+
+
+def _restore(event: _Event, down: list[Lightpath], survivors: list[Lightpath]) -> _Restoration:
+    """Plan the requests of the whole paths that are `down` again, around the survivors."""
     if not down or len(event.links) == len(event.topology.links):
-        return down, len(down)
-    wanted = tuple(_reroute(str(i), path, event.demands) for i, path in enumerate(down))
+        return _Restoration(_by_demand(event, down), event.requests(down))
+    wanted = tuple(_reroute(str(i), path, event) for i, path in enumerate(down))
     topology, demands = without_links(
         event.topology, replace(event.demands, demands=wanted), event.links
     )
-    lit = [replace(path, demand="survivor", unit=i) for i, path in enumerate(survivors, 1)]
-    plan = checked_plan(topology, demands, existing=lit, seed=event.seed, effort=RESTORATION_EFFORT)
-    return [down[int(entry.demand)] for entry in plan.blocked], plan.summary.blocked_bound or 0
+    lit = [replace(p, demand="survivor", unit=i, segment=1) for i, p in enumerate(survivors, 1)]
+    plan = checked_plan(
+        topology,
+        demands,
+        existing=lit,
+        seed=event.seed,
+        effort=RESTORATION_EFFORT,
+        **event.optical._asdict(),
+    )
+    stranded = [(down[int(entry.demand)].demand, entry.count) for entry in plan.blocked]
+    return _Restoration(stranded, plan.summary.blocked_bound or 0, plan.lightpaths)
 
 
-def _reroute(name: str, path: Lightpath, demands: Demands) -> Demand:
-    """A demand for one unprotected lightpath in place of `path`."""
+def _reroute(name: str, path: Lightpath, event: _Event) -> Demand:
+    """A demand for what `path` carried, unprotected."""
     source, target = path.path[0], path.path[-1]
-    demand = demands.by_id.get(path.demand)
+    demand = event.demands.by_id.get(path.demand)
     if demand is None or {demand.source, demand.target} != {source, target}:
-        return Demand(name, source, target)
-    return replace(demand, id=name, count=1, gbps=None, protection="none", via=())
+        demand = Demand(name, source, target)
+    slots = 1 if event.optical.equipment else path.slots or 1
+    count = event.requests([path])
+    return replace(demand, id=name, count=count, gbps=None, protection="none", via=(), slots=slots)

@@ -8,13 +8,13 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from rwa.errors import InputError
 from rwa.model import Demands, Lightpath, Method, Plan, Topology
-from rwa.studies.changes import checked_plan
+from rwa.studies.changes import OpticalOptions, checked_plan
 from rwa.studies.workers import Workers
 
 Verdict = Literal["planned", "undecided", "impossible"]
@@ -36,6 +36,8 @@ class LoadPoint:
     unroutable: int
     wavelengths: int
     verdict: Verdict  # the target was met, was missed, or is proved out of reach
+    cost: float | None = None
+    highest_slot: int | None = None
 
     @property
     def blocking(self) -> float:
@@ -63,6 +65,7 @@ class Question:
     seed: int
     effort: float
     method: Method = "mp"
+    optical: OpticalOptions = field(default_factory=OpticalOptions)
 
     def attempt(self, case: tuple[Topology, int]) -> Trial:
         """Plan one network at one percentage."""
@@ -74,19 +77,28 @@ class Question:
             method=self.method,
             seed=self.seed,
             effort=self.effort * EFFORT,
+            **self.optical._asdict(),
         )
-        return Trial(self.judge(plan, scale), plan)
+        return Trial(self.judge(topology, plan, scale), plan)
 
-    def judge(self, plan: Plan, scale: float) -> LoadPoint:
+    def judge(self, topology: Topology, plan: Plan, scale: float) -> LoadPoint:
         summary = plan.summary
         unroutable = sum(entry.count for entry in plan.blocked if entry.reason != "capacity")
         offered, blocked = summary.requested - unroutable, summary.blocked - unroutable
         bound = max((summary.blocked_bound or 0) - unroutable, 0)
+        if blocked and (summary.lower_bound or 0) > _most_spectrum(topology):
+            bound = max(bound, 1)
         allowed = Fraction(str(self.target)) * offered
         verdict: Verdict = "impossible" if bound > allowed else "undecided"
         if blocked <= allowed:
             verdict = "planned"
-        return LoadPoint(scale, offered, blocked, bound, unroutable, summary.wavelengths, verdict)
+        figures = scale, offered, blocked, bound, unroutable, summary.wavelengths
+        return LoadPoint(*figures, verdict, summary.cost, summary.highest_slot)
+
+
+def _most_spectrum(topology: Topology) -> float:
+    """The most wavelengths, or the highest slot, that any plan can have."""
+    return max(math.inf if link.capacity is None else link.capacity for link in topology.links)
 
 
 class Growth:

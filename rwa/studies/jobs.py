@@ -1,17 +1,20 @@
 """A run together with the content of its files, so that any worker can plan it."""
 
-import hashlib
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path, PurePath
+from typing import Any
 
 from rwa.errors import InputError, RwaError
-from rwa.formats import load_plan, load_problem, load_topology, plan_to_json
-from rwa.model import Demands, Lightpath, Link, Summary, Topology, lit_lightpaths
+from rwa.formats import load_equipment, load_plan, load_problem, load_topology, plan_to_json
+from rwa.formats.grid import FIRST_THZ, SPACING_GHZ
+from rwa.model import Demands, Equipment, Lightpath, Link, Summary, Topology, lit_lightpaths
 from rwa.model.names import unknown
-from rwa.studies.changes import checked_plan, without_links
+from rwa.physics.blueprint import blueprint_of
+from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
+from rwa.studies.fingerprint import fingerprint
 from rwa.studies.generate import generate_demands
 from rwa.studies.study import USUAL_CAPACITY, Run
 from rwa.version import __version__
@@ -25,6 +28,7 @@ class Inputs:
     demands: Demands
     existing: tuple[Lightpath, ...]
     digest: str
+    equipment: Equipment | None = None
 
     def network(self, run: Run) -> Topology:
         """The topology with the links that the run's scenario adds."""
@@ -41,8 +45,8 @@ class Job:
     def plan_name(self) -> str:
         """A file name that changes with anything that could change the plan."""
         run = self.run
-        options = replace(run, topology="", requests=None, existing=None)
-        digest = _digest(self.version, self.inputs.digest, options)
+        options = replace(run, topology="", requests=None, existing=None, equipment=None)
+        digest = fingerprint(self.version, self.inputs.digest, options)
         label = f"{PurePath(run.topology).stem[:30]}-{run.method}-x{run.scale:g}-seed{run.seed}"
         return f"{re.sub(r'[^A-Za-z0-9.+-]+', '_', label).lstrip('.-+')[:80]}-{digest[:16]}.json"
 
@@ -55,7 +59,8 @@ class InputFiles:
         self.known: dict[tuple, Inputs | InputError] = {}
 
     def of(self, run: Run) -> Inputs | InputError:
-        key = (run.topology, run.requests, run.existing, run.direction, run.line_rate)
+        key: tuple = (run.topology, run.requests, run.existing, run.direction, run.line_rate)
+        key += (run.equipment, run.transceiver, run.grid, run.spacing, run.first_frequency)
         if key not in self.known:
             try:
                 self.known[key] = self._read(run)
@@ -64,8 +69,12 @@ class InputFiles:
         return self.known[key]
 
     def _read(self, run: Run) -> Inputs:
+        numbering: dict[str, Any] = {
+            "spacing_ghz": run.spacing or SPACING_GHZ,
+            "first_thz": run.first_frequency or FIRST_THZ,
+        }
         if run.traffic is not None:
-            topology = load_topology(self.folder / run.topology)
+            topology = load_topology(self.folder / run.topology, grid=run.grid, **numbering)
             demands = Demands((), run.direction or "duplex")
         else:
             topology, demands = load_problem(
@@ -73,15 +82,24 @@ class InputFiles:
                 self.folder / run.requests if run.requests else None,
                 direction=run.direction,
                 line_rate=run.line_rate,
+                grid=run.grid,
+                **numbering,
             )
-        lit = lit_lightpaths(
-            load_plan(self.folder / run.existing, topology, demands) if run.existing else ()
-        )
-        return Inputs(topology, demands, lit, _digest(topology, demands, lit))
+        lit: tuple[Lightpath, ...] = ()
+        if run.existing:
+            plan = load_plan(self.folder / run.existing, topology, demands, **numbering)
+            lit = lit_lightpaths(plan)
+        inputs = Inputs(topology, demands, lit, fingerprint(topology, demands, lit))
+        return _equipped(inputs, self.folder / run.equipment, run) if run.equipment else inputs
 
 
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()
+def _equipped(inputs: Inputs, path: Path, run: Run) -> Inputs:
+    """With a GNPy library, its whole content and the network's own amplifiers count too."""
+    equipment = load_equipment(path, transceiver=run.transceiver)
+    parts: list[object] = [inputs.digest, equipment.modes, equipment.margin_db]
+    if library := equipment.library:
+        parts += library.transceiver, library.content, blueprint_of(inputs.topology).digest()
+    return replace(inputs, digest=fingerprint(*parts), equipment=equipment)
 
 
 def execute(job: Job) -> tuple[Summary, str]:
@@ -92,12 +110,15 @@ def execute(job: Job) -> tuple[Summary, str]:
     if run.traffic is not None:
         kind, count = run.traffic.kind, run.traffic.count
         demands = generate_demands(topology, kind, count, run.seed, demands.direction)
+        demands = replace(demands, line_rate_gbps=run.line_rate or demands.line_rate_gbps)
     gone = {*(run.scenario.remove if run.scenario else ()), *run.failed_links}
     if job.inputs.topology.has_km and not topology.has_km:
         raise InputError("added links need km, since every other link has a length")
     if missing := sorted(gone - topology.link_by_id.keys()):
         raise InputError(*(unknown("link", name, topology.link_by_id) for name in missing))
     topology, demands = without_links(topology, demands, gone)
+    spacing = run.spacing or SPACING_GHZ
+    optical = OpticalOptions(job.inputs.equipment, run.regenerators, run.grid, spacing)
     plan = checked_plan(
         topology,
         demands.scaled(run.scale),
@@ -106,12 +127,18 @@ def execute(job: Job) -> tuple[Summary, str]:
         capacity=run.capacity,
         direction=run.direction,
         max_km=run.max_km,
-        existing=[path for path in job.inputs.existing if gone.isdisjoint(path.links)],
+        existing=_surviving(job.inputs.existing, gone),
         refine=run.refine,
         effort=run.effort,
         time_limit=run.time_limit,
+        **optical._asdict(),
     )
     return plan.summary, plan_to_json(plan)
+
+
+def _surviving(lit: tuple[Lightpath, ...], gone: set[str]) -> list[Lightpath]:
+    down = {id(one) for chain in lit_paths(lit) if is_cut(chain, gone) for one in chain}
+    return [one for one in lit if id(one) not in down]
 
 
 def _with_link(topology: Topology, link: Link) -> Topology:

@@ -10,8 +10,14 @@ from typing import Any
 from rwa.model import Summary
 from rwa.studies.study import KEYS, Run
 
-_FIGURES = tuple(field.name for field in fields(Summary))
-_COLUMNS = (*KEYS, "status", *_FIGURES, "blocking", "plan", "error")
+_FIGURES = tuple(field.name for field in fields(Summary) if field.name != "priorities")
+_RENAMED = {"regenerators": "regenerators_allowed"}  # a key that has the name of a figure
+# The columns on equipment and the grid come last, so that the others keep their places.
+_KEYS_FIRST, _FIGURES_FIRST = KEYS.index("equipment"), _FIGURES.index("transceivers")
+_COLUMNS = (
+    *(*KEYS[:_KEYS_FIRST], "status", *_FIGURES[:_FIGURES_FIRST], "blocking", "plan", "error"),
+    *(*(_RENAMED.get(key, key) for key in KEYS[_KEYS_FIRST:]), *_FIGURES[_FIGURES_FIRST:]),
+)
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,8 @@ class Outcome:
 
     def record(self) -> dict[str, Any]:
         """A row of `results.csv`."""
-        row = dict.fromkeys(_COLUMNS) | self.run.settings()
+        settings = {_RENAMED.get(key, key): value for key, value in self.run.settings().items()}
+        row = dict.fromkeys(_COLUMNS) | settings
         if self.summary is None:
             return row | {"status": "failed", "error": self.error}
         row |= {name: getattr(self.summary, name) for name in _FIGURES}
@@ -55,6 +62,11 @@ class Comparison:
     blocked: Statistic
     blocking: Statistic
     total_hops: Statistic
+    # None where the runs have no equipment, or are on the fixed grid:
+    cost: Statistic | None = None
+    transceivers: Statistic | None = None
+    regenerators: Statistic | None = None
+    highest_slot: Statistic | None = None
 
 
 @dataclass(frozen=True)
@@ -101,7 +113,16 @@ def _compare(run: Run, summaries: list[Summary]) -> Comparison:
         blocked=_statistic([s.blocked for s in summaries]),
         blocking=_statistic([_ratio(s) for s in summaries]),
         total_hops=_statistic([s.total_hops for s in summaries]),
+        cost=_where_known([s.cost for s in summaries]),
+        transceivers=_where_known([s.transceivers for s in summaries]),
+        regenerators=_where_known([s.regenerators for s in summaries]),
+        highest_slot=_where_known([s.highest_slot for s in summaries]),
     )
+
+
+def _where_known(values: Sequence[float | None]) -> Statistic | None:
+    known = [value for value in values if value is not None]
+    return _statistic(known) if known else None
 
 
 def _statistic(values: Sequence[float]) -> Statistic:

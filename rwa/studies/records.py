@@ -13,7 +13,10 @@ from rwa.studies.outcomes import BatchStudy, outcome_rows
 from rwa.version import __version__
 
 StudyResult = BatchStudy | CapacityStudy | FailureStudy
-_FAILURE_COLUMNS = "kind id hit saved restorable lost lost_at_node lost_bound backups_hit"
+_FAILURE_COLUMNS = (
+    "kind id hit saved restorable lost lost_at_node lost_bound backups_hit "
+    "units_hit spare_transceivers"
+)
 
 
 def study_to_json(study: StudyResult) -> str:
@@ -47,7 +50,9 @@ def _batch(study: BatchStudy) -> dict[str, Any]:
 
 
 def _point(point: LoadPoint) -> dict[str, Any]:
-    return asdict(point) | {"blocking": round(point.blocking, 6)}
+    record = asdict(point)
+    last = {key: record.pop(key) for key in ("cost", "highest_slot")}
+    return record | {"blocking": round(point.blocking, 6)} | last
 
 
 def _capacity(study: CapacityStudy) -> dict[str, Any]:

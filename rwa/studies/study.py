@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rwa.model import Direction, Link, Method
+from rwa.model.topology import GridKind
 from rwa.studies import generate
 
 MAX_RUNS = 100_000
@@ -57,6 +58,12 @@ class Run:
     effort: float = 1
     time_limit: float | None = None
     seed: int = 0
+    equipment: str | None = None
+    transceiver: str | None = None
+    regenerators: bool = True
+    grid: GridKind | None = None
+    spacing: float | None = None
+    first_frequency: float | None = None
 
     def settings(self) -> dict[str, Any]:
         """Each key's value as a number, a truth value, text or None, for tables."""
@@ -85,7 +92,7 @@ class Study:
     def _choices(self) -> list[list[dict[str, Any]]]:
         """The options along each axis. Demand files and generated traffic share an axis."""
         axes: dict[str, list[dict[str, Any]]] = {}
-        for key in KEYS:
+        for key in sorted(KEYS, key=lambda key: key == "seed"):
             options = [{key: value} for value in self.values.get(key, ())]
             axes.setdefault("requests" if key == "traffic" else key, []).extend(options)
         return [options for options in axes.values() if options]

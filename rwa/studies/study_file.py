@@ -15,6 +15,7 @@ from rwa.formats.source import Source
 from rwa.formats.yaml_tree import Mapping, Sequence, Tree, parse_yaml
 from rwa.model import Direction, Link, Method
 from rwa.model.names import nearest, shown
+from rwa.model.topology import GridKind
 from rwa.model.validate import number_fault
 from rwa.studies import generate
 from rwa.studies.study import EACH_LINK, KEYS, MAX_RUNS, USUAL_CAPACITY, Scenario, Study, Traffic
@@ -22,6 +23,7 @@ from rwa.studies.study import EACH_LINK, KEYS, MAX_RUNS, USUAL_CAPACITY, Scenari
 _STUDY = fields.Fields(
     **dict.fromkeys(("name", *KEYS), "")
     | {"requests": "demands", "scenario": "scenarios", "line_rate": "line_rate_gbps"}
+    | {"spacing": "spacing_ghz", "first_frequency": "first_thz"}
 )
 _TRAFFIC = fields.Fields(kind="", count="")
 _SCENARIO = fields.Fields(name="", add="add_links", remove="remove_links")
@@ -36,6 +38,9 @@ def load_study(path: FilePath) -> Study:
     given = _members(source, tree, _STUDY)
     if "topology" not in given:
         source.fault("topology is missing; a study names one or more topology files", tree.line)
+    if "transceiver" in given and "equipment" not in given:
+        cause = "transceiver picks a type from a GNPy library, so it needs equipment"
+        source.fault(cause, given["transceiver"].line)
     name = _parsed(source, "name", given.pop("name"), _text) if "name" in given else None
     axes = {key: _axis(source, key, options) for key, options in given.items()}
     study = Study(axes, name or Path(path).stem, Path(path).parent)
@@ -97,7 +102,7 @@ def _text(tree: Tree) -> str:
     return text
 
 
-def _file_or_none(tree: Tree) -> str | None:
+def _text_or_none(tree: Tree) -> str | None:
     return None if values.is_nothing(tree) else _text(tree)
 
 
@@ -176,7 +181,7 @@ def _added_links(source: Source, tree: Tree) -> tuple[Link, ...]:
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "topology": _text,
     "requests": _text,
-    "existing": _file_or_none,
+    "existing": _text_or_none,
     "failed_links": _failed_links,
     "direction": partial(_choice, get_args(Direction)),
     "line_rate": partial(_amount, optional=True),
@@ -188,4 +193,10 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "effort": partial(_amount, zero=True),
     "time_limit": partial(_amount, optional=True),
     "seed": partial(_amount, whole=True, zero=True),
+    "equipment": _text_or_none,
+    "transceiver": _text_or_none,
+    "regenerators": _flag,
+    "grid": partial(_choice, get_args(GridKind)),
+    "spacing": _amount,
+    "first_frequency": _amount,
 }

@@ -8,6 +8,8 @@ from typing import Any
 from rwa.report.batch_findings import (
     batch_findings,
     heading,
+    measured,
+    measures_of,
     setting_text,
     short_comparison,
     varied_keys,
@@ -22,7 +24,7 @@ MOST_CHARTS = 24
 MOST_LINES = 5  # in one chart, unless they all come from a single key
 MOST_BARS = 30
 _AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit")
-_MEASURES = (("blocking", "Blocking", "Requests blocked"), ("wavelengths", "Wavelengths", "In use"))
+_UNITS = {"blocking": "Requests blocked", "cost": "Of all transceivers", "highest_slot": "Slot"}
 
 
 def batch_report(study: BatchStudy) -> str:
@@ -57,7 +59,7 @@ def _constants(entries: Sequence[Comparison]) -> Iterator[str]:
     """The main settings that all runs share."""
     varied = varied_keys([entry.settings for entry in entries])
     for key, value in entries[0].settings.items() if entries else ():
-        if key not in (*varied, "refine", "effort") and value is not None:
+        if key not in (*varied, "refine", "effort", "regenerators") and value is not None:
             yield f"{heading(key)}: {setting_text(key, value)}"
 
 
@@ -78,13 +80,14 @@ def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
         split += 1
     for panel, members in _grouped(entries, keys[:split], axis).items():
         lines = _grouped(members, keys[split:], axis)
-        for measure, title, unit in _MEASURES:
+        for measure, title, unit in _measures(members):
             looks = zip(lines.items(), COLOURS, cycle(MARKERS), strict=False)
             series = [
                 _series(name, line, [_position(e, axis) for e in line], measure)._replace(
                     colour=colour, symbol=symbol
                 )
                 for (name, line), colour, symbol in looks
+                if all(measured(entry, measure) for entry in line)
             ]
             labels = ("Requests" if axis == "traffic" else heading(axis), unit)
             title = f"{title}: {panel}" if panel else title
@@ -94,11 +97,19 @@ def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
 def _bar_charts(entries: Sequence[Comparison], keys: list[str]) -> Iterator[Chart]:
     if len(entries) > MOST_BARS:
         entries = sorted(entries, key=lambda e: (-e.blocking.mean, -e.wavelengths.mean))
-    names = [_label(entry, keys or ["topology"], None) for entry in entries[:MOST_BARS]]
-    for measure, title, unit in _MEASURES if entries else ():
+    for measure, title, unit in _measures(entries[:MOST_BARS]) if entries else ():
+        shown = [entry for entry in entries[:MOST_BARS] if measured(entry, measure)]
+        names = [_label(entry, keys or ["topology"], None) for entry in shown]
         title += f": the worst {MOST_BARS} cases" * (len(entries) > MOST_BARS)
-        series = _series("", entries[:MOST_BARS], names, measure)
+        series = _series("", shown, names, measure)
         yield bars(title, [series], unit, percent=measure == "blocking")
+
+
+def _measures(entries: Sequence[Comparison]) -> list[tuple[str, str, str]]:
+    """What to chart: the field of a comparison, the chart's title and that of its axis."""
+    titles = {"blocking": "Blocking", **measures_of(entries)}
+    titles.pop("regenerators", None)
+    return [(key, title, _UNITS.get(key, "In use")) for key, title in titles.items()]
 
 
 def _position(entry: Comparison, axis: str) -> float:

@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 from rwa.model import Topology
-from rwa.report.capacity_findings import capacity_findings, goal, times
-from rwa.report.failure_findings import NOUNS, by_kind, failure_findings, heading
+from rwa.report.capacity_findings import capacity_findings, curve_measures, goal, times
+from rwa.report.failure_findings import NOUNS, by_kind, counting_noun, failure_findings, heading
 from rwa.report.findings import Tile
 from rwa.report.html.batch import batch_report
 from rwa.report.html.charts import COLOURS, Chart, Series, bars, curves
@@ -80,46 +80,53 @@ def _capacity_charts(study: CapacityStudy) -> list[Chart]:
         Series("as planned", loads, [point.blocking for point in points], colour=RED, symbol="●"),
         Series("proved minimum", loads, least, colour=GREY, symbol="▲", dashed=True),
     ]
-    used = [Series("", loads, [point.wavelengths for point in points], symbol="●")]
-    return [
-        curves("Blocking", blocking, (x_label, "Requests blocked"), percent=True, marks=marks),
-        curves("Wavelengths", used, (x_label, "Wavelengths in use"), marks=marks),
+    charts = [
+        curves("Blocking", blocking, (x_label, "Requests blocked"), percent=True, marks=marks)
     ]
+    for title, key in curve_measures(study).items():
+        series = Series("", loads, [getattr(point, key) for point in points], symbol="●")
+        y_label = "Wavelengths in use" if key == "wavelengths" else title
+        charts.append(curves(title, [series], (x_label, y_label), marks=marks))
+    return charts
 
 
 def _failure_report(study: FailureStudy) -> str:
     groups, plan = by_kind(study), study.plan
+    noun = counting_noun(study)
     lit = plan.lightpaths + plan.unlisted
-    backups = sum(path.role == "backup" for path in lit)
-    tiles = [Tile("Working lightpaths", f"{len(lit) - backups:,}", f"{backups:,} with a backup")]
+    working, backups = (
+        sum(path.carries for path in lit if path.role == role and path.segment == 1)
+        for role in ("working", "backup")
+    )
+    tiles = [Tile(f"Working {noun}s", f"{working:,}", f"{backups:,} with a backup")]
     for kind, (worst, *_) in groups.items():
         label, note = f"Worst {NOUNS[kind]} failure", worst.id if worst.lost else "in any of them"
         tiles.append(Tile(label, f"{worst.lost:,} lost", note, "bad" if worst.lost else "good"))
-    readings, scale = _cut_readings(groups["link"]) if "link" in groups else ({}, ("", ""))
+    readings, scale = _cut_readings(groups["link"], noun) if "link" in groups else ({}, ("", ""))
     return render(
         "study.html",
         findings=failure_findings(study),
         subtitle=f"{_size(study.topology)} · {plan.direction} · one failure at a time",
         tiles=tiles,
-        charts=[_failure_chart(kind, failures) for kind, failures in groups.items()],
+        charts=[_failure_chart(kind, failures, noun) for kind, failures in groups.items()],
         map=network_map(study.topology, readings) if readings else None,
         map_title="What a cut on each link costs",
         scale=scale,
     )
 
 
-def _cut_readings(cuts: list[Failure]) -> tuple[dict[str, Reading], tuple[str, str]]:
-    """Colour by lightpaths lost or, where no cut loses any, by lightpaths hit."""
+def _cut_readings(cuts: list[Failure], noun: str) -> tuple[dict[str, Reading], tuple[str, str]]:
+    """Colour by what is lost or, where no cut loses anything, by what is hit."""
     measure = "lost" if cuts[0].lost else "hit"
     most = max(getattr(cut, measure) for cut in cuts) or 1
     readings = {
         cut.id: Reading(getattr(cut, measure) / most, f"{cut.hit:,} hit, {cut.lost:,} lost")
         for cut in cuts
     }
-    return readings, (f"Lightpaths {measure}", f"{most:,}")
+    return readings, (f"{noun.capitalize()}s {measure}", f"{most:,}")
 
 
-def _failure_chart(kind: Kind, failures: list[Failure]) -> Chart:
+def _failure_chart(kind: Kind, failures: list[Failure], noun: str) -> Chart:
     worst = failures[:WORST_SHOWN]
     names = [failure.id for failure in worst]
     parts = [
@@ -129,4 +136,4 @@ def _failure_chart(kind: Kind, failures: list[Failure]) -> Chart:
         Series("saved by a backup", names, [f.saved for f in worst], colour=GREEN),
     ]
     title = f"{heading(kind)} failures" + f": the worst {len(worst)}" * (len(worst) < len(failures))
-    return bars(title, parts if kind == "node" else parts[1:], "Working lightpaths hit")
+    return bars(title, parts if kind == "node" else parts[1:], f"Working {noun}s hit")
