@@ -51,7 +51,7 @@ class Delivery:
                 written.append(path)
             except InputError as error:
                 problems += error.problems
-        self._print(topology, plan)
+        self._print(topology, demands, plan)
         for path in written:
             tell(f"Wrote {path}")
         if problems:
@@ -75,7 +75,7 @@ class Delivery:
                 first_thz=self.first_thz,
             )
 
-    def _print(self, topology: Topology, plan: Plan) -> None:
+    def _print(self, topology: Topology, demands: Demands, plan: Plan) -> None:
         if self.as_json:
             from rwa.formats import plan_to_json
 
@@ -86,4 +86,4 @@ class Delivery:
 
         if self.list_all:
             print_lines(listing(plan, shutil.get_terminal_size().columns))
-        show(*plan_tables(topology, plan))
+        show(*plan_tables(topology, plan, demands))

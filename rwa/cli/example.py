@@ -15,10 +15,12 @@ from rwa.report.text import printable
 _STARTERS = {
     "nsfnet.yaml": "topologies/nsfnet.yaml",
     "demands.yaml": "scenarios/nsfnet-demands.yaml",
+    "transceivers.yaml": "scenarios/transceivers.yaml",
     "study.yaml": "scenarios/nsfnet-growth.yaml",
 }
 _NEXT_STEPS = [
     "rwa plan nsfnet.yaml --requests demands.yaml",
+    "rwa plan nsfnet.yaml --requests demands.yaml --equipment transceivers.yaml",
     "rwa batch study.yaml --output results",
 ]
 
@@ -32,7 +34,7 @@ def example(
         typer.Option("--all", help="Also write all bundled topologies/ and scenarios/."),
     ] = False,
 ) -> None:
-    """Write a network, demands and a study to start from.
+    """Write a network, demands, transceivers and a study to start from.
 
     A file that is already there is left as it is.
     """

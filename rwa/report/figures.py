@@ -1,4 +1,4 @@
-"""Figures and sentences about a plan, for the terminal and for HTML alike.
+"""Figures about a plan, for the terminal and for HTML alike.
 
 Pass the topology as it was planned (`rwa.checking.as_planned`), so that capacities are right.
 """
@@ -10,23 +10,23 @@ from statistics import fmean
 
 from rwa.checking.graph import Graph, shortest
 from rwa.checking.lightpaths import route_km
-from rwa.model import Lightpath, Link, Plan, Reason, Topology, Weight
-from rwa.report.text import counted
+from rwa.model import Lightpath, Link, Plan, Reason, Topology
+from rwa.model.chains import chains_of, joined, units_of
 
 _STRETCH_WORK = 1_000_000  # sources times links; past this, stretch is measured on a sample
 
 
 @dataclass(frozen=True)
 class LinkLoad:
-    """The lightpaths on a link; in simplex, on its busier direction."""
+    """The wavelengths, or slots, that are lit on a link; in simplex, on its busier direction."""
 
     link: Link
     used: int
-    slots: int | None  # wavelengths on offer times fibres; None is unlimited
+    offered: int | None  # those on offer times fibres; None is unlimited
 
     @property
     def fill(self) -> float | None:
-        return self.used / self.slots if self.slots else None
+        return self.used / self.offered if self.offered else None
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class PathLengths:
-    """Stretch is a working route's length over that of the shortest route between its ends."""
+    """Stretch is a working path's length over that of the shortest route between its ends."""
 
     hops: Spread | None
     km: Spread | None
@@ -50,24 +50,39 @@ def link_loads(topology: Topology, plan: Plan) -> list[LinkLoad]:
     """Every link's load, unlisted lightpaths included, the fullest first."""
     used: Counter[tuple[str, str]] = Counter()
     for lightpath in (*plan.lightpaths, *plan.unlisted):
-        used.update(zip(lightpath.links, lightpath.path, strict=False))
+        used.update([*zip(lightpath.links, lightpath.path, strict=False)] * (lightpath.slots or 1))
     combine = max if plan.direction == "simplex" else sum
     loads = [
         LinkLoad(
-            link, combine(used[link.id, end] for end in (link.source, link.target)), _slots(link)
+            link, combine(used[link.id, end] for end in (link.source, link.target)), _offered(link)
         )
         for link in topology.links
     ]
     return sorted(loads, key=lambda load: (-(load.fill or 0), -load.used / load.link.fibres))
 
 
+def whole_paths(plan: Plan) -> Sequence[Lightpath]:
+    """Each path from its source to its target, whatever regenerators are on the way."""
+    if all(one.segment == 1 for one in plan.lightpaths):
+        return plan.lightpaths
+    units = units_of(plan.lightpaths).values()
+    return [joined(chain) for unit in units for chain in chains_of(unit).values()]
+
+
+def spectrum_text(lightpath: Lightpath) -> str:
+    """Its wavelength, or its first and last slot."""
+    first, last = lightpath.spectrum[0], lightpath.spectrum[-1]
+    return str(first) if first == last else f"{first}-{last}"
+
+
 def path_lengths(topology: Topology, plan: Plan) -> PathLengths:
-    sources = list(dict.fromkeys(lightpath.path[0] for lightpath in plan.lightpaths))
+    paths = whole_paths(plan)
+    sources = list(dict.fromkeys(path.path[0] for path in paths))
     sample = set(sources[:: 1 + len(sources) * len(topology.links) // _STRETCH_WORK])
-    measured = [one for one in plan.lightpaths if one.role == "working" and one.path[0] in sample]
-    km = [route_km(topology, one.links) or 0 for one in plan.lightpaths if topology.has_km]
+    measured = [path for path in paths if path.role == "working" and path.path[0] in sample]
+    km = [route_km(topology, path.links) or 0 for path in paths if topology.has_km]
     return PathLengths(
-        hops=_spread([len(lightpath.links) for lightpath in plan.lightpaths]),
+        hops=_spread([len(path.links) for path in paths]),
         km=_spread(km),
         stretch=_spread(stretches(topology, measured)),
         sampled=len(sample) < len(sources),
@@ -93,56 +108,14 @@ def stretches(topology: Topology, lightpaths: Sequence[Lightpath]) -> list[float
 
 
 def blocked_by_reason(plan: Plan) -> list[tuple[Reason, int]]:
-    """Blocked units by reason, the commonest first."""
+    """Blocked requests by reason, the commonest first."""
     units: Counter[Reason] = Counter()
     for entry in plan.blocked:
         units[entry.reason] += entry.count
     return units.most_common()
 
 
-def is_short_of_capacity(plan: Plan) -> bool:
-    return any(entry.reason == "capacity" for entry in plan.blocked)
-
-
-def forcing_links(plan: Plan) -> list[str]:
-    """The links that carry the proof, heaviest first: of the blocking if there is any."""
-    if plan.certificate is None:
-        return []
-    weights: Sequence[Weight] = plan.certificate.weights
-    if is_short_of_capacity(plan):
-        weights = plan.certificate.blocking_weights
-    heaviest = sorted(weights, key=lambda one: -one.weight)
-    # Weights far below the heaviest are the residue of an iterative method, not a bottleneck.
-    return list(dict.fromkeys(w.link for w in heaviest if 10 * w.weight >= heaviest[0].weight))
-
-
-def wavelength_claim(plan: Plan) -> str:
-    """The wavelength count and what is proved about it, as in "22 wavelengths, proved optimal"."""
-    used, bound = plan.summary.wavelengths, plan.summary.lower_bound
-    count = counted(used, "wavelength")
-    if plan.summary.optimal:
-        return f"{count}, proved optimal"
-    if not bound:
-        return count
-    if bound > used:
-        return f"{count}; carrying every routable request takes at least {bound:,}"
-    if is_short_of_capacity(plan) or bound == used:
-        return count
-    return f"{count}, at most {used - bound:,} above the optimum (lower bound {bound:,})"
-
-
-def blocking_claim(plan: Plan) -> str:
-    """The blocking and what is proved about it."""
-    summary = plan.summary
-    if not summary.blocked:
-        return "none blocked"
-    blocked = f"{summary.blocked:,} blocked ({summary.blocked / summary.requested:.1%})"
-    if not summary.blocked_bound:
-        return blocked
-    return f"{blocked}; at least {summary.blocked_bound:,} must be blocked"
-
-
-def _slots(link: Link) -> int | None:
+def _offered(link: Link) -> int | None:
     if link.capacity is None:
         return None
     offered, done = link.capacity, 0

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from rwa.model import Lightpath, Plan
+from rwa.report.figures import spectrum_text
 from rwa.report.text import printable
 
 
@@ -12,11 +13,13 @@ def listing(plan: Plan, width: int) -> Iterator[str]:
     entries = [(one, "existing" if one.existing else "") for one in plan.lightpaths]
     entries += [(one, "unlisted") for one in plan.unlisted]
     if entries:
-        yield f"{'Wavelength':>10} {'Hops':>4} {'km':>7}  Lightpath and route"
-        for lightpath, state in sorted(entries, key=lambda entry: entry[0].wavelength):
-            km = "-" if lightpath.km is None else f"{lightpath.km:,.0f}"
-            figures = f"{lightpath.wavelength:>10} {len(lightpath.links):>4} {km:>7}  "
-            yield from _wrapped(figures, _describe(lightpath, state), width)
+        name = "Slots" if plan.grid == "flexible" else "Wavelength"
+        margins = any(one.margin_db is not None for one, _ in entries)
+        yield f"{name:>10} {'Hops':>4} {'km':>7}{' Margin' * margins}  Lightpath and route"
+        chained = {(one.demand, one.unit, one.role) for one, _ in entries if one.segment > 1}
+        for one, state in sorted(entries, key=lambda entry: entry[0].wavelength):
+            text = _describe(one, state, (one.demand, one.unit, one.role) in chained)
+            yield from _wrapped(_figures(one, margins), text, width)
         yield ""
     if plan.blocked:
         yield f"{'Blocked':>10}  Demand and reason"
@@ -27,8 +30,22 @@ def listing(plan: Plan, width: int) -> Iterator[str]:
         yield ""
 
 
-def _describe(lightpath: Lightpath, state: str) -> str:
-    marks = ", ".join(filter(None, ["backup" if lightpath.role == "backup" else "", state]))
+def _figures(lightpath: Lightpath, with_margin: bool) -> str:
+    km = "-" if lightpath.km is None else f"{lightpath.km:,.0f}"
+    margin = "-" if lightpath.margin_db is None else f"{lightpath.margin_db:.2f}"
+    figures = f"{spectrum_text(lightpath):>10} {len(lightpath.links):>4} {km:>7}"
+    return f"{figures} {margin:>6}  " if with_margin else f"{figures}  "
+
+
+def _describe(lightpath: Lightpath, state: str, in_chain: bool) -> str:
+    notes = [
+        "backup" * (lightpath.role == "backup"),
+        f"segment {lightpath.segment}" * in_chain,
+        lightpath.mode,
+        f"{lightpath.carries:,} requests" * (lightpath.carries > 1),
+        state,
+    ]
+    marks = ", ".join(filter(None, notes))
     name = f"{lightpath.demand} unit {lightpath.unit}" + (f" ({marks})" if marks else "")
     return f"{name}: {' > '.join(lightpath.path)}"
 

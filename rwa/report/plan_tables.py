@@ -1,5 +1,6 @@
 """A plan on one screen: the result and its proof, then how it came about."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 
 from rich import box
@@ -9,18 +10,27 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from rwa.model import Layer, Plan, Topology
-from rwa.report import figures
-from rwa.report.text import counted, printable
+from rwa.model import Demands, Layer, Plan, Topology
+from rwa.model.materials import total_materials
+from rwa.report import claims, equipment_findings, figures
+from rwa.report.findings import FindingsTable
+from rwa.report.text import amount, counted, printable
 
 _WIDTH = 80
 _ROWS = 5  # the most rows in a table whose length depends on the plan
 _NAMED = 4  # the most ids in a sentence
+_MARGINS = 3
 
 
-def plan_tables(topology: Topology, plan: Plan) -> Iterator[RenderableType]:
-    """The report on a valid plan, given the topology as it was planned."""
+def plan_tables(
+    topology: Topology, plan: Plan, demands: Demands | None = None
+) -> Iterator[RenderableType]:
+    """The report on a valid plan, given the topology and demands as they were planned."""
     yield from _headlines(topology, plan)
+    if demands and (warning := equipment_findings.unchecked_reach(topology, demands, plan)):
+        yield Text(warning, "yellow")
+    if (priorities := claims.priority_table(plan.summary)).rows:
+        yield from ("", laid_out(priorities), Text(priorities.note, "dim"))
     if plan.blocked and not _only_one_layer_is_full(plan):
         yield ""
         yield _blocked_table(plan)
@@ -29,7 +39,7 @@ def plan_tables(topology: Topology, plan: Plan) -> Iterator[RenderableType]:
     single = plan.settings.single_layer
     rows = [[_stage_table(plan) if plan.stages else None, _length_table(topology, plan)]]
     if not single:
-        rows.append([_link_table(topology, plan), _layer_table(plan) if plan.layers else None])
+        rows.append([_link_table(topology, plan), _last_table(plan)])
     for row in rows:
         yield ""
         yield Columns([table for table in row if table is not None], padding=(1, 4))
@@ -43,6 +53,16 @@ def text_table(*headings: str, text_columns: int = 1) -> Table:
     return table
 
 
+def laid_out(data: FindingsTable) -> Table:
+    """The headings and cells alone, as text whatever they hold."""
+    table = text_table(*map(printable, data.columns), text_columns=data.text)
+    for index, column in enumerate(table.columns):
+        column.overflow, column.no_wrap = "fold", index >= data.text
+    for row in data.rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    return table
+
+
 def _headlines(topology: Topology, plan: Plan) -> Iterator[Text]:
     summary = plan.summary
     name = f"{printable(topology.name)}: " if topology.name else ""
@@ -53,20 +73,46 @@ def _headlines(topology: Topology, plan: Plan) -> Iterator[Text]:
     served = f"{summary.accommodated:,} of {counted(summary.requested, 'request')}"
     style = "bold green" if summary.optimal else "bold"
     if plan.settings.single_layer:
-        yield Text(f"{served} routed on one wavelength, {figures.blocking_claim(plan)}", style)
+        yield Text(f"{served} routed on one wavelength, {claims.blocking_claim(plan)}", style)
         if plan.layers:
             yield Text(_single_layer_story(plan, plan.layers[0]))
         return
-    yield Text(figures.wavelength_claim(plan), style)
+    if summary.cost is not None:
+        yield Text(claims.cost_claim(plan), "bold green" if claims.has_least_cost(plan) else style)
+    yield Text(claims.spectrum_claim(plan), style)
     if plan.blocked:
         yield Text(f"{served} accommodated")
-        yield Text(figures.blocking_claim(plan), "yellow")
+        yield Text(claims.blocking_claim(plan), "yellow")
     else:
-        yield Text(f"{served} accommodated, {figures.blocking_claim(plan)}")
-    if links := figures.forcing_links(plan):
-        what = "blocking" if figures.is_short_of_capacity(plan) else "bound"
-        yield _naming(f"Links that force the {what}:", links)
+        yield Text(f"{served} accommodated, {claims.blocking_claim(plan)}")
+    yield from _bottlenecks(topology, plan)
     yield from _additions(plan)
+    if summary.cost is not None and plan.lightpaths:
+        yield from _equipment(plan)
+
+
+def _bottlenecks(topology: Topology, plan: Plan) -> Iterator[Text]:
+    links, cuts = claims.forcing(plan)
+    if links:
+        what = "blocking" if claims.is_short_of_capacity(plan) else "bound"
+        yield _naming(f"Links that force the {what}:", links)
+    if cuts:
+        text = f"Bottleneck: {claims.cut_sentence(topology, plan, cuts[0])}"
+        if others := len(cuts) - 1:
+            text += f" The proof has {counted(others, 'more such place')}."
+        yield Text(textwrap.fill(printable(text), _WIDTH, subsequent_indent="  "))
+
+
+def _equipment(plan: Plan) -> Iterator[Text]:
+    sites = equipment_findings.regenerator_sites(plan)
+    lit = f"{counted(len(plan.lightpaths), 'lightpath')}, "
+    if sites:
+        lead = f"{lit}{counted(sum(sites.values()), 'regenerator')} at"
+        yield _naming(lead, [f"{site} ({count:,})" for site, count in sites.items()])
+    else:
+        yield Text(f"{lit}no regenerators")
+    if margins := equipment_findings.thinnest_margins(plan):
+        yield _naming("Thinnest margins:", margins[:_MARGINS])
 
 
 def _single_layer_story(plan: Plan, layer: Layer) -> str:
@@ -83,8 +129,11 @@ def _additions(plan: Plan) -> Iterator[Text]:
     kept = [lightpath for lightpath in plan.lightpaths if lightpath.existing]
     if kept or plan.unlisted:
         added = counted(len(plan.lightpaths) - len(kept), "lightpath")
-        opened = plan.summary.wavelengths - len({lightpath.wavelength for lightpath in kept})
-        yield Text(f"Added {added} and {counted(opened, 'wavelength')} to {len(kept):,} existing")
+        before = {number for lightpath in kept for number in lightpath.spectrum}
+        opened = counted(plan.summary.wavelengths - len(before), claims.spectrum_noun(plan.summary))
+        cost = total_materials(plan).new_cost
+        price = f", at a cost of {amount(cost)}" if cost else ""
+        yield Text(f"Added {added} and {opened} to {len(kept):,} existing{price}")
     if plan.unlisted:
         names = list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted))
         count = counted(len(plan.unlisted), "lightpath")
@@ -121,12 +170,16 @@ def _blocked_table(plan: Plan) -> Table:
 
 def _stage_table(plan: Plan) -> Table:
     by_km = all(stage.total_km is not None for stage in plan.stages)
-    table = text_table("After", "Served", "Wavelengths", "Total km" if by_km else "Total hops")
+    columns = {"Served": "accommodated"}
+    columns |= {} if plan.summary.cost is None else {"Cost": "cost"}
+    columns |= (
+        {"Slots": "highest_slot"} if plan.grid == "flexible" else {"Wavelengths": "wavelengths"}
+    )
+    table = text_table("After", *columns, "Total km" if by_km else "Total hops")
     for stage in plan.stages:
+        cells = (amount(getattr(stage, key) or 0) for key in columns.values())
         length = stage.total_km if by_km else stage.total_hops
-        table.add_row(
-            Text(stage.name), f"{stage.accommodated:,}", f"{stage.wavelengths:,}", f"{length:,.0f}"
-        )
+        table.add_row(Text(stage.name), *cells, f"{length:,.0f}")
     return table
 
 
@@ -147,14 +200,21 @@ def _length_table(topology: Topology, plan: Plan) -> Table:
 
 
 def _link_table(topology: Topology, plan: Plan) -> Table:
-    table = text_table("Busiest links", "Lit", "Of")
+    table = text_table("Busiest links", "Slots" if plan.grid == "flexible" else "Lit", "Of")
     table.columns[0].max_width, table.columns[0].overflow = 30, "fold"
     for load in figures.link_loads(topology, plan)[:_ROWS]:
         if load.used:
-            slots = "-" if load.slots is None else f"{load.slots:,}"
-            style = "red" if load.used == load.slots else ""
-            table.add_row(Text(printable(load.link.id)), Text(f"{load.used:,}", style), slots)
+            offered = "-" if load.offered is None else f"{load.offered:,}"
+            style = "red" if load.used == load.offered else ""
+            table.add_row(Text(printable(load.link.id)), Text(f"{load.used:,}", style), offered)
     return table
+
+
+def _last_table(plan: Plan) -> Table | None:
+    """To keep to one screen, the transceivers take the place of the layers."""
+    if plan.summary.cost is not None:
+        return laid_out(equipment_findings.mode_table(plan))
+    return _layer_table(plan) if plan.layers else None
 
 
 def _layer_table(plan: Plan) -> Table:

@@ -1,6 +1,6 @@
 """The findings of a study in the terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import groupby
 
 from rich.cells import cell_len
@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from rwa.report.findings import Findings, FindingsTable
-from rwa.report.plan_tables import text_table
+from rwa.report.plan_tables import laid_out
 from rwa.report.text import printable
 
 
@@ -37,13 +37,5 @@ def _sections(data: FindingsTable, width: int) -> Iterator[RenderableType]:
         if values:
             pairs = zip(data.columns, values, strict=False)
             yield Text("\n" + "; ".join(f"{name}: {value}" for name, value in pairs), "cyan")
-        yield _table(data.columns[lifted:], [row[lifted:] for row in rows], data.text - lifted)
-
-
-def _table(columns: Sequence[str], rows: Sequence[Sequence[str]], text: int) -> RenderableType:
-    table = text_table(*columns, text_columns=text)
-    for index, column in enumerate(table.columns):
-        column.overflow, column.no_wrap = "fold", index >= text
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table
+        rest = [row[lifted:] for row in rows]
+        yield laid_out(FindingsTable("", data.columns[lifted:], rest, data.text - lifted))

@@ -8,7 +8,8 @@ from rwa.checking import Verdict
 from rwa.checking.problem import described
 from rwa.model import Plan, Summary
 from rwa.model.names import some
-from rwa.report.text import counted, printable
+from rwa.report.claims import optimum_claim, spectrum_noun
+from rwa.report.text import amount, counted, printable
 
 _MOST_FAULTS = 50
 
@@ -22,9 +23,12 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
             yield Text(f"and {len(verdict.faults) - _MOST_FAULTS:,} more; --json lists them all")
         return
     summary = plan.summary
+    spectrum = f"on {counted(summary.wavelengths, 'wavelength')}"
+    if summary.highest_slot is not None:
+        spectrum = f"up to slot {summary.highest_slot:,}"
+    cost = "" if summary.cost is None else f"cost {amount(summary.cost)}, "
     yield Text(
-        f"Valid: {counted(len(plan.lightpaths), 'lightpath')} on "
-        f"{counted(summary.wavelengths, 'wavelength')}, "
+        f"Valid: {counted(len(plan.lightpaths), 'lightpath')} {spectrum}, {cost}"
         f"{summary.accommodated:,} of {counted(summary.requested, 'request')} served",
         "bold green",
     )
@@ -50,9 +54,21 @@ def _facts(verdict: Verdict) -> Iterator[str]:
 
 
 def _claim(summary: Summary, key: str) -> str:
+    noun = spectrum_noun(summary)
     if key == "lower_bound":
-        needed = counted(summary.lower_bound or 0, "wavelength")
+        needed = counted(summary.lower_bound or 0, noun)
         return f"carrying every routable request takes at least {needed}"
+    if key == "cost_bound":
+        return f"carrying every routable request costs at least {amount(summary.cost_bound or 0)}"
+    if key == "lower_bound_at_cost":
+        needed = counted(summary.lower_bound_at_cost or 0, noun)
+        return f"doing so at a cost of {amount(summary.cost_bound or 0)} takes at least {needed}"
     if key == "blocked_bound":
         return f"at least {counted(summary.blocked_bound or 0, 'request')} must be blocked"
-    return "no plan serves more requests, or as many on fewer wavelengths"
+    if key == "priorities":
+        bounded = (row for row in summary.priorities if row.blocked_bound)
+        levels = " and ".join(
+            f"{row.blocked_bound:,} of priority {row.priority}" for row in bounded
+        )
+        return f"with each higher priority served as here, at least {levels} must be blocked"
+    return optimum_claim(summary)

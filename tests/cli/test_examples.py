@@ -87,3 +87,24 @@ def test_the_verifier_agrees_with_an_independent_checker(shared, operator, tmp_p
         assert valid == (next(checker.faults(*files, tree), None) is None), seed
         outcomes.add(valid)
     assert outcomes == {True, False}
+
+
+def equipped(network, demands, equipment, **options):
+    topology, wanted = rwa.load_problem(ROOT / "topologies" / network, ROOT / "scenarios" / demands)
+    modes = rwa.load_equipment(ROOT / "scenarios" / equipment)
+    plan = rwa.plan(topology, wanted, equipment=modes, refine=False, **options)
+    assert rwa.verify(topology, wanted, plan, equipment=modes) == []
+    assert {one.mode for one in plan.lightpaths} == set(modes.by_id)
+    return plan.summary
+
+
+def test_the_starter_transceivers_carry_nsfnet_with_regenerators():
+    summary = equipped("nsfnet.yaml", "nsfnet-demands.yaml", "transceivers.yaml")
+    assert summary.blocked == 0 < summary.regenerators
+    assert summary.cost == summary.cost_bound
+
+
+def test_the_flexible_scenario_uses_every_width():
+    files = "coronet-flexible-demands.yaml", "coronet-flexible-transceivers.yaml"
+    summary = equipped("coronet.yaml", *files, grid="flexible")
+    assert summary.blocked == 0 and summary.highest_slot <= 384

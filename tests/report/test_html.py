@@ -203,3 +203,26 @@ def test_nodes_are_apart_and_on_the_page_whatever_the_coordinates(places):
     points, height = placed(*places)
     assert ((points > 0) & (points < (WIDTH, height))).all()
     assert all(abs(a - b).max() > 15 for a, b in itertools.combinations(points, 2))
+
+
+def test_a_regenerated_plan_shows_its_materials_and_true_widths(view):
+    equipment = rwa.Equipment((rwa.Mode(MARKUP, 200, 37.5, max_km=100, cost=1.5),))
+    demands = traffic(demand("AC", 2, via=("B",)))
+    page = view(report(ring(4), demands, equipment=equipment, grid="flexible"))
+    rows = [row.split() for row in page.locator("#materials tbody tr").all_inner_texts()]
+    assert rows[0] == ["All", "sites", "4", "1", "6"] and rows[2] == ["B", "2", "1", "3"]
+    assert titles(page, ".node:has(.regenerator)") == {"B"}
+    assert f"{MARKUP}: 200 Gb/s in 37.5 GHz" in page.inner_text("#spectrum .legend")
+    assert page.eval_on_selector_all(".signal", "all => all.map(e => e.getBBox().width)") == [3, 3]
+    page.fill("#search", f"{MARKUP} λ2")
+    page.locator(ROWS, has_text="segment 2").click()
+    assert (titles(page, ".links .on"), titles(page, ".links .partner")) == ({"BC"}, {"AB"})
+    assert page.inner_text("#route") == "Slots 1-3 (100 km): B → C. Dashed: the rest of its path"
+    assert page.locator("b:text-is('x')").count() == 0
+
+
+def test_each_fibre_has_its_own_lane_on_the_flexible_grid():
+    network = replace(ring(8, AB={"fibres": 2}), grid="flexible")
+    lit = [replace(lightpath("ab", "AB", 3), slots=2, fibres=(2,))]
+    plan = rwa.plan(network, traffic(demand("AB", slots=2)), existing=lit)
+    assert spectrum(network, plan).strips["AB"] == {"signal kind-0 faded": "M2 0.5v-0.5h2v0.5z"}

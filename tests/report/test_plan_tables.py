@@ -5,12 +5,16 @@ from dataclasses import replace
 import pytest
 from rich.console import Console
 
+from rwa.checking import Verdict
 from rwa.model import (
     Blocked,
     Certificate,
+    Demand,
+    Demands,
     Layer,
     Lightpath,
     Link,
+    Mode,
     Node,
     Plan,
     Settings,
@@ -19,9 +23,11 @@ from rwa.model import (
     Topology,
     Weight,
 )
+from rwa.model.plan import OddCut, PriorityResult
 from rwa.report import figures
 from rwa.report.listing import listing
 from rwa.report.plan_tables import plan_tables
+from rwa.report.verdict import verdict_lines
 
 TRIANGLE = Topology(
     tuple(map(Node, "abc")),
@@ -44,10 +50,10 @@ PLAN = Plan(
 )
 
 
-def printed(plan, topology=TRIANGLE):
+def printed(plan, topology=TRIANGLE, demands=None):
     console = Console(width=80, color_system=None)
     with console.capture() as captured:
-        for part in plan_tables(topology, plan):
+        for part in plan_tables(topology, plan, demands):
             console.print(part)
     return captured.get()
 
@@ -58,7 +64,7 @@ def claiming(**changes):
 
 def test_link_loads_count_the_busier_direction_in_simplex():
     def loads(plan):
-        return [(x.link.id, x.used, x.slots) for x in figures.link_loads(TRIANGLE, plan)]
+        return [(x.link.id, x.used, x.offered) for x in figures.link_loads(TRIANGLE, plan)]
 
     assert loads(PLAN) == [("bc", 2, 2), ("ab", 1, 8), ("ac", 1, None)]
     assert loads(replace(PLAN, direction="simplex"))[0] == ("bc", 1, 2)
@@ -119,3 +125,78 @@ def test_the_listing_has_every_lightpath_and_wraps_long_routes():
     text = " ".join(" ".join(lines).split())
     assert "1 1 150 x unit 2 (existing): a > c" in text
     assert " > ".join(far.path) in text
+
+
+CHAINED = Plan(
+    "duplex",
+    Summary(2, 2, 0, 6, 2, 300, 3, False, 0, 4, 1, 7.0, 7.0, 5, highest_slot=6),
+    (
+        Lightpath("x", 1, "working", 1, ("a", "b"), ("ab",), 100, False, 1, "wide", 2, 6, 2.5),
+        Lightpath("x", 1, "working", 2, ("b", "c"), ("bc",), 200, False, 2, "[b]", 2, 3, 0.25),
+    ),
+    modes=(Mode("[b]", 200, 37.5), Mode("wide", 400, 75, cost=2.5)),
+    grid="flexible",
+)
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def chained(**changes):
+    return printed(replace(CHAINED, summary=replace(CHAINED.summary, **changes)))
+
+
+def test_the_headline_says_which_of_cost_and_spectrum_is_proved():
+    gap = "Highest slot 6 (75 GHz); the lower bound at that cost is 5"
+    assert f"Cost 7, proved the least\n{gap}" in chained()
+    assert "(75 GHz), proved optimal at that cost" in chained(optimal=True)
+    dearer = chained(cost_bound=6.5)
+    assert "Cost 7, at most 0.5 above the least (lower bound 6.5)" in dearer
+    assert "the lower bound at any cost is 3" in dearer
+    short = printed(replace(CHAINED, blocked=(Blocked("y", 1, "capacity"),)))
+    assert "Cost 7; carrying every routable request costs at least 7" in short
+
+
+def test_equipment_is_reported_by_mode_site_and_margin():
+    text = words(chained())
+    assert "1 regenerator at b (1)" in text
+    assert "Thinnest margins: 0.25 dB (b to c, [b]), 2.50 dB (a to b, wide)" in text
+    assert "bc 3 2 [b] 2 2 ab 6 8 wide 2 5" in text  # the busiest links in slots, and the modes
+
+
+def test_lengths_are_those_of_whole_paths():
+    lengths = figures.path_lengths(TRIANGLE, CHAINED)
+    assert (lengths.km.least, lengths.hops.least, lengths.stretch.least) == (300, 2, 2)
+
+
+def test_the_listing_gives_segment_mode_slots_and_margin():
+    text = words(" ".join(listing(CHAINED, 80)))
+    assert "2-4 1 200 0.25 x unit 1 (segment 2, [b], 2 requests): b > c" in text
+
+
+def test_priorities_take_the_place_of_the_bound_on_all_blocking():
+    levels = PriorityResult(2, 3, 2, 1, 1), PriorityResult(0, 5, 1, 4, 3)
+    plan = claiming(requested=8, blocked=5, blocked_bound=2, priorities=levels)
+    text = words(printed(replace(plan, blocked=(Blocked("y", 5, "capacity"),))))
+    assert "2 3 2 1 1 0 5 1 4 3" in text and "at least 2 must" not in text
+    *_, proved = verdict_lines(plan, Verdict([], proved=["priorities"]))
+    assert "at least 1 of priority 2 and 3 of priority 0 must be blocked" in proved.plain
+
+
+def test_an_odd_cut_names_its_sites_and_says_why():
+    def explained(*nodes):
+        return words(printed(replace(PLAN, certificate=Certificate(cuts=(OddCut(nodes, 5),)))))
+
+    assert "Bottleneck: a has 3 fibres." in explained("a")
+    assert "on each wavelength only 1 can pass and one fibre is left over" in explained("a")
+    assert "the group a, c has 3 fibres to the rest" in explained("a", "c")
+    assert "free on an odd number of them" in explained("c")
+
+
+def test_unchecked_reach_is_pointed_out():
+    free, limited = (Demands((Demand("x", "a", "c", max_km=km),)) for km in (None, 500))
+    assert "Reach was not checked (--equipment); the longest lightpath is 300 km\n" in printed(
+        PLAN, demands=free
+    )
+    assert "Reach" not in printed(PLAN, demands=limited) + printed(CHAINED, demands=free)

@@ -62,7 +62,7 @@ def histogram(title: str, values: Sequence[float], unit: str, *, whole: bool = F
             edges = list(locator.tick_values(low, max(high, low * 1.1, 1)))
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.hist(values, edges, color=COLOURS[0], rwidth=0.88)
-        axes.set(xlabel=unit, ylabel="Lightpaths")
+        axes.set(xlabel=unit, ylabel="Paths")
         _value_axis(axes, "y", percent=False)
 
     return Chart(title, _svg(title, draw, (3.6, 2.3)))

@@ -40,6 +40,7 @@ class MapNode(NamedTuple):
     y: float
     located: bool
     label: Label
+    regenerators: int
 
 
 class NetworkMap(NamedTuple):
@@ -59,8 +60,12 @@ def shade(share: float) -> str:
     return SHADES[min(int(share * len(SHADES) - 1e-9), len(SHADES) - 1)]
 
 
-def network_map(topology: Topology, readings: Mapping[str, Reading]) -> NetworkMap:
-    """Lay out a topology, with a reading for each link."""
+def network_map(
+    topology: Topology,
+    readings: Mapping[str, Reading],
+    regenerators: Mapping[str, int] | None = None,
+) -> NetworkMap:
+    """Lay out a topology, with a reading for each link and the regenerators at some nodes."""
     points, height = node_positions(topology)
     names = [node.id for node in topology.nodes]
     index = {name: position for position, name in enumerate(names)}
@@ -90,7 +95,9 @@ def network_map(topology: Topology, readings: Mapping[str, Reading]) -> NetworkM
     labels = place_labels(names, points, np.concatenate(ink), (WIDTH, height), font_size)
     located = located_nodes(topology)
     nodes = [
-        MapNode(name, x, y, name in located or not located, label)
+        MapNode(
+            name, x, y, name in located or not located, label, (regenerators or {}).get(name, 0)
+        )
         for name, (x, y), label in zip(names, points, labels, strict=True)
     ]
     return NetworkMap(

@@ -6,7 +6,10 @@ const nodes = [...map.querySelectorAll(".node")];
 const body = document.querySelector("#lightpaths tbody");
 const rows = [...body.rows];
 const hint = byId("route").textContent;
-const [DEMAND, UNIT, ROLE, WAVELENGTH, KM, ROUTE] = [0, 1, 2, 3, 5, 6];
+const headings = [...document.querySelectorAll("#lightpaths th")].map((th) => th.textContent);
+const [DEMAND, UNIT, ROLE, SPECTRUM, KM] = [0, 1, 2, 3, 5];
+const [MODE, ROUTE] = ["Mode", "Route"].map((heading) => headings.indexOf(heading));
+const SEARCHED = [DEMAND, ROLE, MODE, ROUTE].filter((column) => column >= 0);
 
 let limit = Number(body.dataset.limit);
 let chosenLink = null;
@@ -14,16 +17,28 @@ let searchable = null;
 
 const cell = (row, column) => row.cells[column].textContent.trim();
 const linksOf = (row) => row.dataset.links.split(" ");
+const roleOf = (row) => cell(row, ROLE).split(",")[0];
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-// Show the rows that cross the chosen link and hold every word. "λ12" or "w12" is a wavelength.
+// The first and the last of a row's slots, or its wavelength twice.
+function spectrumOf(row) {
+  const [first, last = first] = cell(row, SPECTRUM).split("-").map(Number);
+  return [first, last];
+}
+
+function takes(row, number) {
+  const [first, last] = spectrumOf(row);
+  return first <= number && number <= last;
+}
+
+// Show the rows that cross the chosen link and hold every word. "λ12" is wavelength or slot 12.
 function filter() {
   const words = fold(byId("search").value).split(/\s+/).filter(Boolean);
   if (words.length) {
-    searchable ??= rows.map((row) => fold([DEMAND, ROLE, ROUTE].map((c) => cell(row, c)).join(" ")));
+    searchable ??= rows.map((row) => fold(SEARCHED.map((c) => cell(row, c)).join(" ")));
   }
   const holds = (index, word) =>
-    searchable[index].includes(word) || word.replace(/^[λw]/, "") === cell(rows[index], WAVELENGTH);
+    searchable[index].includes(word) || takes(rows[index], Number(word.replace(/^[λw]/, "")));
   let found = 0;
   rows.forEach((row, index) => {
     const matches =
@@ -60,20 +75,25 @@ function chooseLightpath(row) {
   const again = row.classList.contains("on");
   unlight();
   if (again) return;
-  const partner = rows.find(
+  const partners = rows.filter(
     (other) => other !== row && [DEMAND, UNIT].every((c) => cell(other, c) === cell(row, c)),
   );
   row.classList.add("on");
   light(linksOf(row), "on");
-  if (partner) light(linksOf(partner), "partner");
+  light(partners.flatMap(linksOf), "partner");
+  const [first, last] = spectrumOf(row);
   for (const index of linksOf(row)) {
     const strip = document.querySelector(`#spectrum [data-link="${index}"]`);
     strip.classList.add("on");
-    strip.style.setProperty("--at", cell(row, WAVELENGTH));
+    strip.style.setProperty("--at", first);
+    strip.style.setProperty("--wide", last - first + 1);
   }
   const km = cell(row, KM) ? ` (${cell(row, KM)} km)` : "";
-  const dashed = partner ? `. Dashed: its ${cell(partner, ROLE).split(",")[0]} path` : "";
-  byId("route").textContent = `Wavelength ${cell(row, WAVELENGTH)}${km}: ${cell(row, ROUTE)}${dashed}`;
+  const others = [...new Set(partners.map(roleOf))].map((role) =>
+    role === roleOf(row) ? "the rest of its path" : `its ${role} path`,
+  );
+  const dashed = others.length ? `. Dashed: ${others.join(" and ")}` : "";
+  byId("route").textContent = `${headings[SPECTRUM]} ${cell(row, SPECTRUM)}${km}: ${cell(row, ROUTE)}${dashed}`;
   if (map.getBoundingClientRect().top < -60) map.scrollIntoView({ behavior: "smooth" });
 }
 

@@ -1,0 +1,139 @@
+# Made-up traffic for CORONET at mixed rates, between pairs drawn by the gravity model. Plan it on
+# ../topologies/coronet.yaml with --grid flexible --equipment coronet-flexible-transceivers.yaml.
+direction: duplex
+line_rate_gbps: 100
+demands:
+  - {source: Abilene, target: Billings, gbps: 200}
+  - {source: Abilene, target: Detroit, gbps: 100}
+  - {source: Abilene, target: Fresno, gbps: 200}
+  - {source: Albuquerque, target: Dallas, gbps: 400}
+  - {source: Albuquerque, target: Fresno, gbps: 100}
+  - {source: Albuquerque, target: Oklahoma City, gbps: 100}
+  - {source: Albuquerque, target: Providence, gbps: 800}
+  - {source: Albuquerque, target: San Francisco, gbps: 400}
+  - {source: Albuquerque, target: Seattle, gbps: 100}
+  - {source: Albuquerque, target: West Palm Beach, gbps: 200}
+  - {source: Austin, target: Minneapolis, gbps: 400}
+  - {source: Austin, target: Pittsburgh, gbps: 100}
+  - {source: Baltimore, target: Greensboro, gbps: 400}
+  - {source: Billings, target: Dallas, gbps: 100}
+  - {source: Birmingham, target: Washington DC, gbps: 100}
+  - {source: Bismarck, target: Cleveland, gbps: 100}
+  - {source: Bismarck, target: Salt Lake City, gbps: 200}
+  - {source: Bismarck, target: Santa Barbara, gbps: 200}
+  - {source: Buffalo, target: Phoenix, gbps: 100}
+  - {source: Charleston, target: Detroit, gbps: 100}
+  - {source: Charleston, target: Oakland, gbps: 100}
+  - {source: Charleston, target: Oklahoma City, gbps: 400}
+  - {source: Charleston, target: Toledo, gbps: 200}
+  - {source: Charlotte, target: Fresno, gbps: 100}
+  - {source: Charlotte, target: Phoenix, gbps: 800}
+  - {source: Charlotte, target: Santa Barbara, gbps: 400}
+  - {source: Charlotte, target: Syracuse, gbps: 100}
+  - {source: Charlotte, target: Tallahassee, gbps: 100}
+  - {source: Charlotte, target: Tulsa, gbps: 400}
+  - {source: Cincinnati, target: Columbus, gbps: 400}
+  - {source: Cincinnati, target: Louisville, gbps: 400}
+  - {source: Cincinnati, target: New York, gbps: 100}
+  - {source: Cleveland, target: Fresno, gbps: 400}
+  - {source: Cleveland, target: Syracuse, gbps: 400}
+  - {source: Cleveland, target: Tallahassee, gbps: 200}
+  - {source: Cleveland, target: West Palm Beach, gbps: 100}
+  - {source: Columbus, target: Dallas, gbps: 100}
+  - {source: Columbus, target: Denver, gbps: 100}
+  - {source: Columbus, target: Fresno, gbps: 400}
+  - {source: Columbus, target: Oakland, gbps: 800}
+  - {source: Columbus, target: Pittsburgh, gbps: 100}
+  - {source: Columbus, target: Providence, gbps: 200}
+  - {source: Columbus, target: St Louis, gbps: 200}
+  - {source: Columbus, target: Tallahassee, gbps: 100}
+  - {source: Columbus, target: Tampa, gbps: 400}
+  - {source: Columbus, target: Tulsa, gbps: 100}
+  - {source: Columbus, target: Washington DC, gbps: 400}
+  - {source: Columbus, target: West Palm Beach, gbps: 200}
+  - {source: Dallas, target: Los Angeles, gbps: 400}
+  - {source: Dallas, target: Minneapolis, gbps: 800}
+  - {source: Dallas, target: Orlando, gbps: 400}
+  - {source: Dallas, target: Syracuse, gbps: 100}
+  - {source: Dallas, target: Tallahassee, gbps: 100}
+  - {source: Denver, target: Louisville, gbps: 400}
+  - {source: Denver, target: Philadelphia, gbps: 400}
+  - {source: Detroit, target: Fresno, gbps: 400}
+  - {source: Detroit, target: Little Rock, gbps: 100}
+  - {source: Detroit, target: Los Angeles, gbps: 200}
+  - {source: Detroit, target: Minneapolis, gbps: 100}
+  - {source: Detroit, target: Providence, gbps: 400}
+  - {source: Detroit, target: Rochester, gbps: 400}
+  - {source: Detroit, target: Seattle, gbps: 100}
+  - {source: Detroit, target: Tallahassee, gbps: 400}
+  - {source: Detroit, target: West Palm Beach, gbps: 100}
+  - {source: Fresno, target: Kansas City, gbps: 400}
+  - {source: Fresno, target: New York, gbps: 100}
+  - {source: Fresno, target: Providence, gbps: 200}
+  - {source: Fresno, target: Santa Barbara, gbps: 400}
+  - {source: Fresno, target: Tallahassee, gbps: 400}
+  - {source: Greensboro, target: West Palm Beach, gbps: 200}
+  - {source: Hartford, target: Syracuse, gbps: 800}
+  - {source: Jacksonville, target: St Louis, gbps: 200}
+  - {source: Jacksonville, target: Toledo, gbps: 200}
+  - {source: Kansas City, target: New Orleans, gbps: 400}
+  - {source: Kansas City, target: Phoenix, gbps: 200}
+  - {source: Las Vegas, target: Springfield, gbps: 200}
+  - {source: Little Rock, target: Scranton, gbps: 200}
+  - {source: Long Island, target: Providence, gbps: 100}
+  - {source: Long Island, target: Rochester, gbps: 800}
+  - {source: Long Island, target: Syracuse, gbps: 100}
+  - {source: Los Angeles, target: Providence, gbps: 400}
+  - {source: Louisville, target: Minneapolis, gbps: 800}
+  - {source: Louisville, target: San Francisco, gbps: 100}
+  - {source: Miami, target: West Palm Beach, gbps: 100}
+  - {source: Milwaukee, target: Pittsburgh, gbps: 400}
+  - {source: Minneapolis, target: Oakland, gbps: 200}
+  - {source: New York, target: Newark, gbps: 400}
+  - {source: New York, target: Syracuse, gbps: 200}
+  - {source: New York, target: Tallahassee, gbps: 200}
+  - {source: New York, target: West Palm Beach, gbps: 400}
+  - {source: Oakland, target: Phoenix, gbps: 200}
+  - {source: Oakland, target: Pittsburgh, gbps: 200}
+  - {source: Oakland, target: West Palm Beach, gbps: 400}
+  - {source: Oklahoma City, target: Providence, gbps: 100}
+  - {source: Oklahoma City, target: Rochester, gbps: 100}
+  - {source: Oklahoma City, target: Santa Barbara, gbps: 400}
+  - {source: Oklahoma City, target: Toledo, gbps: 200}
+  - {source: Oklahoma City, target: West Palm Beach, gbps: 100}
+  - {source: Omaha, target: Providence, gbps: 800}
+  - {source: Orlando, target: Wilmington, gbps: 200}
+  - {source: Philadelphia, target: Portland, gbps: 100}
+  - {source: Philadelphia, target: San Diego, gbps: 200}
+  - {source: Philadelphia, target: Seattle, gbps: 200}
+  - {source: Philadelphia, target: West Palm Beach, gbps: 100}
+  - {source: Phoenix, target: Providence, gbps: 400}
+  - {source: Phoenix, target: West Palm Beach, gbps: 100}
+  - {source: Phoenix, target: Wilmington, gbps: 800}
+  - {source: Pittsburgh, target: Providence, gbps: 400}
+  - {source: Pittsburgh, target: San Diego, gbps: 400}
+  - {source: Pittsburgh, target: Santa Barbara, gbps: 800}
+  - {source: Pittsburgh, target: West Palm Beach, gbps: 800}
+  - {source: Portland, target: St Louis, gbps: 200}
+  - {source: Providence, target: West Palm Beach, gbps: 200}
+  - {source: Rochester, target: San Jose, gbps: 400}
+  - {source: Rochester, target: Tulsa, gbps: 200}
+  - {source: Salt Lake City, target: West Palm Beach, gbps: 400}
+  - {source: San Francisco, target: Santa Barbara, gbps: 200}
+  - {source: San Francisco, target: Syracuse, gbps: 400}
+  - {source: San Francisco, target: West Palm Beach, gbps: 800}
+  - {source: Santa Barbara, target: West Palm Beach, gbps: 200}
+  - {source: Seattle, target: West Palm Beach, gbps: 100}
+  - {source: Spokane, target: Syracuse, gbps: 800}
+  - {source: Springfield, target: West Palm Beach, gbps: 100}
+  - {source: Syracuse, target: Tulsa, gbps: 200}
+  - {source: Syracuse, target: West Palm Beach, gbps: 200}
+  - {source: Syracuse, target: Wilmington, gbps: 400}
+  - {source: Tallahassee, target: Tulsa, gbps: 400}
+  - {source: Tallahassee, target: Washington DC, gbps: 100}
+  - {source: Tallahassee, target: West Palm Beach, gbps: 100}
+  - {source: Tallahassee, target: Wilmington, gbps: 400}
+  - {source: Tampa, target: Wilmington, gbps: 400}
+  - {source: Toledo, target: Wilmington, gbps: 200}
+  - {source: Tulsa, target: West Palm Beach, gbps: 400}
+  - {source: West Palm Beach, target: Wilmington, gbps: 400}
