@@ -106,12 +106,12 @@ def capacity_study(
             raise InputError("no demand can be routed, so there is no traffic to grow")
         last = growth.frontier([topology], is_planned, 0, stride=100).last
         curve = _curve(growth, topology, last)
-        impossible = _smallest_impossible(growth, topology, last)
-        last = _largest_planned(growth, topology, impossible)
+        last, impossible = _limits(growth, topology, last)
         added = tuple(_upgrades(growth, topology, last, upgrades))
     best = growth.trial(topology, last or 1)
     today = replace(growth.trial(topology, 100).point, scale=1.0)
     missed = growth.trial(topology, growth.next_tried(topology, last)).point
+    curve = [p for p in curve if p.verdict != "undecided" or p.offered > best.point.offered]
     points = {p.offered: p for p in (*curve, missed, today, best.point, impossible or today)}
     return CapacityStudy(
         topology=topology,
@@ -155,6 +155,17 @@ def _curve(growth: Growth, topology: Topology, last: int) -> list[LoadPoint]:
         percents.append(min(near, key=lambda p: abs(p - wanted), default=wanted))
     growth.run([topology], [100, *percents])
     return [growth.trial(topology, percent).point for percent in percents]
+
+
+def _limits(growth: Growth, topology: Topology, last: int) -> tuple[int, LoadPoint | None]:
+    """The largest percentage planned and the first point proved impossible, as close as may be."""
+    impossible = _smallest_impossible(growth, topology, last)
+    last = _largest_planned(growth, topology, impossible)
+    if impossible is None:
+        return last, None
+    growth.settle(topology, last, round(impossible.scale * 100))
+    impossible = _smallest_impossible(growth, topology, last)
+    return _largest_planned(growth, topology, impossible), impossible
 
 
 def _smallest_impossible(growth: Growth, topology: Topology, last: int) -> LoadPoint | None:

@@ -8,7 +8,7 @@ import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -19,8 +19,10 @@ from rwa.studies.workers import Workers
 
 Verdict = Literal["planned", "undecided", "impossible"]
 
+TODAY = 100  # percent
 EFFORT = 0.05  # of each trial, beside that of `rwa plan`
 TRIES_AT_ONCE = 2  # fixed, so that the answer does not depend on the number of cores
+SETTLING_ROUNDS = 2  # of trials at the full effort, among the scales that are left open
 RESOLUTION = 200  # a search ends within one part in this many
 MAX_UNITS = 200_000
 
@@ -158,7 +160,7 @@ class Growth:
         Without a `first`, the search gallops, starting with `stride`. Several networks race:
         those that fail drop out, and when all do, the one that blocks least goes on alone.
         """
-        while first is None or first - last > max(1, last // RESOLUTION):
+        while first is None or _is_open(last, first):
             tries = 1 if len(networks) > 1 else TRIES_AT_ONCE
             if first is None:
                 percents = self._beyond(last, stride, tries)
@@ -172,6 +174,28 @@ class Growth:
                     break
                 networks, first = [self.least_blocked(networks, percent)], self.bottom(percent)
         return Frontier(networks[0], last, first)
+
+    def settle(self, network: Topology, last: int, first: int) -> None:
+        """Narrow the open percentages between `last` and `first`, with a few thorough trials."""
+        for _ in range(SETTLING_ROUNDS):
+            if not _is_open(last, first):
+                break
+            percents = self._between(last, first, TRIES_AT_ONCE)
+            self._replan(network, percents)
+            fitting = (self.top(p) for p in percents if is_planned(self.trial(network, p).point))
+            last = max(fitting, default=last)
+            first = min((self.bottom(p) for p in percents if p > last), default=first)
+        if last > TODAY and not is_planned(self.trial(network, TODAY).point):
+            self._replan(network, [TODAY])
+
+    def _replan(self, network: Topology, percents: Iterable[int]) -> None:
+        """Plan with the effort of `rwa plan`, in place of any earlier trials."""
+        thorough = Growth(
+            replace(self.question, effort=self.question.effort / EFFORT), self.workers
+        )
+        thorough.stage = "Open scales"
+        thorough.run([network], percents)
+        self.trials[network] |= thorough.trials[network]
 
     def least_blocked(self, networks: Iterable[Topology], percent: int) -> Topology:
         return min(networks, key=lambda network: self.trial(network, percent).point.blocked)
@@ -190,6 +214,10 @@ class Growth:
         low, high, inside = self.units(last), self.units(first), range(last + 1, first)
         goals = (low + (high - low) * share / (count + 1) for share in range(1, count + 1))
         return [inside[min(bisect_left(inside, g, key=self.units), len(inside) - 1)] for g in goals]
+
+
+def _is_open(last: int, first: int) -> bool:
+    return first - last > max(1, last // RESOLUTION)
 
 
 def is_planned(point: LoadPoint) -> bool:

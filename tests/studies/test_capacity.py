@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from rings import demand, lightpath, ring, traffic
 
 import rwa
-from rwa.studies.growth import Growth, Question
+from rwa.studies.growth import Growth, Question, Trial
 from rwa.studies.records import study_to_json
 
 
@@ -141,3 +141,20 @@ def test_the_command_on_worker_processes_agrees_with_the_library(cli, tmp_path):
     assert json.loads(document)["format"] == "rwa-capacity/1"
     rows = csv.DictReader((tmp_path / "c.csv").read_text().splitlines())
     assert ("5.0", "4") in [(row["scale"], row["blocked"]) for row in rows]
+
+
+def test_open_scales_are_planned_again_at_the_full_effort(monkeypatch):
+    """Quick trials are made to miss the last two of the eight requests that fit."""
+    attempt = Question.attempt
+
+    def weakened(question, case):
+        point, plan = attempt(question, case)
+        if question.effort == 1 and point.offered in (7, 8):
+            point = replace(point, blocked=1, verdict="undecided")
+        return Trial(point, plan)
+
+    monkeypatch.setattr(Question, "attempt", weakened)
+    study = rwa.capacity_study(ring(4), traffic(demand("AC", 7)), upgrades=0, jobs=1)
+    assert (study.largest_planned.offered, study.smallest_impossible.offered) == (8, 9)
+    assert study.today.verdict == "planned"
+    assert "undecided" not in {point.verdict for point in study.curve}
