@@ -7,9 +7,11 @@ from pathlib import Path
 
 import networkx as nx
 import pytest
+from test_docs import blocks
 
 import rwa
 from rwa.formats import plan_to_json
+from rwa.report.claims import cost_claim
 
 ROOT = Path(__file__).resolve().parents[2]
 OPERATOR = [ROOT / f"scenarios/coronet-operator-{part}.yaml" for part in ("network", "demands")]
@@ -89,22 +91,28 @@ def test_the_verifier_agrees_with_an_independent_checker(shared, operator, tmp_p
     assert outcomes == {True, False}
 
 
-def equipped(network, demands, equipment, **options):
+def equipped(page, network, demands, equipment, **options):
+    """The summary of a bundled scenario, whose page of the manual must give its cost."""
     topology, wanted = rwa.load_problem(ROOT / "topologies" / network, ROOT / "scenarios" / demands)
     modes = rwa.load_equipment(ROOT / "scenarios" / equipment)
     plan = rwa.plan(topology, wanted, equipment=modes, refine=False, **options)
     assert rwa.verify(topology, wanted, plan, equipment=modes) == []
     assert {one.mode for one in plan.lightpaths} == set(modes.by_id)
+    assert blocks(page, "text") == [cost_claim(plan) + "\n"]
     return plan.summary
 
 
 def test_the_starter_transceivers_carry_nsfnet_with_regenerators():
-    summary = equipped("nsfnet.yaml", "nsfnet-demands.yaml", "transceivers.yaml")
+    summary = equipped(
+        "docs/equipment.md", "nsfnet.yaml", "nsfnet-demands.yaml", "transceivers.yaml"
+    )
     assert summary.blocked == 0 < summary.regenerators
-    assert summary.cost == summary.cost_bound
+    assert (
+        blocks("docs/equipment.md", "yaml")[0] in (ROOT / "scenarios/transceivers.yaml").read_text()
+    )
 
 
 def test_the_flexible_scenario_uses_every_width():
     files = "coronet-flexible-demands.yaml", "coronet-flexible-transceivers.yaml"
-    summary = equipped("coronet.yaml", *files, grid="flexible")
+    summary = equipped("docs/flexible-grid.md", "coronet.yaml", *files, grid="flexible")
     assert summary.blocked == 0 and summary.highest_slot <= 384
