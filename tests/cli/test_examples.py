@@ -95,7 +95,7 @@ def equipped(page, network, demands, equipment, **options):
     """The summary of a bundled scenario, whose page of the manual must give its cost."""
     topology, wanted = rwa.load_problem(ROOT / "topologies" / network, ROOT / "scenarios" / demands)
     modes = rwa.load_equipment(ROOT / "scenarios" / equipment)
-    plan = rwa.plan(topology, wanted, equipment=modes, refine=False, **options)
+    plan = rwa.plan(topology, wanted, equipment=modes, effort=0, **options)
     assert rwa.verify(topology, wanted, plan, equipment=modes) == []
     assert {one.mode for one in plan.lightpaths} == set(modes.by_id)
     assert blocks(page, "text") == [cost_claim(plan) + "\n"]
