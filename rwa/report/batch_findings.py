@@ -74,12 +74,15 @@ def short_comparison(study: BatchStudy) -> list[Comparison]:
 def _comparison(entries: list[Comparison]) -> FindingsTable:
     keys = varied_keys([entry.settings for entry in entries]) or ["topology"]
     measures = measures_of(entries)
+    nouns = {"wavelengths": "wavelengths", "highest_slot": "slots"}
+    spectrum = " or ".join(noun for key, noun in nouns.items() if key in measures)
+    if nouns.keys() <= measures.keys():  # one column serves both grids
+        del measures["highest_slot"]
+        measures["wavelengths"] = "Spectrum"
     rows = [
         (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry, measures))
         for entry in entries
     ]
-    nouns = {"wavelengths": "wavelengths", "highest_slot": "slots"}
-    spectrum = " or ".join(noun for key, noun in nouns.items() if key in measures)
     note = f"Bound: the {spectrum} that all routable traffic needs at least"
     note += ", at any cost." if "cost" in measures else "."
     if any(entry.runs > 1 for entry in entries):
@@ -93,13 +96,16 @@ def _figures(entry: Comparison, measures: Iterable[str]) -> tuple[str, ...]:
         mean = f"{figure.mean * factor:,.{decimals}f}"
         return f"{mean} ± {figure.sd * factor:.1f}" if entry.runs > 1 else mean
 
-    def cell(figure: Statistic | None) -> str:
+    def cell(key: str) -> str:
+        figure = (entry.highest_slot if key == "wavelengths" else None) or getattr(entry, key)
         if figure is None:
             return "-"
+        if key == "regenerators":  # the mean alone, to leave room for the other columns
+            return amount(round(figure.mean, 1))
         return spread(figure, 1, 1) if entry.runs > 1 else amount(figure.mean)
 
     return (
-        *(cell(measured(entry, key)) for key in measures),
+        *map(cell, measures),
         f"{entry.lower_bound.mean:,.{int(entry.runs > 1)}f}",
         spread(entry.blocking, 100, 1 if entry.blocking.mean >= 0.001 else 3)
         if entry.blocked.max

@@ -59,8 +59,8 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
 
 
 def _curve(study: CapacityStudy) -> FindingsTable:
-    measures = curve_measures(study)
-    keys = ("offered", *measures.values(), "blocked", "blocked_bound")
+    *_, (heading, measure) = curve_measures(study).items()  # only one fits the terminal
+    keys = ("offered", measure, "blocked", "blocked_bound")
     rows = [
         (
             times(point.scale),
@@ -70,7 +70,7 @@ def _curve(study: CapacityStudy) -> FindingsTable:
         )
         for point in study.curve
     ]
-    columns = ("Scale", "Target", "Requests", *measures, "Blocked", "At least", "Blocking")
+    columns = ("Scale", "Target", "Requests", heading, "Blocked", "At least", "Blocking")
     note = "Each demand is scaled and rounded up, so small demands grow in jumps."
     return FindingsTable("Blocking against load", columns, rows, text=2, note=note)
 

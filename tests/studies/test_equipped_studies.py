@@ -67,7 +67,7 @@ def test_capacity_counts_requests_and_slots():
     assert (planned.offered, planned.highest_slot, planned.cost) == (8, 8, 16)
     assert study.smallest_impossible.offered == 9
     assert {(link.used, link.slots) for link in study.bottlenecks} == {(8, 8)}
-    assert {"Highest slot", "Cost"} <= set(capacity_findings(study).tables[0].columns)
+    assert "Cost" in capacity_findings(study).tables[0].columns
     assert "Highest slot" in study_report(study)
 
 
@@ -111,7 +111,7 @@ def test_a_batch_compares_equipment_and_grids_and_resumes(folder):
         ("modes.yaml", "fixed", "8.0", "8", "2", ""),
         ("modes.yaml", "flexible", "8.0", "8", "2", "4"),
     ]
-    assert batch_findings(study).tables[0].rows[3][:6] == ("modes", "flexible", "8", "2", "-", "4")
+    assert batch_findings(study).tables[0].rows[3][:5] == ("modes", "flexible", "8", "2", "4")
     assert "Highest slot" in study_report(study)
     again = rwa.batch_study(folder / "study.yaml", folder / "out", jobs=1)
     assert again.reused == 4 and again.outcomes == study.outcomes
