@@ -47,49 +47,72 @@ class Walks:
         self._transparent = [Option(0, 0, 1, [()] * len(graph.link), lambda _: True)]
         self._sites = [node.regenerate and node.transit for node in graph.topology.nodes]
         self._to_go = lru_cache(1024)(self._distances_to)
+        self._lightpaths = lru_cache(4096)(self._lightpaths_from)
         self._to_all = lru_cache(1024)(self._from_source)
 
     def cheapest(self, rules: DemandRules, shared: bool = False) -> Found | None:
-        """With `shared`, one search serves all targets, where the rules allow that.
+        """With `shared`, for a chain with no rules but bans, one search serves all targets.
 
         A walk may cross itself between waypoints or lightpaths. It is then sought again, with
         that barred.
         """
         once: dict[int, int] = {}  # a bit for each node that may be entered only once
-        if shared and not (rules.via or rules.limited):
+        if shared:
             found = self._to_all(rules._replace(target=-1)).get(rules.target)
         else:
             found = self._to_target(rules, once)
         while found:
-            [(node, visits)] = Counter(map(self._graph.head, found.route)).most_common(1)
-            if visits == 1:
+            nodes = [rules.source, *map(self._graph.head, found.route)]
+            if len(set(nodes)) == len(nodes):
                 break
-            once[node] = 1 << len(once)
+            once[Counter(nodes).most_common(1)[0][0]] = 1 << len(once)
             found = self._to_target(rules, once)
         return found
 
     def _from_source(self, rules: DemandRules) -> dict[int, Found]:
+        """Dijkstra's method, where one step is the cheapest lightpath of some mode."""
         found: dict[int, Found] = {}
-        for node, label in self._labels(rules, {}):
+        queue, best = [(Found(0, ()), rules.source)], {rules.source: 0.0}
+        modes = [number for number, own in enumerate(self._options) if own.holds >= rules.load]
+        while queue:
+            path, node = heappop(queue)
+            if found.setdefault(node, path) is not path or not (
+                self._sites[node] or node == rules.source
+            ):
+                continue
+            for mode in modes:
+                for end, step in self._lightpaths(
+                    DemandRules(node, -1, banned=rules.banned), mode
+                ).items():
+                    if (cost := path.cost + step.cost) < best.get(end, math.inf):
+                        best[end] = cost
+                        heappush(queue, (Found(cost, path.route + step.route), end))
+        return found
+
+    def _lightpaths_from(self, rules: DemandRules, mode: int) -> dict[int, Found]:
+        found: dict[int, Found] = {}
+        for node, label in self._labels(rules, {}, [self._options[mode]]):
             if found.setdefault(node, label) is label and len(found) == len(self._arcs):
                 break
         return found
 
     def _to_target(self, rules: DemandRules, once: dict[int, int]) -> Found | None:
-        for node, label in self._labels(rules, once):
-            if node == rules.target:
-                return label
-            self._spend()
-        return None
-
-    def _labels(self, rules: DemandRules, once: dict[int, int]) -> Iterator[tuple[int, Found]]:
-        """Each label as it is settled. Its stage is the number of waypoints that it has passed."""
-        graph, source, target, via = self._graph, rules.source, rules.target, rules.via
         options = (
             [own for own in self._options if own.holds >= rules.load]
             if rules.load
             else self._transparent
         )
+        for node, label in self._labels(rules, once, options):
+            if node == rules.target:
+                return label
+            self._spend()
+        return None
+
+    def _labels(
+        self, rules: DemandRules, once: dict[int, int], options: Sequence[Option]
+    ) -> Iterator[tuple[int, Found]]:
+        """Each label as it is settled. Its stage is the number of waypoints that it has passed."""
+        graph, source, target, via = self._graph, rules.source, rules.target, rules.via
         cost_left, km_left, hops_left = (self._to_go(by, target) for by in ("cost", "km", "hops"))
         counts_km, counts_hops = rules.max_km < math.inf, rules.max_hops < math.inf
         settled: dict[tuple[int, int, int], list[tuple[Sums, int]]] = defaultdict(list)
