@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rwa.cli import batch, capacity, convert, edp, example, failures, generate, plan, verify
+from rwa.cli.compile import compile_solver
 from rwa.version import __version__
 
 app = typer.Typer(
@@ -46,4 +47,5 @@ app.command()(capacity.capacity)
 app.command()(failures.failures)
 app.command()(edp.edp)
 app.command()(convert.convert)
+app.command("compile")(compile_solver)
 app.add_typer(generate.app, name="generate")

@@ -13,14 +13,11 @@ from rwa.checking import as_planned
 from rwa.checking.modes import Optics
 from rwa.errors import InputError
 from rwa.model import (
-    Demand,
     Demands,
     Direction,
     Equipment,
     Lightpath,
-    Link,
     Method,
-    Node,
     Plan,
     Settings,
     Topology,
@@ -33,11 +30,12 @@ from rwa.model.validate import check_equipment, check_problem
 from rwa.monitor import Monitor
 from rwa.physics.quality import signal_quality
 from rwa.solver.budget import Budget
-from rwa.solver.kernels.jit import compilations
+from rwa.solver.compiling import compiling_ahead
+from rwa.solver.kernels.waiting import compilations
 from rwa.solver.params import SolverParams
 from rwa.solver.solve import solve
 from rwa.solver.translate.fibres import with_fibres
-from rwa.solver.translate.translation import Caution, Translation, translate
+from rwa.solver.translate.translation import Caution, translate
 
 _PARAMS = SolverParams()
 
@@ -149,9 +147,11 @@ def _run(
 ) -> Plan:
     """Solve; and again with more caution, in the rare case that the plan could not be lit."""
     caution = Caution()
+    later = ["ejection chains", "free routes"] * (method == "mp" and settings.refine)
     while True:
-        translation = translate(topology, demands, lit, _PARAMS, budget, optics, caution)
-        plan, crowded = solve(translation, method, settings, seed, _PARAMS, budget), set[str]()
+        with compiling_ahead([*later, "fill"], budget):
+            translation = translate(topology, demands, lit, _PARAMS, budget, optics, caution)
+            plan, crowded = solve(translation, method, settings, seed, _PARAMS, budget), set[str]()
         if topology.grid == "flexible" and any(link.fibres > 1 for link in topology.links):
             both, crowded = with_fibres(
                 topology, demands.direction, plan.lightpaths + plan.unlisted
@@ -219,19 +219,6 @@ def _with_widths_settled(
     return demands
 
 
-def warm_up() -> None:
-    """Compile every kernel, or load it from the cache, by planning a tiny problem."""
-    solve(_star(), "mp", Settings(), 0, _PARAMS, Budget(Monitor(), effort=0.001))
-
-
-def _star() -> Translation:
-    """Three units that need three wavelengths where the bound says two, so every stage runs."""
-    links = tuple(Link(f"{leaf}-d", leaf, "d") for leaf in "abc")
-    pairs = tuple(Demand(pair, pair[0], pair[1]) for pair in ("ab", "bc", "ca"))
-    star = Topology(tuple(map(Node, "abcd")), links)
-    return translate(star, Demands(pairs), (), _PARAMS, Budget(Monitor()))
-
-
 def _check_options(
     method: str,
     methods: tuple[str, ...],
@@ -261,17 +248,15 @@ def _line_rate(demands: Demands) -> float | None:
     )
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _budget(
     monitor: Monitor | None, time_limit: float | None, effort: float, jobs: int | None
 ) -> Budget:
-    """Compilation is done in one go, and does not count against a time limit."""
-    monitor, before = monitor or Monitor(), compilations.seconds
-    _star()
-    if compilations.seconds > before:
-        warm_up()
-    seconds = math.inf if time_limit is None else time_limit + compilations.seconds - before
-    return Budget(monitor, monitor.started + seconds, effort, jobs or _cores())
+    """Compilation does not count against a time limit."""
+    monitor, seconds = monitor or Monitor(), math.inf if time_limit is None else time_limit
+    return Budget(
+        monitor, monitor.started - compilations.seconds + seconds, effort, jobs or cores()
+    )

@@ -1,20 +1,20 @@
 """When to stop, where progress goes, and the threads that share the work."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from threading import Event, Lock
 
 from rwa.monitor import Monitor
+from rwa.solver.kernels.waiting import working_time
 from rwa.solver.params import TimeParams
 
 
 @dataclass(frozen=True)
 class Budget:
     monitor: Monitor
-    deadline: float = math.inf  # on `time.monotonic`
+    deadline: float = math.inf  # on `working_time`
     effort: float = 1.0  # multiplies every counted amount of work
     jobs: int = 1  # threads
     done: Event = field(default_factory=Event)  # another thread has made this work needless
@@ -27,7 +27,7 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - working_time())
 
     def running(self) -> bool:
         return self.seconds_left > 0 and not (self.monitor.stop.is_set() or self.done.is_set())
@@ -50,7 +50,7 @@ class Budget:
 
     def at_most(self, share: float) -> "Budget":
         """This budget, with only a share of the time that is left."""
-        deadline = time.monotonic() + (share * self.seconds_left if share else 0)
+        deadline = working_time() + (share * self.seconds_left if share else 0)
         return replace(self, deadline=deadline)
 
     def silenced(self) -> "Budget":

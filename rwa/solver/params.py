@@ -100,6 +100,7 @@ class MinSumParams:
     most_sweeps: int = 1000
     patience: int = 10  # unchanged sweeps that count as convergence (the paper's appendix A)
     noise: float = 0.01  # relative, on each arc's cost for each commodity; it breaks ties
+    exact: bool = True  # match exactly at duplex nodes with many ports, or else by halves
 
     def __post_init__(self) -> None:
         if not (self.rate >= 0 and self.most_sweeps > 0 and self.patience > 0 and self.noise >= 0):
@@ -110,8 +111,8 @@ class MinSumParams:
         return replace(self, rate=self.rate * 4**gear, most_sweeps=self.most_sweeps >> gear)
 
 
-_USUAL = MinSumParams(rate=3e-4, most_sweeps=190, patience=3)
-_SLOW = MinSumParams(rate=1e-4, most_sweeps=330, patience=3)
+_USUAL = MinSumParams(rate=3e-4, most_sweeps=190, patience=3, exact=False)
+_SLOW = MinSumParams(rate=1e-4, most_sweeps=330, patience=3, exact=False)
 
 
 @dataclass(frozen=True)

@@ -136,12 +136,12 @@ def open_workers(
 def _local(monitor: Monitor, jobs: int | None, isolated: bool) -> Workers:
     from loky import cpu_count
 
-    from rwa.solver.api import warm_up
+    from rwa.solver.compiling import compile_usual
 
     jobs = jobs or cpu_count()
     if jobs == 1 and not isolated:
         return Workers(monitor)
-    warm_up()  # or every worker would compile the same kernels
+    compile_usual(monitor, jobs)
     return Processes(monitor, jobs)
 
 

@@ -1,7 +1,6 @@
 """Message-passing layers, priced by the congestion of the demand that is still to come."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +11,7 @@ from rwa.solver.construct.layer_prices import LayerPricer
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
 from rwa.solver.kernels.jit import Array
+from rwa.solver.kernels.waiting import working_time
 from rwa.solver.params import MinSumParams
 
 
@@ -66,7 +66,7 @@ class _Pace:
 
     def next(self, layers_left: int) -> MinSumParams | None:
         """How to run the next layer, or None if there is only time to fill it."""
-        now, gears = time.monotonic(), self.params.gears
+        now, gears = working_time(), self.params.gears
         behind = (
             self.params.pace_margin * (now - self.last) * layers_left > self.budget.seconds_left
         )

@@ -85,7 +85,7 @@ def forbid_risks(
                 forbidden[other] = True
 
 
-@inline
+@part
 def forbid_node(network: Network, node: int, forbidden: Array) -> None:
     for out in range(network.first[node], network.first[node + 1]):
         forbidden[out] = forbidden[network.reverse[out]] = True

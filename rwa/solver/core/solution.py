@@ -156,7 +156,7 @@ def confine(
                 )
 
 
-@inline
+@part
 def may_take(
     network: Network,
     rules: Rules,

@@ -23,7 +23,7 @@ from rwa.solver.improve.moves import (
 )
 from rwa.solver.improve.scan import WORK, slide_window
 from rwa.solver.improve.tolls import SHUT, seat, unseat
-from rwa.solver.kernels.jit import inline, kernel
+from rwa.solver.kernels.jit import inline, kernel, part
 from rwa.solver.kernels.random import below
 
 _WORK_A_TRY = 10  # besides the scans
@@ -81,7 +81,7 @@ def _least(state: EjectionState, lightpath: int) -> float:
     return 1.0 * scan.to_go[scan.target_row[rules.target[group]], rules.source[group]]
 
 
-@inline
+@part
 def _detour(state: EjectionState, lightpath: int) -> float:
     return base_price(state, lightpath) - _least(state, lightpath)
 
@@ -105,7 +105,7 @@ def _extend(state: EjectionState, credit: float) -> float:
     return credit - _detour(state, lightpath)
 
 
-@inline
+@part
 def _restore(state: EjectionState, lightpath: int) -> None:
     """Seat a lightpath, which has no seat, as in the best solution."""
     set_route(state.solution, lightpath, route_of(state.best, lightpath))

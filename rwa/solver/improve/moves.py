@@ -103,7 +103,7 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
     return limit
 
 
-@inline
+@part
 def _layer_with(state: EjectionState, node: int, cost: int) -> int:
     """A random layer of the window that has this cost at the node."""
     chosen = ties = 0
@@ -117,7 +117,7 @@ def _layer_with(state: EjectionState, node: int, cost: int) -> int:
     return chosen
 
 
-@inline
+@part
 def in_the_way(state: EjectionState, lightpath: int) -> int:
     """A lightpath that must go before this one can take its quoted place, or -1."""
     layer = state.quoted[lightpath]

@@ -36,8 +36,7 @@ def new_assignment(members: int) -> Assignment:
 
 
 @part
-def match_sides(pairing: Pairing, degree: int, rows: int, columns: int, work: Assignment) -> None:
-    """Solve for `work.rows` against `work.columns`. The first `degree` of each are ports."""
+def _solve(pairing: Pairing, rows: int, columns: int, work: Assignment) -> None:
     for x in range(columns):
         work.holder[x], work.price[x] = -1, 0
     for row in range(rows):
@@ -45,6 +44,43 @@ def match_sides(pairing: Pairing, degree: int, rows: int, columns: int, work: As
             work.gain[row, x] = pairing.gain[work.rows[row], work.columns[x]]
         _add_row(work, row, columns)
     _find_chains(work, rows, columns)
+
+
+@part
+def match_fractions(pairing: Pairing, ports: int, size: int, work: Assignment | None) -> None:
+    """Solve for `pairing.chosen[:size]` as if members could be paired by halves.
+
+    That is an assignment of the members to themselves. It is close to the true matching at a node
+    with many ports, and takes a small part of the time.
+    """
+    if work is None:
+        return
+    for member in range(size):
+        work.rows[member] = work.columns[member] = pairing.chosen[member]
+    _solve(pairing, size, size, work)
+    for x in range(size):
+        holder, member = work.holder[x] if work.holder[x] >= 0 else size, pairing.chosen[x]
+        pairing.alone[member] = work.chain[holder, size]
+        for j in range(ports):
+            pairing.loss[pairing.chosen[j], member] = work.chain[holder, j] - work.chain[size, j]
+
+
+@part
+def match_sides(
+    pairing: Pairing, degree: int, members: int, supplies: Array, work: Assignment | None
+) -> None:
+    """Solve in simplex. The ports are `degree` incoming arcs, then `degree` outgoing ones."""
+    if work is None:
+        return
+    rows = columns = 0
+    for member in range(members):
+        if member < degree or (member >= 2 * degree and supplies[member]):
+            work.rows[rows] = member
+            rows += 1
+        else:
+            work.columns[columns] = member
+            columns += 1
+    _solve(pairing, rows, columns, work)
     # Row `rows` of `chain` stands for nobody. A free column is as good as nobody's.
     chain, nobody = work.chain, rows
     for x in range(columns):

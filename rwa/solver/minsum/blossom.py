@@ -51,8 +51,10 @@ def new_forest(members: int) -> Forest:
 
 
 @part
-def match_blossoms(pairing: Pairing, ports: int, size: int, forest: Forest) -> None:
+def match_blossoms(pairing: Pairing, ports: int, size: int, forest: Forest | None) -> None:
     """Solve for `pairing.chosen[:size]`, of which the first `ports` are ports."""
+    if forest is None:
+        return
     n = size + 2 + size % 2
     idle, chosen = n - 1, pairing.chosen
     _start(pairing, size, forest, n)

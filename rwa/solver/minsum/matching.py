@@ -7,7 +7,7 @@ import numpy as np
 from rwa.solver.kernels.jit import Array, inline, part
 from rwa.solver.kernels.simd import FLOATS, aligned, padded
 from rwa.solver.kernels.structs import struct
-from rwa.solver.minsum.assignment import Assignment, match_sides, new_assignment
+from rwa.solver.minsum.assignment import Assignment, match_fractions, match_sides, new_assignment
 from rwa.solver.minsum.blossom import Forest, match_blossoms, new_forest
 from rwa.solver.minsum.pairing import Pairing
 from rwa.solver.minsum.subsets import MOST_PORTS, match_subsets, new_table
@@ -17,42 +17,47 @@ WORTH_SPLITTING = 5  # ports; below this, finding the components costs more than
 
 @struct
 class Matcher(NamedTuple):
+    """A solver that no node needs is None, and is then not compiled."""
+
     pairing: Pairing
     supplies: Array  # [member] in simplex: whether it is an incoming port or a source
     component: Array  # [member] a port that it is connected to by gains, or -1
-    table: Array
-    forest: Forest
-    assignment: Assignment
+    sides: Assignment | None  # in simplex
+    table: Array | None  # in duplex
+    forest: Forest | None  # for more ports than the table takes ...
+    fractions: Assignment | None  # ... or this in its place
 
 
-def new_matcher(members: int) -> Matcher:
+def new_matcher(members: int, degree: int, duplex: bool, exact: bool) -> Matcher:
     gain, loss = (aligned(members, padded(members, FLOATS), np.float32, 0) for _ in range(2))
     chosen, component = np.zeros((2, members), np.int32)
-    pairing = Pairing(gain, loss, np.zeros(members, np.float32), chosen)
-    solvers = new_table(members), new_forest(members), new_assignment(members)
-    return Matcher(pairing, np.zeros(members, np.bool_), component, *solvers)
+    hubs = duplex and degree > MOST_PORTS
+    return Matcher(
+        pairing=Pairing(gain, loss, np.zeros(members, np.float32), chosen),
+        supplies=np.zeros(members, np.bool_),
+        component=component,
+        sides=None if duplex else new_assignment(members),
+        table=new_table(members) if duplex else None,
+        forest=new_forest(members) if hubs and exact else None,
+        fractions=new_assignment(members) if hubs and not exact else None,
+    )
 
 
 @inline
-def match_simplex(matcher: Matcher, degree: int, members: int) -> None:
-    """Fill in the losses. The ports are `degree` incoming arcs, then `degree` outgoing ones."""
-    rows = columns = 0
-    for member in range(members):
-        if member < degree or (member >= 2 * degree and matcher.supplies[member]):
-            matcher.assignment.rows[rows] = member
-            rows += 1
-        else:
-            matcher.assignment.columns[columns] = member
-            columns += 1
-    match_sides(matcher.pairing, degree, rows, columns, matcher.assignment)
+def match(matcher: Matcher, degree: int, members: int) -> None:
+    """Fill in the losses."""
+    match_sides(matcher.pairing, degree, members, matcher.supplies, matcher.sides)
+    _match_duplex(matcher, degree, members, matcher.table)
 
 
 @part
-def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
-    """Fill in the losses, solving each connected component of the positive gains apart."""
+def _match_duplex(matcher: Matcher, ports: int, members: int, table: Array | None) -> None:
+    """Solve each connected component of the positive gains apart."""
+    if table is None:
+        return
     pairing, component = matcher.pairing, matcher.component
     if ports > MOST_PORTS:
-        _thin(matcher, members)
+        _thin(matcher, members, matcher.forest)
     for member in range(members):
         component[member] = -1 if ports >= WORTH_SPLITTING else 0
     for port in range(ports):
@@ -67,9 +72,10 @@ def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
                 size += 1
                 own_ports += member < ports
         if own_ports <= MOST_PORTS:
-            match_subsets(pairing, own_ports, size, matcher.table)
+            match_subsets(pairing, own_ports, size, table)
         else:
             match_blossoms(pairing, own_ports, size, matcher.forest)
+            match_fractions(pairing, own_ports, size, matcher.fractions)
     for port in range(ports if ports >= WORTH_SPLITTING else 0):
         for member in range(members):
             if component[member] != component[port]:
@@ -77,12 +83,14 @@ def match_duplex(matcher: Matcher, ports: int, members: int) -> None:
 
 
 @inline
-def _thin(matcher: Matcher, members: int) -> None:
+def _thin(matcher: Matcher, members: int, forest: Forest | None) -> None:
     """Drop gains that cannot matter, which leaves most idle ports of a large node on their own.
 
     If `c` members cover every gain, a matching has at most `c` pairs. So even with two members
     gone, each of those finds one of its best `c + 2` partners outside the cover free.
     """
+    if forest is None:
+        return
     gain, uncovered, cover = matcher.pairing.gain, matcher.component, 0
     for member in range(members):
         uncovered[member] = 0

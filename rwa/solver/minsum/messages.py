@@ -25,7 +25,7 @@ from rwa.solver.kernels.simd import (
     store,
 )
 from rwa.solver.kernels.structs import struct
-from rwa.solver.minsum.matching import Matcher, match_duplex, match_simplex
+from rwa.solver.minsum.matching import Matcher, match
 
 NEVER = 1e30  # the cost of a state that cannot occur
 IDLE = -1
@@ -90,10 +90,7 @@ def sweep(
         _rank_offers(ends, scratch, node, degree, ports)
         _price_transits(scratch, matcher.pairing.gain, degree, ports)
         members = _seat_ends(ends, scratch, matcher, node, ports)
-        if network.duplex:
-            match_duplex(matcher, ports, members)
-        else:
-            match_simplex(matcher, degree, members)
+        match(matcher, degree, members)
         _speak(network, messages, ends, scratch, matcher.pairing.loss, node, members)
         _reinforce(network, messages, scratch.heard, node, strength, cap)
     return _decide(network, messages)

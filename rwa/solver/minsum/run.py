@@ -54,7 +54,7 @@ class MinSum:
         is_open = np.isfinite(arc_cost)
         active = np.unique(network.tail[is_open | is_open[network.reverse]])
         self.scratch = _scratch(int(degree.max()), members, self.ends.cost.shape[1], active)
-        self.matcher = new_matcher(members)
+        self.matcher = new_matcher(members, int(degree.max()), network.duplex, params.exact)
 
     def sweep(self) -> int:
         """Update every node once. Return how many arcs changed their decision."""

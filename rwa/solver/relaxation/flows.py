@@ -63,13 +63,14 @@ def balance_once(
     offset: float,
     longest_step: float,
 ) -> None:
+    """Look for each group's cheapest route; and unless `longest_step` is 0, shift flow to it."""
     source, start, each = proposer.rules.source, 0, _kept(flows)
     while start < len(groups):
         end = start + 1
         while end < len(groups) and source[groups[end]] == source[groups[start]]:
             end += 1
         propose(proposer, flows.price, groups[start:end], latest)
-        for group in groups[start:end]:
+        for group in groups[start : end if longest_step else start]:
             best, least = _adopt(flows, latest, group, offset)
             proposer.distance[group] = least
             for cut in range(len(flows.ends) if flows.worth[group] < np.inf else 0):

@@ -11,7 +11,7 @@ from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Context
 from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.flows import HIGHEST_POWER, Flows, add_up, balance_once
-from rwa.solver.routing.proposals import new_proposer, new_routes, propose
+from rwa.solver.routing.proposals import new_proposer, new_routes
 
 CLOSED = 1e6  # the price of a resource with no capacity
 
@@ -21,7 +21,9 @@ class Fractional:
     width is dropped where its route costs more than 1.
     """
 
-    def __init__(self, context: Context, rejecting: bool = False, strict: bool = True) -> None:
+    def __init__(
+        self, context: Context, rejecting: bool = False, strict: bool = True, hops: int = 0
+    ) -> None:
         instance, self.params, self.rejecting = (
             context.instance,
             context.params.fractional,
@@ -34,7 +36,7 @@ class Fractional:
             int(first.hops.max(initial=1)),
             self.params.routes_kept,
         )
-        hops = min(first.room_for_detours, max(longest, network.nodes))
+        hops = hops or min(first.room_for_detours, max(longest, network.nodes))
         self.proposer = new_proposer(network, rules)
         self.latest, self.kept = (
             new_routes(groups, rules, hops),
@@ -127,7 +129,8 @@ class Fractional:
     def survey(self, price: Array) -> Array:
         """[group] its cheapest route's price at fixed folded prices. Routes go into `latest`."""
         self.distance[:] = self.proposer.least[:] = 0
-        propose(self.proposer, price, self.groups, self.latest)
+        flows = self.flows._replace(price=price.astype(np.float64))
+        balance_once(flows, self.groups, self.proposer, self.latest, 0.0, 0.0)
         return self.distance.copy()
 
     def _add_up(self) -> None:

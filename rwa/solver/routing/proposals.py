@@ -7,7 +7,7 @@ import numpy as np
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import BANS, NODE, PAIR, Rules, forbid, is_allowed
 from rwa.solver.core.solution import RouteTable, price_of
-from rwa.solver.kernels.jit import Array, inline, kernel, part
+from rwa.solver.kernels.jit import Array, inline, part
 from rwa.solver.kernels.structs import struct
 from rwa.solver.routing.trees import (
     PairSearch,
@@ -47,7 +47,7 @@ def new_proposer(network: Network, rules: Rules) -> Proposer:
     return Proposer(network, rules, order, results[0], results[1], *searches, all_free)
 
 
-@kernel
+@part
 def propose(proposer: Proposer, price: Array, groups: Array, routes: RouteTable) -> None:
     """Write each group's proposal into its row of `routes`, and its price into `distance`.
 

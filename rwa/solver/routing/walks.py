@@ -88,13 +88,13 @@ def cheapest_walk(
         if not options:
             walk.options[0, MODE], walk.options[0, ROW] = walk.rules.mode[group], row
             walk.options[0, WIDTH], walk.rates[0, SCALE] = walk.rules.width[group], 1.0
-        last = _search(walk, group, via, price, free, cutoff, max(options, 1))
-        while last >= 0 and not _keep(walk, last):
-            last = (
-                -1
-                if walk.counts[BARRED] > _MOST_BARRED
-                else _search(walk, group, via, price, free, cutoff, max(options, 1))
-            )
+        while True:
+            last = _search(walk, group, via, price, free, cutoff, max(options, 1))
+            if last < 0 or _keep(walk, last):
+                break
+            if walk.counts[BARRED] > _MOST_BARRED:
+                last = -1
+                break
         if last >= 0:
             cutoff, found = walk.sums[last, COST], row
     for node in range(len(walk.once) if walk.counts[BARRED] else 0):
@@ -140,7 +140,7 @@ def _search(
     return last
 
 
-@inline
+@part
 def _start_lightpath(walk: Walk, parent: int, new: int) -> int:
     for column in range(walk.labels.shape[1]):
         walk.labels[new, column] = walk.labels[parent, column]
@@ -176,7 +176,7 @@ def _extend(walk: Walk, group: int, via: Array, parent: int, arc: int, new: int)
     return _offer(walk, new)
 
 
-@inline
+@part
 def _offer(walk: Walk, new: int) -> int:
     """Queue a label if it is of use. The last place is kept as scratch."""
     labels, node = walk.labels, walk.labels[new, NODE]

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.model import Reason
-from rwa.solver.budget import Budget
-from rwa.solver.core.rules import PAIR, Rules
+from rwa.solver.core.instance import Context
+from rwa.solver.core.rules import PAIR
 from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import RoutingParams
+from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.routing.integer_route import integer_route
-from rwa.solver.routing.proposals import new_proposer, new_routes, propose
 from rwa.solver.routing.router import RouteQuery, Router
 from rwa.solver.routing.trees import distances
 from rwa.solver.translate.groups import Group, build_rules
@@ -26,19 +26,21 @@ class Obstacle(NamedTuple):
 
 
 def screen(
-    numbering: Numbering, groups: list[Group], rules: Rules, params: RoutingParams, budget: Budget
+    numbering: Numbering, groups: list[Group], context: Context
 ) -> tuple[RouteTable, dict[int, Obstacle]]:
-    network, price = numbering.network, numbering.network.length_prices
-    proposer = new_proposer(network, rules)
-    routes = new_routes(len(groups), rules, min(network.nodes, params.usual_hops))
-    propose(proposer, price, proposer.order, routes)
+    """The context's instance has no first routes yet."""
+    instance, params, budget = context.instance, context.params.routing, context.budget
+    network, rules, price = instance.network, instance.rules, instance.network.length_prices
+    routing = Fractional(context, hops=min(network.nodes, params.usual_hops))
+    routing.carry(instance.count)
+    distance, routes = routing.survey(price), routing.latest
     hard = np.flatnonzero(routes.hops[:, 0] == 0).tolist()
     router = Router(network, rules, list(numbering.risk_groups.values()))
     impossible, found, diagnosis = {}, {}, _Diagnosis(numbering, [groups[g] for g in hard], params)
     for row, group in enumerate(hard):
         budget.progress("routes", row, len(hard))
         paths, certain = None, True
-        if np.isfinite(proposer.distance[group]):
+        if np.isfinite(distance[group]):
             paths, certain = _search(router, RouteQuery(group, price), params)
         if paths:
             found[group] = paths

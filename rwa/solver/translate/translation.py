@@ -12,10 +12,12 @@ from rwa.errors import InputError
 from rwa.model import Demands, Lightpath, Topology
 from rwa.solver.budget import Budget
 from rwa.solver.core.cuts import Cuts
-from rwa.solver.core.instance import Instance
+from rwa.solver.core.instance import Context, Instance
+from rwa.solver.core.rules import Rules
 from rwa.solver.core.spectrum import build_spectrum
 from rwa.solver.design.chains import ModeTable
 from rwa.solver.params import SolverParams
+from rwa.solver.routing.proposals import new_routes
 from rwa.solver.translate.equipment import ChainScreening, mode_table
 from rwa.solver.translate.fibres import gaps_closed
 from rwa.solver.translate.groups import Group, find_groups, rule_kinds
@@ -65,23 +67,13 @@ def translate(
         *inventory.unlisted,
         *gaps_closed(lit, demands.direction, caution.crowded),
     )
-    taken = [(one.spectrum, numbering.arcs_of(one)) for one in there]
     groups = find_groups(demands, inventory, merging=optics is None)
     rules = rules_with_zones(numbering, groups)
-    routes, impossible = screen(numbering, groups, rules, params.routing, budget)
-    instance = Instance(
-        network=numbering.network,
-        rules=rules,
-        risk_groups=list(numbering.risk_groups.values()),
-        spectrum=build_spectrum(
-            numbering.network, topology, taken, {one.spectrum[-1] for one in inventory.listed}
-        ),
-        count=np.array([group.count for group in groups], np.int64),
-        priority=np.array([group.demand.priority for group in groups], np.int64),
-        first_routes=routes,
-        cuts=Cuts.none(numbering.network),
-        layer_weights=np.zeros(numbering.network.resources),
+    instance = _instance(numbering, groups, rules, there, inventory.listed)
+    routes, impossible = screen(
+        numbering, groups, Context(instance, params, budget, np.random.default_rng(0))
     )
+    instance = replace(instance, first_routes=routes)
     modes = None
     if optics:
         modes = mode_table(numbering, groups, optics, not caution.distrust_sums)
@@ -93,6 +85,37 @@ def translate(
     instance.count[list(impossible)] = 0
     return Translation(
         instance, numbering, demands, inventory, groups, impossible, need, optics, modes
+    )
+
+
+def unscreened(topology: Topology, demands: Demands) -> Instance:
+    """An instance with no first routes, which takes no kernel to build."""
+    numbering = Numbering(topology, demands.direction == "duplex")
+    groups = find_groups(demands, Inventory({}, []), merging=True)
+    rules = rules_with_zones(numbering, groups)
+    return _instance(numbering, groups, rules, (), ())
+
+
+def _instance(
+    numbering: Numbering,
+    groups: list[Group],
+    rules: Rules,
+    there: Sequence[Lightpath],
+    listed: Sequence[Lightpath],
+) -> Instance:
+    network, taken = numbering.network, [(one.spectrum, numbering.arcs_of(one)) for one in there]
+    return Instance(
+        network=network,
+        rules=rules,
+        risk_groups=list(numbering.risk_groups.values()),
+        spectrum=build_spectrum(
+            network, numbering.topology, taken, {one.spectrum[-1] for one in listed}
+        ),
+        count=np.array([group.count for group in groups], np.int64),
+        priority=np.array([group.demand.priority for group in groups], np.int64),
+        first_routes=new_routes(len(groups), rules, 1),
+        cuts=Cuts.none(network),
+        layer_weights=np.zeros(network.resources),
     )
 
 
