@@ -19,6 +19,7 @@ class MultiStart:
     def __init__(self, context: Context, bounds: Bounds, seed: int, first: Solution) -> None:
         self.context, self.bounds, self.seed, self.lock = context, bounds, seed, Lock()
         self.best, self._number = first, -1
+        self._latest_wins = False  # among equals, so that a long search keeps moving
 
     @property
     def finished(self) -> bool:
@@ -37,6 +38,7 @@ class MultiStart:
         Side by side, rounds that are not timed must not read `best`, so that a seed gives one plan.
         """
         budget = self.context.budget
+        self._latest_wins = side_by_side and budget.timed
         budget = replace(budget, done=Event(), jobs=budget.jobs if side_by_side else 1)
 
         def one_round(number: int) -> bool:
@@ -51,10 +53,9 @@ class MultiStart:
 
     def _rank(self, solution: Solution, number: int) -> tuple[float, ...]:
         """Of those that meet the bounds the first wins, since later rounds may never be played."""
-        latest = self.context.budget.timed  # among equals, so that a long search keeps moving
         *counts, length = self.context.instance.objective(solution)
         return (
             *counts,
             -1 if self.bounds.are_met(solution) else length,
-            -number if latest else number,
+            -number if self._latest_wins else number,
         )

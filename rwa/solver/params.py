@@ -146,6 +146,7 @@ class ConstructionParams:
     admission_passes: int = 2  # more for each layer, where capacity is short
     admission_floor: float = 0.03  # on each price there, where a rejection costs 1
     own_commodities: int = 256  # a round, for lightpaths with rules; the rest wait their turn
+    own_rounds: int = 3  # for each layer, while more of those wait than a round can take
     worth_a_round: float = 0.3  # once a fibre's round places less of the best, the fill goes on
     detour: float = 2  # the fill takes no route dearer than this many times the cheapest
     tiers: int = 6  # with more priorities than this, neighbouring ones share their layers
@@ -266,6 +267,8 @@ class MultiStartParams:
     fresh_share: float = 2  # a round may start afresh if that takes less than this of its work
     longest_round: int = 20  # under a time limit, rounds grow to this many times their work ...
     late_bound_effort: float = 10  # ... and the bound is sought once more, with this times its own
+    least_repeated: int = 150  # wavelengths, of a fraction of the traffic whose layers are repeated
+    repeated_share: float = 0.55  # of the protected units: the most that it may leave to plan
 
 
 @dataclass(frozen=True)

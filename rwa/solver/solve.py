@@ -11,7 +11,8 @@ from rwa.solver.core.instance import Context
 from rwa.solver.equipped import WithEquipment
 from rwa.solver.improve.shortening import shorten
 from rwa.solver.params import SolverParams
-from rwa.solver.strategies import ManyLayers, SingleLayer
+from rwa.solver.repeated import Repeated
+from rwa.solver.strategies import SingleLayer
 from rwa.solver.translate.assembly import assemble, stage
 from rwa.solver.translate.certificate import certify
 from rwa.solver.translate.translation import Translation
@@ -29,13 +30,13 @@ def solve(
     budget = replace(budget, jobs=max(1, min(budget.jobs, affordable)))
     budget = budget.reserving(instance.lightpaths, instance.size, params.time)
     context = Context(instance, params, budget, np.random.default_rng(seed))
-    strategy: SingleLayer | ManyLayers | WithEquipment
+    strategy: SingleLayer | Repeated | WithEquipment
     if settings.single_layer:
         strategy = SingleLayer(context, seed, settings)
     elif translation.modes:
         strategy = WithEquipment(context, seed, translation.modes)
     else:
-        strategy = ManyLayers(context, seed)
+        strategy = Repeated(context, seed)
     solution, layers = strategy.construct(method)
     stages = [stage("layers", translation, strategy.context.instance, solution)]
     if method == "mp" and settings.refine:

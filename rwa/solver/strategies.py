@@ -47,7 +47,7 @@ class ManyLayers:
         return chosen
 
     def refine(self, share: float = 1.0) -> Solution:
-        """Play the fixed rounds, or with a time limit as many as fit, until the bound is met."""
+        """Play the fixed rounds, and more while a time limit allows, until the bound is met."""
         params, search, budget = self.params, self.search, self.context.budget.at_most(share)
         search.context = self.context._replace(budget=budget)
         lightpaths = 1 + params.protected_work * (search.best.unit_size() > 1)
@@ -57,12 +57,12 @@ class ManyLayers:
         search.run(self._round, [0], side_by_side=False)
         if not search.finished:
             self.bounds.tighten(search.best, budget)
-        if budget.timed:
-            search.run(self._timed_round, itertools.count(1), side_by_side=True)
-        else:
-            rounds = params.hurried_rounds if self.context.hurried else params.rounds
-            search.run(self._round, range(1, rounds), side_by_side=False)
+        rounds = params.hurried_rounds if self.context.hurried else params.rounds
+        search.run(self._round, range(1, rounds), side_by_side=False)
         self.bounds.tighten(search.best, budget)
+        if budget.timed and not search.finished:
+            search.run(self._timed_round, itertools.count(params.rounds), side_by_side=True)
+            self.bounds.tighten(search.best, budget)
         return search.best
 
     def resume(self, solution: Solution) -> None:

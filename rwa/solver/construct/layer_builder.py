@@ -48,6 +48,7 @@ class LayerBuilder:
         self.params, self.rng, self.widths = context.params, context.rng, context.instance.widths
         self.solution, self.backlog, self.tally = solution, backlog, LayerTally()
         self.placer = new_placer(self.network, self.rules, solution, backlog)
+        self.left_out = False  # whether the last round had no commodity for some batches
         self.free = self.placer.free  # [layer from the open one up, resource]
 
     def open(self, layer: int) -> None:
@@ -126,12 +127,10 @@ class LayerBuilder:
         groups = self.backlog.group[offer.batches]
         ruled = rules.beyond(LIMITS)[groups]  # limits alone are left to the decoder
         plain, own = np.flatnonzero(~ruled), np.flatnonzero(ruled)
-        if len(own) > most:
-            own = (
-                own[np.isin(offer.batches[own], self.connected(offer.batches[own]))]
-                if len(self.widths) > 1
-                else own
-            )
+        if len(own) > most and (len(self.widths) > 1 or self.tally.placed):
+            own = own[np.isin(offer.batches[own], self.connected(offer.batches[own]))]
+        self.left_out = len(own) > most
+        if self.left_out:
             luck = offer.reward[own] * self.rng.random(len(own))
             own = own[np.argsort(-luck, kind="stable")[:most]]
         if len(self.widths) > 1:  # the decoder serves them in this order

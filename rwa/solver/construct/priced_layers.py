@@ -1,5 +1,6 @@
 """Message-passing layers, priced by the congestion of the demand that is still to come."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -37,14 +38,15 @@ def priced_layers(
         pace = _Pace(context, own.min_sum)
         for layer in loop:
             min_sum, best = pace.next(max((horizon or len(runs)) - layer, 1)), 0
-            while True:  # a round for each fibre
+            for round_number in itertools.count(1):  # for each fibre, or for those left out
                 offer, distance = pricer.offer(layer, reprice=min_sum is not None)
                 if min_sum is None or not len(offer.batches):
                     break
                 placed = builder.pass_messages(offer, min_sum, lambda _: context.budget.running())
                 best = max(best, placed)
-                worth_more = placed > params.worth_a_round * best and loop.backlog.waiting.any()
-                if not (several_fibres and worth_more):
+                another_fibre = several_fibres and placed > params.worth_a_round * best
+                another_turn = builder.left_out and placed and round_number < params.own_rounds
+                if not (loop.backlog.waiting.any() and (another_fibre or another_turn)):
                     break
             order = np.argsort(-distance, kind="stable")
             builder.fill(offer.price, offer.batches[order], params.detour * distance[order])

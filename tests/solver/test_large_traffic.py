@@ -1,0 +1,50 @@
+"""Repeated layers, hubs, and runs with time to spare."""
+
+import random
+from collections import Counter
+
+import networkx as nx
+import pytest
+from random_problems import random_problem
+
+import rwa
+from rwa import Demand, Demands, Link, Node, Topology
+
+
+def topology_of(graph, **options):
+    links = tuple(Link(f"{a}-{b}", str(a), str(b)) for a, b in graph.edges)
+    return Topology(tuple(Node(str(node)) for node in graph), links, **options)
+
+
+@pytest.mark.parametrize(("grid", "slots"), [("fixed", 1), ("flexible", 2)])
+@pytest.mark.parametrize("capacity", [None, 500])
+def test_large_protected_counts_fill_a_ring_exactly(grid, slots, capacity):
+    """Each protected unit takes every link of a ring once."""
+    ring, counts = topology_of(nx.cycle_graph(5), grid=grid), (301, 211, 97)
+    listed = (
+        Demand(f"d{i}", str(i), str(i + 2), count, protection="link", slots=slots)
+        for i, count in enumerate(counts)
+    )
+    demands = Demands(tuple(listed))
+    plan = rwa.plan(ring, demands, capacity=capacity, effort=0.05)
+    assert rwa.verify(ring, demands, plan) == []
+    assert plan.summary.accommodated == (capacity // slots if capacity else sum(counts))
+    assert plan.summary.spectrum == slots * plan.summary.accommodated
+    assert sum(k.by_messages + k.by_fill for k in plan.layers) == len(plan.lightpaths)
+
+
+def test_messages_find_the_matchings_of_a_large_hub():
+    """A star's layers are matchings of its leaves, and a bipartite graph needs only its degree."""
+    pick = random.Random(0)
+    ends = [(pick.randint(1, 20), pick.randint(21, 40)) for _ in range(200)]
+    demands = Demands(tuple(Demand(f"d{i}", str(a), str(b)) for i, (a, b) in enumerate(ends)))
+    plan = rwa.plan(topology_of(nx.star_graph(40)), demands)
+    assert plan.summary.wavelengths == max(Counter(end for pair in ends for end in pair).values())
+    assert sum(layer.by_messages for layer in plan.layers) > 0.9 * len(ends)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_with_time_to_spare_is_no_worse_than_the_default(seed):
+    topology, demands, _ = random_problem(seed, nodes=14, demands=40, capacity=None)
+    default, timed = (rwa.plan(topology, demands, effort=0.1, time_limit=t) for t in (None, 1))
+    assert timed.summary.wavelengths <= default.summary.wavelengths
