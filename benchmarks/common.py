@@ -14,6 +14,8 @@ from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import rwa
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -35,7 +37,7 @@ def parser(description: str | None) -> argparse.ArgumentParser:
         "--data",
         type=Path,
         default=ROOT.parent / "shared" / "data",
-        help="a folder with rwa/ and edp/, each holding NAME.txt instances and records.csv",
+        help="the folder of instances that docs/benchmarks.md describes",
     )
     options.add_argument("--only", nargs="+", default=["*"], help="patterns of instance names")
     options.add_argument("--jobs", type=int, default=os.cpu_count(), help="for untimed work")
@@ -53,12 +55,22 @@ def instances(options: argparse.Namespace, suite: str) -> list[Instance]:
     ]
 
 
-def run(*arguments: object) -> Run:
+def saved(folder: Path, topology: rwa.Topology, demands: rwa.Demands) -> tuple[object, ...]:
+    """The arguments that name this problem, once it is written to a folder."""
+    rwa.save_topology(topology, folder / "topology.yaml")
+    rwa.save_demands(demands, folder / "demands.yaml")
+    return folder / "topology.yaml", "--requests", folder / "demands.yaml"
+
+
+def run(*arguments: object, checkout: Path = ROOT, cache: str | None = None) -> Run:
     """Run `rwa ... --json` as a user would. The command verifies its plan before printing it."""
-    command = [sys.executable, "-m", "rwa", *map(str, arguments), "--json"]
+    command = [sys.executable, "-P", "-m", "rwa", *map(str, arguments), "--json"]
+    environment = {**os.environ, "PYTHONPATH": str(checkout)}
+    environment |= {"RWA_CACHE_DIR": cache} if cache else {}
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=errors).pid, 0)
+        process = subprocess.Popen(command, stdout=output, stderr=errors, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         output.seek(0)
         errors.seek(0)

@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from common import heading, row, run
+from common import heading, row, run, saved
 from sweep_speed import ours
 
 import rwa
@@ -24,13 +24,7 @@ def large() -> None:
     )
     for command, *size in CASES:
         with tempfile.TemporaryDirectory() as folder:
-            files, (topology, demands) = (
-                (Path(folder, "t.yaml"), Path(folder, "d.yaml")),
-                problem(*size),
-            )
-            rwa.save_topology(topology, files[0])
-            rwa.save_demands(demands, files[1])
-            plan, seconds, megabytes = run(command, files[0], "--requests", files[1])
+            plan, seconds, megabytes = run(command, *saved(Path(folder), *problem(*size)))
         figures = [*size, *map(plan["summary"].get, ("accommodated", "wavelengths", "lower_bound"))]
         row([f"`rwa {command}`", *(f"{figure:,.0f}" for figure in (*figures, seconds, megabytes))])
 

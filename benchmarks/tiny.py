@@ -2,28 +2,35 @@
 
 import sys
 
-from common import ROOT, in_parallel, parser
+from common import ROOT, heading, in_parallel, parser, row
 
 import rwa
 
 sys.path.insert(0, str(ROOT / "tests"))
 import exact
-from random_problems import random_problem
+from random_problems import random_problem, varied_problem
 
-PROBLEMS = 1000
+VARIED = {"Equipment": (True, False), "Flexible grid": (False, True), "Both": (True, True)}
+PROBLEMS = {"Rules": 1000, "Equipment": 300, "Flexible grid": 300, "Both": 150}
 
 
-def compare(seed: int) -> tuple[bool, bool, bool]:
-    topology, demands, lit = random_problem(seed, nodes=5, demands=6)
-    plan = rwa.plan(topology, demands, existing=lit)
-    ours = exact.achieved(topology, demands, plan)
-    best = exact.optimum(topology, demands, lit, exact.wavelengths_to_try(topology, plan))
-    return ours[:-1] == best[:-1], ours == best, plan.summary.optimal
+def compare(kind: str, seed: int) -> tuple[bool, bool, bool]:
+    """Whether the plan equals the optimum, is proved, and is proved although it does not."""
+    if kind in VARIED:
+        topology, demands, lit, equipment = varied_problem(seed, *VARIED[kind], nodes=5, demands=4)
+    else:
+        (topology, demands, lit), equipment = random_problem(seed, nodes=5, demands=6), None
+    plan = rwa.plan(topology, demands, existing=lit, equipment=equipment)
+    spectrum = exact.wavelengths_to_try(topology, plan, 5 if topology.grid == "flexible" else 1)
+    aims = slice(-2 if equipment else -1)
+    best = exact.optimum(topology, demands, lit, spectrum, equipment, aims)
+    equal = exact.achieved(topology, demands, plan)[aims] == best
+    return equal, plan.summary.optimal, plan.summary.optimal and not equal
 
 
 if __name__ == "__main__":
-    cases = [(seed,) for seed in range(PROBLEMS)]
-    results = in_parallel(compare, cases, parser(__doc__).parse_args().jobs).values()
-    labels = "equal in blocking and wavelengths", "equal in total length too", "proved optimal"
-    for label, column in zip(labels, zip(*results, strict=True), strict=True):
-        print(f"{sum(column)} of {PROBLEMS} {label}")
+    jobs = parser(__doc__).parse_args().jobs
+    heading("Kind", "Problems", "Equal to the optimum", "Proved optimal", "Wrongly proved")
+    for kind, count in PROBLEMS.items():
+        results = in_parallel(compare, [(kind, seed) for seed in range(count)], jobs).values()
+        row([kind, f"{count:,}", *map(sum, zip(*results, strict=True))])

@@ -235,6 +235,27 @@ class RefinementParams:
 
 
 @dataclass(frozen=True)
+class RebuildingParams:
+    """Building some layers again. Tuned on all-pairs traffic on tori, which leaves no room."""
+
+    variants: tuple[LayerParams, ...] = (  # one is drawn for each try
+        LayerParams(sharpness=6.0, floor=0.1, gain=1.5, power=1.25, min_sum=_SLOW),
+        LayerParams(sharpness=8.0, floor=0.1, gain=2.7, power=1.17, min_sum=_SLOW),
+        LayerParams(sharpness=4.0, floor=0.1, gain=2.0, power=1.33, min_sum=_SLOW),
+    )
+    every: int = 3  # of the timed rounds, one in so many rebuilds
+    layers: tuple[int, int] = 6, 20  # in one try
+    patience: int = 50  # tries without a gain, which end a round
+    price_steps: Steps = (8, 4), (24, 8)
+    floor: float = 1e-3  # of those prices
+    crowd_power: tuple[float, float] = 2, 6  # a layer's chance follows its lightpaths to this ...
+    waste_share: float = 0.5  # ... and its waste, with this weight beside that
+    unnoticed: float = 1.5e-3  # of a usual layer's fill: less waste is noise in the prices
+    tolerance: float = 0.1  # of a mean lightpath: a smaller change is neither a gain nor a loss
+    auction_work: int = 30_000_000  # after each gain
+
+
+@dataclass(frozen=True)
 class ShorteningParams:
     """Cutting the total length. Tuned on the bundled networks and the paper's instances."""
 
@@ -329,6 +350,7 @@ class SolverParams:
     construction: ConstructionParams = ConstructionParams()
     baseline: BaselineParams = BaselineParams()
     refinement: RefinementParams = RefinementParams()
+    rebuilding: RebuildingParams = RebuildingParams()
     shortening: ShorteningParams = ShorteningParams()
     multi_start: MultiStartParams = MultiStartParams()
     design: DesignParams = DesignParams()

@@ -51,8 +51,7 @@ class Repeated(ManyLayers):
     def _copies(self) -> int:
         """The number of copies that leaves least to plan, or 1 if that is still too much."""
         instance, params = self.context.instance, self.params
-        alike = len(np.unique(instance.layers.run)) == 1 and not instance.layers.lit
-        if self.bounds.search.short or not alike:
+        if self.bounds.search.short or not instance.layers.alike:
             return 1
         count = instance.count[instance.rules.has(PAIR)]
         tried = range(1, self.bounds.wavelengths // params.least_repeated + 1)

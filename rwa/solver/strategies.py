@@ -17,6 +17,7 @@ from rwa.solver.construct.single_layer import by_greedy, by_min_sum, min_sum_par
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
 from rwa.solver.improve.compacting import compact
+from rwa.solver.improve.rebuilding import can_rebuild, rebuilt
 from rwa.solver.improve.regions import solve_region
 from rwa.solver.improve.serving import serve_more
 from rwa.solver.multistart import MultiStart
@@ -88,9 +89,22 @@ class ManyLayers:
         if number == params.rounds:  # perhaps it is the bound that falls short
             self.bounds.search.extend(params.late_bound_effort)
             self.bounds.tighten(best, budget.silenced())
+        if number % context.params.rebuilding.every == 0 and can_rebuild(context.instance, best):
+            return self._rebuild(context.silenced(), best)
         growth = min(max(1, number / params.rounds), params.longest_round)
         work = max(self.work, params.work_range[0]) * growth
         return self._improve(context.silenced(), number, work, number % 2 == 0)
+
+    def _rebuild(self, context: Context, best: Solution) -> Solution:
+        """Build some layers again and again, and let the auction try for what is left over."""
+        params, in_use = context.params, context.instance.layers.in_use
+        context = context._replace(instance=self.bounds.steered(context.instance))
+        own, work = params.refinement.variants[0], params.rebuilding.auction_work
+        for solution in rebuilt(context, best) if len(in_use(best)) > 1 else ():
+            solution = compact(context, solution, self.bounds, own, work)
+            if len(in_use(solution)) < len(in_use(best)):
+                return solution
+        return best
 
     def _improve(self, context: Context, number: int, work: float, fresh: bool) -> Solution:
         """Refine the best solution, or a fresh one."""

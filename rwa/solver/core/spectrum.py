@@ -83,6 +83,11 @@ class Layers:
     def lit(self) -> int:
         return self.spectrum.lit_count
 
+    @property
+    def alike(self) -> bool:
+        """Whether any layer is as good as any other."""
+        return len(np.unique(self.run)) == 1 and not self.lit
+
     def free(self, layers: Array | int) -> Array:
         return self.spectrum.free[self.run[layers]]
 
