@@ -18,6 +18,7 @@ from typing import Any
 import numba
 from llvmlite import binding
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from rwa.cache import cache_folder
 from rwa.solver.kernels.waiting import compilations
@@ -39,7 +40,8 @@ class KernelCache(caching.NullCache):
         self._lock: Any = None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba's own cache imports the whole compiler here, which loading has no use for.
+        rtsys.initialize(context)
         if (path := self._path(signature)) and (found := _load(path, context)):
             return found
         compilations.begin(self._name)
