@@ -28,8 +28,9 @@ def rwa_commands(page):
 def test_the_readme_commands_run_and_print_its_sample(cli, tmp_path):
     for folder in "topologies", "scenarios":
         shutil.copytree(ROOT / folder, tmp_path / folder)
-    first, *_ = [cli(*command).stdout for command in rwa_commands("README.md")]
-    assert first.splitlines()[:3] == blocks("README.md", "text")[0].splitlines()[:3]
+    simple, _, equipped, *_ = [cli(*command).stdout for command in rwa_commands("README.md")]
+    for printed, sample in zip((simple, equipped), blocks("README.md", "text"), strict=True):
+        assert printed.splitlines()[:3] == sample.splitlines()[:3]
     assert (tmp_path / "report.html").is_file() and (tmp_path / "results/results.csv").is_file()
 
 
