@@ -39,7 +39,8 @@ def priced_layers(
         for layer in loop:
             min_sum, best = pace.next(max((horizon or len(runs)) - layer, 1)), 0
             for round_number in itertools.count(1):  # for each fibre, or for those left out
-                offer, distance = pricer.offer(layer, reprice=min_sum is not None)
+                reprice = min_sum is not None and (several_fibres or round_number == 1)
+                offer, distance = pricer.offer(layer, reprice)
                 if min_sum is None or not len(offer.batches):
                     break
                 placed = builder.pass_messages(offer, min_sum, lambda _: context.budget.running())
