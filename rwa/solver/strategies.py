@@ -100,7 +100,7 @@ class ManyLayers:
         params, in_use = context.params, context.instance.layers.in_use
         context = context._replace(instance=self.bounds.steered(context.instance))
         own, work = params.refinement.variants[0], params.rebuilding.auction_work
-        for solution in rebuilt(context, best) if len(in_use(best)) > 1 else ():
+        for solution in rebuilt(context, best):
             solution = compact(context, solution, self.bounds, own, work)
             if len(in_use(solution)) < len(in_use(best)):
                 return solution

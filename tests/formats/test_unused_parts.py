@@ -115,7 +115,7 @@ def test_only_the_watched_parsers_use_the_parsing_libraries():
         "lxml": set(),
         "defusedxml": set(),
         "pandas": set(),
-        "parse_json": {"plan_json.py"},
+        "parse_json": {"plan_json.py", "library.py"},  # GNPy gets amplifier settings whole
     }
     for path in FORMATS.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):

@@ -25,10 +25,11 @@ def can_rebuild(instance: Instance, solution: Solution) -> bool:
 
 def rebuilt(context: Context, solution: Solution) -> Iterator[Solution]:
     """Solutions with less and less on the emptiest layer, in terms of the scarce resources."""
-    params, used = context.params.rebuilding, context.instance.layers.in_use(solution)
-    need = _needs(context, used[:-1])[solution.group]
-    idle = 0
+    params, idle = context.params.rebuilding, 0
+    need = _needs(context, context.instance.layers.in_use(solution))[solution.group]
     while idle < params.patience and context.budget.running():
+        if len(used := context.instance.layers.in_use(solution)) == 1:
+            return
         filled = np.bincount(solution.layer, need, used[-1] + 1)
         emptiest = used[filled[used].argmin()]
         chosen = _choose(context, solution, used[used != emptiest], filled)
