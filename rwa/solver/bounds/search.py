@@ -131,7 +131,7 @@ class WeightSearch:
                 self.consider(aim, self.program.cuts, duals.price, exact=True)
             moved = self.short != before[1] or self.instance.spectrum.flexible
             if aim.tally != SPECTRUM or not moved or (self.value(aim), self.short) == before:
-                self.settled.update([aim] * (carry_on() and self.program.iterations > 0))
+                self.settled.update([aim] * (carry_on() and self.program.iterations >= 1))
                 return
 
     def generate(
@@ -140,16 +140,11 @@ class WeightSearch:
         """Solve the program, adding routes and cuts while any is of use. Yield each solution."""
         program, totals, prices = self.program, self.everything.held, self.prices
         held = {level: totals[level] - served for level, served in enumerate(aim.held)}
-        program.aim(
-            aim.tally,
-            held,
-            *run_ranges(
-                self.instance,
-                aim,
-                self.value(aim) - short_by,
-                self.short and aim == self.everything,
-            ),
-        )
+        short = self.short and aim == self.everything
+        least, most = run_ranges(self.instance, aim, self.value(aim) - short_by, short)
+        program.aim(aim.tally, held, least, most)
+        endless = program.free[most >= _UNLIMITED].all(axis=1).any()
+        program.allow_rejects(not (endless and aim == self.everything))
         for _ in range(self.params.program_rounds):
             program.use_cuts(self.cuts)
             if (duals := program.solve(carry_on)) is None:

@@ -125,6 +125,11 @@ class FlowProgram:
         )
         self.highs.changeColsBounds(len(self.runs), self.runs, least, most)
 
+    def allow_rejects(self, allowed: bool) -> None:
+        """Where all is sure to fit, the simplex method is far quicker without them."""
+        upper = np.full(len(self.rejects), np.inf if allowed else 0.0)
+        self.highs.changeColsBounds(len(upper), self.rejects, np.zeros(len(upper)), upper)
+
     def solve(self, carry_on: Callable[[], bool]) -> Duals | None:
         """None once the time or the work has run out."""
         self.carry_on = carry_on

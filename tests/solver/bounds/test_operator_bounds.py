@@ -3,8 +3,11 @@
 from dataclasses import replace
 from itertools import combinations
 
+from contexts import context_of
+
 import rwa
 from rwa import Demand, Demands, Link, Node, Topology
+from rwa.solver.bounds.bounds import Bounds
 
 
 def network(*links, **common):
@@ -52,3 +55,11 @@ def test_each_priority_has_a_bound_with_the_higher_ones_held():
     summary = rwa.plan(network("AB", "BC", capacity=3), Demands(demands)).summary
     assert [(row.accommodated, row.blocked_bound) for row in summary.priorities] == [(2, 0), (2, 4)]
     assert summary.optimal
+
+
+def test_the_program_has_the_work_to_prove_a_large_instance(shared):
+    """The prices alone stop at 46."""
+    context = context_of(*rwa.load_problem(shared / "data/rwa/Y.4.60.1.txt"))
+    search = Bounds(context).search
+    search.tighten(search.everything, 47, context.budget.running)
+    assert search.value(search.everything) == 47
