@@ -328,6 +328,7 @@ class SingleLayerParams:
     least_price: float = 1e-4  # added to each length, where the mean is 1
     reward: float = 4.0  # for a path, in lengths of the longest request
     large: float = 3e6  # past this size there are no bounds, and by default no search
+    cut_gap: int = 4  # requests: odd cuts are sought only for a plan this near its bound
     rounds: int = 4  # by default
     rate_range: tuple[float, float] = 0.3, 1.5  # of a restart's rate, over the usual one
     reward_range: tuple[float, float] = 3, 6  # of a restart or a region

@@ -155,15 +155,17 @@ class SingleLayer:
         self.first = construction.solution
         wanted = self.settings.refine and method == "mp" and not (self.first.complete or self.large)
         share = context.params.time.single_layer_bound * wanted
-        self.bounds = Bounds(context._replace(budget=budget.at_most(share)))
+        self.bounds = Bounds(context._replace(budget=budget.at_most(share)), cuts=False)
         return construction
 
     def refine(self) -> Solution:
         self.search = MultiStart(self.context, self.bounds, self.seed, self.first)
         if self.context.budget.timed:
+            self.bounds.try_cuts(self.first, self.params.cut_gap)
             self.search.run(self._round, itertools.count(), side_by_side=True)
         elif not self.large:
             self.search.run(self._round, range(self.params.rounds), side_by_side=True)
+            self.bounds.try_cuts(self.search.best, self.params.cut_gap)
         return self.search.best
 
     def proved(self, solution: Solution) -> ProvedBounds:

@@ -17,7 +17,7 @@ from rwa.solver.relaxation.program import BLOCKED, SPECTRUM
 class Bounds:
     """`floor` is a number of wavelengths that a complete solution is already known to need."""
 
-    def __init__(self, context: Context, floor: int = 0) -> None:
+    def __init__(self, context: Context, floor: int = 0, cuts: bool = True) -> None:
         self.context, self.instance, self.floor, params = (
             context,
             context.instance,
@@ -25,6 +25,7 @@ class Bounds:
             context.params,
         )
         self.search, self._tried_residues = WeightSearch(context), False
+        self.search.seeks_cuts = cuts
         self._rounded: Weighting | None = None  # the weights that prove `floor`, with the widths
         context.budget.progress("bound", 0, 1)
         budget = context.budget.at_most(params.time.first_bound)
@@ -87,6 +88,13 @@ class Bounds:
                 search.tighten(aim, reached, budget.running)
         if solution.complete and self.instance.widest > 1 and self.wavelengths < aims[-1][1]:
             self._round_up(budget)
+
+    def try_cuts(self, solution: Solution, gap: int) -> None:
+        """Seek odd cuts after all, if a plan's blocking is above its bound by no more than this."""
+        aim, count, search = Aim(BLOCKED), self.instance.count, self.blocking
+        if 0 < (count - self.instance.served(solution)).sum() - search.value(aim) <= gap:
+            search.seeks_cuts = True
+            search.balance(aim, self.context.params.bound.first_steps, self.context.budget.running)
 
     def _round_up(self, budget: Budget) -> None:
         if self._tried_residues or self.search.short:

@@ -33,6 +33,7 @@ class WeightSearch:
         self.cuts, self.packing = self.instance.cuts, self._fractional(rejecting=False)
         self.prices = RoutePrices(context, self.packing)
         self.layer_weights = np.ones(self.instance.network.resources) + self.params.rank_floor
+        self.seeks_cuts = True
         self.short = False  # some weights have shown that not everything fits
         self.routings = [self.packing]  # whose routes the program starts from
 
@@ -213,6 +214,8 @@ class WeightSearch:
         return routing
 
     def _separate(self, supply: Supply, load: Array, routed: Array, share: float) -> None:
+        if not self.seeks_cuts:
+            return
         self.cuts = strained_cuts(
             self.cuts, self.instance.rules, supply, load, routed, share, self.context.params.cuts
         )

@@ -63,3 +63,16 @@ def test_the_program_has_the_work_to_prove_a_large_instance(shared):
     search = Bounds(context).search
     search.tighten(search.everything, 47, context.budget.running)
     assert search.value(search.everything) == 47
+
+
+def test_a_single_layer_is_proved_by_an_odd_cut():
+    star = network("HA", "HB", "HC", "GD", "GE", "GF")
+    more = (Demand(a + b, a, b) for a, b in combinations("DEF", 2))
+    demands = Demands((*between_leaves().demands, *more))
+    summary = rwa.disjoint_paths(star, demands).summary
+    assert (summary.blocked, summary.blocked_bound) == (4, 4)
+
+
+def test_cuts_do_not_weaken_the_bound_of_a_single_layer(shared):
+    summary = rwa.disjoint_paths(*rwa.load_problem(shared / "data/edp/blrand_10_1.txt")).summary
+    assert summary.accommodated == summary.requested - summary.blocked_bound == 16
