@@ -245,7 +245,8 @@ class RebuildingParams:
     )
     every: int = 3  # of the timed rounds, one in so many rebuilds
     layers: tuple[int, int] = 6, 20  # in one try
-    patience: int = 50  # tries without a gain, which end a round
+    patience: int = 50  # tries without a gain, which end a round ...
+    first_patience: int = 6  # ... or these, before its first gain
     price_steps: Steps = (8, 4), (24, 8)
     floor: float = 1e-3  # of those prices
     crowd_power: tuple[float, float] = 2, 6  # a layer's chance follows its lightpaths to this ...

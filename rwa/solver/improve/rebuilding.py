@@ -25,21 +25,22 @@ def can_rebuild(instance: Instance, solution: Solution) -> bool:
 
 def rebuilt(context: Context, solution: Solution) -> Iterator[Solution]:
     """Solutions with less and less on the emptiest layer, in terms of the scarce resources."""
-    params, idle = context.params.rebuilding, 0
+    params = context.params.rebuilding
+    tries = params.first_patience
     need = _needs(context, context.instance.layers.in_use(solution))[solution.group]
-    while idle < params.patience and context.budget.running():
+    while tries and context.budget.running():
         if len(used := context.instance.layers.in_use(solution)) == 1:
             return
         filled = np.bincount(solution.layer, need, used[-1] + 1)
         emptiest = used[filled[used].argmin()]
         chosen = _choose(context, solution, used[used != emptiest], filled)
-        idle += 1
+        tries -= 1
         if (trial := _build(context, solution, np.append(chosen, emptiest))) is None:
             continue
         gain = (filled[emptiest] - need[trial.layer == emptiest].sum()) / need.mean()
         solution = trial if gain > -params.tolerance else solution
         if gain > params.tolerance:
-            idle = 0
+            tries = params.patience
             yield solution
 
 
