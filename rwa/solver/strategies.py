@@ -98,7 +98,7 @@ class ManyLayers:
     def _rebuild(self, context: Context, best: Solution) -> Solution:
         """Build some layers again and again, and let the auction try for what is left over."""
         params, in_use = context.params, context.instance.layers.in_use
-        context = context._replace(instance=self.bounds.steered(context.instance))
+        context = self.bounds.steered(context)
         own, work = params.refinement.variants[0], params.rebuilding.auction_work
         for solution in rebuilt(context, best):
             solution = compact(context, solution, self.bounds, own, work)
@@ -109,7 +109,7 @@ class ManyLayers:
     def _improve(self, context: Context, number: int, work: float, fresh: bool) -> Solution:
         """Refine the best solution, or a fresh one."""
         params, solution = context.params.refinement, self.search.best
-        context = context._replace(instance=self.bounds.steered(context.instance))
+        context = self.bounds.steered(context)
         instance, variant = context.instance, number // 2
         several = not solution.complete and len(instance.priorities) > 1 and not instance.units
         if several and (fresh or not number) and (selection := self.bounds.selection) is not None:
@@ -124,7 +124,7 @@ class ManyLayers:
         return compact(context, solution, self.bounds, own, work)
 
     def _layers(self, context: Context, variant: int, short: bool) -> Construction:
-        context = context._replace(instance=self.bounds.steered(context.instance))
+        context = self.bounds.steered(context)
         return priced_layers(context, variant, None if short else self.bounds.wavelengths)
 
     def _work_of(self, construction: Construction) -> int:

@@ -8,7 +8,7 @@ from rwa.solver.bounds.residues import rounded_by_residues
 from rwa.solver.bounds.search import WeightSearch
 from rwa.solver.bounds.weighting import Aim, Weighting
 from rwa.solver.budget import Budget
-from rwa.solver.core.instance import Context, Instance
+from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
 from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.program import BLOCKED, SPECTRUM
@@ -35,11 +35,11 @@ class Bounds:
     def wavelengths(self) -> int:
         return max(self.search.value(self.search.everything), self.floor)
 
-    def steered(self, instance: Instance) -> Instance:
-        """The instance with the cuts that have been found, for the prices to take in."""
-        if len(self.search.cuts) == len(instance.cuts):
-            return instance
-        return replace(instance, cuts=self.search.cuts)
+    def steered(self, context: Context) -> Context:
+        """The context with the cuts that have been found, for the prices to take in."""
+        if len(self.search.cuts) == len(context.instance.cuts):
+            return context
+        return context._replace(instance=replace(context.instance, cuts=self.search.cuts))
 
     @cached_property
     def blocking(self) -> WeightSearch:
