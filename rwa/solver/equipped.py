@@ -43,7 +43,7 @@ class WithEquipment:
         return relabelled(instance, solution, construction.layers)
 
     def refine(self) -> Solution:
-        self.context, share = self.layers.context, self.requests.params.time.tightening
+        self.context, share = self.layers.context, self.requests.params.time.redesign
         units = self._units(solution := self.layers.refine(share if self.topped_up else 1.0))
         if not self._blocked(units) and _cost(units) <= self.designer.bounds.cost:
             return solution

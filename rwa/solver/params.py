@@ -18,6 +18,8 @@ class TimeParams:
     first_bound: float = 0.15  # of the time left, for the first wavelength bound
     blocking_bound: float = 0.3  # of the time left, for the blocking bound
     tightening: float = 0.4  # of the time left, for the linear program
+    repeated_block: float = 0.4  # of the time left, for refining each block that is repeated
+    redesign: float = 0.4  # the same, for refining a design that blocks, and for redesigning it
     single_layer_bound: float = 0.5  # of the time left, for all bounds of `rwa edp`
     ejection_chains: float = 0.4  # of the time for shortening
     shortening: float = 0.03  # of the whole time is kept back for shortening ...
@@ -56,6 +58,7 @@ class BoundParams:
 
     first_steps: Steps = (8, 4), (24, 4), (64, 8), (160, 12)  # before any layer is built
     later_steps: Steps = (400, 30), (1000, 60), (2000, 90)  # if the plan is above the bound
+    later_work: float = 6e7  # they are cut short to this many passes times `Instance.size`
     floor: float = 0.01  # over the sharpness: the least price, where the fullest resource costs 1
     rank_floor: float = 0.01  # added to each price, to rank wavelengths by their room
     cut_shares: tuple[float, ...] = 0.6, 0.2, 0.03  # of the top price; dearer resources form a cut
@@ -235,25 +238,35 @@ class RefinementParams:
 
 
 @dataclass(frozen=True)
-class RebuildingParams:
-    """Building some layers again. Tuned on all-pairs traffic on tori, which leaves no room."""
+class ReassignmentParams:
+    """Routes first, then wavelengths. Tuned on all-pairs traffic on tori, which leaves no room."""
 
-    variants: tuple[LayerParams, ...] = (  # one is drawn for each try
-        LayerParams(sharpness=6.0, floor=0.1, gain=1.5, power=1.25, min_sum=_SLOW),
-        LayerParams(sharpness=8.0, floor=0.1, gain=2.7, power=1.17, min_sum=_SLOW),
-        LayerParams(sharpness=4.0, floor=0.1, gain=2.0, power=1.33, min_sum=_SLOW),
+    first_share: float = 0.5  # of a round's work, for a try before the bound is tightened ...
+    later_share: float = 3  # ... and for each ...
+    tries: int = 2  # ... of this many after that
+    every: int = 3  # of the timed rounds, one in so many is another
+    # Rerouting:
+    move_power: tuple[float, float] = (
+        1.6,
+        2.2,
+    )  # a move costs its lightpath's hops to this power ...
+    luck: float = 0.3  # ... and up to this share more at random, as does each hop of a new route
+    overload_cost: float = 200  # of one lightpath too many on a resource, in moves of mean length
+    hop_price: float = 0.02  # of the mean dual price, so that new routes are short
+    moves_a_solve: int = 400  # that are added to the linear program
+    work_an_iteration: int = 5  # of the simplex method, for each row
+    work_a_size: int = 15  # of looking for moves, for each of `Instance.size` ...
+    work_a_hop: int = 30  # ... and for each hop of the solution
+    # The auction for wavelengths:
+    hop_value: float = 20  # a unit is worth this times its least hops ...
+    value_power: float = 1.3  # ... to this power
+    jitter: int = 10
+    biddings: tuple[BiddingParams, ...] = (  # tried in turn: each melts on some problems
+        BiddingParams(raise_by=10.0, fade=0.9, stir=0.0, fade_every=300),
+        BiddingParams(raise_by=10.0, fade=0.9, stir=0.0, fade_every=2000),
+        BiddingParams(raise_by=10.0, fade=0.5, stir=0.0, fade_every=300),
     )
-    every: int = 3  # of the timed rounds, one in so many rebuilds
-    layers: tuple[int, int] = 6, 20  # in one try
-    patience: int = 50  # tries without a gain, which end a round ...
-    first_patience: int = 6  # ... or these, before its first gain
-    price_steps: Steps = (8, 4), (24, 8)
-    floor: float = 1e-3  # of those prices
-    crowd_power: tuple[float, float] = 2, 6  # a layer's chance follows its lightpaths to this ...
-    waste_share: float = 0.5  # ... and its waste, with this weight beside that
-    unnoticed: float = 1.5e-3  # of a usual layer's fill: less waste is noise in the prices
-    tolerance: float = 0.1  # of a mean lightpath: a smaller change is neither a gain nor a loss
-    auction_work: int = 30_000_000  # after each gain
+    work_a_lightpath: int = 600  # of each
 
 
 @dataclass(frozen=True)
@@ -352,7 +365,7 @@ class SolverParams:
     construction: ConstructionParams = ConstructionParams()
     baseline: BaselineParams = BaselineParams()
     refinement: RefinementParams = RefinementParams()
-    rebuilding: RebuildingParams = RebuildingParams()
+    reassignment: ReassignmentParams = ReassignmentParams()
     shortening: ShorteningParams = ShorteningParams()
     multi_start: MultiStartParams = MultiStartParams()
     design: DesignParams = DesignParams()

@@ -42,7 +42,7 @@ class Repeated(ManyLayers):
         return super().construct(method)
 
     def refine(self, share: float = 1.0) -> Solution:
-        each = self.context.params.time.tightening
+        each = self.context.params.time.repeated_block
         refined = [Construction(block.strategy.refine(each), ()) for block in self.blocks]
         if refined and (stacked := self._stack(refined)):
             self.search.offer(stacked.solution, -1)

@@ -17,7 +17,7 @@ from rwa.solver.construct.single_layer import by_greedy, by_min_sum, min_sum_par
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
 from rwa.solver.improve.compacting import compact
-from rwa.solver.improve.rebuilding import can_rebuild, rebuilt
+from rwa.solver.improve.reassigning import reassign
 from rwa.solver.improve.regions import solve_region
 from rwa.solver.improve.serving import serve_more
 from rwa.solver.multistart import MultiStart
@@ -56,8 +56,11 @@ class ManyLayers:
         work = budget.effort * np.clip(params.work_a_lightpath * weight, *params.work_range)
         self.work, self.seconds = work / params.rounds, budget.seconds_left
         search.run(self._round, [0], side_by_side=False)
+        search.run(self._reassign, [0], side_by_side=False)
         if not search.finished:
             self.bounds.tighten(search.best, budget)
+        tries = 0 if self.context.hurried else self.context.params.reassignment.tries
+        search.run(self._reassign, range(1, 1 + tries), side_by_side=False)
         rounds = params.hurried_rounds if self.context.hurried else params.rounds
         search.run(self._round, range(1, rounds), side_by_side=False)
         self.bounds.tighten(search.best, budget)
@@ -89,22 +92,16 @@ class ManyLayers:
         if number == params.rounds:  # perhaps it is the bound that falls short
             self.bounds.search.extend(params.late_bound_effort)
             self.bounds.tighten(best, budget.silenced())
-        if number % context.params.rebuilding.every == 0 and can_rebuild(context.instance, best):
-            return self._rebuild(context.silenced(), best)
+        if number % context.params.reassignment.every == 0:
+            return self._reassign(context, number)
         growth = min(max(1, number / params.rounds), params.longest_round)
         work = max(self.work, params.work_range[0]) * growth
         return self._improve(context.silenced(), number, work, number % 2 == 0)
 
-    def _rebuild(self, context: Context, best: Solution) -> Solution:
-        """Build some layers again and again, and let the auction try for what is left over."""
-        params, in_use = context.params, context.instance.layers.in_use
-        context = self.bounds.steered(context)
-        own, work = params.refinement.variants[0], params.rebuilding.auction_work
-        for solution in rebuilt(context, best):
-            solution = compact(context, solution, self.bounds, own, work)
-            if len(in_use(solution)) < len(in_use(best)):
-                return solution
-        return best
+    def _reassign(self, context: Context, number: int) -> Solution:
+        params = context.params.reassignment
+        work = self.work * (params.later_share if number else params.first_share)
+        return reassign(context, self.search.best, self.bounds, work)
 
     def _improve(self, context: Context, number: int, work: float, fresh: bool) -> Solution:
         """Refine the best solution, or a fresh one."""

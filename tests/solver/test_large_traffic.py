@@ -6,13 +6,10 @@ from itertools import permutations
 
 import networkx as nx
 import pytest
-from contexts import context_of
 from random_problems import random_problem
 
 import rwa
 from rwa import Demand, Demands, Link, Node, Topology
-from rwa.solver.construct.first_fit import first_fit
-from rwa.solver.improve.rebuilding import rebuilt
 
 
 def topology_of(graph, **options):
@@ -54,14 +51,11 @@ def test_a_run_with_time_to_spare_is_no_worse_than_the_default(seed):
     assert timed.summary.wavelengths <= default.summary.wavelengths
 
 
-def test_rebuilt_layers_are_valid_and_save_a_wavelength():
-    torus = topology_of(nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 5, periodic=True)))
+def test_all_pairs_on_a_torus_fill_every_link_of_every_wavelength():
+    """Shortest routes on a torus of side n take n^3 / 8 wavelengths, if they spread evenly."""
+    torus = topology_of(nx.convert_node_labels_to_integers(nx.grid_2d_graph(8, 8, periodic=True)))
     pairs = permutations((node.id for node in torus.nodes), 2)
     demands = Demands(tuple(Demand(f"{a}>{b}", a, b) for a, b in pairs), "simplex")
-    context = context_of(torus, demands)
-    instance, first = context.instance, first_fit(context).solution
-    *_, last = rebuilt(context, first)
-    assert last.complete and len(instance.layers.in_use(last)) < len(instance.layers.in_use(first))
-    lightpath, arc = last.steps(last.placed)
-    assert len(set(zip(last.layer[lightpath], arc, strict=True))) == len(arc)
-    assert (instance.network.tail[last.arcs[:, 0]] == instance.rules.source[last.group]).all()
+    plan = rwa.plan(torus, demands)
+    assert rwa.verify(torus, demands, plan) == []
+    assert plan.summary.wavelengths == 8**3 // 8

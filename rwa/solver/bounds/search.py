@@ -118,7 +118,7 @@ class WeightSearch:
             and aim in (self.everything, Aim(BLOCKED))
             and groups > self.params.few_groups
         ):
-            self.balance(aim, self.params.later_steps, carry_on)
+            self.balance(aim, self._later_steps(), carry_on)
         while aim not in self.settled and groups <= self.params.most_groups and carry_on():
             before, duals = (self.value(aim), self.short), None
             for duals in self.generate(aim, running):
@@ -207,6 +207,12 @@ class WeightSearch:
             rows = np.flatnonzero(routing.routed > 0)
             program.add(_columns(instance, routing.kept, rows, rows // routing.params.routes_kept))
         return program
+
+    def _later_steps(self) -> Steps:
+        steps, effort = self.params.later_steps, max(self.context.budget.effort, 1)
+        work = self.instance.size * sum(passes for _, passes in steps)
+        share = min(effort * self.params.later_work / work, 1)
+        return tuple((sharpness, math.ceil(passes * share)) for sharpness, passes in steps)
 
     def _fractional(self, rejecting: bool) -> Fractional:
         routing = Fractional(self.context, rejecting, strict=False)

@@ -83,7 +83,7 @@ def _rethink(state: EjectionState, params: BiddingParams, lead: int, end: int) -
         if giving_up and solution.layer[lightpath] >= 0:
             eject(state, lightpath)
         untouched &= solution.layer[lightpath] < 0
-    if untouched and state.rules.kinds[solution.group[lead]] & PAIR:
+    if untouched and not state.keep_routes and state.rules.kinds[solution.group[lead]] & PAIR:
         row = stock_row(state, lead)
         for role in range(
             2 if stock.hops[row, 0] and uniform(state.random) < params.restock else 0

@@ -20,12 +20,12 @@ def compact(
         if not context.budget.running():
             break
         costs = costs or packing_costs(context, own, instance.served(solution), used)
-        victims = _victims(context, solution, used)
-        for victim in victims:
+        tried = victims(context, solution, used)
+        for victim in tried:
             search = EjectionSearch(
                 context, solution, used[used != victim], solution.layer >= 0, costs
             )
-            if not run_bids(context, search, own, work / len(victims)).waiting:
+            if not run_bids(context, search, own, work / len(tried)).waiting:
                 solution = search.result()
                 break
         else:
@@ -33,7 +33,7 @@ def compact(
     return solution
 
 
-def _victims(context: Context, solution: Solution, used: Array) -> list[int]:
+def victims(context: Context, solution: Solution, used: Array) -> list[int]:
     """The emptiest layer in each of the least roomy runs, or the highest slot."""
     layers, placed = context.instance.layers, solution.placed
     if layers.spectrum.flexible:

@@ -52,6 +52,7 @@ class EjectionSearch:
         layers: Array,
         worth: Array,
         costs: EjectionCosts,
+        keep_routes: bool = False,
     ) -> None:
         instance, network, count = context.instance, context.instance.network, len(solution.group)
         self.occupancy = Occupancy(instance, solution, layers, seated=False)
@@ -88,6 +89,7 @@ class EjectionSearch:
             route=np.zeros(solution.arcs.shape[1], np.int32),
             jitter=context.rng.integers(0, costs.jitter + 1, (1, JITTERS + WINDOW), np.uint16),
             random=random_state(context.rng),
+            keep_routes=keep_routes,
         )
 
     @property

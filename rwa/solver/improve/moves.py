@@ -50,6 +50,7 @@ class EjectionState(NamedTuple):
     route: Array  # scratch
     jitter: Array  # [1, JITTERS + window] small random costs, which break ties between layers
     random: Array
+    keep_routes: bool  # lightpaths change their wavelengths alone
 
 
 @inline
@@ -78,6 +79,11 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
     group, role = solution.group[lightpath], int(is_backup(solution, lightpath))
     source, target, ruled = rules.source[group], rules.target[group], rules.kinds[group] != 0
     forbidden, width, layer = state.forbidden[0 if ruled else 1], solution.width[lightpath], -1
+    if state.keep_routes:
+        cost = price_route(scan, route_of(solution, lightpath), width, target)
+        found = scan.window[0] + _layer_with(state, target, cost)
+        state.quoted[lightpath] = found if cost < limit else -1
+        return min(cost, limit)
     if ruled:
         confine(network, rules, solution, lightpath, forbidden)
         scan.counts[WORK] += len(forbidden) // _ARCS_A_WORK

@@ -14,10 +14,10 @@ from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Instance
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import BoundParams
+from rwa.solver.relaxation.highs import add_columns, add_rows, new_highs, solve
 from rwa.solver.relaxation.odd_cuts import Supply
 
 BLOCKED, COST, SPECTRUM = -3, -2, -1  # tallies, besides each level's by its number
-_PRIMAL_SIMPLEX = 4  # HiGHS's number for it; added columns keep a basis feasible
 
 
 class ProgramColumns(NamedTuple):
@@ -42,17 +42,13 @@ class FlowProgram:
     def __init__(
         self, instance: Instance, amount: Array, requests: Array, params: BoundParams, effort: float
     ) -> None:
-        import highspy
-
         self.instance, self.amount, self.params, self.cuts = (
             instance,
             amount,
             params,
             Cuts.none(instance.network),
         )
-        self.highs, self.optimal = highspy.Highs(), highspy.HighsModelStatus.kOptimal
-        for option, value in (("output_flag", False), ("simplex_strategy", _PRIMAL_SIMPLEX)):
-            self.highs.setOptionValue(option, value)
+        self.highs = new_highs()
         self.carry_on: Callable[[], bool] = lambda: True
         self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not self.carry_on()))
         resources, groups, spectrum = instance.network.resources, len(amount), instance.spectrum
@@ -62,10 +58,7 @@ class FlowProgram:
         lower = np.where(
             (np.arange(len(bound)) < resources) & (not instance.network.duplex), -np.inf, bound
         )
-        none = np.zeros(0, np.int32)
-        self.highs.addRows(
-            len(bound), lower, bound, 0, np.zeros(len(bound), np.int32), none, np.zeros(0)
-        )
+        add_rows(self.highs, lower, bound)
         self.iterations = self.usual_iterations = (
             params.program_work / len(bound) * max(effort, params.least_effort)
         )
@@ -133,17 +126,12 @@ class FlowProgram:
     def solve(self, carry_on: Callable[[], bool]) -> Duals | None:
         """None once the time or the work has run out."""
         self.carry_on = carry_on
-        self.highs.setOptionValue("simplex_iteration_limit", int(np.clip(self.iterations, 0, 1e9)))
-        self.highs.run()
+        found = solve(self.highs, self.iterations)
         self.iterations -= self.highs.getInfo().simplex_iteration_count
-        if self.highs.getModelStatus() != self.optimal:
+        if found is None:
             return None
-        solution, resources, first_cut = (
-            self.highs.getSolution(),
-            self.instance.network.resources,
-            self.tally_row[-1] + 1,
-        )
-        dual, self.values = -np.array(solution.row_dual), np.array(solution.col_value)
+        resources, first_cut = self.instance.network.resources, self.tally_row[-1] + 1
+        dual, self.values = found
         own = dual[:resources] - dual[first_cut:] @ self.cuts.boundary
         price = np.maximum(np.append(own, dual[first_cut:]), 0)
         objective = self.highs.getInfo().objective_function_value
@@ -166,12 +154,4 @@ class FlowProgram:
         return self._add(len(rows), np.arange(len(rows)), rows, np.full(len(rows), value))
 
     def _add(self, columns: int, column: Array, row: Array, value: Array) -> Array:
-        rows, first = self.highs.getNumRow(), self.highs.getNumCol()
-        cells, where = np.unique((column * rows + row)[value != 0], return_inverse=True)
-        column, row = np.divmod(cells, rows)
-        starts = np.searchsorted(column, np.arange(columns)).astype(np.int32)
-        values, zeros = np.bincount(where, value[value != 0]).astype(np.float64), np.zeros(columns)
-        self.highs.addCols(
-            columns, zeros, zeros, zeros + np.inf, len(cells), starts, row.astype(np.int32), values
-        )
-        return np.arange(first, first + columns, dtype=np.int32)
+        return add_columns(self.highs, np.zeros(columns), column, row, value)
