@@ -2,7 +2,10 @@
 
 import random
 import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import networkx as nx
 from common import ROOT, Run, heading, parser, row, run, saved
@@ -10,6 +13,13 @@ from common import ROOT, Run, heading, parser, row, run, saved
 import rwa
 
 NSFNET = ROOT / "topologies/nsfnet.yaml", "--requests", ROOT / "scenarios/nsfnet-demands.yaml"
+
+
+class Case(NamedTuple):
+    name: str
+    topology: rwa.Topology
+    demands: rwa.Demands
+    flags: tuple[object, ...] = ()
 
 
 def random_traffic(graph: nx.Graph, requests: int) -> tuple[rwa.Topology, rwa.Demands]:
@@ -29,29 +39,44 @@ def report(name: str, other: Run, ours: Run) -> None:
     row([name, *cells, f"{other.seconds / ours.seconds:.1f}"])
 
 
+def hubs(data: Path) -> Iterator[Case]:
+    scale_free = nx.barabasi_albert_graph(150, 2, seed=1)
+    yield Case("2,000 requests, 150 nodes, scale-free", *random_traffic(scale_free, 2000))
+    yield Case("600 requests, star of 149 links", *random_traffic(nx.star_graph(149), 600))
+
+
+def protected(data: Path) -> Iterator[Case]:
+    topology, demands = rwa.load_problem(data / "operator/coronet-prot.yaml")
+    yield Case("Ten times coronet-prot", topology, demands.scaled(10))
+
+
+def more_time(data: Path) -> Iterator[Case]:
+    _, demands = rwa.load_problem(data / "operator/coronet-prot.yaml")
+    limited = rwa.Demands(tuple(replace(demand, max_km=9000) for demand in demands.demands))
+    problem = rwa.load_topology(ROOT / "topologies/coronet.yaml").with_capacity(500), limited
+    yield Case("coronet-prot within 9,000 km", *problem)
+    yield Case("The same with `--time-limit 100`", *problem, ("--time-limit", 100))
+
+
+PARTS = {"hubs": hubs, "protected": protected, "more-time": more_time}
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("other", type=Path, help="the checkout to compare with")
-    options.add_argument("part", choices=["first-run", "hubs", "protected"])
+    options.add_argument("part", choices=["first-run", *PARTS])
     arguments = options.parse_args()
     checkouts = arguments.other, ROOT
     heading("Problem", "Other: wavelengths", "Seconds", "This: wavelengths", "Seconds", "Speed-up")
     with tempfile.TemporaryDirectory() as folder:
-        problems = {}
         if arguments.part == "first-run":
             for name in "NSFNET, empty cache", "NSFNET again":
                 runs = (run("plan", *NSFNET, checkout=own, cache=folder) for own in checkouts)
                 report(name, *runs)
-        elif arguments.part == "hubs":
-            scale_free = nx.barabasi_albert_graph(150, 2, seed=1)
-            problems["2,000 requests, 150 nodes, scale-free"] = random_traffic(scale_free, 2000)
-            problems["600 requests, star of 149 links"] = random_traffic(nx.star_graph(149), 600)
-        else:
-            topology, demands = rwa.load_problem(arguments.data / "operator/coronet-prot.yaml")
-            problems["Ten times coronet-prot"] = topology, demands.scaled(10)
-        for name, problem in problems.items():
-            files = saved(Path(folder), *problem)
-            report(name, *(run("plan", *files, checkout=own) for own in checkouts))
+            return
+        for name, topology, demands, flags in PARTS[arguments.part](arguments.data):
+            files = saved(Path(folder), topology, demands)
+            report(name, *(run("plan", *files, *flags, checkout=own) for own in checkouts))
 
 
 if __name__ == "__main__":
