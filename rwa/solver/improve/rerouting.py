@@ -46,6 +46,7 @@ class _MoveProgram:
         self.movable = np.flatnonzero(solution.unit_size() == 1)
         power, luck = self.rng.uniform(*params.move_power), params.luck * self.rng.random(count)
         self.cost = (solution.hops / solution.hops.mean()) ** power * (1 + luck)  # [lightpath]
+        self.just_fixed = False  # whether the last change was to require a move
         self.row = np.full(count, -1)  # [lightpath]
         self.moves: list[tuple[int, Array]] = []  # a lightpath and its new route
         used = self.resource[solution.steps(np.arange(count))[1]]
@@ -59,7 +60,7 @@ class _MoveProgram:
     def solve(self, most_work: float) -> bool:
         """False once the work has run out."""
         an_iteration = self.params.work_an_iteration * self.highs.getNumRow()
-        found = solve(self.highs, (most_work - self.work) / an_iteration)
+        found = solve(self.highs, (most_work - self.work) / an_iteration, self.just_fixed)
         self.work += an_iteration * (1 + self.highs.getInfo().simplex_iteration_count)
         if found:
             self.dual, values = found
@@ -103,6 +104,7 @@ class _MoveProgram:
         )
         for lightpath, group in zip(chosen.tolist(), solution.group[chosen].tolist(), strict=True):
             self.moves.append((lightpath, latest.arcs[group, 0, : latest.hops[group, 0]].copy()))
+        self.just_fixed = False
         return len(best) > 0
 
     def fix_a_move(self) -> bool:
@@ -111,6 +113,7 @@ class _MoveProgram:
         if partly.max(initial=0) < _TOLERANCE:
             return False
         self.highs.changeColBounds(self.resources + int(partly.argmax()), 1, 1)
+        self.just_fixed = True
         return True
 
     def result(self) -> Solution:

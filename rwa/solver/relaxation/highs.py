@@ -6,16 +6,14 @@ import numpy as np
 
 from rwa.solver.kernels.jit import Array
 
-_PRIMAL_SIMPLEX = 4  # HiGHS's number for it; added columns keep a basis feasible
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # HiGHS's numbers for them
 
 
 def new_highs() -> Any:
-    """An empty program, for column generation."""
     import highspy
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
     return highs
 
 
@@ -39,8 +37,12 @@ def add_columns(highs: Any, cost: Array, column: Array, row: Array, value: Array
     return np.arange(first, first + count, dtype=np.int32)
 
 
-def solve(highs: Any, iterations: float) -> tuple[Array, Array] | None:
-    """The price of each row and the value of each column, if these iterations reach the optimum."""
+def solve(highs: Any, iterations: float, dual: bool = False) -> tuple[Array, Array] | None:
+    """The price of each row and the value of each column, if these iterations reach the optimum.
+
+    The last basis suits the primal method after columns were added, and the dual after bounds.
+    """
+    highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX if dual else _PRIMAL_SIMPLEX)
     highs.setOptionValue("simplex_iteration_limit", int(np.clip(iterations, 0, 1e9)))
     highs.run()
     if highs.getModelStatus().name != "kOptimal":
