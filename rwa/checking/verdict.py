@@ -138,24 +138,19 @@ def _examine_claims(
         return
     verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
     verdict.impossible, verdict.stranded = reasons.impossible.total(), reasons.stranded.total()
-    doubts = Proof(
-        graph,
-        plan,
-        OpenRequests(demands, plan, spare, reasons, optics, trusting=True),
-        optics,
-    ).doubts()
+
+    def doubts_of(plan: Plan, spare: Spare, trusting: bool) -> dict[str, str]:
+        waiting = OpenRequests(demands, plan, spare, reasons, optics, trusting=trusting)
+        return Proof(graph, plan, waiting, optics).doubts()
+
+    doubts = doubts_of(plan, spare, trusting=True)
     verdict.faults += doubts.values()
     if verdict.faults:
         return
     if verdict.assumed_lit:
         plan, spare = _as_if_new(plan), Spare(graph.topology, demands, (), optics)
     if verdict.assumed_lit or verdict.undecided:
-        doubts = Proof(
-            graph,
-            plan,
-            OpenRequests(demands, plan, spare, reasons, optics, trusting=False),
-            optics,
-        ).doubts()
+        doubts = doubts_of(plan, spare, trusting=False)
     verdict.assumed = list(doubts)
     verdict.proved = [claim for claim in claims_of(plan) if claim not in doubts]
 

@@ -47,18 +47,18 @@ class _MoveProgram:
         power, luck = self.rng.uniform(*params.move_power), params.luck * self.rng.random(count)
         self.cost = (solution.hops / solution.hops.mean()) ** power * (1 + luck)  # [lightpath]
         self.just_fixed = False  # whether the last change was to require a move
-        self.row = np.full(count, -1)  # [lightpath]
+        self.row = np.full(count, -1)  # [lightpath] or -1 while it has no move
         self.moves: list[tuple[int, Array]] = []  # a lightpath and its new route
         used = self.resource[solution.steps(np.arange(count))[1]]
         self.work, self.pricing_work = 0.0, params.work_a_size * instance.size
         self.pricing_work += params.work_a_hop * len(used)
-        self.highs, each = new_highs(), np.arange(self.resources)
+        self.highs, each = new_highs(context.budget.running), np.arange(self.resources)
         spare = capacity - np.bincount(used, minlength=self.resources)
         add_rows(self.highs, np.full(self.resources, -np.inf), spare)
         add_columns(self.highs, each * 0 + params.overload_cost, each, each, each * 0 - 1)
 
     def solve(self, most_work: float) -> bool:
-        """False once the work has run out."""
+        """False once the time or the work has run out."""
         an_iteration = self.params.work_an_iteration * self.highs.getNumRow()
         found = solve(self.highs, (most_work - self.work) / an_iteration, self.just_fixed)
         self.work += an_iteration * (1 + self.highs.getInfo().simplex_iteration_count)
@@ -69,27 +69,20 @@ class _MoveProgram:
 
     def add_moves(self) -> bool:
         """Add those that pay best, if any does."""
-        solution, params, latest, movable = (
-            self.solution,
-            self.params,
-            self.routing.latest,
-            self.movable,
-        )
+        solution, params, latest = self.solution, self.params, self.routing.latest
         price = np.maximum(self.dual[: self.resources], 0)
         hop = params.hop_price * price.mean() * (1 + params.luck * self.rng.random(len(price)))
         self.routing.survey(price + hop)
         self.work += self.pricing_work
-        hops = latest.hops[solution.group[movable], 0]
-        movable = movable[(hops > 0) & (hops <= solution.arcs.shape[1])]
-        (old, old_arc), (new, new_arc) = (
-            solution.steps(movable),
-            latest.steps(solution.group[movable]),
-        )
+        hops = latest.hops[solution.group[self.movable], 0]
+        movable = self.movable[(hops > 0) & (hops <= solution.arcs.shape[1])]
+        old, old_arc = solution.steps(movable)
         old = np.searchsorted(movable, old)
+        new, new_arc = latest.steps(solution.group[movable])
         owner, resource = np.append(old, new), self.resource[np.append(old_arc, new_arc)]
         change = np.append(old * 0 - 1, new * 0 + 1)
         gain = -np.bincount(owner, change * price[resource], len(movable)) - self.cost[movable]
-        gain -= np.append(self.dual, 0)[self.row[movable]]
+        gain -= np.where(self.row[movable] < 0, 0, self.dual[self.row[movable]])
         best = np.argsort(-gain / self.cost[movable], kind="stable")[: params.moves_a_solve]
         best = np.sort(best[gain[best] > _TOLERANCE])
         chosen, theirs = movable[best], np.isin(owner, best)

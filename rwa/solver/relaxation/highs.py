@@ -1,5 +1,6 @@
 """Building a linear program in HiGHS from arrays."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,13 @@ from rwa.solver.kernels.jit import Array
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # HiGHS's numbers for them
 
 
-def new_highs() -> Any:
+def new_highs(carry_on: Callable[[], bool]) -> Any:
+    """An empty program, whose solver stops once `carry_on` is false."""
     import highspy
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not carry_on()))
     return highs
 
 

@@ -48,9 +48,8 @@ class FlowProgram:
             params,
             Cuts.none(instance.network),
         )
-        self.highs = new_highs()
         self.carry_on: Callable[[], bool] = lambda: True
-        self.highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(not self.carry_on()))
+        self.highs = new_highs(lambda: self.carry_on())
         resources, groups, spectrum = instance.network.resources, len(amount), instance.spectrum
         self.tallies = len(instance.priorities) - BLOCKED
         self.tally_row = resources + groups + np.arange(self.tallies)
