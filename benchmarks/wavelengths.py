@@ -12,26 +12,19 @@ def baseline(path: Path, method: str) -> int:
 
 
 def main() -> None:
-    options = parser(__doc__)
-    options.add_argument(
-        "--time-limit", default=60, help="for instances that the default leaves open"
-    )
-    options = options.parse_args()
+    options = parser(__doc__).parse_args()
     suite = instances(options, "rwa")
     cases = [(instance.path, method) for instance in suite for method in ("first-fit", "greedy")]
     baselines = in_parallel(baseline, cases, options.jobs)
-    names = "Bound", "SAS-ILS", "Contest", "First fit", "Greedy", "Layers", "Default", "Timed"
-    heading("Instance", *names, "Default s")
+    names = "Bound", "SAS-ILS", "Contest", "First fit", "Greedy", "Layers", "Default"
+    heading("Instance", *names, "Seconds")
     table, placed = [], [0, 0]
     for name, path, record in suite:
         default = run("plan", path)
         summary, layers = default.plan["summary"], default.plan["layers"]
-        timed = (
-            default if summary["optimal"] else run("plan", path, "--time-limit", options.time_limit)
-        )
         figures = [int(record[key]) for key in ("lower_bound", "published", "contest_2022")]
         figures += [baselines[path, "first-fit"], baselines[path, "greedy"], len(layers)]
-        figures += [summary["wavelengths"], timed.plan["summary"]["wavelengths"]]
+        figures += [summary["wavelengths"]]
         best = f"**{figures[-1]}**" if figures[-1] < figures[2] else figures[-1]
         row([name, *figures[:-1], best, f"{default.seconds:.1f}"])
         table.append([*figures, default.seconds])
