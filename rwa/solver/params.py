@@ -246,10 +246,7 @@ class ReassignmentParams:
     tries: int = 2  # ... of this many after that
     every: int = 3  # of the timed rounds, one in so many is another
     # Rerouting:
-    move_power: tuple[float, float] = (
-        1.6,
-        2.2,
-    )  # a move costs its lightpath's hops to this power ...
+    move_power: tuple[float, float] = 1.6, 2.2  # a move costs its hops to this power ...
     luck: float = 0.3  # ... and up to this share more at random, as does each hop of a new route
     overload_cost: float = 200  # of one lightpath too many on a resource, in moves of mean length
     hop_price: float = 0.02  # of the mean dual price, so that new routes are short

@@ -93,7 +93,7 @@ class ManyLayers:
             self.bounds.search.extend(params.late_bound_effort)
             self.bounds.tighten(best, budget.silenced())
         if number % context.params.reassignment.every == 0:
-            return self._reassign(context, number)
+            return self._reassign(context.silenced(), number)
         growth = min(max(1, number / params.rounds), params.longest_round)
         work = max(self.work, params.work_range[0]) * growth
         return self._improve(context.silenced(), number, work, number % 2 == 0)

@@ -13,8 +13,10 @@ from rwa.solver.core.occupancy import Occupancy
 from rwa.solver.core.solution import UNPLACED, Solution
 from rwa.solver.improve.compacting import victims
 from rwa.solver.improve.ejection_search import EjectionSearch, new_costs
+from rwa.solver.improve.packing import run_bids
 from rwa.solver.improve.rerouting import rerouted
 from rwa.solver.kernels.jit import Array
+from rwa.solver.params import AuctionParams
 
 
 def reassign(context: Context, solution: Solution, bounds: Bounds, work: float) -> Solution:
@@ -43,10 +45,10 @@ def assign(context: Context, solution: Solution, layers: Array) -> Solution | No
     value = hops + params.hop_value * hops**params.value_power
     price = np.ones(instance.network.resources)
     costs = new_costs(instance, price, value, instance.first_routes, params.jitter)
+    work = params.work_a_lightpath * len(last)
     for bidding in params.biddings:
         search = EjectionSearch(context, solution, layers, ~last, costs, keep_routes=True)
-        search.bid(bidding, params.work_a_lightpath * len(last))
-        if not search.waiting:
+        if not run_bids(context, search, AuctionParams(bidding), work, fixed=bidding).waiting:
             return _finished(Occupancy(instance, search.result(), layers), np.flatnonzero(last))
         if not context.budget.running():
             break
