@@ -44,12 +44,12 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
-def instances(options: argparse.Namespace, suite: str) -> list[Instance]:
+def instances(options: argparse.Namespace, suite: str, suffix: str = ".txt") -> list[Instance]:
     folder = options.data / suite
     if not (folder / "records.csv").is_file():
         sys.exit(f"{folder} has no records.csv; see docs/benchmarks.md for the data")
     return [
-        Instance(row["instance"], folder / f"{row['instance']}.txt", row)
+        Instance(row["instance"], folder / f"{row['instance']}{suffix}", row)
         for row in csv.DictReader((folder / "records.csv").read_text().splitlines())
         if any(fnmatch(row["instance"], pattern) for pattern in options.only)
     ]

@@ -1,13 +1,13 @@
 """Problems with an operator's rules, on the flexible grid, and with equipment."""
 
-import csv
+import argparse
 import random
 import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from common import ROOT, Run, heading, parser, row, run, saved
+from common import ROOT, Run, heading, instances, parser, row, run, saved
 
 import rwa
 from rwa.studies.generate import generate_topology
@@ -22,34 +22,29 @@ FOUR_MODES = """modes:
 AMPLE = "--capacity", 20_000
 
 
-def records(folder: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader((folder / "records.csv").read_text().splitlines()))
-
-
 def by_messages(plan: dict) -> str:
     placed = [sum(layer[key] for layer in plan["layers"]) for key in ("by_messages", "by_fill")]
     return f"{placed[0] / sum(placed):.0%}"
 
 
-def rules(data: Path) -> None:
+def rules(options: argparse.Namespace) -> None:
     heading("Problem", "Wavelengths", "Bound", "Blocked", "Bound", "Proved", "Seconds")
-    for record in records(data / "operator"):
-        plan, seconds, _ = run("plan", data / "operator" / f"{record['instance']}.yaml")
+    for name, path, _ in instances(options, "operator", ".yaml"):
+        plan, seconds, _ = run("plan", path)
         summary, levels = plan["summary"], plan["summary"].get("priorities") or [plan["summary"]]
         blocked = [", ".join(str(k[key]) for k in levels) for key in ("blocked", "blocked_bound")]
         spectrum = summary["wavelengths"], "" if summary["blocked"] else summary["lower_bound"]
         proved = "yes" if summary["optimal"] else "no"
-        row([record["instance"], *spectrum, *blocked, proved, f"{seconds:.1f}"])
+        row([name, *spectrum, *blocked, proved, f"{seconds:.1f}"])
 
 
-def slots(data: Path) -> None:
+def slots(options: argparse.Namespace) -> None:
     heading("Instance", "Flow bound", "Layers", "By messages", "Default", "Our bound", "Seconds")
-    for record in records(data / "rsa"):
-        demands = data / "rsa" / f"{record['instance']}.csv"
+    for name, demands, record in instances(options, "rsa", ".csv"):
         plan, seconds, _ = run("plan", demands.with_name("Link.csv"), "--requests", demands, *AMPLE)
         layers = plan["stages"][0]["highest_slot"], by_messages(plan)
         ours = map(plan["summary"].get, ("highest_slot", "lower_bound"))
-        row([record["instance"], record["lower_bound"], *layers, *ours, f"{seconds:.1f}"])
+        row([name, record["lower_bound"], *layers, *ours, f"{seconds:.1f}"])
 
 
 def random_demands(topology: rwa.Topology, requests: int, counts: list[int]) -> list[rwa.Demand]:
@@ -87,11 +82,11 @@ def gnpy_runs(data: Path) -> Iterator[tuple[str, Run]]:
         yield f"CORONET, Voyager, {name}", run("plan", *given, "--requests", demands, *options)
 
 
-def equipment(data: Path) -> None:
+def equipment(options: argparse.Namespace) -> None:
     names = "Requests", "Lightpaths", "Cost", "Bound", "Spectrum", "Bound", "By messages"
     heading("Problem", *names, "Seconds", "MB")
     with tempfile.TemporaryDirectory() as folder:
-        for runs in gnpy_runs(data), large_runs(Path(folder)):
+        for runs in gnpy_runs(options.data), large_runs(Path(folder)):
             for name, (plan, seconds, megabytes) in runs:
                 summary = plan["summary"]
                 figures = summary["accommodated"], len(plan["lightpaths"])
@@ -106,4 +101,4 @@ if __name__ == "__main__":
     parts, options = {part.__name__: part for part in (rules, slots, equipment)}, parser(__doc__)
     options.add_argument("part", choices=parts)
     arguments = options.parse_args()
-    parts[arguments.part](arguments.data)
+    parts[arguments.part](arguments)
