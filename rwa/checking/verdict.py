@@ -15,6 +15,7 @@ from rwa.checking.proof import Proof, claims_of
 from rwa.checking.reasons import examine_reasons
 from rwa.checking.service import accounting_faults, summary_faults, unit_faults
 from rwa.checking.shape import shape_faults
+from rwa.checking.unchecked import unchecked_limits
 from rwa.checking.weights import certificate_faults
 from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
 from rwa.model.chains import units_of
@@ -37,6 +38,7 @@ class Verdict:
     assumed: list[str] = field(default_factory=list)  # those that hold only if the above do
     impossible: int = 0  # requests that were shown to have no allowed route
     stranded: int = 0  # requests whose lit half was shown to have no allowed partner
+    unchecked: list[str] = field(default_factory=list)  # a sentence for each limit not checked
 
 
 def verify(
@@ -62,6 +64,8 @@ def verify(
         notice.warning("applying what the plan records: %s", described(verdict.overrides))
     if verdict.assumed:
         notice.warning("assumed, not proved: %s", ", ".join(verdict.assumed))
+    for sentence in verdict.unchecked:
+        notice.warning("%s", sentence)
     return verdict.faults
 
 
@@ -96,6 +100,9 @@ def examine(
         check_equipment(topology, equipment)
         quality = signal_quality(topology, equipment, spacing, monitor, fresh=fresh)
         optics = Optics(topology, demands, equipment, spacing, quality)
+        verdict.unchecked = unchecked_limits(
+            topology, demands, plan.lightpaths, equipment.modes, by_gnpy=bool(equipment.library)
+        )
     elif needs_equipment(plan):
         return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
     if plan.direction != direction:

@@ -224,7 +224,10 @@ def check_equipment(topology: Topology, equipment: Equipment) -> None:
     if not topology.has_km and (limited := [m.id for m in modes if m.max_km is not None]):
         causes.append(missing_lengths(f"the max_km of mode {limited[0]}", topology))
     unrated = [link.id for link in topology.links if link.gsnr_db is None and not equipment.library]
-    if unrated and (limited := [m.id for m in modes if m.min_gsnr_db is not None]):
+    limited = [mode.id for mode in modes if mode.min_gsnr_db is not None]
+    if len(unrated) == len(topology.links):  # a mode's reach then stands in for its GSNR
+        limited = [m.id for m in modes if m.min_gsnr_db is not None and m.max_km is None]
+    if unrated and limited:
         causes.append(
             f"the min_gsnr_db of mode {limited[0]} needs gsnr_db on every link, but it is missing "
             f"on {some(unrated, 3)}; with a GNPy library as equipment, GNPy works it out"

@@ -25,7 +25,10 @@ class SignalQuality(Protocol):
 
 
 class StatedQuality:
-    """The noise that the links state in `gsnr_db`, which adds up exactly."""
+    """The noise that the links state in `gsnr_db`, which adds up exactly.
+
+    Where no link states any, GSNR limits nothing, and the modes' reach decides alone.
+    """
 
     def __init__(self, topology: Topology, equipment: Equipment) -> None:
         self._margin_db = equipment.margin_db
@@ -34,13 +37,13 @@ class StatedQuality:
         }
 
     def margin_db(self, mode: Mode, path: Sequence[str], links: Sequence[str]) -> float | None:
-        if mode.min_gsnr_db is None:
+        if mode.min_gsnr_db is None or not self._noise:
             return None
         gsnr_db = -10 * math.log10(sum(self._noise[link] for link in links))
         return gsnr_db - mode.min_gsnr_db - self._margin_db
 
     def hopeful(self, mode: Mode) -> NoiseLimit | None:
-        if mode.min_gsnr_db is None:
+        if mode.min_gsnr_db is None or not self._noise:
             return None
         most = 10 ** (-(mode.min_gsnr_db + self._margin_db - SLACK_DB / 2) / 10)
         return NoiseLimit(self._noise, ((0.0, most),))

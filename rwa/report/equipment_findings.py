@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from rwa.checking.unchecked import unchecked_limits
 from rwa.model import Demands, Lightpath, Plan, Topology
 from rwa.model.materials import Materials, materials_by_site, total_materials
 from rwa.report.findings import FindingsTable
@@ -55,13 +56,16 @@ def thinnest_margins(plan: Plan) -> list[str]:
     return list(dict.fromkeys(f"{style.format(max(m, 0))} ({_named(one)})" for m, one in left))
 
 
-def unchecked_reach(topology: Topology, demands: Demands, plan: Plan) -> str:
-    """A warning if lengths are known and nothing limits them; otherwise empty."""
-    limited = plan.summary.cost is not None or any(d.max_km is not None for d in demands.demands)
+def unchecked(topology: Topology, demands: Demands, plan: Plan) -> list[str]:
+    """A warning for each kind of limit that the lightpaths were not held to."""
+    if plan.summary.cost is not None:
+        by_gnpy = plan.settings.transceiver is not None
+        return unchecked_limits(topology, demands, plan.lightpaths, plan.modes, by_gnpy)
+    limited = any(demand.max_km is not None for demand in demands.demands)
     if limited or plan.settings.single_layer or not (topology.has_km and plan.lightpaths):
-        return ""
+        return []
     longest = max(one.km or 0 for one in plan.lightpaths)
-    return f"Reach was not checked (--equipment); the longest lightpath is {longest:,.0f} km"
+    return [f"Reach was not checked (--equipment); the longest lightpath is {longest:,.0f} km"]
 
 
 def _named(lightpath: Lightpath) -> str:

@@ -27,8 +27,8 @@ def plan_tables(
 ) -> Iterator[RenderableType]:
     """The report on a valid plan, given the topology and demands as they were planned."""
     yield from _headlines(topology, plan)
-    if demands and (warning := equipment_findings.unchecked_reach(topology, demands, plan)):
-        yield Text(warning, "yellow")
+    for warning in equipment_findings.unchecked(topology, demands, plan) if demands else ():
+        yield Text(printable(warning), "yellow")
     if (priorities := claims.priority_table(plan.summary)).rows:
         yield from ("", laid_out(priorities), Text(priorities.note, "dim"))
     if plan.blocked and not _only_one_layer_is_full(plan):

@@ -34,6 +34,7 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
     )
     if verdict.overrides:
         yield Text(f"With the plan's own settings: {described(verdict.overrides)}", "yellow")
+    yield from (Text(printable(sentence), "yellow") for sentence in verdict.unchecked)
     yield from (Text(f"Proved: {fact}") for fact in _facts(verdict))
     yield from (Text(f"Proved: {_claim(summary, key)}") for key in verdict.proved)
     if verdict.assumed_lit:

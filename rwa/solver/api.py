@@ -11,6 +11,7 @@ from typing import Literal, get_args
 
 from rwa.checking import as_planned
 from rwa.checking.modes import Optics
+from rwa.checking.unchecked import unchecked_osnr
 from rwa.errors import InputError
 from rwa.model import (
     Demands,
@@ -199,6 +200,8 @@ def _optics(
         raise InputError(f"no mode can be used: {'; '.join(causes)}")
     for cause in causes:
         logging.getLogger("rwa").warning("modes left out: %s", cause)
+    for sentence in unchecked_osnr(topology, optics.usable, by_gnpy=bool(equipment.library)):
+        logging.getLogger("rwa").warning("%s", sentence)
     return optics
 
 

@@ -199,4 +199,5 @@ def test_unchecked_reach_is_pointed_out():
     assert "Reach was not checked (--equipment); the longest lightpath is 300 km\n" in printed(
         PLAN, demands=free
     )
-    assert "Reach" not in printed(PLAN, demands=limited) + printed(CHAINED, demands=free)
+    assert "Reach" not in printed(PLAN, demands=limited) + printed(CHAINED, demands=limited)
+    assert "Reach was not checked, since the equipment gives" in printed(CHAINED, demands=free)

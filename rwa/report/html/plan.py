@@ -42,7 +42,7 @@ def plan_report(topology: Topology, demands: Demands, plan: Plan) -> str:
         forcing=forcing.links,
         cuts=[claims.cut_sentence(topology, plan, cut) for cut in forcing.cuts[:MOST_CUTS]],
         more_cuts=len(forcing.cuts[MOST_CUTS:]),
-        unchecked_reach=equipment_findings.unchecked_reach(topology, demands, plan),
+        unchecked=equipment_findings.unchecked(topology, demands, plan),
         priorities=claims.priority_table(plan.summary),
         materials=equipment_findings.materials_table(plan),
         margins=equipment_findings.thinnest_margins(plan)[:MOST_MARGINS],

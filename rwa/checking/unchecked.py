@@ -1,0 +1,50 @@
+"""The limits of a plan's modes that nothing could check."""
+
+from collections.abc import Iterable, Iterator
+
+from rwa.checking.lightpaths import route_km
+from rwa.model import Demands, Lightpath, Mode, Topology
+from rwa.model.names import some
+
+
+def unchecked_osnr(topology: Topology, modes: Iterable[Mode], by_gnpy: bool) -> Iterator[str]:
+    """A sentence, if some of these modes have a limit on GSNR and the links state none."""
+    limited = [mode.id for mode in modes if mode.min_gsnr_db is not None]
+    if limited and not by_gnpy and all(link.gsnr_db is None for link in topology.links):
+        yield (
+            "OSNR was not checked, since the links have no gsnr_db; "
+            f"reach alone limits {some(limited)}"
+        )
+
+
+def unchecked_limits(
+    topology: Topology,
+    demands: Demands,
+    lightpaths: Iterable[Lightpath],
+    modes: Iterable[Mode],
+    by_gnpy: bool,
+) -> list[str]:
+    """A sentence for each kind of limit that some of these lightpaths were not held to."""
+    lightpaths = list(lightpaths)
+    names = {one.mode for one in lightpaths}
+    used = [mode for mode in modes if mode.id in names]
+    return [
+        *_unchecked_reach(topology, demands, lightpaths, used),
+        *unchecked_osnr(topology, used, by_gnpy),
+    ]
+
+
+def _unchecked_reach(
+    topology: Topology, demands: Demands, lightpaths: list[Lightpath], modes: list[Mode]
+) -> Iterator[str]:
+    boundless = {mode.id for mode in modes if mode.max_km is None and mode.min_gsnr_db is None}
+    bounded = {demand.id for demand in demands.demands if demand.max_km is not None}
+    free = [one for one in lightpaths if one.mode in boundless and one.demand not in bounded]
+    if not free:
+        return
+    names = some(sorted({str(one.mode) for one in free}))
+    sentence = f"Reach was not checked, since the equipment gives no limit for {names}"
+    if topology.has_km:
+        longest = max(route_km(topology, one.links) or 0 for one in free)
+        sentence += f"; the longest such lightpath is {longest:,.0f} km"
+    yield sentence
