@@ -44,6 +44,7 @@ def capacity(
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
     seed: options.Seed = 0,
     effort: options.Effort = 1.0,
     jobs: options.Jobs = None,
@@ -55,7 +56,9 @@ def capacity(
     from rwa.report.capacity_findings import capacity_findings
     from rwa.studies.capacity import capacity_study
 
-    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    files = ProblemFiles(
+        topology_file, requests, existing, equipment, first_frequency, columns or ()
+    )
     flags = flag_settings(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )

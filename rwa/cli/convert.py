@@ -14,6 +14,7 @@ from rwa.model import Demands, Direction, Topology
 from rwa.model.topology import SPACING_GHZ, GridKind
 
 if TYPE_CHECKING:
+    from rwa.formats.column_choices import ColumnChoices
     from rwa.formats.grid import Grid
 
 _YAML = (".yaml", ".yml")
@@ -49,6 +50,7 @@ def convert(
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
     transceiver: Annotated[
         str | None,
         typer.Option(
@@ -59,10 +61,12 @@ def convert(
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
+    from rwa.formats.column_choices import ColumnChoices
     from rwa.formats.grid import Grid
     from rwa.formats.plans.recognition import holds_plan
     from rwa.formats.saving import GNPY_EXTENSION
 
+    choices = ColumnChoices.from_flags(columns or ())
     inputs = _Inputs(
         file,
         requests,
@@ -71,6 +75,7 @@ def convert(
         line_rate,
         grid,
         Grid(spacing or SPACING_GHZ, first_frequency),
+        choices,
     )
     files = (file, requests, topology_file)
     check_outputs(filter(None, [output]), files, (*_YAML, *PLAN_EXTENSIONS))
@@ -81,18 +86,19 @@ def convert(
     if demands_output or capacity is not None:
         raise InputError("--demands-output and --capacity go with a .yaml --output, not a plan")
     for_gnpy = output.name.lower().endswith(GNPY_EXTENSION)
-    if for_gnpy and not (requests or topology_file or holds_plan(file)):
+    if for_gnpy and not (requests or topology_file or holds_plan(file, choices)):
         _write_gnpy_network(inputs, output)
         return
     if grid and not topology_file:
         raise InputError("--grid converts a topology; give that of the plan with --topology")
     topology = inputs.topology()
     demands = (
-        load_demands(requests, topology, direction=direction, line_rate=line_rate)
+        load_demands(requests, topology, direction=direction, line_rate=line_rate, columns=choices)
         if requests
         else None
     )
-    plan = load_plan(file, topology, demands, **vars(inputs.grid))
+    plan = load_plan(file, topology, demands, columns=choices, **vars(inputs.grid))
+    choices.check()
     if line_rate is not None and for_gnpy:
         plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(
@@ -116,13 +122,16 @@ class _Inputs:
     line_rate: float | None
     kind: GridKind | None
     grid: "Grid"
+    choices: "ColumnChoices"
 
     def topology(self) -> Topology | None:
         from rwa.formats import load_topology
 
         if not self.topology_file:
             return None
-        return load_topology(self.topology_file, grid=self.kind, **vars(self.grid))
+        return load_topology(
+            self.topology_file, grid=self.kind, columns=self.choices, **vars(self.grid)
+        )
 
     def problem(
         self, wants_topology: bool, wants_demands: bool
@@ -133,7 +142,7 @@ class _Inputs:
         from rwa.formats.source import Source
 
         only_demands = self.topology_file or (wants_demands and not wants_topology)
-        source = Source.open(self.file)
+        source = Source.open(self.file, choices=self.choices)
         draft = read_draft(source, "demands" if only_demands and not self.requests else None)
         if draft.links is None or self.topology_file:
             if self.requests:
@@ -160,6 +169,7 @@ def _convert_problem(
     if output and demands_output and output.resolve() == demands_output.resolve():
         raise InputError("--output and --demands-output must be two files")
     topology, demands = inputs.problem(output is not None, demands_output is not None)
+    inputs.choices.check()
     if topology is None and capacity is not None:
         raise InputError(f"--capacity goes with a topology, but {inputs.file} gives demands")
     if topology is None and output and demands_output:
@@ -177,6 +187,7 @@ def _write_gnpy_network(inputs: _Inputs, output: Path) -> None:
 
     topology = replace(inputs, topology_file=inputs.file).topology()
     assert topology
+    inputs.choices.check()
     save_topology(topology, output)
     tell(f"Wrote {output}: GNPy's network of ROADMs and fibres")
 

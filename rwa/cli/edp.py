@@ -47,6 +47,7 @@ def edp(
     lightpaths: options.Lightpaths = False,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
 ) -> None:
     """Route the most edge-disjoint paths on one wavelength.
 
@@ -60,7 +61,7 @@ def edp(
         raise InputError("--reinforcement and --cumulative need --method mp")
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
     delivery.check(topology_file, requests)
-    files = ProblemFiles(topology_file, requests, None, None, first_frequency)
+    files = ProblemFiles(topology_file, requests, None, None, first_frequency, columns or ())
     problem = files.load(
         Settings(direction=direction, line_rate_gbps=line_rate, spacing_ghz=spacing)
     )

@@ -47,6 +47,7 @@ def failures(
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
@@ -57,7 +58,9 @@ def failures(
     from rwa.report.failure_findings import failure_findings
     from rwa.studies.failures import failure_study
 
-    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    files = ProblemFiles(
+        topology_file, requests, existing, equipment, first_frequency, columns or ()
+    )
     flags = flag_settings(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )

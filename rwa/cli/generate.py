@@ -84,6 +84,7 @@ def demands(
         ),
     ] = None,
     direction: options.Direction = None,
+    columns: options.Column = None,
     seed: options.Seed = 0,
     output: Output = None,
 ) -> None:
@@ -95,9 +96,13 @@ def demands(
       rwa generate demands nsfnet.yaml --kind all-pairs
     """
     from rwa.formats import demands_to_yaml, load_topology
+    from rwa.formats.column_choices import ColumnChoices
 
     _check(output, topology_file)
-    made = generate_demands(load_topology(topology_file), kind, count, seed, direction)
+    choices = ColumnChoices.from_flags(columns or ())
+    network = load_topology(topology_file, columns=choices)
+    choices.check()
+    made = generate_demands(network, kind, count, seed, direction)
     size = f"{counted(len(made.demands), 'demand')}, {counted(made.units, 'lightpath')}"
     _send(demands_to_yaml(made), output, size)
 

@@ -1,13 +1,20 @@
 """Reading the problem that a command line describes, and a finished plan that was made for it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rwa.cli.console import notices_withheld, tell
 from rwa.errors import InputError, Problem
 from rwa.model import Demands, Direction, Equipment, Plan, Settings, Topology
 from rwa.model.topology import SPACING_GHZ, GridKind
+
+if TYPE_CHECKING:
+    from rwa.formats.column_choices import ColumnChoices
+
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls")
 
 
 @dataclass(frozen=True)
@@ -44,16 +51,18 @@ class ProblemFiles:
     existing: Path | None
     equipment: Path | None
     first_thz: float
+    columns: Sequence[str] = ()  # each as HEADING=FIELD
 
     @property
     def paths(self) -> tuple[Path | None, ...]:
         return self.topology, self.requests, self.existing, self.equipment
 
     def load(self, settings: Settings) -> LoadedProblem:
-        from rwa.formats import load_equipment, load_plan, load_problem
+        from rwa.formats import load_plan, load_problem
 
         if settings.transceiver is not None and not self.equipment:
             raise InputError("--transceiver picks a type from a GNPy library; give --equipment")
+        reading = self._reading(settings)
         topology, demands = load_problem(
             self.topology,
             self.requests,
@@ -61,13 +70,13 @@ class ProblemFiles:
             line_rate=settings.line_rate_gbps,
             max_km=settings.max_km,
             grid=settings.grid,
-            **self._frequencies(settings),
+            **reading,
         )
-        lit = equipment = None
+        equipment = self._equipment(settings)
+        lit = None
         if self.existing:
-            lit = load_plan(self.existing, topology, demands, **self._frequencies(settings))
-        if self.equipment:
-            equipment = load_equipment(self.equipment, transceiver=settings.transceiver)
+            lit = load_plan(self.existing, topology, demands, equipment=equipment, **reading)
+        self._choices.check()
         return LoadedProblem(topology, demands, lit, equipment, settings)
 
     def load_planned(
@@ -80,21 +89,44 @@ class ProblemFiles:
         from rwa.checking.verdict import needs_equipment
         from rwa.formats import load_plan, load_topology
 
-        numbering = self._frequencies(flags)
+        reading = self._reading(flags)
         with notices_withheld():  # the plan may yet ask for another grid
-            first_reading = load_topology(self.topology, grid=flags.grid, **numbering)
-        plan = load_plan(plan_file, first_reading, None, **numbering)
+            first_reading = load_topology(self.topology, grid=flags.grid, **reading)
+            modes = self._equipment(flags) if plan_file.suffix.lower() in _TABLES else None
+        plan = load_plan(plan_file, first_reading, None, equipment=modes, **reading)
         if needs_equipment(plan) and not self.equipment:
             cause = "this plan has modes; give the equipment that it was made with (--equipment)"
             raise InputError(Problem(cause, str(plan_file)))
         settings, own = _settings_in_force(plan.settings, flags)
         problem = self.load(settings)
         if plan_file.is_file() and plan_file.suffix.lower() != ".json":  # ties rows to demands
-            plan = load_plan(plan_file, problem.topology, problem.demands, **numbering)
+            plan = load_plan(
+                plan_file, problem.topology, problem.demands, equipment=problem.equipment, **reading
+            )
         return problem, replace(plan, settings=settings), own
 
-    def _frequencies(self, settings: Settings) -> dict[str, Any]:
-        return {"spacing_ghz": settings.spacing_ghz or SPACING_GHZ, "first_thz": self.first_thz}
+    def _equipment(self, settings: Settings) -> Equipment | None:
+        from rwa.formats import load_equipment
+
+        if not self.equipment:
+            return None
+        return load_equipment(
+            self.equipment, transceiver=settings.transceiver, columns=self._choices
+        )
+
+    @cached_property
+    def _choices(self) -> "ColumnChoices":
+        from rwa.formats.column_choices import ColumnChoices
+
+        return ColumnChoices.from_flags(self.columns)
+
+    def _reading(self, settings: Settings) -> dict[str, Any]:
+        """The keywords that loading a topology and loading a plan share."""
+        return {
+            "spacing_ghz": settings.spacing_ghz or SPACING_GHZ,
+            "first_thz": self.first_thz,
+            "columns": self._choices,
+        }
 
 
 def flag_settings(

@@ -52,6 +52,15 @@ EquipmentFile = Annotated[
         help="The transceivers' modes: YAML, a table, or a GNPy equipment library.",
     ),
 ]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="HEADING=FIELD",
+        help="Read a table's column as this field, or leave it out with HEADING=ignore. "
+        "Repeatable.",
+    ),
+]
 Transceiver = Annotated[
     str | None,
     typer.Option("--transceiver", metavar="TYPE", help="The type to take from a GNPy library."),

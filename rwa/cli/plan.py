@@ -34,6 +34,7 @@ def plan(
     lightpaths: options.Lightpaths = False,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
     fail_on_blocking: Annotated[
         bool, typer.Option("--fail-on-blocking", help="Exit with status 1 if anything is blocked.")
     ] = False,
@@ -45,7 +46,9 @@ def plan(
     """
     from rwa.cli.progress import monitored
 
-    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    files = ProblemFiles(
+        topology_file, requests, existing, equipment, first_frequency, columns or ()
+    )
     flags = flag_settings(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )

@@ -28,6 +28,7 @@ def verify(
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = 191.35,
+    columns: options.Column = None,
     as_json: options.Json = False,
 ) -> None:
     """Check any plan and its claims, whoever made it.
@@ -39,7 +40,9 @@ def verify(
     from rwa.cli.progress import propagating
     from rwa.report.verdict import verdict_lines
 
-    files = ProblemFiles(topology_file, requests, existing, equipment, first_frequency)
+    files = ProblemFiles(
+        topology_file, requests, existing, equipment, first_frequency, columns or ()
+    )
     flags = flag_settings(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )

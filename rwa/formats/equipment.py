@@ -1,10 +1,13 @@
 """Reading equipment: our YAML, a table of modes, or a GNPy library."""
 
 import re
+from collections import abc
 
 from rwa.errors import InputError
+from rwa.formats.column_choices import choosing
 from rwa.formats.draft import Draft, Row
-from rwa.formats.equipment_modes import EQUIPMENT, MODE, MODE_COLUMNS, build_equipment
+from rwa.formats.equipment_modes import build_equipment
+from rwa.formats.fields import EQUIPMENT, MODE, MODE_COLUMNS
 from rwa.formats.files import FilePath
 from rwa.formats.source import Source
 from rwa.formats.tables.columns import find_columns
@@ -19,15 +22,22 @@ _MODES_KEY = re.compile(r"""^[ \t]*["']?modes["']? *:""", re.MULTILINE | re.IGNO
 _EXAMPLE = "{id: 100G, gbps: 100, ghz: 50, max_km: 3000}"
 
 
-def load_equipment(path: FilePath, *, transceiver: str | None = None) -> Equipment:
+def load_equipment(
+    path: FilePath, *, transceiver: str | None = None, columns: abc.Mapping[str, str] | None = None
+) -> Equipment:
     """Read the modes that can be lit. The format is recognised by content. Raises `InputError`.
 
     `transceiver` picks a type from a GNPy library, and may be left out if there is only one.
+    `columns` gives the field of a table's heading, or `ignore`.
     """
+    with choosing(columns) as choices:
+        return _read(Source.open(path, choices=choices), transceiver)
+
+
+def _read(source: Source, transceiver: str | None) -> Equipment:
     from rwa.formats.gnpy.library import read_library
     from rwa.formats.tables.workbook import is_workbook
 
-    source = Source.open(path)
     text = None if is_workbook(source) else _COMMENT.sub("", source.text).strip()
     if text == "":
         raise source.fatal("the file is empty", 1)

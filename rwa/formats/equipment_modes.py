@@ -6,32 +6,10 @@ from typing import Any
 from rwa import limits
 from rwa.formats import values
 from rwa.formats.draft import Draft, Ids, Parsers, Row
-from rwa.formats.fields import Fields
 from rwa.model import Equipment, Mode
 from rwa.model.topology import SLOT_GHZ
 from rwa.model.validate import mode_faults, number_fault
 
-_MARGIN = "margin systemmargin systemmargindb sysmargin sysmargins designmargin"
-_SNR = " ".join(
-    f"{before}{ratio}{after}"
-    for before in ("", "min", "minimum", "required", "req", "r")
-    for ratio in ("gsnr", "osnr")
-    for after in ("", "db", "threshold", "limit", "min", "required")
-)
-EQUIPMENT = Fields(margin_db=_MARGIN, modes="transceivers transponders")
-MODE = Fields(
-    id="name mode modeid modename format transceiver transponder label",
-    gbps="rate linerate bitrate datarate capacity speed gbs gbits gbit rategbps linerategbps "
-    "bitrategbps datarategbps capacitygbps",
-    ghz="width spacing minspacing channelspacing channelwidth slotwidth spectralwidth spectrum "
-    "widthghz spacingghz bandwidthghz",
-    slots="frequencyslots fsu",
-    max_km="reach reachkm km maxreach maximumreach maxreachkm maxlength maxdistance "
-    "maxlengthkm maxdistancekm distance",
-    min_gsnr_db=_SNR,
-    cost="price unitcost unitprice relativecost capex",
-)
-MODE_COLUMNS = Fields(**MODE.synonyms, margin_db=_MARGIN)
 _DB = {"db": 1.0}
 _CURRENCIES = "$\u20ac\u00a3\u00a5 \u00a0"
 

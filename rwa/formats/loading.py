@@ -1,7 +1,7 @@
 """Loading topologies, demands and plans from files in any supported format."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import get_args
@@ -10,12 +10,13 @@ from rwa import limits
 from rwa.errors import InputError
 from rwa.formats.build_demands import build_demands
 from rwa.formats.build_topology import build_topology
+from rwa.formats.column_choices import choosing
 from rwa.formats.detect import read_draft, refuse_wrapped_json
 from rwa.formats.draft import Draft
 from rwa.formats.files import FilePath
 from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, USUAL_GRID, Grid
 from rwa.formats.source import Source
-from rwa.model import Demands, Direction, Plan, Topology
+from rwa.model import Demands, Direction, Equipment, Plan, Topology
 from rwa.model.names import shown
 from rwa.model.topology import GridKind
 from rwa.model.validate import missing_lengths, number_fault
@@ -40,14 +41,17 @@ def load_topology(
     grid: GridKind | None = None,
     spacing_ghz: float = SPACING_GHZ,
     first_thz: float = FIRST_THZ,
+    columns: Mapping[str, str] | None = None,
 ) -> Topology:
     """Read a topology. The format is recognised by content. Raises `InputError`.
 
     `grid` converts it to the fixed or the flexible grid. Wavelength 1 is at `first_thz` and each
     further one `spacing_ghz` higher, which numbers the frequencies that the file reserves.
+    `columns` gives the field of a table's heading, or `ignore`.
     """
-    draft = read_draft(Source.open(path), "links")
-    return topology_of(draft, grid, Grid(spacing_ghz, first_thz))
+    with choosing(columns) as choices:
+        draft = read_draft(Source.open(path, choices=choices), "links")
+        return topology_of(draft, grid, Grid(spacing_ghz, first_thz))
 
 
 @_collector_paused()
@@ -57,12 +61,16 @@ def load_demands(
     *,
     direction: Direction | None = None,
     line_rate: float | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Demands:
     """Read demands. With a topology, their names are checked and matched to its spelling.
 
     `direction` and `line_rate` (Gb/s a lightpath) override the file. Raises `InputError`.
+    `columns` gives the field of a table's heading, or `ignore`.
     """
-    return demands_of(read_draft(Source.open(path), "demands"), topology, direction, line_rate)
+    with choosing(columns) as choices:
+        draft = read_draft(Source.open(path, choices=choices), "demands")
+        return demands_of(draft, topology, direction, line_rate)
 
 
 @_collector_paused()
@@ -76,15 +84,17 @@ def load_problem(
     grid: GridKind | None = None,
     spacing_ghz: float = SPACING_GHZ,
     first_thz: float = FIRST_THZ,
+    columns: Mapping[str, str] | None = None,
 ) -> tuple[Topology, Demands]:
     """Read a topology and its demands, which default to those in the topology file.
 
     One `InputError` lists the faults of both files. `max_km` is not applied: giving it only
-    checks that every link has a length. The last three options are those of `load_topology`.
+    checks that every link has a length. The last four options are those of `load_topology`.
     """
-    draft = read_draft(Source.open(topology_path), "links")
-    frequencies = Grid(spacing_ghz, first_thz)
-    return problem_of(draft, requests_path, direction, line_rate, max_km, grid, frequencies)
+    with choosing(columns) as choices:
+        draft = read_draft(Source.open(topology_path, choices=choices), "links")
+        frequencies = Grid(spacing_ghz, first_thz)
+        return problem_of(draft, requests_path, direction, line_rate, max_km, grid, frequencies)
 
 
 @_collector_paused()
@@ -95,17 +105,32 @@ def load_plan(
     *,
     spacing_ghz: float = SPACING_GHZ,
     first_thz: float = FIRST_THZ,
+    columns: Mapping[str, str] | None = None,
+    equipment: Equipment | None = None,
 ) -> Plan:
     """Read a plan from JSON, CSV or a workbook. Raises `InputError`.
 
     With a topology, a lightpath needs only its nodes or only its links. With demands, the rows of
     a table are tied to them by name, or else by their ends. The grid numbers the rows that give
     only a frequency. The summary of a table is computed, and claims no bound.
+    `columns` gives the field of a table's heading, or `ignore`. With `equipment`, a row that has
+    a mode and no width is as wide as its mode.
     """
+    with choosing(columns) as choices:
+        source = Source.open(path, limits.PLAN_BYTES, choices=choices)
+        return _read_plan(source, topology, demands, Grid(spacing_ghz, first_thz), equipment)
+
+
+def _read_plan(
+    source: Source,
+    topology: Topology | None,
+    demands: Demands | None,
+    grid: Grid,
+    equipment: Equipment | None,
+) -> Plan:
     from rwa.formats.plans import plan_json, table_reader
     from rwa.formats.tables import delimited, workbook
 
-    source = Source.open(path, limits.PLAN_BYTES)
     if workbook.is_workbook(source):
         tables = workbook.read_workbook(source)
     elif not (start := source.text[:10_000].lstrip()):
@@ -115,8 +140,7 @@ def load_plan(
     else:
         refuse_wrapped_json(source)
         tables = [delimited.read_delimited(source)]
-    grid = Grid(spacing_ghz, first_thz)
-    return table_reader.read_plan(source, tables, topology, demands, grid)
+    return table_reader.read_plan(source, tables, topology, demands, grid, equipment)
 
 
 def topology_of(draft: Draft, kind: GridKind | None = None, grid: Grid = USUAL_GRID) -> Topology:
@@ -158,7 +182,9 @@ def problem_of(
         source.notice(f"its own demands are replaced by those of {requests_path}")
     try:
         known = topology if topology.nodes else None
-        demands = load_demands(requests_path, known, direction=direction, line_rate=line_rate)
+        demands = load_demands(
+            requests_path, known, direction=direction, line_rate=line_rate, columns=source.choices
+        )
     except InputError as error:
         raise InputError(*source.faults(), *error.problems) from None
     source.check()

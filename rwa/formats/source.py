@@ -6,6 +6,7 @@ from functools import cached_property
 
 from rwa import limits
 from rwa.errors import InputError, Problem
+from rwa.formats.column_choices import Choice, ColumnChoices
 from rwa.formats.decoding import Undecodable, decode
 from rwa.formats.files import FilePath, read_bytes
 from rwa.formats.lines import Line
@@ -15,15 +16,24 @@ from rwa.formats.unused import Unused
 class Source:
     """Collects faults, so that a reader can go on and report them all at once."""
 
-    def __init__(self, name: str | None, data: bytes = b"") -> None:
+    def __init__(
+        self, name: str | None, data: bytes = b"", choices: ColumnChoices | None = None
+    ) -> None:
         self.name = name
         self.data = data
+        self.choices = ColumnChoices() if choices is None else choices
         self.problems: list[Problem] = []
         self.unused = Unused()
 
     @classmethod
-    def open(cls, path: FilePath, limit: int = limits.FILE_BYTES) -> "Source":
-        return cls(os.fspath(path), read_bytes(path, limit))
+    def open(
+        cls, path: FilePath, limit: int = limits.FILE_BYTES, *, choices: ColumnChoices | None = None
+    ) -> "Source":
+        return cls(os.fspath(path), read_bytes(path, limit), choices)
+
+    def choice_for(self, heading: str) -> Choice | None:
+        """What `--column` says of a heading in this file."""
+        return self.choices.find(self.name or "", heading)
 
     @cached_property
     def text(self) -> str:

@@ -67,7 +67,7 @@ def batch_study(
 
 def _work(study: Study, name: str) -> list[tuple[Run, Inputs | InputError]]:
     """Each run with its inputs. If none has any, there is nothing to do, and that is an error."""
-    files = InputFiles(study.folder)
+    files = InputFiles(study.folder, study.columns)
     runs = (single for run in study.runs() for single in _expanded(run, files))
     work = [(run, files.of(run)) for run in islice(runs, MAX_RUNS + 1)]
     if len(work) > MAX_RUNS:
@@ -75,6 +75,10 @@ def _work(study: Study, name: str) -> list[tuple[Run, Inputs | InputError]]:
     errors = [inputs for inputs in files.known.values() if isinstance(inputs, InputError)]
     if len(errors) == len(files.known):
         raise InputError(*dict.fromkeys(problem for error in errors for problem in error.problems))
+    if errors:  # a file that could not be read may hold the heading
+        files.choices.announce_idle()
+    elif idle := files.choices.idle():
+        raise InputError(*(Problem(cause, name) for cause in idle))
     return work
 
 

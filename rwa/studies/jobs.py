@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path, PurePath
@@ -9,6 +10,7 @@ from typing import Any
 
 from rwa.errors import InputError, RwaError
 from rwa.formats import load_equipment, load_plan, load_problem, load_topology, plan_to_json
+from rwa.formats.column_choices import ColumnChoices
 from rwa.formats.grid import FIRST_THZ, SPACING_GHZ
 from rwa.model import Demands, Equipment, Lightpath, Link, Summary, Topology, lit_lightpaths
 from rwa.model.names import unknown
@@ -54,8 +56,9 @@ class Job:
 class InputFiles:
     """Reads each combination of files once."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, columns: Mapping[str, str] | None = None) -> None:
         self.folder = folder
+        self.choices = ColumnChoices((columns or {}).items())
         self.known: dict[tuple, Inputs | InputError] = {}
 
     def of(self, run: Run) -> Inputs | InputError:
@@ -69,12 +72,13 @@ class InputFiles:
         return self.known[key]
 
     def _read(self, run: Run) -> Inputs:
-        numbering: dict[str, Any] = {
+        reading: dict[str, Any] = {
             "spacing_ghz": run.spacing or SPACING_GHZ,
             "first_thz": run.first_frequency or FIRST_THZ,
+            "columns": self.choices,
         }
         if run.traffic is not None:
-            topology = load_topology(self.folder / run.topology, grid=run.grid, **numbering)
+            topology = load_topology(self.folder / run.topology, grid=run.grid, **reading)
             demands = Demands((), run.direction or "duplex")
         else:
             topology, demands = load_problem(
@@ -83,19 +87,25 @@ class InputFiles:
                 direction=run.direction,
                 line_rate=run.line_rate,
                 grid=run.grid,
-                **numbering,
+                **reading,
+            )
+        equipment = None
+        if run.equipment:
+            equipment = load_equipment(
+                self.folder / run.equipment, transceiver=run.transceiver, columns=self.choices
             )
         lit: tuple[Lightpath, ...] = ()
         if run.existing:
-            plan = load_plan(self.folder / run.existing, topology, demands, **numbering)
+            plan = load_plan(
+                self.folder / run.existing, topology, demands, equipment=equipment, **reading
+            )
             lit = lit_lightpaths(plan)
         inputs = Inputs(topology, demands, lit, fingerprint(topology, demands, lit))
-        return _equipped(inputs, self.folder / run.equipment, run) if run.equipment else inputs
+        return _equipped(inputs, equipment) if equipment else inputs
 
 
-def _equipped(inputs: Inputs, path: Path, run: Run) -> Inputs:
+def _equipped(inputs: Inputs, equipment: Equipment) -> Inputs:
     """With a GNPy library, its whole content and the network's own amplifiers count too."""
-    equipment = load_equipment(path, transceiver=run.transceiver)
     parts: list[object] = [inputs.digest, equipment.modes, equipment.margin_db]
     if library := equipment.library:
         parts += library.transceiver, library.content, blueprint_of(inputs.topology).digest()

@@ -88,6 +88,7 @@ class Study:
     values: dict[str, tuple[Any, ...]]
     name: str = ""
     folder: Path = field(default_factory=Path)  # where its file names start from
+    columns: dict[str, str] = field(default_factory=dict)  # fields by heading, for all its tables
 
     def _choices(self) -> list[list[dict[str, Any]]]:
         """The options along each axis. Demand files and generated traffic share an axis."""

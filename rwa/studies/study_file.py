@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any, get_args
 
 from rwa import limits
+from rwa.errors import InputError
 from rwa.formats import fields, values
 from rwa.formats.build_topology import build_topology
+from rwa.formats.column_choices import ColumnChoices
 from rwa.formats.draft import Draft, Row
 from rwa.formats.files import FilePath
 from rwa.formats.source import Source
@@ -23,7 +25,7 @@ from rwa.studies.study import EACH_LINK, KEYS, MAX_RUNS, USUAL_CAPACITY, Scenari
 _STUDY = fields.Fields(
     **dict.fromkeys(("name", *KEYS), "")
     | {"requests": "demands", "scenario": "scenarios", "line_rate": "line_rate_gbps"}
-    | {"spacing": "spacing_ghz", "first_frequency": "first_thz"}
+    | {"spacing": "spacing_ghz", "first_frequency": "first_thz", "columns": "column"}
 )
 _TRAFFIC = fields.Fields(kind="", count="")
 _SCENARIO = fields.Fields(name="", add="add_links", remove="remove_links")
@@ -42,8 +44,9 @@ def load_study(path: FilePath) -> Study:
         cause = "transceiver picks a type from a GNPy library, so it needs equipment"
         source.fault(cause, given["transceiver"].line)
     name = _parsed(source, "name", given.pop("name"), _text) if "name" in given else None
+    columns = _columns(source, given.pop("columns")) if "columns" in given else {}
     axes = {key: _axis(source, key, options) for key, options in given.items()}
-    study = Study(axes, name or Path(path).stem, Path(path).parent)
+    study = Study(axes, name or Path(path).stem, Path(path).parent, columns)
     if study.size > MAX_RUNS:
         source.fault(limits.exceeded(f"the study, with {study.size:,} runs,", MAX_RUNS, "runs"))
     source.check()
@@ -64,6 +67,20 @@ def _members(source: Source, mapping: Tree, known: fields.Fields) -> dict[str, T
         elif found.setdefault(name, value) is not value:
             source.fault(f"repeated key: {shown(key)} gives {name} a second time", line)
     return found
+
+
+def _columns(source: Source, tree: Tree) -> dict[str, str]:
+    """A mapping from headings to fields, or a list of what `--column` takes."""
+    try:
+        if isinstance(tree, Mapping):
+            return dict(ColumnChoices((str(key), _text(tree[key])) for key in tree))
+        return dict(ColumnChoices.from_flags(values.names(tree)))
+    except ValueError as error:
+        source.fault(f"columns: a heading or its field {error}", tree.line)
+    except InputError as error:
+        for problem in error.problems:
+            source.fault(problem.cause, tree.line)
+    return {}
 
 
 def _listed(tree: Tree) -> list[Tree]:

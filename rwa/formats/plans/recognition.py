@@ -4,6 +4,7 @@ import re
 
 from rwa import limits
 from rwa.errors import InputError
+from rwa.formats.column_choices import ColumnChoices
 from rwa.formats.files import FilePath
 from rwa.formats.plans.table_reader import plan_columns
 from rwa.formats.source import Source
@@ -19,8 +20,8 @@ class _Preview(Source):
         pass
 
 
-def holds_plan(path: FilePath) -> bool:
-    source = _Preview.open(path, limits.PLAN_BYTES)
+def holds_plan(path: FilePath, choices: ColumnChoices | None = None) -> bool:
+    source = _Preview.open(path, limits.PLAN_BYTES, choices=choices)
     if workbook.is_workbook(source):
         tables = workbook.read_workbook(source)
     elif source.text.lstrip().startswith("{"):

@@ -24,7 +24,17 @@ from rwa.formats.tables.columns import Columns, find_columns
 from rwa.formats.tables.name_lists import split_names
 from rwa.formats.tables.sheet import runs
 from rwa.formats.tables.table import Table
-from rwa.model import Blocked, Demand, Demands, Direction, Lightpath, Plan, Reason, Topology
+from rwa.model import (
+    Blocked,
+    Demand,
+    Demands,
+    Direction,
+    Equipment,
+    Lightpath,
+    Plan,
+    Reason,
+    Topology,
+)
 from rwa.model.grids import lit_on_grid
 from rwa.model.names import counted, shown, some
 from rwa.model.topology import GridKind
@@ -43,6 +53,7 @@ def read_plan(
     topology: Topology | None,
     demands: Demands | None,
     grid: Grid,
+    equipment: Equipment | None,
 ) -> Plan:
     kind = topology.grid if topology else "flexible"  # of the rows that have a width
     sheets, written_on = _sheets(source, tables, kind)

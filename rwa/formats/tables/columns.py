@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from rwa.formats import values
+from rwa.formats.column_choices import Choice
 from rwa.formats.draft import Row
 from rwa.formats.fields import Fields, squeeze
 from rwa.formats.source import Source
@@ -40,6 +41,7 @@ class Columns:
     fields: dict[int, str] = field(default_factory=dict)  # by column
     units: dict[int, str] = field(default_factory=dict)  # by column, where the heading has one
     literal: bool = False  # rwa wrote the table, so text such as #N/A or Total is a name
+    chosen: dict[int, Choice] = field(default_factory=dict)  # by column, what --column says
 
     def has(self, *names: str) -> bool:
         return any(name in self.fields.values() for name in names)
@@ -55,7 +57,9 @@ class Columns:
     def rows(self, source: Source, known: Fields) -> list[Row]:
         """The data, without empty cells. Reports what is doubtful or left out."""
         self._check_headings(source, known)
-        source.unused.take_columns(self.table.name, self.headings, self.start, self.fields)
+        source.choices.note_table(source.name or "", self.headings, self.chosen.values())
+        taken = [*self.fields, *self.chosen]
+        source.unused.take_columns(self.table.name, self.headings, self.start, taken)
         table, rows = self.table, []
         top = table.rows[self.start - 1][1] if self.start else None
         in_reverse = reversed(self.fields.items())  # so that a field's first column wins
@@ -130,7 +134,7 @@ class Columns:
     def _check_headings(self, source: Source, known: Fields) -> None:
         line = self.table.rows[max(self.start - 1, 0)][0]
         for column, heading in enumerate(self.headings):
-            if column in self.fields or squeeze(heading) in _NOT_MISSPELT:
+            if column in self.fields or column in self.chosen or squeeze(heading) in _NOT_MISSPELT:
                 continue
             if is_uncomputed(heading):
                 self.table.fault(source, line, column, f"the heading {flaw(heading)}")
@@ -175,7 +179,13 @@ def find_columns(table: Table, known: Fields, *needed: tuple[str, ...]) -> Colum
     for index, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
         columns = Columns(table, index + 1, headings_at(table, index, known))
         for column, heading in enumerate(columns.headings[:_WIDEST]):
-            if found := meaning(heading, known):
+            found = meaning(heading, known)
+            if choice := table.choice_for(heading):
+                said = None if choice.ignores else meaning(choice.field, known)
+                if said or choice.ignores:
+                    columns.chosen[column] = choice
+                    found = said
+            if found:
                 columns.fields[column] = found[0]
                 if found[1]:
                     columns.units[column] = found[1]

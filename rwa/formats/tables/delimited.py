@@ -38,7 +38,7 @@ def read_delimited(
     rows = _split(source, text.replace("\t", " ") if separator == " " else text, separator, skipped)
     rows = _without_remarks(rows) if separator == " " else _without_comments(source, rows)
     source.unused.watch_table("", rows)
-    return Table("", rows, separator)
+    return Table("", rows, separator, choice_for=source.choice_for)
 
 
 def _separator(text: str) -> str:

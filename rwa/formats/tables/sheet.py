@@ -46,7 +46,8 @@ class Sheet:
         rows = [row for row in seen if any(cell and not echo(cell) for cell in row[1])]
         if hidden:
             self.source.notice(f"left out the hidden rows of sheet {self.name}: {runs(hidden)}")
-        return Table(self.name, rows, hidden=[(line, self.rows[line]) for line in hidden])
+        hidden_rows = [(line, self.rows[line]) for line in hidden]
+        return Table(self.name, rows, hidden=hidden_rows, choice_for=self.source.choice_for)
 
     def _count(self, cells: int) -> None:
         self._size += cells

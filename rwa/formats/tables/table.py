@@ -1,9 +1,11 @@
 """Tables of text cells, from delimited text or from one sheet of a workbook."""
 
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from rwa.formats import values
+from rwa.formats.column_choices import Choice
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
 from rwa.formats.tables.cells import Cell, annotated, column_letters
@@ -21,6 +23,7 @@ class Table:
     rows: list[Cells]
     separator: str = ""
     hidden: list[Cells] = field(default_factory=list)  # rows that are hidden or filtered out
+    choice_for: Callable[[str], Choice | None] = field(default=lambda _: None, compare=False)
 
     @property
     def label(self) -> str:
