@@ -1,7 +1,7 @@
 """All the checks, in order."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,6 +17,7 @@ from rwa.checking.service import accounting_faults, summary_faults, unit_faults
 from rwa.checking.shape import shape_faults
 from rwa.checking.unchecked import unchecked_limits
 from rwa.checking.weights import certificate_faults
+from rwa.errors import RwaError
 from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
 from rwa.model.chains import units_of
 from rwa.model.grids import lit_on_grid
@@ -24,6 +25,8 @@ from rwa.model.topology import SPACING_GHZ
 from rwa.model.validate import check_equipment
 from rwa.monitor import Monitor
 from rwa.physics.quality import signal_quality
+
+_FAULTS_SHOWN = 10
 
 
 @dataclass
@@ -78,23 +81,21 @@ def examine(
     equipment: Equipment | None = None,
     fresh: bool = False,
     monitor: Monitor | None = None,
+    known_feasible: bool = False,
 ) -> Verdict:
     """As `verify`. The claims are examined only once the lightpaths themselves are sound.
 
-    Unless `fresh`, margins that GNPy has given before are not worked out again.
+    Unless `fresh`, margins that GNPy has given before are not worked out again. A plan that comes
+    straight from `rwa.plan` is `known_feasible`, and only its reasons and claims are examined.
     """
-    if faults := list(shape_faults(plan)):
+    if not known_feasible and (faults := list(shape_faults(plan))):
         return Verdict(faults)
-    verdict = Verdict(faults, overrides=overrides(topology, demands, plan.settings))
+    verdict = Verdict([], overrides=overrides(topology, demands, plan.settings))
     topology, demands = as_planned(topology, demands, plan.settings)
-    direction, units, spacing = (
-        demands.direction,
-        units_of(plan.lightpaths),
-        plan.settings.spacing_ghz or SPACING_GHZ,
-    )
-    lit = (
-        None if existing is None else lit_on_grid(lit_lightpaths(existing), topology.grid, spacing)
-    )
+    spacing = plan.settings.spacing_ghz or SPACING_GHZ
+    lit = None
+    if existing is not None:
+        lit = lit_on_grid(lit_lightpaths(existing), topology.grid, spacing)
     optics = None
     if equipment:
         check_equipment(topology, equipment)
@@ -105,23 +106,49 @@ def examine(
         )
     elif needs_equipment(plan):
         return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
-    if plan.direction != direction:
-        faults.append(
-            f"the plan is {plan.direction}, but the demands are {direction} (--direction)"
-        )
-    faults += existing_faults(topology, direction, (*plan.lightpaths, *plan.unlisted))
-    faults += length_faults(topology, plan.lightpaths)
-    faults += unit_faults(topology, demands, units, optics)
-    faults += accounting_faults(demands, plan, units)
-    faults += summary_faults(topology, demands, plan, units, optics)
-    faults += () if lit is None else moved_faults(plan, lit)
-    if not faults:
+    if not known_feasible:
+        verdict.faults += feasibility_faults(topology, demands, plan, lit, optics)
+    if not verdict.faults:
         spare = Spare(topology, demands, plan.unlisted, optics)
-        faults += spare.hidden_faults(units, lit or ())
+        verdict.faults += spare.hidden_faults(units_of(plan.lightpaths), lit or ())
         if lit is None:
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
         _examine_claims(Graph(topology), demands, plan, spare, optics, verdict)
     return verdict
+
+
+def feasibility_faults(
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath] | None,
+    optics: Optics | None,
+) -> list[str]:
+    """Why a plan cannot be lit, or does not add up. Its reasons and its claims are left aside.
+
+    The topology and the demands are those of `as_planned`.
+    """
+    faults = []
+    if plan.direction != demands.direction:
+        faults.append(
+            f"the plan is {plan.direction}, but the demands are {demands.direction} (--direction)"
+        )
+    units = units_of(plan.lightpaths)
+    faults += existing_faults(topology, demands.direction, lit_lightpaths(plan))
+    faults += length_faults(topology, plan.lightpaths)
+    faults += unit_faults(topology, demands, units, optics)
+    faults += accounting_faults(demands, plan, units)
+    faults += summary_faults(topology, demands, plan, units, optics)
+    if lit is not None:
+        faults += moved_faults(plan, lit)
+    return faults
+
+
+def refuse_own_plan(faults: Sequence[str]) -> None:
+    """Raise if a plan that rwa itself made has any fault."""
+    if faults:
+        headline = "the plan failed its own check; this is a bug in rwa"
+        raise RwaError("\n".join([headline, *faults[:_FAULTS_SHOWN]]))
 
 
 def needs_equipment(plan: Plan) -> bool:

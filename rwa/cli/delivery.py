@@ -8,7 +8,7 @@ from pathlib import Path
 from rwa.cli.console import emit, print_lines, show, tell
 from rwa.cli.inputs import LoadedProblem
 from rwa.cli.outputs import check_outputs
-from rwa.errors import InputError, Problem, RwaError
+from rwa.errors import InputError, Problem
 from rwa.model import Demands, Plan, Topology
 from rwa.model.topology import SPACING_GHZ
 
@@ -34,14 +34,15 @@ class Delivery:
             grid.slot(1)  # refuses a grid that GNPy cannot express
 
     def send(self, problem: LoadedProblem, plan: Plan) -> None:
-        """Verify, write and print. An output that fails does not cost the others."""
+        """Verify the claims, write and print. An output that fails does not cost the others."""
         from rwa.checking import as_planned, examine
+        from rwa.checking.verdict import refuse_own_plan
 
         topology, demands, lit = problem.topology, problem.demands, problem.existing or ()
-        verdict = examine(topology, demands, plan, existing=lit, equipment=problem.equipment)
-        if faults := verdict.faults:
-            headline = "the plan failed its own check and was not written; this is a bug in rwa"
-            raise RwaError("\n".join([headline, *faults[:10]]))
+        verdict = examine(
+            topology, demands, plan, existing=lit, equipment=problem.equipment, known_feasible=True
+        )
+        refuse_own_plan(verdict.faults)
         topology, demands = as_planned(topology, demands, plan.settings)
         problems: list[Problem] = []
         written = []

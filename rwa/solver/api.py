@@ -12,6 +12,7 @@ from typing import Literal, get_args
 from rwa.checking import as_planned
 from rwa.checking.modes import Optics
 from rwa.checking.unchecked import unchecked_osnr
+from rwa.checking.verdict import feasibility_faults, refuse_own_plan
 from rwa.errors import InputError
 from rwa.model import (
     Demands,
@@ -68,6 +69,8 @@ def plan(
     `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
     as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
     `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
+
+    The plan is checked to be feasible before it is returned. `RwaError` is raised if it is not.
     """
     _check_options(method, get_args(Method), seed, time_limit, jobs, effort)
     if grid not in (None, *get_args(GridKind)) or not 0 < spacing_ghz < math.inf:
@@ -147,36 +150,33 @@ def _run(
     budget: Budget,
 ) -> Plan:
     """Solve; and again with more caution, in the rare case that the plan could not be lit."""
+    kernels = ["fill"]
+    if method == "mp" and settings.refine:
+        kernels = ["ejection chains", "free routes", "fill"]
     caution = Caution()
-    later = ["ejection chains", "free routes"] * (method == "mp" and settings.refine)
     while True:
-        with compiling_ahead([*later, "fill"], budget):
+        with compiling_ahead(kernels, budget):
             translation = translate(topology, demands, lit, _PARAMS, budget, optics, caution)
-            plan, crowded = solve(translation, method, settings, seed, _PARAMS, budget), set[str]()
-        if topology.grid == "flexible" and any(link.fibres > 1 for link in topology.links):
-            both, crowded = with_fibres(
-                topology, demands.direction, plan.lightpaths + plan.unlisted
-            )
-            plan = replace(
-                plan,
-                lightpaths=tuple(both[: len(plan.lightpaths)]),
-                unlisted=tuple(both[len(plan.lightpaths) :]),
-            )
-        noisy = any(
-            optics and any(optics.faults(one))
-            for one in plan.lightpaths
-            if (one.margin_db or 0) <= 0
+            plan = solve(translation, method, settings, seed, _PARAMS, budget)
+        plan, crowded = with_fibres(topology, plan)
+        learnt = Caution(
+            distrust_sums=caution.distrust_sums or _is_too_noisy(plan, optics),
+            crowded=caution.crowded | crowded,
         )
-        if caution == (
-            caution := Caution(caution.distrust_sums or noisy, caution.crowded | crowded)
-        ):
-            return replace(
-                plan,
-                method=method,
-                seed=seed,
-                settings=settings,
-                interrupted=budget.monitor.stop.is_set(),
-            )
+        if learnt == caution:
+            break
+        caution = learnt
+    refuse_own_plan(feasibility_faults(topology, demands, plan, lit, optics))
+    interrupted = budget.monitor.stop.is_set()
+    return replace(plan, method=method, seed=seed, settings=settings, interrupted=interrupted)
+
+
+def _is_too_noisy(plan: Plan, optics: Optics | None) -> bool:
+    """Whether a lightpath that the sums over its links allowed does not work."""
+    if optics is None:
+        return False
+    doubtful = (one for one in plan.lightpaths if (one.margin_db or 0) <= 0)
+    return any(any(optics.faults(one)) for one in doubtful)
 
 
 def _optics(

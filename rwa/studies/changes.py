@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from rwa.checking import as_planned, examine
-from rwa.errors import InputError, RwaError
+from rwa.checking.verdict import refuse_own_plan
+from rwa.errors import InputError
 from rwa.model import Demands, Equipment, Lightpath, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
 from rwa.model.topology import SPACING_GHZ, GridKind
@@ -80,7 +81,13 @@ def checked_plan(
     from rwa.solver.api import plan
 
     made = plan(topology, demands, jobs=jobs, **options)
-    existing, equipment = options.get("existing", ()), options.get("equipment")
-    if faults := examine(topology, demands, made, existing=existing, equipment=equipment).faults:
-        raise RwaError(f"the plan failed its check: {faults[0]}")
+    verdict = examine(
+        topology,
+        demands,
+        made,
+        existing=options.get("existing", ()),
+        equipment=options.get("equipment"),
+        known_feasible=True,
+    )
+    refuse_own_plan(verdict.faults)
     return made

@@ -41,9 +41,11 @@ def by_priority(
 
 def _put_back(instance: Instance, solution: Solution, before: Solution, lifted: Array) -> Solution:
     """Return lifted lightpaths to their places, where those are still free."""
-    occupancy = Occupancy(instance, solution, instance.layers.in_use(before))
+    layers = np.union1d(instance.layers.in_use(before), instance.layers.in_use(solution))
+    occupancy = Occupancy(instance, solution, layers)
     for lightpath in lifted.tolist():
-        solution.put(lightpath, UNPLACED, route := before.route(lightpath))
+        route = before.route(lightpath)
+        solution.put(lightpath, UNPLACED, route)
         if occupancy.fits(lightpath, before.layer[lightpath], route):
             occupancy.place(lightpath, before.layer[lightpath], route)
     solution.drop_partial_units()

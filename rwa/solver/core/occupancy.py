@@ -5,30 +5,47 @@ Kernels work on `Occupancy.free`, or on a cache of it, through `fits` and `occup
 
 import numpy as np
 
+from rwa.errors import RwaError
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.network import Network
 from rwa.solver.core.solution import UNPLACED, Solution, counting
 from rwa.solver.kernels.jit import Array, inline, kernel
 
+_OFF_ROWS = "a lightpath lies outside the spectrum that is accounted for; this is a bug in rwa"
+_OVERBOOKED = "a lightpath was placed on spectrum that is not free; this is a bug in rwa"
+
 
 class Occupancy:
-    """The free capacity on some of the layers, its *rows*, kept in step with a solution."""
+    """The free capacity on some of the layers, its *rows*, kept in step with a solution.
+
+    It raises rather than lose count: for a lightpath off its rows, or on spectrum that is taken.
+    """
 
     def __init__(
         self, instance: Instance, solution: Solution, layers: Array, seated: bool = True
     ) -> None:
-        """Unless `seated`, the solution is not yet taken from what is free."""
-        self.network, self.solution = instance.network, solution
-        self.layers, self.free = layers, instance.layers.free(layers)  # [row], [row, resource]
-        self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)
+        """If `seated`, the solution is taken from what is free, and must lie wholly on `layers`."""
+        self.network = instance.network
+        self.solution = solution
+        self.layers = layers  # [row]
+        self.free = instance.layers.free(layers)  # [row, resource]
+        self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)  # [layer]
         self._row[layers] = np.arange(len(layers))
-        owner, arc = solution.steps(np.flatnonzero((self._rows_of(solution) >= 0) & seated))
+        if seated:
+            self._take_solution()
+
+    def _take_solution(self) -> None:
+        solution = self.solution
+        owner, arc = solution.steps(solution.placed)
         width = solution.width[owner]
         rows = self._row[np.repeat(solution.layer[owner], width) + counting(width)]
-        cells = (
-            rows * np.int64(self.network.resources) + self.network.resource[np.repeat(arc, width)]
-        )
+        if (rows < 0).any():
+            raise RwaError(_OFF_ROWS)
+        resources = self.network.resource[np.repeat(arc, width)]
+        cells = rows * np.int64(self.network.resources) + resources
         taken = np.bincount(cells, minlength=self.free.size).reshape(self.free.shape)
+        if (taken > self.free).any():
+            raise RwaError(_OVERBOOKED)
         self.free -= taken.astype(np.int16)
 
     def fits(self, lightpath: int, layer: int, route: Array) -> bool:
@@ -54,8 +71,8 @@ class Occupancy:
         )
 
     def place(self, lightpath: int, layer: int, route: Array) -> None:
-        self.solution.put(lightpath, layer, route)
         self.take(layer, self.solution.width[lightpath], route)
+        self.solution.put(lightpath, layer, route)
 
     def release(self, lightpath: int) -> None:
         solution = self.solution
@@ -66,7 +83,11 @@ class Occupancy:
 
     def take(self, layer: int, width: int, route: Array, by: int = 1) -> None:
         """Take a route from what is free, or give it back if `by` is -1."""
-        self.free[self._cells(layer, width, route)] -= by
+        cells = self._cells(layer, width, route)
+        left = self.free[cells] - by
+        if left.min() < 0:
+            raise RwaError(_OVERBOOKED)
+        self.free[cells] = left
 
     def on_rows(self) -> Solution:
         """A copy of the solution for a kernel, to which the rows are all the layers there are."""
@@ -82,7 +103,11 @@ class Occupancy:
         return np.where(self._row[top] >= 0, self._row[solution.layer], UNPLACED).astype(np.int32)
 
     def _cells(self, layer: int, width: int, route: Array) -> tuple[slice, Array]:
-        return slice(self._row[layer], self._row[layer] + width), self.network.resource[route]
+        first = self._row[layer]
+        last = first + width - 1
+        if first < 0 or last >= len(self.layers) or self.layers[last] != layer + width - 1:
+            raise RwaError(_OFF_ROWS)
+        return slice(first, last + 1), self.network.resource[route]
 
 
 @inline

@@ -11,10 +11,19 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from rwa.checking.lightpaths import Place, places
-from rwa.model import Direction, Lightpath, Topology
+from rwa.model import Direction, Lightpath, Plan, Topology
 
 
-def with_fibres(
+def with_fibres(topology: Topology, plan: Plan) -> tuple[Plan, set[str]]:
+    """The plan with its fibres named, and the links on which some lightpath found none."""
+    if topology.grid != "flexible" or all(link.fibres == 1 for link in topology.links):
+        return plan, set()
+    named, crowded = _named(topology, plan.direction, plan.lightpaths + plan.unlisted)
+    listed = len(plan.lightpaths)
+    return replace(plan, lightpaths=tuple(named[:listed]), unlisted=tuple(named[listed:])), crowded
+
+
+def _named(
     topology: Topology, direction: Direction, lightpaths: Sequence[Lightpath]
 ) -> tuple[list[Lightpath], set[str]]:
     """The lightpaths with their fibres, and the links on which a new one found none."""
