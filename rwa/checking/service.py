@@ -174,9 +174,12 @@ def summary_faults(
     for key, value in truth.items():
         if (stated := getattr(summary, key)) != value and stated is not None:
             yield f"summary.{key} says {stated}, but it is {value}"
-    cost = float(optics.cost(lightpaths)) if optics else None
-    if summary.cost is not None and cost is not None and not math.isclose(summary.cost, cost):
-        yield f"summary.cost says {summary.cost}, but it is {cost}"
+    if optics and summary.cost is not None:
+        cost = float(optics.cost(lightpaths))
+        # Another tool may not round: each of a lightpath's transceivers is then half a place off.
+        rounding = len(lightpaths) * 10.0**-optics.equipment.cost_decimals
+        if not math.isclose(summary.cost, cost, abs_tol=rounding):
+            yield f"summary.cost says {summary.cost}, but it is {cost}"
     for row in summary.priorities:
         own = [demand for demand in demands.demands if demand.priority == row.priority]
         requested, carried = sum(d.count for d in own), sum(served[d.id] for d in own)

@@ -99,6 +99,7 @@ def examine(
     optics = None
     if equipment:
         check_equipment(topology, equipment)
+        equipment = _as_priced(equipment, plan)
         quality = signal_quality(topology, equipment, spacing, monitor, fresh=fresh)
         optics = Optics(topology, demands, equipment, spacing, quality)
         verdict.unchecked = unchecked_limits(
@@ -115,6 +116,14 @@ def examine(
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
         _examine_claims(Graph(topology), demands, plan, spare, optics, verdict)
     return verdict
+
+
+def _as_priced(equipment: Equipment, plan: Plan) -> Equipment:
+    """Costs are rounded, unless the plan's modes show that it counted all of their decimals."""
+    rounded = equipment.with_rounded_costs()
+    stated = {(mode.id, mode.cost) for mode in plan.modes}
+    long_costs = (mode for mode in equipment.modes if mode.cost != rounded.by_id[mode.id].cost)
+    return equipment if any((mode.id, mode.cost) in stated for mode in long_costs) else rounded
 
 
 def feasibility_faults(

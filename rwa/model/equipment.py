@@ -1,11 +1,16 @@
 """What can be lit: the modes of the transceivers."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
 from rwa.model.topology import SLOT_GHZ, GridKind
+
+# The solver weighs costs against spectrum in floating point, which long decimals would swamp.
+COST_DECIMALS = 6  # the most that are kept of a transceiver's cost
+_FEWEST_COST_DECIMALS = 2
+_COST_DIGITS = 10  # of the dearest mode, which decide between the two
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,18 @@ class Equipment:
     @cached_property
     def by_id(self) -> dict[str, Mode]:
         return {mode.id: mode for mode in self.modes}
+
+    @property
+    def cost_decimals(self) -> int:
+        """The decimal places to which plans and their proofs count the costs."""
+        dearest = max((mode.cost for mode in self.modes), default=0)
+        affordable = _COST_DIGITS - len(str(int(dearest)))
+        return min(max(affordable, _FEWEST_COST_DECIMALS), COST_DECIMALS)
+
+    def with_rounded_costs(self) -> "Equipment":
+        decimals = self.cost_decimals
+        modes = (replace(mode, cost=round(mode.cost, decimals)) for mode in self.modes)
+        return replace(self, modes=tuple(modes))
 
     def usable(self, grid: GridKind, spacing_ghz: float, line_rate_gbps: float) -> tuple[Mode, ...]:
         """The modes that fit the grid and hold a request."""

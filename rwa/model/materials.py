@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from rwa.model.equipment import COST_DECIMALS
 from rwa.model.plan import Plan
 
 
@@ -23,11 +24,11 @@ class Transceivers:
 
     @property
     def cost(self) -> float | None:
-        return None if self.unit_cost is None else round(self.count * self.unit_cost, 6)
+        return None if self.unit_cost is None else round(self.count * self.unit_cost, COST_DECIMALS)
 
     @property
     def new_cost(self) -> float | None:
-        return None if self.unit_cost is None else round(self.new * self.unit_cost, 6)
+        return None if self.unit_cost is None else round(self.new * self.unit_cost, COST_DECIMALS)
 
 
 @dataclass(frozen=True)
@@ -91,4 +92,4 @@ def total_materials(plan: Plan) -> Materials:
 
 def _total(costs: Iterable[float | None]) -> float | None:
     known = list(costs)
-    return None if None in known else round(math.fsum(filter(None, known)), 6)
+    return None if None in known else round(math.fsum(filter(None, known)), COST_DECIMALS)

@@ -183,6 +183,7 @@ def _optics(
     topology: Topology, demands: Demands, equipment: Equipment, spacing_ghz: float, monitor: Monitor
 ) -> Optics:
     check_equipment(topology, equipment)
+    equipment = equipment.with_rounded_costs()
     patient = copy(monitor)
     patient.stop = Event()  # no valid plan can be made without the signal quality
     quality = signal_quality(topology, equipment, spacing_ghz, patient)
