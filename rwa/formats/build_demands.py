@@ -89,7 +89,7 @@ def _parsers(marks: values.Marks) -> Parsers:
         "max_hops": whole,
         "via": place_list,
         "avoid": place_list,
-        "slots": whole,
+        "slots": partial(values.slot_count, marks=marks),
     }
 
 

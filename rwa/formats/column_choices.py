@@ -28,6 +28,14 @@ class Choice(NamedTuple):
     field: str  # perhaps with a unit in brackets
 
     @property
+    def name(self) -> str:
+        return _without_brackets(self.field)
+
+    @property
+    def unit(self) -> str:
+        return self.field.removeprefix(self.name).strip("()[] ")
+
+    @property
     def ignores(self) -> bool:
         return fold(self.field) == IGNORE
 
@@ -101,7 +109,7 @@ class ColumnChoices(Mapping[str, str]):
         if not choice.heading or not choice.field:
             typed = shown(choice.heading or choice.field)
             return f"--column takes HEADING=FIELD or HEADING=ignore, not just {typed}"
-        name = _without_brackets(choice.field)
+        name = choice.name
         if not choice.ignores and not any(table.find(name) for table in _TABLES):
             close = nearest(name, [IGNORE, *(field for table in _TABLES for field in table.names)])
             hint = f"did you mean {close!r}?" if close else "give a key such as max_km, or ignore"
@@ -114,7 +122,7 @@ class ColumnChoices(Mapping[str, str]):
     def _why_idle(self, choice: Choice) -> str:
         for heading, file in self._headings.items():
             if self.find(file, heading) == choice:
-                return f"has no effect: the table in {file} has no field {shown(choice.field)}"
+                return f"has no effect: the table in {file} takes no field {shown(choice.field)}"
         close = nearest(choice.heading, self._headings)
         hint = f"; did you mean {shown(close)}?" if close else ""
         return f"matches no heading in the tables that were read{hint}"

@@ -3,17 +3,14 @@
 import re
 from collections import abc
 
-from rwa.errors import InputError
 from rwa.formats.column_choices import choosing
 from rwa.formats.draft import Draft, Row
 from rwa.formats.equipment_modes import build_equipment
-from rwa.formats.fields import EQUIPMENT, MODE, MODE_COLUMNS
+from rwa.formats.fields import EQUIPMENT, MODE
 from rwa.formats.files import FilePath
 from rwa.formats.source import Source
-from rwa.formats.tables.columns import find_columns
-from rwa.formats.tables.table import Table
 from rwa.model import Equipment
-from rwa.model.names import shown, some
+from rwa.model.names import shown
 
 _COMMENT = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 _GNPY_KEY = re.compile(r'"(?:gnpy-eqpt-config:equipment|Transceiver|Edfa|SI)"\s*:')
@@ -36,6 +33,7 @@ def load_equipment(
 
 def _read(source: Source, transceiver: str | None) -> Equipment:
     from rwa.formats.gnpy.library import read_library
+    from rwa.formats.tables.modes import read_mode_table
     from rwa.formats.tables.workbook import is_workbook
 
     text = None if is_workbook(source) else _COMMENT.sub("", source.text).strip()
@@ -47,7 +45,7 @@ def _read(source: Source, transceiver: str | None) -> Equipment:
         cause = f"--transceiver {shown(transceiver)} picks a type from a GNPy equipment library"
         raise source.fatal(f"{cause}, and this is not one")
     else:
-        read = _read_yaml if text and _is_yaml(source, text) else _read_table
+        read = _read_yaml if text and _is_yaml(source, text) else read_mode_table
         equipment = build_equipment(*read(source))
     source.announce_unused()
     return equipment
@@ -79,34 +77,3 @@ def _read_yaml(source: Source) -> tuple[Draft, list[Row]]:
         elif item != "":
             source.fault(f"expected an entry such as {_EXAMPLE}", item.line)
     return Draft(source, settings=top), rows
-
-
-def _read_table(source: Source) -> tuple[Draft, list[Row]]:
-    from rwa.formats.tables import delimited, workbook
-
-    is_book = workbook.is_workbook(source)
-    stored = workbook.read_workbook(source) if is_book else [delimited.read_delimited(source)]
-    tables = [table.cleaned() for table in stored]
-    found = [c for t in tables if (c := find_columns(t, MODE_COLUMNS, ("gbps",), ("ghz", "slots")))]
-    if len(found) > 1:
-        names = some(shown(columns.table.name) for columns in found)
-        raise source.fatal(f"the sheets {names} could each hold the modes; keep one")
-    if not found:
-        raise _no_modes(source, tables)
-    (columns,) = found
-    table = columns.table
-    heading = Row({}, table.rows[columns.start - 1][0], table.label)
-    if not columns.has("id"):
-        raise source.fatal(table.placed("a column `mode` must name each mode"), heading.line)
-    marks = table.marks(columns.cells(*(name for name in MODE_COLUMNS.names if name != "id")))
-    return Draft(source, settings=heading, marks=marks), columns.rows(source, MODE_COLUMNS)
-
-
-def _no_modes(source: Source, tables: list[Table]) -> InputError:
-    needs = "a table of modes needs the columns mode, gbps and ghz"
-    for table in tables:
-        if part := find_columns(table, MODE_COLUMNS, ("gbps", "ghz", "slots")):
-            missing = "ghz" if part.has("gbps") else "gbps"
-            cause = f"{needs}, but none of {some(filter(None, part.headings), 12)} gives {missing}"
-            return source.fatal(table.placed(cause), table.rows[part.start - 1][0])
-    return source.fatal(f"{needs}; no such headings were found", 1)

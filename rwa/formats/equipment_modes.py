@@ -4,14 +4,12 @@ from functools import partial
 from typing import Any
 
 from rwa import limits
-from rwa.formats import values
+from rwa.formats import money, values
 from rwa.formats.draft import Draft, Ids, Parsers, Row
 from rwa.model import Equipment, Mode
+from rwa.model.names import shown, some
 from rwa.model.topology import SLOT_GHZ
 from rwa.model.validate import mode_faults, number_fault
-
-_DB = {"db": 1.0}
-_CURRENCIES = "$\u20ac\u00a3\u00a5 \u00a0"
 
 
 def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
@@ -24,24 +22,48 @@ def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
     ids = Ids(draft, "mode")
     modes = tuple(mode for row in rows if (mode := _mode(draft, row, ids)))
     margin_db = _margin(draft, [draft.settings, *rows])
+    _check_currencies(draft, rows)
     source.check()
+    _announce_default_costs(draft, rows)
     if margin_db and all(mode.min_gsnr_db is None for mode in modes):
         source.notice("margin_db has no effect, since no mode has a min_gsnr_db")
     return Equipment(modes, margin_db)
 
 
-def _parsers(marks: values.Marks) -> Parsers:
-    def cost(value: Any) -> Any:
-        return values.number(value.strip(_CURRENCIES) if isinstance(value, str) else value, marks)
+def _check_currencies(draft: Draft, rows: list[Row]) -> None:
+    first = None
+    for row in rows:
+        for currency in sorted(money.currencies(row.fields.get("cost")))[:1]:
+            first = first or currency
+            if currency != first:
+                cause = f"cost {shown(row.fields['cost'])} is not in {first.upper()} as those above"
+                draft.report(row, [("cost", f"{cause}; give all prices in one currency")])
 
+
+def _announce_default_costs(draft: Draft, rows: list[Row]) -> None:
+    """A mode may leave out the key `cost`, where costs are relative to that of a basic mode."""
+    unpriced = [row.fields["id"] for row in rows if values.is_nothing(row.fields.get("cost"))]
+    if 0 < len(unpriced) < len(rows):
+        draft.source.notice(
+            f"took the default cost of {Mode.cost:g} for {some(unpriced)}, "
+            "although other modes state theirs"
+        )
+
+
+def _decibels(value: Any) -> float | None:
+    """A limit is never unknown, so NaN is an error here."""
+    return values.number(value) if values.is_nan(value) else values.decibels(value)
+
+
+def _parsers(marks: values.Marks) -> Parsers:
     return {
         "id": values.name,
         "gbps": partial(values.number, marks=marks, units=values.GBPS),
         "ghz": partial(values.number, marks=marks, units=values.GHZ),
-        "slots": partial(values.whole, marks=marks),
+        "slots": partial(values.slot_count, marks=marks),
         "max_km": partial(values.length, marks=marks),
-        "min_gsnr_db": partial(values.number, marks=values.DECIMAL, units=_DB),
-        "cost": cost,
+        "min_gsnr_db": _decibels,
+        "cost": partial(money.price, marks=marks),
     }
 
 
@@ -64,7 +86,7 @@ def _mode(draft: Draft, row: Row, ids: Ids) -> Mode | None:
 
 
 def _margin(draft: Draft, rows: list[Row]) -> float:
-    parsers = {"margin_db": partial(values.number, marks=values.DECIMAL, units=_DB)}
+    parsers = {"margin_db": _decibels}
     first = None
     for row in rows:
         if (margin := draft.parse(row, parsers).get("margin_db")) is None:

@@ -28,6 +28,7 @@ _GRIDS = {
     for suffix in ("", "grid", " grid", "-grid")
 }
 _NAN = re.compile(r"[+-]?\.?nan(?: ?km| ?m)?", re.IGNORECASE)
+_IN_REFERENCE_BAND = re.compile(r"(?<=db) ?[/@] ?0[.,]1 ?nm$", re.IGNORECASE)
 _CLEAR = re.compile(r"\d{1,15}(?:\.\d\d?)?", re.ASCII)  # the same under any marks
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
@@ -35,7 +36,8 @@ _DECIMAL = re.compile(r"[+-]?\d+(?:[., ]\d{3})*?([.,])\d+")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' _])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 
-KM = {"km": 1.0, "m": 1e-3, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
+FIBRE_NM = 1260, 1675  # the O band to the U band
+KM = {"km": 1.0, "m": 1e-3, "ft": 0.0003048, **dict.fromkeys(("mi", "mile", "miles"), 1.609344)}
 THZ = {"thz": 1.0, "ghz": 1e-3}
 GHZ = {"ghz": 1.0, "thz": 1e3, "mhz": 1e-3, "slot": 12.5, "slots": 12.5}
 DB = {"db": 1.0}
@@ -43,7 +45,7 @@ GBPS = {
     prefix + suffix: factor
     for prefix, factor in (("m", 1e-3), ("g", 1.0), ("t", 1e3))
     for suffix in ("", "b", "bps", "b/s", "bit", "bit/s", "be")
-}
+} | {"kbps": 1e-6, "ge": 1.0}
 
 
 def is_nothing(value: Any) -> bool:
@@ -142,7 +144,16 @@ def degrees(value: Any) -> float | None:
 
 def decibels(value: Any) -> float | None:
     """NaN is an unknown figure."""
+    if isinstance(value, str):
+        value = _IN_REFERENCE_BAND.sub("", value)
     return None if is_nan(value) else number(value, DECIMAL, DB)
+
+
+def slot_count(value: Any, marks: Marks = POINT) -> Any:
+    """A number of slots, or a width with its unit, which takes every slot that it reaches into."""
+    if isinstance(value, str) and value.rstrip().lower().endswith(tuple(GHZ)):
+        return math.ceil(number(value, marks, GHZ) / GHZ["slot"])
+    return whole(value, marks)
 
 
 def name(value: Any) -> str | None:

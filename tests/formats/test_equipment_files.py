@@ -23,7 +23,7 @@ TABLE = """Mode,Rate (Gb/s),Width (GHz),Reach (km),Required OSNR (dB),Cost,Margi
 400G,400,75,,21.5,2.5,2
 """
 BOOK = workbook(Modes=[line.split(",") for line in TABLE.splitlines()])
-SLOTS = "format,gbps,slots,max_km,gsnr,price,margin\n100G,100,3,3000,-,,2\n400G,400,6,,21.5,$2.5,"
+SLOTS = "format,gbps,slots,max_km,gsnr,price,margin\n100G,100,3,3000,-,1,2\n400G,400,6,,21.5,$2.5,"
 
 
 @pytest.fixture

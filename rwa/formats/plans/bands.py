@@ -23,8 +23,9 @@ from rwa.model.names import counted, shown, some
 from rwa.model.topology import SLOT_GHZ, GridKind
 
 _WAVELENGTH_FIELDS = (*FREQUENCY_FIELDS, "wavelength", "channel")
-_FIELDS = (*fields.SLOTS.names, *_WAVELENGTH_FIELDS)  # the most exact first
-_ERROR_GHZ = 1.0  # how far rounding may move a frequency
+MODE_WIDTH = "mode_ghz"  # the field of a width that comes from the row's mode
+_FIELDS = (*fields.SLOTS.names, MODE_WIDTH, *_WAVELENGTH_FIELDS)  # the most exact first
+ERROR_GHZ = 1.0  # how far rounding may move a frequency
 _NM_ERROR_GHZ = 7.0
 _NARROWEST_GHZ = SLOT_GHZ / 2
 _LOW, _CENTRE, _HIGH = 0.0, 0.5, 1.0
@@ -39,13 +40,29 @@ class _Fact(NamedTuple):
     ghz: float
 
 
+class _Run(NamedTuple):
+    """The first and last slot, or wavelength, that a band reaches into."""
+
+    first: int
+    last: int
+    band: Band
+
+
 def has_width(row: Row) -> bool:
     """Whether the row gives a band, and not just a wavelength."""
     cells = row.fields
     if _is_band(cells.get("frequency_thz", "")):
         return True
-    stated = cells.keys() & fields.SLOTS.exact
+    stated = cells.keys() & {*fields.SLOTS.exact, MODE_WIDTH}
     return any(not values.is_nothing(cells[key]) for key in stated)
+
+
+def lacks_width(row: Row) -> bool:
+    """Whether the row gives at most one point of the spectrum, such as a centre or a first slot."""
+    given = {key for key in _FIELDS if not values.is_nothing(row.fields.get(key))}
+    points = {_MEANINGS[key][0] if key in _MEANINGS else None for key in given}
+    is_range = _is_band(row.fields.get("frequency_thz", ""))
+    return len(points) == 1 and None not in points and not is_range
 
 
 def _is_band(cell: str) -> bool:
@@ -58,22 +75,25 @@ def _is_band(cell: str) -> bool:
 def settle_bands(
     draft: Draft, columns: Columns, rows: list[Row], grid: Grid, kind: GridKind
 ) -> None:
-    """Give each row its `first_slot` and `slots`, or on the fixed grid its `wavelength`."""
+    """Give each row its `first_slot` and `slots`, or on the fixed grid its `wavelength`.
+
+    On the flexible grid, `band` keeps the frequencies that those slots were rounded from.
+    """
     given = [tuple((k, row.fields.pop(k)) for k in _FIELDS if k in row.fields) for row in rows]
     if columns.literal and (own := _fitted_grid(set(given), grid)) not in (None, grid):
         announce_own_grid(draft.source, grid := own or grid, "slot")
     reader = _BandReader(columns, grid, kind)
-    known: dict[_Cells, tuple[int, int]] = {}  # a table has many rows on few bands
+    known: dict[_Cells, _Run] = {}  # a table has many rows on few bands
     for row, cells in zip(rows, given, strict=True):
         try:
-            first, last = known.get(cells) or known.setdefault(cells, reader.run(cells))
+            first, last, band = known.get(cells) or known.setdefault(cells, reader.run(cells))
         except ValueError as error:
             draft.report(row, [error.args])
-            first = last = 1  # stands in, so that the fault is reported once
+            first, last, band = 1, 1, grid.band(1, 1)  # so that the fault is reported once
         if kind == "fixed":
             row.fields["wavelength"] = first
         else:
-            row.fields.update(first_slot=first, slots=last - first + 1)
+            row.fields.update(first_slot=first, slots=last - first + 1, band=band)
     for notice in reader.notices(known):
         draft.source.notice(notice)
 
@@ -86,7 +106,7 @@ def _fitted_grid(rows: set[_Cells], usual: Grid) -> Grid | None:
             first, slots = values.whole(cells["first_slot"]), values.whole(cells["slots"])
             thz = WAVELENGTH_PARSERS["frequency_thz"](cells["frequency_thz"])
             shifts.add(round(thz - usual.band(first, slots).thz, 6))
-        if len(shifts) == 1 and abs(shift := shifts.pop()) * 1000 > _ERROR_GHZ:
+        if len(shifts) == 1 and abs(shift := shifts.pop()) * 1000 > ERROR_GHZ:
             return Grid(usual.spacing_ghz, round(usual.first_thz + shift, 6))
     return None
 
@@ -100,9 +120,10 @@ class _BandReader:
         self.kind = kind
         self.widened: list[Band] = []
 
-    def run(self, cells: _Cells) -> tuple[int, int]:
-        """The first and last slot, or wavelength, of a row."""
+    def run(self, cells: _Cells) -> _Run:
         said = {key: f"{self.columns.heading(key)} {shown(cell)}" for key, cell in cells}
+        if MODE_WIDTH in said:
+            said[MODE_WIDTH] = f"its mode's width of {dict(cells)[MODE_WIDTH]}"
         facts = [fact for key, cell in cells for fact in self._facts(key, cell)]
         band, basis = _solve(facts, said)
         both = " with ".join(dict.fromkeys(said[fact.key] for fact in basis))
@@ -112,12 +133,12 @@ class _BandReader:
             if not _holds(fact, band):
                 cause = f"{said[fact.key]} disagrees with {both}, which is {band}"
                 raise ValueError(fact.key, f"{cause}; {self._way_out(cells)}")
-        first, last = self.grid.covering(band, self.kind, _ERROR_GHZ)
+        first, last = self.grid.covering(band, self.kind, ERROR_GHZ)
         if cause := self._misfit(first, last):
             raise ValueError(basis[0].key, f"{both} is {band}, which {cause}")
-        if self.grid.band(first, last - first + 1).width_ghz > band.width_ghz + 2 * _ERROR_GHZ:
+        if self.grid.band(first, last - first + 1).width_ghz > band.width_ghz + 2 * ERROR_GHZ:
             self.widened.append(band)
-        return first, last
+        return _Run(first, last, band)
 
     def _facts(self, key: str, cell: str) -> list[_Fact]:
         if values.is_nothing(cell):
@@ -155,7 +176,7 @@ class _BandReader:
             return f"is past the limit of {limits.SLOTS} slots a lightpath"
         return ""
 
-    def notices(self, rows: dict[_Cells, tuple[int, int]]) -> list[str]:
+    def notices(self, rows: dict[_Cells, _Run]) -> list[str]:
         grid, found = self.grid, []
         if self.kind == "fixed" and rows:
             found.append(
@@ -201,12 +222,12 @@ def _holds(fact: _Fact, band: Band) -> bool:
     """Widths agree if they take as many slots."""
     if fact.share is None:
         return _slots_in(fact.ghz) == _slots_in(band.width_ghz)
-    error = _NM_ERROR_GHZ if fact.key == "wavelength_nm" else _ERROR_GHZ
+    error = _NM_ERROR_GHZ if fact.key == "wavelength_nm" else ERROR_GHZ
     return abs(band.low_ghz + fact.share * band.width_ghz - fact.ghz) <= error
 
 
 def _slots_in(ghz: float) -> int:
-    return math.ceil((ghz - _ERROR_GHZ) / SLOT_GHZ)
+    return math.ceil((ghz - ERROR_GHZ) / SLOT_GHZ)
 
 
 def _whole(cell: str, least: int = 1) -> int:
@@ -241,7 +262,7 @@ _MEANINGS: dict[str, tuple[float | None, Callable[[Any, Grid], float]]] = {
     "last_slot": (_HIGH, lambda cell, grid: grid.band(_whole(cell), 1).high_ghz),
     **dict.fromkeys(("slots", "m"), (None, lambda cell, _: _whole(cell) * SLOT_GHZ)),
     "n": (_CENTRE, lambda cell, _: itu_band(_whole(cell, -limits.WAVELENGTHS), 0).low_ghz),
-    "width_ghz": (None, _width),
+    **dict.fromkeys(("width_ghz", MODE_WIDTH), (None, _width)),
     "start_thz": (_LOW, partial(_frequency, "frequency_thz")),
     "end_thz": (_HIGH, partial(_frequency, "frequency_thz")),
     **{key: (_CENTRE, partial(_frequency, key)) for key in FREQUENCY_FIELDS},

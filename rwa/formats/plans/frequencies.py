@@ -10,10 +10,10 @@ from rwa.formats.draft import Draft, Parsers, Row
 from rwa.formats.grid import NM_THZ, Grid, channel_thz
 from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns
+from rwa.formats.values import FIBRE_NM
 from rwa.model.names import shown
 
 FREQUENCY_FIELDS = ("frequency_thz", "itu_channel", "wavelength_nm")
-_FIBRE_NM = 1260, 1675  # the O band to the U band
 _HIGHEST_THZ = 10_000  # a frequency above this is in GHz
 # How far rounding may move a frequency. A tenth of a nanometre is 12.5 GHz.
 _ERROR_THZ = {"frequency_thz": 0.001, "itu_channel": 0.001, "wavelength_nm": 0.007}
@@ -46,8 +46,8 @@ def _itu_channel(cell: str) -> float | None:
 
 def _nanometres(cell: str) -> float | None:
     nm = values.number(cell, values.DECIMAL, {"nm": 1})
-    if nm is not None and not _FIBRE_NM[0] <= nm <= _FIBRE_NM[1]:
-        raise ValueError(f"must be from {_FIBRE_NM[0]} to {_FIBRE_NM[1]}, not {shown(cell)}")
+    if nm is not None and not FIBRE_NM[0] <= nm <= FIBRE_NM[1]:
+        raise ValueError(f"must be from {FIBRE_NM[0]} to {FIBRE_NM[1]}, not {shown(cell)}")
     return nm and NM_THZ / nm
 
 
@@ -107,7 +107,7 @@ def announce_own_grid(source: Source, own: Grid, counted: str) -> None:
 
 
 def _is_like_nanometres(reading: _Reading) -> bool:
-    return not reading.thz and _FIBRE_NM[0] <= (reading.number or 0) <= _FIBRE_NM[1]
+    return not reading.thz and FIBRE_NM[0] <= (reading.number or 0) <= FIBRE_NM[1]
 
 
 def _read(draft: Draft, row: Row) -> _Reading:

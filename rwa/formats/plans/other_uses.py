@@ -2,6 +2,7 @@
 
 from rwa.formats import fields, values
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS
+from rwa.formats.tables.cells import is_number
 from rwa.formats.tables.columns import Columns
 from rwa.model.topology import GridKind
 
@@ -36,7 +37,17 @@ def leave_other_uses(columns: Columns, kind: GridKind) -> None:
             others.add("spectrum")
         if not _are_figures(columns.cells("segment")):
             others.add("segment")
-    columns.fields = {column: name for column, name in columns.fields.items() if name not in others}
+    for column, name in list(columns.fields.items()):
+        if name in others and (name == "cost" or column not in columns.chosen):
+            del columns.fields[column]
+        elif name == "spectrum" and _holds_widths(columns, column):
+            columns.fields[column] = "width_ghz"
+
+
+def _holds_widths(columns: Columns, column: int) -> bool:
+    """Under `Spectrum (GHz)`, single figures are widths and not ranges."""
+    cells = (cell for cell in columns.cells("spectrum") if not values.is_nothing(cell))
+    return columns.units.get(column) in ("ghz", "slots") and all(map(is_number, cells))
 
 
 def _has_widths(columns: Columns) -> bool:

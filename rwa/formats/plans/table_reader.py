@@ -11,18 +11,21 @@ from rwa.errors import InputError
 from rwa.formats import fields, values
 from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
 from rwa.formats.grid import Grid
-from rwa.formats.plans import chains
+from rwa.formats.plans import chains, mode_widths
 from rwa.formats.plans.agreement import Agreement
 from rwa.formats.plans.bands import has_width, settle_bands
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
 from rwa.formats.plans.layouts import MATERIAL_SHEETS, are_ours
 from rwa.formats.plans.lightpaths import Routes, grid_of, origin, parse_lightpaths, summarise
 from rwa.formats.plans.other_uses import leave_other_uses, places_light
+from rwa.formats.plans.shared_slots import SharedSlots
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
+from rwa.formats.tables import lookalikes
 from rwa.formats.tables.columns import Columns, find_columns
 from rwa.formats.tables.name_lists import split_names
 from rwa.formats.tables.sheet import runs
+from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
 from rwa.formats.tables.table import Table
 from rwa.model import (
     Blocked,
@@ -56,7 +59,7 @@ def read_plan(
     equipment: Equipment | None,
 ) -> Plan:
     kind = topology.grid if topology else "flexible"  # of the rows that have a width
-    sheets, written_on = _sheets(source, tables, kind)
+    sheets, written_on = _sheets(source, tables, kind, grid, equipment)
     routes, draft = Routes(topology, numeric=True), Draft(source)
     every_row = [row for _, rows in sheets for row in rows]
     direction = _direction(draft, every_row, demands)
@@ -67,6 +70,9 @@ def read_plan(
     for columns, rows in sheets:
         rows = [row for row in rows if not _is_blocked(row)]
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
+        if equipment and not columns.literal:
+            mode_widths.settle_modes(draft, columns, rows, equipment, demands)
+            mode_widths.take_widths_from_modes(source, rows, equipment, kind, grid)
         banded, plain = _by_width(columns, rows)
         settle_bands(draft, columns, banded, grid, "flexible" if _in_slots(columns) else kind)
         settle_wavelengths(draft, columns, plain, grid, written_on)
@@ -103,7 +109,10 @@ def _on_one_grid(
     if kind == "fixed":
         return lightpaths
     if count := sum(lightpath.slots is None for lightpath in lightpaths):
-        source.notice(f"gave {grid.spacing_ghz:g} GHz to {counted(count, 'row')} with no width")
+        notice = f"gave {grid.spacing_ghz:g} GHz to {counted(count, 'row')} with no width"
+        if modes := {one.mode for one in lightpaths if one.mode and one.slots is None}:
+            notice += f"; equipment with the modes {some(sorted(modes))} would give theirs"
+        source.notice(notice)
     return lit_on_grid(lightpaths, kind, grid.spacing_ghz)
 
 
@@ -136,25 +145,38 @@ def _lightpaths(
     if demands:
         _match_demands(source, paths, demands)
     chains.number_units(paths)
-    groups: dict[bool, list[Lightpath]] = {False: [], True: []}
+    lightpaths = []
     for row, entry in lit:
         if "km" not in entry:
             entry["km"] = routes.km(entry["links"])
-        groups[_status(row) == "unlisted"].append(Lightpath(**entry, origin=origin(source, row)))
-    return tuple(groups[False]), tuple(groups[True])
+        lightpaths.append(Lightpath(**entry, origin=origin(source, row)))
+    bands = [row.fields.get("band") for row, _ in lit]
+    sharing = SharedSlots(lightpaths, bands, routes.topology, "duplex" if either_way else "simplex")
+    narrowed, stand_ins = sharing.settle()
+    if narrowed:
+        source.notice(
+            "the top slot of these lightpaths also holds the edge of a neighbour, and is counted "
+            f"as the neighbour's: {some(one.demand for one in narrowed.values())}"
+        )
+    groups: dict[bool, list[Lightpath]] = {False: [], True: []}
+    for index, (row, _) in enumerate(lit):
+        groups[_status(row) == "unlisted"].append(narrowed.get(index, lightpaths[index]))
+    return tuple(groups[False]), (*groups[True], *stand_ins)
 
 
 def _sheets(
-    source: Source, tables: list[Table], kind: GridKind
+    source: Source, tables: list[Table], kind: GridKind, grid: Grid, equipment: Equipment | None
 ) -> tuple[list[_Sheet], Grid | None]:
     """Every sheet that lists lightpaths or blocked demands, and the grid that the file states."""
-    found = [columns for table in tables if (columns := plan_columns(source, table))]
+    found = [columns for table in tables if (columns := plan_columns(source, table, kind))]
     if not found:
-        raise _not_a_plan(source, tables[0])
+        raise _not_a_plan(source, tables[0], kind)
     ours = [columns for columns in found if are_ours(columns.headings)]
     for columns in found:
         columns.literal = bool(ours) and (columns in ours or columns.table.name == "Blocked")
         leave_other_uses(columns, "flexible" if _in_slots(columns) else kind)
+        if not columns.literal and columns.has(*_SPECTRUM):
+            _settle_spare_columns(source, columns, kind, grid, equipment)
     derived = {t.name: t for t in tables if ours and t.name in ("Summary", *MATERIAL_SHEETS)}
     for name in derived:
         source.unused.take_table(name)
@@ -167,9 +189,21 @@ def _sheets(
     return sheets, _stated_grid(derived["Summary"]) if "Summary" in derived else None
 
 
-def plan_columns(source: Source, table: Table) -> Columns | None:
+def _settle_spare_columns(
+    source: Source, columns: Columns, kind: GridKind, grid: Grid, equipment: Equipment | None
+) -> None:
+    read_lookalikes(columns, lookalikes.INVENTORY[kind])
+    if equipment:
+        mode_widths.find_mode_column(columns, equipment)
+    refuse_lookalikes(source, columns, lookalikes.INVENTORY[kind])
+    if not (equipment and columns.has("mode", "gbps")):
+        mode_widths.refuse_wide_signals(source, columns, grid)
+
+
+def plan_columns(source: Source, table: Table, kind: GridKind = "flexible") -> Columns | None:
     """A hidden lightpath is still lit, so leaving it out could put another on its wavelength."""
-    columns = find_columns(table, fields.PLAN_COLUMNS, *_LIT)
+    complete = partial(read_lookalikes, likenesses=lookalikes.INVENTORY[kind])
+    columns = find_columns(table, fields.PLAN_COLUMNS, *_LIT, complete=complete)
     if columns and not places_light(columns):
         columns = None
     if columns and (hidden := [line for line, _ in table.hidden]):
@@ -181,12 +215,14 @@ def plan_columns(source: Source, table: Table) -> Columns | None:
     return columns or find_columns(table, fields.LIGHTPATH, ("demand",), ("reason",))
 
 
-def _not_a_plan(source: Source, table: Table) -> InputError:
+def _not_a_plan(source: Source, table: Table, kind: GridKind) -> InputError:
+    if routed := find_columns(table, fields.PLAN_COLUMNS, ("path", "links")):
+        refuse_lookalikes(source, routed, lookalikes.INVENTORY[kind])
     line, cells = next(iter(table.rows), (1, []))
     cause = (
         "this is not a plan: a table of lightpaths needs the headings `wavelength` (or "
         "`frequency_thz`, or `first_slot` with `slots`) and `path` (or `links`), but it starts "
-        f"with {shown(', '.join(cells))}"
+        f"with {shown(', '.join(cells))}; --column HEADING=FIELD names other headings"
     )
     return source.fatal(table.placed(cause), line)
 

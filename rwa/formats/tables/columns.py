@@ -1,11 +1,13 @@
 """Tables with a row of headings: which field each column holds, and the rows under them."""
 
 import math
+import re
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rwa.formats import values
-from rwa.formats.column_choices import Choice
+from rwa.formats.column_choices import IGNORE, Choice
 from rwa.formats.draft import Row
 from rwa.formats.fields import Fields, squeeze
 from rwa.formats.source import Source
@@ -20,14 +22,22 @@ from rwa.formats.tables.cells import (
     is_total,
     is_uncomputed,
 )
-from rwa.formats.tables.headings import UNITS, continues_below, headings_at, meaning
+from rwa.formats.tables.headings import (
+    NAME_FIELDS,
+    continues_below,
+    headings_at,
+    meaning,
+    with_units,
+)
 from rwa.formats.tables.table import HEADING_ROWS, Table
+from rwa.formats.tables.units import UNITS, split_heading, unit_for, unit_named
 from rwa.model.names import fold, shown, some
 
-_NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
 _ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
 _NOT_MISSPELT = ("slot", "snrdb")  # close to a field, but words in their own right
 _WIDEST = 1000  # columns that are looked at for headings
+_BAND_FIELDS = ("reserved", "spectrum")  # in which a bare number is a wavelength or a slot
+_ITEM_END = re.compile(r"(?<=\d)(?=\s*(?:[;|]|,\s|$))")
 _CONVERSION_ERROR = 0.01  # how far apart the same amount may be, rounded in two units
 
 
@@ -42,6 +52,35 @@ class Columns:
     units: dict[int, str] = field(default_factory=dict)  # by column, where the heading has one
     literal: bool = False  # rwa wrote the table, so text such as #N/A or Total is a name
     chosen: dict[int, Choice] = field(default_factory=dict)  # by column, what --column says
+    inferred: set[int] = field(default_factory=set)  # columns that only look like their field
+    overruled: dict[int, str] = field(default_factory=dict)  # the fields of ignored columns
+
+    @property
+    def line(self) -> int:
+        """That of the headings."""
+        return self.table.rows[max(self.start - 1, 0)][0]
+
+    @property
+    def width(self) -> int:
+        """A workbook may have cells beyond its last heading."""
+        body = (
+            () if self.table.separator else self.table.rows[self.start : self.start + HEADING_ROWS]
+        )
+        return min(max([len(self.headings), *(len(cells) for _, cells in body)]), _WIDEST)
+
+    def name(self, column: int) -> str:
+        """Its heading, or else its number."""
+        return "".join(self.headings[column : column + 1]) or f"column {column + 1}"
+
+    def flag(self, column: int, field: str = IGNORE) -> str:
+        """The `--column` that gives a column this field."""
+        return str(Choice(self.name(column), field))
+
+    def assign(self, column: int, name: str, unit: str = "") -> None:
+        self.fields[column] = name
+        self.units.pop(column, None)
+        if unit:
+            self.units[column] = unit
 
     def has(self, *names: str) -> bool:
         return any(name in self.fields.values() for name in names)
@@ -57,9 +96,7 @@ class Columns:
     def rows(self, source: Source, known: Fields) -> list[Row]:
         """The data, without empty cells. Reports what is doubtful or left out."""
         self._check_headings(source, known)
-        source.choices.note_table(source.name or "", self.headings, self.chosen.values())
-        taken = [*self.fields, *self.chosen]
-        source.unused.take_columns(self.table.name, self.headings, self.start, taken)
+        self._account_for_columns(source)
         table, rows = self.table, []
         top = table.rows[self.start - 1][1] if self.start else None
         in_reverse = reversed(self.fields.items())  # so that a field's first column wins
@@ -69,6 +106,18 @@ class Columns:
                 rows.append(Row(found, line, table.label, letters))
         self._announce_merges(source)
         return rows
+
+    def _account_for_columns(self, source: Source) -> None:
+        applied = {c: one for c, one in self.chosen.items() if one.ignores or c in self.fields}
+        source.choices.note_table(source.name or "", self.headings, applied.values())
+        taken = [*self.fields, *applied]
+        source.unused.take_columns(self.table.name, self.headings, self.start, taken)
+        for column in sorted(self.inferred & self.fields.keys()):
+            taken_as = f"read the column {shown(self.name(column))} as {self.fields[column]}"
+            source.notice(self.table.placed(taken_as))
+        for column, name in self.overruled.items():  # the flag may have been meant for another file
+            left_out = f"{self.chosen[column]} leaves out a column that would give {name}"
+            source.notice(self.table.placed(left_out))
 
     def _record(self, source: Source, line: int, cells: list[str]) -> dict[str, str] | None:
         used = [(c, name) for c, name in self.fields.items() if c < len(cells) and cells[c]]
@@ -114,10 +163,13 @@ class Columns:
 
     def _value(self, cell: str, column: int) -> str:
         name = self.fields[column]
-        if name in _NAME_FIELDS:
+        if name in NAME_FIELDS:
             return as_name(cell)
         units, unit = UNITS.get(name, {}), self.units.get(column, "")
-        return as_amount(cell, units, "" if units.get(unit) == 1 else unit)
+        if name in _BAND_FIELDS and unit and not unit.startswith("slot"):
+            return _ITEM_END.sub(f" {unit}", as_amount(cell))
+        implied = units.get(unit) == 1 and name != "cost"  # a currency is never implied
+        return as_amount(cell, units, "" if implied else unit)
 
     def _check_agreement(
         self, source: Source, line: int, column: int, pair: tuple[str, str]
@@ -127,20 +179,19 @@ class Columns:
             both = f"{shown(self.heading(name))} and {shown(self.headings[column])}"
             cause = (
                 f"the columns {both} both give {name}, but as {shown(pair[0])} and "
-                f"{shown(pair[1])}; correct one, or remove or rename its column"
+                f"{shown(pair[1])}; correct one, remove it, or give {self.flag(column)}"
             )
             self.table.fault(source, line, column, cause)
 
     def _check_headings(self, source: Source, known: Fields) -> None:
-        line = self.table.rows[max(self.start - 1, 0)][0]
+        line = self.line
         for column, heading in enumerate(self.headings):
             if column in self.fields or column in self.chosen or squeeze(heading) in _NOT_MISSPELT:
                 continue
             if is_uncomputed(heading):
                 self.table.fault(source, line, column, f"the heading {flaw(heading)}")
             elif (close := known.misspelt(heading, 0.85)) and not self.has(close):
-                cause = f"unknown column {shown(heading)}; did you mean {close!r}?"
-                self.table.fault(source, line, column, cause)
+                self.table.fault(source, line, column, misspelling(heading, close))
         self.table.announce_rows_above(source, self.start - 1)
 
     def _announce_merges(self, source: Source) -> None:
@@ -157,8 +208,14 @@ class Columns:
             )
 
 
+def misspelling(heading: str, field: str) -> str:
+    """The message for a heading that is close to a field's."""
+    flags = f"{Choice(heading, field)} or {Choice(heading, IGNORE)}"
+    return f"unknown column {shown(heading)}; did you mean {field!r}? Give {flags}"
+
+
 def _agree(name: str, one: str, other: str) -> bool:
-    if name not in _NAME_FIELDS:
+    if name not in NAME_FIELDS:
         with suppress(ValueError, TypeError):
             a, b = (values.number(text, units=UNITS.get(name)) for text in (one, other))
             converted = one[-1].isalpha() or other[-1].isalpha()
@@ -174,29 +231,79 @@ def _too_many_cells(separator: str, cells: list[str], headings: list[str]) -> st
     )
 
 
-def find_columns(table: Table, known: Fields, *needed: tuple[str, ...]) -> Columns | None:
-    """The first row of headings that has a field from each of the `needed` groups."""
+def find_columns(
+    table: Table,
+    known: Fields,
+    *needed: tuple[str, ...],
+    complete: Callable[[Columns], None] | None = None,
+) -> Columns | None:
+    """The first row of headings that has a field from each of the `needed` groups.
+
+    `complete` may give further columns a field, in a row that has some already.
+    """
     for index, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
-        columns = Columns(table, index + 1, headings_at(table, index, known))
-        for column, heading in enumerate(columns.headings[:_WIDEST]):
-            found = meaning(heading, known)
-            if choice := table.choice_for(heading):
-                said = None if choice.ignores else meaning(choice.field, known)
-                if said or choice.ignores:
-                    columns.chosen[column] = choice
-                    found = said
-            if found:
-                columns.fields[column] = found[0]
-                if found[1]:
-                    columns.units[column] = found[1]
-        if (
-            all(columns.has(*group) for group in needed)
-            and not any(map(is_number, cells))
-            and not continues_below(table, index, list(columns.fields))
-        ):
+        if any(map(is_number, cells)):
+            continue
+        columns = _columns_at(table, index, known)
+        if complete and columns.fields:
+            complete(columns)
+        has_all = all(columns.has(*group) for group in needed)
+        if has_all and not continues_below(table, index, list(columns.fields)):
             _prefer_own_names(columns)
             return columns
     return None
+
+
+def _columns_at(table: Table, index: int, known: Fields) -> Columns:
+    """The row at this position as headings, with any row of units that is under it."""
+    columns = _headed(table, index, headings_at(table, index, known), known)
+    below = table.rows[index + 1][1] if index + 1 < len(table.rows) else []
+    if any(echo(cell) == "above" for cell in below):  # the row below is a tier of the headings
+        return columns
+    names = {column for column, name in columns.fields.items() if name in NAME_FIELDS}
+    if joined := with_units(columns.headings, below, names):
+        rows = [*table.rows[: index + 1], *table.rows[index + 2 :]]
+        return _headed(replace(table, rows=rows), index, joined, known)
+    return columns
+
+
+def _headed(table: Table, index: int, headings: list[str], known: Fields) -> Columns:
+    columns = Columns(table, index + 1, headings)
+    for column, heading in enumerate(headings[:_WIDEST]):
+        if found := meaning(heading, known):
+            columns.assign(column, *found)
+    _apply_choices(columns, known)
+    return columns
+
+
+def _apply_choices(columns: Columns, known: Fields) -> None:
+    """A column that `--column` gives a field takes the place of any other with that field."""
+    for column in range(columns.width):
+        heading = columns.name(column)
+        if not (choice := columns.table.choice_for(heading)):
+            continue
+        if choice.ignores:
+            if column in columns.fields:
+                columns.overruled[column] = columns.fields.pop(column)
+        elif name := known.find(choice.name):
+            stated = unit_named(choice.unit) or choice.unit or split_heading(heading).unit
+            columns.headings = [*columns.headings, *[""] * (column + 1 - len(columns.headings))]
+            columns.assign(column, name, _chosen_unit(name, stated))
+        else:
+            continue
+        columns.chosen[column] = choice
+    taken = {name for column, name in columns.fields.items() if column in columns.chosen}
+    for column, name in list(columns.fields.items()):
+        if name in taken and column not in columns.chosen:
+            del columns.fields[column]
+
+
+def _chosen_unit(name: str, stated: str) -> str:
+    """A unit that does not suit the field is kept, so that the cells are refused with it."""
+    if name in NAME_FIELDS:
+        return ""
+    fitting = unit_for(name, stated)
+    return stated if fitting is None else fitting
 
 
 def _prefer_own_names(columns: Columns) -> None:

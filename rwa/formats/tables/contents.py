@@ -18,7 +18,8 @@ from rwa.model.names import shown
 _ENDS = ("source",), ("target",)
 _NEEDS = (
     "a table needs the headings `source` and `target` (or from and to, or A and Z), "
-    "or the same node names along its top and down its side"
+    "or the same node names along its top and down its side; "
+    "--column HEADING=source and --column HEADING=target name other headings"
 )
 _SHEET_NAMES: dict[Part, str] = {
     "links": "link|edge|span|fib|topolog",
@@ -32,6 +33,7 @@ class Contents:
     demands: list[Columns | Matrix] = field(default_factory=list)
     nodes: list[Columns] = field(default_factory=list)
     counted_nodes: list[Row] | None = None
+    bare: bool = False  # a list with no headings, as other programs write them
 
     def add(self, part: Part, found: Columns | Matrix) -> None:
         (self.links if part == "links" else self.demands).append(found)
@@ -50,6 +52,7 @@ def classify(source: Source, tables: list[Table], wanted: Part | None) -> Conten
         elif len(tables) == 1 and (bare := find_edge_list(source, table, wanted or "links")):
             contents.add(wanted or "links", bare.columns)
             contents.counted_nodes = bare.nodes
+            contents.bare = True
         else:
             others.append(table)
     _add_matrices(source, contents, matrices, wanted)
@@ -116,7 +119,7 @@ def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
 def _refuse_doubtful_headings(source: Source, columns: Columns) -> None:
     if columns.headings == ["A", "B"] and {"A", "B"} & set(columns.cells("source", "target")):
         cause = "A and B may be headings or nodes; make the first row `source,target`"
-        raise source.fatal(cause, columns.table.rows[columns.start - 1][0])
+        raise source.fatal(cause, columns.line)
 
 
 def _refuse_uncomputed(source: Source, table: Table) -> None:
@@ -131,7 +134,7 @@ def _refuse_missing_end(source: Source, table: Table) -> None:
     for (has,), (lacks,) in _ENDS, _ENDS[::-1]:
         if half := find_columns(table, fields.LINK, (has,)):
             cause = f"no `{lacks}` among the headings {shown(', '.join(half.headings))}; {_NEEDS}"
-            raise source.fatal(table.placed(cause), table.rows[half.start - 1][0])
+            raise source.fatal(table.placed(cause), half.line)
 
 
 def _unrecognised(table: Table) -> tuple[str, int]:

@@ -1,42 +1,72 @@
 """What a heading means: its field, and the unit of the values under it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container
 from itertools import zip_longest
 
 from rwa.formats import values
 from rwa.formats.fields import Fields
-from rwa.formats.tables.cells import Cell, echo
+from rwa.formats.tables.cells import Cell, echo, is_number
+from rwa.formats.tables.likeness import is_neutral
 from rwa.formats.tables.table import Table
+from rwa.formats.tables.units import split_heading, unit_for, unit_named
 
-UNITS: Mapping[str, Mapping[str, float]] = {
-    **dict.fromkeys(("km", "max_km"), values.KM),
-    **dict.fromkeys(("gbps", "amount"), values.GBPS),
-    **dict.fromkeys(("frequency_thz", "start_thz", "end_thz"), values.THZ),
-    **dict.fromkeys(("ghz", "width_ghz"), values.GHZ),
-}
-_LONGEST = 100  # characters
-_WITH_UNIT = re.compile(r"(.*?)(?:[\s_]+in)?[\s_,(\[]+([A-Za-z/]+)[)\]]?")
+LONGEST = 100  # characters
+NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
+_SHARE = re.compile(
+    r"(?:\bper\b|/) *(?:[gt]b|\d|bit|km|pair|lightpath|link|year|month)", re.IGNORECASE
+)
+_UNIT_LABELS = ("unit", "units", "text", "name")  # in a row of units, under a column of names
 
 
 def meaning(heading: str, known: Fields) -> tuple[str, str] | None:
-    """The field and unit of a heading such as `Length (m)`."""
-    if len(heading) > _LONGEST:
+    """The field and unit of a heading such as `Length (m)`.
+
+    None if the heading names no field, or if its unit or remark may make it something else.
+    """
+    if len(heading) > LONGEST:
         return None
-    if parts := _WITH_UNIT.fullmatch(heading):
-        name, unit = known.find(parts[1]), parts[2].lower()
-        if name and unit in UNITS.get(name, ()):
-            return name, unit
-    if name := known.find(heading):
-        return name, ""
-    if "gbps" in known.exact and len(heading) > 2 and heading.lower() in values.GBPS:
-        return "gbps", heading.lower()
-    stem, _, remark = heading.replace("[", "(").partition("(")
+    stem, unit, remark = split_heading(heading)
     name = known.find(stem)
+    fitting = unit_for(name, unit) if name else None
+    if name and fitting and not _changes_meaning(name, unit, remark):
+        return name, fitting
+    if whole := known.find(heading):
+        return whole, unit_for(whole, unit) or ""
+    if not stem and len(heading) > 2 and "gbps" in known.exact and unit in values.GBPS:
+        return "gbps", unit
     if name == "amount" and known.find(remark) == "count":
         return "count", ""
-    other_unit = name in ("km", "max_km") or remark.strip(")] ").lower() in (*values.GBPS, "nm")
-    return (name, "") if name and not other_unit else None
+    if name is None or fitting is None or _changes_meaning(name, unit, remark):
+        return None
+    bracketed = "(" in heading or "[" in heading
+    return (name, "") if bracketed else None
+
+
+def _changes_meaning(name: str, unit: str, remark: str) -> bool:
+    """A length's remark may be a unit that is not known, and a price may be that of a share."""
+    if name in ("km", "max_km"):
+        return not is_neutral(remark) and (not unit or bool(split_heading(remark).unit))
+    return name == "cost" and bool(_SHARE.search(remark))
+
+
+def with_units(headings: list[str], below: list[str], names: Container[int]) -> list[str] | None:
+    """The headings with their units in brackets, if the row below them is a row of units.
+
+    Such a row has no figure, and nothing in the columns of `names`.
+    """
+    joined = []
+    has_unit = False
+    for column, (heading, cell) in enumerate(zip_longest(headings, below, fillvalue="")):
+        text = cell.strip("()[] ")
+        if values.is_nothing(text) or text.lower().rstrip(":") in _UNIT_LABELS or echo(cell):
+            joined.append(heading)
+            continue
+        if is_number(text) or column in names:
+            return None
+        has_unit = has_unit or unit_named(text)[:1].isalpha()
+        joined.append(f"{heading} ({text})")
+    return joined if has_unit else None
 
 
 def continues_below(table: Table, index: int, columns: list[int]) -> bool:
@@ -57,6 +87,8 @@ def headings_at(table: Table, index: int, known: Fields) -> list[str]:
             return lower
         if not lower:
             return upper if tiered else lower
+        if upper and unit_named(lower.strip("()[] ")):
+            return f"{upper} ({lower.strip('()[] ')})"
         return f"{upper} {lower}" if meaning(f"{upper} {lower}", known) else lower
 
     return [joined(*pair) for pair in zip_longest(table.rows[index - 1][1], cells, fillvalue="")]

@@ -7,7 +7,7 @@ from rwa.formats import fields, values
 from rwa.formats.arcs import all_reversed
 from rwa.formats.draft import Draft, Names, Part, Row
 from rwa.formats.source import Source
-from rwa.formats.tables import flexoptim
+from rwa.formats.tables import flexoptim, lookalikes
 from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.contents import classify
@@ -15,6 +15,7 @@ from rwa.formats.tables.link_pairs import paired
 from rwa.formats.tables.matrix import Matrix
 from rwa.formats.tables.matrix_drafts import add_distances, add_traffic
 from rwa.formats.tables.name_lists import split_names
+from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
 from rwa.formats.tables.table import Table
 from rwa.model import Topology
 from rwa.model.names import counted, shown, some
@@ -28,7 +29,7 @@ def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
     tables = [flexoptim.with_headings(source, table.cleaned()) for table in tables]
     contents = classify(source, tables, wanted)
     links, demands, nodes = contents.links, contents.demands, contents.nodes
-    draft = Draft(source, nodes=contents.counted_nodes, tabular=True)
+    draft = Draft(source, nodes=contents.counted_nodes, tabular=True, foreign=contents.bare)
     if links and not (wanted == "demands" and demands):
         found = _only(source, links, "links")
         if isinstance(found, Matrix):
@@ -36,8 +37,7 @@ def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
         else:
             _add_links(draft, found)
         if nodes:
-            draft.nodes = _only(source, nodes, "nodes").rows(source, fields.NODE)
-            draft.foreign = True
+            _add_nodes(draft, _only(source, nodes, "nodes"))
     if demands and not (wanted == "links" and links and len(demands) > 1):
         found = _only(source, demands, "demands")
         if isinstance(found, Matrix):
@@ -67,7 +67,16 @@ def _only(source: Source, candidates: list[Found], part: str) -> Found:
     return named[0]
 
 
+def _add_nodes(draft: Draft, columns: Columns) -> None:
+    read_lookalikes(columns, lookalikes.NODES)
+    refuse_lookalikes(draft.source, columns, lookalikes.NODES)
+    draft.nodes = columns.rows(draft.source, fields.NODE)
+    draft.foreign = True
+
+
 def _add_links(draft: Draft, columns: Columns) -> None:
+    read_lookalikes(columns, lookalikes.LINKS)
+    refuse_lookalikes(draft.source, columns, lookalikes.LINKS)
     in_slots = _settle_slots_column(columns)
     if not any(map(values.names_a_grid, columns.cells("grid"))):  # it may be a map's, or a spacing
         columns.fields = {c: name for c, name in columns.fields.items() if name != "grid"}
@@ -88,7 +97,7 @@ def _settle_slots_column(columns: Columns) -> bool:
     for column in found:
         del columns.fields[column]
         if stands_in:
-            columns.fields[column] = "capacity"
+            columns.assign(column, "capacity")
     return stands_in and bool(found)
 
 
@@ -109,10 +118,13 @@ def _take_grid(draft: Draft, rows: list[Row], in_slots: bool) -> None:
 def _add_demands(draft: Draft, columns: Columns) -> None:
     flexoptim.honour_demands(draft, columns)
     _settle_amount_column(draft, columns)
+    read_lookalikes(columns, lookalikes.DEMANDS)
+    refuse_lookalikes(draft.source, columns, lookalikes.DEMANDS)
     rows = draft.demands = columns.rows(draft.source, fields.DEMAND)
     if not rows and not draft.source.problems:
-        line = columns.table.rows[columns.start - 1][0]
-        draft.source.fault(columns.table.placed("there are no demands under the headings"), line)
+        draft.source.fault(
+            columns.table.placed("there are no demands under the headings"), columns.line
+        )
     draft.demand_marks = columns.table.marks(columns.cells("count", "gbps", "max_km"))
     blank = [row.line for row in rows if "count" not in row.fields and "gbps" not in row.fields]
     if blank and columns.has("count", "gbps"):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from rwa import limits
 from rwa.formats.source import Source
 from rwa.formats.tables.cells import annotated, column_letters, echo
-from rwa.formats.tables.table import Table
+from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.model.names import shown, some
 
 
@@ -37,7 +37,7 @@ class Sheet:
     def table(self) -> Table:
         """The visible cells, with the value of a merged range in each of its cells."""
         hidden = sorted(self.hidden_lines & self.rows.keys())
-        self._announce_hidden_columns()
+        hidden_columns = self._hide_columns()
         last = max(self.rows, default=0)
         for merge in self.merges:
             self._spread(merge, last)
@@ -47,7 +47,13 @@ class Sheet:
         if hidden:
             self.source.notice(f"left out the hidden rows of sheet {self.name}: {runs(hidden)}")
         hidden_rows = [(line, self.rows[line]) for line in hidden]
-        return Table(self.name, rows, hidden=hidden_rows, choice_for=self.source.choice_for)
+        return Table(
+            self.name,
+            rows,
+            hidden=hidden_rows,
+            hidden_columns=hidden_columns,
+            choice_for=self.source.choice_for,
+        )
 
     def _count(self, cells: int) -> None:
         self._size += cells
@@ -77,15 +83,24 @@ class Sheet:
             for column in columns:
                 cells[column] = above if line > lines[0] else left if column > columns[0] else first
 
-    def _announce_hidden_columns(self) -> None:
-        tops: dict[int, str] = {}
-        for cells in self.rows.values() if self.hidden_columns else ():
+    def _hide_columns(self) -> dict[int, dict[int, str]]:
+        """The cells of each hidden column. One that `--column` names is no longer hidden."""
+        found: dict[int, dict[int, str]] = {}
+        for line, cells in self.rows.items() if self.hidden_columns else ():
             for column, cell in enumerate(cells):
                 if cell and column in self.hidden_columns:
-                    tops.setdefault(column, cell)
-        if tops:
-            names = (f"{column_letters(c)} ({shown(top)})" for c, top in sorted(tops.items()))
+                    found.setdefault(column, {})[line] = cell
+        names = []
+        for column in sorted(found):
+            top = list(islice(found[column].values(), HEADING_ROWS))
+            if any(map(self.source.choice_for, top)):
+                self.hidden_columns.remove(column)
+                del found[column]
+            else:
+                names.append(f"{column_letters(column)} ({shown(top[0])})")
+        if names:
             self.source.notice(f"left out the hidden columns of sheet {self.name}: {some(names)}")
+        return found
 
 
 def runs(lines: Iterable[int]) -> str:

@@ -23,6 +23,7 @@ class Table:
     rows: list[Cells]
     separator: str = ""
     hidden: list[Cells] = field(default_factory=list)  # rows that are hidden or filtered out
+    hidden_columns: dict[int, dict[int, str]] = field(default_factory=dict)  # cells by line
     choice_for: Callable[[str], Choice | None] = field(default=lambda _: None, compare=False)
 
     @property

@@ -83,7 +83,7 @@ def test_a_study_takes_columns(folder):
             "Glas=km",
             "Glas=km matches no heading in the tables that were read; did you mean 'Glass'",
         ),
-        ("Glass=lat", "has no effect: the table in links.csv has no field 'lat'"),
+        ("Glass=lat", "has no effect: the table in links.csv takes no field 'lat'"),
         ("Glass=max_kn", "unknown field 'max_kn'; did you mean 'max_km'?"),
         ("Glass", "--column takes HEADING=FIELD or HEADING=ignore"),
         ("here=id", "--column here=id contradicts --column Here=source"),
@@ -103,6 +103,35 @@ def test_a_choice_may_name_its_file(tmp_path):
     wanted = write(tmp_path, "from,to,Wavelengths\nA,B,3\n")
     topology, demands = rwa.load_problem(links, wanted, columns={"net.xlsx:Wavelengths": "ignore"})
     assert (topology.links[0].capacity, demands.units) == (None, 3)
+
+
+def test_ignoring_a_column_that_has_a_field_gets_a_notice(tmp_path, caplog):
+    rwa.load_demands(write(tmp_path, "from,to,Qty\nA,B,3\n"), columns={"Qty": "ignore"})
+    assert "--column Qty=ignore leaves out a column that would give count" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns", "km"),
+    [
+        ("Glass (mi),Length", {"Glass": "km"}, 160.9344),
+        ("Glass,Length", {"Glass": "km (m)"}, 0.1),
+        (",Note", {"column 3": "km"}, 100),
+    ],
+)
+def test_a_chosen_column_keeps_its_unit_and_beats_any_other(tmp_path, headings, columns, km):
+    text = f"from,to,{headings}\nA,B,100,7\n"
+    for content in text, workbook(Links=text):
+        assert rwa.load_topology(write(tmp_path, content), columns=columns).links[0].km == km
+
+
+def test_a_choice_may_give_a_unit_that_the_fields_name_contradicts(folder):
+    [mode] = rwa.load_equipment(folder / "modes.csv", columns={"Goes": "max_km (m)"}).modes
+    assert mode.max_km == 1.2
+
+
+def test_a_chosen_column_in_a_wrong_unit_is_refused(tmp_path):
+    path = write(tmp_path, "from,to,Loss (dB)\nA,B,20\n")
+    assert "not '20 db'" in refusal(rwa.load_topology, path, columns={"Loss": "km"})
 
 
 @pytest.mark.parametrize("heading", ["Span", "Reach (km)", "Price ($)", 'Vendor\'s "a=b"', "#"])

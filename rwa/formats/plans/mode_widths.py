@@ -1,0 +1,133 @@
+"""The mode and the width of inventory rows that leave them out, from what else the row says."""
+
+from contextlib import suppress
+
+from rwa.formats import values
+from rwa.formats.draft import Draft, Names, Row
+from rwa.formats.grid import Grid
+from rwa.formats.plans.bands import MODE_WIDTH, lacks_width
+from rwa.formats.source import Source
+from rwa.formats.tables.cells import as_name, is_number
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.likeness import Likeness
+from rwa.formats.tables.spare_columns import spare_columns
+from rwa.formats.tables.units import BAUD
+from rwa.model import Demands, Equipment, Mode
+from rwa.model.names import counted, shown, some
+from rwa.model.topology import GridKind
+
+_RATE = Likeness(
+    "gbps",
+    names="rate linerate bitrate datarate speed capacity",
+    hints="bandwidth bw",
+    qualifiers="line data bit channel",
+    unless="baud symbol client",
+)
+_WIDTHS = ("slots", "m", "width_ghz", "last_slot", "end_thz", "spectrum")
+
+
+def find_mode_column(columns: Columns, equipment: Equipment) -> None:
+    """With no column `mode`, take one whose cells all name modes, or else one of line rates."""
+    if columns.has("mode"):
+        return
+    names = Names(equipment.by_id)
+    spare = list(spare_columns(columns))
+    for column, _, sample in spare:
+        if all(names.matches(as_name(cell)) and not is_number(cell) for cell in sample.cells):
+            columns.assign(column, "mode")
+            columns.inferred.add(column)
+            return
+    for column, _, sample in spare:
+        if _RATE.match(sample) == "certain" and not columns.has("gbps"):
+            columns.assign(column, "gbps", sample.unit)
+            columns.inferred.add(column)
+
+
+def settle_modes(
+    draft: Draft, columns: Columns, rows: list[Row], equipment: Equipment, demands: Demands | None
+) -> None:
+    """Spell each row's mode as the equipment does, or find it from the row's rate."""
+    listed = Names(demands.by_id if demands else (), numeric=True)
+    names = Names(equipment.by_id)
+    unmatched = []
+    for row in rows:
+        if "mode" in row.fields:
+            row.fields["mode"] = names.resolve(row.fields["mode"])
+        elif "gbps" in row.fields:
+            modes = _modes_at_rate(row, equipment)
+            if len(modes) == 1:
+                row.fields["mode"] = modes[0].id
+            elif not modes:
+                unmatched.append(row.fields["gbps"])
+            elif _may_serve(row, listed) or (lacks_width(row) and _differ_in_width(modes)):
+                draft.report(row, [("gbps", _several_modes(columns, row, modes))])
+            elif lacks_width(row):
+                row.fields[MODE_WIDTH] = _width(modes[0])
+    names.announce(draft.source)
+    if unmatched:
+        draft.source.notice(f"no mode has the rate {some(dict.fromkeys(unmatched))}")
+
+
+def _may_serve(row: Row, listed: Names) -> bool:
+    """Whether the row may count toward a demand, so that its mode's cost matters."""
+    name = row.fields.get("demand")
+    return bool(listed.known) and (name is None or listed.resolve(name) in listed.known)
+
+
+def _differ_in_width(modes: list[Mode]) -> bool:
+    return len({mode.ghz for mode in modes}) > 1
+
+
+def _width(mode: Mode) -> str:
+    return f"{mode.ghz:g} GHz"
+
+
+def _modes_at_rate(row: Row, equipment: Equipment) -> list[Mode]:
+    """Where several have the row's rate, its width may tell them apart."""
+    modes = []
+    with suppress(ValueError):
+        gbps = values.number(row.fields["gbps"], units=values.GBPS)
+        modes = [mode for mode in equipment.modes if mode.gbps == gbps]
+        ghz = values.number(row.fields.get("width_ghz"), values.DECIMAL, values.GHZ)
+        return [mode for mode in modes if mode.ghz == ghz] or modes
+    return modes
+
+
+def _several_modes(columns: Columns, row: Row, modes: list[Mode]) -> str:
+    column = next(column for column, name in columns.fields.items() if name == "gbps")
+    return (
+        f"{columns.name(column)} {shown(row.fields['gbps'])} fits the modes "
+        f"{some(mode.id for mode in modes)}; add a column mode, or give {columns.flag(column)} "
+        "to take the cheapest mode that works"
+    )
+
+
+def take_widths_from_modes(
+    source: Source, rows: list[Row], equipment: Equipment, kind: GridKind, grid: Grid
+) -> None:
+    """On the fixed grid, a mode that fits the spacing just has its wavelength."""
+    count = 0
+    for row in rows:
+        mode = equipment.by_id.get(row.fields.get("mode", ""))
+        if mode is None or (kind == "fixed" and mode.ghz <= grid.spacing_ghz):
+            continue
+        if lacks_width(row):
+            row.fields[MODE_WIDTH] = _width(mode)
+            count += 1
+    if count:
+        source.notice(f"gave its mode's width to {counted(count, 'row')} with none")
+
+
+def refuse_wide_signals(source: Source, columns: Columns, grid: Grid) -> None:
+    """A signal is at least as wide as its symbol rate, so the spacing cannot stand in for that."""
+    if columns.has(*_WIDTHS):
+        return
+    for column, heading, sample in spare_columns(columns):
+        is_baud = sample.unit in BAUD or not {"baud", "baudrate", "symbol"}.isdisjoint(sample.words)
+        if is_baud and max(sample.numbers, default=0) > grid.spacing_ghz:
+            cause = (
+                f"the column {shown(heading)} shows signals that are wider than the spacing of "
+                f"{grid.spacing_ghz:g} GHz, and no column gives their width; add width_ghz, "
+                f"add mode and --equipment, or give {columns.flag(column)}"
+            )
+            columns.table.fault(source, columns.line, column, cause)

@@ -1,0 +1,97 @@
+"""Judging whether a column that no field has taken looks like one, by heading, unit or cells."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from rwa.formats import values
+from rwa.formats.fields import squeeze
+from rwa.formats.tables.cells import as_amount
+from rwa.formats.tables.units import UNITS, cell_unit, split_heading, unit_for
+from rwa.model.names import nearest
+
+# `certain` is safe to read. The others need the user's word.
+Match = Literal["certain", "possible", "misspelt", ""]
+
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
+_NEUTRAL = {"typical", "typ", "nominal", "optical", "approx", "the", "of", "in"}
+_TYPO = 0.8  # how like a field's word a mistyped one is, at least
+_SHORTEST_TYPO = 5  # letters; shorter words are all alike
+
+
+def words_of(text: str) -> list[str]:
+    return [squeeze(word) for word in _WORD.findall(text)]
+
+
+def is_neutral(remark: str) -> bool:
+    """Whether a remark such as `typ.` leaves a heading's meaning as it is."""
+    return set(words_of(remark)) <= {*_NEUTRAL, "max", "maximum"}
+
+
+class Sample:
+    """A column's heading and its first cells that hold anything."""
+
+    def __init__(self, heading: str, cells: Sequence[str]) -> None:
+        stem, heading_unit, remark = split_heading(heading)
+        self.words = [word for word in words_of(f"{stem} {remark}") if word not in _NEUTRAL]
+        self.cells = cells
+        units = [cell_unit(cell) for cell in cells]
+        self.has_figures = any(unit is not None for unit in units)
+        usual, count = Counter(units).most_common(1)[0]
+        self.unit = heading_unit or (usual if usual and 2 * count >= len(cells) else "")
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        """The cells without the column's unit, if each is then a number."""
+        units = {self.unit: 1.0}
+        with suppress(ValueError):
+            return [values.number(as_amount(cell), values.DECIMAL, units) for cell in self.cells]
+        return []
+
+
+@dataclass(frozen=True)
+class Likeness:
+    """The signs by which a column looks like a field. Lists of words are separated by spaces."""
+
+    field: str
+    names: str = ""  # words that name the field
+    hints: str = ""  # words that name it beside one of its units, and otherwise only may
+    qualifiers: str = ""  # words beside those, which change nothing
+    unless: str = ""  # words and units that make the column something else
+    given_by: str = ""  # other fields that give the same
+    needs: str = ""  # words of which the heading must have one
+    by_unit: bool = True  # one of the field's units is a sign by itself
+    by_cells: Callable[[Sample], bool] = lambda _: False
+    unless_cells: Callable[[Sample], bool] = lambda _: False
+    text: bool = False  # its cells need not be figures
+    readable: bool = True  # otherwise a match is never certain
+
+    def match(self, sample: Sample) -> Match:
+        words = set(sample.words)
+        if not self._admits(sample, words):
+            return ""
+        names, hints = set(self.names.split()), set(self.hints.split())
+        plain = words <= {*names, *hints, *self.qualifiers.split()}
+        named = not words.isdisjoint(names)
+        hinted = not words.isdisjoint(hints)
+        if unit_for(self.field, sample.unit) is None:
+            in_other_unit = plain and named
+            return "possible" if in_other_unit or self.by_cells(sample) else ""
+        has_unit = sample.unit in UNITS.get(self.field, ())
+        if plain and (named or (has_unit and (hinted or self.by_unit))):
+            return "certain" if self.readable else "possible"
+        if named or hinted or (has_unit and self.by_unit) or self.by_cells(sample):
+            return "possible"
+        mistyped = (word for word in words if len(word) >= _SHORTEST_TYPO)
+        return "misspelt" if any(nearest(word, names, _TYPO) for word in mistyped) else ""
+
+    def _admits(self, sample: Sample, words: set[str]) -> bool:
+        if self.needs and words.isdisjoint(self.needs.split()):
+            return False
+        if not {*words, sample.unit}.isdisjoint(self.unless.split()):
+            return False
+        return (self.text or sample.has_figures) and not self.unless_cells(sample)

@@ -1,0 +1,90 @@
+"""A table of transceiver modes, such as a vendor's datasheet."""
+
+from functools import partial
+
+from rwa.errors import InputError
+from rwa.formats import values
+from rwa.formats.draft import Draft, Row
+from rwa.formats.fields import MODE, MODE_COLUMNS, squeeze
+from rwa.formats.source import Source
+from rwa.formats.tables import delimited, lookalikes, workbook
+from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
+from rwa.formats.tables.table import Table
+from rwa.model.names import shown, some
+
+_ID_HEADINGS = ["id", *MODE.synonyms["id"].split()]  # the likeliest to name a mode comes first
+_find = partial(find_columns, complete=partial(read_lookalikes, likenesses=lookalikes.MODES))
+
+
+def read_mode_table(source: Source) -> tuple[Draft, list[Row]]:
+    columns = _mode_columns(source)
+    table = columns.table
+    if not columns.has("id"):
+        cause = "a column `mode` must name each mode"
+        if spare := [c for c in range(columns.width) if c not in columns.fields]:
+            cause += (
+                f"; if {shown(columns.name(spare[0]))} does, give {columns.flag(spare[0], 'id')}"
+            )
+        raise source.fatal(table.placed(cause), columns.line)
+    _keep_one_id(columns)
+    refuse_lookalikes(source, columns, lookalikes.MODES)
+    marks = table.marks(columns.cells(*(name for name in MODE_COLUMNS.names if name != "id")))
+    rows = columns.rows(source, MODE_COLUMNS)
+    _refuse_empty_prices(source, columns, rows)
+    return Draft(source, settings=Row({}, columns.line, table.label), marks=marks), rows
+
+
+def _mode_columns(source: Source) -> Columns:
+    is_book = workbook.is_workbook(source)
+    stored = workbook.read_workbook(source) if is_book else [delimited.read_delimited(source)]
+    tables = [table.cleaned() for table in stored]
+    found = [c for t in tables if (c := _find(t, MODE_COLUMNS, ("gbps",), ("ghz", "slots")))]
+    if len(found) > 1:
+        names = some(shown(columns.table.name) for columns in found)
+        raise source.fatal(f"the sheets {names} could each hold the modes; keep one")
+    if not found:
+        raise _no_modes(source, tables)
+    return found[0]
+
+
+def _no_modes(source: Source, tables: list[Table]) -> InputError:
+    needs = "a table of modes needs the columns mode, gbps and ghz"
+    for table in tables:
+        if part := _find(table, MODE_COLUMNS, ("gbps", "ghz", "slots")):
+            refuse_lookalikes(source, part, lookalikes.MODES)
+            missing = "ghz" if part.has("gbps") else "gbps"
+            cause = f"{needs}, but none of {some(filter(None, part.headings), 12)} gives {missing}"
+            way_out = f"if one does, give --column HEADING={missing}"
+            return source.fatal(table.placed(f"{cause}; {way_out}"), part.line)
+    return source.fatal(f"{needs}; no such headings were found, and --column names others", 1)
+
+
+def _keep_one_id(columns: Columns) -> None:
+    """Of columns such as `Name` and `Format`, take the likeliest that tells the modes apart."""
+    body = [cells for _, cells in columns.table.rows[columns.start :]]
+
+    def rank(column: int) -> tuple[int, int]:
+        names = {cells[column] for cells in body if column < len(cells)} - {""}
+        heading = squeeze(columns.name(column))
+        order = _ID_HEADINGS.index(heading) if heading in _ID_HEADINGS else len(_ID_HEADINGS)
+        return -len(names), order
+
+    candidates = [column for column, name in columns.fields.items() if name == "id"]
+    for column in sorted(candidates, key=rank)[1:]:
+        del columns.fields[column]
+
+
+def _refuse_empty_prices(source: Source, columns: Columns, rows: list[Row]) -> None:
+    """The default cost beside real prices would make that mode all but free."""
+    unpriced = [row for row in rows if values.is_nothing(row.fields.get("cost"))]
+    if len(unpriced) in (0, len(rows)):
+        return
+    column = max(column for column, name in columns.fields.items() if name == "cost")
+    for row in unpriced:
+        mode = f"mode {shown(row.fields['id'])}" if "id" in row.fields else "this mode"
+        cause = (
+            f"{shown(columns.name(column))} is empty for {mode}, but other modes have a price; "
+            f"fill it in, or give {columns.flag(column)} to make every mode cost 1"
+        )
+        columns.table.fault(source, int(row.line or columns.line), column, cause)

@@ -1,0 +1,116 @@
+"""Columns that no field has taken. One that looks like an absent field is read, or is an error."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from rwa.formats import values
+from rwa.formats.column_choices import IGNORE, Choice
+from rwa.formats.source import Source
+from rwa.formats.tables.columns import Columns, misspelling
+from rwa.formats.tables.headings import LONGEST
+from rwa.formats.tables.likeness import Likeness, Match, Sample
+from rwa.formats.tables.units import UNITS, split_heading, unit_for
+from rwa.model.names import shown
+
+_SAMPLE = 100  # cells by which a column is judged
+
+
+class _Lookalike(NamedTuple):
+    column: int
+    heading: str
+    sample: Sample
+    field: str
+    match: Match
+
+
+def read_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> None:
+    """Give each absent field the column that is certainly it, where no other might be."""
+    by_field = defaultdict(list)
+    for found in _lookalikes(columns, likenesses, spare_columns(columns)):
+        by_field[found.field].append(found)
+    for name, (first, *rivals) in by_field.items():
+        if first.match == "certain" and all(_repeats(columns, first, rival) for rival in rivals):
+            columns.assign(
+                first.column, name, unit_for(name, split_heading(first.heading).unit) or ""
+            )
+            columns.inferred.add(first.column)
+
+
+def refuse_lookalikes(source: Source, columns: Columns, likenesses: Sequence[Likeness]) -> None:
+    """Report each unused column that looks like an absent field, and stop if there is one."""
+    unread = [
+        *((found, "") for found in _lookalikes(columns, likenesses, spare_columns(columns))),
+        *((found, "hidden ") for found in _hidden_lookalikes(columns, likenesses)),
+    ]
+    for found, state in unread:
+        cause = f"the {state}column {shown(found.heading)} looks like {found.field}"
+        cause += _ways_out(found)
+        if found.match == "misspelt":
+            cause = misspelling(found.heading, found.field)
+        columns.table.fault(source, columns.line, found.column, cause)
+    if unread:
+        source.check()
+
+
+def spare_columns(columns: Columns) -> Iterator[tuple[int, str, Sample]]:
+    """Each column that holds something and is neither read nor ignored, with its heading."""
+    for column in range(columns.width):
+        if column not in columns.fields and column not in columns.chosen:
+            heading = columns.name(column)
+            if cells := _first_values(_cells(columns, column)):
+                yield column, heading, Sample(heading[:LONGEST], cells)
+
+
+def _cells(columns: Columns, column: int) -> Iterator[str]:
+    body = islice(columns.table.rows, columns.start, None)
+    return (cells[column] if column < len(cells) else "" for _, cells in body)
+
+
+def _first_values(cells: Iterable[str]) -> list[str]:
+    filled = (cell for cell in cells if cell and not values.is_nothing(cell))
+    return list(islice(filled, _SAMPLE))
+
+
+def _repeats(columns: Columns, one: _Lookalike, other: _Lookalike) -> bool:
+    """Whether the other column says just the same, as `Rx frequency` beside `Tx frequency`."""
+    same_cells = list(_cells(columns, one.column)) == list(_cells(columns, other.column))
+    return same_cells and one.sample.unit == other.sample.unit
+
+
+def _lookalikes(
+    columns: Columns, likenesses: Sequence[Likeness], spare: Iterable[tuple[int, str, Sample]]
+) -> Iterator[_Lookalike]:
+    candidates = list(spare)
+    if not candidates:
+        return
+    present = {name for column, name in columns.fields.items() if any(_cells(columns, column))}
+    absent = [one for one in likenesses if present.isdisjoint([one.field, *one.given_by.split()])]
+    for column, heading, sample in candidates:
+        for likeness in absent:
+            if match := likeness.match(sample):
+                yield _Lookalike(column, heading, sample, likeness.field, match)
+                break
+
+
+def _hidden_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> Iterator[_Lookalike]:
+    """Only fields that have a unit count. Hiding any other column is a way to leave it out."""
+    spare = []
+    for column, by_line in columns.table.hidden_columns.items():
+        heading = by_line.get(columns.line, "")
+        cells = _first_values(cell for line, cell in by_line.items() if line > columns.line)
+        if heading and cells:
+            spare.append((column, heading, Sample(heading[:LONGEST], cells)))
+    return _lookalikes(columns, [one for one in likenesses if one.field in UNITS], spare)
+
+
+def _ways_out(found: _Lookalike) -> str:
+    read, ignore = Choice(found.heading, found.field), Choice(found.heading, IGNORE)
+    unit = found.sample.unit
+    if unit_for(found.field, unit) is None and (found.field, unit) != ("slots", "ghz"):
+        return (
+            f", but {found.field} cannot be in {unit}; add a column {found.field}, "
+            f"or give {ignore} to plan without it"
+        )
+    return f", which no other column gives; give {read} to read it, or {ignore} to plan without it"

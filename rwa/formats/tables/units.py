@@ -1,0 +1,147 @@
+"""The units that headings and cells name, and the fields that take each."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from rwa.formats import money, values
+
+_SLOTS = {"slot": 1.0, "slots": 1.0}
+_NM = {"nm": 1.0}
+_BANDS = {**values.THZ, **_NM, **_SLOTS}
+UNITS: Mapping[str, Mapping[str, float]] = {
+    **dict.fromkeys(("km", "max_km"), values.KM),
+    **dict.fromkeys(("gbps", "amount"), values.GBPS),
+    **dict.fromkeys(("frequency_thz", "start_thz", "end_thz"), values.THZ),
+    **dict.fromkeys(("ghz", "width_ghz"), values.GHZ),
+    **dict.fromkeys(("gsnr_db", "min_gsnr_db", "margin_db"), values.DB),
+    **dict.fromkeys(("slots", "first_slot", "last_slot", "m"), _SLOTS),
+    **dict.fromkeys(("reserved", "spectrum"), _BANDS),
+    "wavelength_nm": _NM,
+    "cost": money.UNITS,
+}
+BAUD = ("gbd", "gbaud", "gbauds", "baud")
+# No field takes these. They are known so that `Width (mm)` is not taken for a width in GHz.
+_FOREIGN = "dbm db/km ps ps/nm ns/nm ms \u03bcs mm cm inch w mw kg % pm khz hz bps b/s rad spans"
+_KNOWN = {*_FOREIGN.split(), *BAUD, *(unit for units in UNITS.values() for unit in units)}
+_SPELLINGS = {
+    **dict.fromkeys(("kms", "kilometre", "kilometres", "kilometer", "kilometers"), "km"),
+    **dict.fromkeys(("metre", "metres", "meter", "meters"), "m"),
+    **dict.fromkeys(("fsu", "slices"), "slots"),
+    "feet": "ft",
+    "watts": "w",
+    "radians": "rad",
+}
+_PER_SECOND = re.compile(r"^([kmgt])b(?:its?)?(?:/s|/sec|ps|s)$")
+_REFERENCE_BAND = re.compile(r"(?:db(?:/|@|in|at|per)?)?(?:0[.,]1nm|12[.,]5ghz)(?:rbw)?")
+_MULTIPLE = re.compile(r"[x\u00d7]?([\d.,^]+)[x\u00d7]?(\D+)")
+_SLOT_WIDTH = "12.5ghz"
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
+_LAST_WORD = re.compile(r"(.*?)(?:[\s_]+(?i:in))?(?:[\s_,]+|\s/\s*)([^\s_,/][^\s_,]*)")
+_LAST_CAPITAL = re.compile(r"(.*[a-z])([A-Z]+[a-z]+)")  # as in ReachMi
+_NOISE_BAND = re.compile(r"\d ?(?:nm|[gm]?hz)|/ ?(?:nm|[gm]?hz)")
+_PARTS = re.compile(r";|,(?!\d)")
+_FIGURE = re.compile(r"(?:[~<>\u2264\u2265\u2248]=?|up to|max\.?)?\s*([^\d\s]{0,4}?)\s*([+-]?\d.*)")
+_DIGITS = re.compile(r"[+-]?\d[\d.,\s'\u2013-]*")
+
+
+class Heading(NamedTuple):
+    """`Reach (km, typical)` has the stem `Reach`, the unit `km` and the remark `typical`."""
+
+    stem: str
+    unit: str = ""
+    remark: str = ""
+
+
+@lru_cache(maxsize=1024)
+def unit_named(text: str) -> str:
+    """The usual spelling of a unit, or of a multiple such as `12.5 GHz`; empty for other text."""
+    text = "".join(text.casefold().removeprefix("in ").split())
+    text = _PER_SECOND.sub(r"\1bps", _SPELLINGS.get(text, text))
+    if text in _KNOWN:
+        return text
+    if text.startswith("db") and _REFERENCE_BAND.fullmatch(text):
+        return "db"
+    if unit := money.unit_named(text):
+        return unit
+    multiple = _MULTIPLE.fullmatch(text)
+    if multiple and multiple[2] in _KNOWN:
+        return multiple[1].replace(",", ".") + multiple[2]
+    return ""
+
+
+@lru_cache(maxsize=4096)
+def split_heading(heading: str) -> Heading:
+    """The unit may be in brackets, or be the last word or the only one."""
+    stem = " ".join(_BRACKETS.sub(" ", heading).split())
+    units, remarks = [], []
+    for part in _PARTS.split(";".join(_BRACKETS.findall(heading))):
+        unit, remark = _unit_and_remark(part.strip())
+        units.append(unit)
+        remarks.append(remark)
+    last = _LAST_WORD.fullmatch(stem) or _LAST_CAPITAL.fullmatch(stem)
+    if last and _stands_alone(last[2]):
+        stem = last[1]
+        units.append(unit_named(last[2]))
+    elif not any(units) and len(stem) > 1 and _stands_alone(stem):
+        return Heading("", unit_named(stem), " ".join(remarks).strip())
+    units = list(dict.fromkeys(filter(None, units)))
+    if "db" in units:  # a multiple beside it is the band in which noise is measured
+        units = [unit for unit in units if not _REFERENCE_BAND.fullmatch(unit)]
+    elif any(map(_is_plain, units)):
+        units = list(filter(_is_plain, units))
+    return Heading(stem, " and ".join(units), " ".join(remarks).strip())
+
+
+def _unit_and_remark(text: str) -> tuple[str, str]:
+    """What is in brackets may start with a unit and go on, as in `km on G.652`."""
+    if unit := unit_named(text):
+        return unit, ""
+    lowered = text.lower()
+    if lowered.startswith("db") and _NOISE_BAND.search(lowered):
+        in_reference_band = _REFERENCE_BAND.search(lowered.replace(" ", ""))
+        return "db" if in_reference_band else lowered, ""
+    first, *rest = re.split(r"[\s/]", text, maxsplit=1)
+    if rest and len(first) > 1 and _is_plain(unit_named(first)):
+        return unit_named(first), text[len(first) :].replace("/", " per ").strip()
+    return "", text
+
+
+def _stands_alone(word: str) -> bool:
+    """Whether a word is a unit even without brackets. In `First slot`, `slot` is none."""
+    unit = unit_named(word)
+    return _is_plain(unit) and unit not in (*_SLOTS, "spans", "baud")
+
+
+def _is_plain(unit: str) -> bool:
+    return unit in _KNOWN
+
+
+def unit_for(field: str, unit: str) -> str | None:
+    """A heading's unit as the field's parser knows it; None if the field cannot be in that unit.
+
+    A multiple that says nothing of the values, as in `Channels (50 GHz)`, gives no unit.
+    """
+    units = UNITS.get(field, {})
+    if not unit or unit in units:
+        return unit
+    if units is values.DB:
+        return "" if _REFERENCE_BAND.fullmatch(unit) else None
+    if unit == _SLOT_WIDTH and "slots" in units:
+        return "slots"
+    if multiple := _MULTIPLE.fullmatch(unit):
+        scales = multiple[2] in units or (units is _SLOTS and multiple[2] == "ghz")
+        return None if scales and units not in (values.THZ, _BANDS) else ""
+    return "" if len(unit) == 1 and not units else None  # as in `Site (W)`
+
+
+def cell_unit(cell: str) -> str | None:
+    """The unit of a cell that holds a figure, which may be empty; None for any other cell."""
+    figure = _FIGURE.fullmatch(cell.lower())
+    if not figure or (figure[1] and not money.unit_named(figure[1])):
+        return None
+    after = _DIGITS.sub("", figure[2], count=1)
+    if cell.endswith("M") and not figure[1]:  # as in 3M, which is no length
+        return ""
+    return unit_named(figure[1] + after) or unit_named(getattr(cell, "unit", ""))
