@@ -17,6 +17,7 @@ FREQUENCY_FIELDS = ("frequency_thz", "itu_channel", "wavelength_nm")
 _HIGHEST_THZ = 10_000  # a frequency above this is in GHz
 # How far rounding may move a frequency. A tenth of a nanometre is 12.5 GHz.
 _ERROR_THZ = {"frequency_thz": 0.001, "itu_channel": 0.001, "wavelength_nm": 0.007}
+_THOUSANDS: values.Marks = {".": False, ",": False}
 _FINEST_SPACING_GHZ = 1.0
 _remembered = lru_cache(maxsize=1024)  # a table has many rows on few wavelengths
 
@@ -30,6 +31,8 @@ class _Reading(NamedTuple):
 @_remembered
 def _frequency(cell: str) -> float | None:
     thz = values.number(cell, values.DECIMAL, values.THZ)
+    if thz and 0 < thz < 1:  # 193,100 GHz has a separator of thousands
+        thz = values.number(cell, _THOUSANDS, values.THZ)
     return thz / 1000 if thz and thz > _HIGHEST_THZ else thz
 
 

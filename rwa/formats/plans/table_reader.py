@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, get_args
 
 from rwa.errors import InputError
-from rwa.formats import fields, values
+from rwa.formats import fields, money, values
 from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
 from rwa.formats.grid import Grid
 from rwa.formats.plans import chains, mode_widths
@@ -121,7 +121,7 @@ def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
     rows = [row for row, _ in lit if _status(row) != "unlisted"]
     if not rows or not all("cost" in row.fields for row in rows):
         return None
-    parsers = {"cost": partial(values.number, marks=values.DECIMAL)}
+    parsers = {"cost": partial(money.price, marks=values.DECIMAL)}
     costs = [draft.parse(row, parsers).get("cost") for row in rows]
     return None if None in costs else round(math.fsum(filter(None, costs)), 6)
 

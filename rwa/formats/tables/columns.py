@@ -38,6 +38,7 @@ _NOT_MISSPELT = ("slot", "snrdb")  # close to a field, but words in their own ri
 _WIDEST = 1000  # columns that are looked at for headings
 _BAND_FIELDS = ("reserved", "spectrum")  # in which a bare number is a wavelength or a slot
 _ITEM_END = re.compile(r"(?<=\d)(?=\s*(?:[;|]|,\s|$))")
+_FEWEST_HEADINGS = 2  # that are known, in a row that is more than a title
 _CONVERSION_ERROR = 0.01  # how far apart the same amount may be, rounded in two units
 
 
@@ -258,7 +259,8 @@ def _columns_at(table: Table, index: int, known: Fields) -> Columns:
     """The row at this position as headings, with any row of units that is under it."""
     columns = _headed(table, index, headings_at(table, index, known), known)
     below = table.rows[index + 1][1] if index + 1 < len(table.rows) else []
-    if any(echo(cell) == "above" for cell in below):  # the row below is a tier of the headings
+    is_tier = any(echo(cell) == "above" for cell in below)
+    if is_tier or len(columns.fields) < _FEWEST_HEADINGS:
         return columns
     names = {column for column, name in columns.fields.items() if name in NAME_FIELDS}
     if joined := with_units(columns.headings, below, names):

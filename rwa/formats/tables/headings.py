@@ -53,20 +53,27 @@ def _changes_meaning(name: str, unit: str, remark: str) -> bool:
 def with_units(headings: list[str], below: list[str], names: Container[int]) -> list[str] | None:
     """The headings with their units in brackets, if the row below them is a row of units.
 
-    Such a row has no figure, and nothing in the columns of `names`.
+    Such a row has no figure, and nothing in the columns of `names`. At least half of what it has
+    are known units.
     """
-    joined = []
-    has_unit = False
-    for column, (heading, cell) in enumerate(zip_longest(headings, below, fillvalue="")):
-        text = cell.strip("()[] ")
+    joined = list(headings)
+    known = unknown = 0
+    for column, cell in enumerate(below):
+        text = _unbracketed(cell)
         if values.is_nothing(text) or text.lower().rstrip(":") in _UNIT_LABELS or echo(cell):
-            joined.append(heading)
             continue
-        if is_number(text) or column in names:
+        if is_number(text) or column in names or not any(headings[column : column + 1]):
             return None
-        has_unit = has_unit or unit_named(text)[:1].isalpha()
-        joined.append(f"{heading} ({text})")
-    return joined if has_unit else None
+        joined[column] = f"{headings[column]} ({text})"
+        if unit_named(text)[:1].isalpha():
+            known += 1
+        else:
+            unknown += 1
+    return joined if below and known >= unknown else None
+
+
+def _unbracketed(cell: str) -> str:
+    return cell.strip("()[] ")
 
 
 def continues_below(table: Table, index: int, columns: list[int]) -> bool:
@@ -82,13 +89,18 @@ def headings_at(table: Table, index: int, known: Fields) -> list[str]:
         return cells
     tiered = any(echo(cell) == "above" for cell in cells)
 
+    banners = {cell for cell in table.rows[index - 1][1] if echo(cell) == "left"}
+
     def joined(upper: str, lower: str) -> str:
         if not (tiered or (type(upper) is Cell and upper.merged)) or echo(lower) == "above":
             return lower
         if not lower:
             return upper if tiered else lower
-        if upper and unit_named(lower.strip("()[] ")):
-            return f"{upper} ({lower.strip('()[] ')})"
+        if upper and unit_named(_unbracketed(lower)):
+            with_unit = f"{upper} ({_unbracketed(lower)})"
+            is_banner = upper in banners and meaning(lower, known)  # as `Route` over `km`
+            if meaning(with_unit, known) or not is_banner:
+                return with_unit
         return f"{upper} {lower}" if meaning(f"{upper} {lower}", known) else lower
 
     return [joined(*pair) for pair in zip_longest(table.rows[index - 1][1], cells, fillvalue="")]

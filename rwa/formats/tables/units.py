@@ -1,6 +1,7 @@
 """The units that headings and cells name, and the fields that take each."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -74,6 +75,7 @@ def unit_named(text: str) -> str:
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> Heading:
     """The unit may be in brackets, or be the last word or the only one."""
+    heading = unicodedata.normalize("NFKC", heading)
     stem = " ".join(_BRACKETS.sub(" ", heading).split())
     units, remarks = [], []
     for part in _PARTS.split(";".join(_BRACKETS.findall(heading))):
@@ -87,6 +89,8 @@ def split_heading(heading: str) -> Heading:
     elif not any(units) and len(stem) > 1 and _stands_alone(stem):
         return Heading("", unit_named(stem), " ".join(remarks).strip())
     units = list(dict.fromkeys(filter(None, units)))
+    if len(money.currencies(" ".join(units))) == 1:  # EUR beside kEUR only repeats the currency
+        units = [unit for unit in units if f"k{unit}" not in units]
     if "db" in units:  # a multiple beside it is the band in which noise is measured
         units = [unit for unit in units if not _REFERENCE_BAND.fullmatch(unit)]
     elif any(map(_is_plain, units)):

@@ -44,6 +44,18 @@ def test_the_other_tables_may_have_a_row_of_units(tmp_path):
     assert (topology.links[0].km, traffic.units, lit.lightpaths[0].wavelength) == (0.5, 3, 36)
 
 
+def test_headings_are_not_the_units_of_a_title_or_a_banner(tmp_path):
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook(Links="Name,Values\nid,from,to,km\nx,A,B,80"))
+    )
+    expected = (rwa.Link("x", "A", "B", 80),)
+    book.save(path := tmp_path / "links.xlsx")
+    assert rwa.load_topology(path).links == expected
+    book["Links"].merge_cells("B1:D1")
+    book.save(path)
+    assert rwa.load_topology(path).links == expected
+
+
 def test_nodes_that_are_named_like_units_are_no_row_of_units(tmp_path):
     path = write(tmp_path, "Here,There\nMI,MS\nMS,AL\n")
     assert len(rwa.load_topology(path, columns={"Here": "from", "There": "to"}).links) == 2

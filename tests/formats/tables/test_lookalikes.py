@@ -86,6 +86,7 @@ def read(request, tmp_path):
         ("lit", "No. of slots", 6, "spectrum", range(4, 10)),
         ("lit without frequency", "Centre freq (GHz)", 193_100, "wavelength", 36),
         ("lit without frequency", "Center wavelength (nm)", 1552.52, "wavelength", 36),
+        ("lit without frequency", "Frequency \uff08GHz\uff09", "193,100", "wavelength", 36),
         ("lit without frequency", "Frequency (nm)", 1552.52, "wavelength", 36),
         ("lit without frequency", "Tx frequency", 193.1, "wavelength", 36),
     ],
