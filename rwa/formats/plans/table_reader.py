@@ -1,6 +1,7 @@
 """Plans from tables: those that rwa wrote, and inventories that people keep by hand."""
 
 import math
+import unicodedata
 from collections import Counter, defaultdict
 from contextlib import suppress
 from dataclasses import replace
@@ -141,6 +142,7 @@ def _lightpaths(
 ) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
     """Those that are listed, and those that are not."""
     either_way = (demands.direction if demands else direction) == "duplex"
+    _unify_accents([entry for _, entry in lit], demands)
     paths = chains.find_chains([entry for _, entry in lit], either_way)
     if demands:
         _match_demands(source, paths, demands)
@@ -162,6 +164,17 @@ def _lightpaths(
     for index, (row, _) in enumerate(lit):
         groups[_status(row) == "unlisted"].append(narrowed.get(index, lightpaths[index]))
     return tuple(groups[False]), (*groups[True], *stand_ins)
+
+
+def _unify_accents(entries: list[chains.Entry], demands: Demands | None) -> None:
+    """Rows name one demand even where they encode its accents in two ways."""
+    listed = demands.by_id if demands else {}
+    spellings: dict[str, str] = {}
+    for entry in entries:
+        if "demand" in entry:
+            name = entry["demand"]
+            first = spellings.setdefault(unicodedata.normalize("NFC", name), name)
+            entry["demand"] = name if name in listed else first
 
 
 def _sheets(

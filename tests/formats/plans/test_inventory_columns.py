@@ -154,3 +154,10 @@ def test_nan_is_an_unknown_length_in_plans(read):
 def test_whole_nanometres_get_a_notice(read, caplog):
     assert wavelengths(read("path,lambda\nA > B,1550")) == [1550]
     assert "took 'lambda' as numbers that count from 1" in caplog.text
+
+
+def test_two_encodings_of_an_accent_name_one_demand(read):
+    rows = "caf\u00e9,1,A > B,1\ncafe\u0301,2,B > C,1"
+    plan = read(f"circuit,segment,route,channel\n{rows}")
+    assert {one.demand for one in plan.lightpaths} == {"caf\u00e9"}
+    assert plan.summary.accommodated == 1
