@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 
+from rwa.checking.fibres import TooManyWays, fitted_fibres
 from rwa.model import Direction, Lightpath, Topology
-from rwa.model.names import counted
+from rwa.model.names import counted, some
 
 KM_ROUNDING = 0.051  # a stated length may be rounded to a tenth of a kilometre
 
@@ -47,7 +48,8 @@ def existing_faults(
     """Why these lightpaths cannot all be lit on this network. Each fault names its lightpath."""
     lit = list(lightpaths)
     faults = [f"{label(one)}: {fault}" for one in lit for fault in route_faults(topology, one)]
-    return [*faults, *_clashes(topology, direction, lit)]
+    faults += _clashes(topology, direction, lit)
+    return faults or list(_fibre_faults(topology, direction, lit))
 
 
 def length_faults(topology: Topology, lightpaths: Iterable[Lightpath]) -> Iterator[str]:
@@ -136,3 +138,28 @@ def _layer_clashes(
             on = f"its fibre {fibre}" if fibre else counted(link.fibres, "fibre")
             fault = f"link {name} carries {noun(topology)} {number}{way} {len(group)} times on {on}"
             yield f"{fault}: {', '.join(map(label, group))}", (id(link), *map(id, group))
+
+
+def _fibre_faults(
+    topology: Topology, direction: Direction, lightpaths: Sequence[Lightpath]
+) -> Iterator[str]:
+    """Links on which the lightpaths that name no fibre cannot each keep to one.
+
+    Counting the lightpaths on each slot settles this, except where only some name their fibres.
+    """
+    if topology.grid != "flexible" or len({bool(one.fibres) for one in lightpaths}) < 2:
+        return
+    users: dict[Place, list[tuple[Lightpath, int]]] = defaultdict(list)
+    for one in lightpaths:
+        fibres = one.fibres or (0,) * len(one.links)
+        for place, fibre in zip(places(one, direction), fibres, strict=True):
+            users[place].append((one, fibre))
+    for (name, tail), own in users.items():
+        where = f"link {name}" if tail is None else f"link {name} from {tail}"
+        unnamed = some([label(one) for one, fibre in own if not fibre])
+        spans = [(one.spectrum, fibre) for one, fibre in own]
+        try:
+            if fitted_fibres(topology.link_by_id[name].fibres, spans) is None:
+                yield f"{where} cannot keep each of these on one fibre for all its slots: {unnamed}"
+        except TooManyWays:
+            yield f"{where} has too many ways to share its fibres; name the fibres of {unnamed}"

@@ -4,12 +4,11 @@ The solver counts only the lightpaths on each slot. Taken from the lowest up, th
 the fibres, unless lit lightpaths that are tied to theirs leave gaps that are too short.
 """
 
-import math
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from rwa.checking.fibres import TooManyWays, fitted_fibres
 from rwa.checking.lightpaths import Place, places
 from rwa.model import Direction, Lightpath, Plan, Topology
 
@@ -31,36 +30,24 @@ def _named(
     for index, lightpath in enumerate(lightpaths):
         for hop, place in enumerate(places(lightpath, direction)):
             users[place].append((index, hop))
-    fibres, crowded = [list(one.fibres or [0] * len(one.links)) for one in lightpaths], set()
+    fibres = [list(one.fibres or [0] * len(one.links)) for one in lightpaths]
+    crowded = set()
     for (link, _), own in users.items():
-        tied: list[list[range]] = [[] for _ in range(topology.link_by_id[link].fibres)]
-        own.sort(key=lambda user: lightpaths[user[0]].wavelength)
-        for index, hop in own:
-            if fibres[index][hop]:
-                tied[fibres[index][hop] - 1].append(lightpaths[index].spectrum)
-        free_from = [0] * len(tied)
-        for index, hop in (user for user in own if not fibres[user[0]][user[1]]):
-            slots = lightpaths[index].spectrum
-            gaps = (
-                (_gap_end(taken, slots), n)
-                for n, taken in enumerate(tied)
-                if free_from[n] <= slots.start
-            )
-            if fitting := [(end, n) for end, n in gaps if end >= slots.stop]:
-                fibre = min(fitting)[1]  # the shortest gap
-                fibres[index][hop], free_from[fibre] = fibre + 1, slots.stop
-            else:
-                crowded.add(link)
-    return [
-        replace(one, fibres=tuple(own) * all(own))
+        spans = [(lightpaths[index].spectrum, fibres[index][hop]) for index, hop in own]
+        try:
+            fitted = fitted_fibres(topology.link_by_id[link].fibres, spans)
+        except TooManyWays:
+            fitted = None
+        if fitted is None:
+            crowded.add(link)
+            continue
+        for (index, hop), fibre in zip(own, fitted, strict=True):
+            fibres[index][hop] = fibre
+    named = [
+        replace(one, fibres=tuple(own)) if all(own) else one
         for one, own in zip(lightpaths, fibres, strict=True)
-    ], crowded
-
-
-def _gap_end(taken: list[range], slots: range) -> float:
-    """The start of the first lit lightpath that ends after these slots start."""
-    index = bisect_right(taken, slots.start, key=lambda own: own.stop)
-    return taken[index].start if index < len(taken) else math.inf
+    ]
+    return named, crowded
 
 
 def gaps_closed(

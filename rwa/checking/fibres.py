@@ -1,0 +1,75 @@
+"""Giving each lightpath on a link one fibre for all its slots, where some have theirs already."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+
+_MOST_DEAD_ENDS = 20_000  # on one link; the problem is NP-hard
+
+Span = tuple[range, int]  # a lightpath's slots, and its fibre: from 1, or 0 if it names none
+FreeFrom = tuple[int, ...]  # [fibre] the slot after the last lightpath that was put on it
+
+
+class TooManyWays(Exception):
+    """The search gave up."""
+
+
+def fitted_fibres(fibres: int, spans: Sequence[Span]) -> list[int] | None:
+    """A fibre for each span, keeping those that are named; None if there is no way.
+
+    The search goes from the lowest slot up, and tries the fibre with the shortest gap first.
+    """
+    link = _Link(fibres, spans)
+    waiting = [index for index, (_, fibre) in enumerate(spans) if not fibre]
+    waiting.sort(key=lambda index: spans[index][0].start)
+    chosen = [fibre for _, fibre in spans]
+    if not waiting:
+        return chosen
+    dead_ends: set[tuple[int, FreeFrom]] = set()
+    empty = (0,) * fibres
+    stack = [(empty, link.choices(spans[waiting[0]][0], empty))]
+    while stack:
+        free_from, choices = stack[-1]
+        done = len(stack)  # once this span has its fibre
+        fibre = next(choices, None)
+        if fibre is None:
+            dead_ends.add((done - 1, free_from))
+            if len(dead_ends) > _MOST_DEAD_ENDS:
+                raise TooManyWays
+            stack.pop()
+            continue
+        chosen[waiting[done - 1]] = fibre + 1
+        if done == len(waiting):
+            return chosen
+        following = spans[waiting[done]][0]
+        stops = list(free_from)
+        stops[fibre] = spans[waiting[done - 1]][0].stop
+        after = tuple(max(stop, following.start) for stop in stops)
+        if (done, after) not in dead_ends:
+            stack.append((after, link.choices(following, after)))
+    return None
+
+
+class _Link:
+    def __init__(self, fibres: int, spans: Sequence[Span]) -> None:
+        self._named: list[list[range]] = [[] for _ in range(fibres)]  # [fibre] from the lowest up
+        for slots, fibre in sorted(spans, key=lambda span: span[0].start):
+            if fibre:
+                self._named[fibre - 1].append(slots)
+
+    def choices(self, slots: range, free_from: FreeFrom) -> Iterator[int]:
+        """The fibres, from 0, that have these slots free.
+
+        Fibres whose gaps end at the same slot can trade all that is put in them, so one will do.
+        """
+        by_gap_end: dict[float, int] = {}
+        for fibre, first_free in enumerate(free_from):
+            if first_free <= slots.start:
+                by_gap_end.setdefault(self._gap_end(fibre, slots.start), fibre)
+        return (by_gap_end[end] for end in sorted(by_gap_end) if end >= slots.stop)
+
+    def _gap_end(self, fibre: int, slot: int) -> float:
+        """The start of the fibre's first named lightpath that reaches this slot or a higher one."""
+        named = self._named[fibre]
+        index = bisect_right(named, slot, key=lambda slots: slots.stop)
+        return named[index].start if index < len(named) else math.inf
