@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
 from rwa.checking import as_planned, examine
+from rwa.checking.service import rule_faults
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
-from rwa.model.chains import joined
+from rwa.model.chains import from_source, joined
 from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.monitor import Monitor
 from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
@@ -142,10 +143,10 @@ def _parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
 
 def _fail(event: _Event) -> Failure:
     gone, requests = set(event.links), event.requests
-    survivors = [one for chain in event.chains if not is_cut(chain, gone) for one in chain]
+    survivors = [chain for chain in event.chains if not is_cut(chain, gone)]
     broken = [chain for chain in event.chains if is_cut(chain, gone)]
     cut = list(map(joined, broken))
-    alive = {(one.demand, one.unit, one.role) for one in survivors}
+    alive = {(first.demand, first.unit, first.role) for first, *_ in survivors}
     hit = [path for path in cut if path.role == "working"]
     down = [path for path in hit if (path.demand, path.unit, "backup") not in alive]
     failed_node = event.id if event.kind == "node" else None
@@ -183,13 +184,58 @@ def _transceivers(lightpaths: Iterable[Lightpath]) -> Counter[tuple[str, str | N
     return Counter((site, one.mode) for one in lightpaths for site in (one.path[0], one.path[-1]))
 
 
-def _restore(event: _Event, down: list[Lightpath], survivors: list[Lightpath]) -> _Restoration:
-    """Plan the requests of the whole paths that are `down` again, around the survivors."""
-    if not down or len(event.links) == len(event.topology.links):
-        return _Restoration(_by_demand(event, down), event.requests(down))
-    wanted = tuple(_reroute(str(i), path, event) for i, path in enumerate(down))
+def _restore(
+    event: _Event, down: list[Lightpath], survivors: list[list[Lightpath]]
+) -> _Restoration:
+    """Serve the requests of the whole paths that are `down` again, around the survivors.
+
+    Requests of one demand may be put together differently, and may fill up its surviving paths.
+    """
+    wanted = Counter[Demand]()
+    for path in down:
+        wanted[_reroute(path, event)] += event.requests([path])
+    wanted -= _spare_room(event, survivors, {demand.id for demand in wanted})
+    lightpaths = [one for chain in survivors for one in chain]
+    restoration = _replan(event, wanted, lightpaths)
+    # A lit signal is restored at its own width, but a plan may give it that of its demand.
+    narrowest = Counter[Demand]()
+    for demand, count in wanted.items():
+        listed = event.demands.by_id.get(demand.id, demand)
+        narrowest[replace(demand, slots=min(demand.slots, listed.slots))] += count
+    if restoration.bound and narrowest != wanted:
+        return restoration._replace(bound=_replan(event, narrowest, lightpaths).bound)
+    return restoration
+
+
+def _spare_room(
+    event: _Event, survivors: list[list[Lightpath]], names: set[str]
+) -> Counter[Demand]:
+    """The further requests that the surviving paths of these demands could carry."""
+    room = Counter[Demand]()
+    equipment = event.optical.equipment
+    if equipment is None:
+        return room
+    for chain in (chain for chain in survivors if chain[0].demand in names):
+        modes = [equipment.by_id.get(one.mode or "") for one in chain]
+        holds = min(mode.carries(event.demands.line_rate_gbps) if mode else 0 for mode in modes)
+        demand = _reroute(joined(chain), event)
+        path = joined(from_source(chain, demand.target))
+        if not any(rule_faults(event.topology, demand, path)):
+            room[demand] += max(holds - path.carries, 0)
+    return room
+
+
+def _replan(event: _Event, wanted: Counter[Demand], survivors: list[Lightpath]) -> _Restoration:
+    """Plan so many requests of each demand on what is left of the network."""
+    if not wanted or len(event.links) == len(event.topology.links):
+        return _Restoration([(demand.id, n) for demand, n in wanted.items()], wanted.total())
+    names = [demand.id for demand in wanted]
+    numbered = tuple(
+        replace(demand, id=str(number), count=count)
+        for number, (demand, count) in enumerate(wanted.items())
+    )
     topology, demands = without_links(
-        event.topology, replace(event.demands, demands=wanted), event.links
+        event.topology, replace(event.demands, demands=numbered), event.links
     )
     lit = [replace(p, demand="survivor", unit=i, segment=1) for i, p in enumerate(survivors, 1)]
     plan = checked_plan(
@@ -200,16 +246,17 @@ def _restore(event: _Event, down: list[Lightpath], survivors: list[Lightpath]) -
         effort=RESTORATION_EFFORT,
         **event.optical._asdict(),
     )
-    stranded = [(down[int(entry.demand)].demand, entry.count) for entry in plan.blocked]
+    stranded = [(names[int(entry.demand)], entry.count) for entry in plan.blocked]
     return _Restoration(stranded, plan.summary.blocked_bound or 0, plan.lightpaths)
 
 
-def _reroute(name: str, path: Lightpath, event: _Event) -> Demand:
-    """A demand for what `path` carried, unprotected."""
-    source, target = path.path[0], path.path[-1]
+def _reroute(path: Lightpath, event: _Event) -> Demand:
+    """A demand for one of the requests that `path` carried, unprotected."""
+    ends = [(path.path[0], path.path[-1])]
+    if event.demands.direction == "duplex":
+        ends.append((path.path[-1], path.path[0]))
     demand = event.demands.by_id.get(path.demand)
-    if demand is None or {demand.source, demand.target} != {source, target}:
-        demand = Demand(name, source, target)
+    if demand is None or (demand.source, demand.target) not in ends:
+        demand = Demand(path.demand, *min(ends))
     slots = 1 if event.optical.equipment else path.slots or 1
-    count = event.requests([path])
-    return replace(demand, id=name, count=count, gbps=None, protection="none", via=(), slots=slots)
+    return replace(demand, count=1, gbps=None, protection="none", via=(), slots=slots)
