@@ -1,112 +1,178 @@
-"""Lit lightpaths: that a plan keeps them all, invents none, and hides none from its demand."""
+"""Lit lightpaths: that a plan keeps them all, invents none, and takes none out of service."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import label
+from rwa.checking.lit_units import LitUnit, LitUnits, may_be_in
+from rwa.checking.matching import matching
 from rwa.checking.modes import Optics
-from rwa.checking.service import Units, path_faults, role_faults
-from rwa.model import Demand, Demands, Direction, Lightpath, Plan, Topology
-from rwa.model.chains import chains_of, from_source, units_of
+from rwa.checking.rules import partner_rules
+from rwa.checking.search import GaveUp, RouteSearch, options_of
+from rwa.checking.service import Units, served_requests
+from rwa.model import Demands, Direction, Lightpath, Plan
+from rwa.model.chains import UnitKey, chains_of, joined, units_of
+from rwa.model.names import counted
+
+Identity = tuple[object, ...]
 
 
-def _identity(lightpath: Lightpath, direction: Direction) -> tuple[object, ...]:
+def _identity(lightpath: Lightpath, direction: Direction) -> Identity:
     route = (lightpath.path, lightpath.links)
     if direction == "duplex":
         route = min(route, (lightpath.path[::-1], lightpath.links[::-1]))
     return lightpath.demand, lightpath.role, lightpath.spectrum, route
 
 
-def moved_faults(plan: Plan, existing: Iterable[Lightpath]) -> Iterator[str]:
+def _agrees(lightpath: Lightpath, lit: Lightpath, optics: Optics | None) -> bool:
+    """Whether it keeps the mode and the fibres that were stated of a lit lightpath."""
+    if lightpath.mode and not may_be_in(lit, lightpath.mode, optics):
+        return False
+    return not lit.fibres or _fibres(lightpath) == _fibres(lit)
+
+
+def _fibres(lightpath: Lightpath) -> dict[str, int]:
+    return dict(zip(lightpath.links, lightpath.fibres, strict=False))
+
+
+def moved_faults(plan: Plan, existing: Iterable[Lightpath], optics: Optics | None) -> Iterator[str]:
     """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
-    missing = defaultdict(list)
-    for lightpath in existing:
-        missing[_identity(lightpath, plan.direction)].append(lightpath)
-    for lightpath in (*(one for one in plan.lightpaths if one.existing), *plan.unlisted):
-        if twins := missing.get(_identity(lightpath, plan.direction)):
-            yield from _changes(lightpath, twins)
-        else:
-            yield f"{label(lightpath)}: is given as already lit, but is not in the existing plan"
-    for lightpath in plan.lightpaths:
-        if not lightpath.existing and (twins := missing.get(_identity(lightpath, plan.direction))):
-            yield from _changes(lightpath, twins)
-    for lightpath in (one for twins in missing.values() for one in twins):
-        noun = "wavelength" if lightpath.slots is None else "slot"
-        yield f"{label(lightpath)}: was lit on {noun} {lightpath.wavelength}, and is not kept"
+    lit: dict[Identity, list[Lightpath]] = defaultdict(list)
+    for one in existing:
+        lit[_identity(one, plan.direction)].append(one)
+    marked: dict[Identity, list[Lightpath]] = defaultdict(list)
+    for one in (*(one for one in plan.lightpaths if one.existing), *plan.unlisted):
+        marked[_identity(one, plan.direction)].append(one)
+    unmarked: dict[Identity, list[Lightpath]] = defaultdict(list)
+    for one in plan.lightpaths if lit else ():
+        if not one.existing:
+            unmarked[_identity(one, plan.direction)].append(one)
+    for identity in {**marked, **lit}:
+        yield from _changes(lit[identity], marked[identity], unmarked[identity], optics)
 
 
-def _changes(lightpath: Lightpath, twins: list[Lightpath]) -> Iterator[str]:
-    """Strike off the lit lightpath that this one is, which must keep what was stated of it."""
+def _changes(
+    lit: list[Lightpath], marked: list[Lightpath], unmarked: list[Lightpath], optics: Optics | None
+) -> Iterator[str]:
+    """For lightpaths of one route and spectrum. The plan gives the `marked` ones as lit."""
+    for one in marked[len(lit) :]:
+        yield f"{label(one)}: is given as already lit, but is not in the existing plan"
+    marked = marked[: len(lit)]
+    listed = marked + unmarked
+    for one in lit[len(listed) :]:
+        noun = "wavelength" if one.slots is None else "slot"
+        yield f"{label(one)}: was lit on {noun} {one.wavelength}, and is not kept"
+    choices = [
+        [index for index, old in enumerate(lit) if _agrees(one, old, optics)] for one in listed
+    ]
+    paired = matching(choices)
+    changed = [one for index, one in enumerate(listed) if index not in paired]
+    changed_marked = sum(index not in paired for index in range(len(marked)))
+    missing = min(len(lit), len(listed)) - len(paired)
+    for one in changed[: max(changed_marked, missing)]:
+        yield f"{label(one)}: was lit in another mode or on another fibre"
 
-    def differs(lit: Lightpath) -> bool:
-        fibres = dict(zip(lightpath.links, lightpath.fibres, strict=False))
-        moved = lit.fibres and fibres != dict(zip(lit.links, lit.fibres, strict=False))
-        return bool(moved) or len({lit.mode, lightpath.mode} - {None}) > 1
 
-    twins.remove(lit := min(twins, key=lambda lit: (differs(lit), not lit.fibres)))
-    if differs(lit):
-        yield f"{label(lightpath)}: was lit in another mode or on another fibre"
+class LitService:
+    """What a feasible plan makes of the lit units that are in service.
 
-
-class Spare:
-    """The unlisted paths that keep to their demand's rules, and so might serve it."""
+    With no `existing` lightpaths to compare, the plan's word is taken for what is lit.
+    """
 
     def __init__(
         self,
-        topology: Topology,
+        graph: Graph,
         demands: Demands,
-        unlisted: Iterable[Lightpath],
+        plan: Plan,
+        existing: Sequence[Lightpath] | None,
         optics: Optics | None,
     ) -> None:
-        self._topology, self._demands, self._optics = topology, demands, optics
-        self._units: dict[str, list[list[list[Lightpath]]]] = defaultdict(list)  # of chains
-        for (name, _), unit in units_of(unlisted).items():
-            if (demand := demands.by_id.get(name)) and (
-                chains := list(self._fitting(demand, unit))
-            ):
-                self._units[name].append(chains)
+        self._graph = graph
+        self._plan = plan
+        self._optics = optics
+        self.lit = LitUnits(optics.topology if optics else graph.topology, demands, optics)
+        if existing is None:
+            self.lit.add(one for one in plan.lightpaths if one.existing)
+            self.lit.add(plan.unlisted)
+        else:
+            self.lit.add(existing)
+        self._units = units_of(p for p in plan.lightpaths if p.demand in self.lit.in_service)
+        self._idle: dict[str, list[LitUnit]] = defaultdict(list)  # by demand: those not listed
+        for unit in _not_listed(self.lit, self._units, plan.direction, optics):
+            self._idle[unit.demand.id].append(unit)
+        self.stranded = self._without_partner()  # halves that no second path can complete
 
-    def _fitting(self, demand: Demand, unit: list[Lightpath]) -> Iterator[list[Lightpath]]:
-        for role, own in chains_of(unit).items():
-            several = all(one.segment == 1 for one in own)
-            for chain in [[one] for one in own] if several else [own]:
-                chain = (
-                    from_source(chain, demand.target)
-                    if self._demands.direction == "duplex"
-                    else chain
+    def halves(self, name: str) -> list[Lightpath]:
+        """The halves of a demand that the plan does not complete, each as one whole path."""
+        idle = (unit for unit in self._idle.get(name, ()) if unit.is_half)
+        return [replace(joined(unit.paths[0]), carries=unit.carries) for unit in idle]
+
+    def faults(self) -> Iterator[str]:
+        """Whole units that are taken out of service, and halves that new units stand in for."""
+        served = served_requests(self._units)
+        unlisted = {_identity(one, self._plan.direction) for one in self._plan.unlisted}
+        for name, idle in self._idle.items():
+            for unit in (unit for unit in idle if not unit.is_half):
+                first = unit.paths[0][0]
+                if _identity(first, self._plan.direction) in unlisted:
+                    yield f"{label(first)}: serves its demand, but is given as unlisted"
+                else:
+                    requests = counted(unit.carries, "request")
+                    yield f"{label(first)}: must stay one unit, and go on carrying {requests}"
+            waiting = [unit for unit in idle if unit.is_half and unit not in self.stranded]
+            if served[name] + sum(unit.carries for unit in waiting) > idle[0].demand.count:
+                yield (
+                    f"{label(waiting[0].paths[0][0])}: is lit and can be given a second path, "
+                    "but other lightpaths carry its requests"
                 )
-                bare = [replace(one, existing=True, carries=1, margin_db=None) for one in chain]
-                wanted = role == "working" or demand.protection != "none"
-                if wanted and not any(path_faults(self._topology, demand, bare, self._optics)):
-                    yield chain
 
-    def requests(self, name: str) -> int:
-        """The most that they could carry."""
-        chains = (chain for unit in self._units.get(name, ()) for chain in unit)
-        return sum(self._optics.room(chain) if self._optics else 1 for chain in chains)
+    def _without_partner(self) -> set[LitUnit]:
+        halves = [unit for idle in self._idle.values() for unit in idle if unit.is_half]
+        if not halves:
+            return set()
+        graph = self._graph
+        options = options_of(self._optics) if self._optics else []
+        search = RouteSearch(graph, [0] * len(graph.tails), options)
 
-    def halves(self, name: str) -> list[list[Lightpath]]:
-        """Those that are one path of a protected unit whose other path is not lit."""
-        if self._demands.by_id[name].protection == "none":
-            return []
-        return [unit[0] for unit in self._units.get(name, ()) if len(unit) == 1]
+        def is_stranded(half: LitUnit) -> bool:
+            load = half.carries if self._optics else 0
+            try:
+                return not search.exists(
+                    partner_rules(graph, half.demand, joined(half.paths[0]), load)
+                )
+            except GaveUp:
+                return False
 
-    def hidden_faults(self, units: Units, existing: Iterable[Lightpath]) -> Iterator[str]:
-        """Whole lit units that are unlisted although their demand has room for them."""
-        direction, begun = self._demands.direction, Counter[str]()
-        lit = {_identity(one, direction) for one in existing} if self._units else set()
-        for (name, _), unit in units.items():
-            if name in self._units and any(
-                p.existing or _identity(p, direction) in lit for p in unit
-            ):
-                begun[name] += unit[0].carries
-        for name, spare in self._units.items():
-            demand = self._demands.by_id[name]
-            rooms = (self._optics.room(h) if self._optics else 1 for h in self.halves(name))
-            for chains in spare if begun[name] + sum(rooms) < demand.count else ():
-                unit = [one for chain in chains for one in chain]
-                if demand.protection == "none" or not any(
-                    role_faults(self._topology, demand, unit)
-                ):
-                    yield f"{label(unit[0])}: serves its demand, but is given as unlisted"
+        return set(filter(is_stranded, halves))
+
+
+def _not_listed(
+    lit: LitUnits, units: Units, direction: Direction, optics: Optics | None
+) -> list[LitUnit]:
+    """The lit units for which the plan has no unit that holds their paths and their requests."""
+
+    def identity_of(path: list[Lightpath]) -> Identity:
+        return tuple(_identity(one, direction) for one in path)
+
+    def has_path(key: UnitKey, path: list[Lightpath]) -> bool:
+        chain = chains_of(units[key])[path[0].role]
+        return identity_of(chain) == identity_of(path) and all(
+            _agrees(one, old, optics) for one, old in zip(chain, path, strict=True)
+        )
+
+    def holds(key: UnitKey, unit: LitUnit) -> bool:
+        return units[key][0].carries >= unit.carries and all(has_path(key, p) for p in unit.paths)
+
+    by_path: dict[Identity, list[UnitKey]] = defaultdict(list)
+    for key, listed in units.items():
+        for chain in chains_of(listed).values():
+            by_path[identity_of(chain)].append(key)
+    serving = [unit for own in lit.in_service.values() for unit in own]
+    serving.sort(key=lambda unit: (unit.is_half, -unit.carries))
+    choices = [
+        [key for key in by_path[identity_of(unit.paths[0])] if holds(key, unit)] for unit in serving
+    ]
+    paired = matching(choices)
+    return [unit for index, unit in enumerate(serving) if index not in paired]

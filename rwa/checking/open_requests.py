@@ -1,61 +1,75 @@
-"""The requests that a plan was free to serve or to block: neither lit already nor impossible."""
+"""The requests that a plan was free to serve or to block: neither lit already nor impossible.
+
+Nothing here depends on how the plan uses what is lit, since another plan may use it otherwise.
+"""
 
 from collections import Counter
 from typing import NamedTuple
 
-from rwa.checking.inventory import Spare
-from rwa.checking.modes import Optics
+from rwa.checking.inventory import LitService
+from rwa.checking.lit_units import LitUnit
 from rwa.checking.reasons import Reasons
-from rwa.model import Demand, Demands, Plan
-from rwa.model.chains import chains_of, units_of
+from rwa.checking.service import served_requests
+from rwa.model import Demand, Demands, Lightpath, Plan
+from rwa.model.chains import units_of
 
 
 class OpenDemand(NamedTuple):
     demand: Demand
-    requests: int
-    priced: int  # of them, those that no lit lightpath could carry
-    halves: int  # units of which one path is lit
+    requests: int  # with those of its halves
+    wholes: list[LitUnit]  # they may have room for more than they carry
+    halves: list[LitUnit]  # every plan that serves all the requests completes them
+    spare_room: int  # the most requests that other lit lightpaths could help to carry
+
+    @property
+    def priced(self) -> int:
+        """The requests that no lit lightpath could carry."""
+        in_wholes = sum(unit.room - unit.carries for unit in self.wholes)
+        in_halves = sum(unit.room for unit in self.halves)
+        return max(self.requests - in_wholes - in_halves - self.spare_room, 0)
+
+    def without(self, half: LitUnit) -> "OpenDemand":
+        """What is open to a plan that leaves a half unlisted, and so blocks its requests."""
+        others = [unit for unit in self.halves if unit is not half]
+        return self._replace(requests=self.requests - half.carries, halves=others)
 
 
 class OpenRequests:
     """With `trusting`, the plan is taken at its word wherever a search for routes gave up."""
 
     def __init__(
-        self,
-        demands: Demands,
-        plan: Plan,
-        spare: Spare,
-        reasons: Reasons,
-        optics: Optics | None,
-        trusting: bool,
+        self, demands: Demands, plan: Plan, service: LitService, reasons: Reasons, trusting: bool
     ) -> None:
-        lit, served, halves, room = Counter[str](), Counter[str](), Counter[str](), Counter[str]()
-        for (name, _), unit in units_of(plan.lightpaths).items():
-            whole = [own for own in chains_of(unit).values() if all(one.existing for one in own)]
-            all_lit = all(one.existing for one in unit)
-            (lit if all_lit else served)[name] += unit[0].carries
-            halves[name] += bool(whole) and not all_lit
-            if old := [one for one in unit if one.existing]:  # another plan might fill them up
-                room[name] += optics.room(old) if optics else 1
-        impossible = reasons.impossible + (reasons.undecided if trusting else Counter())
-        self.requests, self.served, self.impossible = (
-            Counter[int](),
-            Counter[int](),
-            Counter[int](),
-        )  # by priority
+        self.requests = Counter[int]()  # by priority, as are the next two
+        self.served = Counter[int]()
+        self.impossible = Counter[int]()
         self.by_demand: list[OpenDemand] = []
-        self.has_spares = any(spare.requests(demand.id) for demand in demands.demands)
+        self.lit = service.lit.lightpaths
+        self.wholes: list[LitUnit] = []  # every plan lists these
+        self.optional: list[Lightpath] = []  # the other lit lightpaths that some plan may list
+        served = served_requests(units_of(plan.lightpaths))
+        impossible = reasons.impossible + (reasons.undecided if trusting else Counter())
         for demand in sorted(demands.demands, key=lambda demand: (demand.avoid, demand.source)):
-            name, possible = demand.id, demand.count - impossible[demand.id]
-            self.impossible[demand.priority] += impossible[name]
-            if requests := possible - lit[name]:
-                self.requests[demand.priority] += requests
-                self.served[demand.priority] += served[name]
-                # Another plan might serve a request with an unlisted lightpath, at no price.
-                priced = max(possible - room[name] - spare.requests(name), 0)
-                self.by_demand.append(
-                    OpenDemand(demand, requests, priced, halves[name] * (not spare.requests(name)))
-                )
+            self._add(demand, served[demand.id], impossible[demand.id], service)
         # A bound for routable requests must leave out those that may not be.
         doubtful = set() if trusting else {*reasons.undecided, *reasons.unconfirmed}
         self.routable = [own for own in self.by_demand if own.demand.id not in doubtful]
+
+    def _add(self, demand: Demand, served: int, impossible: int, service: LitService) -> None:
+        units = service.lit.in_service.get(demand.id, [])
+        wholes = [unit for unit in units if not unit.is_half]
+        settled = sum(unit.carries for unit in wholes)
+        self.wholes += wholes
+        self.impossible[demand.priority] += impossible
+        requests = demand.count - impossible - settled
+        if not requests:
+            return
+        self.requests[demand.priority] += requests
+        self.served[demand.priority] += served - settled
+        halves = [unit for unit in units if unit.is_half and unit not in service.stranded]
+        spare = [one for unit in units if unit in service.stranded for one in unit.lightpaths]
+        spare += service.lit.spare.get(demand.id, [])
+        self.optional += spare
+        self.optional += (one for unit in halves for one in unit.lightpaths)
+        spare_room = sum(map(service.lit.room, spare))
+        self.by_demand.append(OpenDemand(demand, requests, wholes, halves, spare_room))

@@ -1,16 +1,19 @@
 """The claims in a plan's summary, proved again from its certificate in exact integers."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+from rwa.checking.filling import cheapest_filling
 from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import noun
+from rwa.checking.lit_units import LitUnit
 from rwa.checking.modes import Optics
-from rwa.checking.open_requests import OpenRequests
+from rwa.checking.open_requests import OpenDemand, OpenRequests
 from rwa.checking.residues import rules_out
 from rwa.checking.rooms import Rooms, best_end
 from rwa.checking.weights import Prices, weight_sets
@@ -41,14 +44,14 @@ class Proof:
     def __init__(
         self, graph: Graph, plan: Plan, open_: OpenRequests, optics: Optics | None
     ) -> None:
-        self._graph, self._plan, self._open, self._optics = graph, plan, open_, optics
-        self._existing = [lightpath for lightpath in plan.lightpaths if lightpath.existing]
-        self._pinned, self._flexible = (
-            [*self._existing, *plan.unlisted],
-            graph.topology.grid == "flexible",
-        )
-        tops = {lightpath.spectrum[-1] for lightpath in self._existing}
-        self._lit = set(range(1, max(tops, default=0) + 1)) if self._flexible else tops
+        self._graph = graph
+        self._plan = plan
+        self._open = open_
+        self._optics = optics
+        self._pinned = open_.lit
+        self._flexible = graph.topology.grid == "flexible"
+        halves = [half for own in open_.routable for half in own.halves]
+        self._lit = self._spectrum_of([*open_.wholes, *halves])  # in use if every request is served
         spectrum = [one.spectrum[-1] for one in plan.lightpaths]
         self._used = max(spectrum, default=0) if self._flexible else len(set(spectrum))
         self._for_all, self._blocking, self._at_cost, *self._held = weight_sets(
@@ -56,6 +59,10 @@ class Proof:
         )
         self._prices = lru_cache(None)(lambda own: Prices(graph, own, optics))
         self._weigh = lru_cache(None)(self._lots_and_rooms)
+
+    def _spectrum_of(self, units: Iterable[LitUnit]) -> set[int]:
+        tops = {one.spectrum[-1] for unit in units for one in unit.lightpaths}
+        return set(range(1, max(tops, default=0) + 1)) if self._flexible else tops
 
     def doubts(self) -> dict[str, str]:
         """Why each claim that does not follow from the certificate does not, by its key."""
@@ -97,12 +104,11 @@ class Proof:
     @cached_property
     def lower_bound(self) -> int:
         """Carrying every routable request takes at least this much spectrum."""
-        prices, wanted = self._prices(self._for_all), self._open.routable
-        need = sum(prices.requests(own.demand, own.priced) for own in wanted if own.priced)
-        if not self._optics:
-            need += sum(prices.other_half(own.demand) * own.halves for own in wanted if own.halves)
-        rooms = self._rooms(self._for_all)
-        least = self._spectrum_for(need, rooms, any(own.priced or own.halves for own in wanted))
+        prices = self._prices(self._for_all)
+        wanted = self._open.routable
+        need = sum(cheapest_filling(prices, own).price for own in wanted)
+        rooms = self._rooms(self._for_all, self._lit)
+        least = self._spectrum_for(need, rooms, self._lit, any(own.priced for own in wanted))
         claimed = max(
             self._plan.summary.lower_bound or 0, self._used * bool(self._plan.summary.optimal)
         )
@@ -116,7 +122,7 @@ class Proof:
         if self._optics or not (self._flexible and all_priced and own.weights):
             return False
         free = [
-            self._rooms(HeldWeights(None, (replace(one, weight=1),))).with_others(others)
+            self._rooms(HeldWeights(None, (replace(one, weight=1),)), self._lit).with_others(others)
             for one in own.weights
         ]
         requests = [(w.demand, w.requests) for w in wanted]
@@ -140,8 +146,9 @@ class Proof:
     @cached_property
     def lower_bound_at_cost(self) -> int:
         """Doing so at that cost takes at least this much spectrum."""
-        rooms = self._rooms(self._at_cost)
-        return max(self.lower_bound, self._spectrum_for(self._least_cost[1], rooms, False))
+        rooms = self._rooms(self._at_cost, self._lit)
+        at_cost = self._spectrum_for(self._least_cost[1], rooms, self._lit, False)
+        return max(self.lower_bound, at_cost)
 
     @cached_property
     def _least_cost(self) -> tuple[Fraction, int]:
@@ -149,25 +156,12 @@ class Proof:
         if not (optics := self._optics):
             return Fraction(0), 0
         steps = math.lcm(*(Fraction(str(mode.cost)).denominator for mode in optics.usable))
-        widest, wanted = (
-            max(map(optics.width, optics.usable), default=1),
-            self._open.routable,
-        )
-        step = (
-            1
-            + 2
-            * widest
-            * sum(int(one.weight) for one in self._at_cost.weights)
-            * self._open.requests.total()
-        )
+        widest = max(map(optics.width, optics.usable), default=1)
+        all_weights = sum(int(one.weight) for one in self._at_cost.weights)
+        step = 1 + 2 * widest * all_weights * self._open.requests.total()
         prices = Prices(self._graph, self._at_cost, optics, steps * step)
-        total = sum(prices.requests(own.demand, own.priced) for own in wanted if own.priced)
-        total += sum(
-            prices.other_half(own.demand) // step * step * own.halves
-            for own in wanted
-            if own.halves
-        )
-        return optics.cost(self._existing) + Fraction(total // step, steps), total % step
+        total = sum(cheapest_filling(prices, own).price for own in self._open.routable)
+        return _lit_cost(self._open.wholes, optics) + Fraction(total // step, steps), total % step
 
     def _level_bound(self, priority: int) -> int:
         """The fewest that are blocked of one priority, where the higher ones are held."""
@@ -187,26 +181,37 @@ class Proof:
             if blocked and self._level_bound(priority) < open_.impossible[priority] + blocked:
                 return "it is not proved that no plan serves more requests"
         complete = open_.served == open_.requests
+        listed = [] if complete else [*open_.wholes, *self._needed_halves()]
         if optics := self._optics:
-            least = self._least_cost[0] if complete else optics.cost(self._existing)
+            least = self._least_cost[0] if complete else _lit_cost(listed, optics)
             if optics.cost(self._plan.lightpaths) > least:
                 return "it is not proved that no plan serves these requests for less"
         if complete:
             bound = self.lower_bound_at_cost if optics else self.lower_bound
-            return (
-                None
-                if used <= bound
-                else f"the plan uses {used} {name}s and only {bound} are proved needed"
-            )
-        candidates = (
-            *(own for own in self._held if own.priority is None),
-            self._blocking,
-            self._for_all,
-        )
-        for lots, rooms in map(self._weigh, candidates):
-            if used <= self._spectrum_for(self._need(lots), rooms, bool(+open_.served)):
+            if used <= bound:
+                return None
+            return f"the plan uses {used} {name}s and only {bound} are proved needed"
+        lit = self._spectrum_of(listed)
+        held = (own for own in self._held if own.priority is None)
+        for own in (*held, self._blocking, self._for_all):
+            need = self._need(self._weigh(own)[0])
+            if used <= self._spectrum_for(need, self._rooms(own, lit), lit, bool(+open_.served)):
                 return None
         return f"it is not proved that these requests need {used} {name}s"
+
+    def _needed_halves(self) -> Iterator[LitUnit]:
+        """Those without which no plan serves as many requests, by priority, as this one."""
+        open_ = self._open
+        blocked = open_.requests - open_.served
+        prices = self._prices(self._blocking)
+        lots, rooms = self._weigh(self._blocking)
+        for own in (own for own in open_.routable if own.halves):
+            others = list((Counter(lots) - Counter(self._lots(prices, own))).elements())
+            for half in own.halves:
+                left = sorted([*others, *self._lots(prices, own.without(half))])
+                too_few = _most(left, rooms.total()) < open_.served.total()
+                if too_few or half.carries > blocked[own.demand.priority]:
+                    yield half
 
     def _need(self, lots: list[Lot], above: float = -math.inf) -> int:
         """The least weight that as many requests as are served take up, at these priorities."""
@@ -217,45 +222,49 @@ class Proof:
             need += taken * price
         return need
 
-    def _spectrum_for(self, need: int, rooms: Rooms, any_lightpath: bool) -> int:
+    def _spectrum_for(self, need: int, rooms: Rooms, lit: set[int], any_lightpath: bool) -> int:
         others = rooms.others_needed(need)
-        tight = 0 if others is None else len(self._lit) + others
+        tight = 0 if others is None else len(lit) + others
         least = max(
-            len(self._lit), int(any_lightpath), -(-need // rooms.empty) if rooms.empty else 0, tight
+            len(lit), int(any_lightpath), -(-need // rooms.empty) if rooms.empty else 0, tight
         )
-        if not self._flexible or least <= len(self._lit) or not (widths := self._widths()):
+        if not self._flexible or least <= len(lit) or not (widths := self._widths()):
             return least
-        return best_end(self._graph.topology, self._pinned, widths, least)
+        end = best_end(self._graph.topology, self._pinned, widths, least)
+        # A lit lightpath cannot slide down, so a plan that lists it may end where it does.
+        tops = (one.spectrum[-1] for one in self._open.optional)
+        return min([end, *(top for top in tops if top >= least)])
 
     def _widths(self) -> set[int]:
         if optics := self._optics:
             return {mode.slots for mode in optics.usable}
-        return {own.demand.slots for own in self._open.by_demand} | {
-            one.slots or 1 for one in self._plan.unlisted if self._open.has_spares
-        }
+        return {own.demand.slots for own in self._open.by_demand}
 
-    def _rooms(self, own: HeldWeights) -> Rooms:
-        return Rooms(
-            self._graph.topology,
-            self._plan.direction,
-            own.weights,
-            self._pinned,
-            self._lit,
-            own.cuts,
-        )
+    def _rooms(self, own: HeldWeights, lit: set[int]) -> Rooms:
+        topology = self._graph.topology
+        return Rooms(topology, self._plan.direction, own.weights, self._pinned, lit, own.cuts)
 
     def _lots_and_rooms(self, own: HeldWeights) -> tuple[list[Lot], Rooms]:
         """The open requests, cheapest first, and the room for them."""
-        return sorted(self._lots(self._prices(own))), self._rooms(own)
+        prices = self._prices(own)
+        lots = (lot for wanted in self._open.by_demand for lot in self._lots(prices, wanted))
+        return sorted(lots), self._rooms(own, self._lit)
 
-    def _lots(self, prices: Prices) -> Iterator[Lot]:
-        for demand, requests, priced, halves in self._open.by_demand:
-            halves *= not self._optics
-            yield Lot(0, requests - priced - halves, demand.priority)
-            if priced:
-                yield Lot(prices.a_request(demand, priced), priced, demand.priority)
-            if halves:
-                yield Lot(prices.other_half(demand), halves, demand.priority)
+    def _lots(self, prices: Prices, own: OpenDemand) -> Iterator[Lot]:
+        priority = own.demand.priority
+        priced = own.priced
+        if priced:
+            yield Lot(prices.a_request(own.demand, priced), priced, priority)
+        # A half pays for its partner, unless that may be lit too, or may carry several requests.
+        roles = {half.paths[0][0].role for half in own.halves}
+        paying = [] if self._optics or own.spare_room or len(roles) > 1 else own.halves
+        for half in paying:
+            yield Lot(prices.partner(half, 1) or 0, 1, priority)
+        yield Lot(0, own.requests - priced - len(paying), priority)
+
+
+def _lit_cost(units: Iterable[LitUnit], optics: Optics) -> Fraction:
+    return sum((unit.cost(optics, unit.carries) for unit in units), Fraction(0))
 
 
 def _most(lots: Iterable[Lot], room: int | None) -> int:

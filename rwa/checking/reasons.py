@@ -6,12 +6,11 @@ from functools import cached_property
 from typing import get_args
 
 from rwa.checking.graph import Graph
-from rwa.checking.inventory import Spare
+from rwa.checking.inventory import LitService
 from rwa.checking.modes import Optics
-from rwa.checking.rules import DemandRules, risk_zones, route_of, rules_of
+from rwa.checking.rules import DemandRules, partner_rules, rules_of
 from rwa.checking.search import GaveUp, RouteSearch, options_of
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
-from rwa.model.chains import joined
 
 
 @dataclass
@@ -26,9 +25,9 @@ class Reasons:
 
 
 def examine_reasons(
-    graph: Graph, demands: Demands, plan: Plan, spare: Spare, optics: Optics | None
+    graph: Graph, demands: Demands, plan: Plan, lit: LitService, optics: Optics | None
 ) -> Reasons:
-    examiner = _Examiner(graph, spare, optics, {lightpath.demand for lightpath in plan.lightpaths})
+    examiner = _Examiner(graph, lit, optics, {lightpath.demand for lightpath in plan.lightpaths})
     totals: Counter[tuple[str, Reason]] = Counter()
     for entry in plan.blocked:
         totals[entry.demand, entry.reason] += entry.count
@@ -39,8 +38,10 @@ def examine_reasons(
 
 
 class _Examiner:
-    def __init__(self, graph: Graph, spare: Spare, optics: Optics | None, served: set[str]) -> None:
-        self.graph, self.spare, self.optics, self.served = graph, spare, optics, served
+    def __init__(
+        self, graph: Graph, lit: LitService, optics: Optics | None, served: set[str]
+    ) -> None:
+        self.graph, self.lit, self.optics, self.served = graph, lit, optics, served
         self.load, self.reasons = int(optics is not None), Reasons()
 
     @cached_property
@@ -55,9 +56,8 @@ class _Examiner:
         truths = self._possible_reasons(demand)
         if entry.reason == "no-disjoint-path" and "capacity" in truths:
             halves: Counter[bool | None] = Counter()  # requests, by whether there is a partner
-            for half in self.spare.halves(name):
-                room = self.optics.room(half) if self.optics else 1
-                halves[self._has_partner(demand, joined(half))] += room
+            for half in self.lit.halves(name):
+                halves[self._has_partner(demand, half)] += half.carries
             if entry.count <= halves[False] + halves[None]:
                 reasons.stranded[name] += min(entry.count, halves[False])
                 if len(truths) > 1 or entry.count > halves[False]:
@@ -96,13 +96,7 @@ class _Examiner:
         return [*possible, "capacity"]
 
     def _has_partner(self, demand: Demand, half: Lightpath) -> bool | None:
-        zones = risk_zones(self.graph, demand.protection, route_of(self.graph, half))
-        rules = (
-            rules_of(self.graph, demand)
-            .alone(backup=half.role == "working")
-            ._replace(load=self.load * half.carries)
-        )
-        return self._exists(rules.without(link for zone in zones for link in zone))
+        return self._exists(partner_rules(self.graph, demand, half, self.load * half.carries))
 
     def _exists(self, rules: DemandRules) -> bool | None:
         try:

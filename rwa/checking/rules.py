@@ -74,3 +74,10 @@ def risk_zones(graph: Graph, protection: Protection, route: Sequence[int]) -> li
         groups = (name for arc in route for name in graph.topology.links[arc // 2].srlg)
         zones += [graph.risk_groups[name] for name in dict.fromkeys(groups)]
     return zones
+
+
+def partner_rules(graph: Graph, demand: Demand, half: Lightpath, load: int) -> DemandRules:
+    """The rules for the path that completes a lit one, which is given as one whole lightpath."""
+    zones = risk_zones(graph, demand.protection, route_of(graph, half))
+    rules = rules_of(graph, demand).alone(backup=half.role == "working")
+    return rules._replace(load=load).without(link for zone in zones for link in zone)

@@ -2,11 +2,11 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from rwa.checking.graph import Graph
-from rwa.checking.inventory import Spare, moved_faults
+from rwa.checking.inventory import LitService, moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
 from rwa.checking.modes import Optics
 from rwa.checking.open_requests import OpenRequests
@@ -110,11 +110,9 @@ def examine(
     if not known_feasible:
         verdict.faults += feasibility_faults(topology, demands, plan, lit, optics)
     if not verdict.faults:
-        spare = Spare(topology, demands, plan.unlisted, optics)
-        verdict.faults += spare.hidden_faults(units_of(plan.lightpaths), lit or ())
         if lit is None:
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
-        _examine_claims(Graph(topology), demands, plan, spare, optics, verdict)
+        _examine_claims(Graph(topology), demands, plan, lit, optics, verdict)
     return verdict
 
 
@@ -149,7 +147,7 @@ def feasibility_faults(
     faults += accounting_faults(demands, plan, units)
     faults += summary_faults(topology, demands, plan, units, optics)
     if lit is not None:
-        faults += moved_faults(plan, lit)
+        faults += moved_faults(plan, lit, optics)
     return faults
 
 
@@ -169,12 +167,14 @@ def _examine_claims(
     graph: Graph,
     demands: Demands,
     plan: Plan,
-    spare: Spare,
+    lit: Sequence[Lightpath] | None,
     optics: Optics | None,
     verdict: Verdict,
 ) -> None:
     """A claim is a fault if it fails even on trust, and proved if it needs no trust."""
-    reasons = examine_reasons(graph, demands, plan, spare, optics)
+    service = LitService(graph, demands, plan, lit, optics)
+    verdict.faults += service.faults()
+    reasons = examine_reasons(graph, demands, plan, service, optics)
     verdict.faults += reasons.faults
     verdict.faults += certificate_faults(graph.topology, plan, optics is not None)
     if verdict.faults:
@@ -182,30 +182,32 @@ def _examine_claims(
     verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
     verdict.impossible, verdict.stranded = reasons.impossible.total(), reasons.stranded.total()
 
-    def doubts_of(plan: Plan, spare: Spare, trusting: bool) -> dict[str, str]:
-        waiting = OpenRequests(demands, plan, spare, reasons, optics, trusting=trusting)
+    def doubts_of(service: LitService, trusting: bool) -> dict[str, str]:
+        waiting = OpenRequests(demands, plan, service, reasons, trusting=trusting)
         return Proof(graph, plan, waiting, optics).doubts()
 
-    doubts = doubts_of(plan, spare, trusting=True)
+    doubts = doubts_of(service, trusting=True)
     verdict.faults += doubts.values()
     if verdict.faults:
         return
     if verdict.assumed_lit:
-        plan, spare = _as_if_new(plan), Spare(graph.topology, demands, (), optics)
+        service = LitService(graph, demands, plan, (), optics)  # as if nothing were lit
     if verdict.assumed_lit or verdict.undecided:
-        doubts = doubts_of(plan, spare, trusting=False)
+        doubts = doubts_of(service, trusting=False)
     verdict.assumed = list(doubts)
     verdict.proved = [claim for claim in claims_of(plan) if claim not in doubts]
 
 
-def _as_if_new(plan: Plan) -> Plan:
-    lightpaths = tuple(replace(one, existing=False) for one in plan.lightpaths)
-    return replace(plan, lightpaths=lightpaths, unlisted=())
-
-
-def confirmed(topology: Topology, demands: Demands, plan: Plan, optics: Optics | None) -> Summary:
+def confirmed(
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath],
+    optics: Optics | None,
+) -> Summary:
     """A sound plan's summary, claiming no more than the searches here prove within their limits."""
-    graph, spare = Graph(topology), Spare(topology, demands, plan.unlisted, optics)
-    reasons = examine_reasons(graph, demands, plan, spare, optics)
-    open_ = OpenRequests(demands, plan, spare, reasons, optics, trusting=True)
+    graph = Graph(topology)
+    service = LitService(graph, demands, plan, lit, optics)
+    reasons = examine_reasons(graph, demands, plan, service, optics)
+    open_ = OpenRequests(demands, plan, service, reasons, trusting=True)
     return Proof(graph, plan, open_, optics).confirmed()

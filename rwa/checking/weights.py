@@ -10,11 +10,13 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from rwa.checking.graph import Graph
+from rwa.checking.lit_units import LitUnit
 from rwa.checking.modes import Optics
 from rwa.checking.rooms import boundary
-from rwa.checking.rules import DemandRules, rules_of
+from rwa.checking.rules import DemandRules, partner_rules, rules_of
 from rwa.checking.search import RouteSearch, options_of
 from rwa.model import Certificate, Demand, Direction, Plan, Topology, Weight
+from rwa.model.chains import joined
 from rwa.model.plan import HeldWeights
 
 
@@ -78,6 +80,8 @@ class Prices:
                 costs[arc] += int(one.weight)
         self._costs, self._beyond = costs, sum(costs) + 1  # the price of any route or pair
         self._narrowed: dict[tuple[Weight, ...], RouteSearch] = {}
+        self._a_cost = a_cost
+        self.loads = optics.loads if optics else [1]  # the sizes of unit, rising
         self._nothing = not (a_cost or any(costs))
         options = options_of(optics, a_cost) if optics and not self._nothing else []
         self._search = RouteSearch(graph, costs, options)
@@ -92,6 +96,8 @@ class Prices:
 
     def requests(self, demand: Demand, count: int) -> int:
         """The least that so many requests pay together, however they are split into units."""
+        if not count:
+            return 0
         if not self._optics or not (units := self._units(demand, count)):
             return count * self.a_request(demand, count)
         # Some best split has fewer other units than the thriftiest one has requests.
@@ -111,12 +117,22 @@ class Prices:
         least = self._narrowed[key].least(rules)
         return None if least >= self._beyond else self._net(demand, rules, int(least))
 
-    def other_half(self, demand: Demand) -> int:
-        """The least that the path which completes a lit one pays."""
-        rules = rules_of(self._graph, demand).alone(backup=True)
-        if self._optics:
-            return self._least(rules._replace(load=1)) or 0
-        return self._transparent(demand, rules)
+    def partner(self, half: LitUnit, load: int) -> int | None:
+        """The least that the path which completes a lit one pays; None if there is none."""
+        if self._nothing:
+            return 0
+        path = joined(half.paths[0])
+        rules = partner_rules(self._graph, half.demand, path, load if self._optics else 0)
+        least = self._least(rules)
+        if self._optics or least is None:
+            return least
+        return self._net(half.demand, rules, least)
+
+    def lit_cost(self, unit: LitUnit, load: int) -> int:
+        """The least that a unit's lit transceivers add to a price, at this load."""
+        if not (self._optics and self._a_cost):
+            return 0
+        return int(unit.cost(self._optics, load) * self._a_cost)
 
     def _arcs_of(self, one: Weight) -> list[int]:
         forward = 2 * self._graph.link[one.link]

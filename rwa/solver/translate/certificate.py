@@ -54,7 +54,8 @@ def certify(translation: Translation, proved: ProvedBounds, plan: Plan) -> Plan:
     )
     lit_aside = any(one.demand in translation.demands.by_id for one in plan.unlisted)
     if searched or lit_aside or translation.optics or translation.inventory.serving:
-        summary = confirmed(numbering.topology, translation.demands, plan, translation.optics)
+        lit = translation.inventory.lit
+        summary = confirmed(numbering.topology, translation.demands, plan, lit, translation.optics)
     return replace(plan, summary=summary)
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.checking import existing_faults
+from rwa.checking.lit_units import inventory_units
 from rwa.checking.modes import Optics
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.checking.service import path_faults, role_faults
@@ -21,6 +22,7 @@ LitUnits = dict[int, list[Lightpath]]  # by number
 class Inventory(NamedTuple):
     serving: dict[str, LitUnits]  # by demand
     unlisted: list[Lightpath]
+    lit: Sequence[Lightpath] = ()  # all of them, as they were given
 
     @property
     def listed(self) -> list[Lightpath]:
@@ -37,7 +39,9 @@ def take_inventory(
     if existing_faults(topology, demands.direction, lit):  # name each by its place in its file
         placed = [replace(p, demand=str(p.origin.problem(p.demand))) for p in lit]
         raise InputError(*existing_faults(topology, demands.direction, placed))
-    inventory, candidates, faults = Inventory({}, []), list[Lightpath](), list[Problem]()
+    inventory = Inventory({}, [], lit)
+    candidates: list[Lightpath] = []
+    faults: list[Problem] = []
     for one in lit:
         one = replace(one, existing=True, km=sum_km([topology.link_by_id[k].km for k in one.links]))
         one = one if optics or not one.mode else replace(one, mode=None, margin_db=None)
@@ -77,7 +81,7 @@ def _with_modes(
         list[Lightpath](),
     )
     unknown, unfit = sum(not one.mode for one in lit), []
-    for unit in units_of(lit).values():
+    for unit in inventory_units(lit):
         offers = (
             [one] if one.mode else (replace(one, mode=mode.id) for mode in modes) for one in unit
         )
