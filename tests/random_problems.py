@@ -9,7 +9,9 @@ from dataclasses import replace
 from rwa import Demand, Demands, Equipment, Link, Mode, Node, Topology, plan
 
 
-def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any", link_names=True):
+def random_problem(
+    seed, nodes=6, demands=6, constraints=True, capacity="any", link_names=True, lit=True
+):
     """A topology, its demands, and lit lightpaths. With `link_names`, rules may name links."""
     pick = random.Random(seed)
     names = [str(i) for i in range(pick.randint(3, nodes))]
@@ -59,6 +61,8 @@ def random_problem(seed, nodes=6, demands=6, constraints=True, capacity="any", l
     topology = Topology(sites, links)
     listed = tuple(map(demand, range(pick.randint(1, demands))))
     traffic = Demands(listed, pick.choice(["duplex", "simplex"]))
+    if not lit:
+        return topology, traffic, ()
     return topology, traffic, maybe(0.3, lambda: _lit(topology, traffic, demand(99), pick), ())
 
 

@@ -1,0 +1,216 @@
+"""Seeded problems that mix every feature of the planner.
+
+To add a feature, write a function that changes a problem, and list it in `FEATURES`.
+"""
+
+import random
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import exact_routes as routing
+from random_problems import random_problem, varied_problem
+
+from rwa import Demands, Equipment, Lightpath, Topology
+from rwa.checking import existing_faults
+
+LARGER_EVERY = 4  # of so many seeds, one is too large for the exact solver
+TINY = {"nodes": 4, "demands": 3}
+LARGER = {"nodes": 9, "demands": 10}
+ROUTES_TRIED = 12  # for a lit path
+PLACES_TRIED = 4  # in the spectrum, for a lit unit
+OPEN_SPECTRUM = {"fixed": 4, "flexible": 10}  # where lit lightpaths go on links with no capacity
+
+
+@dataclass(frozen=True)
+class Problem:
+    topology: Topology
+    demands: Demands
+    equipment: Equipment | None = None
+    lit: tuple[Lightpath, ...] = ()
+    options: dict = field(default_factory=dict)  # further keywords of `rwa.plan`
+    tiny: bool = True  # whether the exact solver can take it
+
+    @property
+    def files(self):
+        """The keywords that `rwa.plan` and `rwa.verify` share."""
+        return {"existing": self.lit, "equipment": self.equipment}
+
+
+def mixed_problem(seed):
+    pick = random.Random(f"mixed {seed}")
+    tiny = seed % LARGER_EVERY > 0
+    size = TINY if tiny else LARGER
+    equipped = pick.random() < 0.5
+    flexible = pick.random() < 0.5
+    if equipped or flexible:
+        topology, demands, _, equipment = varied_problem(
+            seed, equipped, flexible, lit=False, **size
+        )
+    else:
+        topology, demands, _ = random_problem(seed, lit=False, **size)
+        equipment = None
+    problem = Problem(topology, demands, equipment, tiny=tiny)
+    for feature, chance in FEATURES.items():
+        if pick.random() < chance:
+            problem = feature(problem, pick)
+    return problem
+
+
+def _with_links(problem, links):
+    return replace(problem, topology=replace(problem.topology, links=tuple(links)))
+
+
+def _with_demands(problem, demands):
+    return replace(problem, demands=replace(problem.demands, demands=tuple(demands)))
+
+
+def _with_lit(problem, lit):
+    return replace(problem, lit=tuple(lit))
+
+
+def a_ring(problem, pick):
+    """Links that give most demands a second route."""
+    topology = problem.topology
+    names = [node.id for node in topology.nodes]
+    joined = {frozenset((link.source, link.target)) for link in topology.links}
+    added = [
+        replace(pick.choice(topology.links), id=f"ring{source}", source=source, target=target)
+        for source, target in zip(names, names[1:] + names[:1], strict=True)
+        if topology.links and frozenset((source, target)) not in joined
+    ]
+    return _with_links(problem, [*topology.links, *added])
+
+
+def fewer_rules(problem, pick):
+    """Most demands then have a route, and compete for spectrum."""
+    free = {"via": (), "avoid": (), "max_km": None, "max_hops": None}
+    return _with_demands(problem, (replace(d, **free) for d in problem.demands.demands))
+
+
+def short_capacity(problem, pick):
+    low, high = (3, 9) if problem.topology.grid == "flexible" else (1, 3)
+    links = problem.topology.links
+    return _with_links(problem, (replace(k, capacity=pick.randint(low, high)) for k in links))
+
+
+def several_fibres(problem, pick):
+    links = problem.topology.links
+    return _with_links(problem, (replace(k, fibres=pick.choice([1, 2, 2, 3])) for k in links))
+
+
+def priorities(problem, pick):
+    demands = problem.demands.demands
+    return _with_demands(problem, (replace(d, priority=pick.randint(0, 2)) for d in demands))
+
+
+def protection(problem, pick):
+    kinds = "none", "link", "link", "node", "srlg"
+    demands = problem.demands.demands
+    return _with_demands(problem, (replace(d, protection=pick.choice(kinds)) for d in demands))
+
+
+def long_decimals(problem, pick):
+    if not problem.equipment:
+        return problem
+    modes = (replace(m, cost=m.cost * pick.choice([1, 100]) / 3) for m in problem.equipment.modes)
+    return replace(problem, equipment=replace(problem.equipment, modes=tuple(modes)))
+
+
+def lit_units(problem, pick):
+    """Whole units and halves anywhere in the spectrum. Some are more than their demand needs."""
+    demands = problem.demands.demands
+    for demand in (*demands, replace(pick.choice(demands), id="gone")):
+        numbers = range(1, demand.count + 2)
+        for number in pick.sample(numbers, min(pick.choice([0, 1, 1, 2, 3]), len(numbers))):
+            unit = _unit(problem, demand, number, pick)
+            for _ in range(PLACES_TRIED):
+                lit = [*problem.lit, *(_placed(problem.topology, one, pick) for one in unit)]
+                if not existing_faults(problem.topology, problem.demands.direction, lit):
+                    problem = _with_lit(problem, lit)
+                    break
+    return problem
+
+
+def _unit(problem, demand, number, pick):
+    """The lightpaths of a unit that keeps to its demand's rules; none if none was found."""
+    roles = ["working"]
+    if demand.protection != "none":
+        roles = pick.choice([["working"], ["working"], ["backup"], ["working", "backup"]])
+    carries = pick.choice([1, 1, 2, 3]) if problem.equipment else 1
+    unit, risks = [], set()
+    for role in roles:
+        routes = islice(routing.allowed_paths(problem.topology, demand, role), ROUTES_TRIED)
+        routes = [route for route in routes if not risks & routing.risks(demand, *route)]
+        route = pick.choice(routes) if routes else None
+        chains = route and routing.chains(problem.topology, route, problem.equipment, carries)
+        if not chains:
+            return []
+        risks = routing.risks(demand, *route)
+        chain = min(pick.choices(chains, k=2), key=len)
+        for segment, (nodes, links, mode) in enumerate(chain, 1):
+            slots = None
+            if problem.topology.grid == "flexible":
+                slots = routing.width(problem.topology, demand, mode) + pick.choice([0, 0, 0, 1])
+            names = tuple(link.id for link in links)
+            one = Lightpath(demand.id, number, role, 1, nodes, names, slots=slots)
+            unit.append(replace(one, segment=segment, mode=mode and mode.id, carries=carries))
+    return unit
+
+
+def _placed(topology, one, pick):
+    links = [topology.link_by_id[name] for name in one.links]
+    top = min(link.capacity or OPEN_SPECTRUM[topology.grid] for link in links)
+    first = pick.randint(1, max(top - len(one.spectrum) + 1, 1))
+    fibres = tuple(pick.randint(1, link.fibres) for link in links) if one.slots else ()
+    return replace(one, wavelength=first, fibres=fibres)
+
+
+def unstated_modes(problem, pick):
+    lit = (replace(one, mode=None) if pick.random() < 0.7 else one for one in problem.lit)
+    return _with_lit(problem, lit)
+
+
+def modes_that_cannot_be(problem, pick):
+    """One lit unit states no mode, and more requests than any mode holds."""
+    if not (problem.equipment and problem.lit):
+        return problem
+    chosen = pick.choice(problem.lit)
+    lit = (
+        replace(one, mode=None, carries=5)
+        if (one.demand, one.unit) == (chosen.demand, chosen.unit)
+        else one
+        for one in problem.lit
+    )
+    return _with_lit(problem, lit)
+
+
+def unstated_fibres(problem, pick):
+    lit = (replace(one, fibres=()) if pick.random() < 0.5 else one for one in problem.lit)
+    return _with_lit(problem, lit)
+
+
+def method_and_effort(problem, pick):
+    options = {
+        "method": pick.choice(["mp", "mp", "mp", "greedy", "first-fit"]),
+        "effort": pick.choice([0, 0.002, 0.002, 0.01, 0.01, 0.01, 0.03, 0.1]),
+        "refine": pick.random() < 0.85,
+        "seed": pick.randint(0, 3),
+    }
+    return replace(problem, options=problem.options | options)
+
+
+# Each with its chance, in the order in which they apply. What is lit must fit what comes before.
+FEATURES = {
+    a_ring: 0.6,
+    fewer_rules: 0.4,
+    short_capacity: 0.4,
+    several_fibres: 0.3,
+    priorities: 0.3,
+    protection: 0.3,
+    long_decimals: 0.15,
+    lit_units: 0.6,
+    unstated_modes: 0.35,
+    modes_that_cannot_be: 0.1,
+    unstated_fibres: 0.5,
+    method_and_effort: 1,
+}

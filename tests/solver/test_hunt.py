@@ -1,0 +1,18 @@
+"""A quick share of the hunt for invalid plans and false claims. `benchmarks/hunt.py` runs more."""
+
+from collections import Counter
+
+import pytest
+from hunting import hunt
+
+SEEDS_A_BATCH = 40
+
+
+@pytest.mark.parametrize("batch", range(5))
+def test_mixed_problems_show_no_invalid_plan_or_false_claim(batch):
+    total = Counter()
+    for seed in range(SEEDS_A_BATCH * batch, SEEDS_A_BATCH * (batch + 1)):
+        faults, tally = hunt(seed)
+        assert not faults, f"seed {seed}: " + "\n".join(faults)
+        total += tally
+    assert total["exact searches"] > 10 * total["searches that gave up"]
