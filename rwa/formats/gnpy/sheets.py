@@ -11,7 +11,8 @@ from rwa.formats.gnpy.hops import Hop
 from rwa.formats.gnpy.services import Service, add_services
 from rwa.formats.gnpy.sheet_network import SITE_TYPES, WEST, sheet_network
 from rwa.formats.source import Source
-from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.table import Table
 from rwa.model.names import shown, some
 

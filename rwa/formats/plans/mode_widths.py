@@ -21,7 +21,7 @@ _RATE = Likeness(
     names="rate linerate bitrate datarate speed capacity",
     hints="bandwidth bw",
     qualifiers="line data bit channel",
-    unless="baud symbol client",
+    never="baud symbol client",
 )
 _WIDTHS = ("slots", "m", "width_ghz", "last_slot", "end_thz", "spectrum")
 

@@ -23,7 +23,8 @@ from rwa.formats.plans.shared_slots import SharedSlots
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
 from rwa.formats.tables import lookalikes
-from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.name_lists import split_names
 from rwa.formats.tables.sheet import runs
 from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes

@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from rwa.formats import values
 from rwa.formats.column_choices import IGNORE, Choice
@@ -18,27 +17,21 @@ from rwa.formats.tables.cells import (
     echo,
     flaw,
     is_count,
-    is_number,
     is_total,
     is_uncomputed,
 )
 from rwa.formats.tables.headings import (
     NAME_FIELDS,
-    continues_below,
-    headings_at,
-    meaning,
-    with_units,
 )
 from rwa.formats.tables.table import HEADING_ROWS, Table
-from rwa.formats.tables.units import UNITS, split_heading, unit_for, unit_named
+from rwa.formats.tables.units import UNITS
 from rwa.model.names import fold, shown, some
 
 _ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
 _NOT_MISSPELT = ("slot", "snrdb")  # close to a field, but words in their own right
-_WIDEST = 1000  # columns that are looked at for headings
+WIDEST = 1000  # columns that are looked at for headings
 _BAND_FIELDS = ("reserved", "spectrum")  # in which a bare number is a wavelength or a slot
 _ITEM_END = re.compile(r"(?<=\d)(?=\s*(?:[;|]|,\s|$))")
-_FEWEST_HEADINGS = 2  # that are known, in a row that is more than a title
 _CONVERSION_ERROR = 0.01  # how far apart the same amount may be, rounded in two units
 
 
@@ -67,7 +60,7 @@ class Columns:
         body = (
             () if self.table.separator else self.table.rows[self.start : self.start + HEADING_ROWS]
         )
-        return min(max([len(self.headings), *(len(cells) for _, cells in body)]), _WIDEST)
+        return min(max([len(self.headings), *(len(cells) for _, cells in body)]), WIDEST)
 
     def name(self, column: int) -> str:
         """Its heading, or else its number."""
@@ -230,94 +223,3 @@ def _too_many_cells(separator: str, cells: list[str], headings: list[str]) -> st
         f"this row has {len(cells)} cells but there are {len(headings)} headings, so {extra} has "
         f"none; put quotes around any value that holds a {shown(separator)}"
     )
-
-
-def find_columns(
-    table: Table,
-    known: Fields,
-    *needed: tuple[str, ...],
-    complete: Callable[[Columns], None] | None = None,
-) -> Columns | None:
-    """The first row of headings that has a field from each of the `needed` groups.
-
-    `complete` may give further columns a field, in a row that has some already.
-    """
-    for index, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
-        if any(map(is_number, cells)):
-            continue
-        columns = _columns_at(table, index, known)
-        if complete and columns.fields:
-            complete(columns)
-        has_all = all(columns.has(*group) for group in needed)
-        if has_all and not continues_below(table, index, list(columns.fields)):
-            _prefer_own_names(columns)
-            return columns
-    return None
-
-
-def _columns_at(table: Table, index: int, known: Fields) -> Columns:
-    """The row at this position as headings, with any row of units that is under it."""
-    columns = _headed(table, index, headings_at(table, index, known), known)
-    below = table.rows[index + 1][1] if index + 1 < len(table.rows) else []
-    is_tier = any(echo(cell) == "above" for cell in below)
-    if is_tier or len(columns.fields) < _FEWEST_HEADINGS:
-        return columns
-    names = {column for column, name in columns.fields.items() if name in NAME_FIELDS}
-    if joined := with_units(columns.headings, below, names):
-        rows = [*table.rows[: index + 1], *table.rows[index + 2 :]]
-        return _headed(replace(table, rows=rows), index, joined, known)
-    return columns
-
-
-def _headed(table: Table, index: int, headings: list[str], known: Fields) -> Columns:
-    columns = Columns(table, index + 1, headings)
-    for column, heading in enumerate(headings[:_WIDEST]):
-        if found := meaning(heading, known):
-            columns.assign(column, *found)
-    _apply_choices(columns, known)
-    return columns
-
-
-def _apply_choices(columns: Columns, known: Fields) -> None:
-    """A column that `--column` gives a field takes the place of any other with that field."""
-    for column in range(columns.width):
-        heading = columns.name(column)
-        if not (choice := columns.table.choice_for(heading)):
-            continue
-        if choice.ignores:
-            if column in columns.fields:
-                columns.overruled[column] = columns.fields.pop(column)
-        elif name := known.find(choice.name):
-            stated = unit_named(choice.unit) or choice.unit or split_heading(heading).unit
-            columns.headings = [*columns.headings, *[""] * (column + 1 - len(columns.headings))]
-            columns.assign(column, name, _chosen_unit(name, stated))
-        else:
-            continue
-        columns.chosen[column] = choice
-    taken = {name for column, name in columns.fields.items() if column in columns.chosen}
-    for column, name in list(columns.fields.items()):
-        if name in taken and column not in columns.chosen:
-            del columns.fields[column]
-
-
-def _chosen_unit(name: str, stated: str) -> str:
-    """A unit that does not suit the field is kept, so that the cells are refused with it."""
-    if name in NAME_FIELDS:
-        return ""
-    fitting = unit_for(name, stated)
-    return stated if fitting is None else fitting
-
-
-def _prefer_own_names(columns: Columns) -> None:
-    """Beside a column named `id`, one named `name` is a description, and so on.
-
-    Beside `wavelength`, a `channel` may be numbered in another way, so it is a field of its own.
-    """
-    names = columns.fields
-    own = {name for column, name in names.items() if squeeze(columns.headings[column]) == name}
-    for column, name in list(names.items()):
-        if name in own and squeeze(columns.headings[column]) != name:
-            if name == "wavelength":
-                names[column] = "channel"
-            elif name in ("id", "demand"):
-                del names[column]

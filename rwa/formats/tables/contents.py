@@ -8,8 +8,9 @@ from rwa.formats import fields
 from rwa.formats.draft import Part, Row
 from rwa.formats.source import Source
 from rwa.formats.tables.cells import flaw, is_uncomputed
-from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.edge_list import find_edge_list
+from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.matrix import Matrix, find_bare_matrix, find_matrix
 from rwa.formats.tables.matrix_drafts import hinted_part, stated_part
 from rwa.formats.tables.table import HEADING_ROWS, Table

@@ -10,7 +10,7 @@ from typing import Literal
 
 from rwa.formats import values
 from rwa.formats.fields import squeeze
-from rwa.formats.tables.cells import as_amount
+from rwa.formats.tables.cells import as_amount, flaw
 from rwa.formats.tables.units import UNITS, cell_unit, split_heading, unit_for
 from rwa.model.names import nearest
 
@@ -44,6 +44,11 @@ class Sample:
         usual, count = Counter(units).most_common(1)[0]
         self.unit = heading_unit or (usual if usual and 2 * count >= len(cells) else "")
 
+    @property
+    def may_hold_figures(self) -> bool:
+        """Whether a cell is like `about 80 km`, or is a formula with no usable result."""
+        return any(flaw(cell) or any(map(str.isdigit, cell)) for cell in self.cells)
+
     @cached_property
     def numbers(self) -> list[float]:
         """The cells without the column's unit, if each is then a number."""
@@ -61,7 +66,8 @@ class Likeness:
     names: str = ""  # words that name the field
     hints: str = ""  # words that name it beside one of its units, and otherwise only may
     qualifiers: str = ""  # words beside those, which change nothing
-    unless: str = ""  # words and units that make the column something else
+    never: str = ""  # words and units that make the column something else
+    unless: str = ""  # words that do so in a heading that has none of the `names`
     given_by: str = ""  # other fields that give the same
     needs: str = ""  # words of which the heading must have one
     by_unit: bool = True  # one of the field's units is a sign by itself
@@ -72,12 +78,14 @@ class Likeness:
 
     def match(self, sample: Sample) -> Match:
         words = set(sample.words)
-        if not self._admits(sample, words):
-            return ""
         names, hints = set(self.names.split()), set(self.hints.split())
         plain = words <= {*names, *hints, *self.qualifiers.split()}
         named = not words.isdisjoint(names)
         hinted = not words.isdisjoint(hints)
+        if self._rules_out(sample, named):
+            return ""
+        if not (self.text or sample.has_figures):
+            return "possible" if named and sample.may_hold_figures else ""
         if unit_for(self.field, sample.unit) is None:
             in_other_unit = plain and named
             return "possible" if in_other_unit or self.by_cells(sample) else ""
@@ -89,9 +97,9 @@ class Likeness:
         mistyped = (word for word in words if len(word) >= _SHORTEST_TYPO)
         return "misspelt" if any(nearest(word, names, _TYPO) for word in mistyped) else ""
 
-    def _admits(self, sample: Sample, words: set[str]) -> bool:
-        if self.needs and words.isdisjoint(self.needs.split()):
-            return False
-        if not {*words, sample.unit}.isdisjoint(self.unless.split()):
-            return False
-        return (self.text or sample.has_figures) and not self.unless_cells(sample)
+    def _rules_out(self, sample: Sample, named: bool) -> bool:
+        signs = {*sample.words, sample.unit}
+        if self.needs and signs.isdisjoint(self.needs.split()):
+            return True
+        against = self.never if named else f"{self.never} {self.unless}"
+        return not signs.isdisjoint(against.split()) or self.unless_cells(sample)

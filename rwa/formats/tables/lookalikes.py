@@ -96,7 +96,8 @@ _WIDTH = Likeness(
     hints="bandwidth bw spectrum grid slot slots size occupancy",
     qualifiers="channel ch min minimum required spectral frequency media flex flexgrid wss "
     "allocated mc",
-    unless=f"{_DEVICE} tuning offset accuracy drift port card shelf id",
+    never=f"{_DEVICE} tuning",
+    unless="offset accuracy drift port card shelf id",
     given_by="slots",
     unless_cells=_are_frequencies,
 )
@@ -104,7 +105,7 @@ _SLOTS = Likeness(
     "slots",
     names="slots slices",
     qualifiers=f"{_NUMBER} required frequency spectrum width",
-    unless="shelf chassis card rack ghz",
+    never="shelf chassis card rack ghz",
     by_unit=False,
 )
 
@@ -124,7 +125,7 @@ MODES = (
         "min_gsnr_db",
         names="osnr gsnr rosnr",
         qualifiers="min minimum required req rx receiver tolerance threshold sensitivity limit",
-        unless=_NOT_LIMITS,
+        never="tx transmit transmitter penalty",
         by_unit=False,
     ),
     # An SNR is in the signal's own band, and not in 0.1 nm.
@@ -134,7 +135,7 @@ MODES = (
         names="price cost capex msrp",
         hints="prices costs pricing preis prix precio kosten",
         qualifiers="list unit net relative purchase each transceiver transponder module",
-        unless="centre center code date year",
+        never="centre center code date year",
     ),
 )
 LINKS = (
@@ -143,7 +144,7 @@ LINKS = (
         names="length distance dist mileage",
         hints="reach lange longueur longitud distancia",
         qualifiers="fibre fiber route link cable total",
-        unless="wave spacing",
+        never="wave spacing",
     ),
     Likeness("gsnr_db", names="gsnr", qualifiers="link", by_unit=False),
     Likeness("gsnr_db", hints="osnr snr", by_unit=False, readable=False),

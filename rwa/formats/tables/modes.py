@@ -8,7 +8,8 @@ from rwa.formats.draft import Draft, Row
 from rwa.formats.fields import MODE, MODE_COLUMNS, squeeze
 from rwa.formats.source import Source
 from rwa.formats.tables import delimited, lookalikes, workbook
-from rwa.formats.tables.columns import Columns, find_columns
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
 from rwa.formats.tables.table import Table
 from rwa.model.names import shown, some

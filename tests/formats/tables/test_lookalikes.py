@@ -188,6 +188,20 @@ def test_harmless_columns_only_get_a_notice(read, caplog, kind, extra):
     assert f"columns that are not used: {next(iter(extra))}" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("kind", "heading", "cell"),
+    [
+        ("mode", "Typical reach", "about 1200 km"),
+        ("mode", "Typical reach", "#N/A"),
+        ("mode", "Reach at full power (km)", 900),
+        ("mode", "OSNR at low power", 24),
+        ("lit", "Port width (GHz)", 75),
+    ],
+)
+def test_a_heading_that_names_the_field_is_never_passed_over(read, kind, heading, cell):
+    assert f"{heading}=ignore" in refusal(read, kind, {heading: cell})
+
+
 def test_rivals_are_both_named_unless_they_agree(read):
     prices = {"List price": 9000, "Net price": 7000}
     assert all(f"{heading}=cost" in refusal(read, "mode", prices) for heading in prices)
