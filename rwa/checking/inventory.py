@@ -10,8 +10,9 @@ from rwa.checking.lit_units import LitUnit, LitUnits, may_be_in
 from rwa.checking.matching import matching
 from rwa.checking.modes import Optics
 from rwa.checking.rules import partner_rules
-from rwa.checking.search import GaveUp, RouteSearch, options_of
+from rwa.checking.search import RouteSearch, options_of
 from rwa.checking.service import Units, served_requests
+from rwa.checking.walks import GaveUp
 from rwa.model import Demands, Direction, Lightpath, Plan
 from rwa.model.chains import UnitKey, chains_of, joined, units_of
 from rwa.model.names import counted

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from rwa.model import Demands, Settings, Topology, lightpaths_for
+from rwa.model.frequencies import FIRST_THZ
 from rwa.model.grids import on_grid
 from rwa.model.topology import SPACING_GHZ
 
@@ -16,13 +17,17 @@ OVERRIDES = {  # the settings that change the problem, and how a user would ask 
     "single_layer": "one wavelength only",
     "grid": "--grid {}",
     "spacing_ghz": "--spacing {}",
+    "first_thz": "--first-frequency {}",
     "regenerators": "--no-regenerators",
     "transceiver": "--transceiver {}",
 }
 
 
 def recorded_overrides(settings: Settings) -> dict[str, Any]:
-    usual = Settings(spacing_ghz=None if settings.spacing_ghz is None else SPACING_GHZ)
+    usual = Settings(
+        spacing_ghz=None if settings.spacing_ghz is None else SPACING_GHZ,
+        first_thz=None if settings.first_thz is None else FIRST_THZ,
+    )
     given = {name: getattr(settings, name) for name in OVERRIDES}
     return {name: value for name, value in given.items() if value != getattr(usual, name)}
 
@@ -32,7 +37,7 @@ def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[
     return {
         name: value
         for name, value in recorded_overrides(settings).items()
-        if name == "spacing_ghz"
+        if name in ("spacing_ghz", "first_thz")
         or as_planned(topology, demands, Settings(**{name: value})) != (topology, demands)
     }
 

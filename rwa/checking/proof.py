@@ -230,7 +230,8 @@ class Proof:
         )
         if not self._flexible or least <= len(lit) or not (widths := self._widths()):
             return least
-        end = best_end(self._graph.topology, self._pinned, widths, least)
+        starts = self._optics.lowest_starts if self._optics else ()
+        end = best_end(self._graph.topology, self._pinned, widths, least, starts)
         # A lit lightpath cannot slide down, so a plan that lists it may end where it does.
         tops = (one.spectrum[-1] for one in self._open.optional)
         return min([end, *(top for top in tops if top >= least)])

@@ -1,6 +1,7 @@
 """Whether the reason that a plan gives for blocking a request is the true one."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import get_args
@@ -9,7 +10,8 @@ from rwa.checking.graph import Graph
 from rwa.checking.inventory import LitService
 from rwa.checking.modes import Optics
 from rwa.checking.rules import DemandRules, partner_rules, rules_of
-from rwa.checking.search import GaveUp, RouteSearch, options_of
+from rwa.checking.search import RouteSearch, options_of
+from rwa.checking.walks import GaveUp
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
 
 
@@ -45,11 +47,16 @@ class _Examiner:
         self.load, self.reasons = int(optics is not None), Reasons()
 
     @cached_property
-    def searches(self) -> list[RouteSearch]:
-        """One for paths that may work; with equipment, then one for those that are sure to."""
-        own, costs = self.optics, [0] * len(self.graph.tails)
-        options = [options_of(own, sure=sure) for sure in (False, True)] if own else [[]]
-        return [RouteSearch(self.graph, costs, each) for each in options]
+    def search(self) -> RouteSearch:
+        options = options_of(self.optics) if self.optics else []
+        return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
+
+    @cached_property
+    def sure_search(self) -> RouteSearch:
+        """It misses chains that only just work, but spends no time on any that only just fail."""
+        assert self.optics
+        options = options_of(self.optics, sure=True)
+        return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
 
     def examine(self, demand: Demand, entry: Blocked) -> None:
         reasons, name = self.reasons, demand.id
@@ -99,12 +106,13 @@ class _Examiner:
         return self._exists(partner_rules(self.graph, demand, half, self.load * half.carries))
 
     def _exists(self, rules: DemandRules) -> bool | None:
-        try:
-            if not self.searches[0].exists(rules):
-                return False
-            return not rules.load or self.searches[1].exists(rules) or None
-        except GaveUp:
-            return None
+        """None if the searches gave up."""
+        with suppress(GaveUp):
+            return self.search.exists(rules)
+        with suppress(GaveUp):
+            if rules.load and self.sure_search.exists(rules):
+                return True
+        return None
 
 
 def _other(truths: list[Reason]) -> str:

@@ -44,11 +44,13 @@ class Rooms:
                 for wavelength, by in _offer_steps(link):
                     change[wavelength][pool] += by * link.fibres
         for lightpath in pinned:
-            for pool in (
-                pool for place in places(lightpath, direction) for pool in members.get(place, ())
-            ):
-                change[lightpath.spectrum.start][pool] -= 1
-                change[lightpath.spectrum.stop][pool] += 1
+            for place in places(lightpath, direction):
+                for pool in members.get(place, ()):
+                    for number in lightpath.spectrum:
+                        # A lit lightpath may lie where no new one can, such as in a guard band.
+                        if topology.link_by_id[place[0]].offers(number):
+                            change[number][pool] -= 1
+                            change[number + 1][pool] += 1
 
         self.lit = 0  # the room of all lit wavelengths together
         self._runs: list[tuple[int, int | None]] = []  # the others: (room, how many or endless)
@@ -102,14 +104,20 @@ def _offer_steps(link: Link) -> Iterator[tuple[int, int]]:
 
 
 def best_end(
-    topology: Topology, pinned: Iterable[Lightpath], widths: Collection[int], least: int
+    topology: Topology,
+    pinned: Iterable[Lightpath],
+    widths: Collection[int],
+    least: int,
+    lowest_starts: Iterable[int] = (),
 ) -> int:
     """The first slot from `least` up at which a best plan may end.
 
-    Slid down as far as it goes, each lightpath starts at slot 1, or after something that is taken.
+    Slid down as far as it goes, each lightpath starts at slot 1, after something that is taken, or
+    at one of the `lowest_starts` that its transceiver can tune to.
     """
     ends = {
         0,
+        *(start - 1 for start in lowest_starts),
         *(one.spectrum[-1] for one in pinned),
         *(last for k in topology.links for _, last in k.reserved),
     }

@@ -11,27 +11,25 @@ from heapq import heappop, heappush
 from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
 from rwa.checking.modes import Optics
 from rwa.checking.rules import REACH_SLACK_KM, DemandRules, Route, risk_zones
-from rwa.checking.walks import Option, Sums, Walks
-from rwa.model import Mode
+from rwa.checking.walks import GaveUp, Option, Sums, Walks
+from rwa.checking.working_paths import WorkingPaths
+from rwa.model import Link, Mode
+from rwa.model.frequencies import Band
 
 _STEPS_PER_DEMAND = 100_000  # labels that the searches may settle for one demand
 _STEPS_PER_PLAN = 1_000_000
 _LEAST_STEPS = 2_000  # what each demand still gets once the plan's steps are spent
 
 
-class GaveUp(Exception):
-    """The search ran out of steps."""
-
-
 def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -> list[Option]:
-    """The usable modes, with fees of `a_cost` for each unit of cost.
+    """The usable modes in each band, with fees of `a_cost` for each unit of cost.
 
-    They allow every lightpath that works; or if `sure`, only those.
+    Their limits allow every lightpath that works; or if `sure`, few that do not.
     """
+    quality, links = optics.quality, optics.topology.links
 
-    def option(mode: Mode) -> Option:
-        quality, links = optics.quality, optics.topology.links
-        limit = quality.sure(mode) if sure else quality.hopeful(mode)
+    def option(mode: Mode, band: Band | None) -> Option:
+        limit = quality.sure(mode, band) if sure else quality.hopeful(mode, band)
         max_km = math.inf if mode.max_km is None else mode.max_km + REACH_SLACK_KM
         km = [link.km or 0.0 if mode.max_km is not None else 0.0 for link in links]
         amounts = [
@@ -41,10 +39,21 @@ def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -
         def allows(sums: Sums) -> bool:
             return sums[0] <= max_km and (limit is None or limit.allows(sums[1:]))
 
-        fee = int(2 * Fraction(str(mode.cost)) * a_cost)
-        return Option(optics.holds[mode.id], fee, optics.width(mode), amounts, allows)
+        def works(route: Route) -> bool:
+            return quality.works(mode, *_named(links, route), band)
 
-    return list(map(option, optics.usable))
+        fee = int(2 * Fraction(str(mode.cost)) * a_cost)
+        truth = None if quality.is_exact else works
+        return Option(optics.holds[mode.id], fee, optics.width(mode), amounts, allows, truth)
+
+    return [option(*choice) for choice in optics.choices]
+
+
+def _named(links: Sequence[Link], route: Route) -> tuple[list[str], list[str]]:
+    """A route's nodes and links."""
+    ends = [(links[arc // 2].source, links[arc // 2].target) for arc in route]
+    tails = [both[arc % 2] for both, arc in zip(ends, route, strict=True)]
+    return [*tails, ends[-1][1 - route[-1] % 2]], [links[arc // 2].id for arc in route]
 
 
 class RouteSearch:
@@ -56,6 +65,7 @@ class RouteSearch:
         self._graph, self._costs = graph, costs
         self._spare, self._steps, self._proved = _STEPS_PER_PLAN, 0.0, 0.0
         self._walks = Walks(graph, costs, options, self._spend)
+        self._paths = WorkingPaths(graph, costs, options, self._walks)
         self._arcs = lru_cache(8)(self._arcs_without)
         self._parts = lru_cache(8)(graph.components)
         self._distances = lru_cache(256)(self._distances_from)
@@ -91,20 +101,20 @@ class RouteSearch:
             easier = DemandRules(source, target, banned=rules.banned, load=rules.load)
             chain = self._walks.cheapest(easier, shared=True)
             self._proved = max(self._proved, chain.cost * (1 + paired) if chain else math.inf)
-            if not chain or rules == easier:
+            if not chain or (rules == easier and self._paths.works(chain)):
                 return self._proved
         if paired:
             return self._pair(rules)
         if not (rules.via or rules.load):  # this is always decided
             self._steps = math.inf
-        found = self._walks.cheapest(rules)
+        found = self._paths.cheapest(rules)
         return found.cost if found else math.inf
 
     def _pair(self, rules: DemandRules) -> float:
         """Find each path alone. Where the two share a risk, try each of them without it."""
         start, path_of = (
             (rules.alone(), rules.alone(backup=True)),
-            lru_cache(None)(self._walks.cheapest),
+            lru_cache(None)(self._paths.cheapest),
         )
         first, second = map(path_of, start)
         if first is None or second is None:

@@ -9,6 +9,7 @@ from typing import Any, get_args
 from rwa import limits
 from rwa.checking.weights import weight_sets
 from rwa.model import Direction, Plan
+from rwa.model.frequencies import HIGHEST_THZ, LOWEST_THZ
 from rwa.model.topology import GridKind
 
 Rule = tuple[Callable[[Any], bool], str]  # a test, and what passes it
@@ -79,6 +80,9 @@ _SETTINGS = {
     "line_rate_gbps": _optional((lambda value: _is_size(value) and value > 0, "a rate above 0")),
     "grid": _optional((lambda value: value in get_args(GridKind), "fixed or flexible")),
     "spacing_ghz": _optional((lambda value: _is_size(value) and value > 0, "a spacing above 0")),
+    "first_thz": _optional(
+        (lambda value: _is_size(value) and LOWEST_THZ <= value <= HIGHEST_THZ, "a frequency in THz")
+    ),
 }
 
 

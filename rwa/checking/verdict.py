@@ -2,13 +2,13 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rwa.checking.graph import Graph
 from rwa.checking.inventory import LitService, moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
-from rwa.checking.modes import Optics
+from rwa.checking.modes import Optics, optics_of
 from rwa.checking.open_requests import OpenRequests
 from rwa.checking.problem import as_planned, described, overrides
 from rwa.checking.proof import Proof, claims_of
@@ -24,7 +24,6 @@ from rwa.model.grids import lit_on_grid
 from rwa.model.topology import SPACING_GHZ
 from rwa.model.validate import check_equipment
 from rwa.monitor import Monitor
-from rwa.physics.quality import signal_quality
 
 _FAULTS_SHOWN = 10
 
@@ -51,18 +50,19 @@ def verify(
     *,
     existing: Plan | Iterable[Lightpath] | None = None,
     equipment: Equipment | None = None,
+    first_thz: float | None = None,
 ) -> list[str]:
     """Everything that is wrong with a plan and its claims; empty when it is valid.
 
     The overrides in `plan.settings`, such as a capacity, apply. With `existing`, those
     lightpaths must all be kept as they are. A plan with modes needs its `equipment`.
-    Overrides, and claims that are only assumed, are
-    named in notices to the `rwa` logger.
+    `first_thz` is the frequency of wavelength 1, for a plan that does not record it.
+    Overrides, and claims that are only assumed, are named in notices to the `rwa` logger.
     """
-    verdict, notice = (
-        examine(topology, demands, plan, existing=existing, equipment=equipment, fresh=True),
-        logging.getLogger("rwa"),
-    )
+    if first_thz is not None:
+        plan = replace(plan, settings=replace(plan.settings, first_thz=first_thz))
+    verdict = examine(topology, demands, plan, existing=existing, equipment=equipment, fresh=True)
+    notice = logging.getLogger("rwa")
     if verdict.overrides:
         notice.warning("applying what the plan records: %s", described(verdict.overrides))
     if verdict.assumed:
@@ -95,13 +95,12 @@ def examine(
     spacing = plan.settings.spacing_ghz or SPACING_GHZ
     lit = None
     if existing is not None:
-        lit = lit_on_grid(lit_lightpaths(existing), topology.grid, spacing)
+        lit = lit_on_grid(existing, topology.grid, spacing, plan.settings.first_thz)
     optics = None
     if equipment:
         check_equipment(topology, equipment)
         equipment = _as_priced(equipment, plan)
-        quality = signal_quality(topology, equipment, spacing, monitor, fresh=fresh)
-        optics = Optics(topology, demands, equipment, spacing, quality)
+        optics = optics_of(topology, demands, equipment, plan.settings, monitor, fresh)
         verdict.unchecked = unchecked_limits(
             topology, demands, plan.lightpaths, equipment.modes, by_gnpy=bool(equipment.library)
         )
@@ -112,7 +111,8 @@ def examine(
     if not verdict.faults:
         if lit is None:
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
-        _examine_claims(Graph(topology), demands, plan, lit, optics, verdict)
+        graph = Graph(optics.offered if optics else topology)
+        _examine_claims(graph, demands, plan, lit, optics, verdict)
     return verdict
 
 
@@ -206,7 +206,7 @@ def confirmed(
     optics: Optics | None,
 ) -> Summary:
     """A sound plan's summary, claiming no more than the searches here prove within their limits."""
-    graph = Graph(topology)
+    graph = Graph(optics.offered if optics else topology)
     service = LitService(graph, demands, plan, lit, optics)
     reasons = examine_reasons(graph, demands, plan, service, optics)
     open_ = OpenRequests(demands, plan, service, reasons, trusting=True)

@@ -12,6 +12,11 @@ from rwa.checking.graph import Graph, shortest
 from rwa.checking.rules import DemandRules, Route, Waypoint
 
 Sums = tuple[float, ...]
+_Starts = tuple[tuple[int, int], ...]  # the first hop of each lightpath, and its option by number
+
+
+class GaveUp(Exception):
+    """The search ran out of steps."""
 
 
 class Option(NamedTuple):
@@ -22,11 +27,13 @@ class Option(NamedTuple):
     width: int  # which multiplies them
     amounts: Sequence[Sums]  # by link: what it adds to each sum that limits the reach
     allows: Callable[[Sums], bool]
+    works: Callable[[Route], bool] | None = None  # the truth, where `allows` is only an estimate
 
 
 class Found(NamedTuple):
     cost: float
     route: Route
+    starts: tuple[tuple[int, Option], ...] = ()  # the first hop of each lightpath, and its option
 
 
 _BETWEEN = -1  # the option of a label at which a lightpath starts
@@ -72,21 +79,24 @@ class Walks:
     def _from_source(self, rules: DemandRules) -> dict[int, Found]:
         """Dijkstra's method, where one step is the cheapest lightpath of some mode."""
         found: dict[int, Found] = {}
-        queue, best = [(Found(0, ()), rules.source)], {rules.source: 0.0}
+        best = {rules.source: Found(0, ())}
+        queue: list[tuple[float, Route, int]] = [(0, (), rules.source)]
         modes = [number for number, own in enumerate(self._options) if own.holds >= rules.load]
         while queue:
-            path, node = heappop(queue)
-            if found.setdefault(node, path) is not path or not (
-                self._sites[node] or node == rules.source
-            ):
+            node = heappop(queue)[-1]
+            if node in found:
                 continue
+            path = found[node] = best[node]
+            if not (self._sites[node] or node == rules.source):
+                continue
+            onward = DemandRules(node, -1, banned=rules.banned)
             for mode in modes:
-                for end, step in self._lightpaths(
-                    DemandRules(node, -1, banned=rules.banned), mode
-                ).items():
-                    if (cost := path.cost + step.cost) < best.get(end, math.inf):
-                        best[end] = cost
-                        heappush(queue, (Found(cost, path.route + step.route), end))
+                starts = (*path.starts, (len(path.route), self._options[mode]))
+                for end, step in self._lightpaths(onward, mode).items():
+                    cost = path.cost + step.cost
+                    if end not in best or cost < best[end].cost:
+                        best[end] = Found(cost, path.route + step.route, starts)
+                        heappush(queue, (cost, best[end].route, end))
         return found
 
     def _lightpaths_from(self, rules: DemandRules, mode: int) -> dict[int, Found]:
@@ -116,10 +126,10 @@ class Walks:
         cost_left, km_left, hops_left = (self._to_go(by, target) for by in ("cost", "km", "hops"))
         counts_km, counts_hops = rules.max_km < math.inf, rules.max_hops < math.inf
         settled: dict[tuple[int, int, int], list[tuple[Sums, int]]] = defaultdict(list)
-        queue: list[tuple[float, float, float, float, int, int, int, int, Sums, Route]]
-        queue = [(0, 0.0, 0, 0.0, source, 0, _BETWEEN, 0, (), ())]
+        queue: list[tuple[float, float, float, float, int, int, int, int, Sums, Route, _Starts]]
+        queue = [(0, 0.0, 0, 0.0, source, 0, _BETWEEN, 0, (), (), ())]
         while queue:
-            outlook, tie, cost, km, node, stage, own, entered, sums, route = heappop(queue)
+            outlook, tie, cost, km, node, stage, own, entered, sums, route, starts = heappop(queue)
             used, rivals = (
                 (km * counts_km, len(route) * counts_hops, *sums),
                 settled[node, stage, own],
@@ -127,9 +137,10 @@ class Walks:
             if any(not bits & ~entered and all(map(le, other, used)) for other, bits in rivals):
                 continue
             rivals.append((used, entered))
-            yield node, Found(cost, route)
+            yield node, Found(cost, route, tuple((hop, options[number]) for hop, number in starts))
             if own != _BETWEEN and rules.load and self._sites[node]:
-                heappush(queue, (outlook, tie, cost, km, node, stage, _BETWEEN, entered, (), route))
+                regenerated = (cost, km, node, stage, _BETWEEN, entered, (), route, starts)
+                heappush(queue, (outlook, tie, *regenerated))
             for head, arc, step in self._arcs[node]:
                 bit, length = once.get(head, 0), km + graph.km[arc]
                 if arc // 2 in rules.banned or head == source or entered & bit:
@@ -143,7 +154,7 @@ class Walks:
                 if head == target and onward < len(via):
                     continue
                 for number in range(len(options)) if own == _BETWEEN else (own,):
-                    _, fee, width, amounts, allows = options[number]
+                    _, fee, width, amounts, allows, _ = options[number]
                     total = (
                         amounts[arc // 2]
                         if own == _BETWEEN
@@ -160,6 +171,7 @@ class Walks:
                             entered | bit,
                             total,
                             (*route, arc),
+                            (*starts, (len(route), number)) if own == _BETWEEN else starts,
                         )
                         heappush(queue, (price + cost_left[head], length + km_left[head], *label))
 

@@ -43,7 +43,7 @@ def capacity(
     no_regenerators: options.NoRegenerators = False,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
     seed: options.Seed = 0,
     effort: options.Effort = 1.0,

@@ -83,17 +83,6 @@ def reporting() -> Iterator[None]:
         sys.exit(INTERRUPTED)
 
 
-@contextmanager
-def notices_withheld() -> Iterator[None]:
-    """Say nothing about a file that is going to be read again."""
-    logger = logging.getLogger("rwa")
-    logger.disabled = True
-    try:
-        yield
-    finally:
-        logger.disabled = False
-
-
 class _Notices(logging.Handler):
     """Prints each distinct notice once."""
 

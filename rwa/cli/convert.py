@@ -11,11 +11,11 @@ from rwa.cli.console import emit, tell
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError
 from rwa.model import Demands, Direction, Topology
+from rwa.model.frequencies import FIRST_THZ, Grid
 from rwa.model.topology import SPACING_GHZ, GridKind
 
 if TYPE_CHECKING:
     from rwa.formats.column_choices import ColumnChoices
-    from rwa.formats.grid import Grid
 
 _YAML = (".yaml", ".yml")
 
@@ -49,7 +49,7 @@ def convert(
     line_rate: options.LineRate = None,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
     transceiver: Annotated[
         str | None,
@@ -62,7 +62,6 @@ def convert(
     """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
     from rwa.formats.column_choices import ColumnChoices
-    from rwa.formats.grid import Grid
     from rwa.formats.plans.recognition import holds_plan
     from rwa.formats.saving import GNPY_EXTENSION
 
@@ -74,7 +73,7 @@ def convert(
         direction,
         line_rate,
         grid,
-        Grid(spacing or SPACING_GHZ, first_frequency),
+        Grid(spacing or SPACING_GHZ, first_frequency or FIRST_THZ),
         choices,
     )
     files = (file, requests, topology_file)
@@ -121,7 +120,7 @@ class _Inputs:
     direction: Direction | None
     line_rate: float | None
     kind: GridKind | None
-    grid: "Grid"
+    grid: Grid
     choices: "ColumnChoices"
 
     def topology(self) -> Topology | None:

@@ -4,13 +4,19 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rwa.cli.console import emit, print_lines, show, tell
 from rwa.cli.inputs import LoadedProblem
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError, Problem
 from rwa.model import Demands, Plan, Topology
+from rwa.model.frequencies import FIRST_THZ, Grid
+from rwa.model.names import counted
 from rwa.model.topology import SPACING_GHZ
+
+if TYPE_CHECKING:
+    from rwa.checking.modes import Optics
 
 
 @dataclass(frozen=True)
@@ -21,21 +27,25 @@ class Delivery:
     as_json: bool
     list_all: bool
     spacing_ghz: float | None
-    first_thz: float
+    first_thz: float | None
+
+    @property
+    def _exports_to_gnpy(self) -> bool:
+        return any(path.name.lower().endswith(".gnpy.json") for path in self.outputs)
 
     def check(self, *inputs: Path | None) -> None:
         """Refuse unusable outputs now, so that no solving is wasted."""
         from rwa.formats import PLAN_EXTENSIONS
-        from rwa.formats.grid import Grid
 
         check_outputs(self.outputs, inputs, (*PLAN_EXTENSIONS, ".html"))
-        grid = Grid(self.spacing_ghz or SPACING_GHZ, self.first_thz)
-        if any(path.name.lower().endswith(".gnpy.json") for path in self.outputs):
+        grid = Grid(self.spacing_ghz or SPACING_GHZ, self.first_thz or FIRST_THZ)
+        if self._exports_to_gnpy:
             grid.slot(1)  # refuses a grid that GNPy cannot express
 
     def send(self, problem: LoadedProblem, plan: Plan) -> None:
         """Verify the claims, write and print. An output that fails does not cost the others."""
         from rwa.checking import as_planned, examine
+        from rwa.checking.modes import optics_of
         from rwa.checking.verdict import refuse_own_plan
 
         topology, demands, lit = problem.topology, problem.demands, problem.existing or ()
@@ -44,6 +54,11 @@ class Delivery:
         )
         refuse_own_plan(verdict.faults)
         topology, demands = as_planned(topology, demands, plan.settings)
+        if problem.equipment:
+            optics = optics_of(topology, demands, problem.equipment, plan.settings)
+            topology = optics.offered
+            if self._exports_to_gnpy:
+                _warn_of_other_bands(plan, optics)
         problems: list[Problem] = []
         written = []
         for path in self.outputs:
@@ -88,3 +103,12 @@ class Delivery:
         if self.list_all:
             print_lines(listing(plan, shutil.get_terminal_size().columns))
         show(*plan_tables(topology, plan, demands))
+
+
+def _warn_of_other_bands(plan: Plan, optics: "Optics") -> None:
+    if count := sum(map(optics.fails_in_another_band, plan.lightpaths)):
+        notice = (
+            f"GNPy requests: its planner will refuse {counted(count, 'lightpath')} that would not "
+            "work in another band, since it judges a route by all the bands of the transceiver"
+        )
+        tell(notice, "note", "yellow")

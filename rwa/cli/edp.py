@@ -46,7 +46,7 @@ def edp(
     outputs: options.PlanOutputs = None,
     lightpaths: options.Lightpaths = False,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
 ) -> None:
     """Route the most edge-disjoint paths on one wavelength.

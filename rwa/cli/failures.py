@@ -46,7 +46,7 @@ def failures(
     no_regenerators: options.NoRegenerators = False,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
     seed: options.Seed = 0,
     jobs: options.Jobs = None,

@@ -6,13 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rwa.cli.console import notices_withheld, tell
+from rwa.cli.console import tell
 from rwa.errors import InputError, Problem
-from rwa.model import Demands, Direction, Equipment, Plan, Settings, Topology
+from rwa.model import Demands, Direction, Equipment, Lightpath, Plan, Settings, Topology
 from rwa.model.topology import SPACING_GHZ, GridKind
 
 if TYPE_CHECKING:
     from rwa.formats.column_choices import ColumnChoices
+    from rwa.formats.problem_files import ProblemPaths
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls")
 
@@ -23,7 +24,7 @@ class LoadedProblem:
 
     topology: Topology
     demands: Demands
-    existing: Plan | None
+    existing: tuple[Lightpath, ...] | None
     equipment: Equipment | None
     settings: Settings
 
@@ -39,6 +40,7 @@ class LoadedProblem:
             "regenerators": self.settings.regenerators,
             "grid": self.settings.grid,
             "spacing_ghz": self.settings.spacing_ghz or SPACING_GHZ,
+            "first_thz": self.settings.first_thz,
         }
 
 
@@ -50,7 +52,7 @@ class ProblemFiles:
     requests: Path | None
     existing: Path | None
     equipment: Path | None
-    first_thz: float
+    first_thz: float | None
     columns: Sequence[str] = ()  # each as HEADING=FIELD
 
     @property
@@ -58,26 +60,11 @@ class ProblemFiles:
         return self.topology, self.requests, self.existing, self.equipment
 
     def load(self, settings: Settings) -> LoadedProblem:
-        from rwa.formats import load_plan, load_problem
-
         if settings.transceiver is not None and not self.equipment:
             raise InputError("--transceiver picks a type from a GNPy library; give --equipment")
-        reading = self._reading(settings)
-        topology, demands = load_problem(
-            self.topology,
-            self.requests,
-            direction=settings.direction,
-            line_rate=settings.line_rate_gbps,
-            max_km=settings.max_km,
-            grid=settings.grid,
-            **reading,
-        )
-        equipment = self._equipment(settings)
-        lit = None
-        if self.existing:
-            lit = load_plan(self.existing, topology, demands, equipment=equipment, **reading)
+        contents = self._reader.read(self._with_first_frequency(settings))
         self._choices.check()
-        return LoadedProblem(topology, demands, lit, equipment, settings)
+        return LoadedProblem(*contents)
 
     def load_planned(
         self, plan_file: Path, flags: Settings
@@ -87,31 +74,41 @@ class ProblemFiles:
         Last come the overrides that the plan records and no flag replaced.
         """
         from rwa.checking.verdict import needs_equipment
-        from rwa.formats import load_plan, load_topology
+        from rwa.formats import load_topology
+        from rwa.formats.problem_files import notices_withheld, numbering
 
-        reading = self._reading(flags)
+        flags = self._with_first_frequency(flags)
         with notices_withheld():  # the plan may yet ask for another grid
-            first_reading = load_topology(self.topology, grid=flags.grid, **reading)
-            modes = self._equipment(flags) if plan_file.suffix.lower() in _TABLES else None
-        plan = load_plan(plan_file, first_reading, None, equipment=modes, **reading)
+            options: dict[str, Any] = {
+                "grid": flags.grid,
+                "columns": self._choices,
+                **numbering(flags),
+            }
+            first_reading = load_topology(self.topology, **options)
+            is_table = plan_file.suffix.lower() in _TABLES
+            modes = self._reader.read_equipment(flags) if is_table else None
+        plan = self._reader.read_plan(plan_file, first_reading, None, modes, flags)
         if needs_equipment(plan) and not self.equipment:
             cause = "this plan has modes; give the equipment that it was made with (--equipment)"
             raise InputError(Problem(cause, str(plan_file)))
         settings, own = _settings_in_force(plan.settings, flags)
-        problem = self.load(settings)
+        # The plan is numbered already, so neither a library nor a lit plan may move its grid.
+        problem = self.load(replace(settings, **numbering(settings)))
         if plan_file.is_file() and plan_file.suffix.lower() != ".json":  # ties rows to demands
-            plan = load_plan(
-                plan_file, problem.topology, problem.demands, equipment=problem.equipment, **reading
+            plan = self._reader.read_plan(
+                plan_file, problem.topology, problem.demands, problem.equipment, flags
             )
         return problem, replace(plan, settings=settings), own
 
-    def _equipment(self, settings: Settings) -> Equipment | None:
-        from rwa.formats import load_equipment
+    def _with_first_frequency(self, settings: Settings) -> Settings:
+        return replace(settings, first_thz=self.first_thz or settings.first_thz)
 
-        if not self.equipment:
-            return None
-        return load_equipment(
-            self.equipment, transceiver=settings.transceiver, columns=self._choices
+    @cached_property
+    def _reader(self) -> "ProblemPaths":
+        from rwa.formats.problem_files import ProblemPaths
+
+        return ProblemPaths(
+            self.topology, self.requests, self.existing, self.equipment, self._choices
         )
 
     @cached_property
@@ -119,14 +116,6 @@ class ProblemFiles:
         from rwa.formats.column_choices import ColumnChoices
 
         return ColumnChoices.from_flags(self.columns)
-
-    def _reading(self, settings: Settings) -> dict[str, Any]:
-        """The keywords that loading a topology and loading a plan share."""
-        return {
-            "spacing_ghz": settings.spacing_ghz or SPACING_GHZ,
-            "first_thz": self.first_thz,
-            "columns": self._choices,
-        }
 
 
 def flag_settings(

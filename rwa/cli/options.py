@@ -163,11 +163,12 @@ Spacing = Annotated[
     ),
 ]
 FirstFrequency = Annotated[
-    float,
+    float | None,
     typer.Option(
         "--first-frequency",
         callback=positive,
         metavar="THZ",
-        help="Centre frequency of wavelength 1.",
+        help="Centre frequency of wavelength 1.  "
+        "[default: as a plan records, or as a GNPy library passes, or 191.35]",
     ),
 ]

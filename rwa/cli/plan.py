@@ -33,7 +33,7 @@ def plan(
     outputs: options.PlanOutputs = None,
     lightpaths: options.Lightpaths = False,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
     fail_on_blocking: Annotated[
         bool, typer.Option("--fail-on-blocking", help="Exit with status 1 if anything is blocked.")

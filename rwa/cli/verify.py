@@ -27,7 +27,7 @@ def verify(
     no_regenerators: options.NoRegenerators = False,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
-    first_frequency: options.FirstFrequency = 191.35,
+    first_frequency: options.FirstFrequency = None,
     columns: options.Column = None,
     as_json: options.Json = False,
 ) -> None:

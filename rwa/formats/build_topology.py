@@ -6,8 +6,8 @@ from typing import Any
 
 from rwa.formats import geography, regrid, reserved, values
 from rwa.formats.draft import Draft, Ids, Names, Parsers, Row, plain_number
-from rwa.formats.grid import USUAL_GRID, Band, Grid
 from rwa.model import Link, Node, Topology
+from rwa.model.frequencies import USUAL_GRID, Band, Grid
 from rwa.model.names import counted, fold, shown, some
 from rwa.model.topology import GridKind
 from rwa.model.validate import link_faults, node_faults, number_fault, size_fault

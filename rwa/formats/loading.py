@@ -14,9 +14,9 @@ from rwa.formats.column_choices import choosing
 from rwa.formats.detect import read_draft, refuse_wrapped_json
 from rwa.formats.draft import Draft
 from rwa.formats.files import FilePath
-from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, USUAL_GRID, Grid
 from rwa.formats.source import Source
 from rwa.model import Demands, Direction, Equipment, Plan, Topology
+from rwa.model.frequencies import FIRST_THZ, SPACING_GHZ, USUAL_GRID, Grid
 from rwa.model.names import shown
 from rwa.model.topology import GridKind
 from rwa.model.validate import missing_lengths, number_fault

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from rwa import limits
 from rwa.formats.draft import Draft
-from rwa.formats.grid import Band, Grid
 from rwa.formats.source import Source
 from rwa.model import Link, Topology
+from rwa.model.frequencies import Band, Grid
 from rwa.model.grids import on_grid
 from rwa.model.names import some
 from rwa.model.topology import GridKind

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rwa.formats import fields, values
-from rwa.formats.grid import HIGHEST_THZ, LOWEST_THZ, NM_THZ, Band, itu_band
+from rwa.model.frequencies import HIGHEST_THZ, LOWEST_THZ, NM_THZ, Band, itu_band
 from rwa.model.names import shown
 
 Span = tuple[int, int]

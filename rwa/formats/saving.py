@@ -4,10 +4,10 @@ import os
 
 from rwa.errors import InputError, Problem
 from rwa.formats.files import FilePath, write_atomically
-from rwa.formats.grid import FIRST_THZ, SPACING_GHZ, Grid
 from rwa.formats.plans.plan_json import plan_to_json
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 from rwa.model import Demands, Plan, Topology
+from rwa.model.frequencies import FIRST_THZ, SPACING_GHZ, Grid
 
 GNPY_EXTENSION = ".gnpy.json"
 PLAN_EXTENSIONS = (".json", ".csv", ".xlsx", GNPY_EXTENSION)
@@ -35,21 +35,23 @@ def save_plan(
     topology: Topology | None = None,
     demands: Demands | None = None,
     spacing_ghz: float | None = None,
-    first_thz: float = FIRST_THZ,
+    first_thz: float | None = None,
     transceiver: str | None = None,
 ) -> None:
     """Write a plan as .json, .csv, .xlsx or .gnpy.json (GNPy path requests), by the extension.
 
     Wavelength 1 is at `first_thz`, and each further one `spacing_ghz` higher. GNPy requests take
     their element names from `topology` and their bit rate from the plan or else `demands`, and
-    ask for the `transceiver` type of GNPy's equipment library. The spacing and the transceiver
-    default to the plan's, or else to 50 GHz and Voyager.
+    ask for the `transceiver` type of GNPy's equipment library. The frequency, the spacing and
+    the transceiver default to the plan's, or else to 191.35 THz, 50 GHz and Voyager.
     """
     from rwa.formats.gnpy.requests import plan_to_gnpy
     from rwa.formats.plans.table_writer import plan_to_csv, plan_to_xlsx
 
     name = os.fspath(path).lower()
     stated = plan.settings.spacing_ghz or SPACING_GHZ
+    if first_thz is None:
+        first_thz = plan.settings.first_thz or FIRST_THZ
     grid = Grid(stated if spacing_ghz is None else spacing_ghz, first_thz)
     data: str | bytes
     if name.endswith(GNPY_EXTENSION):

@@ -41,6 +41,7 @@ class GnpyLibrary:
     transceiver: str  # the type that the modes belong to
     content: str = field(repr=False)  # all that GNPy needs to load it, as JSON
     file: str = field(default="", compare=False)
+    mode_lines: dict[str, int] = field(default_factory=dict, compare=False, repr=False)  # by id
 
 
 @dataclass(frozen=True)

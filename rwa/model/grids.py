@@ -6,8 +6,10 @@ from dataclasses import replace
 from fractions import Fraction
 
 from rwa import limits
-from rwa.model.plan import Lightpath
-from rwa.model.topology import SLOT_GHZ, GridKind, Link, Topology
+from rwa.errors import InputError
+from rwa.model.frequencies import FIRST_THZ, Grid
+from rwa.model.plan import Lightpath, Plan, Settings, lit_lightpaths
+from rwa.model.topology import SLOT_GHZ, SPACING_GHZ, GridKind, Link, Topology
 
 
 def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> Topology:
@@ -34,15 +36,42 @@ def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> To
 
 
 def lit_on_grid(
-    lit: Iterable[Lightpath], grid: GridKind, spacing_ghz: float
+    lit: Plan | Iterable[Lightpath],
+    grid: GridKind,
+    spacing_ghz: float,
+    first_thz: float | None = None,
 ) -> tuple[Lightpath, ...]:
-    """Lit lightpaths for a network on this grid. On the flexible one a wavelength becomes slots."""
+    """Lit lightpaths for a network on this grid. On the flexible one a wavelength becomes slots.
+
+    Those of a plan that records other frequencies are renumbered, so that they keep their own.
+    """
+    recorded = lit.settings if isinstance(lit, Plan) else Settings()
+    own_spacing = recorded.spacing_ghz or (SPACING_GHZ if recorded.first_thz else spacing_ghz)
 
     def converted(one: Lightpath) -> Lightpath:
-        first, last = _covering(one.wavelength, one.wavelength, _slots_a_wavelength(spacing_ghz))
+        first, last = _covering(one.wavelength, one.wavelength, _slots_a_wavelength(own_spacing))
         return replace(one, wavelength=first, slots=last - first + 1)
 
-    return tuple(converted(p) if grid == "flexible" and p.slots is None else p for p in lit)
+    lightpaths = tuple(
+        converted(one) if grid == "flexible" and one.slots is None else one
+        for one in lit_lightpaths(lit)
+    )
+    first_thz = first_thz or FIRST_THZ
+    own_first = recorded.first_thz or first_thz
+    if (own_spacing, own_first) == (spacing_ghz, first_thz):
+        return lightpaths
+    own, new = Grid(own_spacing, own_first), Grid(spacing_ghz, first_thz)
+    return tuple(_renumbered(one, own, new) for one in lightpaths)
+
+
+def _renumbered(lightpath: Lightpath, own: Grid, new: Grid) -> Lightpath:
+    taken = own.taken_by(lightpath.wavelength, lightpath.slots)
+    starts = new.starts_within(taken, lightpath.slots)
+    if not starts or starts[0] < 1 or not new.taken_by(starts[0], lightpath.slots).holds(taken):
+        flags = f"--first-frequency {own.first_thz:.9g} --spacing {own.spacing_ghz:.9g}"
+        cause = f"{lightpath.demand} is lit at {taken}, which is off the grid in use; give {flags}"
+        raise InputError(lightpath.origin.problem(cause))
+    return replace(lightpath, wavelength=starts[0])
 
 
 def _slots_a_wavelength(spacing_ghz: float) -> Fraction:

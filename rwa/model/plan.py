@@ -189,6 +189,9 @@ class Settings:
     spacing_ghz: float | None = None  # in force, where modes had to fit it or a grid was converted
     regenerators: bool = True
     transceiver: str | None = None  # the type in a GNPy library
+    # Of wavelength 1, where it is known. `spacing_ghz` is then the usual one, unless it is set.
+    # It is not compared, so that a plan equals the one that is read back from its own table.
+    first_thz: float | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """A mode's hopeful and sure limits, from the spread of what the links can add."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwa.physics.figures import (
     ADDED_NOISE,
@@ -16,11 +18,12 @@ from rwa.physics.figures import (
 )
 from rwa.physics.reach import Curve, NoiseLimit, Penalty
 from rwa.physics.receiver import ROUNDING, takes_power
-from rwa.physics.spread import ImpairmentRange
+from rwa.physics.spread import Extreme, ImpairmentRange
 
 ALLOWANCE_DB = 0.001  # either way; more than the error of drawing `most` with straight lines
 _STEP_DB = 0.1  # between the points of `most`
 _STEPS = 8  # between two points of a table of PMD or PDL, which are drawn over their squares
+_NOTHING_WORKS = ((0.0, -1.0),)  # as the most noise that a lightpath may have
 
 
 class _Table(NamedTuple):
@@ -32,18 +35,30 @@ class _Table(NamedTuple):
 
 
 def noise_limit(
-    mode: ModeFigures, needed_db: float, spread: ImpairmentRange, sure: bool
+    mode: ModeFigures,
+    needed_db: float,
+    links: Sequence[str],
+    spreads: Sequence[ImpairmentRange],
+    sure: bool,
 ) -> NoiseLimit:
-    links = [link for link, _ in spread.ways[::2]]
+    """`spreads` has one for each load, on the channels that count. Each link has two rows there."""
+    if not spreads or (not sure and _never_received(mode, spreads)):
+        return NoiseLimit(dict.fromkeys(links, math.inf), _NOTHING_WORKS)
     extreme = np.fmax if sure else np.fmin
-    fixed = extreme.reduce((spread.most if sure else spread.least).fixed, axis=1)
-    own = extreme.reduce([figures.own_margin_db[0] for figures in spread.figures])
+    side = _side_by_side([spread.most if sure else spread.least for spread in spreads])
+    fixed = extreme.reduce(side.fixed, axis=1)
+    own = extreme.reduce(np.concatenate([spread.own_margin_db for spread in spreads]))
     needed_db += own + (ALLOWANCE_DB if sure else -ALLOWANCE_DB)
-    noise = _sure_noise(mode, spread) if sure else _hopeful_noise(spread)
+    noise = _sure_noise(mode, side, spreads) if sure else _hopeful_noise(spreads)
+    least = _side_by_side([spread.least for spread in spreads])
+    tables = []
+    for name in mode.penalties:
+        table, uncovered = _table(mode, name, least, side, sure)
+        tables.append(table)
+        noise[uncovered] = math.inf
     by_link = dict(zip(links, noise.tolist(), strict=True))
-    tables = [_table(mode, name, spread, sure) for name in mode.penalties]
     if not all(table.x.size for table in tables):
-        return NoiseLimit(by_link, ((0.0, -1.0),))
+        return NoiseLimit(by_link, _NOTHING_WORKS)
     least_db = sum(table.db[0] for table in tables)
     room = float(_most_noise(mode, fixed, np.array(needed_db + least_db)))
     tables = [table for table in tables if _can_matter(table, noise, room)]
@@ -57,6 +72,21 @@ def noise_limit(
     return NoiseLimit(by_link, most, penalties)
 
 
+def _side_by_side(extremes: Sequence[Extreme]) -> Extreme:
+    """The channels of all the loads, as if they were those of one."""
+    return Extreme(*(np.concatenate(parts, axis=-1) for parts in zip(*extremes, strict=True)))
+
+
+def _never_received(mode: ModeFigures, spreads: Sequence[ImpairmentRange]) -> bool:
+    """Whether no ROADM drops a power that the receiver takes, wherever the light comes from."""
+    for spread in spreads:
+        measured = ~np.isnan(spread.own_margin_db)
+        taken = takes_power(mode, spread.received_dbm[measured], ROUNDING)
+        if taken.any() or not spread.is_level:
+            return False
+    return True
+
+
 def _most_noise(mode: ModeFigures, fixed: Array, gsnr_db: Array) -> Array:
     """What the lines may add for the receiver to see this GSNR; negative if the ends forbid it."""
     left = 10 ** (-gsnr_db / 10) - 10 ** (-mode.tx_osnr_db / 10) - fixed[ADDED_NOISE]
@@ -64,40 +94,61 @@ def _most_noise(mode: ModeFigures, fixed: Array, gsnr_db: Array) -> Array:
     return np.where(in_band > 0, np.log1p(np.abs(in_band)), in_band) - fixed[LINE_NOISE]
 
 
-def _hopeful_noise(spread: ImpairmentRange) -> Array:
-    """The worst channel is no better than any one, nor the worse direction than the mean."""
-    noise = spread.least.lines[:, LINE_NOISE]
-    noise = np.where(np.isnan(noise), np.fmin.reduce(noise, axis=1, keepdims=True), noise)
-    channel = np.nan_to_num(noise, posinf=0).sum(axis=0).argmax()
-    return np.maximum(noise[:, channel].reshape(-1, 2).mean(axis=1), 0)
+def _hopeful_noise(spreads: Sequence[ImpairmentRange]) -> Array:
+    """A load's worst channel is no better than any one, nor the worse direction than the mean."""
+    by_load = []
+    for spread in spreads:
+        noise = spread.least.lines[:, LINE_NOISE]
+        channel = np.nan_to_num(noise, posinf=0).sum(axis=0).argmax()
+        by_load.append(noise[:, channel])
+    by_link = np.fmin.reduce(by_load).reshape(-1, 2).mean(axis=1)
+    return np.maximum(_closed_if_unmeasured(by_link), 0)
 
 
-def _sure_noise(mode: ModeFigures, spread: ImpairmentRange) -> Array:
-    lines = spread.most.lines
-    added = lines[:, ADDED_NOISE] * mode.comb.baud_rate / REFERENCE_HZ
-    noise = np.fmax.reduce(lines[:, LINE_NOISE] + added, axis=1)
-    noise[[not takes_power(mode, figures, -ROUNDING) for figures in spread.figures]] = math.inf
-    return noise.reshape(-1, 2).max(axis=1)
+def _sure_noise(mode: ModeFigures, most: Extreme, spreads: Sequence[ImpairmentRange]) -> Array:
+    added = most.lines[:, ADDED_NOISE] * mode.comb.baud_rate / REFERENCE_HZ
+    noise = np.fmax.reduce(most.lines[:, LINE_NOISE] + added, axis=1)
+    for spread in spreads:
+        noise[~takes_power(mode, spread.received_dbm, -ROUNDING)] = math.inf
+    return _closed_if_unmeasured(noise.reshape(-1, 2).max(axis=1))
 
 
-def _table(mode: ModeFigures, name: str, spread: ImpairmentRange, sure: bool) -> _Table:
-    """The penalty over the sum of the links' amounts, never falling, and erring on one side."""
-    row, (points, db) = PENALTY_ROWS[name], map(np.array, mode.penalties[name])
-    low, high = (side.lines[:, row].reshape(len(spread.ways) // 2, -1) for side in spread[2:])
-    has_negative = np.nanmin(low) < -ROUNDING  # as with fibre that compensates dispersion
-    if has_negative and not sure:
-        return _Table(np.zeros(len(low)), np.zeros(1), db.min(keepdims=True))
-    if has_negative:
+def _closed_if_unmeasured(noise: Array) -> Array:
+    return np.where(np.isnan(noise), math.inf, noise)
+
+
+def _table(
+    mode: ModeFigures, name: str, least: Extreme, side: Extreme, sure: bool
+) -> tuple[_Table, NDArray[np.bool_]]:
+    """The penalty over the sum of the links' amounts, never falling, and erring on one side.
+
+    Second come the links that it does not cover: those that take away more dispersion than the
+    mode's own table allows for.
+    """
+    row = PENALTY_ROWS[name]
+    points, db = map(np.array, mode.penalties[name])
+    low = _by_link(least, row, np.fmin)
+    uncovered = np.zeros(len(low), np.bool_)
+    if not sure:  # a route crosses each link that takes some away at most once
+        fixed = np.nanmin(side.fixed[row]) + np.minimum(low, 0).sum()
+        drawn = _drawn(points, db, fixed, row in SQUARED_ROWS, sure)
+        return _Table(np.maximum(low, 0), *drawn), uncovered
+    negative = low < -ROUNDING
+    if negative.any() and points[0] <= low.min():
         points, db = _either_sign(points, db)
-    if sure:
-        amounts = np.fmax.reduce(np.fmax(high, -low), axis=1)
-        fixed = np.nanmax(spread.most.fixed[row])
     else:
-        amounts = np.maximum(np.fmin.reduce(low, axis=1), 0)
-        fixed = np.nanmin(spread.least.fixed[row])
-    if not points.size or (sure and points[0] > 0):
-        return _Table(amounts, np.zeros(0), np.zeros(0))
-    return _Table(amounts, *_drawn(points, db, fixed, row in SQUARED_ROWS, sure))
+        uncovered = negative
+    amounts = np.maximum(_by_link(side, row, np.fmax), -low)
+    if not points.size or points[0] > 0:
+        return _Table(amounts, np.zeros(0), np.zeros(0)), uncovered
+    drawn = _drawn(points, db, np.nanmax(side.fixed[row]), row in SQUARED_ROWS, sure)
+    return _Table(amounts, *drawn), uncovered
+
+
+def _by_link(side: Extreme, row: int, pick: np.ufunc) -> Array:
+    """The least or the most of an impairment, over a link's directions and channels."""
+    both_ways = side.lines[:, row].reshape(len(side.lines) // 2, -1)
+    return np.nan_to_num(pick.reduce(both_ways, axis=1))
 
 
 def _either_sign(points: Array, db: Array) -> tuple[Array, Array]:
@@ -111,7 +162,9 @@ def _drawn(
     points: Array, db: Array, fixed: float, squared: bool, sure: bool
 ) -> tuple[Array, Array]:
     """The table from the amount that every lightpath has, which becomes x = 0."""
-    start = math.sqrt(max(fixed, 0)) if squared else max(fixed, 0)
+    start = math.sqrt(max(fixed, 0)) if squared else fixed
+    if sure:
+        start = max(start, 0)
     end = points[-1] * (1 - ROUNDING if sure else 1 + ROUNDING)
     if start > end:
         return np.zeros(0), np.zeros(0)

@@ -24,6 +24,9 @@ PENALTY_ROWS = {"chromatic_dispersion": DISPERSION, "pmd": PMD_SQUARED, "pdl": P
 SQUARED_ROWS = (PMD_SQUARED, PDL_SQUARED)
 
 
+Ranges = list[tuple[float, float]]  # of frequencies, in Hz
+
+
 class Comb(NamedTuple):
     """The full load of channels, in GNPy's units. Modes that have the same share their figures."""
 
@@ -34,6 +37,40 @@ class Comb(NamedTuple):
     roll_off: float | None
     tx_power: float
     delta_pdb: float
+
+    @property
+    def frequencies(self) -> Array:
+        """Of its channels, which span all that the transceiver can tune to."""
+        channels = int((self.f_max - self.f_min) // self.spacing) + 1
+        return self.f_min + self.spacing * np.arange(channels)
+
+    def within(self, ranges: Ranges) -> "Load":
+        """The channels that lie wholly in one of these ranges."""
+        centres = self.frequencies
+        half = self.spacing / 2
+        inside = np.zeros(len(centres), np.bool_)
+        for low, high in ranges:
+            inside |= (centres - half >= low) & (centres + half <= high)
+        return frozenset(np.flatnonzero(inside).tolist())
+
+
+Load = frozenset[int]  # the channels of a comb that are lit
+
+
+class LinePassband(NamedTuple):
+    """What the amplifiers of one direction of a link pass. None stands for no amplifier."""
+
+    line: Ranges | None
+    ends: Ranges | None  # of the amplifiers between the transceivers and their ROADMs
+    unamplified: Ranges  # what GNPy lights where there is no amplifier
+    edges: list[float]  # those of each amplifier's own bands
+
+    def encode(self) -> bytes:
+        return json.dumps(self).encode()
+
+    @classmethod
+    def decode(cls, data: bytes) -> "LinePassband":
+        return cls(*json.loads(data))
 
 
 class ModeFigures(NamedTuple):
@@ -86,6 +123,10 @@ class TurnFigures(NamedTuple):
     @classmethod
     def decode(cls, data: bytes) -> "TurnFigures":
         return cls(decode_impairments(data[1:]), bool(data[0]))
+
+
+def decode_margins(data: bytes) -> Array:
+    return np.frombuffer(data)
 
 
 def decode_impairments(data: bytes) -> Array:

@@ -1,5 +1,7 @@
 """GNPy's elements, and which of them make up each node and link of a topology."""
 
+import json
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -28,6 +30,15 @@ class Layout:
     lines: dict[tuple[str, str], tuple[GnpyElement, ...]] = field(default_factory=dict)
     document: str | bytes = ""  # the whole file, for GNPy: the text of JSON, or a workbook
     file: str = ""
+
+    def line_of(self, uid: str) -> int | None:
+        """The line of a JSON file that gives an element its uid."""
+        if isinstance(self.document, bytes):
+            return None
+        spellings = (json.dumps(uid), json.dumps(uid, ensure_ascii=False))
+        pattern = r'"uid"\s*:\s*(' + "|".join(map(re.escape, spellings)) + ")"
+        found = re.search(pattern, self.document)
+        return self.document.count("\n", 0, found.start()) + 1 if found else None
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,15 @@
 import json
 import logging
 import tempfile
+import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from gnpy.core.parameters import SimParams
 from gnpy.tools import json_io
 from gnpy.tools.convert import xls_to_json_data
 from gnpy.tools.convert_legacy_yang import yang_to_legacy
@@ -25,30 +26,24 @@ from rwa.physics.layout import Layout
 _WRAPPER = "gnpy-network-topology:topology"
 _PARTS = ("elements", "connections")
 _ZIP = b"PK"
+_DESIGN = "design this network with the equipment library"
 _LONGEST_CAUSE = 500  # characters
 
 
 @contextmanager
 def running_gnpy(task: str, file: str = "") -> Iterator[None]:
-    """GNPy runs with its default simulation parameters, whatever the caller has set."""
-    logger, parameters = logging.getLogger("gnpy"), dict(SimParams._shared_dict)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
-    SimParams.set_params({})
+    """Whatever GNPy raises becomes an `InputError` that names the task and the file."""
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
             yield
-    except (InputError, MemoryError):
+    except InputError:
         raise
-    except Exception as error:  # GNPy raises every kind of error on input that it cannot use
+    except (Exception, SystemExit) as error:  # GNPy raises every kind on input that it cannot use
         raise InputError(Problem(f"GNPy cannot {task}: {_cause(error)}", file or None)) from None
-    finally:
-        SimParams._shared_dict.update(parameters)
-        logger.setLevel(level)
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: BaseException) -> str:
     if isinstance(error, KeyError):
         return f"it finds no {error}"
     details = error.args[-1] if error.args else None
@@ -72,7 +67,7 @@ def _plain_config(config: dict[str, Any]) -> dict[str, Any]:
 
 def design(blueprint: Blueprint, equipment: dict[str, Any]) -> Any:
     """GNPy's graph of elements, with its spans cut and its amplifiers chosen and set."""
-    with running_gnpy("design this network with the equipment library", blueprint.layout.file):
+    with running_gnpy(_DESIGN, blueprint.layout.file):
         stated = _stated(blueprint.layout)
         if raman := [e["uid"] for e in stated["elements"] if e["type"] == "RamanFiber"]:
             cause = f"{shown(raman[0])} is a RamanFiber, which is not modelled without GNPy's "
@@ -80,7 +75,53 @@ def design(blueprint: Blueprint, equipment: dict[str, Any]) -> Any:
             raise InputError(Problem(cause, blueprint.layout.file))
         added = blueprint.additions(_fibre_type(blueprint, equipment))
         tree = {part: stated[part] + added[part] for part in _PARTS}
-        return designed_network(equipment, json_io.network_from_json(tree, equipment))[0]
+        tree["connections"] += _missing_ports(blueprint, tree["connections"])
+        try:
+            # GNPy edits what it is given, and a message must quote the file.
+            network = json_io.network_from_json(deepcopy(tree), equipment)
+            return designed_network(equipment, network)[0]
+        except Exception as error:
+            element = _element_at_fault(error, stated["elements"])
+            if element is None:
+                raise
+            raise InputError(_element_problem(error, element, blueprint.layout)) from None
+
+
+def _missing_ports(blueprint: Blueprint, connections: list[Any]) -> list[dict[str, str]]:
+    """The way back for each transceiver that the file lets only send, or only receive."""
+    senders = {connection["from_node"] for connection in connections}
+    receivers = {connection["to_node"] for connection in connections}
+    missing = []
+    for node, transceiver in blueprint.transceivers.items():
+        roadm = blueprint.switches[node]
+        if roadm != transceiver and transceiver not in senders:
+            missing.append({"from_node": transceiver, "to_node": roadm})
+        if roadm != transceiver and transceiver not in receivers:
+            missing.append({"from_node": roadm, "to_node": transceiver})
+    return missing
+
+
+def _element_at_fault(error: Exception, elements: list[Any]) -> Any:
+    """The element of the file that GNPy was working on when it failed, if its variables show it."""
+    by_uid = {element["uid"]: element for element in elements}
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    for frame in reversed(frames[1:]):
+        for value in frame.f_locals.values():
+            uid = value.get("uid") if isinstance(value, dict) else getattr(value, "uid", None)
+            if isinstance(uid, str) and uid in by_uid:
+                return by_uid[uid]
+    return None
+
+
+def _element_problem(error: Exception, element: Any, layout: Layout) -> Problem:
+    cause = _cause(error)
+    parameters = element.get("params") or {}
+    for key, entries in parameters.items() if isinstance(error, KeyError) else ():
+        records = [e for e in entries if isinstance(e, dict)] if isinstance(entries, list) else []
+        if any(error.args[0] not in record for record in records):
+            cause = f"each of its {key} needs a {error}"
+    cause = f"GNPy cannot {_DESIGN}: at {shown(element['uid'])}, {cause}"
+    return Problem(cause, layout.file or None, layout.line_of(element["uid"]))
 
 
 def _fibre_type(blueprint: Blueprint, equipment: dict[str, Any]) -> str:

@@ -5,22 +5,58 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from rwa.model import Equipment, Mode, Topology
+from rwa.model.frequencies import Band
 from rwa.monitor import Monitor
+from rwa.physics.passbands import Passbands
 from rwa.physics.reach import NoiseLimit
 
 SLACK_DB = 1e-9  # for the error in adding up noise
 
 
 class SignalQuality(Protocol):
-    """Each method gives None for a mode with no limit on its GSNR. `Mode.max_km` is apart."""
+    """Margins and limits are None for a mode with no limit on its GSNR. `Mode.max_km` is apart.
 
-    def margin_db(self, mode: Mode, path: Sequence[str], links: Sequence[str]) -> float | None:
-        """What a lightpath has left over its mode's limit and the margin. This is the truth."""
+    A `band` is one of `passbands.bands`. With None, the worst channel of all the bands counts.
+    """
 
-    def hopeful(self, mode: Mode) -> NoiseLimit | None:
+    is_exact: bool  # the hopeful limit allows only lightpaths that work
+
+    @property
+    def passbands(self) -> Passbands | None:
+        """None where the equipment says nothing of frequencies."""
+
+    def margin_db(
+        self,
+        mode: Mode,
+        path: Sequence[str],
+        links: Sequence[str],
+        band: Band | None = None,
+        slots: int | None = None,
+    ) -> float | None:
+        """What a lightpath has left over its mode's limit and the margin. This is the truth.
+
+        `slots` is for a lit lightpath that has more of them than its mode needs.
+        """
+
+    def works(
+        self, mode: Mode, path: Sequence[str], links: Sequence[str], band: Band | None
+    ) -> bool:
+        """Whether the margin is enough. Stored figures may be used, since searches ask often."""
+
+    def shortfall(
+        self,
+        mode: Mode,
+        path: Sequence[str],
+        links: Sequence[str],
+        band: Band | None = None,
+        slots: int | None = None,
+    ) -> str:
+        """Why a lightpath does not work, as the rest of a sentence about it."""
+
+    def hopeful(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         """A limit that allows every lightpath that works, and as few others as may be."""
 
-    def sure(self, mode: Mode) -> NoiseLimit | None:
+    def sure(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         """A limit that allows only lightpaths that work, and as many of them as may be."""
 
 
@@ -30,25 +66,54 @@ class StatedQuality:
     Where no link states any, GSNR limits nothing, and the modes' reach decides alone.
     """
 
+    is_exact = True
+    passbands = None
+
     def __init__(self, topology: Topology, equipment: Equipment) -> None:
         self._margin_db = equipment.margin_db
         self._noise = {
             k.id: 10 ** (-k.gsnr_db / 10) for k in topology.links if k.gsnr_db is not None
         }
 
-    def margin_db(self, mode: Mode, path: Sequence[str], links: Sequence[str]) -> float | None:
+    def margin_db(
+        self,
+        mode: Mode,
+        path: Sequence[str],
+        links: Sequence[str],
+        band: Band | None = None,
+        slots: int | None = None,
+    ) -> float | None:
         if mode.min_gsnr_db is None or not self._noise:
             return None
         gsnr_db = -10 * math.log10(sum(self._noise[link] for link in links))
         return gsnr_db - mode.min_gsnr_db - self._margin_db
 
-    def hopeful(self, mode: Mode) -> NoiseLimit | None:
+    def works(
+        self, mode: Mode, path: Sequence[str], links: Sequence[str], band: Band | None
+    ) -> bool:
+        return (self.margin_db(mode, path, links) or 0) >= -SLACK_DB
+
+    def shortfall(
+        self,
+        mode: Mode,
+        path: Sequence[str],
+        links: Sequence[str],
+        band: Band | None = None,
+        slots: int | None = None,
+    ) -> str:
+        return too_noisy(self.margin_db(mode, path, links) or 0, mode)
+
+    def hopeful(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         if mode.min_gsnr_db is None or not self._noise:
             return None
         most = 10 ** (-(mode.min_gsnr_db + self._margin_db - SLACK_DB / 2) / 10)
         return NoiseLimit(self._noise, ((0.0, most),))
 
     sure = hopeful
+
+
+def too_noisy(margin_db: float, mode: Mode) -> str:
+    return f"is {-margin_db:.2f} dB too noisy for mode {mode.id}"
 
 
 def signal_quality(
@@ -63,9 +128,8 @@ def signal_quality(
 
     With `fresh`, GNPy propagates each lightpath for its margin, whatever is stored on disk.
     """
-    if (library := equipment.library) is None:
+    if equipment.library is None:
         return StatedQuality(topology, equipment)
     from rwa.physics.propagated import GnpyQuality
 
-    monitor = monitor or Monitor()
-    return GnpyQuality(topology, library, equipment.margin_db, spacing_ghz, monitor, fresh)
+    return GnpyQuality(topology, equipment, spacing_ghz, monitor or Monitor(), fresh)

@@ -1,8 +1,10 @@
 """A lightpath's margin from the sum of its figures, by the rule of GNPy's receiver."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwa.physics.figures import (
     ADDED_NOISE,
@@ -11,36 +13,76 @@ from rwa.physics.figures import (
     REFERENCE_HZ,
     SQUARED_ROWS,
     Array,
-    LineFigures,
     ModeFigures,
 )
 
 ROUNDING = 1e-9  # more than the error of adding up: relative, or in dB for powers and margins
+_IN_WORDS = {
+    "chromatic_dispersion": ("ps/nm", "chromatic dispersion"),
+    "pmd": ("ps", "PMD"),
+    "pdl": ("dB", "PDL"),
+}
 
 
-def summed_margin_db(
-    mode: ModeFigures, needed_db: float, total: Array, last: LineFigures
-) -> float | None:
+class Arrival(NamedTuple):
+    """What reaches a receiver, on the channels that count."""
+
+    impairments: Array
+    power_dbm: Array
+    own_margin_db: float  # how much more than the library's margin the receiver asks for
+
+    def amount(self, penalty: str) -> Array:
+        """By channel, in the unit of the penalty's table."""
+        row = PENALTY_ROWS[penalty]
+        total = self.impairments[row]
+        return np.sqrt(np.maximum(total, 0)) if row in SQUARED_ROWS else total
+
+
+def summed_margin_db(mode: ModeFigures, needed_db: float, arrival: Arrival) -> float | None:
     """Of the worst channel; None if rounding could change whether the lightpath works."""
-    lit = ~np.isnan(total[LINE_NOISE])
-    total, penalty = total[:, lit], np.zeros(lit.sum())
-    doubts = [takes_power(mode, last, ROUNDING) != takes_power(mode, last, -ROUNDING)]
+    total, power = arrival.impairments, arrival.power_dbm
+    penalty = np.zeros(len(power))
+    doubts = [takes_power(mode, power, ROUNDING) != takes_power(mode, power, -ROUNDING)]
     for name, (amounts, db) in mode.penalties.items():
-        amount = total[row := PENALTY_ROWS[name]]
-        amount = np.sqrt(np.maximum(amount, 0)) if row in SQUARED_ROWS else amount
+        amount = arrival.amount(name)
         penalty += np.interp(amount, amounts, db, math.inf, math.inf)
         ends = amounts[0], amounts[-1]
         doubts += [np.abs(amount - end).min() < ROUNDING * abs(end) for end in ends]
     noise = np.expm1(total[LINE_NOISE]) * REFERENCE_HZ / mode.comb.baud_rate
     noise += total[ADDED_NOISE] + 10 ** (-mode.tx_osnr_db / 10)
-    margin = float(np.min(-10 * np.log10(noise) - penalty) - needed_db - last.own_margin_db[0])
+    with np.errstate(divide="ignore"):
+        margin = float(np.min(-10 * np.log10(noise) - penalty) - needed_db - arrival.own_margin_db)
     if any(doubts) or not abs(margin) > ROUNDING:
         return None
-    return margin if takes_power(mode, last, 0) else -math.inf
+    return margin if takes_power(mode, power, 0) else -math.inf
 
 
-def takes_power(mode: ModeFigures, last: LineFigures, slack_db: float) -> bool:
-    """Whether every channel is within the receiver's range, widened by `slack_db`."""
+def takes_power(mode: ModeFigures, power_dbm: Array, slack_db: float) -> NDArray[np.bool_]:
+    """Whether every channel, along the last axis, is in the receiver's range or its slack."""
     low, high = mode.received_dbm
-    power = last.received_dbm
-    return not ((power < low - slack_db) | (power > high + slack_db)).any()
+    outside = (power_dbm < low - slack_db) | (power_dbm > high + slack_db)
+    return np.logical_not(outside.any(axis=-1))
+
+
+def out_of_range(mode: ModeFigures, name: str, arrival: Arrival, site: str) -> str | None:
+    """What the receiver of mode `name` at a site cannot take at any noise, in words."""
+    low, high = mode.received_dbm
+    power = arrival.power_dbm
+    if power.min() < low:
+        needs = f"the receiver of mode {name} needs at least {low:g} dBm"
+        return f"ends at {site}, which drops {_rounded(power.min())} dBm, but {needs}"
+    if power.max() > high:
+        takes = f"the receiver of mode {name} takes at most {high:g} dBm"
+        return f"ends at {site}, which drops {_rounded(power.max())} dBm, but {takes}"
+    for penalty, (points, _) in mode.penalties.items():
+        amount = arrival.amount(penalty)
+        unit, impairment = _IN_WORDS[penalty]
+        if amount.max() > points[-1] or amount.min() < points[0]:
+            worst = amount.max() if amount.max() > points[-1] else amount.min()
+            takes = f"mode {name} takes {points[0]:,g} to {points[-1]:,g}"
+            return f"has {_rounded(worst)} {unit} of {impairment}, but {takes}"
+    return None
+
+
+def _rounded(value: float) -> str:
+    return f"{round(value, 2):,g}"

@@ -1,4 +1,4 @@
-"""Sending signals through GNPy's elements. Importing this module imports GNPy."""
+"""Sending signals through GNPy's elements. Only the process of `gnpy_process` imports this."""
 
 import math
 import re
@@ -10,21 +10,34 @@ from typing import Any
 
 import numpy as np
 from gnpy.core import elements
-from gnpy.core.info import create_input_spectral_information
+from gnpy.core.info import create_input_spectral_information, select_channels
 from gnpy.tools.json_io import requests_from_json
-from gnpy.topology.request import filter_si, propagate, remaining_margin
+from gnpy.topology.request import find_elements_common_range, propagate, remaining_margin
 
 from rwa.errors import InputError, Problem
 from rwa.model.equipment import GnpyLibrary
+from rwa.model.frequencies import HIGHEST_THZ, LOWEST_THZ
 from rwa.model.names import shown
 from rwa.physics.blueprint import Blueprint, Way
-from rwa.physics.figures import Array, Comb, LineFigures, ModeFigures, TurnFigures
+from rwa.physics.figures import (
+    PENALTY_ROWS,
+    Array,
+    Comb,
+    LineFigures,
+    LinePassband,
+    Load,
+    ModeFigures,
+    Ranges,
+    TurnFigures,
+)
 from rwa.physics.loading import design, load_library, running_gnpy
 
 _ENDS = (elements.Roadm, elements.Transceiver)
+_AMPLIFIERS = (elements.Edfa, elements.Multiband_amplifier)
 _SPAN_NUMBER = re.compile(r"_\(\d+/\d+\)$")  # what the design puts after the uid of a cut fibre
 _SAME_POWER = 1e-11  # relative
 _HZ_PER_GHZ = 1e9
+_HZ_PER_THZ = 1e12
 _PS_PER_NM = 1e3  # in a second a metre
 _PS_PER_S = 1e12
 
@@ -39,6 +52,9 @@ class Simulator:
 
     def mode(self, name: str, ghz: float) -> ModeFigures:
         asked = self._request(name, ghz)
+        if fault := _mode_fault(asked):
+            line = self._library.mode_lines.get(name)
+            raise InputError(Problem(f"mode {shown(name)} {fault}", self._library.file, line))
         load = asked.f_min, asked.f_max, asked.spacing, asked.baud_rate, asked.roll_off
         tables = {k: (t["up_to_boundary"], t["penalty_value"]) for k, t in asked.penalties.items()}
         low, high = asked.rx_channel_power_min_dbm, asked.rx_channel_power_max_dbm
@@ -47,12 +63,24 @@ class Simulator:
         needed_db = asked.required_osnr_db_01nm + self._equipment["SI"]["default"].sys_margins
         return ModeFigures(comb, needed_db, asked.tx_osnr, tables, received)
 
-    def line(self, comb: Comb, way: Way) -> LineFigures:
+    def passband(self, way: Way) -> LinePassband:
+        amplifiers = [element for element in self._path([way]) if isinstance(element, _AMPLIFIERS)]
+        on_line = [element for element in amplifiers if element in self._line(way)]
+        at_ends = [element for element in amplifiers if element not in on_line]
+        bands = [band for element in amplifiers for band in element.params.bands]
+        return LinePassband(
+            line=self._common_range(on_line) if on_line else None,
+            ends=self._common_range(at_ends) if at_ends else None,
+            unamplified=self._common_range([]),
+            edges=sorted({band[edge] for band in bands for edge in ("f_min", "f_max")}),
+        )
+
+    def line(self, comb: Comb, load: Load, way: Way) -> LineFigures:
         path = self._path([way])
         start = path.index(self._line(way)[0])
         end = len(path) - 1 - path[::-1].index(self._line(way)[-1])
         with self._propagating([way]):
-            beam = _Beam(comb, path, self._equipment)
+            beam = _Beam(comb, load)
             add, launched = beam.cross(path[: start + 2]), beam.power()
             line, arrived = beam.cross(path[start : end + 1]), beam.power()
             drop, received = beam.cross(path[end - 1 :]), beam.spread(beam.signal.pch_dbm)
@@ -62,29 +90,38 @@ class Simulator:
         )
 
     def turn(
-        self, comb: Comb, ways: Sequence[Way], before: LineFigures, after: LineFigures
+        self, comb: Comb, load: Load, ways: Sequence[Way], arrived: Array, launched: Array
     ) -> TurnFigures:
+        """`arrived` is out of the first line. Channels that are added get `launched` next."""
         first, second = map(self._line, ways)
         with self._propagating(ways):
-            beam = _Beam(comb, first, self._equipment)
-            beam.signal.pch = before.arrived[beam.lit]
+            beam = _Beam(comb, load)
+            beam.signal.pch = arrived[beam.lit]
             impairments = beam.cross([first[-2], *second[:2]])
-        is_level = np.allclose(beam.power(), after.launched, _SAME_POWER, 0, equal_nan=True)
+        is_level = np.allclose(beam.power(), launched, _SAME_POWER, 0, equal_nan=True)
         return TurnFigures(impairments, is_level)
 
-    def impairments(self, comb: Comb, ways: Sequence[Way]) -> Array:
+    def impairments(self, comb: Comb, load: Load, ways: Sequence[Way]) -> Array:
         """Of a whole lightpath, in one direction."""
         path = self._path(ways)
         with self._propagating(ways):
-            return _Beam(comb, path, self._equipment).cross(path)
+            return _Beam(comb, load).cross(path)
 
-    def margin_db(self, name: str, ghz: float, ways: Sequence[Way]) -> float:
-        """Of the worst channel in one direction, as GNPy's own planner finds it."""
-        path, asked = list(map(_spare, self._path(ways))), self._request(name, ghz)
+    def margins_db(self, name: str, ghz: float, ways: Sequence[Way]) -> Array:
+        """Each channel's in one direction, as GNPy's own planner finds it. NaN if it is cut off."""
+        path = list(map(_spare, self._path(ways)))
+        comb = self.mode(name, ghz).comb
+        margins = np.full(len(comb.frequencies), np.nan)
         with self._propagating(ways):
-            propagate(path, asked, self._equipment)
-            margin = float(np.min(remaining_margin(path[-1])))
-        return -math.inf if math.isnan(margin) else margin
+            if load := comb.within(self._common_range(path)):
+                propagate(path, self._request(name, ghz), self._equipment)
+                found = remaining_margin(path[-1])
+                margins[sorted(load)] = np.where(np.isnan(found), -math.inf, found)
+        return margins
+
+    def _common_range(self, path: list[Any]) -> Ranges:
+        common = find_elements_common_range(path, self._equipment)
+        return [(band["f_min"], band["f_max"]) for band in common]
 
     def _request(self, name: str, ghz: float) -> Any:
         signal = {"trx_type": self._library.transceiver, "trx_mode": name}
@@ -151,12 +188,12 @@ class Simulator:
 
 
 class _Beam:
-    """A comb on its way through some elements."""
+    """Some channels of a comb on their way through some elements."""
 
-    def __init__(self, comb: Comb, path: list[Any], equipment: dict[str, Any]) -> None:
+    def __init__(self, comb: Comb, load: Load) -> None:
         whole = create_input_spectral_information(tx_osnr=None, **comb._asdict())
-        self.signal = filter_si(path, equipment, whole)
-        self.lit = np.isin(whole.frequency, self.signal.frequency)
+        self.lit = np.isin(np.arange(whole.number_of_channels), list(load))
+        self.signal = select_channels(whole, self.lit)
         self._added_noise = np.zeros(self.signal.number_of_channels)
 
     def cross(self, path: list[Any]) -> Array:
@@ -187,6 +224,19 @@ class _Beam:
         noise[np.isnan(noise)] = np.inf  # the noise has swamped the model
         dispersion, pmd = signal.chromatic_dispersion * _PS_PER_NM, signal.pmd * _PS_PER_S
         return np.array([noise, self._added_noise, dispersion, pmd**2, signal.pdl**2])
+
+
+def _mode_fault(asked: Any) -> str | None:
+    """What GNPy has accepted in a mode, but could not work out a margin with."""
+    if asked.tx_osnr is None:
+        return "has no tx_osnr, which GNPy needs"
+    if not asked.baud_rate > 0:
+        return "needs a baud_rate above 0"
+    if not LOWEST_THZ * _HZ_PER_THZ <= asked.f_min <= asked.f_max <= HIGHEST_THZ * _HZ_PER_THZ:
+        return "needs its transceiver's frequency in Hz, such as min 191.35e12 and max 196.1e12"
+    if others := asked.penalties.keys() - PENALTY_ROWS.keys():
+        return f"has a penalty for {min(others)}, which is not modelled"
+    return None
 
 
 def _spare(element: Any) -> Any:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rwa.physics.blueprint import Way
-from rwa.physics.figures import ADDED_NOISE, LINE_NOISE, Array, Comb, LineFigures
+from rwa.physics.figures import ADDED_NOISE, LINE_NOISE, Array, Comb, LineFigures, Load
 from rwa.physics.survey import Route, Survey
 
 _NOISES = [LINE_NOISE, ADDED_NOISE]
@@ -23,18 +24,41 @@ class Extreme(NamedTuple):
 
 
 class ImpairmentRange(NamedTuple):
-    ways: list[Way]  # the two directions of each link, side by side
-    figures: list[LineFigures]
+    """Under one load. Figures are NaN for a line that does not pass it, and off its channels."""
+
     least: Extreme
     most: Extreme
+    received_dbm: Array  # by way and channel
+    own_margin_db: Array  # by way
+    is_level: bool  # no line's figures depend on the lines before it
+
+    def on(self, channels: NDArray[np.bool_]) -> "ImpairmentRange":
+        """With just these channels."""
+        least, most = (Extreme(*(part[..., channels] for part in side)) for side in self[:2])
+        return self._replace(least=least, most=most, received_dbm=self.received_dbm[:, channels])
 
 
-def spread_of(survey: Survey, comb: Comb, note: str) -> ImpairmentRange:
-    ways = list(survey.blueprint.lines)
-    figures = survey.lines(comb, ways, f"links for {note}")
-    entries = _entries(survey, comb, f"ROADMs for {note}")
-    least, most = (_extreme(pick.reduce, ways, figures, entries) for pick in (np.fmin, np.fmax))
-    return ImpairmentRange(ways, figures, least, most)
+def spread_of(
+    survey: Survey, comb: Comb, load: Load, passing: list[Way], note: str
+) -> ImpairmentRange:
+    """`passing` are the lines that pass the whole load. The result has a row for every line."""
+    figures = survey.lines(comb, load, passing, f"links for {note}")
+    entries, is_level = _entries(survey, comb, load, passing, f"ROADMs for {note}")
+    row_of = {way: row for row, way in enumerate(survey.blueprint.lines)}
+
+    def by_way(values: Array) -> Array:
+        whole = np.full((len(row_of), *values.shape[1:]), np.nan)
+        whole[[row_of[way] for way in passing]] = values
+        return whole
+
+    least, most = (_extreme(pick.reduce, passing, figures, entries) for pick in (np.fmin, np.fmax))
+    return ImpairmentRange(
+        least._replace(lines=by_way(least.lines)),
+        most._replace(lines=by_way(most.lines)),
+        by_way(np.array([own.received_dbm for own in figures])),
+        by_way(np.array([own.own_margin_db[0] for own in figures])),
+        is_level,
+    )
 
 
 def _extreme(
@@ -54,39 +78,53 @@ def _extreme(
     return Extreme(line + entry, pick(add - refund) + pick(drop))
 
 
-def _entries(survey: Survey, comb: Comb, note: str) -> dict[Way, list[Array]]:
-    """For each line, what coming from another can add to its own impairments."""
-    pairs = _pairs(survey)
+def _entries(
+    survey: Survey, comb: Comb, load: Load, passing: list[Way], note: str
+) -> tuple[dict[Way, list[Array]], bool]:
+    """For each line, what coming from another can add to its own impairments.
+
+    Second comes whether every turn is level.
+    """
+    pairs = _pairs(survey, passing)
     entries, uneven = defaultdict(list), defaultdict(list)
-    for (before, after), turn in zip(pairs, survey.turns(comb, pairs, note), strict=True):
+    for (before, after), turn in zip(pairs, survey.turns(comb, load, pairs, note), strict=True):
         if turn.is_level:
             entries[after].append(turn.impairments)
         else:
             uneven[before].append(after)
-    runs = _uneven_runs(survey, uneven)
-    totals = dict(zip(runs, survey.impairments(comb, runs, note), strict=True))
+    runs, are_all = _uneven_runs(survey, uneven)
+    totals = dict(zip(runs, survey.impairments(comb, load, runs, note), strict=True))
     for run, total in totals.items():
-        prior, last = survey.lines(comb, run[-2:])
+        prior, last = survey.lines(comb, load, run[-2:])
         start = totals[run[:-1]] - prior.drop if run[:-1] in totals else prior.add + prior.line
         entries[run[-1]].append(total - start - last.line - last.drop)
-    return entries
+    unmeasured = set() if are_all else {way for afters in uneven.values() for way in afters}
+    for way in unmeasured:  # all that is certain is that the line takes no noise away
+        (own,) = survey.lines(comb, load, [way])
+        noiseless = entries[way][-1].copy()
+        noiseless[LINE_NOISE] = -own.line[LINE_NOISE]
+        entries[way].append(noiseless)
+    return entries, not uneven
 
 
-def _pairs(survey: Survey) -> list[Route]:
+def _pairs(survey: Survey, ways: list[Way]) -> list[Route]:
     heads, leaving = survey.blueprint.heads, defaultdict(list)
-    for way in heads:
+    for way in ways:
         leaving[way[1]].append(way)
     return [
         (way, after)
-        for way, node in heads.items()
-        if node not in survey.ends_only
-        for after in leaving[node]
+        for way in ways
+        if heads[way] not in survey.ends_only
+        for after in leaving[heads[way]]
         if heads[after] != way[1]
     ]
 
 
-def _uneven_runs(survey: Survey, uneven: dict[Way, list[Way]]) -> list[Route]:
-    """The routes with no level turn, on which a line depends on all that came before it."""
+def _uneven_runs(survey: Survey, uneven: dict[Way, list[Way]]) -> tuple[list[Route], bool]:
+    """Routes with no level turn, on which a line depends on all that came before it.
+
+    Second comes whether they are all such routes.
+    """
     heads = survey.blueprint.heads
     runs: list[Route] = [(way, after) for way, afters in uneven.items() for after in afters]
     most = len(runs) + _MOST_RUNS
@@ -95,8 +133,8 @@ def _uneven_runs(survey: Survey, uneven: dict[Way, list[Way]]) -> list[Route]:
         runs += [(*run, way) for way in uneven.get(run[-1], ()) if heads[way] not in visited]
         if len(runs) > most:
             logging.getLogger("rwa").warning(
-                "many ROADMs in a row get too little power to level the channels, so reach and "
-                "the cost bound are estimates; the margins are still GNPy's"
+                "many ROADMs in a row get too little power to level the channels, so the search "
+                "is slower and the cost bound may be low; the margins are still GNPy's"
             )
-            return runs[:most]
-    return runs
+            return runs[:most], False
+    return runs, True

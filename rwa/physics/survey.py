@@ -1,9 +1,8 @@
 """The figures of one network: from memory, or else from disk, or else from GNPy."""
 
-import struct
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from rwa.model import Topology
 from rwa.model.equipment import GnpyLibrary
@@ -13,20 +12,20 @@ from rwa.physics.figures import (
     Array,
     Comb,
     LineFigures,
+    LinePassband,
+    Load,
     ModeFigures,
     TurnFigures,
     decode_impairments,
+    decode_margins,
 )
+from rwa.physics.gnpy_process import RemoteSimulator
 from rwa.physics.installation import gnpy_folder, gnpy_version
 from rwa.physics.store import FigureStore, digest
 from rwa.version import __version__
 
-if TYPE_CHECKING:
-    from rwa.physics.simulator import Simulator
-
 STAGE = "signal quality"
-_REVISION = 1  # of what is stored and how it is measured
-_FLOAT = struct.Struct("d")
+_REVISION = 2  # of what is stored and how it is measured
 Route = tuple[Way, ...]
 Found = TypeVar("Found")
 
@@ -47,45 +46,62 @@ class Survey:
 
     def mode(self, name: str, ghz: float) -> ModeFigures:
         def measure(_: Route) -> bytes:
-            return self._simulator.mode(name, ghz).encode()
+            return self._simulator.ask("mode", name, ghz).encode()
 
         kind = "mode", self._library.transceiver, name, float(ghz)
         return self._figures(kind, [()], measure, ModeFigures.decode)[0]
 
-    def lines(self, comb: Comb, ways: Sequence[Way], note: str = "") -> list[LineFigures]:
+    @cached_property
+    def passbands(self) -> dict[Way, LinePassband]:
+        def measure(route: Route) -> bytes:
+            return self._simulator.ask("passband", route[0]).encode()
+
+        ways = list(self.blueprint.lines)
+        found = self._figures(("passband",), [(way,) for way in ways], measure, LinePassband.decode)
+        return dict(zip(ways, found, strict=True))
+
+    def lines(
+        self, comb: Comb, load: Load, ways: Sequence[Way], note: str = ""
+    ) -> list[LineFigures]:
         """With a `note`, progress is shown, and a request to stop raises `InterruptedError`."""
 
         def measure(route: Route) -> bytes:
-            return self._simulator.line(comb, route[0]).encode()
+            return self._simulator.ask("line", comb, load, route[0]).encode()
 
         routes: list[Route] = [(way,) for way in ways]
-        return self._figures(("line", comb), routes, measure, LineFigures.decode, note)
+        return self._figures(("line", comb, load), routes, measure, LineFigures.decode, note)
 
-    def turns(self, comb: Comb, pairs: Sequence[Route], note: str = "") -> list[TurnFigures]:
+    def turns(
+        self, comb: Comb, load: Load, pairs: Sequence[Route], note: str = ""
+    ) -> list[TurnFigures]:
         def measure(pair: Route) -> bytes:
-            return self._simulator.turn(comb, pair, *self.lines(comb, pair)).encode()
+            before, after = self.lines(comb, load, pair)
+            powers = before.arrived, after.launched
+            return self._simulator.ask("turn", comb, load, pair, *powers).encode()
 
-        return self._figures(("turn", comb), pairs, measure, TurnFigures.decode, note)
+        return self._figures(("turn", comb, load), pairs, measure, TurnFigures.decode, note)
 
-    def impairments(self, comb: Comb, routes: Sequence[Route], note: str = "") -> list[Array]:
+    def impairments(
+        self, comb: Comb, load: Load, routes: Sequence[Route], note: str = ""
+    ) -> list[Array]:
         def measure(route: Route) -> bytes:
-            return self._simulator.impairments(comb, route).tobytes()
+            return self._simulator.ask("impairments", comb, load, route).tobytes()
 
-        return self._figures(("route", comb), routes, measure, decode_impairments, note)
+        return self._figures(("route", comb, load), routes, measure, decode_impairments, note)
 
-    def margins_db(self, name: str, ghz: float, routes: Sequence[Route]) -> list[float]:
+    def margins_db(self, name: str, ghz: float, route: Route) -> Array:
+        """Each channel's, by propagation from end to end. NaN where it is cut off."""
+
         def measure(route: Route) -> bytes:
-            return _FLOAT.pack(self._simulator.margin_db(name, ghz, route))
+            return self._simulator.ask("margins_db", name, ghz, route).tobytes()
 
-        kind = "margin", self._library.transceiver, name, float(ghz)
-        return self._figures(kind, routes, measure, lambda data: _FLOAT.unpack(data)[0])
+        kind = "margins", self._library.transceiver, name, float(ghz)
+        return self._figures(kind, [route], measure, decode_margins)[0]
 
     @cached_property
-    def _simulator(self) -> "Simulator":
+    def _simulator(self) -> RemoteSimulator:
         self._monitor.progress(STAGE, 0, len(self.blueprint.lines), "GNPy designs the network")
-        from rwa.physics.simulator import Simulator
-
-        return Simulator(self.blueprint, self._library)
+        return RemoteSimulator(self.blueprint, self._library)
 
     def _figures(
         self,
@@ -108,6 +124,7 @@ class Survey:
         return [self._known[kind, route] for route in routes]
 
     def _key(self, kind: tuple[Any, ...], route: Route) -> str:
+        kind = tuple(sorted(part) if isinstance(part, frozenset) else part for part in kind)
         return digest(kind, self._document, [self.blueprint.lines[way] for way in route])
 
     def _watched(self, routes: list[Route], note: str) -> Iterator[Route]:

@@ -10,7 +10,7 @@ from threading import Event
 from typing import Literal, get_args
 
 from rwa.checking import as_planned
-from rwa.checking.modes import Optics
+from rwa.checking.modes import Optics, optics_of
 from rwa.checking.unchecked import unchecked_osnr
 from rwa.checking.verdict import feasibility_faults, refuse_own_plan
 from rwa.errors import InputError
@@ -23,14 +23,14 @@ from rwa.model import (
     Plan,
     Settings,
     Topology,
-    lit_lightpaths,
 )
+from rwa.model.frequencies import Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.names import some
 from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.model.validate import check_equipment, check_problem
 from rwa.monitor import Monitor
-from rwa.physics.quality import signal_quality
+from rwa.physics.grid_choice import first_frequency_for, spacing_for
 from rwa.solver.budget import Budget
 from rwa.solver.compiling import compiling_ahead
 from rwa.solver.kernels.waiting import compilations
@@ -60,12 +60,15 @@ def plan(
     equipment: Equipment | None = None,
     regenerators: bool = True,
     grid: GridKind | None = None,
-    spacing_ghz: float = SPACING_GHZ,
+    spacing_ghz: float | None = None,
+    first_thz: float | None = None,
 ) -> Plan:
     """Give every request a route and its spectrum, or a reason why it is blocked.
 
     With `equipment`, each lightpath also gets a mode, and paths get `regenerators` where needed.
-    `grid` converts the topology, whose fixed grid has `spacing_ghz` between its wavelengths.
+    `grid` converts the topology, whose fixed grid has `spacing_ghz` between its wavelengths, and
+    wavelength 1 at `first_thz`. They default to what an `existing` plan records, and else to
+    50 GHz and to the lowest frequency that a GNPy library can light, or 191.35 THz.
     `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
     as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
     `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
@@ -73,23 +76,34 @@ def plan(
     The plan is checked to be feasible before it is returned. `RwaError` is raised if it is not.
     """
     _check_options(method, get_args(Method), seed, time_limit, jobs, effort)
+    existing = existing if isinstance(existing, Plan) else tuple(existing)
+    spacing_ghz = spacing_for(existing, spacing_ghz)
     if grid not in (None, *get_args(GridKind)) or not 0 < spacing_ghz < math.inf:
         raise InputError("the grid must be fixed or flexible, and its spacing above 0")
-    spaced = equipment or grid or (topology.grid == "flexible" and existing)
+    if first_thz is not None:
+        Grid(spacing_ghz, first_thz)  # refuses a frequency that is not in THz
+    uses_spacing = equipment or grid or (topology.grid == "flexible" and existing)
+    has_own_frequencies = first_thz is not None or spacing_ghz != SPACING_GHZ
     settings = Settings(
         *(capacity, direction, max_km, _line_rate(demands), refine, effort, time_limit),
         grid=grid,
-        spacing_ghz=spacing_ghz if spaced else None,
+        spacing_ghz=spacing_ghz if uses_spacing or has_own_frequencies else None,
         regenerators=regenerators or not equipment,
         transceiver=equipment.library.transceiver if equipment and equipment.library else None,
     )
     topology, demands = as_planned(topology, demands, settings)
     check_problem(topology, demands)
-    lit, monitor = (
-        lit_on_grid(lit_lightpaths(existing), topology.grid, spacing_ghz),
-        monitor or Monitor(),
-    )
-    optics = _optics(topology, demands, equipment, spacing_ghz, monitor) if equipment else None
+    monitor = monitor or Monitor()
+    patient = copy(monitor)
+    patient.stop = Event()  # no valid plan can be made without the signal quality
+    if equipment:
+        check_equipment(topology, equipment)
+        equipment = equipment.with_rounded_costs()
+    if first_thz is None:
+        first_thz = first_frequency_for(topology, equipment, existing, spacing_ghz, patient)
+    settings = replace(settings, first_thz=first_thz)
+    lit = lit_on_grid(existing, topology.grid, spacing_ghz, first_thz)
+    optics = _optics(topology, demands, equipment, settings, patient) if equipment else None
     demands = _with_widths_settled(topology, demands, equipment)
     budget = _budget(monitor, time_limit, effort, jobs)
     return _run(topology, demands, lit, optics, method, settings, seed, budget)
@@ -180,14 +194,12 @@ def _is_too_noisy(plan: Plan, optics: Optics | None) -> bool:
 
 
 def _optics(
-    topology: Topology, demands: Demands, equipment: Equipment, spacing_ghz: float, monitor: Monitor
+    topology: Topology, demands: Demands, equipment: Equipment, settings: Settings, monitor: Monitor
 ) -> Optics:
-    check_equipment(topology, equipment)
-    equipment = equipment.with_rounded_costs()
-    patient = copy(monitor)
-    patient.stop = Event()  # no valid plan can be made without the signal quality
-    quality = signal_quality(topology, equipment, spacing_ghz, patient)
-    optics, causes = Optics(topology, demands, equipment, spacing_ghz, quality), []
+    """With notices on what cannot be used."""
+    optics = optics_of(topology, demands, equipment, settings, monitor)
+    spacing_ghz = optics.spacing_ghz
+    causes = []
     left_out = [mode for mode in equipment.modes if mode not in optics.usable]
     if slow := [mode.id for mode in left_out if not optics.holds[mode.id]]:
         causes.append(
@@ -202,6 +214,8 @@ def _optics(
     for cause in causes:
         logging.getLogger("rwa").warning("modes left out: %s", cause)
     for sentence in unchecked_osnr(topology, optics.usable, by_gnpy=bool(equipment.library)):
+        logging.getLogger("rwa").warning("%s", sentence)
+    for sentence in optics.spectrum.notices() if optics.spectrum else ():
         logging.getLogger("rwa").warning("%s", sentence)
     return optics
 

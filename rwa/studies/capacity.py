@@ -17,9 +17,11 @@ from rwa.model import (
     Topology,
     lit_lightpaths,
 )
-from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.grids import lit_on_grid
+from rwa.model.topology import GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
+from rwa.physics.grid_choice import spacing_for
 from rwa.studies.changes import OpticalOptions, checked_plan, with_extra_fibre, without_links
 from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import open_workers
@@ -84,20 +86,25 @@ def capacity_study(
     equipment: Equipment | None = None,
     regenerators: bool = True,
     grid: GridKind | None = None,
-    spacing_ghz: float = SPACING_GHZ,
+    spacing_ghz: float | None = None,
+    first_thz: float | None = None,
 ) -> CapacityStudy:
     """Find the largest scale of `demands` whose blocking ratio is at most `target`.
 
     Units that no amount of capacity could carry are left out of the ratio. `upgrades` fibre
     pairs are then added one at a time, each where replanning shows that it buys the most.
-    The last four options are those of `rwa.plan`.
+    The last five options are those of `rwa.plan`.
     """
     check_problem(topology, demands)
     if not 0 <= target <= MAX_TARGET:
         raise InputError(f"--target must be from 0 to {MAX_TARGET} (0.01 is 1%), not {target:g}")
-    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz)
+    existing = existing if isinstance(existing, Plan) else tuple(existing)
+    spacing_ghz = spacing_for(existing, spacing_ghz)
+    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz, first_thz)
     topology = optical.applied(topology)
-    question = Question(demands, lit_lightpaths(existing), target, seed, effort, optical=optical)
+    optical = optical.with_first_frequency(topology, existing)
+    lit = lit_on_grid(existing, topology.grid, spacing_ghz, optical.first_thz)
+    question = Question(demands, lit, target, seed, effort, optical=optical)
     _check_bounded(topology, question)
     with open_workers(monitor or Monitor(), jobs) as workers:
         growth = Growth(question, workers)
@@ -120,7 +127,7 @@ def capacity_study(
         largest_planned=best.point if last else None,
         smallest_impossible=impossible,
         curve=tuple(points[offered] for offered in sorted(points)),
-        bottlenecks=_bottlenecks(topology, _witness(growth, topology, last)),
+        bottlenecks=_bottlenecks(question.offered(topology), _witness(growth, topology, last)),
         upgrades=added,
         plan=best.plan,
     )
@@ -128,7 +135,7 @@ def capacity_study(
 
 def _check_bounded(topology: Topology, question: Question) -> None:
     """Refuse a question whose answer is "for ever"."""
-    limited = {link.id for link in topology.links if link.capacity is not None}
+    limited = {link.id for link in question.offered(topology).links if link.capacity is not None}
     if not limited:
         raise InputError("no link has a capacity, so traffic can grow for ever; give --capacity")
     if len(limited) == len(topology.links):
@@ -274,7 +281,7 @@ def _best_addition(
 ) -> tuple[Link, Topology, int] | None:
     """The link to upgrade, the network that results, and the percentage that it reaches."""
     missed = growth.next_tried(topology, last)
-    ranked = _ranked_links(topology, _witness(growth, topology, last))
+    ranked = _ranked_links(growth.question.offered(topology), _witness(growth, topology, last))
     links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
     links = [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
     networks = {with_extra_fibre(topology, link.id): link for link in links}

@@ -6,11 +6,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from rwa.checking import as_planned, examine
+from rwa.checking.modes import optics_of
 from rwa.checking.verdict import refuse_own_plan
 from rwa.errors import InputError
 from rwa.model import Demands, Equipment, Lightpath, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
 from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.validate import check_equipment
+from rwa.physics.grid_choice import Lit, first_frequency_for
 
 
 class OpticalOptions(NamedTuple):
@@ -20,15 +23,35 @@ class OpticalOptions(NamedTuple):
     regenerators: bool = True
     grid: GridKind | None = None
     spacing_ghz: float = SPACING_GHZ
+    first_thz: float | None = None
 
     def applied(self, topology: Topology) -> Topology:
         """The topology as each plan will see it."""
         if self.grid not in (None, *get_args(GridKind)) or not 0 < self.spacing_ghz < math.inf:
             raise InputError("the grid must be fixed or flexible, and its spacing above 0")
-        settings = Settings(
-            grid=self.grid, spacing_ghz=self.spacing_ghz, regenerators=self.regenerators
+        return as_planned(topology, Demands(()), self._settings())[0]
+
+    def with_first_frequency(self, topology: Topology, existing: Lit) -> "OpticalOptions":
+        """With the frequency that `rwa.plan` would choose, so that all plans number alike."""
+        if self.first_thz is not None:
+            return self
+        first = first_frequency_for(topology, self.equipment, existing, self.spacing_ghz)
+        return self._replace(first_thz=first)
+
+    def offered(self, topology: Topology, demands: Demands) -> Topology:
+        """The topology with only the spectrum that the equipment can use."""
+        if not self.equipment:
+            return topology
+        check_equipment(topology, self.equipment)
+        return optics_of(topology, demands, self.equipment, self._settings()).offered
+
+    def _settings(self) -> Settings:
+        return Settings(
+            grid=self.grid,
+            spacing_ghz=self.spacing_ghz,
+            regenerators=self.regenerators,
+            first_thz=self.first_thz,
         )
-        return as_planned(topology, Demands(()), settings)[0]
 
 
 def lit_paths(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:

@@ -10,8 +10,10 @@ from rwa.checking.service import rule_faults
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
 from rwa.model.chains import from_source, joined
-from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.frequencies import FIRST_THZ
+from rwa.model.topology import GridKind
 from rwa.monitor import Monitor
+from rwa.physics.grid_choice import spacing_for
 from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
 from rwa.studies.workers import open_workers
 
@@ -84,7 +86,8 @@ def failure_study(
     equipment: Equipment | None = None,
     regenerators: bool = True,
     grid: GridKind | None = None,
-    spacing_ghz: float = SPACING_GHZ,
+    spacing_ghz: float | None = None,
+    first_thz: float | None = None,
 ) -> FailureStudy:
     """Fail each link, shared-risk group and node in turn under `plan`, and try to restore.
 
@@ -93,17 +96,21 @@ def failure_study(
     A cut lightpath takes its whole path down. A restored path may take any free route and
     spectrum, including what cut paths give up. Like a backup, it keeps its demand's reach and
     `avoid`, and not its `via`. With `equipment` it may take any modes and regenerators: spare
-    transceivers are assumed to be at hand, and are counted. The last four options are those of
-    `rwa.plan`; a spacing that `plan` records takes precedence.
+    transceivers are assumed to be at hand, and are counted. The last five options are those of
+    `rwa.plan`; a spacing or first frequency that `plan` records takes precedence.
     """
     if unknown := set(kinds) - set(KINDS):
         raise InputError(f"unknown kind of failure {min(unknown)!r}; use {', '.join(KINDS)}")
-    spacing_ghz = (plan.settings.spacing_ghz if plan else None) or spacing_ghz
-    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz)
+    spacing_ghz = spacing_for(existing, spacing_ghz)
+    if plan:
+        spacing_ghz = plan.settings.spacing_ghz or spacing_ghz
+        first_thz = plan.settings.first_thz or first_thz or FIRST_THZ
+    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz, first_thz)
     topology, monitor = optical.applied(topology), monitor or Monitor()
     if plan is None:
         options = {"existing": existing, "seed": seed, "monitor": monitor, **optical._asdict()}
         plan = checked_plan(topology, demands, jobs, **options)
+        optical = optical._replace(first_thz=plan.settings.first_thz)
     elif lit_lightpaths(existing):
         raise InputError("--plan is studied as it is, so it cannot go with --existing")
     else:
@@ -122,7 +129,8 @@ def failure_study(
 
 
 def _check_fit(topology: Topology, demands: Demands, plan: Plan, optical: OpticalOptions) -> None:
-    spaced = replace(plan, settings=replace(plan.settings, spacing_ghz=optical.spacing_ghz))
+    settings = replace(plan.settings, spacing_ghz=optical.spacing_ghz, first_thz=optical.first_thz)
+    spaced = replace(plan, settings=settings)
     if faults := examine(topology, demands, spaced, equipment=optical.equipment).faults:
         raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
 

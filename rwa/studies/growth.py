@@ -83,12 +83,16 @@ class Question:
         )
         return Trial(self.judge(topology, plan, scale), plan)
 
+    def offered(self, topology: Topology) -> Topology:
+        """The network with only the spectrum that the equipment can use."""
+        return self.optical.offered(topology, self.demands)
+
     def judge(self, topology: Topology, plan: Plan, scale: float) -> LoadPoint:
         summary = plan.summary
         unroutable = sum(entry.count for entry in plan.blocked if entry.reason != "capacity")
         offered, blocked = summary.requested - unroutable, summary.blocked - unroutable
         bound = max((summary.blocked_bound or 0) - unroutable, 0)
-        if blocked and (summary.lower_bound or 0) > _most_spectrum(topology):
+        if blocked and (summary.lower_bound or 0) > _most_spectrum(self.offered(topology)):
             bound = max(bound, 1)
         allowed = Fraction(str(self.target)) * offered
         verdict: Verdict = "impossible" if bound > allowed else "undecided"

@@ -6,14 +6,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path, PurePath
-from typing import Any
 
 from rwa.errors import InputError, RwaError
-from rwa.formats import load_equipment, load_plan, load_problem, load_topology, plan_to_json
+from rwa.formats import plan_to_json
 from rwa.formats.column_choices import ColumnChoices
-from rwa.formats.grid import FIRST_THZ, SPACING_GHZ
-from rwa.model import Demands, Equipment, Lightpath, Link, Summary, Topology, lit_lightpaths
+from rwa.formats.problem_files import ProblemPaths
+from rwa.model import (
+    Demands,
+    Equipment,
+    Lightpath,
+    Link,
+    Settings,
+    Summary,
+    Topology,
+)
 from rwa.model.names import unknown
+from rwa.model.topology import SPACING_GHZ
 from rwa.physics.blueprint import blueprint_of
 from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
 from rwa.studies.fingerprint import fingerprint
@@ -31,6 +39,8 @@ class Inputs:
     existing: tuple[Lightpath, ...]
     digest: str
     equipment: Equipment | None = None
+    spacing_ghz: float = SPACING_GHZ
+    first_thz: float | None = None
 
     def network(self, run: Run) -> Topology:
         """The topology with the links that the run's scenario adds."""
@@ -64,6 +74,7 @@ class InputFiles:
     def of(self, run: Run) -> Inputs | InputError:
         key: tuple = (run.topology, run.requests, run.existing, run.direction, run.line_rate)
         key += (run.equipment, run.transceiver, run.grid, run.spacing, run.first_frequency)
+        key += (bool(run.equipment) and run.capacity is None,)  # a library then sets the grid
         if key not in self.known:
             try:
                 self.known[key] = self._read(run)
@@ -72,35 +83,36 @@ class InputFiles:
         return self.known[key]
 
     def _read(self, run: Run) -> Inputs:
-        reading: dict[str, Any] = {
-            "spacing_ghz": run.spacing or SPACING_GHZ,
-            "first_thz": run.first_frequency or FIRST_THZ,
-            "columns": self.choices,
-        }
-        if run.traffic is not None:
-            topology = load_topology(self.folder / run.topology, grid=run.grid, **reading)
-            demands = Demands((), run.direction or "duplex")
-        else:
-            topology, demands = load_problem(
-                self.folder / run.topology,
-                self.folder / run.requests if run.requests else None,
-                direction=run.direction,
-                line_rate=run.line_rate,
-                grid=run.grid,
-                **reading,
-            )
-        equipment = None
-        if run.equipment:
-            equipment = load_equipment(
-                self.folder / run.equipment, transceiver=run.transceiver, columns=self.choices
-            )
-        lit: tuple[Lightpath, ...] = ()
-        if run.existing:
-            plan = load_plan(
-                self.folder / run.existing, topology, demands, equipment=equipment, **reading
-            )
-            lit = lit_lightpaths(plan)
-        inputs = Inputs(topology, demands, lit, fingerprint(topology, demands, lit))
+        def path(name: str | None) -> Path | None:
+            return self.folder / name if name else None
+
+        paths = ProblemPaths(
+            self.folder / run.topology,
+            path(run.requests),
+            path(run.existing),
+            path(run.equipment),
+            columns=self.choices,
+            has_demands=run.traffic is None,
+        )
+        given = Settings(
+            capacity=run.capacity,
+            direction=run.direction,
+            line_rate_gbps=run.line_rate,
+            grid=run.grid,
+            spacing_ghz=run.spacing,
+            transceiver=run.transceiver,
+            first_thz=run.first_frequency,
+        )
+        topology, demands, existing, equipment, settings = paths.read(given)
+        lit = existing or ()
+        inputs = Inputs(
+            topology,
+            demands,
+            lit,
+            fingerprint(topology, demands, lit),
+            spacing_ghz=settings.spacing_ghz or SPACING_GHZ,
+            first_thz=settings.first_thz,
+        )
         return _equipped(inputs, equipment) if equipment else inputs
 
 
@@ -109,6 +121,7 @@ def _equipped(inputs: Inputs, equipment: Equipment) -> Inputs:
     parts: list[object] = [inputs.digest, equipment.modes, equipment.margin_db]
     if library := equipment.library:
         parts += library.transceiver, library.content, blueprint_of(inputs.topology).digest()
+        parts.append(inputs.first_thz)
     return replace(inputs, digest=fingerprint(*parts), equipment=equipment)
 
 
@@ -127,8 +140,8 @@ def execute(job: Job) -> tuple[Summary, str]:
     if missing := sorted(gone - topology.link_by_id.keys()):
         raise InputError(*(unknown("link", name, topology.link_by_id) for name in missing))
     topology, demands = without_links(topology, demands, gone)
-    spacing = run.spacing or SPACING_GHZ
-    optical = OpticalOptions(job.inputs.equipment, run.regenerators, run.grid, spacing)
+    frequencies = job.inputs.spacing_ghz, job.inputs.first_thz
+    optical = OpticalOptions(job.inputs.equipment, run.regenerators, run.grid, *frequencies)
     plan = checked_plan(
         topology,
         demands.scaled(run.scale),

@@ -140,7 +140,9 @@ def test_a_gnpy_network_with_unequal_directions_and_a_roadm_short_of_power(tmp_p
     check_against_planner(topology, file, library(tmp_path), 3)
     equipment = rwa.load_equipment(library(tmp_path))
     survey = signal_quality(topology, equipment, 50)._survey
-    (turn,) = survey.turns(survey.mode("m", 50).comb, [(("B--C", "B"), ("C--D", "C"))])
+    comb = survey.mode("m", 50).comb
+    load = frozenset(range(len(comb.frequencies)))
+    (turn,) = survey.turns(comb, load, [(("B--C", "B"), ("C--D", "C"))])
     assert not turn.is_level
 
 
@@ -182,17 +184,19 @@ def test_a_second_run_needs_no_gnpy(tmp_path):
     quality.sure(equipment.modes[0])
     rwa.save_topology(replace(ring, links=ring.links[:3]), tmp_path / "cut.yaml")
     script = """if True:
-        import sys, rwa
+        import rwa
+        from rwa.physics.gnpy_process import RemoteSimulator
         from rwa.physics.quality import signal_quality
+        del RemoteSimulator.ask
         equipment = rwa.load_equipment("library.json")
         quality = signal_quality(rwa.load_topology("cut.yaml"), equipment, 50)
         quality.hopeful(mode := equipment.modes[0])
-        print(quality.margin_db(mode, "ABC", ["ab", "bc"]), "gnpy" in sys.modules)
+        print(quality.margin_db(mode, "ABC", ["ab", "bc"]))
     """
     environment = {**os.environ, "RWA_CACHE_DIR": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment)
     margin = quality.margin_db(equipment.modes[0], "ABC", ["ab", "bc"])
-    assert printed.decode().split() == [str(margin), "False"]
+    assert printed.decode().split() == [str(margin)]
 
 
 def test_progress_is_shown_and_a_stop_leaves_safe_limits(tmp_path):
@@ -212,7 +216,7 @@ def test_what_gnpy_refuses_is_an_input_error(tmp_path):
     tree["elements"][-1]["type_variety"] = "Glass"
     topology = rwa.load_topology(write(tmp_path, json.dumps(tree), "network.json"))
     equipment = rwa.load_equipment(library(tmp_path))
-    with pytest.raises(rwa.InputError, match=r"network\.json: GNPy cannot design.*Glass"):
+    with pytest.raises(rwa.InputError, match=r"network\.json:1: GNPy cannot design.*da<.*Glass"):
         signal_quality(topology, equipment, 50).sure(equipment.modes[0])
     unmeasured = replace(plain_ring(), links=(rwa.Link("ab", "A", "B"),))
     with pytest.raises(rwa.InputError, match="km is missing on ab"):

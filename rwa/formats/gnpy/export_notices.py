@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from rwa.formats.grid import Band, Grid
 from rwa.model import Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.frequencies import Band, Grid
 from rwa.model.names import counted, some
 from rwa.model.topology import GridKind
 from rwa.physics.layout import layout_of
@@ -36,7 +36,8 @@ def export_notices(
             yield "the plan's modes are not from a GNPy library, so GNPy chooses its own"
         for rate, ghz in signals:
             yield from _transceiver_notices(transceiver, rate, ghz, plan.grid)
-    yield from _band_notices(plan, grid)
+    if not _is_in_bands_of_library(plan, grid, named):
+        yield from _band_notices(plan, grid)
     yield from _network_notices(plan, topology)
     if plan.summary.blocked:
         yield f"left out {counted(plan.summary.blocked, 'blocked request')}"
@@ -57,9 +58,14 @@ def _transceiver_notices(
 
 
 def _band(lightpath: Lightpath, grid: Grid) -> Band:
-    if lightpath.slots:
-        return grid.band(lightpath.wavelength, lightpath.slots)
-    return Band.around(grid.thz(lightpath.wavelength) * _GHZ_PER_THZ, grid.spacing_ghz)
+    return grid.taken_by(lightpath.wavelength, lightpath.slots)
+
+
+def _is_in_bands_of_library(plan: Plan, grid: Grid, transceiver: str | None) -> bool:
+    """Whether the plan was made with a GNPy library, for this transceiver at these frequencies."""
+    settings = plan.settings
+    made_with = settings.transceiver, settings.spacing_ghz, settings.first_thz
+    return transceiver is not None and made_with == (transceiver, grid.spacing_ghz, grid.first_thz)
 
 
 def _band_notices(plan: Plan, grid: Grid) -> Iterator[str]:

@@ -39,9 +39,11 @@ def read_library(source: Source, transceiver: str | None) -> Equipment:
     spectrum = default[-1] if default else spectra[0]
     margin = Row({"margin_db": dig(spectrum, "sys_margins")}, line_of(spectrum.line, "sys_margins"))
     draft = Draft(source, settings=margin)
-    equipment = build_equipment(draft, list(_modes(draft, entry)))
+    rows = list(_modes(draft, entry))
+    equipment = build_equipment(draft, rows)
+    lines = {row.fields["id"]: int(row.line) for row in rows if row.line is not None}
     content = {"library": whole, "configs": dict(_configs(source, tree, examples))}
-    library = GnpyLibrary(name, json.dumps(content), source.name or "")
+    library = GnpyLibrary(name, json.dumps(content), source.name or "", lines)
     return replace(equipment, library=library)
 
 

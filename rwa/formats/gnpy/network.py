@@ -16,7 +16,7 @@ from rwa.physics.layout import ENDS, FIBRES, IN_LINE, GnpyElement
 
 _KINDS = {kind.lower(): kind for kind in (*ENDS, *IN_LINE)}
 _KM_PER_UNIT = {"km": 1.0, "m": 1e-3}
-# What decides signal quality, which is GNPy's to judge. Bands and restrictions on them are named.
+# What decides signal quality and the bands, which are GNPy's to judge.
 _PHYSICS = """
     metadata city region type_variety variety_list operational amplifiers restrictions
     loss loss_coef loss_coef_per_frequency lumped_losses att_in con_in con_out pmd pdl pmd_coef
@@ -24,7 +24,7 @@ _PHYSICS = """
     raman_efficiency ref_frequency ref_wavelength add_drop_osnr system_margin target_pch_out_db
     target_psd_out_mWperGHz target_out_mWperSlotWidth per_degree_power_targets
     per_degree_pch_out_db per_degree_psd_out_mWperGHz per_degree_psd_out_mWperSlotWidth
-    per_degree_impairments
+    per_degree_impairments design_bands per_degree_design_bands per_degree_design_bands_targets
 """
 
 

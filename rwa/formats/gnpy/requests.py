@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from rwa.formats.gnpy.export_notices import USUAL_TRANSCEIVER, export_notices
-from rwa.formats.grid import Grid
 from rwa.model import Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.frequencies import Grid
 from rwa.model.topology import SLOT_GHZ
 from rwa.physics.blueprint import Way, blueprint_of
 from rwa.physics.layout import FIBRES, GnpyElement, Layout, layout_of

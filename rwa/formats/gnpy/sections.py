@@ -64,7 +64,9 @@ def network_draft(source: Source, listings: list[Listing], connections: list[Con
     lines = [[sections[i].elements for i in pair if i is not None] for pair in match_arcs(arcs)]
     draft.finish_topology = partial(_with_layout, _end_layout(source, ends, ids), lines)
     if not any("capacity" in arc.fields for arc in arcs):
-        source.notice("GNPy states no channel count; --capacity sets one")
+        source.notice(
+            "GNPy states no channel count; --capacity sets one, or the bands of a GNPy library do"
+        )
     return draft
 
 
@@ -193,4 +195,4 @@ def _with_layout(
     for link, directions in zip(topology.links, lines, strict=True):
         for tail, elements in zip((link.source, link.target), directions, strict=False):
             layout.lines[link.id, tail] = elements
-    return GnpyTopology(topology.nodes, topology.links, topology.name, layout=layout)
+    return GnpyTopology(topology.nodes, topology.links, topology.name, topology.grid, layout)

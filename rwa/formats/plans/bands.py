@@ -10,7 +10,6 @@ from rwa import limits
 from rwa.errors import InputError
 from rwa.formats import fields, values
 from rwa.formats.draft import Draft, Row
-from rwa.formats.grid import Band, Grid, itu_band
 from rwa.formats.plans.frequencies import (
     FREQUENCY_FIELDS,
     WAVELENGTH_PARSERS,
@@ -19,12 +18,14 @@ from rwa.formats.plans.frequencies import (
 )
 from rwa.formats.reserved import spectrum
 from rwa.formats.tables.columns import Columns
+from rwa.model.frequencies import Band, Grid, itu_band
 from rwa.model.names import counted, shown, some
 from rwa.model.topology import SLOT_GHZ, GridKind
 
 _WAVELENGTH_FIELDS = (*FREQUENCY_FIELDS, "wavelength", "channel")
 MODE_WIDTH = "mode_ghz"  # the field of a width that comes from the row's mode
 _FIELDS = (*fields.SLOTS.names, MODE_WIDTH, *_WAVELENGTH_FIELDS)  # the most exact first
+_PLACED_BY_FREQUENCY = ("n", "spectrum", "start_thz", "end_thz", *FREQUENCY_FIELDS)
 ERROR_GHZ = 1.0  # how far rounding may move a frequency
 _NM_ERROR_GHZ = 7.0
 _NARROWEST_GHZ = SLOT_GHZ / 2
@@ -74,10 +75,11 @@ def _is_band(cell: str) -> bool:
 
 def settle_bands(
     draft: Draft, columns: Columns, rows: list[Row], grid: Grid, kind: GridKind
-) -> None:
+) -> Grid | None:
     """Give each row its `first_slot` and `slots`, or on the fixed grid its `wavelength`.
 
     On the flexible grid, `band` keeps the frequencies that those slots were rounded from.
+    Return the grid that the numbers count on, if the rows give frequencies.
     """
     given = [tuple((k, row.fields.pop(k)) for k in _FIELDS if k in row.fields) for row in rows]
     if columns.literal and (own := _fitted_grid(set(given), grid)) not in (None, grid):
@@ -96,6 +98,8 @@ def settle_bands(
             row.fields.update(first_slot=first, slots=last - first + 1, band=band)
     for notice in reader.notices(known):
         draft.source.notice(notice)
+    stated = {key for cells in known for key, _ in cells}
+    return None if stated.isdisjoint(_PLACED_BY_FREQUENCY) else grid
 
 
 def _fitted_grid(rows: set[_Cells], usual: Grid) -> Grid | None:

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from rwa.errors import InputError
 from rwa.formats import values
 from rwa.formats.draft import Draft, Parsers, Row
-from rwa.formats.grid import NM_THZ, Grid, channel_thz
 from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns
 from rwa.formats.values import FIBRE_NM
+from rwa.model.frequencies import NM_THZ, Grid, channel_thz
 from rwa.model.names import shown
 
 FREQUENCY_FIELDS = ("frequency_thz", "itu_channel", "wavelength_nm")
@@ -72,8 +72,8 @@ WAVELENGTH_PARSERS: Parsers = {
 
 def settle_wavelengths(
     draft: Draft, columns: Columns, rows: list[Row], grid: Grid, written_on: Grid | None
-) -> None:
-    """Give each row its `wavelength`.
+) -> Grid | None:
+    """Give each row its `wavelength`, and return the grid of those, if the rows give frequencies.
 
     A table that rwa wrote (`columns.literal`) may be on a grid of its own: `written_on` where it
     says which, and otherwise the one that fits all its rows.
@@ -100,13 +100,11 @@ def settle_wavelengths(
             draft.report(reading.row, [error.args])
             number = 1  # stands in, so that the fault is reported once
         reading.row.fields["wavelength"] = number
+    return grid if any(reading.thz for reading in readings) else None
 
 
 def announce_own_grid(source: Source, own: Grid, counted: str) -> None:
-    source.notice(
-        f"its frequencies are on another grid ({grid_flags(own)}); kept its {counted} numbers, "
-        "so give those options to write the same frequencies"
-    )
+    source.notice(f"its frequencies show that its {counted}s count on {grid_flags(own)}")
 
 
 def _is_like_nanometres(reading: _Reading) -> bool:

@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Row
-from rwa.formats.grid import Grid
 from rwa.formats.plans.bands import MODE_WIDTH, lacks_width
 from rwa.formats.source import Source
 from rwa.formats.tables.cells import as_name, is_number
@@ -13,6 +12,7 @@ from rwa.formats.tables.likeness import Likeness
 from rwa.formats.tables.spare_columns import spare_columns
 from rwa.formats.tables.units import BAUD
 from rwa.model import Demands, Equipment, Mode
+from rwa.model.frequencies import Grid
 from rwa.model.names import counted, shown, some
 from rwa.model.topology import GridKind
 

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from rwa.formats.grid import Band
 from rwa.formats.plans.bands import ERROR_GHZ
 from rwa.model import Direction, Lightpath, Topology
+from rwa.model.frequencies import Band
 
 _Spot = tuple[str, str, int]  # a link, in simplex the node that sends, and a slot
 _Hop = tuple[int, int]  # the position of a lightpath in the list, and of a link on its route

@@ -11,7 +11,6 @@ from typing import Any, get_args
 from rwa.errors import InputError
 from rwa.formats import fields, money, values
 from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
-from rwa.formats.grid import Grid
 from rwa.formats.plans import chains, mode_widths
 from rwa.formats.plans.agreement import Agreement
 from rwa.formats.plans.bands import has_width, settle_bands
@@ -38,8 +37,10 @@ from rwa.model import (
     Lightpath,
     Plan,
     Reason,
+    Settings,
     Topology,
 )
+from rwa.model.frequencies import SPACING_GHZ, Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.names import counted, shown, some
 from rwa.model.topology import GridKind
@@ -69,6 +70,7 @@ def read_plan(
     if others := sorted({_status(row) for row in every_row} - {"", *_STATUSES}):
         source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
     lit: _Lit = []
+    numbered_on: Grid | None = None  # known only where the rows give frequencies
     for columns, rows in sheets:
         rows = [row for row in rows if not _is_blocked(row)]
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
@@ -76,8 +78,10 @@ def read_plan(
             mode_widths.settle_modes(draft, columns, rows, equipment, demands)
             mode_widths.take_widths_from_modes(source, rows, equipment, kind, grid)
         banded, plain = _by_width(columns, rows)
-        settle_bands(draft, columns, banded, grid, "flexible" if _in_slots(columns) else kind)
-        settle_wavelengths(draft, columns, plain, grid, written_on)
+        banded_kind = "flexible" if _in_slots(columns) else kind
+        of_banded = settle_bands(draft, columns, banded, grid, banded_kind)
+        of_plain = settle_wavelengths(draft, columns, plain, grid, written_on)
+        numbered_on = of_banded or of_plain or numbered_on
         lit += _entries(Agreement(draft, columns, routes, direction), rows)
     cost = _stated_cost(draft, lit)
     source.check()
@@ -87,7 +91,11 @@ def read_plan(
     )
     lightpaths, unlisted = (_on_one_grid(source, group, kind, grid) for group in groups)
     summary = replace(summarise(lightpaths, blocked, kind), cost=cost)
-    return Plan(direction, summary, lightpaths, blocked, unlisted, grid=kind)
+    settings = Settings()
+    if numbered_on:
+        spacing_ghz = None if numbered_on.spacing_ghz == SPACING_GHZ else numbered_on.spacing_ghz
+        settings = Settings(spacing_ghz=spacing_ghz, first_thz=numbered_on.first_thz)
+    return Plan(direction, summary, lightpaths, blocked, unlisted, settings=settings, grid=kind)
 
 
 def _in_slots(columns: Columns) -> bool:

@@ -8,7 +8,6 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any
 
-from rwa.formats.grid import Grid
 from rwa.formats.plans.layouts import (
     BLOCKED_COLUMNS,
     MATERIAL_COLUMNS,
@@ -19,6 +18,7 @@ from rwa.formats.plans.versions import figures, has_equipment
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
 from rwa.model import Demands, Plan
+from rwa.model.frequencies import Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.materials import Materials, materials_by_site, total_materials
 

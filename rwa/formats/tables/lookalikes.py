@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from rwa.formats.grid import NM_THZ
 from rwa.formats.tables.likeness import Likeness, Sample
 from rwa.formats.values import FIBRE_NM
+from rwa.model.frequencies import NM_THZ
 from rwa.model.topology import SLOT_GHZ
 
 _WIDTHS_GHZ = 25, 200  # of the channels in use today

@@ -51,9 +51,16 @@ class LayerBuilder:
         self.left_out = False  # whether the last round had no commodity for some batches
         self.free = self.placer.free  # [layer from the open one up, resource]
 
-    def open(self, layer: int) -> None:
-        """Start on a layer, once `free` has been set for it."""
-        self.placer.layer[0], self.tally = layer, LayerTally()
+    def open(self, layer: int, tunable: Array) -> None:
+        """Start on a layer, once `free` has been set for it. `tunable` is by tuning."""
+        self.placer.layer[0] = layer
+        self.placer.tunable[:] = tunable[: len(self.placer.tunable)]
+        self.tally = LayerTally()
+
+    @property
+    def may_start(self) -> Array:
+        """[batch] whether its transceivers can be tuned to the open layer."""
+        return self.placer.tunable[self.rules.tuning[self.backlog.group]]
 
     def open_for(self, width: int) -> Array:
         """[resource] whether a lightpath of this width can start on it."""

@@ -54,7 +54,7 @@ class LayerLoop:
             untouched = self.layers.free(own) if own < len(self.layers) else 0
             free[own - layer] = self.room[own] if own < self.begun else untouched
         self.layer = layer
-        self.builder.open(layer)
+        self.builder.open(layer, self.layers.tunable(layer))
 
     def capacity(self, horizon: int) -> Array:
         """The room from the open layer up to the horizon, extended by the cuts."""

@@ -40,7 +40,7 @@ class LayerPricer:
             self._reprice(layer)
         backlog, folded = self.loop.backlog, self.routing.cuts.fold(self.price)
         count = backlog.waiting if self.horizon else self._admitted()
-        batches = np.flatnonzero(count)
+        batches = np.flatnonzero((count != 0) & self.loop.builder.may_start)
         distance = self._distances(batches, folded)
         batches, distance = batches[distance < CLOSED], distance[distance < CLOSED]
         groups = backlog.group[batches]

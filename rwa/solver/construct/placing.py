@@ -60,6 +60,7 @@ class Placer(NamedTuple):
     backlog: Backlog
     layer: Array  # [1] its number
     free: Array  # [layer from this one up, resource] how many more paths fit
+    tunable: Array  # [tuning] whether a lightpath may start on this layer
     closed: Array  # [arc]
     source_row: Array  # [node] its row of `nearest`
     nearest: Array  # [row, node] lower bounds on the free distance; they only grow as it fills
@@ -73,6 +74,7 @@ def new_placer(network: Network, rules: Rules, solution: Solution, backlog: Back
         *(network, rules, solution, backlog),
         layer=np.zeros(1, np.int32),
         free=np.zeros((rules.width.max(initial=1), network.resources), np.int16),
+        tunable=np.ones(rules.tuning.max(initial=0) + 1, np.bool_),
         closed=np.zeros(network.arcs, np.bool_),
         source_row=np.searchsorted(sources, np.arange(network.nodes)),
         nearest=np.zeros((len(sources), network.nodes), np.float32),
@@ -161,6 +163,8 @@ def _place(placer: Placer, batch: int, route: Array) -> bool:
     backlog = placer.backlog
     lightpath, forbidden = backlog.lightpaths[backlog.next[batch]], placer.walk.forbidden
     confine(network, rules, solution, lightpath, forbidden)
+    if not placer.tunable[rules.tuning[solution.group[lightpath]]]:
+        return False
     if not fits(network, placer.free, 0, solution.width[lightpath], route):
         return False
     if not may_take(network, rules, solution, lightpath, route, forbidden):

@@ -29,6 +29,8 @@ class Occupancy:
         self.solution = solution
         self.layers = layers  # [row]
         self.free = instance.layers.free(layers)  # [row, resource]
+        self.tunable = instance.layers.tunable(layers)  # [tuning, row]
+        self._tuning = instance.rules.tuning  # [group]
         self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)  # [layer]
         self._row[layers] = np.arange(len(layers))
         if seated:
@@ -54,14 +56,17 @@ class Occupancy:
         )
 
     def lowest_fit(self, lightpath: int, route: Array) -> int:
-        """The first row on which a route is free, or -1."""
-        return _lowest_fit(self.network, self.free, int(self.solution.width[lightpath]), route)
+        """The first row on which a route is free, and a lightpath may start; or -1."""
+        width = int(self.solution.width[lightpath])
+        tuning = self._tuning[self.solution.group[lightpath]]
+        return _lowest_fit(self.network, self.free, self.tunable[tuning], width, route)
 
-    def distinct_rows(self, width: int) -> list[int]:
+    def distinct_rows(self, width: int, tuning: int) -> list[int]:
         """The lowest row of each different set of resources that a width finds open."""
         is_open = self.free[: max(len(self.free) - width + 1, 0)] > 0
         for above in range(1, width):
             is_open &= self.free[above : above + len(is_open)] > 0
+        is_open[~self.tunable[tuning, : len(is_open)]] = False
         patterns = np.packbits(is_open, axis=1)
         return sorted(
             {
@@ -129,9 +134,9 @@ def occupy(
 
 
 @kernel
-def _lowest_fit(network: Network, free: Array, width: int, route: Array) -> int:
+def _lowest_fit(network: Network, free: Array, tunable: Array, width: int, route: Array) -> int:
     for layer in range(len(free)):
-        if fits(network, free, layer, width, route):
+        if tunable[layer] and fits(network, free, layer, width, route):
             return layer
     return -1
 

@@ -27,6 +27,7 @@ class Rules(NamedTuple):
     protection: Array  # [group] NONE, LINK, NODE or SRLG
     width: Array  # [group] of each lightpath, in layers
     mode: Array  # [group] whose reach each lightpath keeps to, or NO_MODE
+    tuning: Array  # [group] its row of `Spectrum.tunable`
     max_km: Array  # [group] infinite where there is no limit
     max_hops: Array  # [group] the number of nodes where there is no limit
     zone: Array  # [group] its row of `banned`

@@ -28,6 +28,7 @@ class Spectrum:
     lit: Array  # [run] whether listed, existing lightpaths put it in use
     fibres: Array  # [resource]
     flexible: bool
+    tunable: Array  # [tuning, run] whether a lightpath may start on it; tuning 0 allows all
 
     @property
     def lit_count(self) -> int:
@@ -91,6 +92,10 @@ class Layers:
     def free(self, layers: Array | int) -> Array:
         return self.spectrum.free[self.run[layers]]
 
+    def tunable(self, layers: Array | int) -> Array:
+        """[tuning, layer] whether a lightpath may start on it."""
+        return np.ascontiguousarray(self.spectrum.tunable[:, self.run[layers]])
+
     def in_use(self, solution: Solution) -> Array:
         """The layers that are lit or hold a lightpath."""
         placed = solution.placed
@@ -129,15 +134,23 @@ def build_spectrum(
     topology: Topology,
     taken: Iterable[tuple[range, Array]],
     in_use: Collection[int],
+    tunings: Sequence[Sequence[range]] = (),
 ) -> Spectrum:
-    """`taken` gives the spectrum and arcs of each lightpath that is there already."""
+    """`taken` gives the spectrum and arcs of each lightpath that is there already.
+
+    Each of `tunings`, which count from 1, has the wavelengths that some lightpaths must start on.
+    """
     links, flexible, routes = topology.links, topology.grid == "flexible", defaultdict(list)
     for spectrum, arcs in taken:
         routes[spectrum].append(arcs)
     edges = {1, *(edge for spectrum in routes for edge in (spectrum.start, spectrum.stop))}
     edges |= {link.capacity + 1 for link in links if link.capacity is not None}
     edges |= {edge for link in links for low, high in link.reserved for edge in (low, high + 1)}
+    edges |= {edge for own in tunings for starts in own for edge in (starts.start, starts.stop)}
     start = np.array(sorted(edges))
+    tunable = np.ones((1 + len(tunings), len(start)), np.bool_)
+    for tuning, own in enumerate(tunings, 1):
+        tunable[tuning] = [any(first in starts for starts in own) for first in start.tolist()]
     fibres = np.array([link.fibres for link in links], np.int16)
     capacity = np.array([np.inf if link.capacity is None else link.capacity for link in links])
     free = (start[:, None] <= capacity) * fibres
@@ -152,4 +165,4 @@ def build_spectrum(
     np.maximum(free, 0, out=free)
     lit = start <= max(in_use, default=0) if flexible else np.isin(start, list(in_use))
     size = np.diff(start, append=start[-1] + ENDLESS)
-    return Spectrum(start, size, free, lit, fibres[network.resource_link], flexible)
+    return Spectrum(start, size, free, lit, fibres[network.resource_link], flexible, tunable)

@@ -11,21 +11,30 @@ from rwa.solver.core.instance import Instance
 from rwa.solver.core.occupancy import Occupancy
 from rwa.solver.core.reach import Reach
 from rwa.solver.core.solution import UNPLACED
+from rwa.solver.design.working_chains import WorkingChains
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.router import FoundPath, RouteQuery, Router
 from rwa.solver.routing.trees import distances_to
 from rwa.solver.routing.walks import FEE, MODE, ROW, SCALE, WIDTH
 
 _ROW_FEE = 1e-7  # of the least price, for each row: the lowest one wins a tie
+_LABELS_A_ROW = 4  # take as long as looking at one row of the free spectrum does
 
 
 @dataclass(frozen=True)
 class ModeTable:
-    """The usable modes by number, and what else of the equipment a design needs."""
+    """The usable modes by number, and what else of the equipment a design needs.
+
+    Where there are several bands, a mode has a number in each, and one more for all at once.
+    Chains are sought in single bands, so that the links of a lightpath have one in common.
+    """
 
     holds: Array  # [mode] requests
     width: Array  # [mode]
     cost: Array  # [mode] of a lightpath, in whole steps
+    tuning: Array  # [mode] its row of `Spectrum.tunable`
+    sought: int  # how many of the modes, from the first, are in a single band
+    in_all_bands: Array  # [mode] the same mode, free to take any band
     hopeful: Reach  # allows every lightpath that works
     sure: Reach  # allows only those
     is_sure: Callable[[int, Array], bool]  # whether `sure` allows a mode on a route
@@ -41,6 +50,11 @@ class ModeTable:
             size for before, size in zip([0, *sizes], sizes, strict=False) if before < requests
         ]
         return [size for size in useful if size >= requests or not self.whole[group]]
+
+    def least_confined(self, mode: int, arcs: Array) -> int:
+        """The mode in all bands, if it is sure to work in each on this route; else as it is."""
+        anywhere = int(self.in_all_bands[mode])
+        return anywhere if anywhere != mode and self.is_sure(anywhere, arcs) else mode
 
     @cached_property
     def _sizes(self) -> list[int]:
@@ -79,6 +93,7 @@ class ChainFinder:
 
     def __init__(self, instance: Instance, modes: ModeTable, rows: int = 1) -> None:
         self.instance, self.modes, self.least, self.gave_up = instance, modes, 0.0, False
+        self._rows_seen = 0
         self.routers = [
             Router(
                 instance.network,
@@ -95,7 +110,7 @@ class ChainFinder:
 
     @property
     def work(self) -> int:
-        return sum(router.work for router in self.routers)
+        return sum(router.work for router in self.routers) + _LABELS_A_ROW * self._rows_seen
 
     def set_prices(self, price: Array, a_step: float | None = None) -> None:
         """Price each resource, and each step of cost. By default cost comes before any price."""
@@ -110,7 +125,7 @@ class ChainFinder:
     ) -> UnitDesign | None:
         """With an occupancy, each lightpath has a layer on which it is free."""
         options = self._options(load, occupancy)
-        modes, self.least, self.gave_up = options[:, MODE], np.inf, False
+        self.least, self.gave_up = np.inf, False
         if not len(options):
             return None
         target = int(self.instance.rules.target[group])
@@ -122,39 +137,49 @@ class ChainFinder:
             group, self.price, occupancy.free if occupancy else None, options=len(options)
         )
         for router in self.routers:
-            walk = router.walk
-            walk.options[: len(options)], walk.rates[: len(options), SCALE] = (
-                options,
-                options[:, WIDTH],
-            )
-            walk.rates[: len(options), FEE] = self.modes.cost[modes] * self.a_step + options[
-                :, ROW
-            ] * (_ROW_FEE * self.price.min())
-            walk.to_go[:] = self._to_go[target] * options[:, WIDTH].min()
-            found = router.search(query, branches)
-            if router is self.routers[0]:
-                self.least, self.gave_up = router.least, router.gave_up
-            if not found:
-                return None
-            paths = tuple(_segments(path, options, occupancy) for path in found)
-            if all(
-                self.modes.works(segment.mode, segment.arcs) for path in paths for segment in path
-            ):
-                return designed(self.instance, self.modes, group, load, paths)
-            self.gave_up = True  # others near their limits may work, and are not tried
-        return None
+            self._set_options(router, options, self._to_go[target])
+        hopeful, sure = self.routers
+
+        def unit_of(found: list[FoundPath] | None) -> UnitDesign | None:
+            paths = tuple(_segments(path, options, occupancy) for path in found or ())
+            return designed(self.instance, self.modes, group, load, paths) if paths else None
+
+        unit = unit_of(hopeful.search(query, branches))
+        self.least, self.gave_up = hopeful.least, hopeful.gave_up
+        if unit is None or self._works(unit):
+            return unit
+        working = WorkingChains(hopeful, self.modes.works, branches)
+        unit = unit_of(hopeful.search(query, branches, working.path))
+        self.gave_up = hopeful.gave_up or working.gave_up
+        if not self.gave_up:
+            self.least = hopeful.least
+            return unit
+        found = filter(None, (unit, unit_of(sure.search(query, branches))))
+        return min(filter(self._works, found), key=self.price_of, default=None)
+
+    def _works(self, unit: UnitDesign) -> bool:
+        return all(self.modes.works(segment.mode, segment.arcs) for segment in unit.segments)
+
+    def _set_options(self, router: Router, options: Array, to_go: Array) -> None:
+        walk, count = router.walk, len(options)
+        row_fees = options[:, ROW] * (_ROW_FEE * self.price.min())
+        walk.options[:count] = options
+        walk.rates[:count, SCALE] = options[:, WIDTH]
+        walk.rates[:count, FEE] = self.modes.cost[options[:, MODE]] * self.a_step + row_fees
+        walk.to_go[:] = to_go * options[:, WIDTH].min()
 
     def _options(self, load: int, occupancy: Occupancy | None) -> Array:
         """Each mode that holds the load, on the lowest row of each pattern of free resources."""
-        modes = np.flatnonzero(self.modes.holds >= load)
+        modes = np.flatnonzero(self.modes.holds[: self.modes.sought] >= load)
         if occupancy is None:
             return np.column_stack([modes, 0 * modes, self.modes.width[modes]])
-        widths = self.modes.width[modes].tolist()
-        rows = {width: occupancy.distinct_rows(width) for width in set(widths)}
+        shapes = [(int(self.modes.width[mode]), int(self.modes.tuning[mode])) for mode in modes]
+        rows = {shape: occupancy.distinct_rows(*shape) for shape in set(shapes)}
+        self._rows_seen += len(rows) * len(occupancy.layers)
         options = [
             (mode, row, width)
-            for mode, width in zip(modes.tolist(), widths, strict=True)
-            for row in rows[width]
+            for mode, (width, tuning) in zip(modes.tolist(), shapes, strict=True)
+            for row in rows[width, tuning]
         ]
         return np.array(options, np.int64).reshape(-1, WIDTH + 1)
 

@@ -82,7 +82,7 @@ def instance_of(
         np.array([getattr(u, name) for _, u in listed], np.int64)[unit]
         for name in ("carries", "group")
     )
-    mode = np.array([segment.mode for segment in segments], np.int64)
+    mode = np.array([kind.mode for kind in own], np.int64)
     return replace(instance, units=Units(unplaced, carries, owner, mode)), solution
 
 
@@ -120,7 +120,8 @@ def _kinds(requests: Instance, modes: ModeTable, unit: UnitDesign) -> Iterator[_
         spare_hops = (rules.max_hops[group] - sum(len(segment.arcs) for segment in path)) // len(
             path
         )
-        for (mode, arcs, _), km in zip(path, lengths, strict=True):
+        for (designed_in, arcs, _), km in zip(path, lengths, strict=True):
+            mode = modes.least_confined(designed_in, arcs)
             pinned = bool(rules.kinds[group] & VIA and role == 0) or not modes.is_sure(mode, arcs)
             limited = rules.max_hops[group] < network.nodes
             yield _Kind(
@@ -149,6 +150,7 @@ def _rules(requests: Instance, modes: ModeTable, kinds: list[_Kind]) -> Rules:
     rules = requests.rules._replace(**{name: column(name) for name in names}, reach=modes.sure)
     rules = rules._replace(
         width=modes.width[rules.mode].astype(np.int32),
+        tuning=modes.tuning[rules.mode].astype(np.int32),
         mode=np.where([kind.pinned for kind in kinds], NO_MODE, rules.mode).astype(np.int32),
         via_first=np.zeros(len(kinds) + 1, np.int32),
     )

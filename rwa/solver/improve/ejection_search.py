@@ -58,6 +58,7 @@ class EjectionSearch:
         self.occupancy = Occupancy(instance, solution, layers, seated=False)
         solution = self.occupancy.on_rows()
         tolls = new_tolls(network, solution, self.occupancy.free)
+        tunable = self.occupancy.tunable
         leads, whole = solution.leads, solution.unit_total(solution.layer < 0) == 0
         units, counts = np.flatnonzero(leads & ~whole & (worth > 0)), np.zeros(BIDS + 1, np.int64)
         waiting, place = np.zeros(count, np.int64), np.full(count, -1)
@@ -70,7 +71,7 @@ class EjectionSearch:
             solution=solution,
             best=solution.copy(),
             tolls=tolls,
-            scan=new_scan(network, tolls, costs.base, costs.targets, costs.to_go),
+            scan=new_scan(network, tolls, costs.base, costs.targets, costs.to_go, tunable),
             worth=worth.astype(np.int64),
             value=np.where(
                 instance.rules.has(CHAINED)[solution.group] & costs.by_member,

@@ -34,6 +34,7 @@ class _Sieve(NamedTuple):
     end_row: Array  # [node] its row of `distance`, if a group ends there
     distance: Array  # [end row, node]
     open: Array  # [resource, word] the rows on which it is free
+    tunable: Array  # [tuning, word] the rows on which a lightpath may start
     reached: Array  # [node, word] the rows on which the source has a way to it
     arcs: Array  # those that a shorter route could take
 
@@ -44,7 +45,7 @@ def take_free_routes(context: Context, solution: Solution) -> Solution:
     batch, placed = context.params.shortening.batch, solution.placed
     occupancy = Occupancy(instance, solution, instance.layers.in_use(solution))
     on_rows, walk = occupancy.on_rows(), new_walk(instance.network, instance.rules)
-    sieve, moved = _new_sieve(walk, occupancy.free), 1
+    sieve, moved = _new_sieve(walk, occupancy), 1
     while moved and running():
         batches = (placed[start : start + batch] for start in range(0, len(placed), batch))
         moved = sum(
@@ -53,15 +54,21 @@ def take_free_routes(context: Context, solution: Solution) -> Solution:
     return occupancy.from_rows(on_rows)
 
 
-def _new_sieve(walk: Walk, free: Array) -> _Sieve:
-    network, words = walk.network, len(free) // _BITS + 1
+def _new_sieve(walk: Walk, occupancy: Occupancy) -> _Sieve:
+    network = walk.network
+    words = len(occupancy.free) // _BITS + 1
     ends = np.union1d(walk.rules.source, walk.rules.target)
-    is_open = np.zeros((network.resources, words * _BITS), np.bool_)
-    is_open[:, : len(free)] = free.T > 0
+
+    def packed(by_row: Array) -> Array:
+        padded = np.zeros((len(by_row), words * _BITS), np.bool_)
+        padded[:, : by_row.shape[1]] = by_row
+        return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+
     return _Sieve(
         end_row=np.searchsorted(ends, np.arange(network.nodes)),
         distance=distances_to(network, network.length, ends),
-        open=np.packbits(is_open, axis=1, bitorder="little").view(np.int64),
+        open=packed(occupancy.free.T > 0),
+        tunable=packed(occupancy.tunable),
         reached=np.zeros((network.nodes, words), np.int64),
         arcs=np.zeros(network.arcs, np.int64),
     )
@@ -81,7 +88,7 @@ def _shorten(solution: Solution, free: Array, walk: Walk, sieve: _Sieve, lightpa
             walk.to_go[node] = sieve.distance[sieve.end_row[target], node]
         _occupy(solution, free, walk, sieve, lightpath, -1)
         confine(network, rules, solution, lightpath, walk.forbidden)
-        _spread(walk, sieve, source, cutoff)
+        _spread(walk, sieve, source, rules.tuning[group], cutoff)
         layer = -1
         for row in range(len(free)):
             if sieve.reached[target, row // _BITS] >> row % _BITS & 1:
@@ -112,12 +119,12 @@ def _occupy(
 
 
 @inline
-def _spread(walk: Walk, sieve: _Sieve, source: int, cutoff: float) -> None:
+def _spread(walk: Walk, sieve: _Sieve, source: int, tuning: int, cutoff: float) -> None:
     """Set `reached`, over the allowed arcs that lie on some walk under the cutoff."""
     network, reached, count = walk.network, sieve.reached, 0
     for node in range(len(reached)):
         for word in range(reached.shape[1]):
-            reached[node, word] = -1 if node == source else 0
+            reached[node, word] = sieve.tunable[tuning, word] if node == source else 0
     for arc in range(len(sieve.arcs)):
         through = sieve.distance[sieve.end_row[source], network.tail[arc]]
         through += network.length[network.resource[arc]] + walk.to_go[network.head[arc]]

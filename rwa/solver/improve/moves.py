@@ -79,8 +79,9 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
     group, role = solution.group[lightpath], int(is_backup(solution, lightpath))
     source, target, ruled = rules.source[group], rules.target[group], rules.kinds[group] != 0
     forbidden, width, layer = state.forbidden[0 if ruled else 1], solution.width[lightpath], -1
+    tuning = rules.tuning[group]
     if state.keep_routes:
-        cost = price_route(scan, route_of(solution, lightpath), width, target)
+        cost = price_route(scan, route_of(solution, lightpath), width, tuning, target)
         found = scan.window[0] + _layer_with(state, target, cost)
         state.quoted[lightpath] = found if cost < limit else -1
         return min(cost, limit)
@@ -91,12 +92,12 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
         for attempt in range(2):
             route = state.stock.arcs[row, role, : state.stock.hops[row, role]]
             route = route if attempt else route_of(solution, lightpath)
-            cost = price_route(scan, route, width, target)
+            cost = price_route(scan, route, width, tuning, target)
             if cost < limit and may_take(network, rules, solution, lightpath, route, forbidden):
                 limit, layer = cost, scan.window[0] + _layer_with(state, target, cost)
                 set_route(solution, lightpath, route)
     shift = below(state.random, JITTERS)
-    cost = scan_routes(scan, source, target, width, forbidden, limit, state.jitter, shift)
+    cost = scan_routes(scan, source, target, width, tuning, forbidden, limit, state.jitter, shift)
     if cost < limit:
         found = _layer_with(state, target, cost)
         route = state.route[: trace_layer(scan, target, found, state.route)]

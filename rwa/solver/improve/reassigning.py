@@ -39,7 +39,8 @@ def reassign(context: Context, solution: Solution, bounds: Bounds, work: float) 
 def assign(context: Context, solution: Solution, layers: Array) -> Solution | None:
     """Every lightpath on one of these layers and on its own route, given that the loads fit."""
     instance, params, solution = context.instance, context.params.reassignment, solution.copy()
-    last = (solution.hops == 1) & (solution.unit_size() == 1)
+    takes_any_layer = instance.rules.tuning[solution.group] == 0
+    last = (solution.hops == 1) & (solution.unit_size() == 1) & takes_any_layer
     solution.layer[last] = UNPLACED
     hops = np.maximum(instance.first_routes.hops.sum(axis=1), 1)
     value = hops + params.hop_value * hops**params.value_power

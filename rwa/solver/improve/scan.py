@@ -29,6 +29,7 @@ class Scan(NamedTuple):
     base: Array  # [resource] its price
     target_row: Array  # [node] its row of `to_go`
     to_go: Array  # [row, node] the base distance to a target
+    surcharge: Array  # [tuning, layer] SHUT where a lightpath may not start, and else 0
     cost: Array  # [node, layer in the window]
     came: Array  # [node, layer in the window] the link, counted at the node, that gave the cost
     seen: Array  # [node] the scan that last wrote its row
@@ -37,8 +38,13 @@ class Scan(NamedTuple):
     heap: Heap
 
 
-def new_scan(network: Network, tolls: Tolls, base: Array, targets: Array, to_go: Array) -> Scan:
+def new_scan(
+    network: Network, tolls: Tolls, base: Array, targets: Array, to_go: Array, tunable: Array
+) -> Scan:
+    """`tunable` is by tuning and layer."""
     columns = tolls.toll.shape[1] - overhang(tolls.solution)
+    surcharge = aligned(len(tunable), columns, np.uint16, 0)
+    surcharge[:, : tunable.shape[1]][~tunable] = SHUT
     span = min(columns, WINDOW)
     cost, came = (aligned(network.nodes, span, np.uint16, 0) for _ in range(2))
     rows, seen = (
@@ -46,8 +52,9 @@ def new_scan(network: Network, tolls: Tolls, base: Array, targets: Array, to_go:
         np.zeros(network.nodes, np.int64),
     )
     window, counts = np.array([0, span, columns - span]), np.zeros(2, np.int64)
+    heap = new_heap(network.nodes)
     return Scan(
-        network, tolls, base, rows, to_go, cost, came, seen, window, counts, new_heap(network.nodes)
+        network, tolls, base, rows, to_go, surcharge, cost, came, seen, window, counts, heap
     )
 
 
@@ -65,6 +72,7 @@ def scan_routes(
     source: int,
     target: int,
     width: int,
+    tuning: int,
     forbidden: Array,
     limit: int,
     jitter: Array,
@@ -76,7 +84,8 @@ def scan_routes(
     stamp, row = scan.counts[SCANS], scan.target_row[target]
     span = scan.window[1]
     for layer in range(0, span, WORDS):
-        store(scan.cost, source, layer, load(jitter, 0, shift + layer))
+        surcharge = load(scan.surcharge, tuning, scan.window[0] + layer)
+        store(scan.cost, source, layer, load(jitter, 0, shift + layer) + surcharge)
         store(scan.came, source, layer, words(START))
         store(scan.cost, target, layer, words(SHUT))
     scan.seen[source] = scan.seen[target] = stamp
@@ -149,12 +158,14 @@ def trace_layer(scan: Scan, target: int, layer: int, route: Array) -> int:
 
 
 @part
-def price_route(scan: Scan, route: Array, width: int, node: int) -> int:
+def price_route(scan: Scan, route: Array, width: int, tuning: int, node: int) -> int:
     """Write one route's cost on each layer into `scan.cost[node]`, and return the least."""
     network = scan.network
     least = words(SHUT)
     for layer in range(0, scan.window[1], WORDS):
-        cost, came, column = words(0), words(START), scan.window[0] + layer
+        column = scan.window[0] + layer
+        cost = load(scan.surcharge, tuning, column)
+        came = words(START)
         for arc in route:
             cost = cost + words(scan.base[network.resource[arc]])
             cost = _with_tolls(scan.tolls, arc, column, width, came, cost)

@@ -7,7 +7,7 @@ branches proves that there is none.
 
 import heapq
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +40,10 @@ class RouteQuery(NamedTuple):
     options: int = 0  # of `Router.walk`, that the paths are to be chains of
 
 
+# The cheapest path for a query, as the backup or not, that keeps off some arcs.
+PathSearch = Callable[[RouteQuery, bool, frozenset[int]], FoundPath | None]
+
+
 class Router:
     """After a search, no unit is cheaper than `least`; `gave_up` says if that is all it proved."""
 
@@ -64,22 +68,27 @@ class Router:
         forbid(self.network, self.rules, group, partner, self.walk.forbidden)
         return is_allowed(self.network, self.rules, group, backup, route, self.walk.forbidden)
 
-    def search(self, query: RouteQuery, branches: int) -> list[FoundPath] | None:
-        """The cheapest allowed path, or working and backup paths; else any found in the limit."""
+    def search(
+        self, query: RouteQuery, branches: int, path_of: PathSearch | None = None
+    ) -> list[FoundPath] | None:
+        """The cheapest allowed path, or working and backup paths; else any found in the limit.
+
+        `path_of` takes the place of `path`, for a search with a further rule.
+        """
         self.walk.overflowed[0] = False
-        found, self.least, exhausted = self._branch(query, branches)
+        found, self.least, exhausted = self._branch(query, branches, path_of or self.path)
         self.gave_up = bool(self.walk.overflowed[0]) or not exhausted
         if self.walk.overflowed[0]:
             self.least = 0.0
         return found
 
     def _branch(
-        self, query: RouteQuery, branches: int
+        self, query: RouteQuery, branches: int, path_of: PathSearch
     ) -> tuple[list[FoundPath] | None, float, bool]:
-        kinds, working = self.rules.kinds[query.group], self._path(query, False, query.without)
+        kinds, working = self.rules.kinds[query.group], path_of(query, False, query.without)
         if not kinds & PAIR or not working:
             return working and [working], working.price if working else query.cutoff, True
-        backup = self._path(query, True, query.without) if kinds & VIA else working
+        backup = path_of(query, True, query.without) if kinds & VIA else working
         start, tick, least = (query.without, query.without), itertools.count(), 0.0
         queue = (
             [(working.price + backup.price, next(tick), start, [working, backup])] if backup else []
@@ -96,7 +105,7 @@ class Router:
             diving = 2 * step >= branches
             for role in (1, 0):
                 child = (bans[0], bans[1] | risk) if role else (bans[0] | risk, bans[1])
-                if child in seen or not (path := self._path(query, role == 1, child[role])):
+                if child in seen or not (path := path_of(query, role == 1, child[role])):
                     continue
                 seen |= {child} if kinds & VIA else {child, child[::-1]}
                 both = [found[0], path] if role else [path, found[1]]
@@ -124,7 +133,8 @@ class Router:
                 seen.add(frozenset(arcs))
                 yield found
 
-    def _path(self, query: RouteQuery, backup: bool, without: frozenset[int]) -> FoundPath | None:
+    def path(self, query: RouteQuery, backup: bool, without: frozenset[int]) -> FoundPath | None:
+        """The cheapest single path that keeps off some arcs."""
         walk, group = self.walk, query.group
         walk.forbidden[:] = self.rules.banned[self.rules.zone[group]]
         if without:

@@ -10,7 +10,7 @@ from rwa.model import Blocked, Lightpath, Method, Plan, Role, Stage, Summary, su
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.solution import Solution, counting
 from rwa.solver.kernels.jit import Array
-from rwa.solver.translate.equipment import cost_step
+from rwa.solver.translate.equipment import cost_step, numbered_modes
 from rwa.solver.translate.groups import Group
 from rwa.solver.translate.screening import Obstacle
 from rwa.solver.translate.translation import Translation
@@ -32,9 +32,7 @@ def assemble(
     lightpaths += _Namer(translation, instance, solution).lightpaths()
     if optics := translation.optics:
         for index, one in enumerate(lightpaths):
-            margin = optics.quality.margin_db(
-                optics.equipment.by_id[one.mode or ""], one.path, one.links
-            )
+            margin = optics.margin_db(one)
             lightpaths[index] = replace(
                 one, margin_db=None if margin is None else round(margin, _MARGIN_DECIMALS) + 0.0
             )
@@ -151,6 +149,7 @@ class _Namer:
             instance.carries(solution).tolist(),
         )
         self.first, self.topology = solution.first.tolist(), translation.numbering.topology
+        self.modes = numbered_modes(translation.optics) if translation.optics else []
         owner, arc = solution.steps(solution.placed)
         lengths = instance.network.length[instance.network.resource[arc]]
         self.length = np.bincount(solution.path[owner], lengths, len(self.first))  # [path]
@@ -181,17 +180,13 @@ class _Namer:
     def _lightpath(
         self, number: int, demand: str, unit: int, role: Role, segment: int
     ) -> Lightpath:
-        solution, units, optics = (
-            self.solution,
-            self.instance.units,
-            self.translation.optics,
-        )
+        solution, units = self.solution, self.instance.units
         path, links = self.translation.numbering.names_of(solution.route(number))
         return Lightpath(
             *(demand, unit, role, self.wavelength[solution.layer[number]], path, links),
             km=sum_km([self.topology.link_by_id[link].km for link in links]),
             segment=segment,
-            mode=optics.usable[units.mode[number]].id if optics and units else None,
+            mode=self.modes[units.mode[number]].mode.id if units else None,
             carries=self.carries[number],
             slots=int(solution.width[number]) if self.topology.grid == "flexible" else None,
         )

@@ -84,6 +84,7 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
         protection=np.array([_PROTECTION[d.protection] for d in demands], np.int8),
         width=np.array([d.slots for d in demands], np.int32),
         mode=np.full(len(demands), NO_MODE, np.int32),
+        tuning=np.zeros(len(demands), np.int32),
         max_km=np.array([np.inf if d.max_km is None else d.max_km for d in demands], np.float64),
         max_hops=np.array([min(d.max_hops or len(node), len(node)) for d in demands], np.int32),
         zone=np.array([zones[ban] if ban else 0 for ban in bans], np.int32),

@@ -18,6 +18,8 @@ from rwa.solver.routing.trees import distances
 from rwa.solver.translate.groups import Group, build_rules
 from rwa.solver.translate.numbering import Numbering
 
+GAVE_UP = " (the search gave up, so this is not proved)"
+
 
 class Obstacle(NamedTuple):
     reason: Reason
@@ -91,7 +93,7 @@ class _Diagnosis:
 
     def obstacle(self, row: int, proved: bool) -> Obstacle:
         reason, detail = self._cause(row)
-        return Obstacle(reason, detail if proved else f"{detail} (search limit reached)", proved)
+        return Obstacle(reason, detail if proved else detail + GAVE_UP, proved)
 
     def _cause(self, row: int) -> tuple[Reason, str]:
         network, node, demand = self.numbering.network, self.numbering.node, self.groups[row].demand

@@ -18,7 +18,8 @@ from rwa.solver.core.spectrum import build_spectrum
 from rwa.solver.design.chains import ModeTable
 from rwa.solver.params import SolverParams
 from rwa.solver.routing.proposals import new_routes
-from rwa.solver.translate.equipment import ChainScreening, mode_table
+from rwa.solver.translate.chain_screening import ChainScreening
+from rwa.solver.translate.equipment import mode_table, tunings_of
 from rwa.solver.translate.fibres import gaps_closed
 from rwa.solver.translate.groups import Group, find_groups, rule_kinds
 from rwa.solver.translate.inventory import Inventory, take_inventory
@@ -60,7 +61,7 @@ def translate(
     caution: Caution = _NO_CAUTION,
 ) -> Translation:
     inventory = take_inventory(topology, demands, lit, optics)
-    numbering = Numbering(topology, demands.direction == "duplex")
+    numbering = Numbering(optics.offered if optics else topology, demands.direction == "duplex")
     need = _check_memory(numbering, demands, params)
     there = (
         *inventory.listed,
@@ -69,7 +70,8 @@ def translate(
     )
     groups = find_groups(demands, inventory, merging=optics is None)
     rules = rules_with_zones(numbering, groups)
-    instance = _instance(numbering, groups, rules, there, inventory.listed)
+    tunings = tunings_of(optics)[0] if optics else []
+    instance = _instance(numbering, groups, rules, there, inventory.listed, tunings)
     routes, impossible = screen(
         numbering, groups, Context(instance, params, budget, np.random.default_rng(0))
     )
@@ -93,7 +95,7 @@ def unscreened(topology: Topology, demands: Demands) -> Instance:
     numbering = Numbering(topology, demands.direction == "duplex")
     groups = find_groups(demands, Inventory({}, []), merging=True)
     rules = rules_with_zones(numbering, groups)
-    return _instance(numbering, groups, rules, (), ())
+    return _instance(numbering, groups, rules, (), (), ())
 
 
 def _instance(
@@ -102,6 +104,7 @@ def _instance(
     rules: Rules,
     there: Sequence[Lightpath],
     listed: Sequence[Lightpath],
+    tunings: Sequence[Sequence[range]],
 ) -> Instance:
     network, taken = numbering.network, [(one.spectrum, numbering.arcs_of(one)) for one in there]
     return Instance(
@@ -109,7 +112,7 @@ def _instance(
         rules=rules,
         risk_groups=list(numbering.risk_groups.values()),
         spectrum=build_spectrum(
-            network, numbering.topology, taken, {one.spectrum[-1] for one in listed}
+            network, numbering.topology, taken, {one.spectrum[-1] for one in listed}, tunings
         ),
         count=np.array([group.count for group in groups], np.int64),
         priority=np.array([group.demand.priority for group in groups], np.int64),

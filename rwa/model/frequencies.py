@@ -26,7 +26,7 @@ def channel_thz(itu_channel: float) -> float:
     return 190 + itu_channel / 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Band:
     """A range of frequencies, or one frequency."""
 
@@ -50,6 +50,19 @@ class Band:
     def n(self) -> int | None:
         """Its centre as the ITU's N; None if that is not a whole number."""
         return _whole(((self.low_ghz + self.high_ghz) / 2 - _ANCHOR_GHZ) / _CENTRE_STEP_GHZ)
+
+    def holds(self, other: "Band") -> bool:
+        low_enough = self.low_ghz <= other.low_ghz + _ROUNDING_GHZ
+        return low_enough and other.high_ghz <= self.high_ghz + _ROUNDING_GHZ
+
+    def overlap(self, other: "Band") -> "Band | None":
+        low = max(self.low_ghz, other.low_ghz)
+        high = min(self.high_ghz, other.high_ghz)
+        return Band(low, high) if low <= high else None
+
+    def widened(self, ghz: float) -> "Band":
+        """With this much more at each edge."""
+        return Band(self.low_ghz - ghz, self.high_ghz + ghz)
 
     def __str__(self) -> str:
         ends = (f"{ghz / 1000:.9g}" for ghz in (self.low_ghz, self.high_ghz))
@@ -88,6 +101,22 @@ class Grid:
     def band(self, first_slot: int, slots: int) -> Band:
         low = self.start_ghz + (first_slot - 1) * SLOT_GHZ
         return Band(low, low + slots * SLOT_GHZ)
+
+    def taken_by(self, first: int, slots: int | None) -> Band:
+        """The spectrum of a lightpath: its slots, or with None its wavelength."""
+        if slots is None:
+            return Band.around(self.thz(first) * 1000, self.spacing_ghz)
+        return self.band(first, slots)
+
+    def starts_within(self, band: Band, slots: int | None) -> range:
+        """The first slots, or with None the wavelengths, of the lightpaths that lie in a band.
+
+        They may be below 1.
+        """
+        step = self.spacing_ghz if slots is None else SLOT_GHZ
+        below = math.ceil((band.low_ghz - _ROUNDING_GHZ - self.start_ghz) / step)
+        top = math.floor((band.high_ghz + _ROUNDING_GHZ - self.start_ghz) / step)
+        return range(below + 1, top - (slots or 1) + 2)
 
     def covering(
         self, band: Band, kind: GridKind, error_ghz: float = _ROUNDING_GHZ
