@@ -135,7 +135,7 @@ class LitService:
             return set()
         graph = self._graph
         options = options_of(self._optics) if self._optics else []
-        search = RouteSearch(graph, [0] * len(graph.tails), options)
+        search = RouteSearch(graph, [0] * len(graph.tails), options, shared=False)
 
         def is_stranded(half: LitUnit) -> bool:
             load = half.carries if self._optics else 0

@@ -60,8 +60,14 @@ class RouteSearch:
     """Searches at one set of arc costs. The steps of all its searches are counted together."""
 
     def __init__(
-        self, graph: Graph, costs: Sequence[float], options: Sequence[Option] = ()
+        self,
+        graph: Graph,
+        costs: Sequence[float],
+        options: Sequence[Option] = (),
+        shared: bool = True,
     ) -> None:
+        """`shared` seeks chains to all targets at once, which pays if few demands ban links."""
+        self._shared = shared
         self._graph, self._costs = graph, costs
         self._spare, self._steps, self._proved = _STEPS_PER_PLAN, 0.0, 0.0
         self._walks = Walks(graph, costs, options, self._spend)
@@ -97,7 +103,7 @@ class RouteSearch:
         if self._proved == math.inf or not _is_hard(rules):
             return self._proved
         self._steps = max(_LEAST_STEPS, min(_STEPS_PER_DEMAND, self._spare))
-        if rules.load:  # the rules aside, a chain costs at least this
+        if rules.load and self._shared:  # the rules aside, a chain costs at least this
             easier = DemandRules(source, target, banned=rules.banned, load=rules.load)
             chain = self._walks.cheapest(easier, shared=True)
             self._proved = max(self._proved, chain.cost * (1 + paired) if chain else math.inf)

@@ -85,6 +85,7 @@ class Prices:
         self._nothing = not (a_cost or any(costs))
         options = options_of(optics, a_cost) if optics and not self._nothing else []
         self._search = RouteSearch(graph, costs, options)
+        self._partners = RouteSearch(graph, costs, options, shared=False)
 
     def a_request(self, demand: Demand, count: int) -> int:
         """The least that each of up to `count` requests pays, rounded down."""
@@ -123,10 +124,14 @@ class Prices:
             return 0
         path = joined(half.paths[0])
         rules = partner_rules(self._graph, half.demand, path, load if self._optics else 0)
-        least = self._least(rules)
-        if self._optics or least is None:
-            return least
-        return self._net(half.demand, rules, least)
+        least = self._partners.least(rules)
+        if least == math.inf:
+            return None
+        if not self._optics:
+            return self._net(half.demand, rules, int(least))
+        # Where that search gave up, the cheapest path of all may be the better bound.
+        any_path = rules_of(self._graph, half.demand).alone(backup=True)._replace(load=load)
+        return max(int(least), self._least(any_path) or 0)
 
     def lit_cost(self, unit: LitUnit, load: int) -> int:
         """The least that a unit's lit transceivers add to a price, at this load."""
