@@ -176,6 +176,7 @@ def _run(
         learnt = Caution(
             distrust_sums=caution.distrust_sums or _is_too_noisy(plan, optics),
             crowded=caution.crowded | crowded,
+            overfilled=caution.overfilled or translation.inventory.is_overfilled(plan),
         )
         if learnt == caution:
             break

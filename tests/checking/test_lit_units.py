@@ -52,14 +52,21 @@ def test_a_half_is_unlisted_only_while_its_request_is_blocked():
     assert faults(demand("AB", 1, protection="link"), [half], pair, [half])
 
 
-def test_a_half_with_room_lowers_the_cost_bound():
-    wanted = demand("AB", 4, protection="link")
-    half = lit("AB", 1, mode="400G")
-    filled = [replace(half, carries=4), new("ADCB", 1, role="backup", mode="400G", carries=4)]
-    assert faults(wanted, [half], filled, equipment=MODES, cost_bound=6, optimal=True) == []
-    assert (
-        rwa.plan(ring(8), traffic(wanted), existing=[half], equipment=MODES).summary.cost_bound == 6
-    )
+def test_a_half_with_room_is_filled_up():
+    wanted = traffic(demand("AB", 4, protection="link"))
+    plan = rwa.plan(ring(8), wanted, existing=[lit("AB", 1, mode="400G")], equipment=MODES)
+    assert [(one.mode, one.carries) for one in plan.lightpaths] == [("400G", 4), ("400G", 4)]
+    assert (plan.summary.cost, plan.summary.cost_bound, plan.summary.optimal) == (6, 6, True)
+
+
+def test_a_half_is_not_filled_up_where_only_a_narrow_partner_fits():
+    topology = replace(ring(1, AB={"capacity": 4}), grid="flexible")
+    equipment = Equipment((Mode("100G", 100, 12.5, cost=1), Mode("400G", 400, 50, cost=1.5)))
+    wanted = traffic(demand("AB", 4, protection="link"))
+    half = lit("AB", 1, mode="400G", slots=4)
+    plan = rwa.plan(topology, wanted, existing=[half], equipment=equipment)
+    assert [(one.mode, one.carries) for one in plan.lightpaths] == [("400G", 1), ("100G", 1)]
+    assert plan.summary.cost_bound <= 6
 
 
 def test_a_lit_lightpath_with_no_mode_may_be_in_a_faster_one():

@@ -2,7 +2,7 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,9 +12,10 @@ from rwa.checking.modes import Optics
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.checking.service import path_faults, role_faults
 from rwa.errors import InputError, Problem
-from rwa.model import Demand, Demands, Lightpath, Topology, sum_km
-from rwa.model.chains import chains_of, from_source, joined, units_of
+from rwa.model import Demand, Demands, Lightpath, Plan, Topology, sum_km
+from rwa.model.chains import UnitKey, chains_of, from_source, joined, units_of
 from rwa.model.names import counted, some
+from rwa.solver.translate.halves import fuller_halves
 
 LitUnits = dict[int, list[Lightpath]]  # by number
 
@@ -23,10 +24,15 @@ class Inventory(NamedTuple):
     serving: dict[str, LitUnits]  # by demand
     unlisted: list[Lightpath]
     lit: Sequence[Lightpath] = ()  # all of them, as they were given
+    filled: Collection[UnitKey] = ()  # the halves that were given more requests
 
     @property
     def listed(self) -> list[Lightpath]:
         return [p for units in self.serving.values() for unit in units.values() for p in unit]
+
+    def is_overfilled(self, plan: Plan) -> bool:
+        """Whether a plan blocks a half that it might have served with fewer requests."""
+        return any((one.demand, one.unit) in self.filled for one in plan.unlisted)
 
 
 def take_inventory(
@@ -34,6 +40,7 @@ def take_inventory(
     demands: Demands,
     lit: Sequence[Lightpath],
     optics: Optics | None,
+    fill_halves: bool = True,
 ) -> Inventory:
     """Sort lit lightpaths into those that count toward a demand and those that do not."""
     if existing_faults(topology, demands.direction, lit):  # name each by its place in its file
@@ -66,7 +73,11 @@ def take_inventory(
             )
     if faults:
         raise InputError(*faults)
-    return inventory
+    loads = fuller_halves(demands, inventory.listed, optics) if optics and fill_halves else {}
+    for (name, number), load in loads.items():
+        units = inventory.serving[name]
+        units[number] = [replace(one, carries=load) for one in units[number]]
+    return inventory._replace(filled=loads.keys())
 
 
 def _with_modes(

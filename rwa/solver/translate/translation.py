@@ -46,6 +46,7 @@ class Caution(NamedTuple):
 
     distrust_sums: bool = False  # a lightpath that the sums over its links allowed did not work
     crowded: frozenset[str] = frozenset()  # links on which lightpaths did not fit the fibres
+    overfilled: bool = False  # a lit half that was given more requests found no second path
 
 
 _NO_CAUTION = Caution()
@@ -60,7 +61,7 @@ def translate(
     optics: Optics | None = None,
     caution: Caution = _NO_CAUTION,
 ) -> Translation:
-    inventory = take_inventory(topology, demands, lit, optics)
+    inventory = take_inventory(topology, demands, lit, optics, not caution.overfilled)
     numbering = Numbering(optics.offered if optics else topology, demands.direction == "duplex")
     need = _check_memory(numbering, demands, params)
     there = (
