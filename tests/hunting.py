@@ -13,9 +13,10 @@ from functools import cached_property
 import exact
 from exact_plans import COST_SLACK, AllPlans, Undecided, aims_of, figures_of, with_true_totals
 from forgeries import forged, misread_plan
-from mixed_problems import mixed_problem
+from mixed_problems import Problem, mixed_problem
 
 import rwa
+from rwa.checking import as_planned
 from rwa.model.chains import chains_of, units_of
 from rwa.studies.growth import Question
 
@@ -210,8 +211,23 @@ def capacity_verdict(trial):
 def growth(trial):
     """The plan can be the inventory for twice the traffic."""
     lit = trial.plan.lightpaths + trial.plan.unlisted
-    grown = replace(trial.problem, demands=trial.problem.demands.scaled(2), lit=lit)
+    grown = replace(trial.problem, demands=trial.problem.demands.scaled(2), lit=lit, turned=False)
     yield from validity(Trial(grown))
+
+
+def single_layer(trial):
+    """`rwa.disjoint_paths` on the same network and demands."""
+    problem = trial.problem
+    if problem.topology.grid != "fixed":
+        return
+    method = trial.pick.choice(["mp", "greedy"])
+    plan = rwa.disjoint_paths(problem.topology, problem.demands, method=method, jobs=1)
+    yield from rwa.verify(problem.topology, problem.demands, plan)
+    if problem.tiny:
+        referee = Referee(
+            Problem(*as_planned(problem.topology, problem.demands, plan.settings)), plan
+        )
+        yield from (f"false {key}" for key in sorted(referee.false_claims(plan)))
 
 
 def failures(trial):
@@ -253,11 +269,20 @@ def after_cut(problem, plan, link_id):
         topology=replace(problem.topology, links=tuple(links)),
         demands=replace(problem.demands, demands=tuple(wanted)),
         lit=tuple(lit),
+        turned=False,
     )
 
 
 # Each with how often it runs: on one seed in so many.
-CHECKS = {validity: 1, claims: 1, capacity_verdict: 1, forgeries: 9, growth: 11, failures: 7}
+CHECKS = {
+    validity: 1,
+    claims: 1,
+    capacity_verdict: 1,
+    forgeries: 9,
+    growth: 11,
+    single_layer: 17,
+    failures: 7,
+}
 
 
 def hunt(seed, checks=CHECKS):

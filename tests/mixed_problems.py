@@ -12,6 +12,7 @@ from random_problems import random_problem, varied_problem
 
 from rwa import Demands, Equipment, Lightpath, Topology
 from rwa.checking import existing_faults
+from rwa.model.chains import chains_of, from_source, units_of
 
 LARGER_EVERY = 4  # of so many seeds, one is too large for the exact solver
 TINY = {"nodes": 4, "demands": 3}
@@ -29,11 +30,16 @@ class Problem:
     lit: tuple[Lightpath, ...] = ()
     options: dict = field(default_factory=dict)  # further keywords of `rwa.plan`
     tiny: bool = True  # whether the exact solver can take it
+    turned: bool = False  # whether rwa is given the lit paths from their targets
 
     @property
     def files(self):
         """The keywords that `rwa.plan` and `rwa.verify` share."""
-        return {"existing": self.lit, "equipment": self.equipment}
+        lit = self.lit
+        if self.turned:
+            paths = (path for unit in units_of(lit).values() for path in chains_of(unit).values())
+            lit = tuple(one for path in paths for one in from_source(path, path[0].path[0]))
+        return {"existing": lit, "equipment": self.equipment}
 
 
 def mixed_problem(seed):
@@ -189,6 +195,17 @@ def unstated_fibres(problem, pick):
     return _with_lit(problem, lit)
 
 
+def lit_from_the_target(problem, _):
+    return replace(problem, turned=problem.demands.direction == "duplex")
+
+
+def demands_cut_back(problem, pick):
+    """Since the inventory was lit, some demands have shrunk or given up their protection."""
+    changes = [{}, {"count": 1}, {"protection": "none"}]
+    demands = problem.demands.demands
+    return _with_demands(problem, (replace(d, **pick.choice(changes)) for d in demands))
+
+
 def method_and_effort(problem, pick):
     options = {
         "method": pick.choice(["mp", "mp", "mp", "greedy", "first-fit"]),
@@ -212,5 +229,7 @@ FEATURES = {
     unstated_modes: 0.35,
     modes_that_cannot_be: 0.1,
     unstated_fibres: 0.5,
+    lit_from_the_target: 0.2,
+    demands_cut_back: 0.15,
     method_and_effort: 1,
 }
