@@ -63,7 +63,7 @@ class LinePassband(NamedTuple):
     line: Ranges | None
     ends: Ranges | None  # of the amplifiers between the transceivers and their ROADMs
     unamplified: Ranges  # what GNPy lights where there is no amplifier
-    edges: list[float]  # those of each amplifier's own bands
+    edges: list[float]  # of the bands of all the amplifiers in the file; with no file, of its own
 
     def encode(self) -> bytes:
         return json.dumps(self).encode()

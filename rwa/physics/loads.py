@@ -26,7 +26,7 @@ class Loads:
             ends = self._every if passband.ends is None else comb.within(passband.ends)
             self.passed[way] = line & ends
             self._unamplified = comb.within(passband.unamplified)
-            if passband.edges:
+            if passband.line is not None or passband.ends is not None:
                 self._amplified.add(way)
             if not line <= ends:
                 self._narrow_ends.add(way)

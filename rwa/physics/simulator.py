@@ -67,6 +67,8 @@ class Simulator:
         amplifiers = [element for element in self._path([way]) if isinstance(element, _AMPLIFIERS)]
         on_line = [element for element in amplifiers if element in self._line(way)]
         at_ends = [element for element in amplifiers if element not in on_line]
+        if self._blueprint.layout.document:  # so that losing a link leaves the guard bands alone
+            amplifiers = [element for element in self._network if isinstance(element, _AMPLIFIERS)]
         bands = [band for element in amplifiers for band in element.params.bands]
         return LinePassband(
             line=self._common_range(on_line) if on_line else None,

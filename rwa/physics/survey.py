@@ -25,7 +25,7 @@ from rwa.physics.store import FigureStore, digest
 from rwa.version import __version__
 
 STAGE = "signal quality"
-_REVISION = 2  # of what is stored and how it is measured
+_REVISION = 3  # of what is stored and how it is measured
 Route = tuple[Way, ...]
 Found = TypeVar("Found")
 

@@ -159,6 +159,14 @@ def test_a_lightpath_that_is_lit_in_a_guard_band_stays_and_takes_no_room():
     assert rwa.verify(topology, demands, plan, equipment=equipment, existing=lit) == []
 
 
+def test_losing_a_link_does_not_move_the_guard_bands(tmp_path):
+    lines = [Line("A", "B", 80, "low C"), Line("B", "C", 80, "C")]
+    topology, equipment = written(tmp_path, lines, EASY)
+    topology = replace(topology, links=topology.links[:1], grid="flexible")
+    plan = rwa.plan(topology, between("A", "B", 5), equipment=equipment, first_thz=191.375)
+    assert frequencies(plan)[-1] == 191.575  # up to the edge of its own amplifiers
+
+
 def test_a_narrow_lightpath_has_its_centre_within_the_tuning_range(tmp_path):
     modes = [mode("narrow", 10, ghz=37.5), mode("wide", 10, gbps=200, ghz=75, cost=3)]
     topology, equipment = written(tmp_path, [Line("A", "B", 80)], modes, tuning=(191.5, 191.7))

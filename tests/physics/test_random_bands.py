@@ -5,7 +5,7 @@ import os
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import exact
 import pytest
@@ -13,6 +13,7 @@ from banded_networks import AMPLIFIERS, BOTH, Gnpy, Line, band_at, centre_thz, m
 
 import rwa
 from rwa import Demand, Demands
+from rwa.checking import examine
 
 pytest.importorskip("gnpy")
 SEEDS = int(os.environ.get("RWA_BAND_PROBLEMS", 8))
@@ -111,3 +112,28 @@ def test_margins_reasons_and_the_least_cost_are_those_of_gnpy(seed, tmp_path):
         assert "gave up" not in entry.detail
     costs = [truth.demand_cost(demand) for demand in demands.demands]
     assert plan.summary.cost_bound == pytest.approx(sum(c for c in costs if c < math.inf))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_lit_network_grows_and_no_method_beats_the_bounds_of_another(seed, tmp_path):
+    pick = random.Random(seed)
+    topology, demands, equipment = random_problem(pick, tmp_path)
+    links = tuple(replace(link, fibres=pick.choice([1, 1, 2])) for link in topology.links)
+    topology = replace(topology, links=links)
+    today = rwa.plan(topology, demands, equipment=equipment, method="first-fit")
+    kept = {demand.id for demand in demands.demands if pick.random() < 0.5}
+    lit = replace(today, lightpaths=tuple(one for one in today.lightpaths if one.demand in kept))
+    grown = (
+        replace(demand, count=demand.count * pick.randint(1, 3), priority=pick.randint(0, 1))
+        for demand in demands.demands
+    )
+    demands = Demands(tuple(grown), pick.choice(["duplex", "simplex"]))
+    given = {"equipment": equipment, "existing": lit}
+    plans = [rwa.plan(topology, demands, method=m, effort=0.02, **given) for m in METHODS[1:]]
+    for plan in plans:
+        assert examine(topology, demands, plan, **given).faults == []
+    for plan, other in product(plans, repeat=2):
+        assert plan.summary.blocked >= other.summary.blocked_bound
+        if all(entry.reason != "capacity" for entry in plan.blocked):
+            assert plan.summary.spectrum >= other.summary.lower_bound
+            assert plan.summary.cost >= other.summary.cost_bound
