@@ -149,12 +149,17 @@ class AllPlans:
             and routing.works(self.topology, mode, self._route([place])[1], self.equipment)
         ]
 
-    def _in_service(self, demand):
-        """Lit units serve in the order of their numbers, until the requests run out."""
+    def _lit_units(self, demand):
+        """By number and role, the places in the inventory of each path's lightpaths."""
         units = defaultdict(lambda: defaultdict(list))
         for place, one in sorted(enumerate(self.lit), key=lambda pair: pair[1].segment):
             if one.demand == demand.id and (one.role == "working" or demand.protection != "none"):
                 units[one.unit][one.role].append(place)
+        return units
+
+    def _in_service(self, demand):
+        """Lit units serve in the order of their numbers, until the requests run out."""
+        units = self._lit_units(demand)
         left = demand.count
         for number in sorted(units, key=lambda number: (number > demand.count, number)):
             places = [place for path in units[number].values() for place in path]
@@ -236,21 +241,20 @@ class AllPlans:
             for role, route in routes.items():
                 needs[load, role, route][variable] = -1
         for (load, role, route), total in needs.items():
-            for chain in routing.chains(self.topology, route, self.equipment, load):
-                for way in product(*(self._sources(demand, role, Segment(*s)) for s in chain)):
-                    variable = self.program.variable(demand.count)
-                    self._ways[demand.id, load, role, route].append((variable, way))
-                    self._use(demand, variable, way)
-                    total[variable] = 1
+            chains = routing.chains(self.topology, route, self.equipment, load)
+            ways = [tuple(Segment(*segment) for segment in chain) for chain in chains]
+            for way in (*ways, *self._lit_ways(demand, role, route, load)):
+                variable = self.program.variable(demand.count)
+                self._ways[demand.id, load, role, route].append((variable, way))
+                self._use(demand, variable, way)
+                total[variable] = 1
             self.program.row(total, 0, 0)
 
-    def _sources(self, demand, role, segment):
-        """A new lightpath, or any lit one of this demand and role on the same route."""
-        yield segment
-        for place, one in enumerate(self.lit):
-            alike = (one.demand, one.role, self._route([place])) == (demand.id, role, segment[:2])
-            if alike and segment.mode in self._modes(place, 1):
-                yield segment._replace(lit=place)
+    def _lit_ways(self, demand, role, route, load):
+        """The lit paths of this demand and role on a route."""
+        for paths in self._lit_units(demand).values():
+            if role in paths and self._route(paths[role]) == route:
+                yield from filter(None, [self._cheapest(paths[role], load)])
 
     def _use(self, demand, variable, way):
         for segment in way:

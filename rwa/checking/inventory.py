@@ -1,19 +1,19 @@
 """Lit lightpaths: that a plan keeps them all, invents none, and takes none out of service."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import label
-from rwa.checking.lit_units import LitUnit, LitUnits, may_be_in
+from rwa.checking.lit_units import LitUnit, LitUnits, Path, may_be_in
 from rwa.checking.matching import matching
 from rwa.checking.modes import Optics
 from rwa.checking.rules import partner_rules
 from rwa.checking.search import RouteSearch, options_of
 from rwa.checking.service import Units, served_requests
 from rwa.checking.walks import GaveUp
-from rwa.model import Demands, Direction, Lightpath, Plan
+from rwa.model import Demands, Direction, Lightpath, Plan, lit_lightpaths
 from rwa.model.chains import UnitKey, chains_of, joined, units_of
 from rwa.model.names import counted
 
@@ -32,6 +32,17 @@ def _agrees(lightpath: Lightpath, lit: Lightpath, optics: Optics | None) -> bool
     if lightpath.mode and not may_be_in(lit, lightpath.mode, optics):
         return False
     return not lit.fibres or _fibres(lightpath) == _fibres(lit)
+
+
+def _path_identity(path: Path, direction: Direction) -> Identity:
+    return tuple(_identity(one, direction) for one in path)
+
+
+def _is_path(chain: Path, lit: Path, direction: Direction, optics: Optics | None) -> bool:
+    """Whether a path of a plan is this lit one."""
+    if _path_identity(chain, direction) != _path_identity(lit, direction):
+        return False
+    return all(_agrees(one, old, optics) for one, old in zip(chain, lit, strict=True))
 
 
 def _fibres(lightpath: Lightpath) -> dict[str, int]:
@@ -110,7 +121,35 @@ class LitService:
         idle = (unit for unit in self._idle.get(name, ()) if unit.is_half)
         return [replace(joined(unit.paths[0]), carries=unit.carries) for unit in idle]
 
-    def faults(self) -> Iterator[str]:
+    def faults(self) -> list[str]:
+        return list(self._service_faults()) or list(self._piece_faults())
+
+    def _piece_faults(self) -> Iterator[str]:
+        """Lit lightpaths that are listed apart from the rest of their lit path."""
+        direction = self._plan.direction
+        lit = Counter(_identity(one, direction) for path in self.lit.paths for one in path)
+        names = {path[0].demand for path in self.lit.paths}
+        by_identity: dict[Identity, list[int]] = defaultdict(list)
+        for index, path in enumerate(self.lit.paths):
+            by_identity[_path_identity(path, direction)].append(index)
+
+        def lit_paths_like(chain: Path) -> list[int]:
+            alike = by_identity.get(_path_identity(chain, direction), [])
+            return [i for i in alike if _is_path(chain, self.lit.paths[i], direction, self._optics)]
+
+        units = units_of(one for one in self._plan.lightpaths if one.demand in names)
+        chains = [chain for unit in units.values() for chain in chains_of(unit).values()]
+        whole = matching(list(map(lit_paths_like, chains)))
+        # A new lightpath may lie beside a lit one, on another fibre.
+        present = (one for one in lit_lightpaths(self._plan) if one.demand in names)
+        new = Counter(_identity(one, direction) for one in present) - lit
+        for index, chain in enumerate(chains):
+            for one in () if index in whole else chain:
+                new[_identity(one, direction)] -= 1
+                if new[_identity(one, direction)] < 0:
+                    yield f"{label(one)}: is lit as part of another path"
+
+    def _service_faults(self) -> Iterator[str]:
         """Whole units that are taken out of service, and halves that new units stand in for."""
         served = served_requests(self._units)
         unlisted = {_identity(one, self._plan.direction) for one in self._plan.unlisted}
@@ -154,26 +193,20 @@ def _not_listed(
 ) -> list[LitUnit]:
     """The lit units for which the plan has no unit that holds their paths and their requests."""
 
-    def identity_of(path: list[Lightpath]) -> Identity:
-        return tuple(_identity(one, direction) for one in path)
-
-    def has_path(key: UnitKey, path: list[Lightpath]) -> bool:
-        chain = chains_of(units[key])[path[0].role]
-        return identity_of(chain) == identity_of(path) and all(
-            _agrees(one, old, optics) for one, old in zip(chain, path, strict=True)
-        )
-
     def holds(key: UnitKey, unit: LitUnit) -> bool:
-        return units[key][0].carries >= unit.carries and all(has_path(key, p) for p in unit.paths)
+        chains = chains_of(units[key])
+        has_paths = all(_is_path(chains[p[0].role], p, direction, optics) for p in unit.paths)
+        return has_paths and units[key][0].carries >= unit.carries
 
     by_path: dict[Identity, list[UnitKey]] = defaultdict(list)
     for key, listed in units.items():
         for chain in chains_of(listed).values():
-            by_path[identity_of(chain)].append(key)
+            by_path[_path_identity(chain, direction)].append(key)
     serving = [unit for own in lit.in_service.values() for unit in own]
     serving.sort(key=lambda unit: (unit.is_half, -unit.carries))
     choices = [
-        [key for key in by_path[identity_of(unit.paths[0])] if holds(key, unit)] for unit in serving
+        [key for key in by_path[_path_identity(unit.paths[0], direction)] if holds(key, unit)]
+        for unit in serving
     ]
     paired = matching(choices)
     return [unit for index, unit in enumerate(serving) if index not in paired]

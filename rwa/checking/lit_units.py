@@ -1,7 +1,7 @@
 """What an inventory's lightpaths are to their demands, whatever a plan makes of them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -10,13 +10,15 @@ from rwa.checking.service import path_faults, role_faults
 from rwa.model import Demand, Demands, Lightpath, Mode, Topology
 from rwa.model.chains import UnitKey, chains_of, from_source
 
+Path = list[Lightpath]  # from its demand's source
+
 
 @dataclass(frozen=True, eq=False)
 class LitUnit:
     """A lit unit that is in service. A *half* is one path of a unit that needs two."""
 
     demand: Demand
-    paths: list[list[Lightpath]]  # each from the demand's source
+    paths: list[Path]
     carries: int  # the requests that it must go on carrying
     room: int  # the most that it could carry
     modes: list[list[Mode]]  # with equipment, those that each lightpath may be in
@@ -61,7 +63,7 @@ def inventory_units(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
 class LitUnits:
     """Lit units serve their demand in the order of their numbers, until its requests run out.
 
-    The other lightpaths are *spare*: a plan may put them to any use, or to none.
+    The other paths are *spare*: a plan may use each for its demand, or leave it unlisted.
     """
 
     def __init__(self, topology: Topology, demands: Demands, optics: Optics | None) -> None:
@@ -71,7 +73,8 @@ class LitUnits:
         self._carried = Counter[str]()  # by demand
         self.lightpaths: list[Lightpath] = []  # all that is lit
         self.in_service: dict[str, list[LitUnit]] = defaultdict(list)  # by demand
-        self.spare: dict[str, list[Lightpath]] = defaultdict(list)  # those that might be of use
+        self.paths: list[Path] = []  # all that name a demand and a role of it
+        self.spare: dict[str, list[Path]] = defaultdict(list)  # those that keep to its rules
 
     def add(self, lit: Iterable[Lightpath]) -> None:
         """Take in lightpaths, which serve after any that were added before."""
@@ -83,50 +86,40 @@ class LitUnits:
                 wanted.append(replace(one, existing=True, margin_db=None))
         for unit in sorted(inventory_units(wanted), key=self._turn):
             demand = self._demands.by_id[unit[0].demand]
-            if serving := self._serving(demand, unit):
+            paths = [self._from_source(demand, chain) for chain in chains_of(unit).values()]
+            self.paths += paths
+            fitting = [path for path in paths if self._keeps_to_rules(demand, path)]
+            serving = self._serving(demand, paths) if len(fitting) == len(paths) else None
+            if serving:
                 self.in_service[demand.id].append(serving)
                 self._carried[demand.id] += serving.carries
             else:
-                self.spare[demand.id] += self._usable(demand, unit)
+                self.spare[demand.id] += fitting
 
-    def room(self, lightpath: Lightpath) -> int:
-        """The most requests that a lit lightpath could carry, in any mode that it may be in."""
+    def room(self, path: Path) -> int:
+        """The most requests that a lit path could carry, in any modes that it may be in."""
         if self._optics is None:
             return 1
-        return max((self._optics.holds[mode.id] for mode in self._modes(lightpath)), default=0)
+        holds = self._optics.holds
+        return min(max(holds[mode.id] for mode in self._modes(one)) for one in path)
 
     def _turn(self, unit: list[Lightpath]) -> tuple[bool, int]:
         number = unit[0].unit
         return not 1 <= number <= self._demands.by_id[unit[0].demand].count, number
 
-    def _serving(self, demand: Demand, unit: list[Lightpath]) -> LitUnit | None:
-        """None if its demand has no request left for it, or if it breaks the demand's rules."""
+    def _serving(self, demand: Demand, paths: list[Path]) -> LitUnit | None:
+        """None if its demand has no request left for it, or if its two paths share a risk."""
         left = demand.count - self._carried[demand.id]
         if left <= 0:
             return None
-        paths = [self._from_source(demand, chain) for chain in chains_of(unit).values()]
         lightpaths = [one for path in paths for one in path]
-        rooms = [self.room(one) for one in lightpaths]
-        if not all(rooms) or not all(self._keeps_to_rules(demand, path) for path in paths):
-            return None
         if len(paths) > 1:
             alike = [replace(one, carries=1) for one in lightpaths]
             if any(role_faults(self._topology, demand, alike)):
                 return None
-        carries = min(lightpaths[0].carries, left, *rooms)
+        room = min(map(self.room, paths))
         modes = [self._modes(one) for one in lightpaths] if self._optics else []
-        return LitUnit(demand, paths, carries, min(rooms), modes)
-
-    def _usable(self, demand: Demand, unit: list[Lightpath]) -> Iterator[Lightpath]:
-        """With equipment, any lightpath that works might be a segment of some path."""
-        for one in unit:
-            if self._optics:
-                usable = self.room(one) > 0
-            else:
-                path = self._from_source(demand, [replace(one, segment=1)])
-                usable = self._keeps_to_rules(demand, path)
-            if usable:
-                yield one
+        return LitUnit(demand, paths, min(lightpaths[0].carries, left, room), room, modes)
 
     def _modes(self, lightpath: Lightpath) -> list[Mode]:
         """Those that agree with what the inventory states, and work on its route."""
@@ -139,11 +132,17 @@ class LitUnits:
             and not any(optics.faults(replace(lightpath, mode=mode.id, carries=1)))
         ]
 
-    def _keeps_to_rules(self, demand: Demand, path: list[Lightpath]) -> bool:
-        if self._optics:
-            path = [replace(one, mode=self._modes(one)[0].id) for one in path]
-        bare = [replace(one, carries=1) for one in path]
+    def _keeps_to_rules(self, demand: Demand, path: Path) -> bool:
+        bare = []
+        for one in path:
+            modes = [mode.id for mode in self._modes(one)] if self._optics else [""]
+            if not modes:
+                return False
+            bare.append(replace(one, mode=modes[0], carries=1))
         return not any(path_faults(self._topology, demand, bare, self._optics))
 
-    def _from_source(self, demand: Demand, chain: list[Lightpath]) -> list[Lightpath]:
-        return from_source(chain, demand.target) if self._demands.direction == "duplex" else chain
+    def _from_source(self, demand: Demand, chain: list[Lightpath]) -> Path:
+        """With its segments numbered from 1, as a plan would list them."""
+        if self._demands.direction == "duplex":
+            chain = from_source(chain, demand.target)
+        return [replace(one, segment=number) for number, one in enumerate(chain, 1)]

@@ -19,7 +19,7 @@ class OpenDemand(NamedTuple):
     requests: int  # with those of its halves
     wholes: list[LitUnit]  # they may have room for more than they carry
     halves: list[LitUnit]  # every plan that serves all the requests completes them
-    spare_room: int  # the most requests that other lit lightpaths could help to carry
+    spare_room: int  # the most requests that other lit paths could help to carry
 
     @property
     def priced(self) -> int:
@@ -67,9 +67,9 @@ class OpenRequests:
         self.requests[demand.priority] += requests
         self.served[demand.priority] += served - settled
         halves = [unit for unit in units if unit.is_half and unit not in service.stranded]
-        spare = [one for unit in units if unit in service.stranded for one in unit.lightpaths]
+        spare = [unit.paths[0] for unit in units if unit in service.stranded]
         spare += service.lit.spare.get(demand.id, [])
-        self.optional += spare
+        self.optional += (one for path in spare for one in path)
         self.optional += (one for unit in halves for one in unit.lightpaths)
         spare_room = sum(map(service.lit.room, spare))
         self.by_demand.append(OpenDemand(demand, requests, wholes, halves, spare_room))

@@ -108,7 +108,7 @@ class Proof:
         wanted = self._open.routable
         need = sum(cheapest_filling(prices, own).price for own in wanted)
         rooms = self._rooms(self._for_all, self._lit)
-        least = self._spectrum_for(need, rooms, self._lit, any(own.priced for own in wanted))
+        least = self._spectrum_for(need, rooms, self._lit, bool(wanted))
         claimed = max(
             self._plan.summary.lower_bound or 0, self._used * bool(self._plan.summary.optimal)
         )
@@ -224,7 +224,9 @@ class Proof:
 
     def _spectrum_for(self, need: int, rooms: Rooms, lit: set[int], any_lightpath: bool) -> int:
         others = rooms.others_needed(need)
-        tight = 0 if others is None else len(lit) + others
+        if others is None:  # no plan has room, so whatever a smaller need would prove holds too
+            others = rooms.others_needed(rooms.total() or 0)
+        tight = len(lit) + (others or 0)
         least = max(
             len(lit), int(any_lightpath), -(-need // rooms.empty) if rooms.empty else 0, tight
         )

@@ -119,6 +119,17 @@ def test_lit_lightpaths_that_look_alike_are_told_apart_by_their_modes():
     assert faults(demand("AB", 5), twins, listed, (), MODES, topology) == []
 
 
+def test_a_spare_lit_path_is_used_whole_or_not_at_all():
+    wanted = demand("AB")
+    chain = [lit("ADC", 1, mode="100G"), lit("CD", 2, segment=2, mode="100G")]  # it misses B
+    piece = [chain[0], new("CB", 1, segment=2, mode="100G")]
+    [fault] = faults(wanted, chain, piece, chain[1:], MODES)
+    assert fault == "ab unit 1: is lit as part of another path"
+    beside = [replace(chain[0], existing=False), piece[1]]
+    topology = ring(8, DA={"fibres": 2}, CD={"fibres": 2})
+    assert faults(wanted, chain, beside, chain, MODES, topology) == []
+
+
 def test_one_lit_half_may_complete_another():
     wanted = demand("AB", 2, protection="link")
     halves = [lit("AB", 1), lit("ADCB", 1, unit=2, role="backup")]
