@@ -1,48 +1,29 @@
-"""Lit lightpaths: that a plan keeps them all, invents none, and takes none out of service."""
+"""Lit lightpaths: that a plan keeps them all as they are, and invents none."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
-from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import label
-from rwa.checking.lit_units import LitUnit, LitUnits, Path, may_be_in
+from rwa.checking.lit_units import may_be_in
 from rwa.checking.matching import matching
 from rwa.checking.modes import Optics
-from rwa.checking.rules import partner_rules
-from rwa.checking.search import RouteSearch, options_of
-from rwa.checking.service import Units, served_requests
-from rwa.checking.walks import GaveUp
-from rwa.model import Demands, Direction, Lightpath, Plan, lit_lightpaths
-from rwa.model.chains import UnitKey, chains_of, joined, units_of
-from rwa.model.names import counted
+from rwa.model import Direction, Lightpath, Plan
 
 Identity = tuple[object, ...]
 
 
-def _identity(lightpath: Lightpath, direction: Direction) -> Identity:
+def identity_of(lightpath: Lightpath, direction: Direction) -> Identity:
     route = (lightpath.path, lightpath.links)
     if direction == "duplex":
         route = min(route, (lightpath.path[::-1], lightpath.links[::-1]))
     return lightpath.demand, lightpath.role, lightpath.spectrum, route
 
 
-def _agrees(lightpath: Lightpath, lit: Lightpath, optics: Optics | None) -> bool:
+def agrees(lightpath: Lightpath, lit: Lightpath, optics: Optics | None) -> bool:
     """Whether it keeps the mode and the fibres that were stated of a lit lightpath."""
     if lightpath.mode and not may_be_in(lit, lightpath.mode, optics):
         return False
     return not lit.fibres or _fibres(lightpath) == _fibres(lit)
-
-
-def _path_identity(path: Path, direction: Direction) -> Identity:
-    return tuple(_identity(one, direction) for one in path)
-
-
-def _is_path(chain: Path, lit: Path, direction: Direction, optics: Optics | None) -> bool:
-    """Whether a path of a plan is this lit one."""
-    if _path_identity(chain, direction) != _path_identity(lit, direction):
-        return False
-    return all(_agrees(one, old, optics) for one, old in zip(chain, lit, strict=True))
 
 
 def _fibres(lightpath: Lightpath) -> dict[str, int]:
@@ -53,14 +34,14 @@ def moved_faults(plan: Plan, existing: Iterable[Lightpath], optics: Optics | Non
     """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
     lit: dict[Identity, list[Lightpath]] = defaultdict(list)
     for one in existing:
-        lit[_identity(one, plan.direction)].append(one)
+        lit[identity_of(one, plan.direction)].append(one)
     marked: dict[Identity, list[Lightpath]] = defaultdict(list)
     for one in (*(one for one in plan.lightpaths if one.existing), *plan.unlisted):
-        marked[_identity(one, plan.direction)].append(one)
+        marked[identity_of(one, plan.direction)].append(one)
     unmarked: dict[Identity, list[Lightpath]] = defaultdict(list)
     for one in plan.lightpaths if lit else ():
         if not one.existing:
-            unmarked[_identity(one, plan.direction)].append(one)
+            unmarked[identity_of(one, plan.direction)].append(one)
     for identity in {**marked, **lit}:
         yield from _changes(lit[identity], marked[identity], unmarked[identity], optics)
 
@@ -77,7 +58,7 @@ def _changes(
         noun = "wavelength" if one.slots is None else "slot"
         yield f"{label(one)}: was lit on {noun} {one.wavelength}, and is not kept"
     choices = [
-        [index for index, old in enumerate(lit) if _agrees(one, old, optics)] for one in listed
+        [index for index, old in enumerate(lit) if agrees(one, old, optics)] for one in listed
     ]
     paired = matching(choices)
     changed = [one for index, one in enumerate(listed) if index not in paired]
@@ -85,128 +66,3 @@ def _changes(
     missing = min(len(lit), len(listed)) - len(paired)
     for one in changed[: max(changed_marked, missing)]:
         yield f"{label(one)}: was lit in another mode or on another fibre"
-
-
-class LitService:
-    """What a feasible plan makes of the lit units that are in service.
-
-    With no `existing` lightpaths to compare, the plan's word is taken for what is lit.
-    """
-
-    def __init__(
-        self,
-        graph: Graph,
-        demands: Demands,
-        plan: Plan,
-        existing: Sequence[Lightpath] | None,
-        optics: Optics | None,
-    ) -> None:
-        self._graph = graph
-        self._plan = plan
-        self._optics = optics
-        self.lit = LitUnits(optics.topology if optics else graph.topology, demands, optics)
-        if existing is None:
-            self.lit.add(one for one in plan.lightpaths if one.existing)
-            self.lit.add(plan.unlisted)
-        else:
-            self.lit.add(existing)
-        self._units = units_of(p for p in plan.lightpaths if p.demand in self.lit.in_service)
-        self._idle: dict[str, list[LitUnit]] = defaultdict(list)  # by demand: those not listed
-        for unit in _not_listed(self.lit, self._units, plan.direction, optics):
-            self._idle[unit.demand.id].append(unit)
-        self.stranded = self._without_partner()  # halves that no second path can complete
-
-    def halves(self, name: str) -> list[Lightpath]:
-        """The halves of a demand that the plan does not complete, each as one whole path."""
-        idle = (unit for unit in self._idle.get(name, ()) if unit.is_half)
-        return [replace(joined(unit.paths[0]), carries=unit.carries) for unit in idle]
-
-    def faults(self) -> list[str]:
-        return list(self._service_faults()) or list(self._piece_faults())
-
-    def _piece_faults(self) -> Iterator[str]:
-        """Lit lightpaths that are listed apart from the rest of their lit path."""
-        direction = self._plan.direction
-        lit = Counter(_identity(one, direction) for path in self.lit.paths for one in path)
-        names = {path[0].demand for path in self.lit.paths}
-        by_identity: dict[Identity, list[int]] = defaultdict(list)
-        for index, path in enumerate(self.lit.paths):
-            by_identity[_path_identity(path, direction)].append(index)
-
-        def lit_paths_like(chain: Path) -> list[int]:
-            alike = by_identity.get(_path_identity(chain, direction), [])
-            return [i for i in alike if _is_path(chain, self.lit.paths[i], direction, self._optics)]
-
-        units = units_of(one for one in self._plan.lightpaths if one.demand in names)
-        chains = [chain for unit in units.values() for chain in chains_of(unit).values()]
-        whole = matching(list(map(lit_paths_like, chains)))
-        # A new lightpath may lie beside a lit one, on another fibre.
-        present = (one for one in lit_lightpaths(self._plan) if one.demand in names)
-        new = Counter(_identity(one, direction) for one in present) - lit
-        for index, chain in enumerate(chains):
-            for one in () if index in whole else chain:
-                new[_identity(one, direction)] -= 1
-                if new[_identity(one, direction)] < 0:
-                    yield f"{label(one)}: is lit as part of another path"
-
-    def _service_faults(self) -> Iterator[str]:
-        """Whole units that are taken out of service, and halves that new units stand in for."""
-        served = served_requests(self._units)
-        unlisted = {_identity(one, self._plan.direction) for one in self._plan.unlisted}
-        for name, idle in self._idle.items():
-            for unit in (unit for unit in idle if not unit.is_half):
-                first = unit.paths[0][0]
-                if _identity(first, self._plan.direction) in unlisted:
-                    yield f"{label(first)}: serves its demand, but is given as unlisted"
-                else:
-                    requests = counted(unit.carries, "request")
-                    yield f"{label(first)}: must stay one unit, and go on carrying {requests}"
-            waiting = [unit for unit in idle if unit.is_half and unit not in self.stranded]
-            if served[name] + sum(unit.carries for unit in waiting) > idle[0].demand.count:
-                yield (
-                    f"{label(waiting[0].paths[0][0])}: is lit and can be given a second path, "
-                    "but other lightpaths carry its requests"
-                )
-
-    def _without_partner(self) -> set[LitUnit]:
-        halves = [unit for idle in self._idle.values() for unit in idle if unit.is_half]
-        if not halves:
-            return set()
-        graph = self._graph
-        options = options_of(self._optics) if self._optics else []
-        search = RouteSearch(graph, [0] * len(graph.tails), options, shared=False)
-
-        def is_stranded(half: LitUnit) -> bool:
-            load = half.carries if self._optics else 0
-            try:
-                return not search.exists(
-                    partner_rules(graph, half.demand, joined(half.paths[0]), load)
-                )
-            except GaveUp:
-                return False
-
-        return set(filter(is_stranded, halves))
-
-
-def _not_listed(
-    lit: LitUnits, units: Units, direction: Direction, optics: Optics | None
-) -> list[LitUnit]:
-    """The lit units for which the plan has no unit that holds their paths and their requests."""
-
-    def holds(key: UnitKey, unit: LitUnit) -> bool:
-        chains = chains_of(units[key])
-        has_paths = all(_is_path(chains[p[0].role], p, direction, optics) for p in unit.paths)
-        return has_paths and units[key][0].carries >= unit.carries
-
-    by_path: dict[Identity, list[UnitKey]] = defaultdict(list)
-    for key, listed in units.items():
-        for chain in chains_of(listed).values():
-            by_path[_path_identity(chain, direction)].append(key)
-    serving = [unit for own in lit.in_service.values() for unit in own]
-    serving.sort(key=lambda unit: (unit.is_half, -unit.carries))
-    choices = [
-        [key for key in by_path[_path_identity(unit.paths[0], direction)] if holds(key, unit)]
-        for unit in serving
-    ]
-    paired = matching(choices)
-    return [unit for index, unit in enumerate(serving) if index not in paired]

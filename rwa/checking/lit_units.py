@@ -83,7 +83,7 @@ class LitUnits:
             self.lightpaths.append(one)
             demand = self._demands.by_id.get(one.demand)
             if demand and (one.role == "working" or demand.protection != "none"):
-                wanted.append(replace(one, existing=True, margin_db=None))
+                wanted.append(one)
         for unit in sorted(inventory_units(wanted), key=self._turn):
             demand = self._demands.by_id[unit[0].demand]
             paths = [self._from_source(demand, chain) for chain in chains_of(unit).values()]
@@ -129,7 +129,7 @@ class LitUnits:
             mode
             for mode in optics.usable
             if may_be_in(lightpath, mode.id, optics)
-            and not any(optics.faults(replace(lightpath, mode=mode.id, carries=1)))
+            and not any(optics.faults(_bare(lightpath, mode.id)))
         ]
 
     def _keeps_to_rules(self, demand: Demand, path: Path) -> bool:
@@ -138,11 +138,17 @@ class LitUnits:
             modes = [mode.id for mode in self._modes(one)] if self._optics else [""]
             if not modes:
                 return False
-            bare.append(replace(one, mode=modes[0], carries=1))
+            bare.append(_bare(one, modes[0]))
         return not any(path_faults(self._topology, demand, bare, self._optics))
 
     def _from_source(self, demand: Demand, chain: list[Lightpath]) -> Path:
         """With its segments numbered from 1, as a plan would list them."""
         if self._demands.direction == "duplex":
             chain = from_source(chain, demand.target)
-        return [replace(one, segment=number) for number, one in enumerate(chain, 1)]
+        numbered = enumerate(chain, 1)
+        return [one if one.segment == n else replace(one, segment=n) for n, one in numbered]
+
+
+def _bare(lit: Lightpath, mode: str) -> Lightpath:
+    """A lit lightpath in a mode, with nothing else stated of it that could be a fault."""
+    return replace(lit, existing=True, mode=mode, carries=1, margin_db=None)

@@ -6,7 +6,7 @@ Nothing here depends on how the plan uses what is lit, since another plan may us
 from collections import Counter
 from typing import NamedTuple
 
-from rwa.checking.inventory import LitService
+from rwa.checking.lit_service import LitService
 from rwa.checking.lit_units import LitUnit
 from rwa.checking.reasons import Reasons
 from rwa.checking.service import served_requests

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import get_args
 
 from rwa.checking.graph import Graph
-from rwa.checking.inventory import LitService
+from rwa.checking.lit_service import LitService
 from rwa.checking.modes import Optics
 from rwa.checking.rules import DemandRules, partner_rules, rules_of
 from rwa.checking.search import RouteSearch, options_of

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rwa.checking.graph import Graph
-from rwa.checking.inventory import LitService, moved_faults
+from rwa.checking.inventory import moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
+from rwa.checking.lit_service import LitService
 from rwa.checking.modes import Optics, optics_of
 from rwa.checking.open_requests import OpenRequests
 from rwa.checking.problem import as_planned, described, overrides
