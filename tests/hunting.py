@@ -250,7 +250,7 @@ def failures(trial):
 def after_cut(problem, plan, link_id):
     """Restoration as a problem: each surviving path is a lit unit of an unprotected demand."""
     counts, lit, demands = Counter(), [], {}
-    for (name, _), unit in units_of(plan.lightpaths + plan.unlisted).items():
+    for (name, _), unit in (*units_of(plan.lightpaths).items(), *units_of(plan.unlisted).items()):
         paths = chains_of(unit)
         alive = [path for path in paths.values() if all(link_id not in p.links for p in path)]
         carries = unit[0].carries if problem.equipment else 1

@@ -202,34 +202,36 @@ def _restore(
     wanted = Counter[Demand]()
     for path in down:
         wanted[_reroute(path, event)] += event.requests([path])
-    wanted -= _spare_room(event, survivors, {demand.id for demand in wanted})
+    names = {demand.id for demand in wanted}
+    own = [chain for chain in survivors if chain[0].demand in names]
     lightpaths = [one for chain in survivors for one in chain]
-    restoration = _replan(event, wanted, lightpaths)
-    # A lit signal is restored at its own width, but a plan may give it that of its demand.
-    narrowest = Counter[Demand]()
-    for demand, count in wanted.items():
+    left = wanted - _spare_room(event, own, hopeful=False)
+    restoration = _replan(event, left, lightpaths)
+    # The bound must also hold if a survivor that states no mode is in the fastest, and if a lit
+    # signal is restored at the width of its demand rather than at its own.
+    least = Counter[Demand]()
+    for demand, count in (wanted - _spare_room(event, own, hopeful=True)).items():
         listed = event.demands.by_id.get(demand.id, demand)
-        narrowest[replace(demand, slots=min(demand.slots, listed.slots))] += count
-    if restoration.bound and narrowest != wanted:
-        return restoration._replace(bound=_replan(event, narrowest, lightpaths).bound)
+        least[replace(demand, slots=min(demand.slots, listed.slots))] += count
+    if restoration.bound and least != left:
+        return restoration._replace(bound=_replan(event, least, lightpaths).bound)
     return restoration
 
 
-def _spare_room(
-    event: _Event, survivors: list[list[Lightpath]], names: set[str]
-) -> Counter[Demand]:
-    """The further requests that the surviving paths of these demands could carry."""
+def _spare_room(event: _Event, survivors: list[list[Lightpath]], hopeful: bool) -> Counter[Demand]:
+    """The further requests that surviving paths have room for; if `hopeful`, that they may have."""
     room = Counter[Demand]()
     equipment = event.optical.equipment
     if equipment is None:
         return room
-    for chain in (chain for chain in survivors if chain[0].demand in names):
-        modes = [equipment.by_id.get(one.mode or "") for one in chain]
-        holds = min(mode.carries(event.demands.line_rate_gbps) if mode else 0 for mode in modes)
+    holds = {mode.id: mode.carries(event.demands.line_rate_gbps) for mode in equipment.modes}
+    unknown = max(holds.values()) if hopeful else 0
+    for chain in survivors:
         demand = _reroute(joined(chain), event)
         path = joined(from_source(chain, demand.target))
         if not any(rule_faults(event.topology, demand, path)):
-            room[demand] += max(holds - path.carries, 0)
+            most = min(holds.get(one.mode or "", unknown) for one in chain)
+            room[demand] += max(most - path.carries, 0)
     return room
 
 

@@ -38,3 +38,10 @@ def test_the_bound_allows_for_a_restoration_as_narrow_as_the_demand_asks():
     lit = [replace(lightpath("ab", "AB", 1), slots=4)]
     failure = cut_of("AB", network, traffic(demand("AB", slots=2)), existing=lit)
     assert (failure.lost, failure.lost_bound) == (1, 0)
+
+
+def test_the_bound_allows_for_a_survivor_that_states_no_mode():
+    equipment = Equipment((Mode("100G", 100, 50), Mode("200G", 200, 50)))
+    lit = [lightpath("old", "AB", 1), lightpath("old", "ADCB", 1, unit=2)]
+    failure = cut_of("AB", ring(1), traffic(demand("CD")), existing=lit, equipment=equipment)
+    assert (failure.lost, failure.lost_bound) == (1, 0)
