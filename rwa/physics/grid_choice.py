@@ -14,7 +14,9 @@ Lit = Plan | Iterable[Lightpath]
 
 def spacing_for(existing: Lit, spacing_ghz: float | None) -> float:
     """The spacing that was given, or else that of the lit plan, or else the usual one."""
-    return _recorded(existing).spacing_ghz or SPACING_GHZ if spacing_ghz is None else spacing_ghz
+    if spacing_ghz is not None:
+        return spacing_ghz
+    return _recorded(existing).spacing_ghz or SPACING_GHZ
 
 
 def first_frequency_for(
@@ -41,10 +43,9 @@ def first_frequency_for(
     extent = UsableSpectrum(topology, equipment.modes, grid, passbands).extent
     if not extent:
         return grid.first_thz
-    slots = 1 if topology.grid == "flexible" else None
-    lowest, _ = grid.covering(grid.taken_by(extent.start, slots), "fixed")
-    if slots and grid.taken_by(extent.start, slots).low_ghz > grid.taken_by(lowest, None).low_ghz:
-        lowest += 1  # a part of one wavelength is not worth renumbering the slots for
+    lowest = extent.start
+    if topology.grid == "flexible":  # the first wavelength that starts at that slot or above
+        lowest = grid.starts_within(grid.band(extent.start, len(extent)), slots=None).start
     is_numbered = any(link.capacity is not None or link.reserved for link in topology.links)
     if is_numbered:
         return grid.first_thz if extent.stop > 1 else grid.thz(lowest)

@@ -104,7 +104,7 @@ class UsableSpectrum:
         """On the links that are closed, and on spectrum that the grid does not reach."""
         closed: dict[str, list[str]] = {}
         for link in self._topology.links:
-            if why := self.why_closed(link.id):
+            if why := self.why_closed(link.id) or self._why_past_capacity(link):
                 closed.setdefault(why, []).append(link.id)
         for why, links in closed.items():
             subject = "it" if len(links) == 1 else "each"
@@ -115,6 +115,14 @@ class UsableSpectrum:
                 f"the band {some(unreached)} is not used, since the grid starts above it, at "
                 f"{self._grid.first_thz:.9g} THz; a lower --first-frequency takes it in"
             )
+
+    def _why_past_capacity(self, link: Link) -> str | None:
+        """For a link that is not closed, but whose capacity ends below all that it could carry."""
+        lowest = self._covered(self._passbands.by_link[link.id])[0].start
+        if not link.capacity or link.capacity >= lowest:
+            return None
+        noun = "slot" if self._topology.grid == "flexible" else "wavelength"
+        return f"can be lit from {noun} {lowest} up, but has a capacity of {link.capacity}"
 
     def _covered(self, bands: Iterable[Band], lowest: int | None = 1) -> list[range]:
         """For each mode in each band, the numbers that its lightpaths can take. Lowest first."""

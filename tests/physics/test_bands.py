@@ -135,6 +135,13 @@ def test_a_link_of_another_band_is_closed(caplog):
     assert rwa.verify(topology, demands, plan, equipment=equipment) == []
 
 
+def test_a_capacity_that_ends_below_the_band_gets_a_notice(caplog):
+    topology, demands, equipment = case("outside-tuning-range")
+    plan = rwa.plan(topology, demands, equipment=equipment, capacity=10)
+    assert [entry.reason for entry in plan.blocked] == ["capacity"]
+    assert "can be lit from wavelength 16 up, but has a capacity of 10" in caplog.text
+
+
 def test_a_grid_that_starts_above_every_band_blocks_and_says_so():
     topology, demands, equipment = case("l-band-wrong-notice")
     plan = rwa.plan(topology, demands, equipment=equipment, first_thz=191.35)
