@@ -35,8 +35,8 @@ class LitUnit:
         """The least that its lit transceivers cost, if it is to carry so many requests."""
         total = Fraction(0)
         for modes in self.modes:
-            cheapest = min(mode.cost for mode in modes if optics.holds[mode.id] >= load)
-            total += 2 * Fraction(str(cheapest))
+            cheapest = min(mode.exact_cost for mode in modes if optics.holds[mode.id] >= load)
+            total += 2 * cheapest
         return total
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from rwa.physics.quality import SLACK_DB, SignalQuality, signal_quality
 from rwa.physics.usable_spectrum import UsableSpectrum
 
 MARGIN_ROUNDING = 0.051  # a stated margin may be rounded to a tenth of a decibel
+# Allowed to a plan that records no first frequency, whose 37.5 GHz in slot 1 is this far too low.
+_TUNING_SLACK_GHZ = 6.25
 _NO_BAND = Band(0, 0)  # stands in where the transceiver can use none, and no mode works in it
 
 
@@ -38,7 +41,7 @@ class Optics:
     ) -> None:
         self.topology, self.equipment, self.quality = topology, equipment, quality
         self.spacing_ghz, self.line_rate = spacing_ghz, demands.line_rate_gbps
-        self.first_thz = first_thz or FIRST_THZ
+        self._first_thz = first_thz
         self.usable = equipment.usable(topology.grid, spacing_ghz, self.line_rate)
         self.holds = {mode.id: mode.carries(self.line_rate) for mode in equipment.modes}
         self.loads = sorted({self.holds[mode.id] for mode in self.usable})
@@ -48,7 +51,9 @@ class Optics:
         """None where the equipment can use all that the links offer."""
         if (passbands := self.quality.passbands) is None:
             return None
-        grid = Grid(self.spacing_ghz, self.first_thz)
+        if self._first_thz is None and self.topology.grid == "flexible":
+            passbands = replace(passbands, tuning=passbands.tuning.widened(_TUNING_SLACK_GHZ))
+        grid = Grid(self.spacing_ghz, self._first_thz or FIRST_THZ)
         return UsableSpectrum(self.topology, self.usable, grid, passbands)
 
     @cached_property
@@ -99,7 +104,7 @@ class Optics:
     def cost(self, lightpaths: Iterable[Lightpath]) -> Fraction:
         modes = Counter(one.mode for one in lightpaths)
         known = (mode for mode in self.equipment.modes if mode.id in modes)
-        return sum((2 * Fraction(str(mode.cost)) * modes[mode.id] for mode in known), Fraction(0))
+        return sum((2 * mode.exact_cost * modes[mode.id] for mode in known), Fraction(0))
 
     def faults(self, lightpath: Lightpath) -> Iterator[str]:
         """Why a lightpath on a real route cannot be lit in its mode."""

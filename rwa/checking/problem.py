@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from rwa.model import Demands, Settings, Topology, lightpaths_for
-from rwa.model.frequencies import FIRST_THZ
-from rwa.model.grids import on_grid
+from rwa.model.frequencies import FIRST_THZ, Grid
+from rwa.model.grids import on_grid, renumbered
 from rwa.model.topology import SPACING_GHZ
 
 OVERRIDES = {  # the settings that change the problem, and how a user would ask for each
@@ -50,7 +50,10 @@ def as_planned(
     topology: Topology, demands: Demands, settings: Settings
 ) -> tuple[Topology, Demands]:
     """The topology and demands with a plan's overrides applied. Applying twice changes nothing."""
-    topology = on_grid(topology, settings.grid, settings.spacing_ghz or SPACING_GHZ)
+    spacing_ghz = settings.spacing_ghz or SPACING_GHZ
+    topology = on_grid(topology, settings.grid, spacing_ghz)
+    if settings.first_thz is not None:
+        topology = renumbered(topology, Grid(spacing_ghz, settings.first_thz))
     topology = topology.with_capacity(settings.capacity)
     if not settings.regenerators:
         topology = replace(

@@ -21,6 +21,7 @@ from rwa.model import Certificate, Plan, Summary
 from rwa.model.plan import HeldWeights
 
 _BOUNDS = "lower_bound", "blocked_bound", "cost_bound", "lower_bound_at_cost"
+_FLOAT_ERROR = 1e-13  # relative; a cost such as 2/3 can be stated only to so many digits
 
 
 class Lot(NamedTuple):
@@ -71,7 +72,9 @@ class Proof:
         if self._plan.certificate is None:
             only = "without a certificate the proved bound is"
         for key in _BOUNDS:
-            if (claimed := getattr(summary, key)) and claimed > (proved := getattr(self, key)):
+            claimed = getattr(summary, key)
+            proved = getattr(self, key) if claimed else 0
+            if claimed and claimed > proved * (1 + _FLOAT_ERROR):
                 doubts[key] = f"summary.{key} says {claimed}, but {only} {proved}"
         for row in summary.priorities:
             if row.blocked_bound and row.blocked_bound > (
@@ -155,7 +158,7 @@ class Proof:
         """The least cost, and the least weight at it. A step of cost outweighs all the weights."""
         if not (optics := self._optics):
             return Fraction(0), 0
-        steps = math.lcm(*(Fraction(str(mode.cost)).denominator for mode in optics.usable))
+        steps = optics.equipment.cost_denominator
         widest = max(map(optics.width, optics.usable), default=1)
         all_weights = sum(int(one.weight) for one in self._at_cost.weights)
         step = 1 + 2 * widest * all_weights * self._open.requests.total()

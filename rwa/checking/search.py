@@ -42,7 +42,7 @@ def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -
         def works(route: Route) -> bool:
             return quality.works(mode, *_named(links, route), band)
 
-        fee = int(2 * Fraction(str(mode.cost)) * a_cost)
+        fee = int(2 * mode.exact_cost * a_cost)
         truth = None if quality.is_exact else works
         return Option(optics.holds[mode.id], fee, optics.width(mode), amounts, allows, truth)
 

@@ -1,6 +1,7 @@
 """Prices as people write them: `4500`, `$4,500`, `EUR 4.5k` or `4.5 k€`."""
 
 import re
+from fractions import Fraction
 from typing import Any
 
 from rwa.formats import values
@@ -51,4 +52,4 @@ def price(value: Any, marks: values.Marks) -> float | None:
     scale = _SCALES.get(_CURRENCY.sub("", (before + after).lower()).strip())
     if scale is None:
         raise ValueError(f"must be a number, not {shown(value)}")
-    return round(values.number(figure, marks) * _FACTORS[scale], 9)
+    return float(Fraction(str(values.number(figure, marks))) * Fraction(_FACTORS[scale]))

@@ -1,7 +1,8 @@
 """Reading all the files of one problem, with their spectrum numbered on one grid."""
 
 import logging
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 
 from rwa.errors import InputError
 from rwa.formats import load_equipment, load_plan, load_problem, load_topology
-from rwa.model import Demands, Equipment, Lightpath, Plan, Settings, Topology
-from rwa.model.frequencies import FIRST_THZ
+from rwa.model import Demands, Equipment, Lightpath, Plan, Settings, Topology, lit_lightpaths
+from rwa.model.frequencies import FIRST_THZ, ITU_ANCHOR_THZ, Band, Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.topology import SPACING_GHZ
-from rwa.physics.grid_choice import first_frequency_for, spacing_for
+from rwa.physics.grid_choice import Lit, first_frequency_for, is_numbered, spacing_for
+
+_LOWEST_LIT_THZ = 178.0  # below the U band
 
 
 class FileContents(NamedTuple):
@@ -35,23 +38,24 @@ class ProblemPaths:
 
     def read(self, settings: Settings) -> FileContents:
         """`settings` holds the options that were given."""
-        topology, demands = self._problem(settings)
-        equipment = self.read_equipment(settings)
-        existing: Plan | tuple[()] = ()
-        if self.existing:
-            existing = self.read_plan(self.existing, topology, demands, equipment, settings)
-        spacing = spacing_for(existing, settings.spacing_ghz)
-        first = settings.first_thz or first_frequency_for(
-            topology.with_capacity(settings.capacity), equipment, existing, spacing
-        )
-        given = numbering(settings)
-        settings = replace(settings, first_thz=first)
-        if spacing != SPACING_GHZ:
-            settings = replace(settings, spacing_ghz=spacing)
-        if numbering(settings) != given:  # frequencies in the topology now have other numbers
+        given = settings
+        with notices_withheld() as notices:  # until it is known that the grid is the right one
+            topology, demands = self._problem(given)
+        try:
+            equipment = self.read_equipment(given)
+            existing: Plan | tuple[()] = ()
+            if self.existing:
+                existing = self.read_plan(self.existing, topology, demands, equipment, given)
+            settings = _with_grid(given, topology, equipment, existing)
+        finally:
+            if numbering(settings) == numbering(given):
+                _announce(notices)
+        if numbering(settings) != numbering(given):
             topology, demands = self._problem(settings)
-        lit = lit_on_grid(existing, topology.grid, spacing, first) if self.existing else None
-        return FileContents(topology, demands, lit, equipment, settings)
+        lit = lit_on_grid(existing, topology.grid, **numbering(settings))
+        for notice in _grid_notices(given, settings, existing):
+            logging.getLogger("rwa").warning("%s", notice)
+        return FileContents(topology, demands, lit if self.existing else None, equipment, settings)
 
     def read_equipment(self, settings: Settings) -> Equipment | None:
         if not self.equipment:
@@ -67,22 +71,19 @@ class ProblemPaths:
         equipment: Equipment | None,
         settings: Settings,
     ) -> Plan:
-        """A table that gives only frequencies is read on a grid that starts low enough for them."""
+        """With a GNPy library, a table of frequencies is read on whichever grid it fits."""
 
-        def read(settings: Settings) -> Plan:
-            options: dict[str, Any] = {"columns": self.columns, **numbering(settings)}
-            return load_plan(path, topology, demands, equipment=equipment, **options)
+        def read(first_thz: float | None) -> Plan:
+            grid = numbering(replace(settings, first_thz=first_thz))
+            return load_plan(
+                path, topology, demands, equipment=equipment, columns=self.columns, **grid
+            )
 
-        if settings.first_thz is None and equipment and equipment.library:
-            spacing = settings.spacing_ghz or SPACING_GHZ
-            lowest = first_frequency_for(topology, equipment, (), spacing) or FIRST_THZ
-            if lowest < FIRST_THZ:
-                settings = replace(settings, first_thz=lowest)
-                with notices_withheld(), suppress(InputError):
-                    usual = replace(settings, first_thz=None)
-                    read(usual)
-                    settings = usual
-        return read(settings)
+        is_free = settings.first_thz is None and equipment and equipment.library
+        if not is_free or is_numbered(topology.with_capacity(settings.capacity)):
+            return read(settings.first_thz)
+        spacing = settings.spacing_ghz or SPACING_GHZ
+        return read(_fitting_first_frequency(read, spacing))
 
     def _problem(self, settings: Settings) -> tuple[Topology, Demands]:
         options: dict[str, Any] = {
@@ -111,13 +112,77 @@ def numbering(settings: Settings) -> dict[str, Any]:
     }
 
 
+def _with_grid(
+    given: Settings, topology: Topology, equipment: Equipment | None, existing: Lit
+) -> Settings:
+    spacing = spacing_for(existing, given.spacing_ghz)
+    topology = topology.with_capacity(given.capacity)
+    first = given.first_thz or first_frequency_for(topology, equipment, existing, spacing)
+    stated_spacing = given.spacing_ghz if spacing == SPACING_GHZ else spacing
+    return replace(given, spacing_ghz=stated_spacing, first_thz=first)
+
+
+def _fitting_first_frequency(
+    read: Callable[[float | None], Plan], spacing_ghz: float
+) -> float | None:
+    """None if the plan can be read on the usual grid, or on none.
+
+    Otherwise the grid starts at its lowest lightpath, in step with the usual one or the ITU's.
+    """
+    with notices_withheld():
+        with suppress(InputError):
+            read(None)
+            return None
+        for anchor_thz in FIRST_THZ, ITU_ANCHOR_THZ:
+            steps = math.ceil((anchor_thz - _LOWEST_LIT_THZ) * 1000 / spacing_ghz)
+            with suppress(InputError):
+                grid = Grid(spacing_ghz, Grid(spacing_ghz, anchor_thz).thz(1 - steps))
+                lit = lit_lightpaths(read(grid.first_thz))
+                lowest = min(grid.taken_by(one.wavelength, one.slots) for one in lit)
+                return grid.thz(grid.covering(lowest, "fixed")[0])
+    return None
+
+
+def _grid_notices(given: Settings, settings: Settings, existing: Lit) -> Iterator[str]:
+    """Where the numbers in the files stand for other frequencies than they usually do."""
+    grid = Grid(**numbering(settings))
+    if given.first_thz is None and grid.first_thz != FIRST_THZ:
+        yield (
+            f"wavelength 1 is at {grid.first_thz:.9g} THz, to suit the lit lightpaths or the "
+            "library's bands; --first-frequency sets another"
+        )
+    if isinstance(existing, Plan) and existing.settings.first_thz is None:
+        taken = [grid.taken_by(one.wavelength, one.slots) for one in lit_lightpaths(existing)]
+        if taken and grid.first_thz != FIRST_THZ:
+            span = Band(min(taken).low_ghz, max(band.high_ghz for band in taken))
+            yield (
+                "the lit lightpaths do not say their frequencies, so --first-frequency puts them "
+                f"within {span}; if they were planned on another grid, first write them as a "
+                "table with `rwa convert`"
+            )
+
+
 @contextmanager
-def notices_withheld() -> Iterator[None]:
-    """Say nothing about a file that is going to be read again."""
+def notices_withheld() -> Iterator[list[logging.LogRecord]]:
+    """Keep back the notices on a file that may be read again, unless reading it fails."""
     logger = logging.getLogger("rwa")
-    was_disabled = logger.disabled
-    logger.disabled = True
+    records: list[logging.LogRecord] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        records.append(record)
+        return False
+
+    logger.addFilter(keep)
     try:
-        yield
+        yield records
+    except InputError:
+        logger.removeFilter(keep)
+        _announce(records)
+        raise
     finally:
-        logger.disabled = was_disabled
+        logger.removeFilter(keep)
+
+
+def _announce(records: list[logging.LogRecord]) -> None:
+    for record in records:
+        logging.getLogger("rwa").handle(record)

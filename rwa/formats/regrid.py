@@ -10,6 +10,7 @@ from rwa.model import Link, Topology
 from rwa.model.frequencies import Band, Grid
 from rwa.model.grids import on_grid
 from rwa.model.names import some
+from rwa.model.reservations import with_frequencies_reserved
 from rwa.model.topology import GridKind
 
 _COUNTED = {"fixed": "wavelength", "flexible": "slot"}
@@ -54,9 +55,4 @@ def with_bands(
         )
     if below := [band for band in spans if band not in kept]:
         source.notice(f"left out reserved spectrum that is below {unit} 1: {some(below, 3)}")
-
-    def extended(link: Link) -> Link:
-        more = (kept[band] for band in bands.get(link.id, ()) if band in kept)
-        return _within_limit(replace(link, reserved=(*link.reserved, *dict.fromkeys(more))))
-
-    return replace(topology, links=tuple(map(extended, topology.links)))
+    return with_frequencies_reserved(topology, {k: tuple(own) for k, own in bands.items()}, grid)

@@ -1,9 +1,11 @@
 """Saving topologies, demands and plans. Every file is replaced in one step."""
 
+import logging
 import os
 
 from rwa.errors import InputError, Problem
 from rwa.formats.files import FilePath, write_atomically
+from rwa.formats.plans.frequencies import grid_flags
 from rwa.formats.plans.plan_json import plan_to_json
 from rwa.formats.yaml_writer import demands_to_yaml, topology_to_yaml
 from rwa.model import Demands, Plan, Topology
@@ -53,6 +55,8 @@ def save_plan(
     if first_thz is None:
         first_thz = plan.settings.first_thz or FIRST_THZ
     grid = Grid(stated if spacing_ghz is None else spacing_ghz, first_thz)
+    if plan.settings.first_thz is not None:
+        _announce_move(Grid(stated, plan.settings.first_thz), grid)
     data: str | bytes
     if name.endswith(GNPY_EXTENSION):
         gbps = plan.settings.line_rate_gbps or (demands or Demands(())).line_rate_gbps
@@ -66,3 +70,13 @@ def save_plan(
         cause = f"unknown output format; the name must end in {' or '.join(PLAN_EXTENSIONS)}"
         raise InputError(Problem(cause, os.fspath(path)))
     write_atomically(path, data)
+
+
+def _announce_move(own: Grid, written: Grid) -> None:
+    if written != own:
+        logging.getLogger("rwa").warning(
+            "the plan was made with %s; writing it with %s keeps its numbers, and so changes its "
+            "frequencies",
+            grid_flags(own),
+            grid_flags(written),
+        )

@@ -8,6 +8,8 @@ from typing import Any
 
 from rwa.formats.draft import DefaultIds
 from rwa.model import Demand, Demands, Link, Node, Topology
+from rwa.model.frequencies import Band
+from rwa.model.reservations import reserved_by_number_alone, reserved_frequencies
 
 # Text that every YAML reader takes for text, so that other tools read the files correctly too.
 _PLAIN = re.compile(r"[^\W\d](?:[\w./()+-]|(?<! )#| (?=[\w(]))*")
@@ -18,11 +20,17 @@ def topology_to_yaml(topology: Topology) -> str:
     capacities = Counter(link.capacity for link in topology.links)
     usual = capacities.most_common(1)[0][0] if capacities and None not in capacities else None
     grid = None if topology.grid == "fixed" else topology.grid
+    frequencies = reserved_frequencies(topology)
+    bands = frequencies.by_link if frequencies else {}
     ids = DefaultIds()
+    links = (
+        _link(link, ids, usual, bands.get(link.id, ()))
+        for link in reserved_by_number_alone(topology).links
+    )
     return (
         _settings(name=topology.name or None, grid=grid, capacity=usual)
         + _list("nodes", map(_node, topology.nodes))
-        + _list("links", (_link(link, ids, usual) for link in topology.links))
+        + _list("links", links)
     )
 
 
@@ -46,14 +54,15 @@ def _node(node: Node) -> str:
     )
 
 
-def _link(link: Link, ids: DefaultIds, usual_capacity: int | None) -> str:
+def _link(link: Link, ids: DefaultIds, usual_capacity: int | None, bands: Iterable[Band]) -> str:
+    numbers = [first if first == last else f"{first}-{last}" for first, last in link.reserved]
     return _entry(
         **_identity(link, ids),
         km=link.km,
         capacity=None if link.capacity == usual_capacity else link.capacity,
         fibres=None if link.fibres == 1 else link.fibres,
         srlg=link.srlg or None,
-        reserved=[a if a == b else f"{a}-{b}" for a, b in link.reserved] or None,
+        reserved=[*numbers, *map(str, bands)] or None,
         gsnr_db=link.gsnr_db,
     )
 

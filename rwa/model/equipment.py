@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rwa.model.topology import SLOT_GHZ, GridKind
 
@@ -11,6 +11,8 @@ from rwa.model.topology import SLOT_GHZ, GridKind
 COST_DECIMALS = 6  # the most that are kept of a transceiver's cost
 _FEWEST_COST_DECIMALS = 2
 _COST_DIGITS = 10  # of the dearest mode, which decide between the two
+_SIMPLE_DENOMINATOR = 1000  # the largest of a fraction that a long decimal is taken for
+_SPREADSHEET_ERROR = 1e-14  # relative; a spreadsheet keeps 15 digits
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Mode:
     def slots(self) -> int:
         """Its width on the flexible grid."""
         return math.ceil(Fraction(str(self.ghz)) / Fraction(str(SLOT_GHZ)))
+
+    @property
+    def exact_cost(self) -> Fraction:
+        """Its cost as written; or the simple fraction, such as 1/3, whose decimals were written."""
+        return _as_fraction(self.cost)
 
     def carries(self, line_rate_gbps: float) -> int:
         """The most requests that one lightpath holds."""
@@ -61,8 +68,16 @@ class Equipment:
         affordable = _COST_DIGITS - len(str(int(dearest)))
         return min(max(affordable, _FEWEST_COST_DECIMALS), COST_DECIMALS)
 
+    @property
+    def cost_denominator(self) -> int:
+        """Each mode's cost is a whole multiple of one over this."""
+        return math.lcm(*(mode.exact_cost.denominator for mode in self.modes))
+
     def with_rounded_costs(self) -> "Equipment":
+        """Unchanged if the costs are no finer than that already, as thirds and quarters are."""
         decimals = self.cost_decimals
+        if self.cost_denominator <= 10**decimals:
+            return self
         modes = (replace(mode, cost=round(mode.cost, decimals)) for mode in self.modes)
         return replace(self, modes=tuple(modes))
 
@@ -70,3 +85,10 @@ class Equipment:
         """The modes that fit the grid and hold a request."""
         fitting = (mode for mode in self.modes if grid == "flexible" or mode.ghz <= spacing_ghz)
         return tuple(mode for mode in fitting if mode.carries(line_rate_gbps))
+
+
+@lru_cache(maxsize=1024)
+def _as_fraction(cost: float) -> Fraction:
+    written = Fraction(str(cost))
+    simple = written.limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if abs(simple - written) <= _SPREADSHEET_ERROR * written else written

@@ -12,6 +12,7 @@ FIRST_THZ = 191.35
 LOWEST_THZ, HIGHEST_THZ = 100, 1000
 NM_THZ = 299_792.458  # the speed of light
 _ANCHOR_GHZ = 193_100
+ITU_ANCHOR_THZ = _ANCHOR_GHZ / 1000
 _CENTRE_STEP_GHZ = 6.25
 _ROUNDING_GHZ = 1e-4
 _STEP_ERROR = 0.02  # how far off a channel a frequency may be, as a share of the spacing

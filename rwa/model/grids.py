@@ -9,6 +9,11 @@ from rwa import limits
 from rwa.errors import InputError
 from rwa.model.frequencies import FIRST_THZ, Grid
 from rwa.model.plan import Lightpath, Plan, Settings, lit_lightpaths
+from rwa.model.reservations import (
+    reserved_by_number_alone,
+    reserved_frequencies,
+    with_frequencies_reserved,
+)
 from rwa.model.topology import SLOT_GHZ, SPACING_GHZ, GridKind, Link, Topology
 
 
@@ -16,6 +21,10 @@ def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> To
     """The topology on this grid, offering no spectrum that it did not; unchanged for None."""
     if grid is None or grid == topology.grid:
         return topology
+    if frequencies := reserved_frequencies(topology):
+        regridded = on_grid(reserved_by_number_alone(topology), grid, spacing_ghz)
+        numbering = Grid(spacing_ghz, frequencies.grid.first_thz)
+        return with_frequencies_reserved(regridded, frequencies.by_link, numbering)
     scale = _slots_a_wavelength(spacing_ghz) ** (1 if grid == "flexible" else -1)
 
     def converted(link: Link) -> Link:
@@ -33,6 +42,14 @@ def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> To
         return replace(link, capacity=capacity, reserved=reserved)
 
     return replace(topology, links=tuple(map(converted, topology.links)), grid=grid)
+
+
+def renumbered(topology: Topology, grid: Grid) -> Topology:
+    """The topology with its reserved frequencies under the numbers of this grid."""
+    frequencies = reserved_frequencies(topology)
+    if frequencies is None or frequencies.grid == grid:
+        return topology
+    return with_frequencies_reserved(reserved_by_number_alone(topology), frequencies.by_link, grid)
 
 
 def lit_on_grid(
@@ -61,10 +78,10 @@ def lit_on_grid(
     if (own_spacing, own_first) == (spacing_ghz, first_thz):
         return lightpaths
     own, new = Grid(own_spacing, own_first), Grid(spacing_ghz, first_thz)
-    return tuple(_renumbered(one, own, new) for one in lightpaths)
+    return tuple(_at_its_frequency(one, own, new) for one in lightpaths)
 
 
-def _renumbered(lightpath: Lightpath, own: Grid, new: Grid) -> Lightpath:
+def _at_its_frequency(lightpath: Lightpath, own: Grid, new: Grid) -> Lightpath:
     taken = own.taken_by(lightpath.wavelength, lightpath.slots)
     starts = new.starts_within(taken, lightpath.slots)
     if not starts or starts[0] < 1 or not new.taken_by(starts[0], lightpath.slots).holds(taken):

@@ -1,8 +1,12 @@
 """The fibre network."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from rwa.model.frequencies import Band, Grid
 
 GridKind = Literal["fixed", "flexible"]
 SLOT_GHZ = 12.5  # the width of a slot of the flexible grid
@@ -45,6 +49,14 @@ class Link:
 
 
 @dataclass(frozen=True)
+class ReservedFrequencies:
+    """What a file reserved by frequency, and the grid by which `Link.reserved` has that too."""
+
+    by_link: Mapping[str, tuple["Band", ...]]
+    grid: "Grid"
+
+
+@dataclass(frozen=True)
 class Topology:
     """Nodes and the links between them. `nodes` lists every node that a link names."""
 
@@ -52,6 +64,9 @@ class Topology:
     links: tuple[Link, ...]
     name: str = ""
     grid: GridKind = "fixed"
+    _frequencies: ReservedFrequencies | None = field(
+        default=None, kw_only=True, compare=False, repr=False
+    )
 
     @cached_property
     def node_by_id(self) -> dict[str, Node]:

@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from functools import cache
 from logging.handlers import QueueHandler
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ from rwa.physics.store import digest
 
 PATIENCE_S = 120.0  # for any one answer ...
 PATIENCE_S_A_LINE = 1.0  # ... and this much more for each line, since the design comes first
+_PARENT_CHECK_S = 0.5
 _KEPT_NETWORKS = 4  # designed ones; the one that was asked about longest ago goes
 _LAST_WORDS = 400  # characters of what GNPy printed, that a message quotes
 
@@ -152,6 +154,7 @@ def _process_of(pid: int) -> _GnpyProcess:
 def serve() -> None:
     """Answer questions until the asking process closes its end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # GNPy's own printing must not get among the answers
     logging.getLogger("gnpy").setLevel(logging.CRITICAL + 1)
@@ -167,6 +170,13 @@ def serve() -> None:
         notices = tuple(records.get().getMessage() for _ in range(records.qsize()))
         answers.write(pickle.dumps(answer._replace(notices=notices)))
         answers.flush()
+
+
+def _end_with_parent(parent: int) -> None:
+    """A parent that is killed cannot stop this process, which may be deep in a long task."""
+    while os.getppid() == parent:
+        time.sleep(_PARENT_CHECK_S)
+    os._exit(1)
 
 
 def _answer(question: _Question, simulators: dict[str, Any]) -> _Answer:

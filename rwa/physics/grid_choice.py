@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rwa.model import Equipment, Lightpath, Plan, Settings, Topology, lit_lightpaths
 from rwa.model.frequencies import FIRST_THZ, Grid
+from rwa.model.reservations import reserved_by_number_alone, reserved_frequencies
 from rwa.model.topology import SPACING_GHZ
 from rwa.monitor import Monitor
 from rwa.physics.quality import signal_quality
@@ -31,6 +32,9 @@ def first_frequency_for(
     With a GNPy library it is the lowest that can be lit, but numbers in the input keep their
     meaning: capacities, reserved ranges, and lit lightpaths that do not say their frequency.
     """
+    frequencies = reserved_frequencies(topology)
+    if frequencies and frequencies.grid.first_thz != FIRST_THZ:  # it was given when that was read
+        return frequencies.grid.first_thz
     recorded = _recorded(existing).first_thz
     if not (equipment and equipment.library):
         return None if recorded == FIRST_THZ else recorded
@@ -46,10 +50,15 @@ def first_frequency_for(
     lowest = extent.start
     if topology.grid == "flexible":  # the first wavelength that starts at that slot or above
         lowest = grid.starts_within(grid.band(extent.start, len(extent)), slots=None).start
-    is_numbered = any(link.capacity is not None or link.reserved for link in topology.links)
-    if is_numbered:
+    if is_numbered(topology):
         return grid.first_thz if extent.stop > 1 else grid.thz(lowest)
     return grid.thz(min(lowest, 1) if has_lit else lowest)
+
+
+def is_numbered(topology: Topology) -> bool:
+    """Whether it gives spectrum by number, which would move with wavelength 1."""
+    links = reserved_by_number_alone(topology).links
+    return any(link.capacity is not None or link.reserved for link in links)
 
 
 def _recorded(existing: Lit) -> Settings:

@@ -132,7 +132,7 @@ class GnpyQuality:
         back = self._reversed(there)
         key = mode, ghz, band, min(there, back), fresh
         if key not in self._margins:
-            with self._lock:
+            with self._lock, np.errstate(all="ignore"):  # noise may be infinite
                 margins = [self._one_way(mode, ghz, band, route, fresh) for route in (there, back)]
             self._margins[key] = min(margins)
             if fresh:
@@ -189,7 +189,7 @@ class GnpyQuality:
             return None
         with self._lock:
             if (mode, band, sure) not in self._limits:
-                with suppress(InterruptedError):
+                with suppress(InterruptedError), np.errstate(all="ignore"):
                     self._limits[mode, band, sure] = self._measured_limit(mode, band, sure)
             return self._limits.get((mode, band, sure)) or self._unmeasured_limit(sure)
 

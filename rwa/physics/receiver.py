@@ -50,8 +50,7 @@ def summed_margin_db(mode: ModeFigures, needed_db: float, arrival: Arrival) -> f
         doubts += [np.abs(amount - end).min() < ROUNDING * abs(end) for end in ends]
     noise = np.expm1(total[LINE_NOISE]) * REFERENCE_HZ / mode.comb.baud_rate
     noise += total[ADDED_NOISE] + 10 ** (-mode.tx_osnr_db / 10)
-    with np.errstate(divide="ignore"):
-        margin = float(np.min(-10 * np.log10(noise) - penalty) - needed_db - arrival.own_margin_db)
+    margin = float(np.min(-10 * np.log10(noise) - penalty) - needed_db - arrival.own_margin_db)
     if any(doubts) or not abs(margin) > ROUNDING:
         return None
     return margin if takes_power(mode, power, 0) else -math.inf

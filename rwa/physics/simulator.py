@@ -208,7 +208,10 @@ class _Beam:
                 osnr_db = element.get_impairment("roadm-osnr", self.signal.frequency, **degrees)
                 self._added_noise += 0 if osnr_db is None else 10 ** (-osnr_db / 10)
             else:
+                was_sound = (self.signal.signal > 0).all()
                 self.signal = _spare(element)(self.signal)
+                if was_sound and np.isnan(self.signal.nli).any():
+                    raise ValueError(_no_figure(element))
         return self.spread(self._impairments() - before)
 
     def power(self) -> Array:
@@ -226,6 +229,12 @@ class _Beam:
         noise[np.isnan(noise)] = np.inf  # the noise has swamped the model
         dispersion, pmd = signal.chromatic_dispersion * _PS_PER_NM, signal.pmd * _PS_PER_S
         return np.array([noise, self._added_noise, dispersion, pmd**2, signal.pdl**2])
+
+
+def _no_figure(element: Any) -> str:
+    cause = f"it gives no figure for the noise of {shown(_SPAN_NUMBER.sub('', element.uid))}"
+    hint = "; a fibre's loss and dispersion must not be 0"
+    return cause + hint if isinstance(element, elements.Fiber) else cause
 
 
 def _mode_fault(asked: Any) -> str | None:

@@ -30,6 +30,12 @@ class UsableSpectrum:
         return tuple(band for band in self._all_bands if self._covered([band]))
 
     @cached_property
+    def unreached(self) -> list[Band]:
+        """The bands in which some mode could be lit, were they not below the grid."""
+        usable = (band for band in self._all_bands if self._covered([band], lowest=None))
+        return [band for band in usable if band not in self.bands]
+
+    @cached_property
     def extent(self) -> range:
         """From the lowest number that could be lit to the highest. It may start below 1."""
         covered = self._covered(self._all_bands, lowest=None)
@@ -109,11 +115,12 @@ class UsableSpectrum:
         for why, links in closed.items():
             subject = "it" if len(links) == 1 else "each"
             yield f"closed {some(links)} to this transceiver: {subject} {why}"
-        below = [band for band in self._all_bands if self._covered([band], lowest=None)]
-        if unreached := [band for band in below if band not in self.bands]:
+        if self.unreached:
             yield (
-                f"the band {some(unreached)} is not used, since the grid starts above it, at "
-                f"{self._grid.first_thz:.9g} THz; a lower --first-frequency takes it in"
+                f"the band {some(self.unreached)} is not used, since wavelength 1 is at "
+                f"{self._grid.first_thz:.9g} THz. A lower --first-frequency takes it in, but moves "
+                "all that is given only by number: capacities, reserved ranges and lit lightpaths. "
+                "A lit plan keeps its frequencies if `rwa convert` first writes it as a table"
             )
 
     def _why_past_capacity(self, link: Link) -> str | None:

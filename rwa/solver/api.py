@@ -25,7 +25,7 @@ from rwa.model import (
     Topology,
 )
 from rwa.model.frequencies import Grid
-from rwa.model.grids import lit_on_grid
+from rwa.model.grids import lit_on_grid, renumbered
 from rwa.model.names import some
 from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.model.validate import check_equipment, check_problem
@@ -101,7 +101,9 @@ def plan(
         equipment = equipment.with_rounded_costs()
     if first_thz is None:
         first_thz = first_frequency_for(topology, equipment, existing, spacing_ghz, patient)
-    settings = replace(settings, first_thz=first_thz)
+    if first_thz is not None:
+        settings = replace(settings, first_thz=first_thz)
+        topology = renumbered(topology, Grid(spacing_ghz, first_thz))
     lit = lit_on_grid(existing, topology.grid, spacing_ghz, first_thz)
     optics = _optics(topology, demands, equipment, settings, patient) if equipment else None
     demands = _with_widths_settled(topology, demands, equipment)

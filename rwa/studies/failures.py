@@ -103,8 +103,10 @@ def failure_study(
         raise InputError(f"unknown kind of failure {min(unknown)!r}; use {', '.join(KINDS)}")
     spacing_ghz = spacing_for(existing, spacing_ghz)
     if plan:
+        if plan.settings.first_thz is None and first_thz not in (None, FIRST_THZ):
+            plan = replace(plan, settings=replace(plan.settings, first_thz=first_thz))
         spacing_ghz = plan.settings.spacing_ghz or spacing_ghz
-        first_thz = plan.settings.first_thz or first_thz or FIRST_THZ
+        first_thz = plan.settings.first_thz or FIRST_THZ
     optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz, first_thz)
     topology, monitor = optical.applied(topology), monitor or Monitor()
     if plan is None:
@@ -129,8 +131,7 @@ def failure_study(
 
 
 def _check_fit(topology: Topology, demands: Demands, plan: Plan, optical: OpticalOptions) -> None:
-    settings = replace(plan.settings, spacing_ghz=optical.spacing_ghz, first_thz=optical.first_thz)
-    spaced = replace(plan, settings=settings)
+    spaced = replace(plan, settings=replace(plan.settings, spacing_ghz=optical.spacing_ghz))
     if faults := examine(topology, demands, spaced, equipment=optical.equipment).faults:
         raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
 

@@ -91,3 +91,23 @@ def test_a_damaged_library_gives_a_plan_or_a_message(damage, tmp_path):
             assert rwa.verify(topology, between("A", "B"), plan, equipment=equipment) == [], key
             outcomes.add("plan")
     assert outcomes == {"message", "plan"}
+
+
+@pytest.mark.parametrize("figure", ["loss_coef", "dispersion"])
+def test_a_fibre_for_which_gnpy_gives_no_noise_is_named(figure, tmp_path):
+    _, equipment = written(tmp_path, [Line("A", "B", 80)], [mode("m", 10)])
+    tree = network([Line("A", "B", 80)])
+    (fibre,) = (element for element in tree["elements"] if element["uid"] == "fibre AB")
+    fibre["params"][figure] = 0
+    (tmp_path / "net.json").write_text(json.dumps(tree))
+    topology = rwa.load_topology(tmp_path / "net.json")
+    with pytest.raises(rwa.InputError, match="no figure for the noise of 'fibre AB'"):
+        rwa.plan(topology, between("A", "B"), equipment=equipment)
+
+
+def test_a_transceiver_needs_a_tuning_range(tmp_path):
+    tree = library([mode("m", 10)])
+    del tree["Transceiver"][0]["frequency"]
+    (tmp_path / "lib.json").write_text(json.dumps(tree))
+    with pytest.raises(rwa.InputError, match="'T' needs a frequency"):
+        rwa.load_equipment(tmp_path / "lib.json")

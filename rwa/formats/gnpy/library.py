@@ -34,6 +34,9 @@ def read_library(source: Source, transceiver: str | None) -> Equipment:
     if missing := [part for part in _PARTS if not objects(source, tree, part)]:
         raise source.fatal(f"this GNPy equipment library has no {some(missing)}", tree.line)
     name, entry = _chosen(source, objects(source, tree, "Transceiver"), transceiver)
+    if dig(entry, "frequency", "min") is None or dig(entry, "frequency", "max") is None:
+        cause = f"the transceiver {shown(name)} needs a frequency, with its min and max in Hz"
+        raise source.fatal(cause, entry.line)
     spectra = objects(source, tree, "SI")
     default = [si for si in spectra if si.get("type_variety", "default") == "default"]
     spectrum = default[-1] if default else spectra[0]

@@ -1,6 +1,7 @@
 """From GNPy's graph, in which fibres and amplifiers are vertices, to nodes and links."""
 
 from collections import Counter, defaultdict
+from dataclasses import fields
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -156,13 +157,13 @@ def _arc(section: _Section, ids: dict[str, str]) -> Row:
     source, target = ids[section.start], ids[section.end]
     lengths = [listing.element.km for listing in section.listings]
     km = None if None in lengths else round(sum(filter(None, lengths)), 6)
-    fields: dict[str, Any] = {"source": source, "target": target, "km": km}
+    figures: dict[str, Any] = {"source": source, "target": target, "km": km}
     if rows := [listing.link for listing in section.listings if listing.link]:
         for row in rows:
-            narrow(fields, row)
-        fields[PAIR] = frozenset(row.line for row in rows)
+            narrow(figures, row)
+        figures[PAIR] = frozenset(row.line for row in rows)
     line = section.listings[0].line if section.listings else None
-    return Row(fields, line, f"the line from {source} to {target}")
+    return Row(figures, line, f"the line from {source} to {target}")
 
 
 def _group_by_cable(source: Source, arcs: list[Row], sections: list[_Section]) -> None:
@@ -195,4 +196,5 @@ def _with_layout(
     for link, directions in zip(topology.links, lines, strict=True):
         for tail, elements in zip((link.source, link.target), directions, strict=False):
             layout.lines[link.id, tail] = elements
-    return GnpyTopology(topology.nodes, topology.links, topology.name, topology.grid, layout)
+    parts = {part.name: getattr(topology, part.name) for part in fields(topology)}
+    return GnpyTopology(**parts, layout=layout)

@@ -23,6 +23,7 @@ from rwa.solver.translate.numbering import Numbering
 from rwa.solver.translate.screening import GAVE_UP, Obstacle
 
 _ROUTES_EXPLAINED = 8  # the shortest ones, of which the nearest miss is named
+_SMALLEST_MISS_DB = 1e-6  # of a stretch that needs only another grid
 
 
 class ChainScreening:
@@ -94,6 +95,17 @@ class ChainScreening:
             arcs, 1 + np.flatnonzero(self.modes.regenerates[self.numbering.network.head[arcs[:-1]]])
         )
 
+    def _band_below_the_grid(self, path: Sequence[str], links: Sequence[str]) -> Band | None:
+        """One in which a stretch works, if it works in none that the grid reaches."""
+        optics = self.optics
+        assert optics.spectrum
+
+        def works_in(band: Band) -> bool:
+            return any(optics.quality.works(mode, path, links, band) for mode in optics.usable)
+
+        below = next(filter(works_in, optics.spectrum.unreached), None)
+        return None if below is None or any(map(works_in, optics.spectrum.bands)) else below
+
     def _miss(self, arcs: Array) -> tuple[float, str]:
         """By how many dB a stretch misses in its best mode, and that in words."""
         path, links = self.numbering.names_of(arcs)
@@ -107,6 +119,9 @@ class ChainScreening:
             for link in links:
                 if why := spectrum.why_closed(link):
                     return math.inf, f"link {link} {why}"
+            if band := self._band_below_the_grid(path, links):
+                below = "which is below the start of the grid (--first-frequency)"
+                return _SMALLEST_MISS_DB, f"{where} works only in {band}, {below}"
             bands = spectrum.bands_along(links)
             if not bands:
                 return math.inf, f"{where} has no frequency that all its links pass"

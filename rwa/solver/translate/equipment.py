@@ -16,7 +16,7 @@ from rwa.solver.translate.numbering import Numbering
 
 def cost_step(optics: Optics) -> Fraction:
     """The largest cost that every lightpath's is a multiple of."""
-    costs = [2 * Fraction(str(mode.cost)) for mode in optics.usable]
+    costs = [2 * mode.exact_cost for mode in optics.usable]
     return Fraction(
         math.gcd(*(cost.numerator for cost in costs)) or 1,
         math.lcm(*(cost.denominator for cost in costs)),
@@ -89,7 +89,7 @@ def mode_table(
     return ModeTable(
         holds=np.array([optics.holds[mode.id] for mode in modes]),
         width=np.array([optics.width(mode) for mode in modes]),
-        cost=np.array([float(2 * Fraction(str(mode.cost)) / cost_step(optics)) for mode in modes]),
+        cost=np.array([float(2 * mode.exact_cost / cost_step(optics)) for mode in modes]),
         tuning=np.array(tunings_of(optics)[1]),
         sought=len(optics.choices),
         in_all_bands=np.array([last_number[mode] for mode in modes]),

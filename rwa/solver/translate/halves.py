@@ -11,7 +11,6 @@ from rwa.checking.open_requests import OpenDemand
 from rwa.checking.weights import Prices
 from rwa.model import Demands, Lightpath, Weight
 from rwa.model.chains import UnitKey
-from rwa.model.equipment import COST_DECIMALS
 from rwa.model.plan import HeldWeights
 
 
@@ -47,4 +46,5 @@ def _cost_then_slots(demands: Demands, optics: Optics) -> Prices:
     widest = max(map(optics.width, optics.usable))
     all_slots = 2 * widest * len(links) * demands.units
     weights = HeldWeights(None, tuple(Weight(link.id, 1) for link in links))
-    return Prices(Graph(optics.topology), weights, optics, 10**COST_DECIMALS * (all_slots + 1))
+    a_cost = optics.equipment.cost_denominator * (all_slots + 1)
+    return Prices(Graph(optics.topology), weights, optics, a_cost)
