@@ -1,5 +1,6 @@
 """From the raw rows of any equipment file to checked `Equipment`."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -25,6 +26,7 @@ def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
     _check_currencies(draft, rows)
     source.check()
     _announce_default_costs(draft, rows)
+    _announce_unlimited(draft, modes)
     if margin_db and all(mode.min_gsnr_db is None for mode in modes):
         source.notice("margin_db has no effect, since no mode has a min_gsnr_db")
     return Equipment(modes, margin_db)
@@ -50,8 +52,27 @@ def _announce_default_costs(draft: Draft, rows: list[Row]) -> None:
         )
 
 
+def _announce_unlimited(draft: Draft, modes: tuple[Mode, ...]) -> None:
+    unlimited = [mode.id for mode in modes if mode.max_km is None and mode.min_gsnr_db is None]
+    if 0 < len(unlimited) < len(modes):
+        draft.source.notice(
+            f"no max_km or min_gsnr_db limits {some(unlimited)}, which may be lit over any "
+            "length, although other modes have a limit"
+        )
+
+
+def _limit(value: Any, parse: Callable[[Any], float | None]) -> float | None:
+    """An unknown limit must not pass for no limit."""
+    if values.is_unknown(value):
+        raise ValueError(
+            f"must be a number, not {shown(value)}; give the figure, or leave it empty if this "
+            "mode has no such limit"
+        )
+    return parse(value)
+
+
 def _decibels(value: Any) -> float | None:
-    """A limit is never unknown, so NaN is an error here."""
+    """A margin is never unknown, so NaN is an error here."""
     return values.number(value) if values.is_nan(value) else values.decibels(value)
 
 
@@ -61,8 +82,8 @@ def _parsers(marks: values.Marks) -> Parsers:
         "gbps": partial(values.number, marks=marks, units=values.GBPS),
         "ghz": partial(values.number, marks=marks, units=values.GHZ),
         "slots": partial(values.slot_count, marks=marks),
-        "max_km": partial(values.length, marks=marks),
-        "min_gsnr_db": _decibels,
+        "max_km": partial(_limit, parse=partial(values.length, marks=marks)),
+        "min_gsnr_db": partial(_limit, parse=values.decibels),
         "cost": partial(money.price, marks=marks),
     }
 

@@ -18,6 +18,7 @@ POINT: Marks = {".": True}
 DECIMAL: Marks = {".": True, ",": True}  # for figures that are never in thousands
 
 _NOTHING = {"", "~", "null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
+_UNKNOWN = {"n/a", "na", "n.a.", "?", "??", "???", "tbd", "tbc", "tba", "unknown"}
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "x", "1"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),
@@ -38,7 +39,7 @@ _SPELLING = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 
 FIBRE_NM = 1260, 1675  # the O band to the U band
 KM = {"km": 1.0, "m": 1e-3, "ft": 0.0003048, **dict.fromkeys(("mi", "mile", "miles"), 1.609344)}
-THZ = {"thz": 1.0, "ghz": 1e-3}
+THZ = {"thz": 1.0, "ghz": 1e-3, "mhz": 1e-6}
 GHZ = {"ghz": 1.0, "thz": 1e3, "mhz": 1e-3, "slot": 12.5, "slots": 12.5}
 DB = {"db": 1.0}
 GBPS = {
@@ -58,6 +59,11 @@ def is_nan(value: Any) -> bool:
     if isinstance(value, str):
         return bool(_NAN.fullmatch(value.strip()))
     return isinstance(value, Real) and value != value
+
+
+def is_unknown(value: Any) -> bool:
+    """Whether this says that a figure is not known, which is not to say that there is none."""
+    return is_nan(value) or (isinstance(value, str) and trim(value).lower() in _UNKNOWN)
 
 
 def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:

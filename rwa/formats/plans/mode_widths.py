@@ -1,16 +1,18 @@
 """The mode and the width of inventory rows that leave them out, from what else the row says."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Row
+from rwa.formats.fields import MODE
 from rwa.formats.plans.bands import MODE_WIDTH, lacks_width
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import as_name, is_number
+from rwa.formats.tables.cells import as_amount, as_name, is_number
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.likeness import Likeness
 from rwa.formats.tables.spare_columns import spare_columns
-from rwa.formats.tables.units import BAUD
+from rwa.formats.tables.units import BAUD, cell_unit, split_heading, unit_named
 from rwa.model import Demands, Equipment, Mode
 from rwa.model.frequencies import Grid
 from rwa.model.names import counted, shown, some
@@ -24,11 +26,21 @@ _RATE = Likeness(
     never="baud symbol client",
 )
 _WIDTHS = ("slots", "m", "width_ghz", "last_slot", "end_thz", "spectrum")
+_HINTS = "mode_hints"  # the field of a row that holds its `_Hint`s
+
+
+class _Hint(NamedTuple):
+    """A cell in an unused column that names a mode, or the rate of one."""
+
+    column: int
+    ghz: float
+    cause: str
 
 
 def find_mode_column(columns: Columns, equipment: Equipment) -> None:
     """With no column `mode`, take one whose cells all name modes, or else one of line rates."""
-    if columns.has("mode"):
+    _take_chosen_rate(columns)
+    if columns.has("mode", "gbps"):
         return
     names = Names(equipment.by_id)
     spare = list(spare_columns(columns))
@@ -43,6 +55,65 @@ def find_mode_column(columns: Columns, equipment: Equipment) -> None:
             columns.inferred.add(column)
 
 
+def _take_chosen_rate(columns: Columns) -> None:
+    """A rate is no field of a lightpath, but `--column` may name it as the way to the mode."""
+    for column in range(columns.width):
+        heading = columns.name(column)
+        choice = columns.table.choice_for(heading)
+        if choice and column not in columns.chosen and MODE.find(choice.name) == "gbps":
+            unit = unit_named(choice.unit) or choice.unit or split_heading(heading).unit
+            columns.assign(column, "gbps", unit)
+            columns.chosen[column] = choice
+
+
+def _note_hints(columns: Columns, rows: list[Row], equipment: Equipment) -> None:
+    """Note the modes that unused columns suggest for the rows with no known mode and no width."""
+    modeless = (row for row in rows if row.fields.get("mode") not in equipment.by_id)
+    bare = {row.line: row for row in modeless if lacks_width(row) and "gbps" not in row.fields}
+    names = Names(equipment.by_id)
+    lines = [line for line, _ in columns.table.rows[columns.start :]]
+    for column, heading, sample in spare_columns(columns) if bare else ():
+        if sample.is_remark:
+            continue
+        unit = split_heading(sample.heading).unit
+        for line, cell in zip(lines, columns.cells_of(column), strict=True):
+            if line not in bare or not cell:
+                continue
+            field, modes = _modes_meant(cell, unit, names, equipment)
+            if widest := max(modes, key=lambda mode: mode.ghz, default=None):
+                cause = (
+                    f"{shown(cell)} in the column {shown(heading)} looks like the mode "
+                    f"{widest.id}, which is {_width(widest)} wide, and this row has no width; give "
+                    f"{columns.flag(column, field)} to read it, or {columns.flag(column)} to take "
+                    "the spacing"
+                )
+                hint = _Hint(column, widest.ghz, columns.table.placed(cause))
+                bare[line].fields.setdefault(_HINTS, []).append(hint)
+
+
+def _modes_meant(
+    cell: str, unit: str, names: Names, equipment: Equipment
+) -> tuple[str, list[Mode]]:
+    """The modes that a cell may stand for, and the field as which it would give them."""
+    if not is_number(cell) and (named := names.matches(as_name(cell))):
+        return "mode", [equipment.by_id[name] for name in named]
+    if (cell_unit(cell) or unit) in values.GBPS:
+        with suppress(ValueError):
+            gbps = values.number(as_amount(cell, values.GBPS, unit), units=values.GBPS)
+            return "gbps", [mode for mode in equipment.modes if mode.gbps == gbps]
+    return "", []
+
+
+def _refuse_wide_hints(source: Source, rows: list[Row], grid: Grid) -> None:
+    """A mode that fits the spacing is safe to leave out. Each column is named once."""
+    named = set()
+    for row in rows:
+        for hint in row.fields.pop(_HINTS, ()):
+            if hint.ghz > grid.spacing_ghz and hint.column not in named:
+                source.fault(hint.cause, row.line)
+                named.add(hint.column)
+
+
 def settle_modes(
     draft: Draft, columns: Columns, rows: list[Row], equipment: Equipment, demands: Demands | None
 ) -> None:
@@ -53,6 +124,8 @@ def settle_modes(
     for row in rows:
         if "mode" in row.fields:
             row.fields["mode"] = names.resolve(row.fields["mode"])
+            if row.fields["mode"] not in equipment.by_id and "gbps" in row.fields:
+                _take_width_from_rate(row, equipment)
         elif "gbps" in row.fields:
             modes = _modes_at_rate(row, equipment)
             if len(modes) == 1:
@@ -63,9 +136,16 @@ def settle_modes(
                 draft.report(row, [("gbps", _several_modes(columns, row, modes))])
             elif lacks_width(row):
                 row.fields[MODE_WIDTH] = _width(modes[0])
+    _note_hints(columns, rows, equipment)
     names.announce(draft.source)
     if unmatched:
         draft.source.notice(f"no mode has the rate {some(dict.fromkeys(unmatched))}")
+
+
+def _take_width_from_rate(row: Row, equipment: Equipment) -> None:
+    """A mode that the equipment lacks is taken to be as wide as the widest at its rate."""
+    if lacks_width(row) and (modes := _modes_at_rate(row, equipment)):
+        row.fields[MODE_WIDTH] = _width(max(modes, key=lambda mode: mode.ghz))
 
 
 def _may_serve(row: Row, listed: Names) -> bool:
@@ -106,6 +186,7 @@ def take_widths_from_modes(
     source: Source, rows: list[Row], equipment: Equipment, kind: GridKind, grid: Grid
 ) -> None:
     """On the fixed grid, a mode that fits the spacing just has its wavelength."""
+    _refuse_wide_hints(source, rows, grid)
     count = 0
     for row in rows:
         mode = equipment.by_id.get(row.fields.get("mode", ""))

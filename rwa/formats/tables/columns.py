@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 
 from rwa.formats import values
 from rwa.formats.column_choices import IGNORE, Choice
@@ -84,8 +86,24 @@ class Columns:
         return next((self.headings[c] for c, other in self.fields.items() if other == name), name)
 
     def cells(self, *names: str) -> list[str]:
-        columns = [column for column, name in self.fields.items() if name in names]
+        columns = self.giving(*names)
         return [row[c] for _, row in self.table.rows[self.start :] for c in columns if c < len(row)]
+
+    def cells_of(self, column: int) -> Iterator[str]:
+        """One cell for each row of data, empty where the row is short."""
+        body = islice(self.table.rows, self.start, None)
+        return (cells[column] if column < len(cells) else "" for _, cells in body)
+
+    def giving(self, *names: str) -> list[int]:
+        """The columns that give any of these fields."""
+        return [column for column, name in self.fields.items() if name in names]
+
+    def amount(self, column: int, cell: str) -> float | None:
+        """A cell of a column that is read, in its field's own unit; None if it is no figure."""
+        with suppress(ValueError):
+            units = UNITS.get(self.fields[column])
+            return values.number(self._value(cell, column), values.DECIMAL, units)
+        return None
 
     def rows(self, source: Source, known: Fields) -> list[Row]:
         """The data, without empty cells. Reports what is doubtful or left out."""

@@ -7,9 +7,9 @@ from itertools import zip_longest
 from rwa.formats import values
 from rwa.formats.fields import Fields
 from rwa.formats.tables.cells import Cell, echo, is_number
-from rwa.formats.tables.likeness import is_neutral
+from rwa.formats.tables.likeness import is_neutral, words_of
 from rwa.formats.tables.table import Table
-from rwa.formats.tables.units import split_heading, unit_for, unit_named
+from rwa.formats.tables.units import UNITS, split_heading, unit_for, unit_named
 
 LONGEST = 100  # characters
 NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
@@ -90,6 +90,8 @@ def headings_at(table: Table, index: int, known: Fields) -> list[str]:
     tiered = any(echo(cell) == "above" for cell in cells)
 
     banners = {cell for cell in table.rows[index - 1][1] if echo(cell) == "left"}
+    pairs = list(zip_longest(table.rows[index - 1][1], cells, fillvalue=""))
+    titles = {upper for upper, lower in pairs if known.find(lower) in NAME_FIELDS}
 
     def joined(upper: str, lower: str) -> str:
         if not (tiered or (type(upper) is Cell and upper.merged)) or echo(lower) == "above":
@@ -101,6 +103,23 @@ def headings_at(table: Table, index: int, known: Fields) -> list[str]:
             is_banner = upper in banners and meaning(lower, known)  # as `Route` over `km`
             if meaning(with_unit, known) or not is_banner:
                 return with_unit
-        return f"{upper} {lower}" if meaning(f"{upper} {lower}", known) else lower
+        if meaning(f"{upper} {lower}", known):
+            return f"{upper} {lower}"
+        return lower if upper in titles else _under(upper, lower, known)
 
-    return [joined(*pair) for pair in zip_longest(table.rows[index - 1][1], cells, fillvalue="")]
+    return [joined(*pair) for pair in pairs]
+
+
+def _under(upper: str, lower: str, known: Fields) -> str:
+    """The heading of a column under a banner, which counts if it names a quantity or a unit."""
+    stem, unit, _ = split_heading(upper[:LONGEST])
+    if own := meaning(lower, known):
+        name, own_unit = own
+        takes_unit = not own_unit and unit in UNITS.get(name, ())
+        return f"{lower} ({unit})" if takes_unit else lower
+    quantity = known.find(stem) or known.find("".join(words_of(stem)[-1:]))
+    if not unit and (quantity is None or quantity in NAME_FIELDS):
+        return lower
+    if unit and split_heading(f"{upper} {lower}").unit != unit:  # it was the banner's last word
+        return f"{stem} {lower} ({unit})".strip()
+    return f"{upper} {lower}"

@@ -11,7 +11,7 @@ from typing import Literal
 from rwa.formats import values
 from rwa.formats.fields import squeeze
 from rwa.formats.tables.cells import as_amount, flaw
-from rwa.formats.tables.units import UNITS, cell_unit, split_heading, unit_for
+from rwa.formats.tables.units import UNITS, cell_unit, is_akin, split_heading, unit_for
 from rwa.model.names import nearest
 
 # `certain` is safe to read. The others need the user's word.
@@ -19,6 +19,13 @@ Match = Literal["certain", "possible", "misspelt", ""]
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
 _NEUTRAL = {"typical", "typ", "nominal", "optical", "approx", "the", "of", "in"}
+_CONDITIONS = (  # words in brackets that are plainly no unit
+    "max maximum min minimum guaranteed worst best case average avg mean peak total net gross "
+    "line client required estimated measured planned forecast bol eol amplified unamplified "
+    "raman edfa smf ssmf leaf fibre fiber route centre center tx rx"
+)
+_YEAR_OR_FIBRE = re.compile(r"\b(?:20\d\d|g\.?65\d(?:\.?[a-e])?)\b", re.IGNORECASE)
+_REMARKS = {"comment", "comments", "note", "notes", "remark", "remarks", "description", "memo"}
 _TYPO = 0.8  # how like a field's word a mistyped one is, at least
 _SHORTEST_TYPO = 5  # letters; shorter words are all alike
 
@@ -32,17 +39,34 @@ def is_neutral(remark: str) -> bool:
     return set(words_of(remark)) <= {*_NEUTRAL, "max", "maximum"}
 
 
+def unknown_unit(heading: str) -> str:
+    """What a heading with no known unit has in brackets, if that may be a unit such as `nmi`."""
+    _, unit, remark = split_heading(heading)
+    words = set(words_of(_YEAR_OR_FIBRE.sub("", remark)))
+    return "" if unit or words <= {*_NEUTRAL, *_CONDITIONS.split()} else remark
+
+
 class Sample:
     """A column's heading and its first cells that hold anything."""
 
     def __init__(self, heading: str, cells: Sequence[str]) -> None:
         stem, heading_unit, remark = split_heading(heading)
         self.words = [word for word in words_of(f"{stem} {remark}") if word not in _NEUTRAL]
+        self.heading = heading
         self.cells = cells
         units = [cell_unit(cell) for cell in cells]
         self.has_figures = any(unit is not None for unit in units)
         usual, count = Counter(units).most_common(1)[0]
         self.unit = heading_unit or (usual if usual and 2 * count >= len(cells) else "")
+
+    def says(self, words: str) -> bool:
+        """Whether the heading has any of these words."""
+        return not set(words.split()).isdisjoint(self.words)
+
+    @property
+    def is_remark(self) -> bool:
+        """Whether the heading announces free text, and nothing else."""
+        return bool(self.words) and set(self.words) <= _REMARKS
 
     @property
     def may_hold_figures(self) -> bool:
@@ -75,6 +99,9 @@ class Likeness:
     unless_cells: Callable[[Sample], bool] = lambda _: False
     text: bool = False  # its cells need not be figures
     readable: bool = True  # otherwise a match is never certain
+    # In place of the usual message, after the column's name. A field in braces stands for the flag
+    # that gives it to the column.
+    cause: str = ""
 
     def match(self, sample: Sample) -> Match:
         words = set(sample.words)
@@ -87,7 +114,8 @@ class Likeness:
         if not (self.text or sample.has_figures):
             return "possible" if named and sample.may_hold_figures else ""
         if unit_for(self.field, sample.unit) is None:
-            in_other_unit = plain and named
+            is_measure = is_akin(self.field, sample.unit)
+            in_other_unit = (plain and named) or (is_measure and (named or hinted))
             return "possible" if in_other_unit or self.by_cells(sample) else ""
         has_unit = sample.unit in UNITS.get(self.field, ())
         if plain and (named or (has_unit and (hinted or self.by_unit))):
@@ -98,6 +126,8 @@ class Likeness:
         return "misspelt" if any(nearest(word, names, _TYPO) for word in mistyped) else ""
 
     def _rules_out(self, sample: Sample, named: bool) -> bool:
+        if sample.is_remark:
+            return True
         signs = {*sample.words, sample.unit}
         if self.needs and signs.isdisjoint(self.needs.split()):
             return True

@@ -7,16 +7,32 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+from rwa.formats import money, values
+from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.likeness import Likeness, Sample
 from rwa.formats.values import FIBRE_NM
+from rwa.model import Demands
 from rwa.model.frequencies import NM_THZ
 from rwa.model.topology import SLOT_GHZ
 
 _WIDTHS_GHZ = 25, 200  # of the channels in use today
 _FIBRE_THZ = NM_THZ / FIBRE_NM[1], NM_THZ / FIBRE_NM[0]
 _FIBRE_GHZ = 1000 * _FIBRE_THZ[0], 1000 * _FIBRE_THZ[1]
+_FIBRE_MHZ = 1000 * _FIBRE_GHZ[0], 1000 * _FIBRE_GHZ[1]
 _LINE_RATES = {1, 2.5, 10, 25, 40, 100, 200, 300, 400, 600, 800}
 _RANGE = re.compile(r"1\d\d[\d.,]*\s*(?:-|\u2013|\.\.|to)\s*\d{3}")  # of frequencies or nanometres
+_CHANNEL_RANGE = re.compile(r"\d{1,3} ?[-\u2013] ?\d{1,3}(?:$|[;,| ])")
+_RATE_IN_HEADING = re.compile(r"\d ?[gt](?:ige|b?e|b|bps|b/s|bit/s)?s?(?![a-z])", re.IGNORECASE)
+_NUMBER_OF = re.compile(r"(?:no\.?|nr\.?|number|#)[ _]of[ _]", re.IGNORECASE)
+_PROTECTED = re.compile(r"1 ?\+ ?[1r]\b|protected|sncp|\w+[- ]disjoint", re.IGNORECASE)
+_UNPROTECTED = {"no", "n", "false", "0", "1+0", "unprotected"}
+_FEWEST_NUMBERED_ROWS = 3  # before 1, 2, 3 is taken for the rows' own numbers
+_LABELS = (  # figures that are no amount of traffic
+    "id no nr number ref reference index idx row item order ticket code account customer "
+    "contract project site node port shelf rack card slot vlan phone zip year date day month "
+    "quarter week time start end duration term months years class tier sla rank version price "
+    "cost revenue fee latency delay hops length distance availability lat lon latitude longitude"
+)
 _MAX = "max maximum up to limit"
 _NUMBER = "number no nr num count total"
 _DEVICE = "mm cm inch kg w watts"  # the size, weight or power of a piece of equipment
@@ -24,6 +40,9 @@ _NOT_LIMITS = (  # other figures in dB
     "tx transmit transmitter launch penalty margin loss gain ncg budget pdl extinction smsr "
     "ripple reflectance attenuation power q"
 )
+_LOW_EDGE = "start low lower lowest min minimum from begin fmin fstart"
+_HIGH_EDGE = "end stop high upper highest max maximum to fmax fstop fend"
+_FREQUENCY = "frequency freq f fmin fstart fmax fstop fend"
 _CARRIER = "centre center central carrier channel ch tx transmit laser line itu"
 
 
@@ -49,10 +68,13 @@ def _are_carriers(bounds: tuple[float, float]) -> Callable[[Sample], bool]:
 
 def _are_frequencies(sample: Sample) -> bool:
     """Whether these are plainly frequencies of light, and so no widths."""
-    return _within(sample, _FIBRE_THZ if sample.unit == "thz" else _FIBRE_GHZ)
+    bounds = {"thz": _FIBRE_THZ, "mhz": _FIBRE_MHZ}.get(sample.unit, _FIBRE_GHZ)
+    return _within(sample, bounds)
 
 
 def _are_not_frequencies(sample: Sample) -> bool:
+    if sample.unit == "mhz":
+        return _outside(_FIBRE_MHZ)(sample)
     not_in_thz = sample.unit == "ghz" or _outside(_FIBRE_THZ)(sample)
     return not_in_thz and _outside(_FIBRE_GHZ)(sample)
 
@@ -73,8 +95,100 @@ def _are_widths(sample: Sample) -> bool:
 
 def _are_rates_or_frequencies(sample: Sample) -> bool:
     """On the fixed grid, `Bandwidth 100` is far more likely a rate than two wavelengths."""
-    named = not set(_WIDTH.names.split()).isdisjoint(sample.words)
+    named = sample.says(_WIDTH.names)
     return _are_frequencies(sample) or (_are_line_rates(sample) and not named)
+
+
+def _are_edges(sample: Sample) -> bool:
+    return _are_frequencies(sample) or _are_carriers(_FIBRE_THZ)(sample)
+
+
+def _are_zero(sample: Sample) -> bool:
+    return set(sample.numbers) == {0}
+
+
+def _rates_gbps(sample: Sample) -> set[float]:
+    """The rates of a column that is in a unit of rate; none unless each cell is one."""
+    if sample.unit not in values.GBPS:
+        return set()
+    try:
+        cells = (as_amount(cell, values.GBPS, sample.unit) for cell in sample.cells)
+        return {values.number(cell, values.DECIMAL, values.GBPS) for cell in cells}
+    except ValueError:
+        return set()
+
+
+def _is_rate_of_a_link(sample: Sample) -> bool:
+    """A link's `Bandwidth` of 100G is the rate of its channels, and not their number."""
+    rates = _rates_gbps(sample)
+    return bool(rates) and rates <= _LINE_RATES and not sample.says("capacity")
+
+
+def _is_taken_spectrum(sample: Sample) -> bool:
+    if not sample.says("use used lit busy taken unavailable unusable excluded allocated assigned"):
+        return False
+    of_spectrum = sample.says("channel channels ch wavelengths lambdas waves slots slices spectrum")
+    lists_channels = any(map(_CHANNEL_RANGE.match, sample.cells))
+    return sample.unit != "%" and (of_spectrum or lists_channels)
+
+
+def _is_price_per_rate(sample: Sample) -> bool:
+    """As in `Cost per Gb/s` or `$/Gb`."""
+    currency, slash, _ = sample.heading.partition("/")
+    if slash and money.unit_named(currency):
+        return True
+    return sample.says("price cost capex") and sample.unit in values.GBPS
+
+
+def _counts_spans(sample: Sample) -> bool:
+    if sample.unit:
+        return sample.unit == "spans"
+    counts = sample.says("span hop") and sample.says(_NUMBER)
+    return counts or sample.says("spans hops amplifiers roadms")
+
+
+def _is_tuning_range(sample: Sample) -> bool:
+    """A nominal `Wavelength (nm)` of 1550 is no range, and `Tuning step` is no frequency."""
+    if sample.says("tuning tunable range band frequency frequencies freq wavelength wavelengths"):
+        is_optical = sample.unit in ("", "nm", *values.THZ) and not sample.says("reach distance")
+        if is_optical and any(map(_RANGE.match, sample.cells)):
+            return sample.unit != "" or sample.words != ["range"]
+    in_nm = _within(sample, FIBRE_NM) and (sample.unit == "nm" or sample.says("wavelength"))
+    in_thz = _within(sample, _FIBRE_THZ) and (sample.unit == "thz" or sample.says(_FREQUENCY))
+    is_edge = sample.says(f"{_LOW_EDGE} {_HIGH_EDGE} first last")
+    return is_edge and (in_nm or in_thz or _are_frequencies(sample))
+
+
+def _describes_a_route(sample: Sample) -> bool:
+    """`Route length` reports how far a demand goes. `Max route length` would limit it."""
+    reports = sample.says("route path fibre fiber actual measured estimated shortest air direct")
+    return reports and not sample.says(f"{_MAX} reach allowed permitted budget")
+
+
+def _counts_signals(sample: Sample) -> bool:
+    """As under `100GE`, `No. of 100G` or `Rate (x100G)`."""
+    are_counts = bool(sample.numbers) and not sample.says("price cost fee revenue id")
+    return are_counts and bool(_RATE_IN_HEADING.search(sample.heading))
+
+
+def _may_be_amounts(sample: Sample) -> bool:
+    if sample.unit or not sample.numbers or min(sample.numbers) < 0:
+        return False
+    if _NUMBER_OF.match(sample.heading):
+        return not sample.says("hops spans")
+    rows = len(sample.numbers)
+    numbering = list(range(int(sample.numbers[0]), int(sample.numbers[0]) + rows))
+    numbers_rows = rows >= _FEWEST_NUMBERED_ROWS and sample.numbers == numbering
+    is_formula = sample.heading.startswith("=")  # which has an error of its own
+    return not (numbers_rows or is_formula or sample.heading == "#" or sample.says(_LABELS))
+
+
+def _asks_for_protection(sample: Sample) -> bool:
+    return any(map(_PROTECTED.match, (sample.heading, *sample.cells)))
+
+
+def _are_unprotected(sample: Sample) -> bool:
+    return {cell.lower() for cell in sample.cells} <= _UNPROTECTED
 
 
 _REACH = Likeness(
@@ -108,9 +222,34 @@ _SLOTS = Likeness(
     never="shelf chassis card rack ghz",
     by_unit=False,
 )
+_GUARD_BAND = Likeness(
+    "guard band",
+    by_cells=lambda sample: (
+        sample.says("guard guardband guardbands") and sample.unit in ("", *values.GHZ)
+    ),
+    unless="incl including included with interval time",
+    unless_cells=_are_zero,
+    cause="looks like a guard band, which has no column of its own; add it to each width, and "
+    "give {ignore} once the widths include it",
+)
 
 MODES = (
+    Likeness(
+        "tuning range",
+        by_cells=_is_tuning_range,
+        cause="looks like a tuning range, which a table of modes cannot express; keep the plan "
+        "within it with `reserved` on the links or with a GNPy library, and give {ignore} to "
+        "read this table without it",
+    ),
+    _GUARD_BAND,
     _REACH,
+    Likeness(
+        "max_km",
+        by_cells=_counts_spans,
+        by_unit=False,
+        cause="looks like a reach, but max_km cannot be in spans or hops; add a column max_km, "
+        "or give {ignore} to plan without it",
+    ),
     _RATE,
     replace(_SLOTS, given_by="ghz"),
     _WIDTH,
@@ -136,6 +275,7 @@ MODES = (
         hints="prices costs pricing preis prix precio kosten",
         qualifiers="list unit net relative purchase each transceiver transponder module",
         never="centre center code date year",
+        by_cells=_is_price_per_rate,
     ),
 )
 LINKS = (
@@ -150,6 +290,14 @@ LINKS = (
     Likeness("gsnr_db", hints="osnr snr", by_unit=False, readable=False),
     Likeness("reserved", hints="reserved occupied blocked", by_unit=False),
     Likeness(
+        "reserved",
+        by_unit=False,
+        by_cells=_is_taken_spectrum,
+        unless_cells=_are_zero,
+        cause="looks like spectrum that is taken; give {reserved} if it lists the channels (and "
+        "does not count them), or {ignore} to plan without it",
+    ),
+    Likeness(
         "slots",
         names="slots slices",
         hints="capacity",
@@ -163,7 +311,8 @@ LINKS = (
         hints="spectrum bandwidth",
         qualifiers=f"{_NUMBER} {_MAX} per fibre fiber link channel dwdm wdm",
         given_by="slots",
-        by_cells=lambda sample: bool({"spectrum", "bandwidth"} & set(sample.words)),
+        by_cells=lambda sample: sample.says("spectrum bandwidth"),
+        unless_cells=_is_rate_of_a_link,
     ),
     Likeness("fibres", hints="fibres fibers pairs"),
 )
@@ -175,7 +324,15 @@ NODES = (
 )
 DEMANDS = (
     replace(_REACH, needs="reach max maximum limit"),
-    replace(_REACH, readable=False),  # it may be just the distance between the demand's ends
+    # It may be just the distance between the demand's ends.
+    replace(_REACH, readable=False, unless_cells=_describes_a_route),
+    Likeness(
+        "count",
+        given_by="gbps",
+        by_cells=_counts_signals,
+        cause="looks like a number of signals at one rate; add a column gbps with each row's "
+        "total, or give {count} with that rate as --line-rate, or {ignore} to plan without it",
+    ),
     Likeness(
         "count",
         names="lightpaths wavelengths channels lambdas waves circuits quantity qty",
@@ -183,7 +340,12 @@ DEMANDS = (
         given_by="gbps",
     ),
     replace(_RATE, given_by="count"),
-    replace(_RATE, hints="", readable=False),  # a rate beside a count
+    replace(  # a rate beside a count
+        _RATE,
+        hints="",
+        readable=False,
+        unless_cells=lambda sample: _rates_gbps(sample) == {Demands.line_rate_gbps},
+    ),
     _SLOTS,
     Likeness(
         "slots",
@@ -193,16 +355,36 @@ DEMANDS = (
         by_cells=lambda sample: sample.unit == "ghz" and not _are_frequencies(sample),
     ),
     Likeness("protection", names="protection", qualifiers="scheme level class mode", text=True),
+    Likeness(
+        "protection",
+        hints="resilience resiliency resilient diversity diverse backup redundancy redundant "
+        "protected prot disjoint disjointness survivability",
+        unless="contact phone email owner power date",
+        by_cells=_asks_for_protection,
+        unless_cells=_are_unprotected,
+        text=True,
+        cause="looks like protection; write link, node, srlg or none in its cells and give "
+        "{protection}, or give {ignore} to plan without it",
+    ),
     Likeness("priority", names="priority", qualifiers="level class service"),
+    Likeness(
+        "gbps",
+        given_by="count slots",
+        by_unit=False,
+        by_cells=_may_be_amounts,
+        cause="holds figures, and no column says how much each demand needs; give {gbps} if they "
+        "are Gb/s, {count} if they are lightpaths, or {ignore} for one lightpath a row",
+    ),
 )
 
 _CARRIERS = "frequency_thz wavelength_nm itu_channel n start_thz spectrum"
 _EDGE = Likeness(
     "start_thz",
-    names="frequency freq",
+    names=_FREQUENCY,
     hints="edge",
-    qualifiers="start low lower min from band channel",
-    needs="start low lower min from",
+    qualifiers=f"{_LOW_EDGE} band channel",
+    needs=_LOW_EDGE,
+    by_cells=_are_edges,
     unless_cells=_are_not_frequencies,
 )
 _LIT_WIDTH = replace(
@@ -221,12 +403,19 @@ _PLACES = (
         readable=False,
     ),
     _EDGE,
-    replace(
-        _EDGE,
-        field="end_thz",
-        qualifiers="end stop high upper max to band channel",
-        needs="end stop high upper max to",
+    replace(_EDGE, field="end_thz", qualifiers=f"{_HIGH_EDGE} band channel", needs=_HIGH_EDGE),
+    Likeness(
+        "width_ghz",
+        needs=f"{_LOW_EDGE} {_HIGH_EDGE}",
+        given_by=_LIT_WIDTH.given_by,
+        by_unit=False,
+        by_cells=lambda sample: (
+            _within(sample, FIBRE_NM) and (sample.unit == "nm" or _are_carriers(FIBRE_NM)(sample))
+        ),
+        cause="looks like the edge of a channel in nm; add the columns start_thz and end_thz, or "
+        "width_ghz, or give {ignore} to plan without it",
     ),
+    _GUARD_BAND,
     Likeness(
         "frequency_thz",
         names="frequency freq",

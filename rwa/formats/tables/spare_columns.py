@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from string import Formatter
 from typing import NamedTuple
 
 from rwa.formats import values
@@ -11,6 +12,8 @@ from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns, misspelling
 from rwa.formats.tables.headings import LONGEST
 from rwa.formats.tables.likeness import Likeness, Match, Sample
+from rwa.formats.tables.rivals import check_rivals
+from rwa.formats.tables.unit_doubts import check_units, unit_doubt
 from rwa.formats.tables.units import UNITS, split_heading, unit_for
 from rwa.model.names import shown
 
@@ -23,6 +26,7 @@ class _Lookalike(NamedTuple):
     sample: Sample
     field: str
     match: Match
+    cause: str
 
 
 def read_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> None:
@@ -39,18 +43,23 @@ def read_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> None:
 
 
 def refuse_lookalikes(source: Source, columns: Columns, likenesses: Sequence[Likeness]) -> None:
-    """Report each unused column that looks like an absent field, and stop if there is one."""
+    """Stop if an unused column, or a unit that is in doubt, would change the plan."""
+    earlier_faults = len(source.problems)
+    spare = list(spare_columns(columns))
     unread = [
-        *((found, "") for found in _lookalikes(columns, likenesses, spare_columns(columns))),
+        *((found, "") for found in _lookalikes(columns, likenesses, spare)),
         *((found, "hidden ") for found in _hidden_lookalikes(columns, likenesses)),
     ]
     for found, state in unread:
-        cause = f"the {state}column {shown(found.heading)} looks like {found.field}"
-        cause += _ways_out(found)
+        cause = f"the {state}column {shown(found.heading)} {_cause(found)}"
         if found.match == "misspelt":
             cause = misspelling(found.heading, found.field)
         columns.table.fault(source, columns.line, found.column, cause)
-    if unread:
+    named = {found.column for found, _ in unread}
+    others = {column: sample for column, _, sample in spare if column not in named}
+    check_units(source, columns, others)
+    check_rivals(source, columns, likenesses, others)
+    if len(source.problems) > earlier_faults:
         source.check()
 
 
@@ -59,13 +68,8 @@ def spare_columns(columns: Columns) -> Iterator[tuple[int, str, Sample]]:
     for column in range(columns.width):
         if column not in columns.fields and column not in columns.chosen:
             heading = columns.name(column)
-            if cells := _first_values(_cells(columns, column)):
+            if cells := _first_values(columns.cells_of(column)):
                 yield column, heading, Sample(heading[:LONGEST], cells)
-
-
-def _cells(columns: Columns, column: int) -> Iterator[str]:
-    body = islice(columns.table.rows, columns.start, None)
-    return (cells[column] if column < len(cells) else "" for _, cells in body)
 
 
 def _first_values(cells: Iterable[str]) -> list[str]:
@@ -75,7 +79,7 @@ def _first_values(cells: Iterable[str]) -> list[str]:
 
 def _repeats(columns: Columns, one: _Lookalike, other: _Lookalike) -> bool:
     """Whether the other column says just the same, as `Rx frequency` beside `Tx frequency`."""
-    same_cells = list(_cells(columns, one.column)) == list(_cells(columns, other.column))
+    same_cells = list(columns.cells_of(one.column)) == list(columns.cells_of(other.column))
     return same_cells and one.sample.unit == other.sample.unit
 
 
@@ -85,12 +89,12 @@ def _lookalikes(
     candidates = list(spare)
     if not candidates:
         return
-    present = {name for column, name in columns.fields.items() if any(_cells(columns, column))}
+    present = {name for column, name in columns.fields.items() if any(columns.cells_of(column))}
     absent = [one for one in likenesses if present.isdisjoint([one.field, *one.given_by.split()])]
     for column, heading, sample in candidates:
         for likeness in absent:
             if match := likeness.match(sample):
-                yield _Lookalike(column, heading, sample, likeness.field, match)
+                yield _Lookalike(column, heading, sample, likeness.field, match, likeness.cause)
                 break
 
 
@@ -105,6 +109,13 @@ def _hidden_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> Iter
     return _lookalikes(columns, [one for one in likenesses if one.field in UNITS], spare)
 
 
+def _cause(found: _Lookalike) -> str:
+    if not found.cause:
+        return f"looks like {found.field}{_ways_out(found)}"
+    fields = (name for _, name, _, _ in Formatter().parse(found.cause) if name)
+    return found.cause.format_map({name: Choice(found.heading, name) for name in fields})
+
+
 def _ways_out(found: _Lookalike) -> str:
     read, ignore = Choice(found.heading, found.field), Choice(found.heading, IGNORE)
     unit = found.sample.unit
@@ -113,4 +124,6 @@ def _ways_out(found: _Lookalike) -> str:
             f", but {found.field} cannot be in {unit}; add a column {found.field}, "
             f"or give {ignore} to plan without it"
         )
+    if not unit and (doubt := unit_doubt(found.heading, found.field)):
+        return f", but {doubt}, or give {ignore} to plan without it"
     return f", which no other column gives; give {read} to read it, or {ignore} to plan without it"

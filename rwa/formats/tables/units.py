@@ -10,7 +10,7 @@ from rwa.formats import money, values
 
 _SLOTS = {"slot": 1.0, "slots": 1.0}
 _NM = {"nm": 1.0}
-_BANDS = {**values.THZ, **_NM, **_SLOTS}
+_BANDS = {"thz": values.THZ["thz"], "ghz": values.THZ["ghz"], **_NM, **_SLOTS}
 UNITS: Mapping[str, Mapping[str, float]] = {
     **dict.fromkeys(("km", "max_km"), values.KM),
     **dict.fromkeys(("gbps", "amount"), values.GBPS),
@@ -42,6 +42,13 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
 _LAST_WORD = re.compile(r"(.*?)(?:[\s_]+(?i:in))?(?:[\s_,]+|\s/\s*)([^\s_,/][^\s_,]*)")
 _LAST_CAPITAL = re.compile(r"(.*[a-z])([A-Z]+[a-z]+)")  # as in ReachMi
 _NOISE_BAND = re.compile(r"\d ?(?:nm|[gm]?hz)|/ ?(?:nm|[gm]?hz)")
+_SNR_IN_BAND = re.compile(  # as in OSNR @ 0.5 nm
+    r"(.*snr.*?)[\s_]*(?:@|/|\b(?:at|in|per)\b)?[\s_]*(\d[\d.,]* ?(?:nm|ghz))(?: rbw)?(.*)",
+    re.IGNORECASE,
+)
+_SCALES = {"hundred": 100, "thousand": 1000, "k": 1000, "000": 1000, "million": 1_000_000}
+_SCALED = re.compile(rf"(?:in )?'?({'|'.join(_SCALES)})s? (?:of )?(\S+)")  # as in thousand km
+_VOLUME = re.compile(r"([kmgtp](?:b|bits?|bytes?)) ?(?:/|per |a )(h|hr|hour|d|day|week|month|year)")
 _PARTS = re.compile(r";|,(?!\d)")
 _FIGURE = re.compile(r"(?:[~<>\u2264\u2265\u2248]=?|up to|max\.?)?\s*([^\d\s]{0,4}?)\s*([+-]?\d.*)")
 _DIGITS = re.compile(r"[+-]?\d[\d.,\s'\u2013-]*")
@@ -82,6 +89,9 @@ def split_heading(heading: str) -> Heading:
         unit, remark = _unit_and_remark(part.strip())
         units.append(unit)
         remarks.append(remark)
+    if in_band := _SNR_IN_BAND.fullmatch(stem):
+        stem = in_band[1] + in_band[3]
+        units.append(_unit_and_remark(f"dB/{in_band[2]}")[0])
     last = _LAST_WORD.fullmatch(stem) or _LAST_CAPITAL.fullmatch(stem)
     if last and _stands_alone(last[2]):
         stem = last[1]
@@ -91,7 +101,9 @@ def split_heading(heading: str) -> Heading:
     units = list(dict.fromkeys(filter(None, units)))
     if len(money.currencies(" ".join(units))) == 1:  # EUR beside kEUR only repeats the currency
         units = [unit for unit in units if f"k{unit}" not in units]
-    if "db" in units:  # a multiple beside it is the band in which noise is measured
+    if other_bands := [unit for unit in units if unit.startswith("db/") and not _is_plain(unit)]:
+        units = other_bands
+    elif "db" in units:  # a multiple beside it is the band in which noise is measured
         units = [unit for unit in units if not _REFERENCE_BAND.fullmatch(unit)]
     elif any(map(_is_plain, units)):
         units = list(filter(_is_plain, units))
@@ -106,6 +118,11 @@ def _unit_and_remark(text: str) -> tuple[str, str]:
     if lowered.startswith("db") and _NOISE_BAND.search(lowered):
         in_reference_band = _REFERENCE_BAND.search(lowered.replace(" ", ""))
         return "db" if in_reference_band else lowered, ""
+    if volume := _VOLUME.fullmatch(lowered):
+        return f"{volume[1]}/{volume[2]}", ""
+    scaled = _SCALED.fullmatch(lowered)
+    if scaled and (unit := unit_named(scaled[2])) and unit not in money.UNITS:
+        return f"{_SCALES[scaled[1]]}{unit}", ""
     first, *rest = re.split(r"[\s/]", text, maxsplit=1)
     if rest and len(first) > 1 and _is_plain(unit_named(first)):
         return unit_named(first), text[len(first) :].replace("/", " per ").strip()
@@ -138,6 +155,20 @@ def unit_for(field: str, unit: str) -> str | None:
         scales = multiple[2] in units or (units is _SLOTS and multiple[2] == "ghz")
         return None if scales and units not in (values.THZ, _BANDS) else ""
     return "" if len(unit) == 1 and not units else None  # as in `Site (W)`
+
+
+def is_akin(field: str, unit: str) -> bool:
+    """Whether a unit measures what the field does, as `100 Gb/s` and `TB/day` measure traffic."""
+    units = UNITS.get(field, {})
+    if multiple := _MULTIPLE.fullmatch(unit):
+        return multiple[2] in units
+    return units is values.GBPS and bool(_VOLUME.fullmatch(unit))
+
+
+def default_unit(field: str) -> str:
+    """The unit of a bare length, rate, width or frequency; empty for any other field."""
+    defaults = (values.KM, "km"), (values.GBPS, "Gb/s"), (values.GHZ, "GHz"), (values.THZ, "THz")
+    return next((name for units, name in defaults if UNITS.get(field) is units), "")
 
 
 def cell_unit(cell: str) -> str | None:

@@ -18,9 +18,11 @@ def line(grid="flexible", **link):
 
 @pytest.fixture
 def read(tmp_path):
-    def plan(text, topology=None, demands=None, equipment=EQUIPMENT):
+    def plan(text, topology=None, demands=None, equipment=EQUIPMENT, columns=None):
         path = write(tmp_path, text)
-        return rwa.load_plan(path, topology or line(), demands, equipment=equipment)
+        return rwa.load_plan(
+            path, topology or line(), demands, equipment=equipment, columns=columns
+        )
 
     return plan
 
@@ -57,6 +59,39 @@ def test_a_rate_of_several_modes_is_an_error_where_it_matters(read):
     assert "fits the modes 400G, far" in message and "--column Rate=ignore" in message
     rows = "Route,Frequency,Rate,Width\nA>B,193.1,400,100\nB>C,193.1,400,150"
     assert [one.mode for one in read(rows, **options).lightpaths] == ["far", None]
+
+
+@pytest.mark.parametrize(
+    ("heading", "wide", "field"), [("Card", "400G", "mode"), ("Service type", "400GE", "gbps")]
+)
+def test_a_column_that_suggests_a_wide_mode_is_not_dropped(read, heading, wide, field):
+    rows = f"Route,Frequency,{heading}\nA>B,192.1,10G\nA>B,193.1,{wide}"
+    message = refusal(read, rows)
+    assert "input:3: " in message and f"{heading}={field}" in message
+    assert read(rows, columns={heading: field}).lightpaths[1].spectrum == range(140, 146)
+    assert read(rows, columns={heading: "ignore"}).lightpaths[1].mode is None
+
+
+def test_a_row_with_no_mode_may_have_one_in_another_column(read):
+    rows = "Route,Frequency,Mode,Rate\nA>B,192.1,100G,100G\nA>B,193.1,,400GE"
+    assert "--column Rate=gbps" in refusal(read, rows)
+    assert [one.mode for one in read(rows, columns={"Rate": "gbps"}).lightpaths] == ["100G", "400G"]
+
+
+def test_a_mode_that_the_equipment_lacks_may_get_its_width_from_a_rate(read):
+    rows = "Route,Frequency,Mode,Rate\nA>B,193.1,ZR+,400GE"
+    assert "--column Rate=gbps" in refusal(read, rows)
+    [lit] = read(rows, columns={"Rate": "gbps"}).lightpaths
+    assert (lit.mode, lit.slots) == ("ZR+", 6)
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [("Service type", "100GE"), ("Service type,Width", "400GE,75"), ("Comment", "400GE")],
+)
+def test_a_suggested_mode_that_cannot_cause_an_overlap_passes(read, caplog, headings, cells):
+    [lit] = read(f"Route,Frequency,{headings}\nA>B,193.1,{cells}").lightpaths
+    assert lit.mode is None and "columns that are not used" in caplog.text
 
 
 def taken(plan, link):

@@ -131,7 +131,7 @@ def test_a_choice_may_give_a_unit_that_the_fields_name_contradicts(folder):
 
 def test_a_chosen_column_in_a_wrong_unit_is_refused(tmp_path):
     path = write(tmp_path, "from,to,Loss (dB)\nA,B,20\n")
-    assert "not '20 db'" in refusal(rwa.load_topology, path, columns={"Loss": "km"})
+    assert "cannot be in db" in refusal(rwa.load_topology, path, columns={"Loss": "km"})
 
 
 @pytest.mark.parametrize("heading", ["Span", "Reach (km)", "Price ($)", 'Vendor\'s "a=b"', "#"])

@@ -102,3 +102,62 @@ def test_prices_are_in_one_currency(modes, heading, cells):
         modes, f"Mode,Rate,Spacing,{heading}\na,100,50,{cells[0]}\nb,400,75,{cells[1]}"
     )
     assert "input:3: cost " in message and "one currency" in message
+
+
+def two_tiers(banner, lower, cells):
+    rows = [["Mode", "Rate", "Width", banner], [None, None, None, *lower], ["a", 100, 50, *cells]]
+    book = openpyxl.load_workbook(io.BytesIO(workbook(S=rows)))
+    for merged in "A1:A2", "B1:B2", "C1:C2", "D1:E1":
+        book["S"].merge_cells(merged)
+    book.save(packed := io.BytesIO())
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("banner", "lower", "heading", "field", "value"),
+    [
+        ("Reach (km)", ("Typical", "Guaranteed"), "Reach (km) {}", "max_km", 10),
+        ("Reach mi", ("G.652", "G.655"), "Reach {} (mi)", "max_km", 16.09344),
+        ("Required OSNR (dB)", ("BOL", "EOL"), "Required OSNR (dB) {}", "min_gsnr_db", 10),
+        ("Volume price", ("List", "Net"), "Volume price {}", "cost", 10),
+    ],
+)
+def test_the_columns_under_a_banner_are_rivals(modes, banner, lower, heading, field, value):
+    book = two_tiers(banner, lower, (12, 10))
+    first, second = map(heading.format, lower)
+    message = refusal(modes, book)
+    assert f"{first}={field}" in message and f"{second}={field}" in message
+    assert getattr(modes(book, columns={second: field})[0], field) == value
+
+
+def test_a_banner_gives_its_unit_but_a_mere_group_changes_nothing(modes):
+    book = two_tiers("Limits (mi)", ("Reach", "Notes"), (100, "ok"))
+    assert modes(book)[0].max_km == 160.9344
+    book = two_tiers("Performance", ("Typical reach", "Latency"), (100, 5))
+    assert modes(book)[0].max_km == 100
+
+
+def test_a_gap_that_a_rival_fills_is_an_error(modes):
+    text = "Mode,Rate,Width,Reach,Reach on G.655\na,100,50,600,\nb,400,75,,900\n"
+    assert "input:3: 'Reach' is empty in this row" in refusal(modes, text)
+    assert modes(text, columns={"Reach on G.655": "ignore"})[1].max_km is None
+
+
+def test_a_column_of_currencies_names_one(modes):
+    text = "Mode,Rate,Width,Price,Currency\na,100,50,10,EUR\nb,400,75,1500,JPY\n"
+    assert "'Currency' puts 'Price' in EUR, JPY" in refusal(modes, text)
+    assert [mode.cost for mode in modes(text.replace("JPY", "\u20ac"))] == [10, 1500]
+
+
+@pytest.mark.parametrize("heading", ["Reach", "OSNR"])
+@pytest.mark.parametrize("unknown", ["n/a", "?", "TBD", "NaN"])
+def test_an_unknown_limit_is_an_error(modes, heading, unknown):
+    message = refusal(modes, f"Mode,Rate,Width,{heading}\na,100,50,20\nb,400,75,{unknown}\n")
+    assert "input:3: " in message and "leave it empty" in message
+
+
+@pytest.mark.parametrize("empty", ["", "-"])
+def test_a_mode_with_no_limit_beside_others_gets_a_notice(modes, caplog, empty):
+    text = f"Mode,Rate,Width,Reach,OSNR\na,100,50,900,\nb,200,50,,18\nc,400,75,{empty},\n"
+    assert modes(text)[2].max_km is None
+    assert "no max_km or min_gsnr_db limits c, which" in caplog.text

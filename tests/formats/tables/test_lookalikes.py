@@ -63,6 +63,8 @@ def read(request, tmp_path):
         ("mode", "List price (kEUR)", 4.5, "cost", 4500),
         ("mode", "Price ($K)", 4.5, "cost", 4500),
         ("mode", "Price (EUR '000)", 4, "cost", 4000),
+        ("mode", "OSNR @ 0.1 nm (dB)", 22, "min_gsnr_db", 22),
+        ("mode", "OSNR in 12.5 GHz", 22, "min_gsnr_db", 22),
         ("mode", "Price", "EUR 4.5k", "cost", 4500),
         ("mode without width", "Passband", 62.5, "ghz", 62.5),
         ("mode without width", "Bandwidth", "75 GHz", "ghz", 75),
@@ -88,6 +90,8 @@ def read(request, tmp_path):
         ("lit without frequency", "Center wavelength (nm)", 1552.52, "wavelength", 36),
         ("lit without frequency", "Frequency \uff08GHz\uff09", "193,100", "wavelength", 36),
         ("lit without frequency", "Frequency (nm)", 1552.52, "wavelength", 36),
+        ("lit without frequency", "Frequency (MHz)", 193_100_000, "wavelength", 36),
+        ("lit", "Width (MHz)", 75_000, "spectrum", range(4, 10)),
         ("lit without frequency", "Tx frequency", 193.1, "wavelength", 36),
     ],
 )
@@ -113,6 +117,17 @@ def test_a_plain_heading_is_read_in_its_unit(read, kind, heading, cell, field, v
         ("counted demand", "Distance (km)", 80, "max_km"),
         ("demand", "Service type", "400GE", "gbps"),
         ("demand", "Width (GHz)", 75, "slots"),
+        ("demand", "Rate (x100G)", 4, "count"),
+        ("demand", "No. of 100G", 4, "count"),
+        ("demand", "No. of ports", 4, "count"),
+        ("demand", "100GE", 4, "count"),
+        ("demand", "400G", 4, "count"),
+        ("demand", "Forecast", 400, "gbps"),
+        ("demand", "Size", 4, "count"),
+        ("demand", "Diversity", "node", "protection"),
+        ("link", "Channels in use", "1-12", "reserved"),
+        ("link", "Unavailable channels", 7, "reserved"),
+        ("link", "In use", "1-12", "reserved"),
         ("lit", "Bandwidth", 75, "width_ghz"),
         ("lit", "Size", 75, "width_ghz"),
         ("lit", "Occupied (THz)", "191.35-191.45", "spectrum"),
@@ -134,6 +149,12 @@ def test_a_doubtful_column_is_named_with_the_flags_that_settle_it(read, kind, he
         ("mode", "Reach (x1000 km)", 1.2),
         ("mode", "OSNR (dB/0.5nm)", 15),
         ("mode", "OSNR (dB, 0.5 nm)", 15),
+        ("mode", "OSNR @ 0.5 nm (dB)", 15),
+        ("mode", "Required OSNR in 1 nm", 15),
+        ("mode", "Reach (thousand km)", 1.2),
+        ("mode", "Max spans", 12),
+        ("mode", "Cost per Gb/s", 38),
+        ("demand", "Traffic (TB/day)", 400),
         ("mode without width", "Slots (6.25 GHz)", 12),
         ("link", "Capacity (Gb/s)", 400),
         ("link", "Capacity (THz)", 4),
@@ -156,7 +177,9 @@ def test_a_unit_that_the_field_cannot_have_is_an_error(read, kind, heading, cell
                 "Tx OSNR (dB)": 36,
                 "Rx sensitivity (dBm)": -20,
                 "PDL tolerance (dB)": 3,
-                "Tuning range (THz)": "191.3-196.1",
+                "Tuning step (GHz)": 6.25,
+                "Guard band (GHz)": 0,
+                "Notes": "80 km",
                 "Wavelength (nm)": 1550,
                 "Temperature range": "0-70",
                 "Width (mm)": 18,
@@ -170,6 +193,10 @@ def test_a_unit_that_the_field_cannot_have_is_an_error(read, kind, heading, cell
             {"Loss (dB)": 20, "Latency (ms)": 3, "Fibre type": "G.652", "Spans": 4, "Cost": 5},
         ),
         ("demand", {"Customer": "3M", "Contract length (months)": 36, "Price (EUR)": 900}),
+        ("demand", {"Order no": 12345, "Year": 2027, "Comment": "400G", "Backup": "no"}),
+        ("counted demand", {"Service type": "100GE", "Client": "100G", "Forecast": 400}),
+        ("counted demand", {"Route length (km)": 800, "Backup contact": "Kim"}),
+        ("link", {"Bandwidth": "100G", "Used (%)": 40, "In use": "2019-05-01"}),
         (
             "lit",
             {
@@ -212,6 +239,95 @@ def test_rivals_are_both_named_unless_they_agree(read):
 def test_a_lookalike_counts_only_where_the_field_is_absent_or_empty(read):
     assert read("mode", {"Reach": 900, "Typical reach": 1200}).max_km == 900
     assert read("mode", {"Reach": "", "Typical reach": 1200}).max_km == 1200
+
+
+@pytest.mark.parametrize(
+    ("kind", "heading", "cell", "cause"),
+    [
+        ("mode", "Tuning range (THz)", "192.1-196.0", "`reserved` on the links or with a GNPy"),
+        ("mode", "Wavelength range (nm)", "1528-1567", "tuning range"),
+        ("mode", "Min frequency", 192.1, "tuning range"),
+        ("mode", "Max frequency (GHz)", 196_000, "tuning range"),
+        ("mode", "Guard band (GHz)", 12.5, "add it to each width"),
+        ("mode", "$/Gb", 38, "looks like cost"),
+        ("lit", "Guard band (GHz)", 12.5, "add it to each width"),
+        ("lit", "Start (nm)", 1566.1, "edge of a channel"),
+        ("demand", "Resilience", "1+1", "looks like protection"),
+        ("demand", "Backup", "yes", "looks like protection"),
+        ("demand", "1+1", "yes", "looks like protection"),
+        ("demand", "Class", "1+1", "looks like protection"),
+        ("counted demand", "Service type", "400GE", "looks like gbps"),
+        ("counted demand", "Max route length (km) allowed", 80, "looks like max_km"),
+    ],
+)
+def test_a_column_that_cannot_be_read_as_it_is_says_why(read, kind, heading, cell, cause):
+    message = refusal(read, kind, {heading: cell})
+    assert cause in message and f"{heading}=ignore" in message
+    assert read(kind, {heading: cell}, columns={heading: "ignore"}) == read(kind, {})
+
+
+@pytest.mark.parametrize(
+    ("kind", "heading", "field", "unit"),
+    [
+        ("mode", "Reach (nmi)", "max_km", "km"),
+        ("mode", "Reach (thousand km)", "max_km", "km"),
+        ("link", "Length (kft)", "km", "km"),
+        ("link", "Length (yd)", "km", "km"),
+        ("demand", "Traffic (TB/day)", "gbps", "Gb/s"),
+        ("demand", "Rate (x100G)", "gbps", "Gb/s"),
+    ],
+)
+def test_an_unknown_unit_is_an_error_until_the_flag_states_one(read, kind, heading, field, unit):
+    stated = f"{field} ({unit})"
+    assert f"{heading}={stated}" in refusal(read, kind, {heading: 4}, columns={heading: field})
+    assert getattr(read(kind, {heading: 4}, columns={heading: stated}), field) == 4
+    assert getattr(read(kind, {heading: f"4 {unit}"}, columns={heading: field}), field) == 4
+
+
+def test_a_column_of_units_is_not_dropped(read):
+    miles = {"Length": 100, "Unit": "mi"}
+    assert '--column "Length=km (mi)"' in refusal(read, "link", miles)
+    assert read("link", miles, columns={"Length": "km (mi)"}).km == 160.9344
+    assert read("link", {"Length": 100, "Unit": "km"}).km == 100
+    assert read("link", {"km": 100, "Business unit": "Metro"}).km == 100
+    assert "with a known unit" in refusal(read, "mode", {"Reach": 100, "Reach unit": "nmi"})
+    assert read("mode", {"Price": 9, "Currency": "EUR", "Unit": "each"}).cost == 9
+
+
+@pytest.mark.parametrize(
+    ("kind", "field", "value", "extra"),
+    [
+        ("mode", "max_km", 1200, {"Reach (km)": 1200, "Guaranteed reach (km)": 900}),
+        ("mode", "cost", 1200, {"Price": 1200, "Net price": 900}),
+        ("mode without rate", "gbps", 978, {"Line rate": 978, "Payload (Gb/s)": 900}),
+    ],
+)
+def test_a_rival_of_an_exact_heading_gets_a_notice(read, caplog, kind, field, value, extra):
+    exact, rival = extra
+    assert getattr(read(kind, extra), field) == value
+    assert f"""--column "{rival}={field}" takes it instead of '{exact}'""" in caplog.text
+    assert getattr(read(kind, extra, columns={rival: field}), field) == 900
+
+
+@pytest.mark.parametrize("edges", [("f min", "f max"), ("Fmin (THz)", "Fmax (THz)")])
+def test_the_edges_of_a_lit_channel_give_its_width(read, edges):
+    assert read("lit", dict(zip(edges, (191.35, 191.45), strict=True))).spectrum == range(3, 11)
+
+
+@pytest.mark.parametrize(("kind", "field"), [("lit", "width_ghz"), ("mode without width", "ghz")])
+def test_a_small_width_with_no_unit_may_count_slots(read, kind, field):
+    assert "--column Width=slots" in refusal(read, kind, {"Width": 8})
+    assert read(kind, {"Width": 8}, columns={"Width": "slots"}).slots == 8
+    assert read(kind, {"Width": 8}, columns={"Width": f"{field} (GHz)"}).slots <= 2
+
+
+@pytest.mark.parametrize("own", [{"Width": 50}, {"Slots": 4}])
+def test_a_lit_channel_is_not_narrower_than_a_rival_says(read, own):
+    rival = "Allocated spectrum (GHz)"
+    assert f"{rival}=width_ghz" in refusal(read, "lit", {**own, rival: 100})
+    choices = {rival: "width_ghz", **dict.fromkeys(own, "ignore")}
+    assert read("lit", {**own, rival: 100}, columns=choices).slots == 8
+    assert read("lit", {**own, rival: 37.5, "Bandwidth": 100}).slots == 4
 
 
 def test_a_symbol_rate_above_the_spacing_needs_a_width(read):

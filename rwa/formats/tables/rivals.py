@@ -1,0 +1,117 @@
+"""Unused columns that look like a field which another column gives already."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from rwa.formats import values
+from rwa.formats.source import Source
+from rwa.formats.tables.cells import as_amount, is_total
+from rwa.formats.tables.columns import Columns
+from rwa.formats.tables.likeness import Likeness, Sample
+from rwa.formats.tables.units import cell_unit, unit_for
+from rwa.model.names import shown
+from rwa.model.topology import SLOT_GHZ
+
+_GHZ_PER_UNIT = {"width_ghz": 1.0, "slots": SLOT_GHZ, "m": SLOT_GHZ}  # of an inventory's widths
+
+
+class _Rival(NamedTuple):
+    column: int
+    sample: Sample
+    likeness: Likeness
+    givers: list[int]  # the columns that are read, with those of the field itself first
+
+
+def check_rivals(
+    source: Source, columns: Columns, likenesses: Sequence[Likeness], spare: Mapping[int, Sample]
+) -> None:
+    """A rival gets a notice, unless some row shows that the plan would be wrong without it."""
+    for rival in _rivals(columns, likenesses, spare):
+        giver = rival.givers[0]
+        field = rival.likeness.field
+        if fault := next(_faults(columns, rival), None):
+            line, cause = fault
+            columns.table.fault(source, line, rival.column, cause)
+        elif columns.fields[giver] == field and giver not in columns.chosen:
+            notice = (
+                f"the column {shown(columns.name(rival.column))} looks like {field} too; "
+                f"{columns.flag(rival.column, field)} takes it instead of "
+                f"{shown(columns.name(giver))}"
+            )
+            source.notice(columns.table.placed(notice))
+
+
+def _rivals(
+    columns: Columns, likenesses: Sequence[Likeness], spare: Mapping[int, Sample]
+) -> Iterator[_Rival]:
+    for column, sample in spare.items():
+        for likeness in likenesses:
+            givers = columns.giving(likeness.field) + columns.giving(*likeness.given_by.split())
+            if givers and _could_replace(likeness, sample):
+                yield _Rival(column, sample, likeness, givers)
+                break
+
+
+def _could_replace(likeness: Likeness, sample: Sample) -> bool:
+    """Beside the field itself, a unit or cells alone are too weak a sign."""
+    if likeness.cause or not likeness.readable or unit_for(likeness.field, sample.unit) is None:
+        return False
+    match = likeness.match(sample)
+    has_amounts = bool(sample.unit or sample.numbers)  # unlike a range of temperatures
+    is_named = sample.says(likeness.names) or (sample.says(likeness.hints) and has_amounts)
+    return match == "certain" or (match == "possible" and is_named)
+
+
+def _faults(columns: Columns, rival: _Rival) -> Iterator[tuple[int, str]]:
+    """The line and cause for each row in which the rival fills a gap or is wider."""
+    heading = shown(columns.name(rival.column))
+    ignore = columns.flag(rival.column)
+    for line, row in columns.table.rows[columns.start :]:
+        cell = row[rival.column] if rival.column < len(row) else ""
+        if cell_unit(cell) is None or is_total(next(filter(None, row))):
+            continue
+        filled = [c for c in rival.givers if c < len(row) and not values.is_nothing(row[c])]
+        if not filled:
+            empty = shown(columns.name(rival.givers[0]))
+            cause = (
+                f"{empty} is empty in this row, but {heading} has {shown(cell)}; fill it in, or "
+                f"give {ignore} to plan without that figure"
+            )
+            yield line, cause
+        elif _is_wider(columns, rival, cell, filled[0], row[filled[0]]):
+            cause = (
+                f"{heading} is {shown(cell)}, which is wider than the {shown(row[filled[0]])} of "
+                f"{shown(columns.name(filled[0]))}; give {_taking(columns, rival, filled[0])} to "
+                f"keep the wider spectrum taken, or {ignore} for the narrower"
+            )
+            yield line, cause
+
+
+def _taking(columns: Columns, rival: _Rival, giver: int) -> str:
+    """The flags that put the rival in the place of a column."""
+    flag = columns.flag(rival.column, rival.likeness.field)
+    if columns.fields[giver] == rival.likeness.field:
+        return flag
+    return f"{flag} {columns.flag(giver)}"
+
+
+def _is_wider(columns: Columns, rival: _Rival, cell: str, giver: int, given: str) -> bool:
+    """Whether a lit channel takes more slots by the rival, so that new light could overlap it."""
+    field = rival.likeness.field
+    own_field = columns.fields[giver]
+    if "width_ghz" not in (field, own_field) or giver in columns.chosen:
+        return False
+    if field not in _GHZ_PER_UNIT or own_field not in _GHZ_PER_UNIT:
+        return False
+    sample = rival.sample
+    if not (sample.unit or sample.says(f"{rival.likeness.names} spectrum")):
+        return False  # a bare `Bandwidth` may be a rate
+    unit = sample.unit or ("ghz" if field == "width_ghz" else "slots")
+    with suppress(ValueError):
+        ghz = values.number(as_amount(cell, values.GHZ, unit), values.DECIMAL, values.GHZ)
+        if own := columns.amount(giver, given):
+            own_ghz = own * _GHZ_PER_UNIT[own_field]
+            return math.ceil(ghz / SLOT_GHZ) > math.ceil(own_ghz / SLOT_GHZ)
+    return False
