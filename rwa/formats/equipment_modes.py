@@ -1,6 +1,5 @@
 """From the raw rows of any equipment file to checked `Equipment`."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,6 +10,8 @@ from rwa.model import Equipment, Mode
 from rwa.model.names import shown, some
 from rwa.model.topology import SLOT_GHZ
 from rwa.model.validate import mode_faults, number_fault
+
+_LIMITS = "max_km", "min_gsnr_db"
 
 
 def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
@@ -24,6 +25,7 @@ def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
     modes = tuple(mode for row in rows if (mode := _mode(draft, row, ids)))
     margin_db = _margin(draft, [draft.settings, *rows])
     _check_currencies(draft, rows)
+    _check_unknown_limits(draft, rows)
     source.check()
     _announce_default_costs(draft, rows)
     _announce_unlimited(draft, modes)
@@ -61,18 +63,28 @@ def _announce_unlimited(draft: Draft, modes: tuple[Mode, ...]) -> None:
         )
 
 
-def _limit(value: Any, parse: Callable[[Any], float | None]) -> float | None:
-    """An unknown limit must not pass for no limit."""
-    if values.is_unknown(value):
-        raise ValueError(
-            f"must be a number, not {shown(value)}; give the figure, or leave it empty if this "
-            "mode has no such limit"
-        )
-    return parse(value)
+def _check_unknown_limits(draft: Draft, rows: list[Row]) -> None:
+    """An unknown limit must not leave a mode with none, where other modes have one."""
+    unlimited = [row for row in rows if not _states_a_limit(row)]
+    if len(unlimited) == len(rows):
+        return
+    for row in unlimited:
+        for field in _LIMITS:
+            if values.is_unknown(value := row.fields.get(field)):
+                cause = (
+                    f"{field} is {shown(value)}, so this mode could be lit over any length; give "
+                    "the figure, or leave it empty if the mode has no limit"
+                )
+                draft.report(row, [(field, cause)])
+
+
+def _states_a_limit(row: Row) -> bool:
+    cells = map(row.fields.get, _LIMITS)
+    return not all(values.is_nothing(cell) or values.is_unknown(cell) for cell in cells)
 
 
 def _decibels(value: Any) -> float | None:
-    """A margin is never unknown, so NaN is an error here."""
+    """A limit is never unknown, so NaN is an error here."""
     return values.number(value) if values.is_nan(value) else values.decibels(value)
 
 
@@ -82,8 +94,8 @@ def _parsers(marks: values.Marks) -> Parsers:
         "gbps": partial(values.number, marks=marks, units=values.GBPS),
         "ghz": partial(values.number, marks=marks, units=values.GHZ),
         "slots": partial(values.slot_count, marks=marks),
-        "max_km": partial(_limit, parse=partial(values.length, marks=marks)),
-        "min_gsnr_db": partial(_limit, parse=values.decibels),
+        "max_km": partial(values.length, marks=marks),
+        "min_gsnr_db": _decibels,
         "cost": partial(money.price, marks=marks),
     }
 

@@ -18,7 +18,7 @@ POINT: Marks = {".": True}
 DECIMAL: Marks = {".": True, ",": True}  # for figures that are never in thousands
 
 _NOTHING = {"", "~", "null", "none", "n/a", "na", "-", "\u2013", "\u2014"}
-_UNKNOWN = {"n/a", "na", "n.a.", "?", "??", "???", "tbd", "tbc", "tba", "unknown"}
+_UNKNOWN = {"n/a", "na"}
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "on", "x", "1"), True),
     **dict.fromkeys(("false", "no", "n", "off", "0"), False),

@@ -147,7 +147,7 @@ def _counts_spans(sample: Sample) -> bool:
     return counts or sample.says("spans hops amplifiers roadms")
 
 
-def _is_tuning_range(sample: Sample) -> bool:
+def _is_range_of_light(sample: Sample) -> bool:
     """A nominal `Wavelength (nm)` of 1550 is no range, and `Tuning step` is no frequency."""
     if sample.says("tuning tunable range band frequency frequencies freq wavelength wavelengths"):
         is_optical = sample.unit in ("", "nm", *values.THZ) and not sample.says("reach distance")
@@ -157,6 +157,10 @@ def _is_tuning_range(sample: Sample) -> bool:
     in_thz = _within(sample, _FIBRE_THZ) and (sample.unit == "thz" or sample.says(_FREQUENCY))
     is_edge = sample.says(f"{_LOW_EDGE} {_HIGH_EDGE} first last")
     return is_edge and (in_nm or in_thz or _are_frequencies(sample))
+
+
+def _counts_carriers(sample: Sample) -> bool:
+    return sample.says("carriers subcarriers") and max(sample.numbers, default=0) > 1
 
 
 def _describes_a_route(sample: Sample) -> bool:
@@ -236,7 +240,7 @@ _GUARD_BAND = Likeness(
 MODES = (
     Likeness(
         "tuning range",
-        by_cells=_is_tuning_range,
+        by_cells=_is_range_of_light,
         cause="looks like a tuning range, which a table of modes cannot express; keep the plan "
         "within it with `reserved` on the links or with a GNPy library, and give {ignore} to "
         "read this table without it",
@@ -259,6 +263,14 @@ MODES = (
         qualifiers="system design",
         unless="price profit gross power",
         by_unit=False,
+    ),
+    Likeness(
+        "margin_db",
+        hints="allowance ageing aging",
+        needs="db",
+        unless="power loss",
+        by_unit=False,
+        readable=False,
     ),
     Likeness(
         "min_gsnr_db",
@@ -289,6 +301,14 @@ LINKS = (
     Likeness("gsnr_db", names="gsnr", qualifiers="link", by_unit=False),
     Likeness("gsnr_db", hints="osnr snr", by_unit=False, readable=False),
     Likeness("reserved", hints="reserved occupied blocked", by_unit=False),
+    Likeness(
+        "band",
+        given_by="reserved",
+        by_cells=_is_range_of_light,
+        unless_cells=_is_taken_spectrum,
+        cause="looks like the band that a link passes; add a column reserved with the frequencies "
+        "outside it, or give {ignore} to plan without it",
+    ),
     Likeness(
         "reserved",
         by_unit=False,
@@ -416,6 +436,13 @@ _PLACES = (
         "width_ghz, or give {ignore} to plan without it",
     ),
     _GUARD_BAND,
+    Likeness(
+        "carriers",
+        given_by="last_slot spectrum end_thz",
+        by_cells=_counts_carriers,
+        cause="looks like a number of carriers; make each row's width that of all its carriers "
+        "together, and then give {ignore}",
+    ),
     Likeness(
         "frequency_thz",
         names="frequency freq",

@@ -153,7 +153,12 @@ def test_a_column_of_currencies_names_one(modes):
 @pytest.mark.parametrize("unknown", ["n/a", "?", "TBD", "NaN"])
 def test_an_unknown_limit_is_an_error(modes, heading, unknown):
     message = refusal(modes, f"Mode,Rate,Width,{heading}\na,100,50,20\nb,400,75,{unknown}\n")
-    assert "input:3: " in message and "leave it empty" in message
+    assert "input:3: " in message and unknown.lower() in message.lower()
+
+
+def test_a_limit_that_does_not_apply_may_stand_beside_another(modes):
+    text = "Mode,Rate,Width,Reach,OSNR\na,100,50,900,n/a\nb,400,75,n/a,21\n"
+    assert [(mode.max_km, mode.min_gsnr_db) for mode in modes(text)] == [(900, None), (None, 21)]
 
 
 @pytest.mark.parametrize("empty", ["", "-"])
