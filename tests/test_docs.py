@@ -34,6 +34,7 @@ def test_the_readme_commands_run_and_print_its_sample(cli, tmp_path):
     assert (tmp_path / "report.html").is_file() and (tmp_path / "results/results.csv").is_file()
 
 
+@pytest.mark.slow
 def test_the_operator_walk_through_runs(cli, tmp_path):
     page = "docs/operator-network.md"
     example, *commands = rwa_commands(page)

@@ -65,6 +65,7 @@ def test_benchmark_instances(shared, name, counts):
 
 
 @pytest.mark.parametrize("collection", ["sndlib", "topozoo"])
+@pytest.mark.slow
 def test_every_topohub_network(collection):
     folder = Path(pytest.importorskip("topohub").__file__).parent / "data" / collection
     paths = sorted(folder.glob("*.json"))

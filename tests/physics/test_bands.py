@@ -223,7 +223,10 @@ def test_links_with_no_frequency_in_common_need_a_regenerator(amplifiers, tmp_pa
 
 
 @GRIDS
-@pytest.mark.parametrize("stored_as", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize(
+    "stored_as",
+    ["json", *(pytest.param(table, marks=pytest.mark.slow) for table in ("csv", "xlsx"))],
+)
 def test_a_c_band_plan_grows_into_the_l_band_and_keeps_its_frequencies(
     grid, stored_as, cli, tmp_path
 ):

@@ -53,6 +53,7 @@ def test_a_converted_topology_still_reserves_by_frequency(cli, tmp_path):
         ("frequency (THz)", "191.45", ("--spacing", 100), 191.45),
     ],
 )
+@pytest.mark.slow
 def test_an_inventory_is_read_on_the_grid_that_it_fits(column, cell, flags, thz, cli, tmp_path):
     written(tmp_path, [Line("A", "B", 80)], EASY)
     (tmp_path / "demands.csv").write_text("id,from,to,count\nd,A,B,2\n")

@@ -138,6 +138,7 @@ def test_every_label_is_shown_inside_the_map_and_covers_nothing(view, name):
     assert all(frame[i] <= box[i] and box[i + 2] <= frame[i + 2] for box in labels for i in (0, 1))
 
 
+@pytest.mark.slow
 def test_the_search_reaches_all_of_ten_thousand_lightpaths(view):
     network = generate_topology("torus", 100)
     demands = rwa.Demands(tuple(rwa.Demand(k.id, k.source, k.target, 50) for k in network.links))

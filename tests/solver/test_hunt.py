@@ -8,7 +8,9 @@ from hunting import hunt
 SEEDS_A_BATCH = 40
 
 
-@pytest.mark.parametrize("batch", range(5))
+@pytest.mark.parametrize(
+    "batch", [0, *(pytest.param(batch, marks=pytest.mark.slow) for batch in range(1, 5))]
+)
 def test_mixed_problems_show_no_invalid_plan_or_false_claim(batch):
     total = Counter()
     for seed in range(SEEDS_A_BATCH * batch, SEEDS_A_BATCH * (batch + 1)):

@@ -73,6 +73,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_killed_batch_leaves_no_workers_and_resumes(study, undisturbed, start, tmp_path):
     batch = start("rwa", "batch", study, "-o", tmp_path, "-j", 2, stderr=subprocess.PIPE)
     wait_until(lambda: plans(tmp_path) >= 3)

@@ -36,6 +36,7 @@ def on_workers(cluster, code):
         ("sys.modules['rwa.studies.jobs'] = None", "cannot load rwa"),
     ],
 )
+@pytest.mark.slow
 def test_an_unfit_worker_is_named(cluster, cli, tmp_path, damage, message):
     on_workers(cluster, f"import sys; {damage}")
     (tmp_path / "net.csv").write_text("source,target\nA,B\n")

@@ -1,11 +1,13 @@
 """The pages on studies work as written."""
 
+import pytest
 import yaml
 from test_docs import blocks, rwa_commands
 
 from rwa.studies.study_file import load_study
 
 
+@pytest.mark.slow
 def test_the_first_study_runs_and_prints_its_samples(cli, tmp_path, monkeypatch, capsys):
     page = "docs/first-study.md"
     *commands, _ = rwa_commands(page)  # the last is the batch that the library runs below
