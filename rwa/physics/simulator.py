@@ -31,12 +31,12 @@ from rwa.physics.figures import (
     TurnFigures,
 )
 from rwa.physics.loading import design, load_library, running_gnpy
+from rwa.physics.passbands import HZ_PER_GHZ
 
 _ENDS = (elements.Roadm, elements.Transceiver)
 _AMPLIFIERS = (elements.Edfa, elements.Multiband_amplifier)
 _SPAN_NUMBER = re.compile(r"_\(\d+/\d+\)$")  # what the design puts after the uid of a cut fibre
 _SAME_POWER = 1e-11  # relative
-_HZ_PER_GHZ = 1e9
 _HZ_PER_THZ = 1e12
 _PS_PER_NM = 1e3  # in a second a metre
 _PS_PER_S = 1e12
@@ -131,7 +131,7 @@ class Simulator:
             **dict.fromkeys(("request-id", "source", "destination"), name),
             "bidirectional": True,
             "path-constraints": {
-                "te-bandwidth": {**signal, "spacing": ghz * _HZ_PER_GHZ, "path_bandwidth": 0}
+                "te-bandwidth": {**signal, "spacing": ghz * HZ_PER_GHZ, "path_bandwidth": 0}
             },
         }
         with running_gnpy(f"use the mode {shown(name)}", self._library.file):

@@ -174,7 +174,7 @@ def _modes_at_rate(row: Row, equipment: Equipment) -> list[Mode]:
 
 
 def _several_modes(columns: Columns, row: Row, modes: list[Mode]) -> str:
-    column = next(column for column, name in columns.fields.items() if name == "gbps")
+    column = columns.giving("gbps")[0]
     return (
         f"{columns.name(column)} {shown(row.fields['gbps'])} fits the modes "
         f"{some(mode.id for mode in modes)}; add a column mode, or give {columns.flag(column)} "
@@ -204,7 +204,7 @@ def refuse_wide_signals(source: Source, columns: Columns, grid: Grid) -> None:
     if columns.has(*_WIDTHS):
         return
     for column, heading, sample in spare_columns(columns):
-        is_baud = sample.unit in BAUD or not {"baud", "baudrate", "symbol"}.isdisjoint(sample.words)
+        is_baud = sample.unit in BAUD or sample.says("baud baudrate symbol")
         if is_baud and max(sample.numbers, default=0) > grid.spacing_ghz:
             cause = (
                 f"the column {shown(heading)} shows signals that are wider than the spacing of "

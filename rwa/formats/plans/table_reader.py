@@ -40,6 +40,7 @@ from rwa.model import (
     Settings,
     Topology,
 )
+from rwa.model.equipment import COST_DECIMALS
 from rwa.model.frequencies import SPACING_GHZ, Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.names import counted, shown, some
@@ -133,7 +134,7 @@ def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
         return None
     parsers = {"cost": partial(money.price, marks=values.DECIMAL)}
     costs = [draft.parse(row, parsers).get("cost") for row in rows]
-    return None if None in costs else round(math.fsum(filter(None, costs)), 6)
+    return None if None in costs else round(math.fsum(filter(None, costs)), COST_DECIMALS)
 
 
 def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:

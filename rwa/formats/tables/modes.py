@@ -63,16 +63,14 @@ def _no_modes(source: Source, tables: list[Table]) -> InputError:
 
 def _keep_one_id(columns: Columns) -> None:
     """Of columns such as `Name` and `Format`, take the likeliest that tells the modes apart."""
-    body = [cells for _, cells in columns.table.rows[columns.start :]]
 
     def rank(column: int) -> tuple[int, int]:
-        names = {cells[column] for cells in body if column < len(cells)} - {""}
+        names = set(columns.cells_of(column)) - {""}
         heading = squeeze(columns.name(column))
         order = _ID_HEADINGS.index(heading) if heading in _ID_HEADINGS else len(_ID_HEADINGS)
         return -len(names), order
 
-    candidates = [column for column, name in columns.fields.items() if name == "id"]
-    for column in sorted(candidates, key=rank)[1:]:
+    for column in sorted(columns.giving("id"), key=rank)[1:]:
         del columns.fields[column]
 
 
@@ -81,7 +79,7 @@ def _refuse_empty_prices(source: Source, columns: Columns, rows: list[Row]) -> N
     unpriced = [row for row in rows if values.is_nothing(row.fields.get("cost"))]
     if len(unpriced) in (0, len(rows)):
         return
-    column = max(column for column, name in columns.fields.items() if name == "cost")
+    column = max(columns.giving("cost"))
     for row in unpriced:
         mode = f"mode {shown(row.fields['id'])}" if "id" in row.fields else "this mode"
         cause = (
