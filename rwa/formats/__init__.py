@@ -1,4 +1,4 @@
-"""Files to and from the model.
+"""Readers and writers that convert between files and the model.
 
 `detect` picks a reader, each reader fills a `draft.Draft` with raw rows, and `build_topology` and
 `build_demands` check them. A format's module, and any library that it needs, loads on first use.

@@ -25,25 +25,32 @@ class _Lines:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        numbered = enumerate(source.text.split("\n"), 1)
-        split = ((line, text.partition("#")[0].split()) for line, text in numbered)
-        self.rest = [(line, words) for line, words in split if words][::-1]
+        self.rest: list[tuple[int, list[str]]] = []  # line numbers and words; the next is last
+        for line, text in enumerate(source.text.split("\n"), 1):
+            words = text.partition("#")[0].split()
+            if words:
+                self.rest.append((line, words))
+        self.rest.reverse()
 
     def width(self) -> int:
+        """Return the number of words on the next line, or 0 at the end of the file."""
         return len(self.rest[-1][1]) if self.rest else 0
 
     def counts(self) -> list[int]:
+        """Take the next line, and return the whole numbers on it."""
         line, words = self.rest.pop()
         if not all(map(is_count, words)):
             raise self.source.fatal(f"expected whole numbers, not {shown(' '.join(words))}", line)
         return [int(word) for word in words]
 
     def pairs(self, count: int, what: str, width: int) -> list[Row]:
+        """Take `count` lines of `width` numbers, and return the first two of each as its ends."""
         if count > len(self.rest):
             cause = f"{count:,} {what} are announced, but only {len(self.rest):,} lines follow"
             raise self.source.fatal(cause, self.rest[-1][0] if self.rest else None)
         rows = []
-        for line, words in (self.rest.pop() for _ in range(count)):
+        for _ in range(count):
+            line, words = self.rest.pop()
             if len(words) != width:
                 found = shown(" ".join(words))
                 cause = f"expected {width} numbers for one of the {count:,} {what}, not {found}"
@@ -80,15 +87,17 @@ def _counts_arcs(head: list[str], body: list[list[str]]) -> bool:
 
 
 def read(source: Source, wanted: Part | None = None) -> Draft | None:
-    """None if the numbers are not laid out as a benchmark instance."""
+    """Return the instance, or None if the numbers are not laid out as a benchmark."""
     lines = _Lines(source)
     if not lines.rest or not _is_instance(lines, wanted):
         return None
     draft = Draft(source, foreign=True, reverses="distinct")
     draft.settings = Row({"name": Path(source.name or "").stem, "direction": "simplex"})
     head = lines.counts()
-    if len(head) > 1 and (cause := size_fault(nodes=head[0], links=head[1] // 2)):
-        raise source.fatal(cause, 1)
+    if len(head) > 1:
+        cause = size_fault(nodes=head[0], links=head[1] // 2)
+        if cause:
+            raise source.fatal(cause, 1)
     if len(head) == 1:
         _add_requests(draft, lines, head[0])
     elif len(head) == 2 and lines.width() == 3:
@@ -106,7 +115,7 @@ def read(source: Source, wanted: Part | None = None) -> Draft | None:
 
 def _add_arcs(draft: Draft, arcs: list[Row], nodes: int) -> None:
     ends = {end for arc in arcs for end in arc.fields.values()}
-    first = int("0" not in ends and str(nodes) in ends)
+    first = 1 if "0" not in ends and str(nodes) in ends else 0
     draft.source.notice(
         f"took the first line as counts, with {nodes:,} nodes numbered from {first}"
     )
@@ -124,12 +133,14 @@ def _read_disjoint_paths(draft: Draft, lines: _Lines, nodes: int, edges: int) ->
 
 
 def _add_requests(draft: Draft, lines: _Lines, count: int) -> None:
-    if cause := size_fault(lightpaths=count):
+    """Requests with the same ends become one demand, on the line of the first."""
+    cause = size_fault(lightpaths=count)
+    if cause:
         raise draft.source.fatal(cause)
     rows = lines.pairs(count, "requests", 2)
     repeats = Counter(tuple(row.fields.values()) for row in rows)
-    draft.demands = [
-        Row(row.fields | {"count": repeats.pop(pair)}, row.line)
-        for row in rows
-        if (pair := tuple(row.fields.values())) in repeats
-    ]
+    draft.demands = []
+    for row in rows:
+        ends = tuple(row.fields.values())
+        if ends in repeats:
+            draft.demands.append(Row(row.fields | {"count": repeats.pop(ends)}, row.line))

@@ -30,19 +30,22 @@ def build_demands(
     direction: Direction | None = None,
     line_rate: float | None = None,
 ) -> Demands:
-    """Faults are recorded in the draft's source; the result is sound only if there are none."""
+    """Return the draft's demands, which are valid only if its source has recorded no fault."""
     rows = draft.finish_demands(topology) if draft.finish_demands else draft.demands
     if rows is None:
         other = "; this looks like a topology" if draft.links is not None else ""
         raise draft.source.fatal(f"the file has no demands{other}", draft.settings.line)
-    if cause := size_fault(lightpaths=len(rows)):
+    cause = size_fault(lightpaths=len(rows))
+    if cause:
         raise draft.source.fatal(cause)
     settings = _settings(draft)
     direction = direction or settings.get("direction", "duplex")
     line_rate = line_rate or settings.get("line_rate_gbps")
     parsers = _parsers(draft.marks if draft.demand_marks is None else draft.demand_marks)
     parsed = [(row, draft.parse(row, parsers)) for row in rows]
-    parsed = [(row, d) for row, d in parsed if draft.require(row, d, "source", "target")]
+    parsed = [
+        (row, found) for row, found in parsed if draft.require(row, found, "source", "target")
+    ]
     if line_rate is None:
         _settle_amounts(draft, parsed)
     elif draft.amounts == "unclear":
@@ -53,7 +56,7 @@ def build_demands(
         for notice in dict.fromkeys(draft.demand_notices):
             draft.source.notice(notice)
         if direction == "duplex" and draft.reverses == "halves":
-            demands = _pair(draft, demands)
+            demands = _merge_directions(draft, demands)
         elif direction == "duplex" and draft.reverses == "doubtful":
             _announce_doubles(draft, demands)
         _check_size(draft, demands)
@@ -69,7 +72,8 @@ def _settings(draft: Draft) -> dict[str, Any]:
     if settings.get("direction", "duplex") not in get_args(Direction):
         cause = f"direction must be duplex or simplex, not {shown(settings.pop('direction'))}"
         draft.report(draft.settings, [("direction", cause)])
-    if fault := number_fault("line_rate_gbps", settings.get("line_rate_gbps", 1)):
+    fault = number_fault("line_rate_gbps", settings.get("line_rate_gbps", 1))
+    if fault:
         draft.report(draft.settings, [("line_rate_gbps", fault)])
         del settings["line_rate_gbps"]
     return settings
@@ -99,13 +103,12 @@ def _settle_amounts(draft: Draft, parsed: Parsed) -> None:
     if not rated:
         return
     amounts = [demand["gbps"] for demand in rated]
+    like_counts = all(amount.is_integer() and amount <= _LARGEST_PLAIN_COUNT for amount in amounts)
     if draft.amounts == "gbps":
         draft.demand_notices.append(
             f"assumed {_DEFAULT_LINE_RATE:g} Gb/s a lightpath; --line-rate sets another rate"
         )
-    elif draft.amounts == "unclear" and all(
-        amount.is_integer() and amount <= _LARGEST_PLAIN_COUNT for amount in amounts
-    ):
+    elif draft.amounts == "unclear" and like_counts:
         for demand in rated:
             demand.setdefault("count", int(demand.pop("gbps")))
         draft.demand_notices.append(
@@ -125,18 +128,21 @@ def _demands(
 ) -> list[Demand]:
     places = PlaceNames(topology, draft.tabular)
     ids = Ids(draft, "demand")
-    to_count = {}  # exact division is slow, and bit rates repeat
-    demands, loops = [], []
+    count_by_gbps = {}  # exact division is slow, and bit rates repeat
+    demands = []
+    loops = []
     for row, fields in parsed:
         _resolve_names(fields, places)
         if draft.foreign and fields["source"] == fields["target"]:
             loops.append(fields["source"])
             continue
-        if (gbps := fields.get("gbps", -1)) >= 0:
-            if gbps not in to_count:
-                to_count[gbps] = lightpaths_for(gbps, line_rate)
-            if fields.setdefault("count", to_count[gbps]) != to_count[gbps]:
-                draft.report(row, [("count", _disagreement(fields, to_count[gbps], line_rate))])
+        gbps = fields.get("gbps")
+        if gbps is not None and gbps >= 0:
+            if gbps not in count_by_gbps:
+                count_by_gbps[gbps] = lightpaths_for(gbps, line_rate)
+            needed = count_by_gbps[gbps]
+            if fields.setdefault("count", needed) != needed:
+                draft.report(row, [("count", _disagreement(fields, needed, line_rate))])
         elif "count" not in fields:
             draft.report(row, _empty_amounts(row))
         ids.assign(row, fields)
@@ -157,7 +163,7 @@ def _disagreement(fields: dict[str, Any], needed: int, line_rate: float) -> str:
 
 
 def _empty_amounts(row: Row) -> list[Fault]:
-    """An amount that is written but says nothing must not pass for one lightpath."""
+    """Return a fault for an amount such as `n/a`, which must not default to one lightpath."""
     typed = {key: row.fields.get(key) for key in ("count", "gbps")}
     return [
         (key, f"{key} must be a number, not {shown(text)}")
@@ -174,22 +180,24 @@ def _resolve_names(fields: dict[str, Any], places: PlaceNames) -> None:
             fields[key] = tuple(places.resolve(key, name) for name in fields[key])
 
 
-def _pair(draft: Draft, demands: list[Demand]) -> list[Demand]:
+def _merge_directions(draft: Draft, demands: list[Demand]) -> list[Demand]:
     """Make one duplex demand of each demand and its reverse, with the larger of their amounts."""
     kept: list[Demand] = []
-    waiting: defaultdict[tuple, deque[int]] = defaultdict(deque)
+    unpaired: defaultdict[tuple, deque[int]] = defaultdict(deque)  # positions in `kept`
     unequal = 0
     for demand in demands:
         rules = _RULES(demand)
-        if reverses := waiting.get((demand.target, demand.source, demand.via[::-1], rules)):
-            first = kept[index := reverses.popleft()]
-            amounts = [(d.count, d.gbps or 0) for d in (first, demand)]
-            unequal += amounts[0] != amounts[1]
-            if amounts[1] > amounts[0]:
-                kept[index] = replace(first, count=demand.count, gbps=demand.gbps)
-        else:
-            waiting[demand.source, demand.target, demand.via, rules].append(len(kept))
+        reverses = unpaired.get((demand.target, demand.source, demand.via[::-1], rules))
+        if not reverses:
+            unpaired[demand.source, demand.target, demand.via, rules].append(len(kept))
             kept.append(demand)
+            continue
+        index = reverses.popleft()
+        first = kept[index]
+        if _amount(demand) != _amount(first):
+            unequal += 1
+        if _amount(demand) > _amount(first):
+            kept[index] = replace(first, count=demand.count, gbps=demand.gbps)
     if len(kept) < len(demands):
         how = f"the larger is used where the two differ ({counted(unequal, 'pair')})"
         draft.source.notice(
@@ -200,9 +208,14 @@ def _pair(draft: Draft, demands: list[Demand]) -> list[Demand]:
     return kept
 
 
+def _amount(demand: Demand) -> tuple[int, float]:
+    return demand.count, demand.gbps or 0
+
+
 def _announce_doubles(draft: Draft, demands: list[Demand]) -> None:
     pairs = dict.fromkeys((d.source, d.target) for d in demands if d.count)
-    if doubles := [(a, b) for a, b in pairs if a < b and (b, a) in pairs]:
+    doubles = [(a, b) for a, b in pairs if a < b and (b, a) in pairs]
+    if doubles:
         a, b = doubles[0]
         more = f" (and {counted(len(doubles) - 1, 'more pair')})" if len(doubles) > 1 else ""
         draft.source.notice(
@@ -212,6 +225,7 @@ def _announce_doubles(draft: Draft, demands: list[Demand]) -> None:
 
 
 def _check_size(draft: Draft, demands: list[Demand]) -> None:
-    if cause := size_fault(lightpaths=lightpath_count(demands)):
+    cause = size_fault(lightpaths=lightpath_count(demands))
+    if cause:
         rated = any(demand.gbps is not None for demand in demands)
         draft.source.fault(cause + ("; is --line-rate right?" if rated else ""))

@@ -17,7 +17,7 @@ Parsed = list[tuple[Row, dict[str, Any]]]
 
 
 def build_topology(draft: Draft, kind: GridKind | None = None, grid: Grid = USUAL_GRID) -> Topology:
-    """Faults are recorded in the draft's source; the result is sound only if there are none."""
+    """Return the draft's topology, which is valid only if its source has recorded no fault."""
     if draft.links is None:
         other = "; this looks like a demand file" if draft.demands is not None else ""
         raise draft.source.fatal(f"the file has no links{other}", draft.settings.line)
@@ -36,9 +36,10 @@ def build_topology(draft: Draft, kind: GridKind | None = None, grid: Grid = USUA
         return topology
     if not nodes:
         draft.source.fault("the topology is empty", draft.settings.line)
-    by_link = {
-        link["id"]: own for (_, link), own in zip(rows, bands, strict=True) if own and "id" in link
-    }
+    by_link = {}
+    for (_, link), own_bands in zip(rows, bands, strict=True):
+        if own_bands and "id" in link:
+            by_link[link["id"]] = own_bands
     topology = regrid.regridded(draft, topology, kind, grid)
     topology = regrid.with_bands(draft.source, topology, by_link, grid)
     if draft.foreign:
@@ -51,7 +52,8 @@ def build_topology(draft: Draft, kind: GridKind | None = None, grid: Grid = USUA
 
 
 def _check_size(draft: Draft, nodes: int) -> None:
-    if cause := size_fault(nodes=nodes, links=len(draft.links or ())):
+    cause = size_fault(nodes=nodes, links=len(draft.links or ()))
+    if cause:
         raise draft.source.fatal(cause)
 
 
@@ -74,9 +76,10 @@ def link_parsers(marks: values.Marks) -> Parsers:
 
 
 def _take_bands(link: dict[str, Any]) -> list[Band]:
-    """Set aside the reserved frequencies, which get their numbers once the grid is settled."""
+    """Remove and return the reserved frequencies, which are numbered once the grid is known."""
     parts = link.get("reserved", ())
-    if bands := [part for part in parts if isinstance(part, Band)]:
+    bands = [part for part in parts if isinstance(part, Band)]
+    if bands:
         link["reserved"] = tuple(part for part in parts if not isinstance(part, Band))
     return bands
 
@@ -85,7 +88,8 @@ def _default_capacity(draft: Draft, settings: dict[str, Any]) -> int | None:
     capacity = settings.get("capacity")
     if capacity == _UNLIMITED:
         return None
-    if cause := number_fault("capacity", capacity):
+    cause = number_fault("capacity", capacity)
+    if cause:
         draft.report(draft.settings, [("capacity", cause)])
         return None
     return capacity
@@ -111,9 +115,9 @@ def _listed_nodes(draft: Draft, rows: list[Row]) -> tuple[Node, ...]:
 
 
 def _implied_nodes(links: Parsed) -> tuple[Node, ...]:
-    """The nodes that the links name, each under its commonest spelling.
+    """Return the nodes that the links name, each under its commonest spelling.
 
-    Spellings that differ only in case are one node, unless a link joins two such.
+    Spellings that differ only in case are one node, unless some link joins two such spellings.
     """
     ends = [(link["source"], link["target"]) for _, link in links]
     uses = Counter(name for pair in ends for name in pair)
@@ -123,20 +127,24 @@ def _implied_nodes(links: Parsed) -> tuple[Node, ...]:
     spellings: dict[str, list[str]] = {}
     for name in uses:
         spellings.setdefault(key[name], []).append(name)
-    return tuple(
-        Node(max(group, key=lambda name: (uses[name], not name.islower(), not name.isupper())))
-        for group in spellings.values()
-    )
+
+    def preference(name: str) -> tuple[int, bool, bool]:
+        return uses[name], not name.islower(), not name.isupper()
+
+    return tuple(Node(max(group, key=preference)) for group in spellings.values())
 
 
 def _links(draft: Draft, rows: Parsed, sites: Topology, capacity: int | None) -> tuple[Link, ...]:
-    names, ids = Names(sites.node_by_id, draft.tabular), Ids(draft, "link")
+    names = Names(sites.node_by_id, draft.tabular)
+    ids = Ids(draft, "link")
     groups: dict[str, str] = {}  # a risk group goes by its first spelling
-    links, loops = [], []
+    links = []
+    loops = []
     for row, parsed in rows:
         for end in "source", "target":
             parsed[end] = names.resolve(parsed[end])
-        if draft.foreign and parsed["source"] == parsed["target"] in names.known:
+        is_loop = parsed["source"] == parsed["target"]
+        if draft.foreign and is_loop and parsed["source"] in names.known:
             loops.append(parsed["source"])
             continue
         if parsed.setdefault("capacity", capacity) == _UNLIMITED:
@@ -173,8 +181,12 @@ def _announce_doubles(draft: Draft, topology: Topology) -> None:
 
 
 def _announce_equal_numbers(draft: Draft, topology: Topology) -> None:
-    """A spreadsheet makes 7 of 007, so two such names may be one site."""
-    first: dict[str, str] = {}
-    pairs = [(first.setdefault(plain_number(n.id), n.id), n.id) for n in topology.nodes]
-    if twins := [f"{shown(a)} and {shown(b)}" for a, b in pairs if a != b]:
-        draft.source.notice(f"kept apart as nodes, though they are the same number: {some(twins)}")
+    """A spreadsheet turns 007 into 7, so two such names may be one site."""
+    first_spelling: dict[str, str] = {}
+    pairs = []
+    for node in topology.nodes:
+        first = first_spelling.setdefault(plain_number(node.id), node.id)
+        if first != node.id:
+            pairs.append(f"{shown(first)} and {shown(node.id)}")
+    if pairs:
+        draft.source.notice(f"kept apart as nodes, though they are the same number: {some(pairs)}")

@@ -50,19 +50,24 @@ class Choice(NamedTuple):
 
 
 class ColumnChoices(Mapping[str, str]):
-    """Fields by heading, for all the files of one command. It notes which choices were applied."""
+    """The `--column` choices for all files of one command, with a note of those that were used."""
 
     def __init__(self, pairs: Iterable[tuple[str, str]] = ()) -> None:
         self._choices: dict[str, Choice] = {}
         self._applied: set[Choice] = set()
         self._headings: dict[str, str] = {}  # of the tables that were read, each with its file
-        causes = [cause for pair in pairs if (cause := self._add(*pair))]
+        causes = []
+        for heading, field in pairs:
+            cause = self._add(heading, field)
+            if cause:
+                causes.append(cause)
         if causes:
             raise InputError(*causes)
 
     @classmethod
     def from_flags(cls, flags: Iterable[str]) -> "ColumnChoices":
-        return cls((flag.rpartition("=")[0], flag.rpartition("=")[2]) for flag in flags)
+        parts = (flag.rpartition("=") for flag in flags)
+        return cls((heading, field) for heading, _, field in parts)
 
     def __getitem__(self, heading: str) -> str:
         return self._choices[_key(heading)].field
@@ -74,12 +79,13 @@ class ColumnChoices(Mapping[str, str]):
         return len(self._choices)
 
     def find(self, file: str, heading: str) -> Choice | None:
-        """The choice for a heading of a file. It may leave out what the heading has in brackets."""
+        """Return the choice for a heading of a file, if any. It may omit the heading's brackets."""
         if not self._choices:
             return None
         for prefix in f"{file}:", f"{PurePath(file).name}:", "":
             for name in heading, _without_brackets(heading):
-                if name and (choice := self._choices.get(_key(prefix + name))):
+                choice = self._choices.get(_key(prefix + name))
+                if name and choice:
                     return choice
         return None
 
@@ -88,13 +94,14 @@ class ColumnChoices(Mapping[str, str]):
         self._applied.update(applied)
 
     def idle(self) -> list[str]:
-        """A message for each choice that no table has used."""
+        """Return a message for each choice that no table has used."""
         idle = (choice for choice in self._choices.values() if choice not in self._applied)
-        return [f"{choice} {self._why_idle(choice)}" for choice in idle]
+        return [f"{choice} {self._why_unused(choice)}" for choice in idle]
 
     def check(self) -> None:
         """Raise `InputError` if a choice had no effect. Call it once every file is read."""
-        if causes := self.idle():
+        causes = self.idle()
+        if causes:
             raise InputError(*causes)
 
     def announce_idle(self) -> None:
@@ -102,7 +109,7 @@ class ColumnChoices(Mapping[str, str]):
             logging.getLogger("rwa").warning("%s", cause)
 
     def _add(self, heading: object, field: object) -> str | None:
-        """Returns why the choice cannot be taken, if it cannot."""
+        """Add a choice. Return the reason if it is not valid, and otherwise None."""
         if not (isinstance(heading, str) and isinstance(field, str)):
             return f"a heading and its field must be text, not {shown(heading)} and {shown(field)}"
         choice = Choice(heading.strip(), field.strip())
@@ -119,7 +126,7 @@ class ColumnChoices(Mapping[str, str]):
             return f"{choice} contradicts {earlier}"
         return None
 
-    def _why_idle(self, choice: Choice) -> str:
+    def _why_unused(self, choice: Choice) -> str:
         for heading, file in self._headings.items():
             if self.find(file, heading) == choice:
                 return f"has no effect: the table in {file} takes no field {shown(choice.field)}"
@@ -130,10 +137,10 @@ class ColumnChoices(Mapping[str, str]):
 
 @contextmanager
 def choosing(columns: Mapping[str, str] | None) -> Iterator[ColumnChoices]:
-    """The choices for one call of the library.
+    """Yield the choices for one call of the library.
 
-    A plain mapping may be meant for other calls too, so an idle entry gets only a notice.
-    Whoever passes `ColumnChoices` checks them after the last file.
+    A plain mapping may be meant for other calls too, so an unused entry gets only a notice.
+    A caller that passes `ColumnChoices` must check them itself, after the last file.
     """
     if isinstance(columns, ColumnChoices):
         yield columns
@@ -146,7 +153,7 @@ def choosing(columns: Mapping[str, str] | None) -> Iterator[ColumnChoices]:
 
 
 def _key(heading: str) -> str:
-    """A heading such as `#` has no letters to be known by."""
+    """Return a heading's letters and digits, or all of one that has none, such as `#`."""
     return squeeze(heading) or fold(heading)
 
 

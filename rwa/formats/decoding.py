@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice, pairwise, permutations
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -27,13 +27,14 @@ _NOT_LETTERS = "\u00aa\u00ba\u00b5\u0192\u02c6\u02c7"  # though Unicode counts t
 
 
 class Undecodable(ValueError):
-    """Its arguments are the cause and the line, if known."""
+    """Bytes that are not text. The arguments are the cause and the line, if that is known."""
 
 
 def decode(data: bytes) -> tuple[str, str | None]:
-    """The text, and a notice where its encoding had to be guessed. Raises `Undecodable`."""
+    """Return the text, and a notice if its encoding was guessed. Raises `Undecodable`."""
     encoding = _evident_encoding(data)
-    if len(_CONTROL.findall(data[:2000].decode(encoding or "latin-1", "ignore"))) > 20:
+    start = data[:2000].decode(encoding or "latin-1", "ignore")
+    if len(_CONTROL.findall(start)) > 20:
         raise Undecodable("this is not a text file or an Excel workbook", None)
     guess = None
     try:
@@ -48,17 +49,19 @@ def decode(data: bytes) -> tuple[str, str | None]:
 
 
 def recodings(name: str) -> Iterator[str]:
-    """What a name would be, had it been decoded with the wrong code page."""
+    """Yield what a name may really be, if it was decoded with the wrong code page."""
     for used, meant in permutations((*_ONE_BYTE_PAGES, *_TWO_BYTE_PAGES, "utf-8"), 2):
         with suppress(UnicodeError):
             yield name.encode(used).decode(meant)
 
 
 def _evident_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """Return the encoding that a byte-order mark or the zero bytes of UTF-16 show, if any."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:400:2], data[1:400:2]
+    even = data[:400:2]
+    odd = data[1:400:2]
     for encoding, high, low in ("utf-16-le", odd, even), ("utf-16-be", even, odd):
         if high.count(0) > len(high) / 3 and low.count(0) < len(low) / 10:
             return encoding
@@ -67,12 +70,14 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _is_mostly_utf8(data: bytes) -> bool:
     text = data[:1_000_000].decode("utf-8", "replace")
-    foreign = len(text) - len(text.encode("ascii", "ignore"))
-    return foreign > 0 and 2 * text.count("\ufffd") <= foreign - 1
+    non_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return 2 * text.count("\ufffd") < non_ascii
 
 
 def _decode_legacy(data: bytes) -> tuple[str, str | None]:
-    if declared := _DECLARED.match(data):
+    """Return text that is not UTF-8, and a notice if its code page was guessed."""
+    declared = _DECLARED.match(data)
+    if declared:
         with suppress(LookupError, ValueError):  # if it is wrong, guess as if there were none
             return data.decode(declared[1].decode()), None
     words = list(dict.fromkeys(match[0] for match in islice(_LEGACY_WORD.finditer(data), 1000)))
@@ -85,19 +90,28 @@ def _decode_legacy(data: bytes) -> tuple[str, str | None]:
 
 
 def _oddness(word: bytes, page: str) -> int:
-    """How unlike a real word these bytes are in a code page."""
+    """Return a score that rises the less these bytes look like a real word in a code page."""
     text = word.decode(page, "replace")
-    odd = 3 * sum(not (c.isalpha() or c in _PUNCTUATION) or c in _NOT_LETTERS for c in text)
+    score = 3 * sum(map(_is_symbol, text))
     for first, second in pairwise(text):
         if first.isalpha() and second.isalpha():
-            odd += 2 * (first.islower() and second.isupper())
-            odd += 2 * (_is_latin(first) != _is_latin(second))
-    foreign = [c for c in text if not c.isascii()]
+            if first.islower() and second.isupper():
+                score += 2
+            if _is_latin(first) != _is_latin(second):
+                score += 2
+    non_ascii = [character for character in text if not character.isascii()]
     if page in _TWO_BYTE_PAGES:
         low, high = _TWO_BYTE_PAGES[page]
-        return odd + 2 * sum(not low <= c.encode(page, "replace")[0] <= high for c in foreign)
-    all_accents = len(foreign) == len(text) > 3 and all(map(_is_latin, text))
-    return odd + len(text) * all_accents
+        first_bytes = [character.encode(page, "replace")[0] for character in non_ascii]
+        score += 2 * sum(not low <= byte <= high for byte in first_bytes)
+    elif len(text) > 3 and len(non_ascii) == len(text) and all(map(_is_latin, text)):
+        score += len(text)  # no word has an accent on every letter
+    return score
+
+
+def _is_symbol(character: str) -> bool:
+    """Whether a character is neither a letter nor everyday punctuation."""
+    return character in _NOT_LETTERS or not (character.isalpha() or character in _PUNCTUATION)
 
 
 def _is_latin(letter: str) -> bool:

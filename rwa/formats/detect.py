@@ -54,40 +54,52 @@ def _read(source: Source, wanted: Part | None) -> Draft:
     if _GML.search(head):
         from rwa.formats.graphs import gml
 
-        trees.refuse_crowds(source, r"node\s*\[", r"edge\s*\[")
+        trees.refuse_oversized(source, r"node\s*\[", r"edge\s*\[")
         return gml.read(source)
     if _NUMBERS.fullmatch(head) and not _has_extension(source, ".tsv"):
         from rwa.formats import benchmark
 
-        if draft := benchmark.read(source, wanted):
+        draft = benchmark.read(source, wanted)
+        if draft:
             return draft
     if _is_yaml(source, head):
         return _read_yaml(source)
     from rwa.formats.tables import delimited, reader
 
-    most = (limits.LINKS, "links") if wanted == "links" else (limits.LIGHTPATHS, "lightpaths")
-    return reader.read(source, [delimited.read_delimited(source, *most)], wanted)
+    if wanted == "links":
+        table = delimited.read_delimited(source, limits.LINKS, "links")
+    else:
+        table = delimited.read_delimited(source, limits.LIGHTPATHS, "lightpaths")
+    return reader.read(source, [table], wanted)
 
 
 def refuse_wrapped_json(source: Source) -> None:
-    """Name what comes before JSON, before the file is taken for a faulty table or YAML."""
-    text, end = source.text, 0
-    while comment := _SCRIPT_COMMENT.match(text, end, _HEAD):
-        end = comment.end()
-    if end and _JSON.match(text, end):
-        start, cause = len(text) - len(text.lstrip()), "JSON has no comments; remove"
-    elif (fence := _FENCE.search(text, 0, _FENCE_REACH)) and _JSON.match(
-        text[fence.end() : _HEAD].lstrip()
-    ):
-        start, cause = fence.start(), "this is JSON in a Markdown fence; remove the fence"
+    """Refuse JSON after a comment or a Markdown fence, which would pass for a table or YAML."""
+    text = source.text
+    comments_end = _end_of_comments(text)
+    fence = _FENCE.search(text, 0, _FENCE_REACH)
+    if comments_end and _JSON.match(text, comments_end):
+        start = len(text) - len(text.lstrip())
+        cause = "JSON has no comments; remove"
+    elif fence and _JSON.match(text[fence.end() : _HEAD].lstrip()):
+        start = fence.start()
+        cause = "this is JSON in a Markdown fence; remove the fence"
     else:
         return
     found = text[start:_HEAD].partition("\n")[0].strip()
     raise source.fatal(f"{cause} {shown(found)}", text.count("\n", 0, start) + 1)
 
 
+def _end_of_comments(text: str) -> int:
+    """Return the position after any `//` and `/* */` comments that start the text."""
+    end = 0
+    while comment := _SCRIPT_COMMENT.match(text, end, _HEAD):
+        end = comment.end()
+    return end
+
+
 def _has_extension(source: Source, *extensions: str) -> bool:
-    """Only a tie-breaker, where the content fits two formats."""
+    """The extension counts only where the content fits two formats."""
     return (source.name or "").lower().endswith(extensions)
 
 

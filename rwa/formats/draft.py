@@ -24,7 +24,7 @@ _NUMERAL = re.compile(r"0*(\d+?)(?:\.0*|(\.\d*[1-9])0*)?")
 
 
 class Row(NamedTuple):
-    """One node, link or demand. `label` places it in messages where the line does not."""
+    """One node, link or demand. `label` says where it is, in messages where a line is too vague."""
 
     fields: dict[str, Any]
     line: Line = None
@@ -32,7 +32,7 @@ class Row(NamedTuple):
     columns: Mapping[str, str] | None = None  # in a workbook, the column letters of each field
 
     def place(self, key: str) -> str:
-        """What goes before a message about a field."""
+        """Return the prefix of a message about a field, such as `sheet Links, cell B7: `."""
         if self.columns and key in self.columns:
             return f"{self.label}, cell {self.columns[key]}{self.line}: "
         return f"{self.label}: " if self.label else ""
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Draft:
-    """`links` and `demands` are None where the file has no such part."""
+    """The raw rows of one file. `links` and `demands` are None where it has no such part."""
 
     source: Source
     nodes: list[Row] | None = None
@@ -49,30 +49,36 @@ class Draft:
     settings: Row = field(default_factory=lambda: Row({}))  # name, capacity, direction, line rate
     marks: values.Marks = field(default_factory=lambda: values.POINT)
     demand_marks: values.Marks | None = None  # where the demands are in a table of their own
-    tabular: bool = False  # a spreadsheet may have made numbers of names, and 7 of 007
+    tabular: bool = False  # a spreadsheet may have turned names into numbers, such as 007 into 7
     # The file is another tool's: links may be loops, and lengths may come from coordinates.
     foreign: bool = False
-    # What the `gbps` of a demand holds: Gb/s; traffic in no stated unit; that or lightpaths.
+    # What the `gbps` of a demand holds. "unitless" is traffic in no stated unit, and "unclear" is
+    # either such traffic or a number of lightpaths.
     amounts: Literal["gbps", "unitless", "unclear"] = "gbps"
-    # In duplex, A to B beside B to A: perhaps a mistake; two halves of one demand; or two demands.
+    # What A to B beside B to A means in duplex. "doubtful" may be a mistake, "halves" are the two
+    # directions of one demand, and "distinct" are two demands.
     reverses: Literal["doubtful", "halves", "distinct"] = "doubtful"
     demand_notices: list[str] = field(default_factory=list)  # given only if the demands are used
     # Steps that only some formats need: one after the topology is built, and one that rewrites
     # the demands once their topology is known.
     finish_topology: Callable[[Topology], Topology] | None = None
     finish_demands: Callable[[Topology | None], list[Row]] | None = None
-    # In place of `on_grid`, where capacity and reserved count slots of the file's own width.
+    # This replaces `on_grid` where capacity and reserved count slots of the file's own width.
     to_grid: Callable[[Topology, GridKind | None, float], Topology] | None = None
 
     def parse(self, row: Row, parsers: Parsers) -> dict[str, Any]:
-        """The row's values that `parsers` can read. Empty and faulty ones are left out."""
+        """Return the row's values as `parsers` read them. Faulty ones are reported and left out."""
         parsed = {}
         for key, raw in row.fields.items():
+            if key not in parsers:
+                continue
             try:
-                if key in parsers and (value := parsers[key](raw)) is not None:
-                    parsed[key] = value
+                value = parsers[key](raw)
             except ValueError as error:
                 self.report(row, [(key, f"{key} {error}")])
+                continue
+            if value is not None:
+                parsed[key] = value
         return parsed
 
     def report(self, row: Row, faults: Iterable[Fault]) -> None:
@@ -125,16 +131,20 @@ class DefaultIds:
         self._last: dict[str, int] = {}
 
     def peek(self, source: str, target: str) -> str:
+        """Return the id that `next` would give, without using it up."""
         return self._free(f"{source}--{target}")[0]
 
     def next(self, source: str, target: str) -> str:
         stem = f"{source}--{target}"
-        name, self._last[stem] = self._free(stem)
+        name, number = self._free(stem)
+        self._last[stem] = number
         self.given.add(name)
         return name
 
     def _free(self, stem: str) -> tuple[str, int]:
-        name, number = stem, self._last.get(stem, 1)
+        """Return the first id with this stem that is not yet given, and its number."""
+        name = stem
+        number = self._last.get(stem, 1)
         while name in self.given:
             number += 1
             name = f"{stem}#{number}"
@@ -142,8 +152,9 @@ class DefaultIds:
 
 
 def plain_number(name: str) -> str:
-    """A name that is a number, without the zeros that a spreadsheet drops; else the name."""
-    return "".join(parts.groups("")) if (parts := _NUMERAL.fullmatch(name)) else name
+    """Return a numeric name without the zeros that a spreadsheet drops, and any other as it is."""
+    numeral = _NUMERAL.fullmatch(name)
+    return "".join(numeral.groups("")) if numeral else name
 
 
 class Names:
@@ -161,7 +172,7 @@ class Names:
         self._folded: dict[str, list[str]] = {}
 
     def resolve(self, name: str) -> str:
-        """The known name, or `name` itself if there is none or more than one."""
+        """Return the known name that is meant, or `name` itself if none or several fit."""
         if name in self.known or not self.known:
             return name
         if name not in self.respelt:
@@ -172,6 +183,7 @@ class Names:
         return self.respelt[name]
 
     def matches(self, name: str) -> list[str]:
+        """Return every known name that `name` may stand for."""
         if not self._folded:
             for other in sorted(self.known):
                 self._folded.setdefault(fold(other), []).append(other)
@@ -183,11 +195,11 @@ class Names:
         return found or self._numbers.get(plain_number(key), [])
 
     def _recoded(self, name: str) -> list[str]:
-        """The known names that `name` would be, had its code page been guessed rightly."""
+        """Return the known names that `name` would be if it were decoded with another code page."""
         return [] if name.isascii() else sorted(self.known.intersection(recodings(name)))
 
     def explain(self, faults: Iterable[Fault], parsed: Mapping[str, Any]) -> Iterable[Fault]:
-        """The faults, with an unknown end that fits several names called ambiguous."""
+        """Yield the faults, calling an unknown end ambiguous if it fits several known names."""
         for key, cause in faults:
             if key in ("source", "target") and parsed[key] not in self.known:
                 matches = self.matches(parsed[key])

@@ -68,7 +68,8 @@ def _read_yaml(source: Source) -> tuple[Draft, list[Row]]:
         cause = "this is a network, demands or a plan, and not equipment"
         raise source.fatal(f"{cause}; {expected}", tree.line)
     top = row_of(source, tree, EQUIPMENT)
-    if not isinstance(items := top.fields.get("modes"), Sequence):
+    items = top.fields.get("modes")
+    if not isinstance(items, Sequence):
         raise source.fatal(expected, getattr(items, "line", tree.line))
     rows = []
     for item in items:

@@ -15,14 +15,15 @@ _LIMITS = "max_km", "min_gsnr_db"
 
 
 def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
-    """The margin is in the draft's settings, or else the same in every row that gives one."""
+    """Return the checked equipment. Its margin comes from the draft's settings or from the rows."""
     source = draft.source
     if len(rows) > limits.MODES:
         raise source.fatal(limits.exceeded("the equipment", limits.MODES, "modes"))
     if not rows and not source.problems:
         source.fault("there are no modes", draft.settings.line)
     ids = Ids(draft, "mode")
-    modes = tuple(mode for row in rows if (mode := _mode(draft, row, ids)))
+    parsed = [_mode(draft, row, ids) for row in rows]
+    modes = tuple(mode for mode in parsed if mode)
     margin_db = _margin(draft, [draft.settings, *rows])
     _check_currencies(draft, rows)
     _check_unknown_limits(draft, rows)
@@ -37,11 +38,14 @@ def build_equipment(draft: Draft, rows: list[Row]) -> Equipment:
 def _check_currencies(draft: Draft, rows: list[Row]) -> None:
     first = None
     for row in rows:
-        for currency in sorted(money.currencies(row.fields.get("cost")))[:1]:
-            first = first or currency
-            if currency != first:
-                cause = f"cost {shown(row.fields['cost'])} is not in {first.upper()} as those above"
-                draft.report(row, [("cost", f"{cause}; give all prices in one currency")])
+        currencies = money.currencies(row.fields.get("cost"))
+        if not currencies:
+            continue
+        currency = min(currencies)
+        first = first or currency
+        if currency != first:
+            cause = f"cost {shown(row.fields['cost'])} is not in {first.upper()} as those above"
+            draft.report(row, [("cost", f"{cause}; give all prices in one currency")])
 
 
 def _announce_default_costs(draft: Draft, rows: list[Row]) -> None:
@@ -64,13 +68,14 @@ def _announce_unlimited(draft: Draft, modes: tuple[Mode, ...]) -> None:
 
 
 def _check_unknown_limits(draft: Draft, rows: list[Row]) -> None:
-    """An unknown limit must not leave a mode with none, where other modes have one."""
+    """Refuse a limit such as `n/a` if it leaves its mode unlimited while others have a limit."""
     unlimited = [row for row in rows if not _states_a_limit(row)]
     if len(unlimited) == len(rows):
         return
     for row in unlimited:
         for field in _LIMITS:
-            if values.is_unknown(value := row.fields.get(field)):
+            value = row.fields.get(field)
+            if values.is_unknown(value):
                 cause = (
                     f"{field} is {shown(value)}, so this mode could be lit over any length; give "
                     "the figure, or leave it empty if the mode has no limit"
@@ -102,8 +107,10 @@ def _parsers(marks: values.Marks) -> Parsers:
 
 def _mode(draft: Draft, row: Row, ids: Ids) -> Mode | None:
     parsed = draft.parse(row, _parsers(draft.marks))
-    if (slots := parsed.pop("slots", None)) is not None:
-        if cause := number_fault("slots", slots):
+    slots = parsed.pop("slots", None)
+    if slots is not None:
+        cause = number_fault("slots", slots)
+        if cause:
             draft.report(row, [("slots", cause)])
             return None
         parsed.setdefault("ghz", slots * SLOT_GHZ)
@@ -111,7 +118,8 @@ def _mode(draft: Draft, row: Row, ids: Ids) -> Mode | None:
         return None
     ids.assign(row, parsed)
     mode = Mode(**parsed)
-    draft.report(row, faults := list(mode_faults(mode)))
+    faults = list(mode_faults(mode))
+    draft.report(row, faults)
     if not faults and slots not in (None, mode.slots):
         cause = f"slots is {slots}, but {mode.ghz:g} GHz takes {mode.slots} of {SLOT_GHZ} GHz"
         draft.report(row, [("slots", cause)])
@@ -119,17 +127,21 @@ def _mode(draft: Draft, row: Row, ids: Ids) -> Mode | None:
 
 
 def _margin(draft: Draft, rows: list[Row]) -> float:
+    """Return the margin in dB, which must be the same in every row that gives one."""
     parsers = {"margin_db": _decibels}
     first = None
     for row in rows:
-        if (margin := draft.parse(row, parsers).get("margin_db")) is None:
+        margin = draft.parse(row, parsers).get("margin_db")
+        if margin is None:
             continue
-        first = margin if first is None else first
+        if first is None:
+            first = margin
         cause = number_fault("margin_db", margin)
         if margin != first:
             cause = (
                 f"margin_db is one figure for all modes, but is {margin:g} here and {first:g} "
                 "above; add the difference to this mode's min_gsnr_db"
             )
-        draft.report(row, [("margin_db", cause)] if cause else [])
+        if cause:
+            draft.report(row, [("margin_db", cause)])
     return first or 0.0

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import product
 
 from rwa.model.names import nearest
 
 
 @lru_cache(maxsize=4096)
 def squeeze(key: str) -> str:
-    """A key or column heading with only its letters and digits, in lower case."""
+    """Return only the letters and digits of a key or column heading, in lower case."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", key).casefold())
 
 
@@ -20,29 +21,30 @@ class Fields:
         self.synonyms = synonyms
         self.names = tuple(synonyms)
         self.exact = frozenset(synonyms)
-        self._by_key = {
-            squeeze(other): field
-            for field, others in synonyms.items()
-            for other in (field, *others.split())
-        }
+        self._by_key: dict[str, str] = {}
+        for field, others in synonyms.items():
+            for spelling in (field, *others.split()):
+                self._by_key[squeeze(spelling)] = field
 
     def find(self, key: str) -> str | None:
-        """The field that a key or heading stands for."""
+        """Return the field that a key or heading stands for, if any."""
         return self._by_key.get(squeeze(key))
 
     def misspelt(self, key: str, cutoff: float = 0.6) -> str | None:
-        """The field that an unknown key is close to."""
+        """Return the field that an unknown key is close to, if any."""
         close = nearest(squeeze(key), map(squeeze, self.names), cutoff)
         return close and self._by_key[close]
 
 
 def _end(*words: str) -> str:
+    """Return the synonyms for one end of a link, such as `from`, `fromnode` and `nodefrom`."""
     places = ("node", "site", "end", "city", "location", "id", "nodeid", "name")
     compounds = (f"{word}{place} {place}{word}" for word in words for place in places)
     return " ".join((*words, *compounds))
 
 
 def _edge(*words: str) -> str:
+    """Return the synonyms for one edge of a band, such as `startthz` and `freqstart`."""
     kinds = ("thz", "ghz", "frequency", "freq")
     return " ".join(f"{word}{kind} {kind}{word}" for word in words for kind in kinds)
 
@@ -147,12 +149,9 @@ PLAN_COLUMNS = Fields(
 )
 
 _MARGIN = "margin systemmargin systemmargindb sysmargin sysmargins designmargin"
-_SNR = " ".join(
-    f"{before}{ratio}{after}"
-    for before in ("", "min", "minimum", "required", "req", "r")
-    for ratio in ("gsnr", "osnr")
-    for after in ("", "db", "threshold", "limit", "min", "required")
-)
+_SNR_PREFIXES = ("", "min", "minimum", "required", "req", "r")
+_SNR_SUFFIXES = ("", "db", "threshold", "limit", "min", "required")
+_SNR = " ".join(map("".join, product(_SNR_PREFIXES, ("gsnr", "osnr"), _SNR_SUFFIXES)))
 EQUIPMENT = Fields(margin_db=_MARGIN, modes="transceivers transponders")
 MODE = Fields(
     id="name mode modeid modename format transceiver transponder label",

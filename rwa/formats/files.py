@@ -19,7 +19,7 @@ def _failure(action: str, path: FilePath, reason: str | OSError) -> InputError:
 
 
 def read_bytes(path: FilePath, limit: int = limits.FILE_BYTES) -> bytes:
-    """The content of a file or pipe of at most `limit` bytes."""
+    """Return the content of a file or pipe. Raises `InputError` past `limit` bytes."""
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size

@@ -14,10 +14,11 @@ _EARTH_RADIUS_KM = 6371.0088
 def great_circle_km(a: Node, b: Node) -> float | None:
     if a.lat is None or a.lon is None or b.lat is None or b.lon is None:
         return None
-    lat_a, lat_b, lon = math.radians(a.lat), math.radians(b.lat), math.radians(b.lon - a.lon)
+    lat_a, lat_b = math.radians(a.lat), math.radians(b.lat)
+    lon_difference = math.radians(b.lon - a.lon)
     haversine = (
         math.sin((lat_b - lat_a) / 2) ** 2
-        + math.cos(lat_a) * math.cos(lat_b) * math.sin(lon / 2) ** 2
+        + math.cos(lat_a) * math.cos(lat_b) * math.sin(lon_difference / 2) ** 2
     )
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
@@ -25,8 +26,8 @@ def great_circle_km(a: Node, b: Node) -> float | None:
 def are_degrees(points: Sequence[tuple[float, float]]) -> bool:
     """Whether (x, y) points that a file does not explain are longitudes and latitudes.
 
-    Drawings give themselves away by leaving the globe, by standing on whole numbers, or by
-    filling the unit square, as layout algorithms do.
+    They are taken for positions in a drawing if any is out of range, if all are whole numbers, or
+    if all are close to the origin, where layout algorithms put them.
     """
     flat = [value for point in points for value in point]
     return (
@@ -37,7 +38,7 @@ def are_degrees(points: Sequence[tuple[float, float]]) -> bool:
 
 
 def with_lengths(topology: Topology, source: Source) -> Topology:
-    """The topology with great-circle lengths on links that have none but whose ends are placed."""
+    """Return the topology with great-circle lengths on links that have coordinates but no km."""
 
     def measured(link: Link) -> Link:
         if link.km is not None:

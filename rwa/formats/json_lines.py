@@ -24,10 +24,11 @@ class Locator:
 
     @cached_property
     def objects(self) -> list[_Object]:
-        """In the order in which they end, as the parser hands them over."""
+        """The file's objects in the order in which they end, which is the parser's order too."""
         ended: list[_Object] = []
         enclosing: list[_Object] = []
-        line, position = 1, 0
+        line = 1
+        position = 0
         for token in _TOKEN.finditer(self.text):
             line += self.text.count("\n", position, token.start())
             position = token.start()
@@ -71,5 +72,5 @@ class JsonLine:
 
 
 def spelt(line: Line, spellings: Mapping[str, str]) -> Line:
-    """The line of an entry whose file has its own key for each of these fields."""
+    """Return an entry's line in a form that finds each field by the file's own key for it."""
     return JsonLine(line.locator, line.number, "", spellings) if type(line) is JsonLine else line

@@ -20,12 +20,12 @@ _Pairs = list[tuple[str, Any]]
 
 
 def parse_json(source: Source) -> Any:
-    """The file as plain dictionaries and lists."""
+    """Return the file as plain dictionaries and lists."""
     return _parse(source, lambda pairs, _: dict(pairs))
 
 
 def parse_records(source: Source) -> Any:
-    """The file with a `Record` for each object, so that keys have lines and none goes unseen."""
+    """Return the file with a `Record` for each object, which knows its lines and unused keys."""
     locator = Locator(source.text)
     tree = _parse(source, lambda pairs, number: Record(pairs, JsonLine(locator, number)))
     if isinstance(tree, Record):
@@ -38,7 +38,8 @@ def _parse(source: Source, mapping_of: Callable[[_Pairs, int], dict[str, Any]]) 
     repeats: list[tuple[int, str]] = []
 
     def unique(pairs: _Pairs) -> dict[str, Any]:
-        mapping = mapping_of(pairs, number := next(numbers))
+        number = next(numbers)
+        mapping = mapping_of(pairs, number)
         if len(mapping) < len(pairs):
             uses = Counter(key for key, _ in pairs)
             repeats.extend((number, key) for key in uses if uses[key] > 1)
@@ -81,7 +82,7 @@ def _check_depth(source: Source, tree: Any) -> None:
         level = [
             child
             for parent in level
-            for child in (parent.values() if type(parent) is not list else parent)
+            for child in _children(parent)
             if isinstance(child, (dict, list))
         ]
         if not level:
@@ -89,13 +90,19 @@ def _check_depth(source: Source, tree: Any) -> None:
     raise source.fatal(_too_deep())
 
 
+def _children(parent: Any) -> Any:
+    return parent if type(parent) is list else parent.values()
+
+
 def objects(source: Source, parent: dict[str, Any], key: str) -> list[Any]:
-    """The list of objects under `key`; empty if there is none."""
+    """Return the list of objects under `key`, which is empty if the key is absent."""
     items = parent.get(key)
     if items is None or items == [None]:
         return []
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
-        wrong = next(i for i in items if not isinstance(i, dict)) if type(items) is list else items
+        wrong = items
+        if type(items) is list:
+            wrong = next(item for item in items if not isinstance(item, dict))
         found = "an object" if isinstance(wrong, dict) else shown(wrong)
         line = line_of(getattr(parent, "line", None), key)
         raise source.fatal(f"{key} must be a list of objects, not {found}", line)
@@ -103,7 +110,7 @@ def objects(source: Source, parent: dict[str, Any], key: str) -> list[Any]:
 
 
 def dig(tree: Any, *keys: str) -> Any:
-    """The value at the end of a chain of keys, or None. YANG's `[null]` is None too."""
+    """Return the value at the end of a chain of keys, or None. YANG's `[null]` is None too."""
     for key in keys:
         tree = tree.get(key) if isinstance(tree, dict) else None
     return None if tree == [None] else tree

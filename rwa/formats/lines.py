@@ -11,7 +11,7 @@ class LazyLine(Protocol):
     def __str__(self) -> str: ...
 
     def of(self, key: str) -> "LazyLine":
-        """The line of one key of the entry that starts here."""
+        """Return the line of one key of the entry that starts here."""
 
 
 Line = int | LazyLine | None
@@ -24,5 +24,5 @@ class Placed(str):
 
 
 def line_of(line: Line, key: str) -> Line:
-    """The line of a key of the entry at `line`, as nearly as the format can tell."""
+    """Return the line of a key of the entry at `line`, as nearly as the format can tell."""
     return line if line is None or isinstance(line, int) else line.of(key)

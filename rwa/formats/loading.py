@@ -24,7 +24,7 @@ from rwa.model.validate import missing_lengths, number_fault
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and no cycles, so collecting would only double its time."""
+    """Pause garbage collection, which doubles the time of reading and finds no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -133,11 +133,12 @@ def _read_plan(
 
     if workbook.is_workbook(source):
         tables = workbook.read_workbook(source)
-    elif not (start := source.text[:10_000].lstrip()):
-        raise source.fatal("the file is empty", 1)
-    elif start[0] in "{[":
-        return plan_json.read_plan(source, topology)
     else:
+        start = source.text[:10_000].lstrip()
+        if not start:
+            raise source.fatal("the file is empty", 1)
+        if start[0] in "{[":
+            return plan_json.read_plan(source, topology)
         refuse_wrapped_json(source)
         tables = [delimited.read_delimited(source)]
     return table_reader.read_plan(source, tables, topology, demands, grid, equipment)
@@ -169,11 +170,14 @@ def problem_of(
     grid: Grid = USUAL_GRID,
 ) -> tuple[Topology, Demands]:
     _check_grid(kind)
-    source, topology = draft.source, build_topology(draft, kind, grid)
+    source = draft.source
+    topology = build_topology(draft, kind, grid)
     if max_km is not None and not topology.has_km and not source.problems:
         source.fault(missing_lengths("--max-km", topology))
-    if requests_path is None and (requests_path := sibling_traffic(source)):
-        source.notice(f"took the demands from {requests_path}")
+    if requests_path is None:
+        requests_path = sibling_traffic(source)
+        if requests_path:
+            source.notice(f"took the demands from {requests_path}")
     if requests_path is None:
         if draft.demands is None:
             raise source.fatal("the file holds no demands; name a demand file with --requests")
@@ -192,7 +196,7 @@ def problem_of(
 
 
 def sibling_traffic(source: Source) -> Path | None:
-    """The .trf file that goes with a .net file."""
+    """Return the .trf file beside a .net file, if there is one."""
     path = Path(source.name or "")
     traffic = path.with_suffix(".trf") if path.suffix.lower() == ".net" else None
     return traffic if traffic and traffic.is_file() else None

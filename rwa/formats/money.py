@@ -26,7 +26,7 @@ _PRICE = re.compile(r"([^\d.+-]*)(.*\d)(\D*)", re.DOTALL)
 
 
 def unit_named(text: str) -> str:
-    """The key in `UNITS` of a spelling such as `k€` or `EUR thousands`; empty if it has none."""
+    """Return the key in `UNITS` for a spelling such as `k€` or `EUR thousands`, or else ""."""
     text = re.sub(r"[\s',\u2019]", "", text.lower())
     currency = _CURRENCY.search(text)
     scale = _SCALES.get(_CURRENCY.sub("", text, count=1))
@@ -37,12 +37,12 @@ def unit_named(text: str) -> str:
 
 
 def currencies(value: Any) -> set[str]:
-    """The codes of the currencies that a price names."""
+    """Return the codes of the currencies that a price names."""
     return {_CURRENCIES[name] for name in _CURRENCY.findall(str(value).lower())}
 
 
 def price(value: Any, marks: values.Marks) -> float | None:
-    """The amount in whole units of its currency."""
+    """Return the amount in whole units of its currency, so that `4.5k` is 4500."""
     parts = _PRICE.fullmatch(trim(value)) if isinstance(value, str) else None
     if not parts:
         return values.number(value, marks)

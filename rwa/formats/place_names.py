@@ -13,7 +13,7 @@ _SHARED_ID_MEANS = {"via": "the node", "avoid": "both"}
 
 
 def place_list(value: Any) -> tuple[str, ...]:
-    """A list of names. YAML makes a mapping of `link: 7`, which means `link:7`."""
+    """Return a list of names. YAML reads `link: 7` as a mapping, which is taken as `link:7`."""
 
     def joined(item: Any) -> Any:
         if isinstance(item, dict) and len(item) == 1:
@@ -35,7 +35,7 @@ class PlaceNames:
         self.shared: dict[str, dict[str, None]] = {key: {} for key in _SHARED_ID_MEANS}
 
     def resolve(self, key: str, typed: str) -> str:
-        """The name that `typed` stands for in the field `key`."""
+        """Return the name that `typed` stands for in the field `key`."""
         name = self.either.resolve(typed)
         if name in self.nodes.known and name in self.links.known:
             self.shared[key][name] = None
@@ -51,7 +51,8 @@ class PlaceNames:
         self.nodes.respelt.update(self.either.respelt | self.links.respelt)
         self.nodes.announce(source)
         for key, names in self.shared.items():
-            if first := next(iter(names), None):
+            if names:
+                first = next(iter(names))
                 source.notice(
                     f"in {key}, a node and a link share the id {some(map(shown, names))}; took "
                     f"{_SHARED_ID_MEANS[key]}; write {NODE_PREFIX}{first} or {LINK_PREFIX}{first} "

@@ -37,7 +37,7 @@ class ProblemPaths:
     has_demands: bool = True  # False where the traffic is to be generated
 
     def read(self, settings: Settings) -> FileContents:
-        """`settings` holds the options that were given."""
+        """Read every file. `settings` holds the options that the user gave."""
         given = settings
         with notices_withheld() as notices:  # until it is known that the grid is the right one
             topology, demands = self._problem(given)
@@ -71,7 +71,7 @@ class ProblemPaths:
         equipment: Equipment | None,
         settings: Settings,
     ) -> Plan:
-        """With a GNPy library, a table of frequencies is read on whichever grid it fits."""
+        """Read a plan. With a GNPy library, a table of frequencies may move the grid's start."""
 
         def read(first_thz: float | None) -> Plan:
             grid = numbering(replace(settings, first_thz=first_thz))
@@ -79,8 +79,8 @@ class ProblemPaths:
                 path, topology, demands, equipment=equipment, columns=self.columns, **grid
             )
 
-        is_free = settings.first_thz is None and equipment and equipment.library
-        if not is_free or is_numbered(topology.with_capacity(settings.capacity)):
+        may_move = settings.first_thz is None and equipment and equipment.library
+        if not may_move or is_numbered(topology.with_capacity(settings.capacity)):
             return read(settings.first_thz)
         spacing = settings.spacing_ghz or SPACING_GHZ
         return read(_fitting_first_frequency(read, spacing))
@@ -105,7 +105,7 @@ class ProblemPaths:
 
 
 def numbering(settings: Settings) -> dict[str, Any]:
-    """The keywords by which a reader numbers frequencies."""
+    """Return the keyword arguments with which a reader numbers frequencies."""
     return {
         "spacing_ghz": settings.spacing_ghz or SPACING_GHZ,
         "first_thz": settings.first_thz or FIRST_THZ,
@@ -125,9 +125,10 @@ def _with_grid(
 def _fitting_first_frequency(
     read: Callable[[float | None], Plan], spacing_ghz: float
 ) -> float | None:
-    """None if the plan can be read on the usual grid, or on none.
+    """Return a frequency for wavelength 1 with which the plan can be read.
 
-    Otherwise the grid starts at its lowest lightpath, in step with the usual one or the ITU's.
+    It is that of the lowest lightpath, on a grid that is aligned with the default one or with the
+    ITU's. The result is None if the default grid fits already, or if no grid does.
     """
     with notices_withheld():
         with suppress(InputError):
@@ -136,7 +137,8 @@ def _fitting_first_frequency(
         for anchor_thz in FIRST_THZ, ITU_ANCHOR_THZ:
             steps = math.ceil((anchor_thz - _LOWEST_LIT_THZ) * 1000 / spacing_ghz)
             with suppress(InputError):
-                grid = Grid(spacing_ghz, Grid(spacing_ghz, anchor_thz).thz(1 - steps))
+                first_thz = Grid(spacing_ghz, anchor_thz).thz(1 - steps)
+                grid = Grid(spacing_ghz, first_thz)
                 lit = lit_lightpaths(read(grid.first_thz))
                 lowest = min(grid.taken_by(one.wavelength, one.slots) for one in lit)
                 return grid.thz(grid.covering(lowest, "fixed")[0])
@@ -144,7 +146,7 @@ def _fitting_first_frequency(
 
 
 def _grid_notices(given: Settings, settings: Settings, existing: Lit) -> Iterator[str]:
-    """Where the numbers in the files stand for other frequencies than they usually do."""
+    """Yield notices if the files' wavelength numbers are not at their default frequencies."""
     grid = Grid(**numbering(settings))
     if given.first_thz is None and grid.first_thz != FIRST_THZ:
         yield (

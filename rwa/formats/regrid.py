@@ -17,7 +17,7 @@ _COUNTED = {"fixed": "wavelength", "flexible": "slot"}
 
 
 def regridded(draft: Draft, topology: Topology, kind: GridKind | None, grid: Grid) -> Topology:
-    """The topology on the grid of this kind, or on its own for None."""
+    """Return the topology on the grid of this kind, or on its own grid if `kind` is None."""
     if draft.to_grid:
         converted = draft.to_grid(topology, kind, grid.spacing_ghz)
     else:
@@ -42,17 +42,26 @@ def _within_limit(link: Link) -> Link:
 def with_bands(
     source: Source, topology: Topology, bands: Mapping[str, Sequence[Band]], grid: Grid
 ) -> Topology:
-    """Reserve, on each link that `bands` names, all that its bands touch."""
+    """Return the topology with every wavelength or slot reserved that a link's bands touch."""
     if not bands:
         return topology
-    spans = {band: grid.covering(band, topology.grid) for own in bands.values() for band in own}
+    readings = []
+    below = []
+    for band in dict.fromkeys(band for own in bands.values() for band in own):
+        first, last = grid.covering(band, topology.grid)
+        first = max(first, 1)
+        if last < 1:
+            below.append(band)
+        elif first < last:
+            readings.append(f"{band} as {first}-{last}")
+        else:
+            readings.append(f"{band} as {first}")
     unit = _COUNTED[topology.grid]
-    if kept := {band: (max(a, 1), b) for band, (a, b) in spans.items() if b >= 1}:
-        readings = (f"{band} as {a}" + f"-{b}" * (a < b) for band, (a, b) in kept.items())
+    if readings:
         source.notice(
             f"reserved every {unit} that a frequency range touches: {some(readings, 3)}; {unit} 1 "
             f"starts at {grid.start_ghz / 1000:.9g} THz, by --first-frequency and --spacing"
         )
-    if below := [band for band in spans if band not in kept]:
+    if below:
         source.notice(f"left out reserved spectrum that is below {unit} 1: {some(below, 3)}")
     return with_frequencies_reserved(topology, {k: tuple(own) for k, own in bands.items()}, grid)

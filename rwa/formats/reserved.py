@@ -58,6 +58,11 @@ def _itu(n: str, m: str) -> Band:
     return itu_band(int(n), int(m))
 
 
+def _numbers(first: str, last: str | None) -> Span:
+    return int(first), int(last or first)
+
+
+# Each way to write a part of the spectrum, and the function that takes the pattern's groups.
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Band | Span]]] = [
     (re.compile(pattern + _END), meaning)
     for pattern, meaning in (
@@ -65,7 +70,7 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Band | Span]]] = [
         (f"{_FIGURE}(?:{_UNIT})?{_TO}{_FIGURE}{_UNIT}", _range),
         (f"{_FIGURE}(?:{_UNIT})?{_WIDTH}", _centred),
         (f"{_FIGURE}{_UNIT}", _centred),
-        (rf"(\d{{1,18}})(?:\.0+)?(?:{_TO}(\d{{1,18}}))?", lambda a, b: (int(a), int(b or a))),
+        (rf"(\d{{1,18}})(?:\.0+)?(?:{_TO}(\d{{1,18}}))?", _numbers),
         (f"{_BARE}(){_TO}{_BARE}", _range),
         (f"{_BARE}()", _centred),
     )
@@ -73,23 +78,36 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Band | Span]]] = [
 
 
 def spectrum(value: Any) -> tuple[Band | Span, ...]:
-    """A list such as `[1, "5-8", 192.1-192.3 THz]` or `1; 5-8`. Bare whole numbers are spans."""
+    """Return the parts of a list such as `[1, "5-8", 192.1-192.3 THz]` or `1; 5-8`.
+
+    Frequencies become a `Band`, and whole numbers a `Span` of wavelengths or slots.
+    """
     items = value if isinstance(value, (list, tuple)) else [value]
     texts = [text for item in items for text in _texts(item)]
     text = "; ".join(texts).translate(_MINUS)
-    if (doubtful := _COMMA_RANGE.search(text)) and int(doubtful[2]) < int(doubtful[1]):
+    doubtful = _COMMA_RANGE.search(text)
+    if doubtful and int(doubtful[2]) < int(doubtful[1]):
         raise ValueError(f"{shown(doubtful[0])} is ambiguous; if these are frequencies, add THz")
-    found, lowered, position = [], text.lower(), 0
-    while (gap := _GAP.match(lowered, position)) and gap.end() < len(lowered):
-        part, position = _part(text, lowered, gap.end())
+    lowered = text.lower()
+    found = []
+    position = _after_separators(lowered, 0)
+    while position < len(lowered):
+        part, end = _part(text, lowered, position)
         found.append(part)
+        position = _after_separators(lowered, end)
     return tuple(found)
 
 
+def _after_separators(text: str, position: int) -> int:
+    gap = _GAP.match(text, position)
+    return gap.end() if gap else position
+
+
 def _part(text: str, lowered: str, start: int) -> tuple[Band | Span, int]:
-    """The part at this position, and where it ends."""
+    """Return the part that starts at this position, and where it ends."""
     for pattern, meaning in _FORMS:
-        if match := pattern.match(lowered, start):
+        match = pattern.match(lowered, start)
+        if match:
             try:
                 return meaning(*match.groups()), match.end()
             except ValueError as error:

@@ -19,10 +19,10 @@ def save_topology(topology: Topology, path: FilePath) -> None:
     """Write a topology as YAML, or as a GNPy network if the name ends in .gnpy.json."""
     from rwa.formats.gnpy.network_writer import topology_to_gnpy
 
-    write = (
-        topology_to_gnpy if os.fspath(path).lower().endswith(GNPY_EXTENSION) else topology_to_yaml
-    )
-    write_atomically(path, write(topology))
+    if os.fspath(path).lower().endswith(GNPY_EXTENSION):
+        write_atomically(path, topology_to_gnpy(topology))
+    else:
+        write_atomically(path, topology_to_yaml(topology))
 
 
 def save_demands(demands: Demands, path: FilePath) -> None:
@@ -51,21 +51,24 @@ def save_plan(
     from rwa.formats.plans.table_writer import plan_to_csv, plan_to_xlsx
 
     name = os.fspath(path).lower()
-    stated = plan.settings.spacing_ghz or SPACING_GHZ
+    own_spacing = plan.settings.spacing_ghz or SPACING_GHZ
+    if spacing_ghz is None:
+        spacing_ghz = own_spacing
     if first_thz is None:
         first_thz = plan.settings.first_thz or FIRST_THZ
-    grid = Grid(stated if spacing_ghz is None else spacing_ghz, first_thz)
+    grid = Grid(spacing_ghz, first_thz)
     if plan.settings.first_thz is not None:
-        _announce_move(Grid(stated, plan.settings.first_thz), grid)
+        _announce_move(Grid(own_spacing, plan.settings.first_thz), grid)
     data: str | bytes
     if name.endswith(GNPY_EXTENSION):
         gbps = plan.settings.line_rate_gbps or (demands or Demands(())).line_rate_gbps
         data = plan_to_gnpy(plan, topology, grid, gbps, transceiver)
     elif name.endswith(".json"):
         data = plan_to_json(plan)
-    elif name.endswith((".csv", ".xlsx")):
-        write = plan_to_csv if name.endswith(".csv") else plan_to_xlsx
-        data = write(plan, demands, grid)
+    elif name.endswith(".csv"):
+        data = plan_to_csv(plan, demands, grid)
+    elif name.endswith(".xlsx"):
+        data = plan_to_xlsx(plan, demands, grid)
     else:
         cause = f"unknown output format; the name must end in {' or '.join(PLAN_EXTENSIONS)}"
         raise InputError(Problem(cause, os.fspath(path)))

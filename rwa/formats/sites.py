@@ -26,18 +26,20 @@ class Site(NamedTuple):
 def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> dict[str, str]:
     """Make these the draft's nodes, and return each one's id by its key.
 
-    `geographic` is what the file says of its coordinates; None where it does not say.
+    `geographic` is whether the file calls its coordinates degrees, or None if it does not say.
     """
-    if cause := size_fault(nodes=len(sites)):
+    cause = size_fault(nodes=len(sites))
+    if cause:
         raise draft.source.fatal(cause)
     ids = _unique_ids(draft, sites)
     points = _degrees(draft, sites, geographic)
     draft.nodes = []
     by_key: dict[str, str] = {}
     for site, name, point in zip(sites, ids, points, strict=True):
-        if key_of(site.key) and key_of(site.key) in by_key:
+        key = key_of(site.key)
+        if key and key in by_key:
             draft.source.fault(f"repeated node id {shown(site.key)}", site.line)
-        by_key[key_of(site.key)] = name
+        by_key[key] = name
         place = {"lon": point[0], "lat": point[1]} if point else {}
         roles = {"transit": site.transit, "regenerate": site.regenerate}
         draft.nodes.append(Row({"id": name, **roles, **place}, site.line))
@@ -45,17 +47,18 @@ def add_sites(draft: Draft, sites: Sequence[Site], geographic: bool | None) -> d
 
 
 def key_of(key: Any) -> str:
-    """A node key as text, so that 3, 3.0 and "3" are one key."""
+    """Return a node key as text, so that 3, 3.0 and "3" are one key."""
     if type(key) is str or type(key) is int:
         return str(key).strip()
     if isinstance(key, list):
         key = tuple(key)
-    text = "" if key is None or (isinstance(key, float) and math.isnan(key)) else str(key).strip()
-    return text.removesuffix(".0") if isinstance(key, float) else text
+    if isinstance(key, float):
+        return "" if math.isnan(key) else str(key).removesuffix(".0")
+    return "" if key is None else str(key).strip()
 
 
 def ends(draft: Draft, ids: dict[str, str], keys: Sequence[Any], line: Line) -> dict:
-    """The `source` and `target` fields for a pair of node keys."""
+    """Return the `source` and `target` fields for a pair of node keys."""
     found = {}
     for end, key in ("source", key_of(keys[0])), ("target", key_of(keys[1])):
         if key not in ids:
@@ -78,7 +81,8 @@ def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
         last.setdefault(label, 1)
         taken.add(name)
         ids.append(name)
-    if renamed := [name for name, label in zip(ids, labels, strict=True) if name != label]:
+    renamed = [name for name, label in zip(ids, labels, strict=True) if name != label]
+    if renamed:
         draft.source.notice(
             f"renamed {counted(len(renamed), 'node')} whose name was taken: {some(renamed)}"
         )
@@ -88,10 +92,12 @@ def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
 def _degrees(
     draft: Draft, sites: Sequence[Site], geographic: bool | None
 ) -> Sequence[tuple[float, float] | None]:
+    """Return the longitude and latitude of each site, or None where they are not known."""
     pairs = [_coordinates(draft, site) for site in sites]
     points = [None if x is None or y is None else (x, y) for x, y in pairs]
-    if halves := [s for s, pair in zip(sites, pairs, strict=True) if pair.count(None) == 1]:
-        names = some(key_of(site.label) or key_of(site.key) for site in halves)
+    incomplete = [site for site, pair in zip(sites, pairs, strict=True) if pair.count(None) == 1]
+    if incomplete:
+        names = some(key_of(site.label) or key_of(site.key) for site in incomplete)
         draft.source.notice(f"left out the position of nodes that have one coordinate: {names}")
     known = [point for point in points if point]
     if not any(x or y for x, y in known):

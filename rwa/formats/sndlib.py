@@ -29,7 +29,7 @@ _UNITS = {
     "TBITPERSEC": 1e3,
 }
 # Where the data came from, and the modules and costs of links, which have a notice of their own.
-_NO_CONCERN = """
+_IRRELEVANT = """
     version meta.granularity meta.time meta.origin
     preInstalledModule additionalModules routingCost setupCost
 """
@@ -52,7 +52,7 @@ def read_native(source: Source) -> Draft:
     if kind and kind[1].lower() != "network":
         raise source.fatal(f"this is an SNDlib {kind[1]} file; give the network file", 1)
     sections = _sections(source)
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     name = re.search(r"^# network +(\S+)", source.text[:2000], re.MULTILINE)
     network = _Network(name[1] if name else "", has_paths=bool(sections.get("ADMISSIBLE_PATHS")))
     meta = Record(_setting(text) for _, text in sections.get("META", []))
@@ -66,14 +66,17 @@ def read_native(source: Source) -> Draft:
 
 
 def _setting(text: str) -> tuple[str, str]:
-    """A line of META. One with no key carries on the free text of the line before."""
+    """Return the key and value of a line of META. A line of free text has neither."""
     key, equals, value = text.partition("=")
     return (key.strip(), value.strip()) if equals else ("", "")
 
 
 def _sections(source: Source) -> dict[str, Lines]:
+    """Return the lines within each section, by the section's name."""
     sections: dict[str, Lines] = {}
-    current, depth, line = "", 0, 0
+    current = ""
+    depth = 0  # of open brackets
+    line = 0
     for line, raw in enumerate(source.text.split("\n"), 1):
         text = raw.partition("#")[0].strip()
         if not text or text.startswith("?"):
@@ -83,19 +86,22 @@ def _sections(source: Source) -> dict[str, Lines]:
                 depth = max(0, depth + text.count("(") - text.count(")"))
             if depth or text != ")":
                 sections[current].append((line, text if depth else text[:-1]))
-        elif start := _SECTION.fullmatch(text):
-            current, depth = start[1].upper(), 0 if start[2] else 1
-            sections.setdefault(current, [])
-            if current not in (*_SHAPES, "META", "ADMISSIBLE_PATHS"):
-                source.fault(f"unknown section {shown(current)}", line)
-        else:
+            continue
+        start = _SECTION.fullmatch(text)
+        if not start:
             raise source.fatal(f"expected a section such as `NODES (`, not {shown(text)}", line)
+        current = start[1].upper()
+        depth = 0 if start[2] else 1  # an empty section closes on the same line
+        sections.setdefault(current, [])
+        if current not in (*_SHAPES, "META", "ADMISSIBLE_PATHS"):
+            source.fault(f"unknown section {shown(current)}", line)
     if depth:
         raise source.fatal(f"the file ends before the `)` that closes {current}", line)
     return sections
 
 
 def _add_entry(network: _Network, section: str, text: str, line: int) -> bool:
+    """Add a line's node, link or demand. Return whether the line has the right form."""
     pair = _PAIR.fullmatch(text)
     if not pair:
         lone = _LONE_NODE.fullmatch(text) if section == "NODES" else None
@@ -110,11 +116,12 @@ def _add_entry(network: _Network, section: str, text: str, line: int) -> bool:
         network.sites.append(Site(name, None, first.rstrip(","), second, line))
     elif section == "LINKS":
         network.links.append(Row(entry, line))
-    elif len(figures := rest.split()) == 3:
+    else:
+        figures = rest.split()
+        if len(figures) != 3:
+            return False
         entry.update(zip(("routing_unit", "gbps", "max_hops"), figures, strict=True))
         network.demands.append(Row(entry, line))
-    else:
-        return False
     return True
 
 
@@ -124,7 +131,7 @@ def read_xml(source: Source, root: Element) -> Draft:
         found = {key: element.value(tag) for key, tag in tags.items()}
         return Row({"id": element.get("id"), **found}, element.line)
 
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     network = _Network(unit=root.value("meta/unit") or "")
     for nodes in root.all("networkStructure/nodes"):
         kind = nodes.get("coordinatesType")

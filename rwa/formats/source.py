@@ -32,7 +32,7 @@ class Source:
         return cls(os.fspath(path), read_bytes(path, limit), choices)
 
     def choice_for(self, heading: str) -> Choice | None:
-        """What `--column` says of a heading in this file."""
+        """Return what `--column` says of a heading in this file, if anything."""
         return self.choices.find(self.name or "", heading)
 
     @cached_property
@@ -63,7 +63,7 @@ class Source:
         self.problems.append(self._problem(cause, line))
 
     def fatal(self, cause: str, line: Line = None) -> InputError:
-        """The error to raise when reading cannot go on. It holds the earlier faults too."""
+        """Return the error to raise when reading cannot go on. It holds the earlier faults too."""
         return InputError(*self.faults(), self._problem(cause, line))
 
     def check(self) -> None:

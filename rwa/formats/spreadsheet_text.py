@@ -14,14 +14,14 @@ def safe_cell(text: str) -> str:
 
 
 def original_text(cell: str) -> str:
-    """The inverse of `safe_cell`."""
+    """Return the text without the apostrophe that `safe_cell` put before it."""
     return cell[1:] if cell.startswith("'") and _RISKY.match(cell, 1) else cell
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Rows as CSV with every text cell made safe. None is an empty cell."""
+    """Return rows as CSV in which no text can run as a formula. None is an empty cell."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(
-        [safe_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    writer = csv.writer(buffer)
+    for row in rows:
+        writer.writerow([safe_cell(cell) if isinstance(cell, str) else cell for cell in row])
     return buffer.getvalue()

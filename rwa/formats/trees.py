@@ -14,7 +14,9 @@ from rwa.formats.unused import Record
 
 _GNPY_WRAPPERS = ("gnpy-network-topology:topology", "gnpy-path-computation:services")
 _IETF = "an IETF network topology (RFC 8345)"
-_OTHER_JSON = {  # by a top-level key, the YANG module that starts one, or a key and one within it
+# Formats that are recognised only to be refused by name. Each is known by a top-level key, by the
+# YANG module that starts such a key (`module:`), or by a key and one within it (`outer.inner`).
+_OTHER_JSON = {
     **dict.fromkeys(("ietf-network:", "ietf-network-state:", "networks.network"), _IETF),
     **dict.fromkeys(
         ("ietf-restconf:data.ietf-network:networks", "data.ietf-network:networks"), _IETF
@@ -29,8 +31,12 @@ _OTHER_JSON = {  # by a top-level key, the YANG module that starts one, or a key
 }
 
 
-def refuse_crowds(source: Source, node: str, link: str) -> None:
-    """Refuse a file that is far past a limit without parsing it. A link may be listed twice."""
+def refuse_oversized(source: Source, node: str, link: str) -> None:
+    """Refuse a file with far too many nodes or links, without parsing it.
+
+    `node` and `link` are the patterns to count. A link may be listed once for each direction, so
+    only twice the limit is refused here.
+    """
     for pattern, limit, unit in (node, limits.NODES, "nodes"), (link, limits.LINKS, "links"):
         if any(islice(re.finditer(pattern, source.text), 2 * limit, None)):
             raise source.fatal(limits.exceeded("the topology", limit, unit))
@@ -42,7 +48,7 @@ def read_xml(source: Source) -> Draft:
     from rwa.formats.net2plan import design
     from rwa.formats.xml_tree import parse_xml
 
-    refuse_crowds(source, r"<node\b", r"<(?:edge|link)\b")
+    refuse_oversized(source, r"<node\b", r"<(?:edge|link)\b")
     root = parse_xml(source)
     if root.tag == "graphml":
         return graphml.read(source, root)
@@ -83,13 +89,14 @@ def read_json(source: Source) -> Draft:
 
 
 def _refuse_other_json(source: Source, tree: Record) -> None:
-    """Name a format that is not read, before some reader takes it for a faulty one of its own."""
+    """Refuse a known but unsupported format by name, before a reader reports it as faulty."""
     if tree.keys() & {"links", "edges", "demands", "connections", "path-request"}:
         return
     for key, value in tree.items():
         kind = _OTHER_JSON.get(key) or _OTHER_JSON.get(key.partition(":")[0] + ":")
-        for inner in value if isinstance(value, dict) else ():
-            kind = kind or _OTHER_JSON.get(f"{key}.{inner}")
+        if isinstance(value, dict):
+            for inner in value:
+                kind = kind or _OTHER_JSON.get(f"{key}.{inner}")
         if kind:
             raise _not_read(source, kind, line_of(tree.line, key))
 
@@ -105,7 +112,8 @@ def _is_node_link(tree: dict[str, Any]) -> bool:
         return True
     if tree.keys() not in ({"nodes", "links"}, {"nodes", "edges"}):
         return False
-    nodes, links = _entries(tree, "nodes"), _entries(tree, "links", "edges")
+    nodes = _entries(tree, "nodes")
+    links = _entries(tree, "links", "edges")
     if any("id" not in node or not fields.NODE.exact.issuperset(node) for node in nodes):
         return True
     ends = [dict.get(link, end) for link in links for end in ("source", "target")]
@@ -114,5 +122,10 @@ def _is_node_link(tree: dict[str, Any]) -> bool:
 
 
 def _entries(tree: dict[str, Any], *keys: str) -> list[dict[str, Any]]:
-    lists = (items for key in keys if isinstance(items := dict.get(tree, key), list))
-    return [item for items in lists for item in items if isinstance(item, dict)]
+    """Return the objects in the lists under these keys, without marking the keys as used."""
+    entries = []
+    for key in keys:
+        items = dict.get(tree, key)
+        if isinstance(items, list):
+            entries += [item for item in items if isinstance(item, dict)]
+    return entries

@@ -1,7 +1,8 @@
 """Naming the parts of a file that its reader neither used nor dismissed.
 
-Each parser has what it found watched here, as unused until a reader takes it. A reader that does
-not know of a key, attribute, element, column or sheet therefore gives a notice by doing nothing.
+Each parser registers what it found, and every part counts as unused until a reader looks it up or
+dismisses it as irrelevant. So a key, attribute, element, column or sheet that a reader does not
+know of gets a notice, with no code for it in the reader.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,7 +17,7 @@ _MOST_NAMES = 12  # in one notice
 _ALL = "\0"  # stands for every key
 _PLAIN = (type(None), str, list, dict)  # other values, such as arrays, may not compare
 _EMPTY: tuple[Any, ...] = (None, "", [], [None], {})
-_REMARKS = "comment comments description"  # of no concern in any tree of keys or elements
+_REMARKS = "comment comments description"  # these never get a notice, as keys or as elements
 Rows = Sequence[tuple[int, Sequence[str]]]
 
 
@@ -51,12 +52,14 @@ class Record(dict[str, Any]):
         return self.get(name)
 
     def dismiss(self) -> None:
-        """All that is in this record has been accounted for."""
+        """Mark everything in this record as accounted for."""
         self.taken.add(_ALL)
 
     def unused(self, kind: str, name: str = "") -> Iterator[Part]:
-        """The keys that hold something and were not looked up, here and under those that were."""
-        for key, value in () if _ALL in self.taken else self.items():
+        """Yield the filled keys that were not looked up, here and under the keys that were."""
+        if _ALL in self.taken:
+            return
+        for key, value in self.items():
             if key not in self.taken:
                 if not (isinstance(value, _PLAIN) and value in _EMPTY):
                     yield Part(kind, key, name)
@@ -80,8 +83,10 @@ class _Sheet:
             return
         body = [cells for _, cells in self.rows[self.start :]]
         for column in range(max(map(len, (self.headings, *body)))):
-            heading = self.headings[column] if column < len(self.headings) else ""
-            if column not in self.taken and any(c[column] for c in body if column < len(c)):
+            if column in self.taken:
+                continue
+            if any(cells[column] for cells in body if column < len(cells)):
+                heading = self.headings[column] if column < len(self.headings) else ""
                 yield heading or f"column {column + 1}"
 
 
@@ -94,7 +99,7 @@ class Unused:
         self._dismissed: set[tuple[str, str]] = set()
 
     def watch(self, finder: Callable[[], Iterable[Part]]) -> None:
-        """`finder` is asked for the parts that are left once the reader has finished."""
+        """Register a function that lists the unused parts once the reader has finished."""
         if not self._finders:
             self.dismiss(_REMARKS)
         self._finders.append(finder)
@@ -104,20 +109,21 @@ class Unused:
         return record
 
     def watch_table(self, name: str, rows: Rows) -> None:
-        """`name` is that of the sheet, or empty for delimited text."""
+        """Register a table. `name` is that of the sheet, or empty for delimited text."""
         self._sheets[name] = _Sheet(rows)
 
     def take_columns(
         self, name: str, headings: Sequence[str], start: int, columns: Iterable[int]
     ) -> None:
-        """These columns of a table are used, in its rows from position `start` on."""
+        """Mark these columns of a table as used. Its data starts at the row at position `start`."""
         sheet = self._sheets.setdefault(name, _Sheet(()))
-        sheet.headings, sheet.start = headings, start
+        sheet.headings = headings
+        sheet.start = start
         if sheet.taken is not None:
             sheet.taken.update(columns)
 
     def take_table(self, name: str) -> None:
-        """Every column of a table is accounted for, as in a matrix."""
+        """Mark every column of a table as used, as in a matrix."""
         self._sheets[name] = _Sheet((), (), taken=None)
 
     def dismiss(self, names: str) -> None:
@@ -135,7 +141,7 @@ class Unused:
         self._sheets.clear()
 
     def notices(self) -> list[str]:
-        """One line for each kind of part that is left."""
+        """Return one notice for each kind of part that is unused."""
         left: dict[str, list[str]] = {}
         for part in dict.fromkeys(self._parts()):
             name = squeeze(part.name)

@@ -13,7 +13,9 @@ from typing import Any
 from rwa import limits
 from rwa.model.names import fold, shown, trim
 
-Marks = Mapping[str, bool]  # whether "." and "," are decimal marks; one that is absent is unclear
+# Whether "." and "," are decimal marks, or else separate thousands, in a number such as 1,234.
+# If a mark is absent from the mapping, such a number is refused as ambiguous.
+Marks = Mapping[str, bool]
 POINT: Marks = {".": True}
 DECIMAL: Marks = {".": True, ",": True}  # for figures that are never in thousands
 
@@ -67,10 +69,11 @@ def is_unknown(value: Any) -> bool:
 
 
 def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:
-    """What "." and "," mean in 1.234 and 1,234, judged by the other numbers of a table."""
-    seen = set()
+    """Return what "." and "," mean in 1.234 and 1,234, judged by a table's other numbers."""
+    seen = set()  # the marks that some number plainly has before its decimals
     for cell in cells:
-        if (match := _DECIMAL.fullmatch(cell)) and not _EITHER.fullmatch(cell):
+        match = _DECIMAL.fullmatch(cell)
+        if match and not _EITHER.fullmatch(cell):
             grouped = _GROUPED.fullmatch(cell)
             if not grouped or grouped[3]:
                 seen.add(match[1])
@@ -80,7 +83,7 @@ def infer_marks(cells: Iterable[str], *, trust_point: bool) -> Marks:
 
 
 def number(value: Any, marks: Marks = POINT, units: Mapping[str, float] | None = None) -> Any:
-    """A finite float. `units` gives the factor of each unit that may follow it."""
+    """Return a finite float. `units` gives the factor of each unit that may follow it."""
     if isinstance(value, str):
         if _CLEAR.fullmatch(value):
             return float(value)
@@ -90,7 +93,8 @@ def number(value: Any, marks: Marks = POINT, units: Mapping[str, float] | None =
     elif value is None:
         return None
     elif isinstance(value, Real) and not isinstance(value, bool):
-        result = float(value) if value < 1e300 and not value < -1e300 else math.nan
+        out_of_range = value < -1e300 or not value < 1e300  # true of NaN too
+        result = math.nan if out_of_range else float(value)
     else:
         result = math.nan
     if not math.isfinite(result):
@@ -108,24 +112,30 @@ def _with_unit(text: str, marks: Marks, units: Mapping[str, float]) -> float:
 
 
 def _digits(text: str, marks: Marks) -> float:
-    if either := _EITHER.fullmatch(text):
+    """Return the number that the text spells, or NaN if it spells none."""
+    either = _EITHER.fullmatch(text)
+    if either:
         mark = either[1]
-        decimal, grouped = text.replace(",", "."), text.replace(mark, "")
+        decimal = text.replace(",", ".")
+        grouped = text.replace(mark, "")
         if mark not in marks:
             raise ValueError(
                 f"{shown(text)} is ambiguous: it may be {float(decimal):g} or {grouped}; "
                 f"write {grouped}, or {text}0 for the decimal"
             )
         return float(decimal if marks[mark] else grouped)
-    if _PLAIN.fullmatch(plain := text.replace(",", ".")):
+    plain = text.replace(",", ".")
+    if _PLAIN.fullmatch(plain):
         return float(plain)
-    if groups := _GROUPED.fullmatch(text):
-        return float(f"{groups[1].replace(groups[2], '')}.{groups[3] or 0}")
+    groups = _GROUPED.fullmatch(text)
+    if groups:
+        whole_part, separator, decimals = groups.groups()
+        return float(f"{whole_part.replace(separator, '')}.{decimals or 0}")
     return math.nan
 
 
 def whole(value: Any, marks: Marks = POINT) -> Any:
-    """An int, which may be written as 3.0."""
+    """Return an int, which may be written as 3.0."""
     if type(value) is int:
         return value
     result = number(value, marks)
@@ -137,33 +147,33 @@ def whole(value: Any, marks: Marks = POINT) -> Any:
 
 
 def length(value: Any, marks: Marks = POINT) -> float | None:
-    """A length in km. NaN is an unknown one."""
+    """Return a length in km, or None for NaN, which stands for an unknown one."""
     if type(value) is float and 0 <= value <= limits.KM:
         return value
     return None if is_nan(value) else number(value, marks, KM)
 
 
 def degrees(value: Any) -> float | None:
-    """A coordinate. NaN is an unknown one."""
+    """Return a coordinate, or None for NaN, which stands for an unknown one."""
     return None if is_nan(value) else number(value, DECIMAL, {"\u00b0": 1})
 
 
 def decibels(value: Any) -> float | None:
-    """NaN is an unknown figure."""
+    """Return a figure in dB, or None for NaN, which stands for an unknown one."""
     if isinstance(value, str):
         value = _IN_REFERENCE_BAND.sub("", value)
     return None if is_nan(value) else number(value, DECIMAL, DB)
 
 
 def slot_count(value: Any, marks: Marks = POINT) -> Any:
-    """A number of slots, or a width with its unit, which takes every slot that it reaches into."""
+    """Return a number of slots. A width with a unit, such as `40 GHz`, is rounded up to slots."""
     if isinstance(value, str) and value.rstrip().lower().endswith(tuple(GHZ)):
         return math.ceil(number(value, marks, GHZ) / GHZ["slot"])
     return whole(value, marks)
 
 
 def name(value: Any) -> str | None:
-    """Text as typed, less outer spaces. A number that a program stored as 3.0 is "3"."""
+    """Return the text without outer spaces. A number that a program stored as 3.0 is "3"."""
     if isinstance(value, str):
         text = trim(value)
     elif isinstance(value, Real):
@@ -178,13 +188,13 @@ def name(value: Any) -> str | None:
 
 
 def word(value: Any, synonyms: Mapping[str, str]) -> str | None:
-    """A keyword in any letter case, under its usual name."""
+    """Return the usual name of a keyword, which may be in any letter case."""
     text = None if is_nothing(value) else name(value)
     return text and synonyms.get(fold(text), fold(text))
 
 
 def choice(value: Any, meanings: Mapping[str, Any], wanted: str) -> Any:
-    """The meaning of one of a few keywords."""
+    """Return the meaning of one of a few keywords. `wanted` describes them in the error."""
     if type(value) is str and value in meanings:
         return meanings[value]
     text = word(value, {})
@@ -202,12 +212,12 @@ def names_a_grid(value: Any) -> bool:
 
 
 def flag(value: Any) -> bool | None:
-    """True or false, which may also be written as yes or no, or as 1 or 0."""
+    """Return true or false, which may also be written as yes or no, or as 1 or 0."""
     return value if type(value) is bool else choice(value, _FLAGS, "true or false")
 
 
 def names(value: Any) -> tuple[str, ...]:
-    """A list of names, or one name."""
+    """Return the names in a list, or a single name as a tuple of one."""
     if not isinstance(value, (list, tuple, set)):
         value = [] if is_nothing(value) else [value]
     listed = map(name, sorted(value) if isinstance(value, set) else value)

@@ -14,7 +14,7 @@ _LONGEST_TEXT = 100_000  # characters kept of one element; only embedded images 
 
 @dataclass(slots=True)
 class Element:
-    """Notes the attributes and children that are asked for, so that the rest can be named."""
+    """An XML element. It notes the attributes and children that are used, to report the rest."""
 
     tag: str
     attributes: Record
@@ -24,14 +24,14 @@ class Element:
     taken: bool = False
 
     def get(self, *names: str) -> str | None:
-        """The first of these attributes that is present."""
+        """Return the value of the first of these attributes that is present."""
         for name in names:
             if name in self.attributes:
                 return self.attributes[name]
         return None
 
     def all(self, path: str) -> list["Element"]:
-        """The elements at a path of tags, such as `links/link`."""
+        """Return the elements at a path of tags, such as `links/link`."""
         level = [self]
         for tag in path.split("/"):
             level = [child for parent in level for child in parent.children if child.tag == tag]
@@ -40,7 +40,7 @@ class Element:
         return level
 
     def value(self, path: str) -> str | None:
-        """The text of the first element at a path."""
+        """Return the text of the first element at a path, if there is one."""
         found = self.all(path)
         for element in found[1:]:
             element.taken = False
@@ -55,7 +55,9 @@ class Element:
 
     def dismiss(self) -> None:
         """Drop all that is within this element, which the reader has accounted for."""
-        self.attributes, self.children, self.taken = Record(), [], True
+        self.attributes = Record()
+        self.children = []
+        self.taken = True
 
     def unused(self) -> Iterator[Part]:
         if len(self.attributes.taken) < len(self.attributes):

@@ -36,12 +36,14 @@ def read(source: Source) -> Draft:
 
 
 def _refuse_long_lists(source: Source) -> None:
-    """Count the items of the main lists without parsing, which takes long past the limits."""
+    """Refuse lists that are past the limits by counting their items, since parsing is slow."""
     text = source.text
     for start in _LONG_LIST.finditer(text):
         end = _TOP_KEY.search(text, start.end())
         count = text.count("\n" + start[2], start.start(), end.start() if end else len(text))
-        if cause := size_fault(**{start[1].replace("demands", "lightpaths"): count}):
+        counted_as = "lightpaths" if start[1] == "demands" else start[1]
+        cause = size_fault(**{counted_as: count})
+        if cause:
             raise source.fatal(cause)
 
 
@@ -55,7 +57,8 @@ def _rows(source: Source, top: Row, key: str, known: fields.Fields) -> list[Row]
         elif key != "nodes":
             source.fault(f"{key} is empty", items.line)
         return []
-    return [row for item in items if (row := _entry(source, item, known))]
+    rows = [_entry(source, item, known) for item in items]
+    return [row for row in rows if row]
 
 
 def _entry(source: Source, item: Tree, known: fields.Fields) -> Row | None:
@@ -69,6 +72,7 @@ def _entry(source: Source, item: Tree, known: fields.Fields) -> Row | None:
 
 
 def row_of(source: Source, mapping: Mapping, known: fields.Fields) -> Row:
+    """Return a mapping as a row under the fields' own names. Unknown keys are reported."""
     if known.exact.issuperset(mapping):
         return Row(mapping, mapping.line)
     found: dict[str, Any] = {}
@@ -79,7 +83,9 @@ def row_of(source: Source, mapping: Mapping, known: fields.Fields) -> Row:
             # YAML splits {km: 12,5} at the comma, into `km: 12` and a key `5`.
             found[field] = Scalar(f"{found[field]},{key}")
             found[field].line = line
-        elif (field := known.find(key)) is None:
+            continue
+        field = known.find(key)
+        if field is None:
             source.fault(_unknown_key(key, known), line)
         elif field in found:
             source.fault(f"repeated key: {shown(key)} gives {field} a second time", line)
@@ -93,9 +99,10 @@ def _is_integer(value: Any) -> bool:
 
 
 def _unknown_key(key: str, known: fields.Fields) -> str:
+    close = known.misspelt(key)
     if ":" in key:
         hint = "put a space after the colon"
-    elif close := known.misspelt(key):
+    elif close:
         hint = f"did you mean {close!r}?"
     else:
         hint = f"the keys here are {', '.join(known.names)}"

@@ -41,7 +41,7 @@ Tree = Scalar | Sequence | Mapping
 
 
 def parse_yaml(source: Source) -> Tree:
-    """The tree of a source. Repeated keys are recorded in it as faults."""
+    """Return the tree of a source. Repeated keys are recorded in the source as faults."""
     text = _with_plain_spaces(source.text)
     try:
         documents = [tree for tree in _Builder(source).documents(_Parser(text)) if tree != ""]
@@ -72,25 +72,28 @@ def _syntax_fault(error: yaml.MarkedYAMLError) -> tuple[str, int | None]:
         cause = limits.exceeded("nesting", limits.NESTING, "levels")
     if error.context and error.context_mark:
         cause += f" ({error.context} that starts on line {error.context_mark.line + 1})"
-    return cause, error.problem_mark.line + 1 if error.problem_mark else None
+    line = error.problem_mark.line + 1 if error.problem_mark else None
+    return cause, line
 
 
 class _Builder:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.anchors: dict[str, tuple[Tree, int]] = {}  # with the size of each, aliases expanded
-        self.aliased = 0
+        self.aliased = 0  # the number of values that aliases have expanded to
 
     def documents(self, parser: Any) -> list[Tree]:
+        """Return the tree of each document in the parser's stream of events."""
         items: list[Tree] = []  # the children so far of the innermost open collection
+        # For each open collection: its earlier siblings, its start event, and `size` before it.
         enclosing: list[tuple[list[Tree], Any, int]] = []
-        size = 0
+        size = 0  # the number of values so far, with aliases expanded
         node: Tree
         for event in iter(parser.get_event, None):
             kind = type(event)
             if kind is yaml.ScalarEvent:
                 node = Scalar(event.value)
-                first = size
+                size_before = size
                 size += 1
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 enclosing.append((items, event, size))
@@ -102,14 +105,14 @@ class _Builder:
                 continue
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
                 node = self.mapping(items) if kind is yaml.MappingEndEvent else Sequence(items)
-                items, event, first = enclosing.pop()
+                items, event, size_before = enclosing.pop()
             else:
                 if kind is yaml.AliasEvent:
                     size += self.add_alias(event, items)
                 continue
             node.line = event.start_mark.line + 1
             if event.anchor or event.tag:
-                self.note_properties(event, node, size - first)
+                self.note_properties(event, node, size - size_before)
             items.append(node)
         return items
 
@@ -120,6 +123,7 @@ class _Builder:
             self.source.fault(f"the YAML tag {shown(event.tag)} is not supported", node.line)
 
     def add_alias(self, event: Any, items: list[Tree]) -> int:
+        """Append the value that an alias stands for to `items`, and return its size."""
         line = event.start_mark.line + 1
         if event.anchor not in self.anchors:
             raise self.source.fatal(f"the alias *{event.anchor} has no anchor before it", line)
@@ -152,7 +156,9 @@ class _Builder:
             first.setdefault(key, key.line)
 
     def merge(self, mapping: Mapping, defaults: Tree) -> None:
-        for other in defaults if isinstance(defaults, Sequence) else [defaults]:
+        """Add the entries under YAML's merge key `<<` that the mapping does not have itself."""
+        others = defaults if isinstance(defaults, Sequence) else [defaults]
+        for other in others:
             if not isinstance(other, Mapping):
                 raise self.source.fatal("<< must be followed by a mapping", other.line)
             for key, value in other.items():

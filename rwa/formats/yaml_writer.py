@@ -83,7 +83,7 @@ def _demand(demand: Demand, ids: DefaultIds) -> str:
 
 
 def _identity(item: Link | Demand, ids: DefaultIds) -> dict[str, str]:
-    """The ends, and the id unless it is the one that a reader would give."""
+    """Return the ends, and the id unless it is the default that a reader would give."""
     ends = {"source": item.source, "target": item.target}
     if item.id != ids.peek(item.source, item.target):
         return {"id": item.id, **ends}

@@ -1,1 +1,1 @@
-"""GNPy's networks, services and workbooks in; path requests out."""
+"""Reading GNPy's networks, services and workbooks, and writing path requests for it."""

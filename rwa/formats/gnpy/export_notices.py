@@ -23,9 +23,10 @@ _SLACK_THZ = 1e-6  # for the error in adding decimals
 def export_notices(
     plan: Plan, topology: Topology | None, grid: Grid, gbps: float, named: str | None
 ) -> Iterator[str]:
-    """`named` is the transceiver that the plan's modes belong to, if one is known."""
+    """Yield the notices. `named` is the transceiver of the plan's modes, if one is known."""
     transceiver = named or USUAL_TRANSCEIVER
-    if unpinned := [one for one in lit_lightpaths(plan) if not (named and one.mode)]:
+    unpinned = [one for one in lit_lightpaths(plan) if not (named and one.mode)]
+    if unpinned:
         signals = sorted({(one.carries * gbps, _band(one, grid).width_ghz) for one in unpinned})
         rates = some(dict.fromkeys(f"{rate:g}" for rate, _ in signals))
         yield (
@@ -47,14 +48,20 @@ def _transceiver_notices(
     transceiver: str, gbps: float, ghz: float, kind: GridKind
 ) -> Iterator[str]:
     asked = f"{gbps:g} Gb/s in {ghz:g} GHz"
-    if not (modes := STANDARD_MODES.get(transceiver)):
+    modes = STANDARD_MODES.get(transceiver)
+    if not modes:
         yield f"{transceiver} is not in GNPy's standard library; check that it carries {asked}"
         return
     needs = [spacing for rate, spacing in modes.items() if rate >= gbps]
-    if not needs or min(needs) > ghz:
-        width = "it needs {:g} GHz" if kind == "flexible" else "it needs --spacing {:g}"
-        cure = width.format(min(needs)) if needs else f"its most is {max(modes)} Gb/s"
-        yield f"{transceiver}, as in GNPy's standard library, cannot carry {asked}: {cure}"
+    if needs and min(needs) <= ghz:
+        return
+    if not needs:
+        reason = f"its most is {max(modes)} Gb/s"
+    elif kind == "flexible":
+        reason = f"it needs {min(needs):g} GHz"
+    else:
+        reason = f"it needs --spacing {min(needs):g}"
+    yield f"{transceiver}, as in GNPy's standard library, cannot carry {asked}: {reason}"
 
 
 def _band(lightpath: Lightpath, grid: Grid) -> Band:
@@ -71,8 +78,10 @@ def _is_in_bands_of_library(plan: Plan, grid: Grid, transceiver: str | None) -> 
 def _band_notices(plan: Plan, grid: Grid) -> Iterator[str]:
     bands = [_band(lightpath, grid) for lightpath in lit_lightpaths(plan)]
     lowest, highest = BAND_THZ
-    low, high = (lowest - _SLACK_THZ) * _GHZ_PER_THZ, (highest + _SLACK_THZ) * _GHZ_PER_THZ
-    if outside := [band.thz for band in bands if band.low_ghz < low or band.high_ghz > high]:
+    low_ghz = (lowest - _SLACK_THZ) * _GHZ_PER_THZ
+    high_ghz = (highest + _SLACK_THZ) * _GHZ_PER_THZ
+    outside = [band.thz for band in bands if band.low_ghz < low_ghz or band.high_ghz > high_ghz]
+    if outside:
         first, last = min(outside), max(outside)
         where = f"{first:.10g} THz" if first == last else f"{first:.10g} to {last:.10g} THz"
         yield (
@@ -85,12 +94,13 @@ def _band_notices(plan: Plan, grid: Grid) -> Iterator[str]:
 def _network_notices(plan: Plan, topology: Topology | None) -> Iterator[str]:
     layout = layout_of(topology)
     ends = {end for lit in lit_lightpaths(plan) for end in (*lit.path[:1], *lit.path[-1:])}
+    bare = sorted(ends - layout.transceivers.keys())
     if not layout.lines:
         yield (
             "the topology is not GNPy's, so the elements are named `trx NODE` and `roadm NODE`; "
             "`rwa convert TOPOLOGY --output network.gnpy.json` writes such a network"
         )
-    elif bare := sorted(ends - layout.transceivers.keys()):
+    elif bare:
         yield f"GNPy will refuse them, since its network has no transceiver at {some(bare)}"
     if plan.direction == "simplex":
         yield "GNPy reserves both directions of a route, so it may find clashes in a simplex plan"

@@ -42,22 +42,26 @@ class Places:
         self.topology = topology
         layout = layout_of(topology)
         self.names = Names(topology.node_by_id if topology else ())
-        self.transceivers = {
-            uid.strip(): n for n, uids in layout.transceivers.items() for uid in uids
-        }
+        self.transceivers: dict[str, str] = {}  # the node of each
+        for node, uids in layout.transceivers.items():
+            for uid in uids:
+                self.transceivers[uid.strip()] = node
         self.nodes = {uid.strip(): node for node, uid in layout.roadms.items()} | self.transceivers
         self.lines: dict[str, tuple[str, str, str]] = {}  # the tail, the link and the head
         self.sites: defaultdict[str, set[str]] = defaultdict(set)  # the links through each
         for (name, tail), elements in layout.lines.items():
-            if topology and (link := topology.link_by_id.get(name)):
-                way = tail, link_name(topology, name), ({link.source, link.target} - {tail}).pop()
-                for element in elements:
-                    self.lines[element.uid.strip()] = way
-                    self.sites[element.site].add(way[1])
+            link = topology.link_by_id.get(name) if topology else None
+            if not (topology and link):
+                continue
+            head = link.target if tail == link.source else link.source
+            place = link_name(topology, name)
+            for element in elements:
+                self.lines[element.uid.strip()] = tail, place, head
+                self.sites[element.site].add(place)
         self.site_names = Names(filter(None, self.sites))
 
     def node(self, uid: str) -> str:
-        """The node, or the name to report if there is none."""
+        """Return the node that a uid stands for, or the name to report if there is none."""
         if uid in self.nodes:
             return self.nodes[uid]
         return uid if uid in self.names.known else self.names.resolve(site_name(uid))
@@ -66,17 +70,26 @@ class Places:
         return self.topology is None or name in self.names.known
 
     def links_through(self, site: str) -> set[str]:
-        """The links within which an amplifier or fused site lies."""
+        """Return the links within which an amplifier or fused site lies."""
         name = self.site_names.resolve(site)
         return self.sites[name] if name in self.site_names.known else set()
 
     def route(self, hops: list[Hop], source: str, target: str) -> Route:
-        """If one hop is strict all must be met. If none is, GNPy drops them when they cannot be."""
+        """Return the hops as `via` and `avoid`.
+
+        If one hop is strict, all must be met. If none is, GNPy drops them when no route meets them.
+        """
         route = Route([], [], [], [])
-        kept = [hop for hop in hops if self._follow(hop, (source, target), route)]
+        kept = []
+        for hop in hops:
+            if self._follow(hop, (source, target), route):
+                kept.append(hop)
         via = [name for name, _ in groupby(route.via)]
-        via = via[via[:1] == [source] :]
-        route.via[:] = via[: len(via) - (via[-1:] == [target])]
+        if via and via[0] == source:
+            del via[0]
+        if via and via[-1] == target:
+            del via[-1]
+        route.via[:] = via
         strict = {hop.strict for hop in kept if not hop.excluded}
         if strict == {True, False}:
             route.remarks.append("loose hops beside strict ones must be met too, as in GNPy")
@@ -90,7 +103,7 @@ class Places:
         return route
 
     def _follow(self, hop: Hop, ends: tuple[str, str], route: Route) -> bool:
-        """Add a hop to the route. Returns whether it was."""
+        """Add a hop to the route, or note why it is left out. Return whether it was added."""
         if hop.uid in self.transceivers and self.nodes[hop.uid] in ends and not hop.excluded:
             return False
         names = self._stands_for(hop.uid)
@@ -99,20 +112,22 @@ class Places:
         elif not names:
             route.remarks.append(f"left out the loose hop {shown(hop.uid)}, which is on no line")
         elif hop.excluded:
-            route.avoid.append(names[len(names) // 2])
-        else:
-            route.via.extend([] if route.via[-len(names) :] == names else names)
+            route.avoid.append(names[len(names) // 2])  # of a line, only the link
+        elif route.via[-len(names) :] != names:
+            route.via.extend(names)
         return bool(names)
 
     def _stands_for(self, uid: str) -> list[str]:
-        """An element of a line stands for its link between its two ends, since it is one-way."""
+        """Return the places that a uid names. A line is one-way, so it is tail, link and head."""
         if uid in self.transceivers:
             return []
         if uid in self.lines:
             return list(self.lines[uid])
-        if self.is_node(node := self.node(uid)):
+        node = self.node(uid)
+        if self.is_node(node):
             return [node]
-        if (designed := _DESIGNED.fullmatch(uid)) and designed[1] in self.lines:
+        designed = _DESIGNED.fullmatch(uid)
+        if designed and designed[1] in self.lines:
             return list(self.lines[designed[1]])
         links = self.links_through(uid)
         return list(links) if len(links) == 1 else []
@@ -132,7 +147,7 @@ class Places:
         return graph, RouteSearch(graph, graph.hops)
 
     def _can_meet(self, route: Route, source: str, target: str) -> bool:
-        """With no topology, or ends that will be reported, there is nothing to go by."""
+        """Whether some route meets the hops. It is assumed if the topology or an end is unknown."""
         if not route.via or source == target or not self.names.known >= {source, target}:
             return True
         graph, search = self._search

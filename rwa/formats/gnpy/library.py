@@ -31,7 +31,8 @@ def read_library(source: Source, transceiver: str | None) -> Equipment:
     whole = parse_records(source)
     source.unused.forget()  # GNPy gets all of it
     tree = whole[_WRAPPER] if isinstance(whole.get(_WRAPPER), Record) else whole
-    if missing := [part for part in _PARTS if not objects(source, tree, part)]:
+    missing = [part for part in _PARTS if not objects(source, tree, part)]
+    if missing:
         raise source.fatal(f"this GNPy equipment library has no {some(missing)}", tree.line)
     name, entry = _chosen(source, objects(source, tree, "Transceiver"), transceiver)
     if dig(entry, "frequency", "min") is None or dig(entry, "frequency", "max") is None:
@@ -52,7 +53,9 @@ def read_library(source: Source, transceiver: str | None) -> Equipment:
 
 def _names(entry: Record, key: str) -> list[str]:
     others = entry.get("other_name")
-    names = [entry.get(key), *(others if isinstance(others, list) else ())]
+    names = [entry.get(key)]
+    if isinstance(others, list):
+        names += others
     return [str(name) for name in names if name is not None]
 
 
@@ -64,11 +67,10 @@ def _chosen(source: Source, entries: list[Record], wanted: str | None) -> tuple[
         wanted = next(iter(types))
     name = Names(types).resolve(wanted or "")
     if name not in types:
-        cause = (
-            "there are several transceivers"
-            if wanted is None
-            else f"no transceiver is called {shown(wanted)}"
-        )
+        if wanted is None:
+            cause = "there are several transceivers"
+        else:
+            cause = f"no transceiver is called {shown(wanted)}"
         choices = some(map(shown, types), _MOST_TYPES)
         raise source.fatal(f"{cause}; choose one with --transceiver: {choices}")
     return name, types[name]
@@ -82,9 +84,9 @@ def _modes(draft: Draft, entry: Record) -> Iterator[Row]:
             continue
         keys = "bit_rate", "min_spacing", "OSNR"
         parsed = draft.parse(row, dict.fromkeys(keys, values.number))
-        if draft.require(
-            row, {**parsed, **dict.fromkeys(mode.keys() & {"format"})}, "format", *keys
-        ):
+        if "format" in mode:
+            parsed["format"] = None  # present; it is read below
+        if draft.require(row, parsed, "format", *keys):
             figures = {
                 "gbps": parsed["bit_rate"] / _GIGA,
                 "ghz": parsed["min_spacing"] / _GIGA,
@@ -96,10 +98,16 @@ def _modes(draft: Draft, entry: Record) -> Iterator[Row]:
 
 
 def _configs(source: Source, tree: Record, examples: Path) -> Iterator[tuple[str, Any]]:
-    """The files that amplifiers refer to. As in GNPy, its built-in ones come first."""
+    """Yield the name and content of each file that amplifiers refer to.
+
+    As in GNPy, a built-in file wins over one of the same name beside the library.
+    """
     folder = Path(source.name or "").parent
-    amplifiers = objects(source, tree, "Edfa")
-    places = {str(a[k]): line_of(a.line, k) for a in amplifiers for k in _CONFIG_KEYS if k in a}
+    places = {}
+    for amplifier in objects(source, tree, "Edfa"):
+        for key in _CONFIG_KEYS:
+            if key in amplifier:
+                places[str(amplifier[key])] = line_of(amplifier.line, key)
     for name, line in places.items():
         beside = folder / name
         path = examples / name if name in _BUILT_IN_CONFIGS else beside

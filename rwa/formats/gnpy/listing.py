@@ -20,5 +20,5 @@ class Listing(NamedTuple):
 
 
 def site_name(uid: str) -> str:
-    """The site in a uid such as `roadm Brest` or `trx Brest`."""
+    """Return the site in a uid such as `roadm Brest` or `trx Brest`."""
     return re.sub(r"(?i)^(roadm|trx)\s+", "", uid)

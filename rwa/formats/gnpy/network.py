@@ -32,9 +32,12 @@ def read(source: Source, tree: Record) -> Draft:
     source.unused.dismiss(_PHYSICS)
     items = objects(source, tree, "elements")
     listings = [_listing(source, item) for item in items]
-    fibres = [item for item, it in zip(items, listings, strict=True) if it.element.kind in FIBRES]
-    if bare := sum(not dig(item, "params", "length_units") for item in fibres):
-        source.notice(f"took km for {counted(bare, 'fibre')} with no length_units")
+    unitless = 0
+    for item, listing in zip(items, listings, strict=True):
+        if listing.element.kind in FIBRES and not dig(item, "params", "length_units"):
+            unitless += 1
+    if unitless:
+        source.notice(f"took km for {counted(unitless, 'fibre')} with no length_units")
     uids = {listing.element.uid.strip(): listing.element.uid for listing in listings}
     connections = []
     for item in objects(source, tree, "connections"):
@@ -46,7 +49,9 @@ def read(source: Source, tree: Record) -> Draft:
 
 
 def _listing(source: Source, item: Record) -> Listing:
-    uid, typed, params = item.get("uid"), key_of(item.get("type")), item.get("params")
+    uid = item.get("uid")
+    typed = key_of(item.get("type"))
+    params = item.get("params")
     uid = uid if isinstance(uid, str) else key_of(uid)  # GNPy keeps the spaces around one
     kind = _KINDS.get(typed.lower(), "")
     if not uid.strip():
@@ -66,7 +71,8 @@ def _listing(source: Source, item: Record) -> Listing:
 
 def _km(source: Source, uid: str, params: Any, line: Line) -> float | None:
     line = params.line if isinstance(params, Record) else line
-    length, unit = dig(params, "length"), key_of(dig(params, "length_units")) or "km"
+    length = dig(params, "length")
+    unit = key_of(dig(params, "length_units")) or "km"
     if unit.lower() not in _KM_PER_UNIT:
         cause = f"length_units must be km or m, not {shown(unit)}"
         source.fault(f"fibre {shown(uid)}: {cause}", line_of(line, "length_units"))

@@ -9,11 +9,12 @@ from rwa.physics.layout import layout_of
 
 
 def topology_to_gnpy(topology: Topology) -> str:
-    if (layout := layout_of(topology)).document:
+    layout = layout_of(topology)
+    if layout.document:
         cause = "this is already a GNPy network, so give GNPy the file itself"
         raise InputError(Problem(cause, layout.file))
-    parts = (
-        f'"{name}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
-        for name, entries in blueprint_of(topology).additions().items()
-    )
+    parts = []
+    for name, entries in blueprint_of(topology).additions().items():
+        lines = ",\n".join(map(json.dumps, entries))
+        parts.append(f'"{name}": [\n{lines}\n]')
     return "{" + ",\n".join(parts) + "}\n"

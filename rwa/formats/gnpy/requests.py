@@ -25,19 +25,24 @@ _Step = tuple[str, str]  # a hop: the uid of an element, and STRICT or LOOSE
 def plan_to_gnpy(
     plan: Plan, topology: Topology | None, grid: Grid, gbps: float, transceiver: str | None
 ) -> str:
-    """One request for each lightpath. `gbps` is the rate of one request of a demand.
+    """Return JSON with one request for each lightpath. `gbps` is the rate of a demand's request.
 
     Modes are pinned if the plan or the caller names their transceiver, and else left to GNPy.
     """
     named = transceiver or plan.settings.transceiver
-    layout, lightpaths = layout_of(topology), lit_lightpaths(plan)
+    layout = layout_of(topology)
+    lightpaths = lit_lightpaths(plan)
     markers = _markers(topology, designed=plan.settings.transceiver is not None)
-    requests, twins = [], Counter[tuple[object, ...]]()
+    requests = []
+    alike: Counter[tuple[object, ...]] = Counter()  # requests so far that GNPy would merge
     for name, lightpath in zip(_request_ids(lightpaths), lightpaths, strict=True):
         signal = _signal(lightpath, grid, gbps, named)
         hops = tuple(_hops(lightpath, layout, markers))
-        twins[kind := (hops, signal["trx_mode"], signal["spacing"])] += bool(signal["trx_mode"])
-        requests.append(_request(name, lightpath, layout, signal, _told_apart(hops, twins[kind])))
+        if signal["trx_mode"]:
+            kind = hops, signal["trx_mode"], signal["spacing"]
+            alike[kind] += 1
+            hops = _told_apart(hops, alike[kind])
+        requests.append(_request(name, lightpath, layout, signal, hops))
     for notice in export_notices(plan, topology, grid, gbps, named):
         logging.getLogger("rwa").warning("GNPy requests: %s", notice)
     return '{"path-request": [\n' + ",\n".join(map(json.dumps, requests)) + "\n]}\n"
@@ -61,14 +66,16 @@ def _signal(
 
 
 def _told_apart(hops: tuple[_Step, ...], number: int) -> tuple[_Step, ...]:
-    """GNPy merges requests that have the same mode and hops, whatever their slots.
+    """Return the hops in a form that differs for each `number`, though it means the same route.
 
-    From the second on, each spells its number in binary, as loose and strict repeats of one hop.
+    GNPy merges requests that have the same mode and hops, whatever their slots. So from the second
+    on, each request spells its number in binary, as loose and strict repeats of one hop.
     """
     strict = next((index for index, (_, kind) in enumerate(hops) if kind == "STRICT"), None)
     if number < 2 or strict is None:
         return hops
-    repeats = [(hops[strict][0], ("LOOSE", "STRICT")[int(bit)]) for bit in f"{number:b}"[1:]]
+    uid, _ = hops[strict]
+    repeats = [(uid, "STRICT" if bit == "1" else "LOOSE") for bit in f"{number:b}"[1:]]
     return (*hops[: strict + 1], *repeats, *hops[strict + 1 :])
 
 
@@ -89,10 +96,8 @@ def _request(
     bandwidth: dict[str, Any],
     hops: tuple[_Step, ...],
 ) -> dict[str, Any]:
-    source, target = (
-        layout.transceivers.get(node, [f"trx {node}"])[0]
-        for node in map("".join, (lightpath.path[:1], lightpath.path[-1:]))
-    )
+    source = _transceiver_at(layout, "".join(lightpath.path[:1]))
+    target = _transceiver_at(layout, "".join(lightpath.path[-1:]))
     route = [
         {
             "index": index,
@@ -113,44 +118,59 @@ def _request(
     }
 
 
+def _transceiver_at(layout: Layout, node: str) -> str:
+    return layout.transceivers.get(node, [f"trx {node}"])[0]
+
+
 def _hops(lightpath: Lightpath, layout: Layout, markers: dict[Way, _Step]) -> Iterator[_Step]:
-    """Every ROADM, and an element of each line between them.
+    """Yield every ROADM of a route, and an element of each line between them.
 
     The elements tell parallel links apart, and spare GNPy a search through all shorter routes.
     """
     for node, link in zip(lightpath.path, (*lightpath.links, ""), strict=False):
         if node in layout.roadms or node not in layout.transceivers:
             yield layout.roadms.get(node, f"roadm {node}"), "STRICT"
-        if marker := markers.get((link, node)):
+        marker = markers.get((link, node))
+        if marker:
             yield marker
 
 
 def _markers(topology: Topology | None, designed: bool) -> dict[Way, _Step]:
-    """A plain topology that GNPy designed is likely to have the fibres of `topology_to_gnpy`."""
+    """Return the hop that picks out each direction of each link.
+
+    A plain topology that GNPy has `designed` is likely to have the fibres of `topology_to_gnpy`.
+    """
     markers = {way: _marker(line) for way, line in layout_of(topology).lines.items() if line}
     if topology and topology.has_km and designed and not markers:
         for way, sketch in blueprint_of(topology).lines.items():
-            markers[way] = _marker((GnpyElement(sketch.marker, FIBRES[0], sketch.km),))[0], "LOOSE"
+            uid, _ = _marker((GnpyElement(sketch.marker, FIBRES[0], sketch.km),))
+            markers[way] = uid, "LOOSE"
     return markers
 
 
 def _marker(line: tuple[GnpyElement, ...]) -> _Step:
-    """An element that keeps its name through GNPy's design, or else the likely name of a span.
+    """Return an element that keeps its name through GNPy's design, or else a span's likely name.
 
     GNPy skips a loose hop that does not exist, so a wrong guess costs only time.
     """
     for element in line:
         if element.kind not in FIBRES or (element.km or 0) < _NEVER_CUT_KM:
             return element.uid, "STRICT"
-    fibre, km = line[0], line[0].km or 0
+    fibre = line[0]
+    spans = _span_count(fibre.km or 0)
+    uid = f"{fibre.uid}_(1/{spans})" if spans > 1 else fibre.uid
+    return uid, "LOOSE"
+
+
+def _span_count(km: float) -> int:
+    """Return the number of spans into which GNPy's design cuts a fibre."""
     if km < _LONGEST_SPAN_KM:
-        return fibre.uid, "LOOSE"
+        return 1
+
+    def badness(count: int) -> tuple[bool, float]:
+        span_km = km / count
+        is_allowed = _SHORTEST_SPAN_KM <= span_km <= _LONGEST_SPAN_KM
+        return not is_allowed, abs(span_km - _TARGET_SPAN_KM)
+
     fewer = int(km // _TARGET_SPAN_KM)
-    spans = min(
-        (fewer, fewer + 1),
-        key=lambda count: (
-            not _SHORTEST_SPAN_KM <= km / count <= _LONGEST_SPAN_KM,
-            abs(km / count - _TARGET_SPAN_KM),
-        ),
-    )
-    return (f"{fibre.uid}_(1/{spans})" if spans > 1 else fibre.uid), "LOOSE"
+    return min(fewer, fewer + 1, key=badness)

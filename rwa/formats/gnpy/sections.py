@@ -5,7 +5,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any, NamedTuple
 
-from rwa.formats.arcs import PAIR, match_arcs, narrow, pair_arcs
+from rwa.formats.arcs import PAIR, match_arcs, merge_worse, pair_arcs
 from rwa.formats.draft import Draft, Row
 from rwa.formats.gnpy.listing import Listing
 from rwa.formats.lines import Line, line_of
@@ -44,25 +44,32 @@ class _Section(NamedTuple):
         return tuple(listing.element for listing in self.listings)
 
     @property
+    def cables(self) -> list[str]:
+        return list(dict.fromkeys(listing.cable for listing in self.listings if listing.cable))
+
+    @property
     def has_fibre(self) -> bool:
         return any(listing.element.kind in FIBRES for listing in self.listings)
 
 
 def network_draft(source: Source, listings: list[Listing], connections: list[Connection]) -> Draft:
-    """ROADMs become nodes, as do transceivers that do not belong to one ROADM."""
+    """Return the draft of a network. Its nodes are the ROADMs and any stand-alone transceivers."""
     sections = _sections(source, listings, connections)
     ends = [listing for listing in listings if listing.element.kind in ENDS]
     homes = _transceiver_homes(ends, sections)
     draft = Draft(source, foreign=True)
     ids = _add_nodes(draft, [end for end in ends if end.element.uid not in homes])
     ids.update({uid: ids[roadm] for uid, roadm in homes.items()})
-    if loops := [ids[s.start] for s in sections if ids[s.start] == ids[s.end] and s.has_fibre]:
+    loops = [ids[s.start] for s in sections if ids[s.start] == ids[s.end] and s.has_fibre]
+    if loops:
         source.notice(f"left out lines that return to their start, at {some(dict.fromkeys(loops))}")
     sections = [section for section in sections if ids[section.start] != ids[section.end]]
     arcs = [_arc(section, ids) for section in sections]
     _group_by_cable(source, arcs, sections)
     draft.links = pair_arcs(source, arcs)
-    lines = [[sections[i].elements for i in pair if i is not None] for pair in match_arcs(arcs)]
+    lines = []  # for each link, the elements of each direction
+    for pair in match_arcs(arcs):
+        lines.append([sections[index].elements for index in pair if index is not None])
     draft.finish_topology = partial(_with_layout, _end_layout(source, ends, ids), lines)
     if not any("capacity" in arc.fields for arc in arcs):
         source.notice(
@@ -72,22 +79,27 @@ def network_draft(source: Source, listings: list[Listing], connections: list[Con
 
 
 def _add_nodes(draft: Draft, ends: list[Listing]) -> dict[str, str]:
-    """A transceiver ends light, so no route passes through it. A ROADM has first call on a name."""
+    """Add ROADMs and transceivers as nodes, and return the id of each by its uid.
+
+    No route may pass through a transceiver. If one shares its site with a ROADM, the ROADM gets
+    the site's name.
+    """
     roadms = [end.element for end in ends if end.element.kind == ROADM]
     taken = {roadm.site for roadm in roadms}
     sites = []
-    for (uid, kind, _, site), line, lon, lat, *_ in ends:
+    for end in ends:
+        uid, kind, _, site = end.element
         label = uid if kind == TRANSCEIVER and site in taken else site
-        sites.append(Site(uid, label, lon, lat, line, kind == ROADM))
+        sites.append(Site(uid, label, end.lon, end.lat, end.line, transit=kind == ROADM))
     by_key = add_sites(draft, sites, True)
     ids = {site.key: by_key[key_of(site.key)] for site in sites}
-    example = next(
-        (f", so {shown(r.uid)} is {shown(r.site)}" for r in roadms if r.uid != r.site), ""
-    )
+    renamed = next((roadm for roadm in roadms if roadm.uid != roadm.site), None)
+    example = f", so {shown(renamed.uid)} is {shown(renamed.site)}" if renamed else ""
     draft.source.notice(
         f"each ROADM is a node{example}; amplifier and fused sites lie within links"
     )
-    if alone := [ids[site.key] for site in sites if not site.transit]:
+    alone = [ids[site.key] for site in sites if not site.transit]
+    if alone:
         draft.source.notice(
             "transceivers that belong to no one ROADM are nodes at which routes may only end: "
             + some(alone)
@@ -119,8 +131,10 @@ def _sections(
     following = _successors(source, listings, connections)
     by_uid = {listing.element.uid: listing for listing in listings}
     unwalked = {uid: listing for uid, listing in by_uid.items() if listing.element.kind in IN_LINE}
-    sections, stranded = [], []
-    for start in (uid for uid, listing in by_uid.items() if listing.element.kind in ENDS):
+    starts = [uid for uid, listing in by_uid.items() if listing.element.kind in ENDS]
+    sections = []
+    stranded = []
+    for start in starts:
         for uid in following[start]:
             line = []
             while uid in unwalked and len(following[uid]) == 1:
@@ -134,14 +148,15 @@ def _sections(
             else:
                 stranded += [listing.element.uid for listing in line]
     source.check()
-    if stranded := [*stranded, *unwalked]:
+    stranded += unwalked
+    if stranded:
         lost = counted(len(stranded), "element")
         source.notice(f"left out {lost} on no line between two ROADMs: {some(stranded, 3)}")
     return sections
 
 
 def _transceiver_homes(ends: list[Listing], sections: list[_Section]) -> dict[str, str]:
-    """The ROADM of each transceiver that is joined to just that one, and through no fibre."""
+    """Return the ROADM of each transceiver that is joined to just that one, through no fibre."""
     kinds = {end.element.uid: end.element.kind for end in ends}
     neighbours: defaultdict[str, set[str]] = defaultdict(set)
     for section in sections:
@@ -153,37 +168,42 @@ def _transceiver_homes(ends: list[Listing], sections: list[_Section]) -> dict[st
 
 
 def _arc(section: _Section, ids: dict[str, str]) -> Row:
-    """As long as all its fibres together, and as narrow as the narrowest."""
+    """Return a section as a one-way link, with its fibres' total length and least capacity."""
     source, target = ids[section.start], ids[section.end]
     lengths = [listing.element.km for listing in section.listings]
     km = None if None in lengths else round(sum(filter(None, lengths)), 6)
     figures: dict[str, Any] = {"source": source, "target": target, "km": km}
-    if rows := [listing.link for listing in section.listings if listing.link]:
+    rows = [listing.link for listing in section.listings if listing.link]
+    if rows:
         for row in rows:
-            narrow(figures, row)
+            merge_worse(figures, row)
         figures[PAIR] = frozenset(row.line for row in rows)
     line = section.listings[0].line if section.listings else None
     return Row(figures, line, f"the line from {source} to {target}")
 
 
 def _group_by_cable(source: Source, arcs: list[Row], sections: list[_Section]) -> None:
-    """The cables that more than one link runs in are risk groups."""
-    cables = [dict.fromkeys(it.cable for it in s.listings if it.cable) for s in sections]
+    """Make a risk group of each cable that more than one link runs in."""
+    cables = [section.cables for section in sections]
     if not any(cables):
         return
-    links = ({c for i in pair if i is not None for c in cables[i]} for pair in match_arcs(arcs))
-    uses = Counter(cable for link in links for cable in link)
+    uses: Counter[str] = Counter()
+    for first, second in match_arcs(arcs):
+        return_cables = [] if second is None else cables[second]
+        uses.update({*cables[first], *return_cables})
     for arc, own in zip(arcs, cables, strict=True):
-        narrow(arc.fields, Row({"srlg": [cable for cable in own if uses[cable] > 1]}))
-    if shared := sorted(cable for cable in uses if uses[cable] > 1):
+        merge_worse(arc.fields, Row({"srlg": [cable for cable in own if uses[cable] > 1]}))
+    shared = sorted(cable for cable in uses if uses[cable] > 1)
+    if shared:
         source.notice(f"took cables that several links share as risk groups: {some(shared)}")
 
 
 def _end_layout(source: Source, ends: list[Listing], ids: dict[str, str]) -> Layout:
     document = source.data if is_workbook(source) else source.text
     layout = Layout(document=document, file=source.name or "")
-    for uid, kind, *_ in (end.element for end in ends):
-        if kind == ROADM:
+    for end in ends:
+        uid = end.element.uid
+        if end.element.kind == ROADM:
             layout.roadms[ids[uid]] = uid
         else:
             layout.transceivers.setdefault(ids[uid], []).append(uid)

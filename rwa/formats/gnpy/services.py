@@ -17,7 +17,7 @@ from rwa.model import Topology
 from rwa.model.names import shown, some
 
 # Ports; flags that change nothing in GNPy's spectrum; and what the notices below speak of.
-_NO_CONCERN = """
+_IRRELEVANT = """
     src-tp-id dst-tp-id link-tp-id technology bidirectional synchronization-id max-nb-of-channel
     trx_type trx_mode output-power tx_power relaxable disjointness
 """
@@ -36,13 +36,14 @@ class Service(NamedTuple):
 
 def read(draft: Draft, tree: Record) -> Draft:
     source = draft.source
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     services = [_service(source, request) for request in objects(source, tree, "path-request")]
-    groups = [
-        dig(group, "svec", "request-id-number")
-        for group in objects(source, tree, "synchronization")
-    ]
-    add_services(draft, services, [g if isinstance(g, list) else [g] for g in groups if g])
+    disjoint = []
+    for synchronization in objects(source, tree, "synchronization"):
+        group = dig(synchronization, "svec", "request-id-number")
+        if group:
+            disjoint.append(group if isinstance(group, list) else [group])
+    add_services(draft, services, disjoint)
     return draft
 
 
@@ -69,28 +70,36 @@ def _service(source: Source, request: Record) -> Service:
     }
     slots = dig(bandwidth, "effective-freq-slot")
     slots = slots if isinstance(slots, list) else [slots]
+    # Every N and M is looked up, so that none is reported as unused.
+    slot_figures = [dig(slot, key) for slot in slots for key in ("N", "M")]
     return Service(
         Row(fields, spelt(request.line, _KEYS), label),
         _hops(source, label, request.get("explicit-route-objects")),
         key_of(giga("spacing")),
-        pinned=any([dig(slot, key) is not None for slot in slots for key in "NM"]),
+        pinned=any(figure is not None for figure in slot_figures),
     )
 
 
 def _hops(source: Source, label: str, route: Any) -> list[Hop]:
-    """In the order of their indices. An entry of another kind, such as a label, is not used."""
+    """Return a request's hops in the order of their indices. Labels and the like are not used."""
     if not isinstance(route, Record):
         return []
     hops = []
     for item in objects(source, route, "route-object-include-exclude"):
-        index, usage = item.get("index"), key_of(item.get("explicit-route-usage"))
-        if isinstance(hop := item.get("num-unnum-hop"), Record):
+        index = item.get("index")
+        usage = key_of(item.get("explicit-route-usage"))
+        hop = item.get("num-unnum-hop")
+        if isinstance(hop, Record):
             kind = key_of(hop.get("hop-type")) or "strict"
             if kind.lower() not in _STRICT:
                 cause = f"{label}: hop-type must be STRICT or LOOSE, not {shown(kind)}"
                 source.fault(cause, line_of(hop.line, "hop-type"))
-            uid, line = key_of(hop.get("node-id")), line_of(hop.line, "node-id")
-            found = Hop(uid, _STRICT.get(kind.lower(), False), "exclude" in usage.lower(), line)
+            found = Hop(
+                key_of(hop.get("node-id")),
+                strict=_STRICT.get(kind.lower(), False),
+                excluded="exclude" in usage.lower(),
+                line=line_of(hop.line, "node-id"),
+            )
             hops.append((_index(source, label, index, item), found))
     return [hop for _, hop in sorted(hops, key=lambda pair: pair[0])]
 
@@ -115,7 +124,8 @@ def add_services(draft: Draft, services: list[Service], disjoint: list[list[Any]
             "disjointness between requests is not supported, so these may share links: "
             f"{'; '.join(groups)} (`protection` gives one demand two disjoint routes)"
         )
-    if pinned := [service.row.fields["id"] for service in services if service.pinned]:
+    pinned = [service.row.fields["id"] for service in services if service.pinned]
+    if pinned:
         notices.append(f"fixed frequency slots are not kept, in requests {some(pinned)}")
     spacings = sorted({service.spacing for service in services} - {""})
     widths = f" (spacings of {some(spacings)} GHz)" if len(spacings) > 1 else ""
@@ -140,7 +150,8 @@ def _demands(draft: Draft, services: list[Service], topology: Topology | None) -
             remarks[remark][row.fields["id"]] = None
         for cause, line in route.faults:
             draft.report(row._replace(line=line), [("path", cause)])
-        if faults := _in_line_ends(places, ends):
+        faults = _in_line_ends(places, ends)
+        if faults:
             draft.report(row, faults)
         else:
             rows.append(row._replace(fields=fields))
@@ -150,9 +161,9 @@ def _demands(draft: Draft, services: list[Service], topology: Topology | None) -
 
 
 def _in_line_ends(places: Places, ends: dict[str, str]) -> list[tuple[str, str]]:
-    cure = "so no request can end there; give it the type ROADM"
+    advice = "so no request can end there; give it the type ROADM"
     return [
-        (end, f"{shown(name)} is an amplifier or fused site within a link, {cure}")
+        (end, f"{shown(name)} is an amplifier or fused site within a link, {advice}")
         for end, name in ends.items()
         if not places.is_node(name) and (name in places.lines or places.links_through(name))
     ]

@@ -44,9 +44,10 @@ class _SheetBuilder:
     uses: Counter[str] = field(default_factory=Counter)
 
     def add(self, element: GnpyElement, row: Row, **facts: Any) -> str:
-        """Returns the uid, which is made unique where two rows join the same sites."""
+        """Add an element and return its uid, made unique where two rows join the same sites."""
         self.uses[element.uid] += 1
-        if (use := self.uses[element.uid]) > 1:
+        use = self.uses[element.uid]
+        if use > 1:
             element = element._replace(uid=f"{element.uid} #{use}")
         self.listings.append(Listing(element, row.line, **facts))
         return element.uid
@@ -55,54 +56,63 @@ class _SheetBuilder:
         self.connections += [Connection(*pair) for pair in pairwise(filter(None, uids))]
 
     def add_roadm(self, row: Row) -> None:
-        city, name = row.fields["id"], self.names[row.fields["id"]]
+        city = row.fields["id"]
+        name = self.names[city]
         place = {key: row.fields.get(key) for key in ("lon", "lat")}
         roadm = self.add(GnpyElement(f"roadm {name}", ROADM, site=city), row, **place)
         transceiver = self.add(GnpyElement(f"trx {name}", TRANSCEIVER, site=city), row)
         self.connect(transceiver, roadm, transceiver)
         for neighbour, leaving, arriving in self.degrees[city]:
-            east = west = ""
+            east = ""
+            west = ""
             if neighbour in self.amplified.get(city, ()):
                 stem = f"edfa in {name} to {self.names[neighbour]}"
-                east, west = (
-                    self.add(GnpyElement(f"{s} {stem}", "Edfa"), row) for s in ("east", WEST)
-                )
+                east = self.add(GnpyElement(f"east {stem}", "Edfa"), row)
+                west = self.add(GnpyElement(f"{WEST} {stem}", "Edfa"), row)
             self.connect(roadm, east, leaving)
             self.connect(arriving, west, roadm)
 
     def add_in_line(self, row: Row, fused: bool) -> None:
-        city, sides = row.fields["id"], [WEST, "east"]
+        city = row.fields["id"]
+        sides = [WEST, "east"]
         first, second = self.degrees[city]
         stem = f"{'fused spans' if fused else 'edfa'} in {self.names[city]}"
-        if not fused and (toward := self.amplified.get(city)):
+        toward = self.amplified.get(city)
+        if toward and not fused:
             stem += f" to {self.names[toward[0]]}"
-            sides = sides if toward[0] == first.neighbour else sides[::-1]
+            if toward[0] != first.neighbour:
+                sides.reverse()
         for side, (one, other) in zip(sides, ((first, second), (second, first)), strict=True):
             element = GnpyElement(f"{side} {stem}", "Fused" if fused else "Edfa", site=city)
             self.connect(one.arriving, self.add(element, row), other.leaving)
 
 
 def sheet_network(source: Source, nodes: Sheet, links: Sheet, amplified: list[Row]) -> Draft:
-    stored = StoredNames(source, (nodes[0], ["id"]), (links[0], ["cable", f"{WEST}cable"]))
-    marks = links[0].table.marks(links[0].cells("km", f"{WEST}km", "capacity", "fibres"))
-    names = {row.fields["id"]: stored.name(nodes[0], row, "id") for row in nodes[1]}
-    builder, cities = _SheetBuilder(Draft(source, marks=marks), names), Names(names, numeric=True)
+    node_columns, node_rows = nodes
+    link_columns, link_rows = links
+    stored = StoredNames(source, (node_columns, ["id"]), (link_columns, ["cable", f"{WEST}cable"]))
+    marks = link_columns.table.marks(link_columns.cells("km", f"{WEST}km", "capacity", "fibres"))
+    names = {row.fields["id"]: stored.name(node_columns, row, "id") for row in node_rows}
+    builder = _SheetBuilder(Draft(source, marks=marks), names)
+    cities = Names(names, numeric=True)
     ids = Ids(builder.draft, "node")
-    for row in nodes[1]:
+    for row in node_rows:
         ids.assign(row, row.fields)
         builder.draft.parse(row, {"lat": values.degrees, "lon": values.degrees})
-    for row in links[1]:
-        if ends := _ends(builder.draft, cities, row):
-            _add_fibres(builder, row, ends, partial(stored.name, links[0], row))
+    for row in link_rows:
+        ends = _ends(builder.draft, cities, row)
+        if ends:
+            _add_fibres(builder, row, ends, partial(stored.name, link_columns, row))
     for row in amplified:
-        if ends := _ends(builder.draft, cities, row):
+        ends = _ends(builder.draft, cities, row)
+        if ends:
             builder.amplified.setdefault(ends[0], []).append(ends[1])
     source.check()
     cities.announce(source)
-    _announce_links(source, links[1], builder)
-    _add_sites(builder, nodes[1])
-    if nodes[1] and not any(listing.element.kind == ROADM for listing in builder.listings):
-        raise source.fatal("sheet Nodes: no site has the type ROADM", nodes[1][0].line)
+    _announce_links(source, link_rows, builder)
+    _add_sites(builder, node_rows)
+    if node_rows and not any(listing.element.kind == ROADM for listing in builder.listings):
+        raise source.fatal("sheet Nodes: no site has the type ROADM", node_rows[0].line)
     return network_draft(source, builder.listings, builder.connections)
 
 
@@ -110,23 +120,25 @@ def _ends(draft: Draft, cities: Names, row: Row) -> tuple[str, str] | None:
     if not draft.require(row, row.fields, "source", "target"):
         return None
     ends = {end: cities.resolve(row.fields[end]) for end in ("source", "target")}
-    strangers = {end: city for end, city in ends.items() if city not in cities.known}
-    draft.report(row, [(end, unknown("node", c, cities.known)) for end, c in strangers.items()])
-    return None if strangers else (ends["source"], ends["target"])
+    absent = [end for end, city in ends.items() if city not in cities.known]
+    draft.report(row, [(end, unknown("node", ends[end], cities.known)) for end in absent])
+    return None if absent else (ends["source"], ends["target"])
 
 
 def _add_fibres(
     builder: _SheetBuilder, row: Row, ends: tuple[str, str], stored: partial[str]
 ) -> None:
-    """The west direction is as the east, except where the row says otherwise."""
+    """Add a row's two fibres. The west one is like the east, except where the row differs."""
     distance = partial(_distance, builder.draft.marks)
     lengths = builder.draft.parse(row, {"km": distance, f"{WEST}km": distance})
     link = _link_fields(builder.draft, row)
     km = lengths.get("km", None if "km" in row.fields else _DEFAULT_KM)
-    uids, cable = [], "cable"
+    uids = []
+    cable = "cable"  # the field that names this direction's cable
     for side, (a, z) in ("", ends), (WEST, ends[::-1]):
         km = lengths.get(f"{side}km", km)
-        cable = side + cable if side + cable in row.fields else cable
+        if f"{side}cable" in row.fields:
+            cable = f"{side}cable"
         uid = f"fiber ({builder.names[a]} -> {builder.names[z]})-{stored(cable)}"
         facts = {"cable": row.fields.get(cable, ""), "link": row._replace(fields=link)}
         uids.append(builder.add(GnpyElement(uid, "Fiber", km), row, **facts))
@@ -135,11 +147,12 @@ def _add_fibres(
 
 
 def _link_fields(draft: Draft, row: Row) -> dict[str, Any]:
-    """What the row's added columns hold. Faults are reported here, where their cells are known."""
+    """Return the link fields that we add to GNPy's. Faults are reported here, by their cells."""
     parsers = link_parsers(draft.marks)
     link = draft.parse(row, {key: parsers[key] for key in ("capacity", "fibres", "reserved")})
     for key in "capacity", "fibres":
-        if type(link.get(key)) is int and (cause := number_fault(key, link[key])):
+        cause = number_fault(key, link[key]) if type(link.get(key)) is int else None
+        if cause:
             draft.report(row, [(key, cause)])
     if "reserved" in link:
         link["reserved"] = row.fields["reserved"]
@@ -156,11 +169,15 @@ def _distance(marks: values.Marks, cell: str) -> float | None:
 
 
 def _announce_links(source: Source, rows: list[Row], builder: _SheetBuilder) -> None:
-    if blank := [row.line for row in rows if "km" not in row.fields]:
+    blank = [row.line for row in rows if "km" not in row.fields]
+    if blank:
         distances = counted(len(blank), "blank distance")
         source.notice(f"took GNPy's {_DEFAULT_KM:g} km for {distances}, in rows {some(blank)}")
-    pairs = Counter((a, d.neighbour) for a, degrees in builder.degrees.items() for d in degrees)
-    if repeated := [f"{a}--{z}" for (a, z), count in pairs.items() if count > 1 and a < z]:
+    pairs: Counter[tuple[str, str]] = Counter()
+    for city, degrees in builder.degrees.items():
+        pairs.update((city, degree.neighbour) for degree in degrees)
+    repeated = [f"{a}--{z}" for (a, z), count in pairs.items() if count > 1 and a < z]
+    if repeated:
         source.notice(f"took repeated links as parallel, which GNPy refuses: {some(repeated)}")
 
 
@@ -168,8 +185,10 @@ def _add_sites(builder: _SheetBuilder, rows: list[Row]) -> None:
     """A site that has two links lies within a link, unless its type is ROADM."""
     remarks: defaultdict[str, list[str]] = defaultdict(list)
     for row in rows:
-        city, typed = row.fields["id"], row.fields.get("type", "")
-        kind, is_through = typed.upper(), len(builder.degrees[city]) == 2
+        city = row.fields["id"]
+        typed = row.fields.get("type", "")
+        kind = typed.upper()
+        is_through = len(builder.degrees[city]) == 2
         if kind != "ROADM" and is_through:
             builder.add_in_line(row, kind == "FUSED")
             remark = "these sites lie within links, and are nodes only if given the type ROADM"

@@ -41,8 +41,9 @@ _OWN_HEADINGS = {  # that no other kind of workbook has, by sheet
     "eqpt": {"amptype"},
     "service": {"trxtype", "systemspacing", "routingpath", "routingisloose"},
 }
+_KEY_HEADINGS = {"city", "distancekm", "amptype", "routeid", "source", "nodea", "nodez"}
 # Addresses, and what decides signal quality.
-_NO_CONCERN = """
+_IRRELEVANT = """
     State Country Region Booster_restriction Preamp_restriction Fiber_type lineic_att Con_in Con_out
     PMD Roadms TRX_type Mode System_input_power_dBm System_nb_of_channels
     amp_type amp_gain delta_p tilt att_in att_out
@@ -50,7 +51,7 @@ _NO_CONCERN = """
 
 
 def read(source: Source, tables: list[Table]) -> Draft | None:
-    """The workbook's network and services; None if it is not laid out as GNPy's."""
+    """Return the workbook's network and services, or None if it is not laid out as GNPy's."""
     sheets = {squeeze(table.name): table for table in tables}
     marked = {name for name, own in _OWN_HEADINGS.items() if own & _headings(sheets.get(name))}
     if {"nodes", "links"} <= sheets.keys() and (marked or _has_site_types(sheets)):
@@ -63,7 +64,7 @@ def read(source: Source, tables: list[Table]) -> Draft | None:
         raise source.fatal("this is a GNPy workbook, but it has no sheet Nodes")
     else:
         return None
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     draft.tabular = True
     if "service" in marked:
         _add_services(draft, sheets["service"])
@@ -71,13 +72,14 @@ def read(source: Source, tables: list[Table]) -> Draft | None:
 
 
 def _headings(table: Table | None) -> set[str]:
-    """What may be headings: the cells down to the first row that has one of GNPy's."""
+    """Return the cells that may be headings: all down to the first row with one of GNPy's."""
+    if table is None:
+        return set()
     found: set[str] = set()
-    for _, cells in table.rows[:_TOP_ROWS] if table else ():
+    for _, cells in table.rows[:_TOP_ROWS]:
         found.update(map(squeeze, cells))
-        if found & {"city", "distancekm", "amptype", "routeid", "source", "nodea", "nodez"} and (
-            "distancekm" in found or "east" not in found
-        ):
+        more_below = "east" in found and "distancekm" not in found  # `east` is above the headings
+        if found & _KEY_HEADINGS and not more_below:
             return found
     return set()
 
@@ -87,16 +89,16 @@ def _has_site_types(sheets: dict[str, Table]) -> bool:
     nodes = find_columns(sheets["nodes"], _NODES, ("id",), ("type",))
     if not nodes or "city" not in map(squeeze, nodes.headings):
         return False
-    links, types = (
-        _headings(sheets["links"]),
-        {cell.upper() for cell in nodes.cells("type") if cell},
-    )
+    link_headings = _headings(sheets["links"])
+    if not link_headings & {"nodea", "nodez"}:
+        return False
+    types = {cell.upper() for cell in nodes.cells("type") if cell}
+    like_gnpy = types <= set(SITE_TYPES) if types else "distancekm" in link_headings
     others = (table for name, table in sheets.items() if name not in _OWN_HEADINGS)
-    return (
-        bool(links & {"nodea", "nodez"})
-        and (types <= set(SITE_TYPES) if types else "distancekm" in links)
-        and not any(find_columns(t, fields.DEMAND, ("source",), ("target",)) for t in others)
+    demand_lists = (
+        find_columns(table, fields.DEMAND, ("source",), ("target",)) for table in others
     )
+    return like_gnpy and not any(demand_lists)
 
 
 def _network(source: Source, sheets: dict[str, Table]) -> Draft:
@@ -108,7 +110,8 @@ def _network(source: Source, sheets: dict[str, Table]) -> Draft:
         _refuse(source, sheets["links"], _LINKS, _ENDS)
     _mark_west(links)
     amplified = _amplified(source, sheets["eqpt"]) if "eqpt" in sheets else []
-    sites, spans = _rows(source, nodes, _NODES, "id"), _rows(source, links, _LINKS, "source")
+    sites = _rows(source, nodes, _NODES, "id")
+    spans = _rows(source, links, _LINKS, "source")
     return sheet_network(source, (nodes, sites), (links, spans), amplified)
 
 
@@ -119,7 +122,7 @@ def _columns(table: Table, known: Fields, needed: dict[str, str]) -> Columns | N
 def _refuse(
     source: Source, table: Table, known: Fields, needed: dict[str, str], *_: object
 ) -> NoReturn:
-    """Name the headings that are missing from the row that has the most."""
+    """Raise an error that names the missing headings, in the row that has the most known ones."""
     line, cells = max(table.rows[:_TOP_ROWS], key=lambda row: len({*map(known.find, row[1])}))
     missing = [shown(name) for key, name in needed.items() if key not in map(known.find, cells)]
     cause = f"lacks the heading {' and '.join(missing)}" if missing else "has no row of headings"
@@ -127,26 +130,24 @@ def _refuse(
 
 
 def _with_one_heading_row(table: Table) -> Table:
-    """`Node A` and `Node Z` may stand beside `east`, a row above the other headings."""
+    """Return the table with `Node A` and `Node Z` moved down, if they are above the headings."""
     for index, (_, cells) in enumerate(table.rows[: min(_TOP_ROWS, len(table.rows) - 1)]):
         line, below = table.rows[index + 1]
         if "nodea" in map(squeeze, cells) and _banner(cells, "east") and not any(below[:2]):
             rows = list(table.rows)
-            rows[index : index + 2] = (
-                (line - 1, ["", "", *cells[2:]]),
-                (line, cells[:2] + below[2:]),
-            )
+            rows[index] = line - 1, ["", "", *cells[2:]]
+            rows[index + 1] = line, cells[:2] + below[2:]
             return replace(table, rows=rows)
     return table
 
 
 def _banner(cells: list[str], side: str) -> int | None:
-    """The column at which the block of one direction starts."""
+    """Return the column at which the block of one direction starts, if this row marks it."""
     return next((c for c, cell in enumerate(cells) if squeeze(cell).startswith(side)), None)
 
 
 def _mark_west(links: Columns) -> None:
-    """The west block is under its banner, or else holds the second use of a heading."""
+    """Rename the west fields: those under `west`, or else the second use of each heading."""
     above = links.table.rows[links.start - 2][1] if links.start > 1 else []
     west, east = _banner(above, WEST), _banner(above, "east")
     seen = set()
@@ -154,16 +155,19 @@ def _mark_west(links: Columns) -> None:
         if name in ("km", "cable"):
             if west is None or east is None:
                 is_west = squeeze(links.headings[column]) in seen
+            elif west < east:
+                is_west = west <= column < east
             else:
-                is_west = west <= column < east if west < east else west <= column
+                is_west = west <= column
             links.fields[column] = WEST + name if is_west else name
             seen.add(squeeze(links.headings[column]))
 
 
 def _rows(source: Source, columns: Columns, known: Fields, first: str) -> list[Row]:
-    """GNPy passes over a row whose first cell is empty."""
+    """Return the rows of a sheet. As in GNPy, one whose `first` field is empty is left out."""
     rows = _without_titles(columns).rows(source, known)
-    if blank := [row.line for row in rows if first not in row.fields]:
+    blank = [row.line for row in rows if first not in row.fields]
+    if blank:
         source.notice(
             f"as GNPy does, left out the rows of {columns.table.label} that have no "
             f"{shown(columns.heading(first))}: {some(blank)}"
@@ -172,16 +176,16 @@ def _rows(source: Source, columns: Columns, known: Fields, first: str) -> list[R
 
 
 def _without_titles(columns: Columns) -> Columns:
-    """GNPy's layout keeps its first rows for titles and banners."""
-    rows = [
-        (line, [] if line < _HEADING_LINE and index < columns.start - 1 else cells)
-        for index, (line, cells) in enumerate(columns.table.rows)
-    ]
+    """Return the columns without the first rows, which GNPy's layout keeps for titles."""
+    rows = []
+    for index, (line, cells) in enumerate(columns.table.rows):
+        is_title = line < _HEADING_LINE and index < columns.start - 1
+        rows.append((line, [] if is_title else cells))
     return replace(columns, table=replace(columns.table, rows=rows))
 
 
 def _amplified(source: Source, table: Table) -> list[Row]:
-    """The sites and neighbours that the sheet Eqpt lists, after which GNPy names amplifiers."""
+    """Return the sites and neighbours in the sheet Eqpt, after which GNPy names amplifiers."""
     ends = Fields(source="nodea", target="nodez")
     columns = _columns(table, ends, _ENDS)
     return _rows(source, columns, ends, "source") if columns else []
@@ -189,12 +193,16 @@ def _amplified(source: Source, table: Table) -> list[Row]:
 
 def _add_services(draft: Draft, table: Table) -> None:
     """A fault in the headings stops only a command that needs the services."""
-    if not (columns := _columns(table, _SERVICE, _SERVICE_KEYS)):
+    columns = _columns(table, _SERVICE, _SERVICE_KEYS)
+    if not columns:
         draft.demands = []
         draft.finish_demands = partial(_refuse, draft.source, table, _SERVICE, _SERVICE_KEYS)
-    elif rows := _rows(draft.source, columns, _SERVICE, "id"):
+        return
+    rows = _rows(draft.source, columns, _SERVICE, "id")
+    if rows:
         groups = ([row.fields["id"], *_listed(row, "disjoint")] for row in rows)
-        add_services(draft, list(map(_service, rows)), [group for group in groups if group[1:]])
+        disjoint = [group for group in groups if len(group) > 1]
+        add_services(draft, list(map(_service, rows)), disjoint)
         draft.demand_marks = table.marks(columns.cells("gbps", "max_km"))
 
 

@@ -30,10 +30,13 @@ class StoredNames:
             self.values = _xlsx_values(source, titles)
 
     def name(self, columns: Columns, row: Row, field: str) -> str:
-        if (rows := self.values.get(columns.table.name)) and field in row.fields and row.line:
-            column = next(column for column, name in columns.fields.items() if name == field)
-            for stored in rows[int(row.line) - 1][column : column + 1]:
-                return "" if stored is None else str(stored)
+        """Return a row's field as the workbook stores it."""
+        rows = self.values.get(columns.table.name)
+        if rows and field in row.fields and row.line:
+            column = columns.giving(field)[0]
+            cells = rows[int(row.line) - 1]
+            if column < len(cells):
+                return "" if cells[column] is None else str(cells[column])
         return row.fields.get(field, "")
 
 

@@ -19,10 +19,12 @@ _SERIAL_ID = re.compile(r"e?\d+")  # what drawing programs number their edges wi
 
 
 def link_rows(source: Source, edges: list[Record]) -> list[Row]:
-    """A row for each edge, without its ends."""
+    """Return a row for each edge, without its ends."""
     present = dict.fromkeys(key for edge in edges for key in edge)
     meanings = _meanings(source, edges, list(present))
-    id_key = "id" if "id" in present else next((k for k in present if k.lower() == "id"), "id")
+    id_key = "id"
+    if id_key not in present:
+        id_key = next((key for key in present if key.lower() == "id"), "id")
     rows = []
     for edge, name in zip(edges, _link_ids(source, edges, id_key), strict=True):
         keys: dict[str, str] = {}
@@ -35,7 +37,7 @@ def link_rows(source: Source, edges: list[Record]) -> list[Row]:
 
 
 def _meanings(source: Source, edges: list[Record], keys: list[str]) -> dict[str, str]:
-    """The field that each key gives. Our own names come first, and so win over synonyms."""
+    """Return the field that each key gives. Our own names come first, and so win over synonyms."""
     meanings: dict[str, str] = {}
     for key in sorted(keys, key=lambda key: key not in _LINK_FIELDS):
         meaning = fields.LINK.find(key)
@@ -45,7 +47,8 @@ def _meanings(source: Source, edges: list[Record], keys: list[str]) -> dict[str,
         elif meaning in _LINK_FIELDS:
             meanings[key] = meaning
     lengths = [key for key, meaning in meanings.items() if meaning == "km"]
-    for key in {next((key for key in lengths if key in edge), "km"): None for edge in edges}:
+    used_lengths = (next((key for key in lengths if key in edge), "km") for edge in edges)
+    for key in dict.fromkeys(used_lengths):
         if "k" not in key.lower():
             source.notice(f"took the link attribute {key} as km")
     return meanings
@@ -58,11 +61,12 @@ def _is_channels(value: Any) -> bool:
 
 
 def _link_ids(source: Source, edges: list[Record], key: str) -> list[str | None]:
-    """The ids that the file gives its edges, unless they are mere serial numbers or repeat."""
+    """Return each edge's id, or None where the id is just a serial number or is repeated."""
     ids = [key_of(edge.get(key)) or None for edge in edges]
     if None in ids and all(name is None or _SERIAL_ID.fullmatch(name) for name in ids):
         return [None] * len(ids)
     uses = Counter(ids)
-    if repeated := [name for name in uses if name and uses[name] > 1]:
+    repeated = [name for name in uses if name and uses[name] > 1]
+    if repeated:
         source.notice(f"links that share an id are named after their ends: {some(repeated)}")
     return [name if uses[name] == 1 else None for name in ids]

@@ -23,7 +23,8 @@ def read(source: Source) -> Draft:
     if len(graphs) != 1:
         line = graphs[1].line if graphs else 1
         raise source.fatal(f"expected one `graph [ ... ]`, found {len(graphs)}", line)
-    graph = GraphFile(top := graphs[0])
+    top = graphs[0]
+    graph = GraphFile(top)
     for node in _blocks(source, top, "node"):
         graph.vertices.append(Vertex(node.get("id" if "id" in node else "label"), node))
     directed = bool(flag(source, "directed", top.get("directed"), top.line))
@@ -56,7 +57,8 @@ def _add(block: Record, key: str, value: str | Record) -> None:
 
 def _parse(source: Source) -> Record:
     enclosing = [Record((), 1)]
-    key, line = None, 1
+    key = None  # the key that awaits its value
+    line = 1
     for token in _TOKEN.findall(source.text):
         if token.isspace() or token[0] == "#":
             pass
@@ -68,7 +70,8 @@ def _parse(source: Source) -> Record:
             wanted = f"a value for {shown(key)}" if key else "a key"
             raise source.fatal(f"not valid GML: expected {wanted}, found {shown(token)}", line)
         elif token == "[":
-            _add(enclosing[-1], key, block := Record((), line))
+            block = Record((), line)
+            _add(enclosing[-1], key, block)
             enclosing.append(block)
             key = None
             if len(enclosing) > limits.NESTING:

@@ -48,7 +48,7 @@ class Edge(NamedTuple):
 
 @dataclass
 class GraphFile:
-    """Every record in it must be watched, by its parser or else by its reader."""
+    """A graph as read. Its parser or reader must register every record with `Source.unused`."""
 
     attributes: Record
     vertices: list[Vertex] = field(default_factory=list)
@@ -56,7 +56,7 @@ class GraphFile:
 
 
 def graph_draft(source: Source, graph: GraphFile) -> tuple[Draft, dict[str, str]]:
-    """The draft of a graph, and each node's id by its key."""
+    """Return the draft of a graph, and each node's id by its key."""
     source.unused.dismiss(f"{_DRAWING} {_PROVENANCE} multigraph")
     top = graph.attributes
     name = key_of(top.find("name") or top.find("label"))
@@ -77,7 +77,7 @@ def graph_draft(source: Source, graph: GraphFile) -> tuple[Draft, dict[str, str]
 
 
 def flag(source: Source, key: str, value: Any, line: Line) -> bool | None:
-    """A format's own switch, such as `directed`."""
+    """Return the value of a format's own switch, such as `directed`."""
     try:
         return values.flag(value)
     except ValueError as error:
@@ -85,13 +85,15 @@ def flag(source: Source, key: str, value: Any, line: Line) -> bool | None:
 
 
 def _label(link: Row) -> str:
-    """A line of JSON may hold the whole file, so it does not place a link."""
-    placed = isinstance(link.line, int)
-    return "" if placed else f"link {link.fields['source']}--{link.fields['target']}"
+    """Return a link's label for messages. JSON needs one, since a line may be the whole file."""
+    has_own_line = isinstance(link.line, int)
+    return "" if has_own_line else f"link {link.fields['source']}--{link.fields['target']}"
 
 
 def _add_vertices(draft: Draft, vertices: list[Vertex]) -> dict[str, str]:
-    spellings = [{_NODE.find(key): key for key in reversed(v.attributes)} for v in vertices]
+    spellings = []  # for each vertex, its first key for each field
+    for vertex in vertices:
+        spellings.append({_NODE.find(key): key for key in reversed(vertex.attributes)})
     geographic = any("lat" in keys for keys in spellings)
     sites = [_site(*both, geographic) for both in zip(vertices, spellings, strict=True)]
     return add_sites(draft, sites, geographic or None)

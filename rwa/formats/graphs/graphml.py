@@ -10,7 +10,7 @@ from rwa.formats.xml_tree import Element
 from rwa.model.names import counted, shown
 
 # Remarks, types, hints for parsers, and how yEd draws a group.
-_NO_CONCERN = """
+_IRRELEVANT = """
     desc attr_type key.for graph.id parse_nodes parse_edges parse_nodeids parse_edgeids parse_order
     parse_maxindegree parse_maxoutdegree parse_indegree parse_outdegree yfiles_foldertype
 """
@@ -22,7 +22,7 @@ def read(source: Source, root: Element) -> Draft:
     if len(graphs) != 1:
         line = graphs[1].line if graphs else root.line
         raise source.fatal(f"expected one <graph>, found {len(graphs)}", line)
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     keys = _Keys(source, root)
     keys.attributes(root)
     graph = GraphFile(keys.attributes(graphs[0]))
@@ -37,7 +37,8 @@ def read(source: Source, root: Element) -> Draft:
         else:
             element.dismiss()
     tags = [element.tag for element, _ in members]
-    if hyperedges := tags.count("hyperedge"):
+    hyperedges = tags.count("hyperedge")
+    if hyperedges:
         source.notice(f"left out {counted(hyperedges, 'hyperedge')}: a link has two ends")
     if "graph" in tags:
         source.notice("nested graphs are read as one flat graph")
@@ -45,8 +46,9 @@ def read(source: Source, root: Element) -> Draft:
 
 
 def _members(source: Source, graph: Element, directed: bool) -> Iterator[tuple[Element, bool]]:
-    """A graph's parts at any depth, each with the direction that its own graph gives edges."""
-    if (default := graph.get("edgedefault")) is not None:
+    """Yield a graph's parts at any depth, each with whether its own graph is directed."""
+    default = graph.get("edgedefault")
+    if default is not None:
         if default.strip().lower() not in _DIRECTIONS:
             cause = f"edgedefault must be directed or undirected, not {shown(default)}"
             raise source.fatal(cause, graph.line)
@@ -63,9 +65,9 @@ def _edge(source: Source, edge: Element, attributes: Record, directed: bool) -> 
     if not (edge.get("id") or "0").lstrip("e").isdigit():
         attributes.setdefault("id", edge.get("id"))
     own = flag(source, "directed", edge.get("directed"), edge.line)
-    return Edge(
-        edge.get("source"), edge.get("target"), attributes, directed if own is None else own
-    )
+    if own is not None:
+        directed = own
+    return Edge(edge.get("source"), edge.get("target"), attributes, directed)
 
 
 class _Keys:
@@ -77,12 +79,16 @@ class _Keys:
         self.drawings: set[str | None] = set()
         self.defaults: dict[str, dict[str, str]] = {}  # by tag
         for key in root.all("key"):
-            name = self.names[key.get("id")] = key.get("attr.name", "id") or ""
+            name = key.get("attr.name", "id") or ""
+            self.names[key.get("id")] = name
             if key.get("yfiles.type"):
                 self.drawings.add(key.get("id"))
-            elif default := key.value("default"):
+                continue
+            default = key.value("default")
+            if default:
                 scope = (key.get("for") or "all").lower()
-                for tag in ("graph", "node", "edge") if scope == "all" else (scope,):
+                tags = ["graph", "node", "edge"] if scope == "all" else [scope]
+                for tag in tags:
                     self.defaults.setdefault(tag, {})[name] = default
 
     def attributes(self, element: Element) -> Record:
@@ -90,8 +96,10 @@ class _Keys:
         labels = []
         for data in element.all("data"):
             key = data.get("key")
-            name, text = self.names.get(key) or key or "", data.text.strip()
-            labels += (drawn := list(data.descendants("NodeLabel")))  # yEd keeps names there
+            name = self.names.get(key) or key or ""
+            text = data.text.strip()
+            drawn = list(data.descendants("NodeLabel"))  # yEd keeps names there
+            labels += drawn
             if key in self.drawings or drawn:
                 data.dismiss()
             if text and own.setdefault(name, text) != text:

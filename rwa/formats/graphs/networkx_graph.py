@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def to_networkx(topology: Topology) -> "nx.MultiGraph":
-    """The topology as a multigraph whose edge keys are the link ids.
+    """Return the topology as a multigraph whose edge keys are the link ids.
 
     The graph has `name` and `grid`; nodes have `lat`, `lon`, `transit` and `regenerate`; and edges
     `id`, `km`, `capacity`, `fibres`, `srlg`, `reserved` and `gsnr_db`, each only where it is set.
@@ -40,7 +40,7 @@ def to_networkx(topology: Topology) -> "nx.MultiGraph":
 
 
 def from_networkx(graph: "nx.Graph") -> Topology:
-    """A topology from any NetworkX graph, with the attributes that `to_networkx` writes.
+    """Return a topology from any NetworkX graph, with the attributes that `to_networkx` writes.
 
     Node ids are the graph's nodes as text. The two directions of a directed graph are paired.
     Raises `InputError`.
@@ -62,7 +62,7 @@ def _present(**attributes: Any) -> dict[str, Any]:
 
 
 def _record(source: Source, of: str, attributes: dict[Any, Any]) -> Record:
-    """Attributes with text keys, and lists in place of NumPy arrays."""
+    """Return attributes with text keys, and with lists in place of NumPy arrays."""
     record = Record(
         (str(key), value.tolist() if hasattr(value, "tolist") else value)
         for key, value in attributes.items()

@@ -37,13 +37,14 @@ def read(source: Source, tree: Record) -> Draft:
             "dist was computed from drawing positions as if they were degrees, "
             "so the lengths in this file are not real"
         )
-    if traffic := graph.attributes.get("demands"):
+    traffic = graph.attributes.get("demands")
+    if traffic:
         _add_demands(draft, ids, traffic)
     return draft
 
 
 def _graph_attributes(source: Source, tree: Record) -> Record:
-    """NetworkX 1 wrote them as a list of pairs."""
+    """Return the graph's own attributes, which NetworkX 1 wrote as a list of pairs."""
     found = tree.get("graph") or []
     if isinstance(found, Record):
         return found
@@ -55,12 +56,15 @@ def _graph_attributes(source: Source, tree: Record) -> Record:
 
 
 def _node_key(node: Record, position: int) -> Any:
-    return position if (key := node.find("id")) is None else key
+    key = node.find("id")
+    return position if key is None else key
 
 
 def _end(edge: Record, name: str) -> Any:
-    """D3 replaces an end by a copy of its node."""
-    key = name if name in edge else next((k for k in edge if fields.LINK.find(k) == name), name)
+    """Return the node key in an edge's `source` or `target`. D3 may put the whole node there."""
+    key = name
+    if key not in edge:
+        key = next((other for other in edge if fields.LINK.find(other) == name), name)
     end = edge.get(key)
     if not isinstance(end, Record):
         return end
@@ -76,9 +80,11 @@ def _resolve_ends(source: Source, graph: GraphFile, positional: bool) -> None:
         return
     names = {key_of(dict.get(v.attributes, "name")): v.key for v in graph.vertices}
     if all(type(end) is int and 0 <= end < len(keys) for end in given):
-        meant, how = {str(place): key for place, key in enumerate(keys)}, "positions, from 0,"
+        meant = {str(place): key for place, key in enumerate(keys)}
+        how = "positions, from 0,"
     elif len(names) == len(keys) and all(end and key_of(end) in names for end in given):
-        meant, how = names, "names"
+        meant = names
+        how = "names"
     else:
         return
     source.notice(f"took the ends of links as {how} in the list of nodes")
@@ -99,8 +105,9 @@ def _merge_repeats(source: Source, graph: GraphFile, multigraph: bool | None) ->
             continue
         pair = key_of(edge.source), key_of(edge.target)
         number = "" if multigraph is False else key_of(key)
-        identity = pair if edge.directed else frozenset(pair), number
-        if (first := kept.setdefault(identity, edge)) is not edge:
+        link_ends = pair if edge.directed else frozenset(pair)
+        first = kept.setdefault((link_ends, number), edge)
+        if first is not edge:
             first.attributes.update(edge.attributes)
             first.attributes.taken.update(edge.attributes.taken)
             edge.attributes.dismiss()
@@ -117,9 +124,12 @@ def _add_demands(draft: Draft, ids: dict[str, str], traffic: Any) -> None:
         if isinstance(traffic, Record):
             traffic.dismiss()
         return
-    draft.amounts, draft.reverses, draft.demands = "unitless", "halves", []
+    draft.amounts = "unitless"
+    draft.reverses = "halves"
+    draft.demands = []
     for a in traffic:
-        for b in (row := traffic[a]):
+        row = traffic[a]
+        for b in row:
             if row[b]:
                 line = line_of(row.line, b)
                 demand = ends(draft, ids, (a, b), line) | {"gbps": row[b]}
@@ -128,13 +138,15 @@ def _add_demands(draft: Draft, ids: dict[str, str], traffic: Any) -> None:
 
 
 def _lengths_come_from_pixels(graph: GraphFile) -> bool:
+    """Whether every `dist` is the great-circle distance between positions that are not degrees."""
     with suppress(KeyError, TypeError, ValueError, OverflowError):
         points = {key_of(v.key): tuple(map(float, v.attributes["pos"])) for v in graph.vertices}
         nodes = {key: Node(key, y, x) for key, (x, y) in points.items()}
-        lengths = [
-            (edge.attributes["dist"], great_circle_km(*(nodes[key_of(key)] for key in edge[:2])))
-            for edge in graph.edges
-        ]
+        lengths = []
+        for edge in graph.edges:
+            given = edge.attributes["dist"]
+            km = great_circle_km(nodes[key_of(edge.source)], nodes[key_of(edge.target)])
+            lengths.append((given, km))
         agree = bool(lengths) and all(abs(given - km) <= given / 100 for given, km in lengths)
         return agree and not are_degrees([(x, y) for x, y in points.values()])
     return False

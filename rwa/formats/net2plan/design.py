@@ -19,7 +19,7 @@ from rwa.model.names import counted, shown, some
 
 _OPTICAL = re.compile(r"wdm|optic|wavelength|lambda|channel|frequency slot", re.IGNORECASE)
 _ALL_WAVELENGTHS = f"1-{limits.WAVELENGTHS}"  # so that --capacity does not mend a failed link
-_NO_CONCERN = """
+_IRRELEVANT = """
     version nextElementId currentDate currentPlotNodeLayout cache_definedPlotNodeLayouts
     mapLayout2NodeXYPositionMap layersWithIconsDefined defaultNodeIconURL nominalColor population
     timezone siteName link.name demand.name srg.name demand.id layer.id layer.name isDefaultLayer
@@ -31,29 +31,34 @@ Numbered = list[tuple[str, Element]]
 
 
 def read(source: Source, root: Element) -> Draft:
-    source.unused.dismiss(_NO_CONCERN)
+    source.unused.dismiss(_IRRELEVANT)
     draft = Draft(source, settings=Row({"name": root.get("name")}), foreign=True, reverses="halves")
     nodes = _numbered(root.all("node") or root.all("physicalTopology/node"))
     virtual = {key for key, node in nodes if niw.is_virtual(niw.extras(source, node))}
-    sites = [Site(key, n.get("name"), n.get("xCoord"), n.get("yCoord"), n.line) for key, n in nodes]
+    sites = [_site(key, node) for key, node in nodes]
     ids = add_sites(draft, [site for site in sites if site.key not in virtual], None)
     layer = _fibre_layer(source, root)
     links = _numbered(layer.all("link") or layer.all("physicalTopology/link"))
-    fibres = _without(links, {key for key, link in links if virtual.intersection(_end_keys(link))})
+    to_virtual = {key for key, link in links if virtual.intersection(_end_keys(link))}
+    fibres = _without(links, to_virtual)
     if virtual:
         names = some(shown(site.label) for site in sites if site.key in virtual)
         lost = counted(len(links) - len(fibres), "link")
         source.notice(f"left out the virtual nodes {names}, and {lost} to or from them")
     down = {key for key, node in nodes if _is_down(node)}
-    _add_links(draft, ids, root, layer, _unbundled(source, root, fibres), down)
+    _add_links(draft, ids, root, layer, _without_tunnels(source, root, fibres), down)
     widths = slots.stated_widths(layer, _slot_ghz(source, root)) if draft.to_grid else {}
     add_demands(draft, ids, layer, virtual, _counts_wavelengths(layer), widths)
     source.check()
     return draft
 
 
+def _site(key: str, node: Element) -> Site:
+    return Site(key, node.get("name"), node.get("xCoord"), node.get("yCoord"), node.line)
+
+
 def _numbered(elements: list[Element]) -> Numbered:
-    """Each element with its id, which in the oldest format is its position."""
+    """Return each element with its id, which in the oldest format is its position."""
     return [(element.get("id") or str(index), element) for index, element in enumerate(elements)]
 
 
@@ -78,13 +83,13 @@ def _is_optical(layer: Element) -> bool:
 
 
 def _counts_wavelengths(layer: Element) -> bool:
-    """A layer that is named WDM may yet give its capacities as bit rates."""
+    """Whether capacities are wavelengths. Even a layer named WDM may give them as bit rates."""
     unit = (layer.get("linkCapacityUnitsName") or "").strip().lower()
     return _is_optical(layer) and unit not in values.GBPS
 
 
 def _fibre_layer(source: Source, root: Element) -> Element:
-    """The WDM layer, or else the lowest. The oldest format has no layers, so it is the root."""
+    """Return the WDM layer, or else the lowest. In the oldest format, with none, it is the root."""
     layers = root.all("layer")
     if len(layers) < 2:
         return layers[0] if layers else root
@@ -105,11 +110,12 @@ def _fibre_layer(source: Source, root: Element) -> Element:
     return best
 
 
-def _unbundled(source: Source, root: Element, links: Numbered) -> Numbered:
-    """A link that a demand of its own layer carries is a tunnel over other links, not a fibre."""
+def _without_tunnels(source: Source, root: Element, links: Numbered) -> Numbered:
+    """Return the links that are fibres, and not tunnels that a demand of their layer carries."""
     couplings = root.all("sameLayerCouplingDemand")
     fibres = _without(links, {coupling.get("layerLinkId") for coupling in couplings})
-    if tunnels := len(links) - len(fibres):
+    tunnels = len(links) - len(fibres)
+    if tunnels:
         source.notice(f"left out {counted(tunnels, 'one-way link')} carried by other links")
     return fibres
 
@@ -127,7 +133,8 @@ def _add_links(
     if not links:
         return
     spectra = _spectra(draft, root, layer, [link for _, link in links])
-    arcs, failed = [], []
+    arcs = []
+    failed = []
     for (key, link), spectrum in zip(links, spectra, strict=True):
         arc = ends(draft, ids, _end_keys(link), link.line) | spectrum
         arc.update(km=link.get("lengthInKm", "linkLengthInKm"), srlg=groups[key])
@@ -149,7 +156,7 @@ def _slot_ghz(source: Source, root: Element) -> float:
 def _spectra(
     draft: Draft, root: Element, layer: Element, links: list[Element]
 ) -> list[dict[str, Any]]:
-    """What each link offers, as the fields of a link."""
+    """Return the `capacity` of each link, and its `reserved` where the design has one."""
     source = draft.source
     capacities = [link.get("capacity", "linkCapacityInErlangs") for link in links]
     extras = [niw.extras(source, link) for link in links]

@@ -21,7 +21,7 @@ Ranges = list[tuple[int, int]]
 
 
 def extras(source: Source, element: Element) -> Record:
-    """An element's free attributes, and its tags as attributes that are true."""
+    """Return an element's free attributes, and its tags as attributes that are true."""
     found = Record(((tag.get("value") or "", "true") for tag in element.all("tag")), element.line)
     for attribute in element.all("attribute"):
         found[attribute.get("key") or ""] = attribute.get("value")
@@ -50,7 +50,7 @@ def slot_ghz(source: Source, network_extras: Record) -> float:
 
 
 def spectra(source: Source, links: list[Record]) -> tuple[list[dict[str, Any]], int]:
-    """Each fibre's `capacity` and `reserved` in the design's slots, and the one that is slot 1."""
+    """Return each fibre's `capacity` and `reserved`, and the design's slot that becomes slot 1."""
     ranges = [_slot_ranges(source, link) for link in links]
     source.check()
     lowest = min((first for spans in ranges for first, _ in spans), default=0)
@@ -73,7 +73,7 @@ def _slot_ranges(source: Source, link: Record) -> Ranges:
 
 
 def _joined(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    """In order, with those that touch or overlap as one."""
+    """Return the ranges in order, with those that touch or overlap joined into one."""
     joined: Ranges = []
     for first, last in sorted(ranges):
         if joined and first <= joined[-1][1] + 1:
@@ -84,8 +84,10 @@ def _joined(ranges: Iterable[tuple[int, int]]) -> Ranges:
 
 
 def _spectrum(ranges: Iterable[tuple[int, int]], lowest: int) -> dict[str, Any]:
-    highest, gaps = 0, []
+    highest = 0
+    gaps = []
     for first, last in _joined(ranges):
-        gaps += [f"{highest + 1}-{first - lowest}"] if first - lowest > highest else []
+        if first - lowest > highest:
+            gaps.append(f"{highest + 1}-{first - lowest}")
         highest = last - lowest + 1
     return {"capacity": highest, "reserved": gaps}

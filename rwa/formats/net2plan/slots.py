@@ -24,13 +24,15 @@ def sized_to_grid(
 ) -> Topology:
     """Convert capacities that count slots of `ghz`. Slots as wide as a channel are wavelengths."""
     width = math.ceil(spacing / ghz)
-    if (kind or ("flexible" if ghz < SPACING_GHZ else "fixed")) == "flexible":
+    default_kind = "flexible" if ghz < SPACING_GHZ else "fixed"
+    if (kind or default_kind) == "flexible":
         topology = on_grid(own, "flexible", ghz)
         taken = f"{counted(_most(topology), 'slot')} of the flexible grid"
         hint = "" if kind else "; --grid fixed makes wavelengths of them"
     else:
         topology = on_grid(replace(own, grid="flexible"), "fixed", width * SLOT_GHZ)
-        taken, hint = f"{counted(_most(topology), 'wavelength')} of {width * ghz:g} GHz", ""
+        taken = f"{counted(_most(topology), 'wavelength')} of {width * ghz:g} GHz"
+        hint = ""
     source.notice(
         f"a fibre has up to {counted(_most(own), 'slot')} of {ghz:g} GHz; took them as {taken}, "
         f"from slot {lowest}{hint}"
@@ -51,10 +53,11 @@ def _most(topology: Topology) -> int:
 
 
 def stated_widths(layer: Element, slot_ghz: float) -> dict[str | None, float]:
-    """The GHz of each demand's widest stored route, by the demand's id."""
+    """Return the width in GHz of each demand's widest stored route, by the demand's id."""
     widths: dict[str | None, float] = defaultdict(float)
     for route in layer.descendants("route"):
-        if slots := _occupied(route):
+        slots = _occupied(route)
+        if slots:
             demand = route.get("demandId")
             widths[demand] = max(widths[demand], slots * slot_ghz)
     return dict(widths)
@@ -77,14 +80,15 @@ def give_widths(
     topology: Topology | None,
 ) -> list[Row]:
     """On the flexible grid each demand is as wide as its stored route, or else as a channel."""
-    rows = before(topology) if before else draft.demands or []
+    rows = before(topology) if before else (draft.demands or [])
     if topology is None or topology.grid != "flexible":
         return rows
     for row, ghz in zip(rows, widths, strict=True):
         row.fields["slots"] = math.ceil((ghz or SPACING_GHZ) / SLOT_GHZ)
     if any(widths):
         draft.demand_notices.append("took the widths of demands from their stored routes")
-    if unstated := widths.count(None):
+    unstated = widths.count(None)
+    if unstated:
         draft.demand_notices.append(
             f"gave {SPACING_GHZ:g} GHz to {counted(unstated, 'demand')} with no stated width"
         )

@@ -38,19 +38,27 @@ def add_demands(
     listed = layer.all("demand") or layer.all("demandSet/demandEntry")
     left_out = _dismiss_unsupported(layer)
     demands = _without_anycast(listed, virtual, left_out)
-    is_niw, notices = niw.is_niw(draft.source), draft.demand_notices
-    unit = (layer.get("demandTrafficUnitsName") or "").strip().lower() or ("gbps" if is_niw else "")
+    is_niw = niw.is_niw(draft.source)
+    notices = draft.demand_notices
+    unit = (layer.get("demandTrafficUnitsName") or "").strip().lower()
+    if is_niw and not unit:
+        unit = "gbps"
     if unit not in values.GBPS:
-        draft.amounts, unit = "unitless", ""
+        draft.amounts = "unitless"
+        unit = ""
     rows = [_row(draft, ids, demand, unit) for demand in demands]
     if is_niw and optical:
         notices.append("took each lightpath request as one lightpath, whatever its line rate")
         for row in rows:
             row.fields.update(count=1, gbps=None)
     left_out["latency limit"] = _limit_reach(draft, layer, demands, rows)
-    if names := [counted(count, noun) for noun, count in left_out.items() if count]:
+    names = [counted(count, noun) for noun, count in left_out.items() if count]
+    if names:
         notice = f"not supported, and left out: {some(names, len(names))}"
-        (notices.append if rows else draft.source.notice)(notice)
+        if rows:
+            notices.append(notice)
+        else:
+            draft.source.notice(notice)
     if any("protection" in row.fields for row in rows):
         notices.append("took demands that are marked for protection as 1+1 link-disjoint")
     draft.demands = rows or None
@@ -62,13 +70,13 @@ def add_demands(
 
 
 def _dismiss_unsupported(layer: Element) -> dict[str, int]:
-    """Returns how many there were of each kind."""
+    """Dismiss the elements that are not supported, and return how many there were of each kind."""
     found = {noun: list(layer.descendants(tag)) for tag, noun in _UNSUPPORTED.items()}
     for elements in found.values():
         for element in elements:
             element.dismiss()
     for tag in _ROUTING:
-        layer.all(tag)
+        layer.all(tag)  # looking these containers up marks them as used
     return {noun: len(elements) for noun, elements in found.items()}
 
 
@@ -107,20 +115,22 @@ def _row(draft: Draft, ids: dict[str, str], demand: Element, unit: str) -> Row:
 
 
 def _positive(text: Any) -> float | None:
-    """Net2Plan writes -1, 0 or the largest number that there is for no limit."""
+    """Return a limit, or None for -1, 0 or the largest float, which Net2Plan writes for none."""
     with suppress(ValueError):
-        if (amount := values.number(text)) and amount > 0:
+        amount = values.number(text)
+        if amount and amount > 0:
             return amount
     return None
 
 
 def _limit_reach(draft: Draft, layer: Element, demands: list[Element], rows: list[Row]) -> int:
-    """Turn latency limits into km, if light has one speed. Returns how many are left out."""
+    """Turn latency limits into km if all links have one speed. Return how many are left out."""
     delays = [_positive(demand.get(_LATENCY)) for demand in demands]
     limited = [(row, ms) for row, ms in zip(rows, delays, strict=True) if ms]
     links = [link for link in layer.all("link") if link.attributes]
     speeds = {_positive(link.get("propagationSpeedInKmPerSecond")) for link in links}
-    if len(speeds) != 1 or not (speed := speeds.pop()):
+    speed = speeds.pop() if len(speeds) == 1 else None
+    if not speed:
         return len(limited)
     for row, ms in limited:
         row.fields["max_km"] = round(ms * speed / _MS_PER_SECOND, 6)
