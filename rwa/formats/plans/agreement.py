@@ -13,7 +13,7 @@ from rwa.model import Direction
 from rwa.model.names import counted, fold, shown
 from rwa.model.validate import Fault
 
-_WAY_OUT = "correct one, or remove its column"
+_ADVICE = "correct one, or remove its column"
 _KM_ERROR = 0.01  # as a share of the route's length
 _KM_ROUNDING = 0.5
 
@@ -33,28 +33,30 @@ class Agreement:
     def check(self, row: Row, entry: dict[str, Any]) -> None:
         if "path" not in entry or "links" not in entry:
             return
-        faults = [*self._links(entry)] or [
-            *self._ends(row, entry),
-            *self._hops(row, entry),
-            *self._km(row, entry),
-            *self._fibres(entry),
-        ]
+        faults = list(self._links(entry))
+        if not faults:
+            faults += self._ends(row, entry)
+            faults += self._hops(row, entry)
+            faults += self._km(row, entry)
+            faults += self._fibres(entry)
         for key, cause in faults:
-            both = f"{self._said(row, key)} disagrees with {self._route(row, key)}"
-            self.draft.report(row, [(key, f"{both}{cause}; {_WAY_OUT}")])
+            both = f"{self._quoted(row, key)} disagrees with {self._route(row, key)}"
+            self.draft.report(row, [(key, f"{both}{cause}; {_ADVICE}")])
 
-    def _said(self, row: Row, key: str) -> str:
+    def _quoted(self, row: Row, key: str) -> str:
+        """Return a cell with its heading, for a message."""
         cell = row.fields[key]
         text = " > ".join(cell) if isinstance(cell, list) else cell
         return f"{self.columns.heading(key)} {shown(text)}"
 
     def _route(self, row: Row, beside: str) -> str:
         keys = (key for key in ("path", "links") if key != beside and row.fields.get(key))
-        return self._said(row, next(keys))
+        return self._quoted(row, next(keys))
 
     def _links(self, entry: dict[str, Any]) -> Iterator[Fault]:
-        """A link that the topology lacks is for the verifier to report."""
-        path, links = entry["path"], entry["links"]
+        """Yield a fault if the links do not follow the path. The verifier reports unknown links."""
+        path = entry["path"]
+        links = entry["links"]
         if len(links) != len(path) - 1:
             yield "links", f", which has {counted(len(path) - 1, 'hop')}"
             return
@@ -74,7 +76,8 @@ class Agreement:
             if all(self._is_node(row.fields.get(key), node) for key, node in turned):
                 return
         for key in wrong:
-            yield key, f", which {'starts' if key == 'source' else 'ends'} at {ends[key]}"
+            verb = "starts" if key == "source" else "ends"
+            yield key, f", which {verb} at {ends[key]}"
 
     def _is_node(self, cell: str | None, node: str) -> bool:
         if cell is None or cell == node:
@@ -94,10 +97,11 @@ class Agreement:
             yield "fibres", f", which has {counted(len(entry['links']), 'link')}"
 
     def _km(self, row: Row, entry: dict[str, Any]) -> Iterator[Fault]:
-        """A plan that rwa wrote stays readable when a link has since been measured anew."""
-        if "km" not in entry or self.columns.literal:
+        """Plans that rwa wrote are not checked, so they stay readable after a length changes."""
+        if "km" not in entry or self.columns.written_by_rwa:
             return
-        if (km := self.routes.km(entry["links"])) is None:
+        km = self.routes.km(entry["links"])
+        if km is None:
             return
         if abs(entry["km"] - km) > max(_KM_ROUNDING, _KM_ERROR * km):
             yield "km", f", which is {km:,.10g} km long in the topology"

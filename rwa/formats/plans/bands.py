@@ -29,20 +29,23 @@ _PLACED_BY_FREQUENCY = ("n", "spectrum", "start_thz", "end_thz", *FREQUENCY_FIEL
 ERROR_GHZ = 1.0  # how far rounding may move a frequency
 _NM_ERROR_GHZ = 7.0
 _NARROWEST_GHZ = SLOT_GHZ / 2
-_LOW, _CENTRE, _HIGH = 0.0, 0.5, 1.0
+# Points of a band, as a share of its width from its lower edge.
+_LOW = 0.0
+_CENTRE = 0.5
+_HIGH = 1.0
 _Cells = tuple[tuple[str, str], ...]
 
 
 class _Fact(NamedTuple):
-    """What one cell says of a band: the frequency at a share of its width, or else its width."""
+    """What one cell says of a band: the frequency of one of its points, or its width."""
 
     key: str
-    share: float | None
+    share: float | None  # _LOW, _CENTRE or _HIGH for a frequency, and None for a width
     ghz: float
 
 
-class _Run(NamedTuple):
-    """The first and last slot, or wavelength, that a band reaches into."""
+class _Placement(NamedTuple):
+    """A band, with the first and last slot or wavelength that it reaches into."""
 
     first: int
     last: int
@@ -81,17 +84,22 @@ def settle_bands(
     On the flexible grid, `band` keeps the frequencies that those slots were rounded from.
     Return the grid that the numbers count on, if the rows give frequencies.
     """
-    given = [tuple((k, row.fields.pop(k)) for k in _FIELDS if k in row.fields) for row in rows]
-    if columns.literal and (own := _fitted_grid(set(given), grid)) not in (None, grid):
-        announce_own_grid(draft.source, grid := own or grid, "slot")
+    given = [_take_spectrum_cells(row) for row in rows]
+    own_grid = _fitted_grid(set(given), grid) if columns.written_by_rwa else None
+    if own_grid is not None and own_grid != grid:
+        grid = own_grid
+        announce_own_grid(draft.source, grid, "slot")
     reader = _BandReader(columns, grid, kind)
-    known: dict[_Cells, _Run] = {}  # a table has many rows on few bands
+    known: dict[_Cells, _Placement] = {}  # a table has many rows on few bands
     for row, cells in zip(rows, given, strict=True):
         try:
-            first, last, band = known.get(cells) or known.setdefault(cells, reader.run(cells))
+            if cells not in known:
+                known[cells] = reader.place(cells)
+            first, last, band = known[cells]
         except ValueError as error:
             draft.report(row, [error.args])
-            first, last, band = 1, 1, grid.band(1, 1)  # so that the fault is reported once
+            # A valid placeholder keeps later checks from reporting the row again.
+            first, last, band = _Placement(1, 1, grid.band(1, 1))
         if kind == "fixed":
             row.fields["wavelength"] = first
         else:
@@ -102,21 +110,29 @@ def settle_bands(
     return None if stated.isdisjoint(_PLACED_BY_FREQUENCY) else grid
 
 
+def _take_spectrum_cells(row: Row) -> _Cells:
+    """Remove from a row, and return, the cells that say where it is in the spectrum."""
+    return tuple((key, row.fields.pop(key)) for key in _FIELDS if key in row.fields)
+
+
 def _fitted_grid(rows: set[_Cells], usual: Grid) -> Grid | None:
-    """The grid on which every row's slots are at its frequency, if there is one."""
+    """Return another grid on which every row's slots are at its frequency, if there is one."""
     shifts = set()
     with suppress(KeyError, ValueError, TypeError, InputError):
-        for cells in (dict(row) for row in rows):
-            first, slots = values.whole(cells["first_slot"]), values.whole(cells["slots"])
+        for cells in map(dict, rows):
+            first = values.whole(cells["first_slot"])
+            slots = values.whole(cells["slots"])
             thz = WAVELENGTH_PARSERS["frequency_thz"](cells["frequency_thz"])
             shifts.add(round(thz - usual.band(first, slots).thz, 6))
-        if len(shifts) == 1 and abs(shift := shifts.pop()) * 1000 > ERROR_GHZ:
-            return Grid(usual.spacing_ghz, round(usual.first_thz + shift, 6))
+        if len(shifts) == 1:
+            shift = shifts.pop()
+            if abs(shift) * 1000 > ERROR_GHZ:
+                return Grid(usual.spacing_ghz, round(usual.first_thz + shift, 6))
     return None
 
 
 class _BandReader:
-    """Its methods raise ValueError with the field at fault and the cause."""
+    """Places rows on the grid. Its methods raise ValueError with the faulty field and the cause."""
 
     def __init__(self, columns: Columns, grid: Grid, kind: GridKind) -> None:
         self.columns = columns
@@ -124,25 +140,26 @@ class _BandReader:
         self.kind = kind
         self.widened: list[Band] = []
 
-    def run(self, cells: _Cells) -> _Run:
-        said = {key: f"{self.columns.heading(key)} {shown(cell)}" for key, cell in cells}
-        if MODE_WIDTH in said:
-            said[MODE_WIDTH] = f"its mode's width of {dict(cells)[MODE_WIDTH]}"
+    def place(self, cells: _Cells) -> _Placement:
+        quoted = {key: f"{self.columns.heading(key)} {shown(cell)}" for key, cell in cells}
+        if MODE_WIDTH in quoted:
+            quoted[MODE_WIDTH] = f"its mode's width of {dict(cells)[MODE_WIDTH]}"
         facts = [fact for key, cell in cells for fact in self._facts(key, cell)]
-        band, basis = _solve(facts, said)
-        both = " with ".join(dict.fromkeys(said[fact.key] for fact in basis))
+        band, basis = _solve(facts, quoted)
+        both = " with ".join(dict.fromkeys(quoted[fact.key] for fact in basis))
         if band.width_ghz <= 0:
             raise ValueError(basis[-1].key, f"{both} runs backwards")
         for fact in facts:
             if not _holds(fact, band):
-                cause = f"{said[fact.key]} disagrees with {both}, which is {band}"
-                raise ValueError(fact.key, f"{cause}; {self._way_out(cells)}")
+                cause = f"{quoted[fact.key]} disagrees with {both}, which is {band}"
+                raise ValueError(fact.key, f"{cause}; {self._advice(cells)}")
         first, last = self.grid.covering(band, self.kind, ERROR_GHZ)
-        if cause := self._misfit(first, last):
+        cause = self._why_off_grid(first, last)
+        if cause:
             raise ValueError(basis[0].key, f"{both} is {band}, which {cause}")
         if self.grid.band(first, last - first + 1).width_ghz > band.width_ghz + 2 * ERROR_GHZ:
             self.widened.append(band)
-        return _Run(first, last, band)
+        return _Placement(first, last, band)
 
     def _facts(self, key: str, cell: str) -> list[_Fact]:
         if values.is_nothing(cell):
@@ -158,16 +175,19 @@ class _BandReader:
 
     def _range(self, cell: str) -> Band:
         parts = spectrum(cell)
-        if len(parts) != 1 or (isinstance(part := parts[0], Band) and not part.width_ghz):
+        if len(parts) != 1 or (isinstance(parts[0], Band) and not parts[0].width_ghz):
             raise ValueError(f"must be one range, such as 192.1-192.2 THz, not {shown(cell)}")
-        return part if isinstance(part, Band) else self.grid.band(part[0], part[1] - part[0] + 1)
+        if isinstance(parts[0], Band):
+            return parts[0]
+        first, last = parts[0]
+        return self.grid.band(first, last - first + 1)
 
-    def _way_out(self, cells: _Cells) -> str:
+    def _advice(self, cells: _Cells) -> str:
         usual = "correct one, or remove its column"
         fitted = _fitted_grid({cells}, self.grid)
         return f"if the grid is another, give {grid_flags(fitted)}; or {usual}" if fitted else usual
 
-    def _misfit(self, first: int, last: int) -> str:
+    def _why_off_grid(self, first: int, last: int) -> str:
         if first < 1:
             start = f"{self.grid.start_ghz / 1000:.9g} THz"
             return f"starts below the grid, at {start}; give a lower --first-frequency"
@@ -180,8 +200,9 @@ class _BandReader:
             return f"is past the limit of {limits.SLOTS} slots a lightpath"
         return ""
 
-    def notices(self, rows: dict[_Cells, _Run]) -> list[str]:
-        grid, found = self.grid, []
+    def notices(self, rows: dict[_Cells, _Placement]) -> list[str]:
+        grid = self.grid
+        found = []
         if self.kind == "fixed" and rows:
             found.append(
                 "gave each lightpath the wavelength that holds its spectrum, with wavelength 1 at "
@@ -192,7 +213,8 @@ class _BandReader:
                 f"counted slots from {grid.start_ghz / 1000:.9g} THz; --first-frequency and "
                 "--spacing set another start"
             )
-        if self.kind == "flexible" and (bands := list(dict.fromkeys(self.widened))):
+        if self.kind == "flexible" and self.widened:
+            bands = list(dict.fromkeys(self.widened))
             found.append(
                 f"widened {counted(len(bands), 'range')} to all the slots that are touched: "
                 + some(bands, 3)
@@ -206,15 +228,15 @@ def _is_range(key: str, cell: str) -> bool:
     return key == "frequency_thz" and _is_band(cell)
 
 
-def _solve(facts: list[_Fact], said: dict[str, str]) -> tuple[Band, tuple[_Fact, _Fact]]:
-    """The band that the first two independent facts give, and those facts."""
+def _solve(facts: list[_Fact], quoted: dict[str, str]) -> tuple[Band, tuple[_Fact, _Fact]]:
+    """Return the band that the first two independent facts give, and those two facts."""
     one = next((fact for fact in facts if fact.share is not None), None)
     if one is None or one.share is None:
         cause = "gives only a width; add first_slot, frequency_thz or n"
-        raise ValueError(facts[0].key, f"{said[facts[0].key]} {cause}")
+        raise ValueError(facts[0].key, f"{quoted[facts[0].key]} {cause}")
     other = next((fact for fact in facts if fact.share != one.share), None)
     if other is None:
-        raise ValueError(one.key, f"{said[one.key]} has no width; add slots, width_ghz or m")
+        raise ValueError(one.key, f"{quoted[one.key]} has no width; add slots, width_ghz or m")
     width = other.ghz
     if other.share is not None:
         width = (other.ghz - one.ghz) / (other.share - one.share)
@@ -223,7 +245,7 @@ def _solve(facts: list[_Fact], said: dict[str, str]) -> tuple[Band, tuple[_Fact,
 
 
 def _holds(fact: _Fact, band: Band) -> bool:
-    """Widths agree if they take as many slots."""
+    """Whether a fact is true of a band. Widths agree if they take the same number of slots."""
     if fact.share is None:
         return _slots_in(fact.ghz) == _slots_in(band.width_ghz)
     error = _NM_ERROR_GHZ if fact.key == "wavelength_nm" else ERROR_GHZ
@@ -250,7 +272,8 @@ def _width(cell: str, _: Grid) -> float:
 
 
 def _frequency(key: str, cell: str, _: Grid) -> float:
-    if (thz := WAVELENGTH_PARSERS[key](cell)) is None:
+    thz = WAVELENGTH_PARSERS[key](cell)
+    if thz is None:
         raise ValueError(f"must be a number, not {shown(cell)}")
     return thz * 1000
 
@@ -261,6 +284,7 @@ def _wavelength(cell: str, grid: Grid) -> float:
     return grid.thz(_whole(cell)) * 1000
 
 
+# For each field: the point of the band that it gives (None for the width), and its reader in GHz.
 _MEANINGS: dict[str, tuple[float | None, Callable[[Any, Grid], float]]] = {
     "first_slot": (_LOW, lambda cell, grid: grid.band(_whole(cell), 1).low_ghz),
     "last_slot": (_HIGH, lambda cell, grid: grid.band(_whole(cell), 1).high_ghz),

@@ -19,7 +19,7 @@ _HIGHEST_THZ = 10_000  # a frequency above this is in GHz
 _ERROR_THZ = {"frequency_thz": 0.001, "itu_channel": 0.001, "wavelength_nm": 0.007}
 _THOUSANDS: values.Marks = {".": False, ",": False}
 _FINEST_SPACING_GHZ = 1.0
-_remembered = lru_cache(maxsize=1024)  # a table has many rows on few wavelengths
+_cached = lru_cache(maxsize=1024)  # a table has many rows on few wavelengths
 
 
 class _Reading(NamedTuple):
@@ -28,7 +28,7 @@ class _Reading(NamedTuple):
     thz: dict[str, float]  # by field, the most exact first
 
 
-@_remembered
+@_cached
 def _frequency(cell: str) -> float | None:
     thz = values.number(cell, values.DECIMAL, values.THZ)
     if thz and 0 < thz < 1:  # 193,100 GHz has a separator of thousands
@@ -36,7 +36,7 @@ def _frequency(cell: str) -> float | None:
     return thz / 1000 if thz and thz > _HIGHEST_THZ else thz
 
 
-@_remembered
+@_cached
 def _itu_channel(cell: str) -> float | None:
     """C21 is 192.1 THz, and H21 is half a channel higher."""
     digits = cell.lower().removeprefix("ch").lstrip("ch").strip()
@@ -44,7 +44,9 @@ def _itu_channel(cell: str) -> float | None:
         number = values.number(digits, values.DECIMAL)
     except ValueError:
         raise ValueError(f"must be a channel such as 21 or C21, not {shown(cell)}") from None
-    return None if number is None else channel_thz(number + 0.5 * (cell[0] in "Hh"))
+    if number is None:
+        return None
+    return channel_thz(number + 0.5 if cell[0] in "Hh" else number)
 
 
 def _nanometres(cell: str) -> float | None:
@@ -75,20 +77,21 @@ def settle_wavelengths(
 ) -> Grid | None:
     """Give each row its `wavelength`, and return the grid of those, if the rows give frequencies.
 
-    A table that rwa wrote (`columns.literal`) may be on a grid of its own: `written_on` where it
-    says which, and otherwise the one that fits all its rows.
+    A table that rwa wrote may be on a grid of its own. That is `written_on` if the file states
+    one, and otherwise the one that fits all its rows.
     """
     readings = [_read(draft, row) for row in rows]
     fitted = _fitted_grid(readings, grid)
-    if columns.literal and not _fits(readings, grid) and (own := written_on or fitted):
-        announce_own_grid(draft.source, own, "wavelength")
-        grid = own
+    own_grid = written_on or fitted
+    if columns.written_by_rwa and own_grid and not _fits(readings, grid):
+        grid = own_grid
+        announce_own_grid(draft.source, grid, "wavelength")
     if any(reading.number is None and reading.thz for reading in readings):
         draft.source.notice(
             f"numbered the frequencies from {grid.first_thz:g} THz in steps of "
             f"{grid.spacing_ghz:g} GHz; --first-frequency and --spacing set another grid"
         )
-    if not columns.literal and readings and all(map(_is_like_nanometres, readings)):
+    if not columns.written_by_rwa and readings and all(map(_is_like_nanometres, readings)):
         draft.source.notice(
             f"took {shown(columns.heading('wavelength'))} as numbers that count from 1; if they "
             "are nanometres, give their decimals under the heading wavelength_nm"
@@ -98,7 +101,7 @@ def settle_wavelengths(
             number = _wavelength(columns, reading, grid, fitted)
         except ValueError as error:
             draft.report(reading.row, [error.args])
-            number = 1  # stands in, so that the fault is reported once
+            number = 1  # a valid placeholder keeps later checks from reporting the row again
         reading.row.fields["wavelength"] = number
     return grid if any(reading.thz for reading in readings) else None
 
@@ -112,7 +115,8 @@ def _is_like_nanometres(reading: _Reading) -> bool:
 
 
 def _read(draft: Draft, row: Row) -> _Reading:
-    cells, faults = row.fields, len(draft.source.problems)
+    cells = row.fields
+    earlier_faults = len(draft.source.problems)
     if not cells.get("wavelength", "0").isdigit() and "wavelength_nm" not in cells:
         with suppress(ValueError):  # such as 1550.12, which can only be in nanometres
             if _nanometres(cells["wavelength"]):
@@ -120,7 +124,7 @@ def _read(draft: Draft, row: Row) -> _Reading:
     if "channel" in cells and not cells.keys() & WAVELENGTH_PARSERS.keys():
         cells["wavelength"] = cells.pop("channel")
     parsed: dict[str, Any] = draft.parse(row, WAVELENGTH_PARSERS)
-    if len(draft.source.problems) > faults:
+    if len(draft.source.problems) > earlier_faults:
         cells.pop("channel", None)
         return _Reading(row, 1, {})
     thz = {key: parsed[key] for key in FREQUENCY_FIELDS if key in parsed}
@@ -132,21 +136,31 @@ def _on_grid(grid: Grid, key: str, thz: float) -> int | None:
 
 
 def _fits(readings: list[_Reading], grid: Grid) -> bool:
-    points = {(r.number, *pair) for r in readings if r.number is not None for pair in r.thz.items()}
-    return all(_is_at(grid, *point) for point in points)
+    """Whether every row that has a number and a frequency has them agree on this grid."""
+    for reading in readings:
+        if reading.number is not None:
+            for key, thz in reading.thz.items():
+                if not _is_at(grid, reading.number, key, thz):
+                    return False
+    return True
 
 
-@_remembered
+@_cached
 def _is_at(grid: Grid, number: int, key: str, thz: float) -> bool:
     return _on_grid(grid, key, thz) == number or grid.thz(number) == round(thz, 6)
 
 
 def _fitted_grid(readings: list[_Reading], usual: Grid) -> Grid | None:
-    """A grid on which every row's number and frequency agree, if there is one."""
-    points = [(r.number, next(iter(r.thz.values()))) for r in readings if r.number and r.thz]
+    """Return a grid on which every row's number and frequency agree, if there is one."""
+    points = []
+    for reading in readings:
+        if reading.number and reading.thz:
+            most_exact = next(iter(reading.thz.values()))
+            points.append((reading.number, most_exact))
     if not points:
         return None
-    (low, low_thz), (high, high_thz) = min(points), max(points)
+    low, low_thz = min(points)
+    high, high_thz = max(points)
     spacings = [usual.spacing_ghz, _FINEST_SPACING_GHZ]
     if high > low:
         spacings = [round((high_thz - low_thz) * 1000 / (high - low), 6)]
@@ -163,42 +177,46 @@ def grid_flags(grid: Grid) -> str:
 
 
 def _wavelength(columns: Columns, reading: _Reading, grid: Grid, fitted: Grid | None) -> int | None:
-    """Raises ValueError with the field at fault and the cause."""
+    """Return a row's wavelength number. Raises ValueError with the faulty field and the cause."""
     row, number, frequencies = reading
-    said = partial(_said, columns, row)
+    quoted = partial(_quoted, columns, row)
     if frequencies:
         (key, thz), *others = frequencies.items()
         for other, other_thz in others:
             if abs(other_thz - thz) > _ERROR_THZ[other]:
-                cause = f"{said(other)} is {other_thz:.7g} THz, which disagrees with {said(key)}"
+                cause = (
+                    f"{quoted(other)} is {other_thz:.7g} THz, which disagrees with {quoted(key)}"
+                )
                 raise ValueError(other, f"{cause}; correct one, or remove its column")
-        if number is None and (number := _on_grid(grid, key, thz)) is None:
-            cause = f"{said(key)} is not on the grid that --first-frequency and --spacing give"
+        if number is None:
+            number = _on_grid(grid, key, thz)
+        if number is None:
+            cause = f"{quoted(key)} is not on the grid that --first-frequency and --spacing give"
             cause += f" ({grid.first_thz:g} THz, {grid.spacing_ghz:g} GHz)"
             raise ValueError(key, f"{cause}; on the flexible grid, give its width_ghz too")
         if not _is_at(grid, number, key, thz):
-            cause = f"{said('wavelength')} is {grid.thz(number):.9g} THz on the grid in use"
-            way_out = _way_out(columns.heading("wavelength"), number, thz, fitted)
-            raise ValueError(key, f"{cause}, which disagrees with {said(key)}; {way_out}")
+            cause = f"{quoted('wavelength')} is {grid.thz(number):.9g} THz on the grid in use"
+            advice = _advice(columns.heading("wavelength"), number, thz, fitted)
+            raise ValueError(key, f"{cause}, which disagrees with {quoted(key)}; {advice}")
     if number is not None and not _is_channel(row.fields.get("channel"), number, grid):
         cause = (
-            f"{said('channel')} disagrees with {said('wavelength')}, which is number {number} and "
-            f"ITU channel {grid.itu_channel(number):g} on the grid in use"
+            f"{quoted('channel')} disagrees with {quoted('wavelength')}, which is number {number} "
+            f"and ITU channel {grid.itu_channel(number):g} on the grid in use"
         )
-        way_out = "correct one, remove its column, or give --first-frequency and --spacing"
-        raise ValueError("channel", f"{cause}; {way_out}")
+        advice = "correct one, remove its column, or give --first-frequency and --spacing"
+        raise ValueError("channel", f"{cause}; {advice}")
     return number
 
 
-def _said(columns: Columns, row: Row, key: str) -> str:
-    """A cell with its heading."""
+def _quoted(columns: Columns, row: Row, key: str) -> str:
+    """Return a cell with its heading, for a message."""
     cells = row.fields
     key = key if key in cells else next(other for other in FREQUENCY_FIELDS if other in cells)
     moved = key == "wavelength_nm" and not columns.has(key)
     return f"{columns.heading('wavelength' if moved else key)} {shown(cells[key])}"
 
 
-def _way_out(heading: str, number: int, thz: float, fitted: Grid | None) -> str:
+def _advice(heading: str, number: int, thz: float, fitted: Grid | None) -> str:
     ways = []
     if abs(channel_thz(number) - thz) <= _ERROR_THZ["wavelength_nm"]:
         ways.append(f"if {shown(heading)} holds ITU channels, rename it itu_channel")

@@ -11,10 +11,8 @@ _SLOTS = ("first_slot", "slots", "frequency_thz", "width_ghz", "n", "m")
 _SIZE = ("hops", "km")
 _ROUTE = ("path", "links")
 _STATE = ("status", "direction")
-_SIGNATURES = [
-    {*map(squeeze, (*_NAME, *_ENDS, *spectrum, *_SIZE, *_ROUTE, *_STATE))}
-    for spectrum in (_WAVELENGTH, _SLOTS)
-]
+_REQUIRED = (*_NAME, *_ENDS, *_SIZE, *_ROUTE, *_STATE)  # in every table of lightpaths
+_SIGNATURES = [set(map(squeeze, _REQUIRED + spectrum)) for spectrum in (_WAVELENGTH, _SLOTS)]
 BLOCKED_COLUMNS = ("demand", *_ENDS, *_STATE, "count", "reason", "detail")
 MATERIAL_COLUMNS = ("item", "mode", "new", "existing", "total", "unit_cost", "new_cost", "cost")
 MATERIAL_SHEETS = ("Materials", "Materials in total")
@@ -24,15 +22,15 @@ def lightpath_columns(plan: Plan) -> tuple[str, ...]:
     if not is_extended(plan):
         return (*_NAME, *_ENDS, *_WAVELENGTH, *_SIZE, *_ROUTE, *_STATE)
     flexible = plan.grid == "flexible"
-    return (
-        *(*_NAME, "segment", *_ENDS, "mode", "carries"),
-        *(_SLOTS if flexible else _WAVELENGTH),
-        *(*_SIZE, "margin_db"),
-        *(("cost",) if has_equipment(plan) else ()),
-        *_ROUTE,
-        *(("fibres",) if flexible else ()),
-        *_STATE,
-    )
+    columns = [*_NAME, "segment", *_ENDS, "mode", "carries"]
+    columns += _SLOTS if flexible else _WAVELENGTH
+    columns += [*_SIZE, "margin_db"]
+    if has_equipment(plan):
+        columns.append("cost")
+    columns += _ROUTE
+    if flexible:
+        columns.append("fibres")
+    return (*columns, *_STATE)
 
 
 def are_ours(headings: list[str]) -> bool:

@@ -32,7 +32,8 @@ def _wavelength(value: Any) -> int | None:
 
 def _slots(value: Any) -> int | None:
     number = values.whole(value)
-    if number is not None and (cause := number_fault("slots", number)):
+    cause = None if number is None else number_fault("slots", number)
+    if cause:
         raise ValueError(cause.removeprefix("slots "))
     return number
 
@@ -45,7 +46,8 @@ def _from_one(value: Any) -> int | None:
 
 
 def _fibres(value: Any) -> tuple[int, ...] | None:
-    return tuple(filter(None, map(_from_one, values.names(value)))) or None
+    numbers = map(_from_one, values.names(value))
+    return tuple(number for number in numbers if number) or None
 
 
 def _route(value: Any) -> tuple[str, ...] | None:
@@ -78,8 +80,9 @@ FIELDS = set(_parsers(values.POINT))
 
 
 def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[dict[str, Any]]:
-    """The fields of each lightpath. Its demand and unit may still be missing."""
-    if cause := size_fault(lightpaths=len(rows)):
+    """Return the fields of each lightpath. Its demand and unit may still be missing."""
+    cause = size_fault(lightpaths=len(rows))
+    if cause:
         raise draft.source.fatal(cause)
     parsers = _parsers(draft.marks)
     entries = []
@@ -102,7 +105,7 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
 
 
 def _take_slots(draft: Draft, row: Row, entry: dict[str, Any]) -> None:
-    """The model keeps the first slot under `wavelength`."""
+    """Move `first_slot` to `wavelength`, where the model keeps it."""
     draft.require(row, entry, "first_slot", "slots")
     first = entry.pop("first_slot", None)
     if first is not None and entry.setdefault("wavelength", first) != first:
@@ -122,22 +125,22 @@ class Routes:
             self.between[frozenset((link.source, link.target))].append(link)
 
     def complete(self, entry: dict[str, Any], start: str | None) -> None:
+        """Give an entry both `path` and `links`. Raises ValueError if that cannot be done."""
         for key, names in ("path", self.nodes), ("links", self.links):
             if key in entry and not names.known.issuperset(entry[key]):
                 entry[key] = tuple(map(names.resolve, entry[key]))
-        if "path" not in entry or "links" not in entry:
-            if not entry.get("path") and not entry.get("links"):
-                raise ValueError("path is missing")
-            if not self.topology.nodes:
-                raise ValueError("without a topology, both path and links are needed")
-            if len(entry.get("path", ())) == 1:
-                raise ValueError(
-                    f"path must list the nodes of a route, not {shown(entry['path'][0])}"
-                )
-            if entry.get("path"):
-                entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
-            else:
-                entry["path"] = self.nodes_along(entry["links"], start)
+        if "path" in entry and "links" in entry:
+            return
+        if not entry.get("path") and not entry.get("links"):
+            raise ValueError("path is missing")
+        if not self.topology.nodes:
+            raise ValueError("without a topology, both path and links are needed")
+        if len(entry.get("path", ())) == 1:
+            raise ValueError(f"path must list the nodes of a route, not {shown(entry['path'][0])}")
+        if entry.get("path"):
+            entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
+        else:
+            entry["path"] = self.nodes_along(entry["links"], start)
 
     def km(self, links: Sequence[str]) -> float | None:
         known = self.topology.link_by_id
@@ -173,7 +176,7 @@ class Routes:
 
 
 def origin(source: Source, row: Row) -> Origin:
-    """Where a lightpath is listed, for faults that show only once it is lit."""
+    """Return where a lightpath is listed, for faults that show only once it is lit."""
     return Origin(source.name, row.line, row.label)
 
 
@@ -184,13 +187,14 @@ def grid_of(lightpaths: Sequence[Lightpath]) -> GridKind:
 def summarise(
     lightpaths: Sequence[Lightpath], blocked: Sequence[Blocked], grid: GridKind = "fixed"
 ) -> Summary:
-    """The figures of a plan that came without any. It claims no bound."""
-    served = sum({(one.demand, one.unit): one.carries for one in lightpaths}.values())
+    """Return the summary of a plan that came without one. It claims no bound."""
+    requests_by_unit = {(one.demand, one.unit): one.carries for one in lightpaths}
+    served = sum(requests_by_unit.values())
     refused = sum(entry.count for entry in blocked)
     lengths = [lightpath.km for lightpath in lightpaths if lightpath.km is not None]
     measured = bool(lengths) and len(lengths) == len(lightpaths)
-    runs = {(lightpath.wavelength, lightpath.slots or 1) for lightpath in lightpaths}
-    spectrum = {first + step for first, width in runs for step in range(width)}
+    channels = {(lightpath.wavelength, lightpath.slots or 1) for lightpath in lightpaths}
+    spectrum = {first + step for first, width in channels for step in range(width)}
     equipped = any(lightpath.mode is not None for lightpath in lightpaths)
     return Summary(
         requested=served + refused,

@@ -56,7 +56,7 @@ def find_mode_column(columns: Columns, equipment: Equipment) -> None:
 
 
 def _take_chosen_rate(columns: Columns) -> None:
-    """A rate is no field of a lightpath, but `--column` may name it as the way to the mode."""
+    """Take the column that `--column` names as the rate, from which a row's mode is found."""
     for column in range(columns.width):
         heading = columns.name(column)
         choice = columns.table.choice_for(heading)
@@ -70,9 +70,11 @@ def _note_hints(columns: Columns, rows: list[Row], equipment: Equipment) -> None
     """Note the modes that unused columns suggest for the rows with no known mode and no width."""
     modeless = (row for row in rows if row.fields.get("mode") not in equipment.by_id)
     bare = {row.line: row for row in modeless if lacks_width(row) and "gbps" not in row.fields}
+    if not bare:
+        return
     names = Names(equipment.by_id)
     lines = [line for line, _ in columns.table.rows[columns.start :]]
-    for column, heading, sample in spare_columns(columns) if bare else ():
+    for column, heading, sample in spare_columns(columns):
         if sample.is_remark:
             continue
         unit = split_heading(sample.heading).unit
@@ -80,7 +82,8 @@ def _note_hints(columns: Columns, rows: list[Row], equipment: Equipment) -> None
             if line not in bare or not cell:
                 continue
             field, modes = _modes_meant(cell, unit, names, equipment)
-            if widest := max(modes, key=lambda mode: mode.ghz, default=None):
+            if modes:
+                widest = max(modes, key=lambda mode: mode.ghz)
                 cause = (
                     f"{shown(cell)} in the column {shown(heading)} looks like the mode "
                     f"{widest.id}, which is {_width(widest)} wide, and this row has no width; give "
@@ -94,8 +97,9 @@ def _note_hints(columns: Columns, rows: list[Row], equipment: Equipment) -> None
 def _modes_meant(
     cell: str, unit: str, names: Names, equipment: Equipment
 ) -> tuple[str, list[Mode]]:
-    """The modes that a cell may stand for, and the field as which it would give them."""
-    if not is_number(cell) and (named := names.matches(as_name(cell))):
+    """Return the field as which a cell would name modes, and the modes that it may stand for."""
+    named = [] if is_number(cell) else names.matches(as_name(cell))
+    if named:
         return "mode", [equipment.by_id[name] for name in named]
     if (cell_unit(cell) or unit) in values.GBPS:
         with suppress(ValueError):
@@ -105,7 +109,7 @@ def _modes_meant(
 
 
 def _refuse_wide_hints(source: Source, rows: list[Row], grid: Grid) -> None:
-    """A mode that fits the spacing is safe to leave out. Each column is named once."""
+    """Report each unused column that suggests a mode wider than the spacing, once."""
     named = set()
     for row in rows:
         for hint in row.fields.pop(_HINTS, ()):
@@ -144,7 +148,8 @@ def settle_modes(
 
 def _take_width_from_rate(row: Row, equipment: Equipment) -> None:
     """A mode that the equipment lacks is taken to be as wide as the widest at its rate."""
-    if lacks_width(row) and (modes := _modes_at_rate(row, equipment)):
+    modes = _modes_at_rate(row, equipment) if lacks_width(row) else []
+    if modes:
         row.fields[MODE_WIDTH] = _width(max(modes, key=lambda mode: mode.ghz))
 
 
@@ -163,7 +168,7 @@ def _width(mode: Mode) -> str:
 
 
 def _modes_at_rate(row: Row, equipment: Equipment) -> list[Mode]:
-    """Where several have the row's rate, its width may tell them apart."""
+    """Return the modes that have the row's rate, or just those with its width too, if any."""
     modes = []
     with suppress(ValueError):
         gbps = values.number(row.fields["gbps"], units=values.GBPS)
@@ -185,7 +190,7 @@ def _several_modes(columns: Columns, row: Row, modes: list[Mode]) -> str:
 def take_widths_from_modes(
     source: Source, rows: list[Row], equipment: Equipment, kind: GridKind, grid: Grid
 ) -> None:
-    """On the fixed grid, a mode that fits the spacing just has its wavelength."""
+    """Give rows with no width that of their mode, unless it fits one fixed-grid wavelength."""
     _refuse_wide_hints(source, rows, grid)
     count = 0
     for row in rows:
@@ -200,7 +205,7 @@ def take_widths_from_modes(
 
 
 def refuse_wide_signals(source: Source, columns: Columns, grid: Grid) -> None:
-    """A signal is at least as wide as its symbol rate, so the spacing cannot stand in for that."""
+    """Refuse a table with no widths if it has symbol rates that are too high for the spacing."""
     if columns.has(*_WIDTHS):
         return
     for column, heading, sample in spare_columns(columns):

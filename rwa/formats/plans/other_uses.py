@@ -17,20 +17,22 @@ _COMPANIONS = {  # a field counts only beside one of these
 }
 
 
-def places_light(columns: Columns) -> bool:
+def locates_spectrum(columns: Columns) -> bool:
     """Whether the headings can say where in the spectrum a row is."""
-    return columns.has(*_WAVELENGTHS, "first_slot", "spectrum", "start_thz") or (
-        columns.has("slots") or (columns.has("n") and columns.has(*_WIDTHS))
-    )
+    if columns.has(*_WAVELENGTHS, "first_slot", "spectrum", "start_thz", "slots"):
+        return True
+    return columns.has("n") and columns.has(*_WIDTHS)
 
 
 def leave_other_uses(columns: Columns, kind: GridKind) -> None:
-    """Leave such columns unused, so that a notice names them."""
-    if columns.literal:
+    """Leave unused the columns whose heading means something else here, so a notice names them."""
+    if columns.written_by_rwa:
         others = set() if kind == "flexible" else {"fibres"}
     else:
         others = {name for name, beside in _COMPANIONS.items() if not columns.has(*beside)}
-        others |= {"cost"} if kind == "flexible" and _has_widths(columns) else {"cost", "fibres"}
+        others.add("cost")
+        if not (kind == "flexible" and _has_widths(columns)):
+            others.add("fibres")
         if not columns.has(*_WAVELENGTHS):
             others.discard("first_slot")
         elif not _are_figures(columns.cells("spectrum")):
@@ -55,5 +57,5 @@ def _has_widths(columns: Columns) -> bool:
 
 
 def _are_figures(cells: list[str]) -> bool:
-    """Whether any is more than a word, such as `metro` or `C band`."""
-    return any(c[:1].isdigit() or "=" in c for c in cells if not values.is_nothing(c))
+    """Whether any cell holds a figure, and not just a word such as `metro` or `C band`."""
+    return any(cell[:1].isdigit() or "=" in cell for cell in cells)

@@ -29,7 +29,7 @@ _LIGHTPATH_LISTS = ("lightpaths", "unlisted")
 _ROW_LISTS = (*_LIGHTPATH_LISTS, "blocked", "layers", "stages", "modes")
 
 
-class _Misfit(ValueError):
+class _BadValue(ValueError):
     """A value that does not fit its field, with the line of its key."""
 
     def __init__(self, cause: str, line: Line) -> None:
@@ -38,7 +38,7 @@ class _Misfit(ValueError):
 
 
 def plan_to_json(plan: Plan) -> str:
-    """The plan with one lightpath a line. Equal plans give equal text."""
+    """Return the plan as JSON with one lightpath a line. Equal plans give equal text."""
     encode = json.JSONEncoder(default=_members, allow_nan=False).encode
 
     def member(key: str, value: Any) -> str:
@@ -47,7 +47,8 @@ def plan_to_json(plan: Plan) -> str:
         return f'  "{key}": {encode(value)}'
 
     extended = is_extended(plan)
-    members = {"format": FORMATS[extended], **stated(plan), "summary": figures(plan)}
+    version = FORMATS[1] if extended else FORMATS[0]
+    members = {"format": version, **stated(plan), "summary": figures(plan)}
     for key in _LIGHTPATH_LISTS:
         members[key] = [_entry(lightpath, extended) for lightpath in members[key]]
     return "{\n" + ",\n".join(member(*pair) for pair in members.items()) + "\n}\n"
@@ -95,26 +96,27 @@ def read_plan(source: Source, topology: Topology | None) -> Plan:
         _settle_grid(tree, parts["lightpaths"] + parts["unlisted"])
         _complete_summary(tree, parts)
         plan = _record(Plan, tree, parts)
-    except _Misfit as error:
+    except _BadValue as error:
         raise source.fatal(str(error), error.line) from None
     source.announce_unused()
     return plan
 
 
 def _settle_grid(tree: Record, lit: tuple[Lightpath, ...]) -> None:
-    """A plan that does not name its grid shows it by its slots."""
+    """Set the grid of a plan that does not name one, by whether it has slots."""
     summary = tree.get("summary")
     has_figure = isinstance(summary, dict) and summary.get("highest_slot") is not None
     if tree.get("grid") is None:
         tree["grid"] = "flexible" if has_figure and not lit else grid_of(lit)
-    elif tree["grid"] == "fixed" != grid_of(lit):
+    elif tree["grid"] == "fixed" and grid_of(lit) != "fixed":
         cause = "grid is 'fixed', but lightpaths have first_slot and slots; correct one"
-        raise _Misfit(cause, line_of(tree.line, "grid"))
+        raise _BadValue(cause, line_of(tree.line, "grid"))
 
 
 def _complete_summary(tree: Record, parts: dict[str, Any]) -> None:
-    """The summary may be left out, and so may its `wavelengths` on the flexible grid."""
-    summary, grid = tree.get("summary"), tree["grid"]
+    """Compute the summary if it is absent, or just its `wavelengths` on the flexible grid."""
+    summary = tree.get("summary")
+    grid = tree["grid"]
     if "summary" not in tree:
         blocked = _member(tree, "blocked", _decoder(tuple[Blocked, ...] | None)) or ()
         parts["summary"] = summarise(parts["lightpaths"], blocked, grid)
@@ -138,7 +140,7 @@ def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple
 
 
 def _record(kind: Any, tree: Any, ready: dict[str, Any]) -> Any:
-    """A dataclass from a JSON object. Keys that later versions may add only get a notice."""
+    """Return a dataclass from a JSON object. Keys that later versions may add only get a notice."""
     _expect(tree, isinstance(tree, Record), "an object")
     for key, decode, required in _layout(kind):
         if key not in ready and (required or tree.get(key) is not None):
@@ -151,20 +153,22 @@ def _member(tree: Record, key: str, decode: Callable[[Any], Any]) -> Any:
         return decode(tree.get(key))
     except ValueError as error:
         cause = f"{key} {error}" if key in tree else f"{key} is missing"
-        raise _Misfit(cause, getattr(error, "line", line_of(tree.line, key))) from None
+        raise _BadValue(cause, getattr(error, "line", line_of(tree.line, key))) from None
 
 
 @cache
 def _layout(kind: Any) -> list[tuple[str, Callable[[Any], Any], bool]]:
+    """Return the name and the decoder of each field of a dataclass, and whether it is required."""
     hints = get_type_hints(kind)
-    return [
-        (f.name, _decoder(hints[f.name]), f.default is MISSING and f.default_factory is MISSING)
-        for f in fields(kind)
-    ]
+    layout = []
+    for field in fields(kind):
+        required = field.default is MISSING and field.default_factory is MISSING
+        layout.append((field.name, _decoder(hints[field.name]), required))
+    return layout
 
 
 def _decoder(hint: Any) -> Callable[[Any], Any]:
-    """The function that checks and converts a JSON value for a field of this type."""
+    """Return the function that checks and converts a JSON value for a field of this type."""
     options = get_args(hint)
     if type(None) in options:
         inner = _decoder(options[0])

@@ -14,7 +14,7 @@ _LIGHTPATHS_KEY = re.compile(r'"lightpaths"\s*:\s*\[')
 
 
 class _Preview(Source):
-    """Notices are left to the reader that takes the file."""
+    """A source that gives no notices, since the reader that takes the file will give them."""
 
     def notice(self, message: str) -> None:
         pass

@@ -1,25 +1,30 @@
 """Lit neighbours whose common edge lies inside a slot.
 
 G.694.1 puts centres on steps of 6.25 GHz, so two lightpaths can reach into one slot of 12.5 GHz
-and not overlap. A slot has one holder on each fibre, and that is the upper lightpath. Where the
-lower one runs on without such a neighbour, a one-slot stand-in keeps the slot taken.
+and not overlap. On each fibre a slot belongs to one lightpath, so the upper one gets it. On links
+where the lower one has no such neighbour, a placeholder lightpath of one slot keeps the slot taken.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from rwa.formats.plans.bands import ERROR_GHZ
 from rwa.model import Direction, Lightpath, Topology
 from rwa.model.frequencies import Band
 
 _Spot = tuple[str, str, int]  # a link, in simplex the node that sends, and a slot
-_Hop = tuple[int, int]  # the position of a lightpath in the list, and of a link on its route
+
+
+class _PathHop(NamedTuple):
+    lightpath: int  # its position in the list
+    link: int  # the position of the link on its route
 
 
 class SharedSlots:
-    """`bands` has the exact frequencies of each lightpath, where its row gives them."""
+    """Finds shared slots. `bands` has each lightpath's exact frequencies, if its row gives them."""
 
     def __init__(
         self,
@@ -32,40 +37,41 @@ class SharedSlots:
         self._bands = bands
         self._topology = topology
         self._direction = direction
-        self._starting: dict[_Spot, list[_Hop]] = defaultdict(list)
-        self._ending: dict[_Spot, list[_Hop]] = defaultdict(list)
+        self._starting: dict[_Spot, list[_PathHop]] = defaultdict(list)
+        self._ending: dict[_Spot, list[_PathHop]] = defaultdict(list)
         for index, one in enumerate(lightpaths):
             if bands[index] is None or len(one.spectrum) == 1:
                 continue
-            for hop, (link, tail) in enumerate(self._places(one)):
-                self._starting[link, tail, one.spectrum[0]].append((index, hop))
-                self._ending[link, tail, one.spectrum[-1]].append((index, hop))
+            for position, (link, tail) in enumerate(self._places(one)):
+                hop = _PathHop(index, position)
+                self._starting[link, tail, one.spectrum[0]].append(hop)
+                self._ending[link, tail, one.spectrum[-1]].append(hop)
 
     def settle(self) -> tuple[dict[int, Lightpath], list[Lightpath]]:
-        """The lightpaths that give up their top slot, by position, and the stand-ins."""
-        covered: set[_Hop] = set()  # where a neighbour holds the top slot
+        """Return the lightpaths that give up their top slot, by position, and the placeholders."""
+        covered: set[_PathHop] = set()  # where a neighbour holds the top slot
         yielding: set[int] = set()
         for spot in self._ending.keys() & self._starting.keys():
             for lower, upper in self._neighbours(spot):
                 covered.add(lower)
                 if self._is_crowded(spot) or (self._fibre(lower) and self._fibre(upper)):
-                    yielding.add(lower[0])
+                    yielding.add(lower.lightpath)
         narrowed = {}
-        stand_ins: list[Lightpath] = []
+        placeholders: list[Lightpath] = []
         for index in sorted(yielding):
             one = self._lightpaths[index]
             narrowed[index] = replace(one, slots=len(one.spectrum) - 1)
-            for hop in range(len(one.links)):
-                if (index, hop) not in covered:
-                    stand_ins.append(_stand_in(one, hop, unit=len(stand_ins) + 1))
-        return narrowed, stand_ins
+            for position in range(len(one.links)):
+                if _PathHop(index, position) not in covered:
+                    placeholders.append(_placeholder(one, position, unit=len(placeholders) + 1))
+        return narrowed, placeholders
 
     def _places(self, one: Lightpath) -> Iterator[tuple[str, str]]:
         for link, tail in zip(one.links, one.path, strict=False):
-            yield link, tail if self._direction == "simplex" else ""
+            yield link, (tail if self._direction == "simplex" else "")
 
-    def _neighbours(self, spot: _Spot) -> Iterator[tuple[_Hop, _Hop]]:
-        """Pairs of a lower and an upper lightpath that can share this slot of one fibre."""
+    def _neighbours(self, spot: _Spot) -> Iterator[tuple[_PathHop, _PathHop]]:
+        """Yield pairs of a lower and an upper lightpath that can share this slot of one fibre."""
         uppers = list(self._starting[spot])
         for lower in self._ending[spot]:
             upper = next((upper for upper in uppers if self._fit(lower, upper)), None)
@@ -73,15 +79,16 @@ class SharedSlots:
                 uppers.remove(upper)
                 yield lower, upper
 
-    def _fit(self, lower: _Hop, upper: _Hop) -> bool:
-        below, above = self._bands[lower[0]], self._bands[upper[0]]
+    def _fit(self, lower: _PathHop, upper: _PathHop) -> bool:
+        below = self._bands[lower.lightpath]
+        above = self._bands[upper.lightpath]
         assert below and above
         fibres = {self._fibre(lower), self._fibre(upper)} - {None}
         return len(fibres) < 2 and below.high_ghz <= above.low_ghz + ERROR_GHZ
 
-    def _fibre(self, hop: _Hop) -> int | None:
-        fibres = self._lightpaths[hop[0]].fibres
-        return fibres[hop[1]] if fibres else None
+    def _fibre(self, hop: _PathHop) -> int | None:
+        fibres = self._lightpaths[hop.lightpath].fibres
+        return fibres[hop.link] if fibres else None
 
     def _is_crowded(self, spot: _Spot) -> bool:
         """Whether more lightpaths reach into the slot than the link has fibres."""
@@ -92,15 +99,16 @@ class SharedSlots:
 
     @cached_property
     def _users(self) -> Counter[_Spot]:
-        return Counter(
-            (link, tail, slot)
-            for one in self._lightpaths
-            for link, tail in self._places(one)
-            for slot in one.spectrum
-        )
+        """The number of lightpaths that reach into each slot of each link."""
+        users: Counter[_Spot] = Counter()
+        for one in self._lightpaths:
+            for link, tail in self._places(one):
+                users.update((link, tail, slot) for slot in one.spectrum)
+        return users
 
 
-def _stand_in(one: Lightpath, hop: int, unit: int) -> Lightpath:
+def _placeholder(one: Lightpath, hop: int, unit: int) -> Lightpath:
+    """Return a lightpath that takes just the top slot of `one`, on one link of its route."""
     return Lightpath(
         f"{one.demand} (edge)",
         unit,

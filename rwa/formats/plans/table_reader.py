@@ -17,7 +17,7 @@ from rwa.formats.plans.bands import has_width, settle_bands
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
 from rwa.formats.plans.layouts import MATERIAL_SHEETS, are_ours
 from rwa.formats.plans.lightpaths import Routes, grid_of, origin, parse_lightpaths, summarise
-from rwa.formats.plans.other_uses import leave_other_uses, places_light
+from rwa.formats.plans.other_uses import leave_other_uses, locates_spectrum
 from rwa.formats.plans.shared_slots import SharedSlots
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
@@ -25,7 +25,7 @@ from rwa.formats.tables import lookalikes
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.name_lists import split_names
-from rwa.formats.tables.sheet import runs
+from rwa.formats.tables.sheet import row_ranges
 from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
 from rwa.formats.tables.table import Table
 from rwa.model import (
@@ -48,7 +48,7 @@ from rwa.model.topology import GridKind
 
 _SPECTRUM = ("wavelength", "channel", *FREQUENCY_FIELDS, *fields.SLOTS.names)
 _LIT = _SPECTRUM, ("path", "links", "source")
-_SIGNS_OF_LIGHT = (*_SPECTRUM, "path", "links")
+_LIGHTPATH_FIELDS = (*_SPECTRUM, "path", "links")
 _STATUSES = ("new", "existing", "unlisted", "blocked")
 _Lit = list[tuple[Row, dict[str, Any]]]
 _Sheet = tuple[Columns, list[Row]]
@@ -64,54 +64,65 @@ def read_plan(
 ) -> Plan:
     kind = topology.grid if topology else "flexible"  # of the rows that have a width
     sheets, written_on = _sheets(source, tables, kind, grid, equipment)
-    routes, draft = Routes(topology, numeric=True), Draft(source)
+    routes = Routes(topology, numeric=True)
+    draft = Draft(source)
     every_row = [row for _, rows in sheets for row in rows]
     direction = _direction(draft, every_row, demands)
-    blocked = tuple(filter(None, (_blocked(draft, row) for row in every_row if _is_blocked(row))))
-    if others := sorted({_status(row) for row in every_row} - {"", *_STATUSES}):
+    refused = [_blocked(draft, row) for row in every_row if _is_blocked(row)]
+    blocked = tuple(entry for entry in refused if entry)
+    others = sorted({_status(row) for row in every_row} - {"", *_STATUSES})
+    if others:
         source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
     lit: _Lit = []
     numbered_on: Grid | None = None  # known only where the rows give frequencies
     for columns, rows in sheets:
         rows = [row for row in rows if not _is_blocked(row)]
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
-        if equipment and not columns.literal:
+        if equipment and not columns.written_by_rwa:
             mode_widths.settle_modes(draft, columns, rows, equipment, demands)
             mode_widths.take_widths_from_modes(source, rows, equipment, kind, grid)
         banded, plain = _by_width(columns, rows)
         banded_kind = "flexible" if _in_slots(columns) else kind
-        of_banded = settle_bands(draft, columns, banded, grid, banded_kind)
-        of_plain = settle_wavelengths(draft, columns, plain, grid, written_on)
-        numbered_on = of_banded or of_plain or numbered_on
+        banded_grid = settle_bands(draft, columns, banded, grid, banded_kind)
+        plain_grid = settle_wavelengths(draft, columns, plain, grid, written_on)
+        numbered_on = banded_grid or plain_grid or numbered_on
         lit += _entries(Agreement(draft, columns, routes, direction), rows)
     cost = _stated_cost(draft, lit)
     source.check()
-    groups = _lightpaths(source, lit, routes, demands, direction)
-    kind = (
-        "flexible" if any(_in_slots(columns) for columns, _ in sheets) else grid_of(sum(groups, ()))
-    )
-    lightpaths, unlisted = (_on_one_grid(source, group, kind, grid) for group in groups)
+    lightpaths, unlisted = _lightpaths(source, lit, routes, demands, direction)
+    in_slots = any(_in_slots(columns) for columns, _ in sheets)
+    kind = "flexible" if in_slots else grid_of(lightpaths + unlisted)
+    lightpaths = _on_one_grid(source, lightpaths, kind, grid)
+    unlisted = _on_one_grid(source, unlisted, kind, grid)
     summary = replace(summarise(lightpaths, blocked, kind), cost=cost)
-    settings = Settings()
-    if numbered_on:
-        spacing_ghz = None if numbered_on.spacing_ghz == SPACING_GHZ else numbered_on.spacing_ghz
-        settings = Settings(spacing_ghz=spacing_ghz, first_thz=numbered_on.first_thz)
+    settings = _grid_settings(numbered_on)
     return Plan(direction, summary, lightpaths, blocked, unlisted, settings=settings, grid=kind)
 
 
+def _grid_settings(grid: Grid | None) -> Settings:
+    if grid is None:
+        return Settings()
+    spacing_ghz = None if grid.spacing_ghz == SPACING_GHZ else grid.spacing_ghz
+    return Settings(spacing_ghz=spacing_ghz, first_thz=grid.first_thz)
+
+
 def _in_slots(columns: Columns) -> bool:
-    """A plan that rwa made on the flexible grid stays on it, whatever the topology's grid is."""
-    return columns.literal and columns.has("first_slot") and not columns.has("wavelength")
+    """Whether rwa wrote this table on the flexible grid, where it stays whatever the topology."""
+    return columns.written_by_rwa and columns.has("first_slot") and not columns.has("wavelength")
 
 
 def _by_width(columns: Columns, rows: list[Row]) -> tuple[list[Row], list[Row]]:
-    """The rows that have a width, and those that are on a wavelength."""
-    if columns.literal and not columns.has(*fields.SLOTS.names):
+    """Return the rows that have a width, and those that have just a wavelength."""
+    if columns.written_by_rwa and not columns.has(*fields.SLOTS.names):
         return [], rows
-    groups: dict[bool, list[Row]] = {True: [], False: []}
+    banded = []
+    plain = []
     for row in rows:
-        groups[has_width(row)].append(row)
-    return groups[True], groups[False]
+        if has_width(row):
+            banded.append(row)
+        else:
+            plain.append(row)
+    return banded, plain
 
 
 def _on_one_grid(
@@ -119,16 +130,18 @@ def _on_one_grid(
 ) -> tuple[Lightpath, ...]:
     if kind == "fixed":
         return lightpaths
-    if count := sum(lightpath.slots is None for lightpath in lightpaths):
-        notice = f"gave {grid.spacing_ghz:g} GHz to {counted(count, 'row')} with no width"
-        if modes := {one.mode for one in lightpaths if one.mode and one.slots is None}:
+    widthless = [lightpath for lightpath in lightpaths if lightpath.slots is None]
+    if widthless:
+        notice = f"gave {grid.spacing_ghz:g} GHz to {counted(len(widthless), 'row')} with no width"
+        modes = {lightpath.mode for lightpath in widthless if lightpath.mode}
+        if modes:
             notice += f"; equipment with the modes {some(sorted(modes))} would give theirs"
         source.notice(notice)
     return lit_on_grid(lightpaths, kind, grid.spacing_ghz)
 
 
 def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
-    """The sum of the listed lightpaths' costs, if each has one."""
+    """Return the sum of the listed lightpaths' costs, or None unless each has one."""
     rows = [row for row, _ in lit if _status(row) != "unlisted"]
     if not rows or not all("cost" in row.fields for row in rows):
         return None
@@ -138,7 +151,8 @@ def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
 
 
 def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:
-    draft, routes = agreement.draft, agreement.routes
+    draft = agreement.draft
+    routes = agreement.routes
     for row in rows:
         _prepare(draft, row, routes)
     lit = list(zip(rows, parse_lightpaths(draft, rows, routes), strict=True))
@@ -150,7 +164,7 @@ def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:
 def _lightpaths(
     source: Source, lit: _Lit, routes: Routes, demands: Demands | None, direction: Direction
 ) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
-    """Those that are listed, and those that are not."""
+    """Return the lightpaths of listed demands, and those with the status `unlisted`."""
     either_way = (demands.direction if demands else direction) == "duplex"
     _unify_accents([entry for _, entry in lit], demands)
     paths = chains.find_chains([entry for _, entry in lit], either_way)
@@ -164,20 +178,25 @@ def _lightpaths(
         lightpaths.append(Lightpath(**entry, origin=origin(source, row)))
     bands = [row.fields.get("band") for row, _ in lit]
     sharing = SharedSlots(lightpaths, bands, routes.topology, "duplex" if either_way else "simplex")
-    narrowed, stand_ins = sharing.settle()
+    narrowed, placeholders = sharing.settle()
     if narrowed:
         source.notice(
             "the top slot of these lightpaths also holds the edge of a neighbour, and is counted "
             f"as the neighbour's: {some(one.demand for one in narrowed.values())}"
         )
-    groups: dict[bool, list[Lightpath]] = {False: [], True: []}
+    listed = []
+    unlisted = []
     for index, (row, _) in enumerate(lit):
-        groups[_status(row) == "unlisted"].append(narrowed.get(index, lightpaths[index]))
-    return tuple(groups[False]), (*groups[True], *stand_ins)
+        lightpath = narrowed.get(index, lightpaths[index])
+        if _status(row) == "unlisted":
+            unlisted.append(lightpath)
+        else:
+            listed.append(lightpath)
+    return tuple(listed), (*unlisted, *placeholders)
 
 
 def _unify_accents(entries: list[chains.Entry], demands: Demands | None) -> None:
-    """Rows name one demand even where they encode its accents in two ways."""
+    """Give rows the same demand name where they only encode its accents differently."""
     listed = demands.by_id if demands else {}
     spellings: dict[str, str] = {}
     for entry in entries:
@@ -190,15 +209,16 @@ def _unify_accents(entries: list[chains.Entry], demands: Demands | None) -> None
 def _sheets(
     source: Source, tables: list[Table], kind: GridKind, grid: Grid, equipment: Equipment | None
 ) -> tuple[list[_Sheet], Grid | None]:
-    """Every sheet that lists lightpaths or blocked demands, and the grid that the file states."""
-    found = [columns for table in tables if (columns := plan_columns(source, table, kind))]
+    """Return the sheets of lightpaths or blocked demands, and any grid that the file states."""
+    candidates = [plan_columns(source, table, kind) for table in tables]
+    found = [columns for columns in candidates if columns]
     if not found:
         raise _not_a_plan(source, tables[0], kind)
     ours = [columns for columns in found if are_ours(columns.headings)]
     for columns in found:
-        columns.literal = bool(ours) and (columns in ours or columns.table.name == "Blocked")
+        columns.written_by_rwa = bool(ours) and (columns in ours or columns.table.name == "Blocked")
         leave_other_uses(columns, "flexible" if _in_slots(columns) else kind)
-        if not columns.literal and columns.has(*_SPECTRUM):
+        if not columns.written_by_rwa and columns.has(*_SPECTRUM):
             _settle_spare_columns(source, columns, kind, grid, equipment)
     derived = {t.name: t for t in tables if ours and t.name in ("Summary", *MATERIAL_SHEETS)}
     for name in derived:
@@ -207,9 +227,11 @@ def _sheets(
     source.announce_unused()
     for _, rows in sheets:
         for row in rows:
-            guarded = {key: cell for key, cell in row.fields.items() if cell[:1] == "'"}
-            row.fields.update(zip(guarded, map(original_text, guarded.values()), strict=True))
-    return sheets, _stated_grid(derived["Summary"]) if "Summary" in derived else None
+            for key, cell in row.fields.items():
+                if cell.startswith("'"):
+                    row.fields[key] = original_text(cell)
+    stated_grid = _stated_grid(derived["Summary"]) if "Summary" in derived else None
+    return sheets, stated_grid
 
 
 def _settle_spare_columns(
@@ -224,22 +246,28 @@ def _settle_spare_columns(
 
 
 def plan_columns(source: Source, table: Table, kind: GridKind = "flexible") -> Columns | None:
-    """A hidden lightpath is still lit, so leaving it out could put another on its wavelength."""
+    """Return a table's columns if it lists lightpaths or blocked demands, and otherwise None.
+
+    Hidden rows are an error: a hidden lightpath is still lit, so leaving it out could put another
+    on its wavelength.
+    """
     complete = partial(read_lookalikes, likenesses=lookalikes.INVENTORY[kind])
     columns = find_columns(table, fields.PLAN_COLUMNS, *_LIT, complete=complete)
-    if columns and not places_light(columns):
+    if columns and not locates_spectrum(columns):
         columns = None
-    if columns and (hidden := [line for line, _ in table.hidden]):
+    if columns and table.hidden:
+        hidden = [line for line, _ in table.hidden]
         cause = (
-            f"rows are hidden or filtered out ({runs(hidden)}), and their lightpaths may be lit; "
-            "show them, or delete them if they are not"
+            f"rows are hidden or filtered out ({row_ranges(hidden)}), and their lightpaths may be "
+            "lit; show them, or delete them if they are not"
         )
         source.fault(f"{table.cell_name(hidden[0], 0)}: {cause}", hidden[0])
     return columns or find_columns(table, fields.LIGHTPATH, ("demand",), ("reason",))
 
 
 def _not_a_plan(source: Source, table: Table, kind: GridKind) -> InputError:
-    if routed := find_columns(table, fields.PLAN_COLUMNS, ("path", "links")):
+    routed = find_columns(table, fields.PLAN_COLUMNS, ("path", "links"))
+    if routed:
         refuse_lookalikes(source, routed, lookalikes.INVENTORY[kind])
     line, cells = next(iter(table.rows), (1, []))
     cause = (
@@ -262,21 +290,23 @@ def _status(row: Row) -> str:
 
 
 def _is_blocked(row: Row) -> bool:
-    unrouted = "reason" in row.fields and not _sign_of_light(row)
+    unrouted = "reason" in row.fields and not _lightpath_field(row)
     return unrouted or _status(row) == "blocked"
 
 
-def _sign_of_light(row: Row) -> str | None:
-    cells = row.fields
-    return next(
-        (k for k in _SIGNS_OF_LIGHT if k in cells and not values.is_nothing(cells[k])), None
-    )
+def _lightpath_field(row: Row) -> str | None:
+    """Return the first of the row's fields that only a lightpath has, if it has any."""
+    for key in _LIGHTPATH_FIELDS:
+        if not values.is_nothing(row.fields.get(key)):
+            return key
+    return None
 
 
 def _direction(draft: Draft, rows: list[Row], demands: Demands | None) -> Direction:
     stated = None
     for row in rows:
-        if typed := row.fields.get("direction"):
+        typed = row.fields.get("direction")
+        if typed:
             stated = stated or typed.lower()
             if typed.lower() != stated or stated not in get_args(Direction):
                 cause = f"direction must be all duplex or all simplex, not {shown(typed)}"
@@ -299,7 +329,8 @@ def _blocked(draft: Draft, row: Row) -> Blocked | None:
     if entry["reason"] not in get_args(Reason):
         cause = f"reason must be one of {some(get_args(Reason))}, not {shown(entry['reason'])}"
         draft.report(row, [("reason", cause)])
-    if key := _sign_of_light(row):
+    key = _lightpath_field(row)
+    if key:
         cause = f"status 'blocked' disagrees with {key} {shown(row.fields[key])}"
         draft.report(row, [(key, f"{cause}; a blocked request has no lightpath, so clear one")])
     return Blocked(**entry) if draft.require(row, entry, "demand") else None
@@ -331,7 +362,8 @@ def _match_demands(source: Source, paths: list[chains.Chain], demands: Demands) 
             by_ends[demand.target, demand.source].append(demand)
     served: Counter[tuple[str, str]] = Counter()
     for chain in sorted(paths, key=lambda chain: "demand" not in chain[0]):
-        entry, ends = chain[0], chains.ends_of(chain)
+        entry = chain[0]
+        ends = chains.ends_of(chain)
         match: Demand | None
         if "demand" in entry:
             match = demands.by_id.get(names.resolve(entry["demand"]))
@@ -348,8 +380,9 @@ def _match_demands(source: Source, paths: list[chains.Chain], demands: Demands) 
 
 
 def _unused_id(ends: tuple[str, ...], demands: Demands) -> str:
-    """The default id of these ends, passing over any that a demand elsewhere has taken."""
+    """Return the first default id for these ends that no listed demand has."""
     ids = DefaultIds()
-    while (name := ids.next(ends[0], ends[-1])) in demands.by_id:
-        continue
+    name = ids.next(ends[0], ends[-1])
+    while name in demands.by_id:
+        name = ids.next(ends[0], ends[-1])
     return name

@@ -23,17 +23,16 @@ from rwa.model.grids import lit_on_grid
 from rwa.model.materials import Materials, materials_by_site, total_materials
 
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
-_EPOCH = datetime(
-    2000, 1, 1
-)  # in place of the time of writing, so that equal plans are equal files
+# This stands for the time of writing, so that equal plans give equal files.
+_EPOCH = datetime(2000, 1, 1)
 Record = dict[str, Any]
 
 
 def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
-    """UTF-8, with the byte-order mark that Excel needs where a name is not ASCII."""
-    columns = tuple(
-        dict.fromkeys(lightpath_columns(plan) + (BLOCKED_COLUMNS if plan.blocked else ()))
-    )
+    """Return CSV in UTF-8, with the byte-order mark that Excel needs if a name is not ASCII."""
+    columns = lightpath_columns(plan)
+    if plan.blocked:
+        columns += tuple(column for column in BLOCKED_COLUMNS if column not in columns)
     records = (*_lightpaths(plan, grid), *_blocked(plan, demands))
     text = csv_text(_rows(columns, records))
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
@@ -53,7 +52,8 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     plain = {key: value for key, value in figures(plan).items() if not isinstance(value, tuple)}
     _add_sheet(book, "Summary", [("figure", "value"), *(plain | about).items()])
     book.properties.creator = "rwa"
-    book.properties.created = book.properties.modified = _EPOCH
+    book.properties.created = _EPOCH
+    book.properties.modified = _EPOCH
     packed = io.BytesIO()
     ExcelWriter(book, zipfile.ZipFile(packed, "w")).save()
     return _without_dates(zipfile.ZipFile(packed))
@@ -104,7 +104,7 @@ def _add_materials(book: Any, plan: Plan) -> None:
 
 
 def _items(materials: Materials) -> Iterator[Record]:
-    """A regenerator has no cost of its own: its two transceivers are listed."""
+    """Yield the rows of a bill of materials. A regenerator's cost is in its two transceivers."""
     for own in materials.transceivers:
         totals = {"total": own.count, "new_cost": own.new_cost, "cost": own.cost}
         yield {"item": "transceiver", **vars(own), **totals}
@@ -125,7 +125,10 @@ def _blocked(plan: Plan, demands: Demands | None) -> Iterator[Record]:
 
 
 def _rows(columns: Sequence[str], records: Iterable[Record]) -> list[Sequence[Any]]:
-    return [columns, *([record.get(column) for column in columns] for record in records)]
+    rows: list[Sequence[Any]] = [columns]
+    for record in records:
+        rows.append([record.get(column) for column in columns])
+    return rows
 
 
 def _add_sheet(book: Any, title: str, rows: Sequence[Sequence[Any]]) -> None:

@@ -1,6 +1,6 @@
 """Which plans are `rwa-plan/1` and which `rwa-plan/2`, and the figures that each states."""
 
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, Field, fields
 from functools import cache
 from typing import Any
 
@@ -9,7 +9,7 @@ from rwa.model import Certificate, Plan, Settings, Stage, Summary, lit_lightpath
 FORMATS = ("rwa-plan/1", "rwa-plan/2")
 _EQUIPMENT_FIGURES = ("transceivers", "regenerators", "cost", "cost_bound", "lower_bound_at_cost")
 _SLOT_FIGURES = ("highest_slot",)
-_FIRST_LATER = {  # this field and those after it are written only where they are set
+_FIRST_OPTIONAL = {  # this field and those after it are written only where they are set
     Summary: "transceivers",
     Stage: "cost",
     Certificate: "weights_at_cost",
@@ -19,7 +19,7 @@ _FIRST_LATER = {  # this field and those after it are written only where they ar
 
 
 def has_equipment(plan: Plan) -> bool:
-    """A plan that was read from a table names its modes without describing them."""
+    """Whether a plan uses modes. One that was read from a table only names them in its rows."""
     return bool(plan.modes) or any(one.mode is not None for one in lit_lightpaths(plan))
 
 
@@ -30,27 +30,34 @@ def is_extended(plan: Plan) -> bool:
 
 
 def stated(record: Any, always: tuple[str, ...] = ()) -> dict[str, Any]:
-    """The fields of a record that a file gives."""
+    """Return the fields of a record that go in a file: all but optional ones at their default."""
     members = dict(vars(record))
     kind: Any = type(record)
-    for name, default in _later_fields(kind):
+    for name, default in _optional_fields(kind):
         if name not in always and members[name] == default:
             del members[name]
     return members
 
 
 def figures(plan: Plan) -> dict[str, Any]:
-    """The summary, with the figures for equipment and for slots where the plan has those."""
-    always = _EQUIPMENT_FIGURES if has_equipment(plan) else ()
-    return stated(plan.summary, (*always, *(_SLOT_FIGURES if plan.grid == "flexible" else ())))
+    """Return the summary, with the figures for equipment and for slots if the plan has those."""
+    always: tuple[str, ...] = ()
+    if has_equipment(plan):
+        always += _EQUIPMENT_FIGURES
+    if plan.grid == "flexible":
+        always += _SLOT_FIGURES
+    return stated(plan.summary, always)
 
 
 @cache
-def _later_fields(kind: Any) -> list[tuple[str, Any]]:
-    if kind not in _FIRST_LATER:
+def _optional_fields(kind: Any) -> list[tuple[str, Any]]:
+    """Return the name and the default of each field that is written only where it is set."""
+    if kind not in _FIRST_OPTIONAL:
         return []
-    own = [
-        (f.name, f.default if f.default_factory is MISSING else f.default_factory())
-        for f in fields(kind)
-    ]
-    return own[[name for name, _ in own].index(_FIRST_LATER[kind]) :]
+    names = [field.name for field in fields(kind)]
+    first = names.index(_FIRST_OPTIONAL[kind])
+    return [(field.name, _default(field)) for field in fields(kind)[first:]]
+
+
+def _default(field: Field[Any]) -> Any:
+    return field.default if field.default_factory is MISSING else field.default_factory()

@@ -1,7 +1,7 @@
 """The cells of a table: plain text, or text with what else a workbook knows about it."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any, Literal
 
 from rwa.model.names import shown
@@ -17,30 +17,30 @@ _ERROR = re.compile(
 
 
 class Cell(str):
-    """Its text is the stored value. Most cells need none of this, and are plain `str`."""
+    """A cell whose text is its stored value. Most cells need no more, and are plain `str`."""
 
     label = ""  # a number as its format shows it, such as 007
     amount = ""  # a true number, written so that no decimal mark can be mistaken
     unit = ""  # what a number's format puts after it, such as km
     flaw = ""  # why the value cannot be used, as the rest of a sentence about the cell
     merged = False
-    echo: Literal["", "above", "left"] = ""  # where in its merged range the value comes from
+    copied_from: Literal["", "above", "left"] = ""  # set in the later cells of a merged range
 
 
 def annotated(text: str, like: str = "", **facts: Any) -> Cell:
-    """A cell with this text, the facts of the cell `like`, and these further ones."""
+    """Return a cell with this text, the attributes of the cell `like`, and these further ones."""
     cell = Cell(text)
     vars(cell).update(getattr(like, "__dict__", ()), **facts)
     return cell
 
 
 def as_name(cell: str) -> str:
-    """The cell as a person reads it."""
+    """Return the cell as the spreadsheet shows it."""
     return (cell.label or str(cell)) if type(cell) is Cell else cell
 
 
 def as_amount(cell: str, units: Container[str] = (), unit: str = "") -> str:
-    """The cell's exact value, with its own unit if that is among `units`, or else with `unit`."""
+    """Return the cell's exact value, with its own unit if that is in `units`, or else `unit`."""
     if type(cell) is Cell:
         unit = cell.unit if cell.unit in units else unit
         cell = cell.amount or str(cell)
@@ -48,10 +48,12 @@ def as_amount(cell: str, units: Container[str] = (), unit: str = "") -> str:
 
 
 def flaw(cell: str) -> str:
-    """Why a cell holds no usable value, if it does not."""
+    """Return why a cell holds no usable value, or "" if it holds one."""
     if type(cell) is Cell and cell.flaw:
         return cell.flaw
-    return error_flaw(cell) if cell.startswith(("#", "Err:")) and _ERROR.fullmatch(cell) else ""
+    if cell.startswith(("#", "Err:")) and _ERROR.fullmatch(cell):
+        return error_flaw(cell)
+    return ""
 
 
 def error_flaw(text: str) -> str:
@@ -62,8 +64,19 @@ def is_uncomputed(cell: str) -> bool:
     return type(cell) is Cell and cell.flaw.endswith(UNCOMPUTED)
 
 
-def echo(cell: str) -> str:
-    return cell.echo if type(cell) is Cell else ""
+def copied_from(cell: str) -> str:
+    """Return "above" or "left" if the cell repeats the value of a merged range, or else ""."""
+    return cell.copied_from if type(cell) is Cell else ""
+
+
+def cell_at(cells: Sequence[str], column: int) -> str:
+    """Return the cell in a column, which is empty if the row is too short to have one."""
+    return cells[column] if column < len(cells) else ""
+
+
+def first_filled(cells: Sequence[str]) -> int:
+    """Return the first column that holds something, in a row that is not empty."""
+    return next(column for column, cell in enumerate(cells) if cell)
 
 
 def is_number(cell: str) -> bool:
@@ -79,6 +92,6 @@ def is_total(cell: str) -> bool:
 
 
 def column_letters(column: int) -> str:
-    """A spreadsheet's name for a column that is counted from 0."""
+    """Return a spreadsheet's name for a column that is counted from 0."""
     before, last = divmod(column, _LETTERS)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

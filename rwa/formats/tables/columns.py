@@ -15,16 +15,15 @@ from rwa.formats.source import Source
 from rwa.formats.tables.cells import (
     as_amount,
     as_name,
+    cell_at,
     column_letters,
-    echo,
+    copied_from,
     flaw,
     is_count,
     is_total,
     is_uncomputed,
 )
-from rwa.formats.tables.headings import (
-    NAME_FIELDS,
-)
+from rwa.formats.tables.headings import NAME_FIELDS
 from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.formats.tables.units import UNITS
 from rwa.model.names import fold, shown, some
@@ -46,30 +45,31 @@ class Columns:
     headings: list[str]
     fields: dict[int, str] = field(default_factory=dict)  # by column
     units: dict[int, str] = field(default_factory=dict)  # by column, where the heading has one
-    literal: bool = False  # rwa wrote the table, so text such as #N/A or Total is a name
+    written_by_rwa: bool = False  # if so, text such as #N/A or Total is a name
     chosen: dict[int, Choice] = field(default_factory=dict)  # by column, what --column says
     inferred: set[int] = field(default_factory=set)  # columns that only look like their field
     overruled: dict[int, str] = field(default_factory=dict)  # the fields of ignored columns
 
     @property
     def line(self) -> int:
-        """That of the headings."""
+        """The line of the headings."""
         return self.table.rows[max(self.start - 1, 0)][0]
 
     @property
     def width(self) -> int:
-        """A workbook may have cells beyond its last heading."""
-        body = (
-            () if self.table.separator else self.table.rows[self.start : self.start + HEADING_ROWS]
-        )
-        return min(max([len(self.headings), *(len(cells) for _, cells in body)]), WIDEST)
+        """The number of columns. A workbook may have cells beyond its last heading."""
+        widths = [len(self.headings)]
+        if not self.table.separator:
+            first_rows = self.table.rows[self.start : self.start + HEADING_ROWS]
+            widths += [len(cells) for _, cells in first_rows]
+        return min(max(widths), WIDEST)
 
     def name(self, column: int) -> str:
-        """Its heading, or else its number."""
-        return "".join(self.headings[column : column + 1]) or f"column {column + 1}"
+        """Return a column's heading, or `column N` if it has none."""
+        return str(cell_at(self.headings, column)) or f"column {column + 1}"
 
     def flag(self, column: int, field: str = IGNORE) -> str:
-        """The `--column` that gives a column this field."""
+        """Return the `--column` flag that gives a column this field."""
         return str(Choice(self.name(column), field))
 
     def assign(self, column: int, name: str, unit: str = "") -> None:
@@ -82,45 +82,55 @@ class Columns:
         return any(name in self.fields.values() for name in names)
 
     def heading(self, name: str) -> str:
-        """The heading of a field, as it was typed."""
-        return next((self.headings[c] for c, other in self.fields.items() if other == name), name)
+        """Return the heading of a field as it was typed, or the field's name if it has none."""
+        columns = self.giving(name)
+        return self.headings[columns[0]] if columns else name
 
     def cells(self, *names: str) -> list[str]:
+        """Return all cells of data in the columns that give any of these fields."""
         columns = self.giving(*names)
         return [row[c] for _, row in self.table.rows[self.start :] for c in columns if c < len(row)]
 
     def cells_of(self, column: int) -> Iterator[str]:
-        """One cell for each row of data, empty where the row is short."""
+        """Yield one cell for each row of data, which is empty where the row is short."""
         body = islice(self.table.rows, self.start, None)
         return (cells[column] if column < len(cells) else "" for _, cells in body)
 
     def giving(self, *names: str) -> list[int]:
-        """The columns that give any of these fields."""
+        """Return the columns that give any of these fields."""
         return [column for column, name in self.fields.items() if name in names]
 
     def amount(self, column: int, cell: str) -> float | None:
-        """A cell of a column that is read, in its field's own unit; None if it is no figure."""
+        """Return a cell's figure in the unit of its column's field, or None if it has none."""
         with suppress(ValueError):
             units = UNITS.get(self.fields[column])
             return values.number(self._value(cell, column), values.DECIMAL, units)
         return None
 
     def rows(self, source: Source, known: Fields) -> list[Row]:
-        """The data, without empty cells. Reports what is doubtful or left out."""
+        """Return the rows of data without their empty cells. Report what is wrong or left out."""
         self._check_headings(source, known)
         self._account_for_columns(source)
-        table, rows = self.table, []
-        top = table.rows[self.start - 1][1] if self.start else None
+        table = self.table
+        heading_cells = table.rows[self.start - 1][1] if self.start else None
         in_reverse = reversed(self.fields.items())  # so that a field's first column wins
         letters = {name: column_letters(c) for c, name in in_reverse} if table.name else None
+        rows = []
         for line, cells in table.rows[self.start :]:
-            if cells != top and (found := self._record(source, line, cells)):
+            if cells == heading_cells:
+                continue
+            found = self._record(source, line, cells)
+            if found:
                 rows.append(Row(found, line, table.label, letters))
         self._announce_merges(source)
         return rows
 
     def _account_for_columns(self, source: Source) -> None:
-        applied = {c: one for c, one in self.chosen.items() if one.ignores or c in self.fields}
+        applied = {
+            column: choice
+            for column, choice in self.chosen.items()
+            if choice.ignores or column in self.fields
+        }
         source.choices.note_table(source.name or "", self.headings, applied.values())
         taken = [*self.fields, *applied]
         source.unused.take_columns(self.table.name, self.headings, self.start, taken)
@@ -132,9 +142,11 @@ class Columns:
             source.notice(self.table.placed(left_out))
 
     def _record(self, source: Source, line: int, cells: list[str]) -> dict[str, str] | None:
+        """Return a row's cells by field, or None if the row is faulty or is not an entry."""
         used = [(c, name) for c, name in self.fields.items() if c < len(cells) and cells[c]]
-        if not self.literal and (what := self._no_record(cells, used)):
-            source.notice(f"left out the {what} in {self.table.row_name(line)}")
+        other_kind = "" if self.written_by_rwa else self._other_kind_of_row(cells, used)
+        if other_kind:
+            source.notice(f"left out the {other_kind} in {self.table.row_name(line)}")
             return None
         if self.table.separator and any(cells[len(self.headings) :]):
             source.fault(_too_many_cells(self.table.separator, cells, self.headings), line)
@@ -142,30 +154,34 @@ class Columns:
         found: dict[str, str] = {}
         for column, name in used:
             cell = cells[column]
-            if not (self.literal and type(cell) is str) and (cause := flaw(cell)):
+            cause = "" if self.written_by_rwa and type(cell) is str else flaw(cell)
+            if cause:
                 self.table.fault(source, line, column, f"{shown(self.headings[column])} {cause}")
                 return None
             if type(cell) is not str or column in self.units:
                 cell = self._value(cell, column)
-            if (first := found.setdefault(name, cell)) is not cell:
+            first = found.setdefault(name, cell)
+            if first is not cell:
                 self._check_agreement(source, line, column, (first, cell))
         return found
 
-    def _no_record(self, cells: list[str], used: list[tuple[int, str]]) -> str:
-        """What a row is, if it is not an entry of the list."""
+    def _other_kind_of_row(self, cells: list[str], used: list[tuple[int, str]]) -> str:
+        """Return what a row is, such as "total" or "title", or "" if it is an ordinary entry."""
         if cells is self.table.rows[-1][1] and is_total(cells[0]) and self._sums_targets(used):
             return "total"
-        if not any(name in _ROUTE_FIELDS and not echo(cells[c]) for c, name in used):
-            if is_total(next(filter(None, cells))):
-                return "total"
-            if any(name in _ROUTE_FIELDS and echo(cells[c]) == "left" for c, name in used):
-                return "title" if sum(not echo(cell) for cell in cells if cell) == 1 else ""
-            if used and all(echo(cells[column]) for column, _ in used):
-                return "rest of a merged entry"
+        if any(name in _ROUTE_FIELDS and not copied_from(cells[c]) for c, name in used):
+            return ""
+        if is_total(next(filter(None, cells))):
+            return "total"
+        if any(name in _ROUTE_FIELDS and copied_from(cells[c]) == "left" for c, name in used):
+            own_values = [cell for cell in cells if cell and not copied_from(cell)]
+            return "title" if len(own_values) == 1 else ""
+        if used and all(copied_from(cells[column]) for column, _ in used):
+            return "rest of a merged entry"
         return ""
 
     def _sums_targets(self, used: list[tuple[int, str]]) -> bool:
-        """Where nodes are numbered, a spreadsheet's last row adds them up like any figures."""
+        """Whether the last target is the sum of the others, as in a total of numbered nodes."""
         column = next((c for c, name in used if name == "target"), None)
         if column is None:
             return False
@@ -177,7 +193,8 @@ class Columns:
         name = self.fields[column]
         if name in NAME_FIELDS:
             return as_name(cell)
-        units, unit = UNITS.get(name, {}), self.units.get(column, "")
+        units = UNITS.get(name, {})
+        unit = self.units.get(column, "")
         if name in _BAND_FIELDS and unit and not unit.startswith("slot"):
             return _ITEM_END.sub(f" {unit}", as_amount(cell))
         implied = units.get(unit) == 1 and name != "cost"  # a currency is never implied
@@ -202,18 +219,21 @@ class Columns:
                 continue
             if is_uncomputed(heading):
                 self.table.fault(source, line, column, f"the heading {flaw(heading)}")
-            elif (close := known.misspelt(heading, 0.85)) and not self.has(close):
+                continue
+            close = known.misspelt(heading, 0.85)
+            if close and not self.has(close):
                 self.table.fault(source, line, column, misspelling(heading, close))
         self.table.announce_rows_above(source, self.start - 1)
 
     def _announce_merges(self, source: Source) -> None:
-        body = () if self.table.separator else self.table.rows[self.start :]
-        if spread := [
-            f"{column_letters(column)}{line}"
-            for line, cells in body
-            for column in self.fields
-            if column < len(cells) and echo(cells[column]) == "above"
-        ]:
+        if self.table.separator:
+            return
+        spread = []
+        for line, cells in self.table.rows[self.start :]:
+            for column in self.fields:
+                if column < len(cells) and copied_from(cells[column]) == "above":
+                    spread.append(f"{column_letters(column)}{line}")
+        if spread:
             source.notice(
                 f"in {self.table.label}, gave these cells the value of their merged range: "
                 + some(spread)
@@ -221,17 +241,19 @@ class Columns:
 
 
 def misspelling(heading: str, field: str) -> str:
-    """The message for a heading that is close to a field's."""
+    """Return the message for a heading that is close to a field's name."""
     flags = f"{Choice(heading, field)} or {Choice(heading, IGNORE)}"
     return f"unknown column {shown(heading)}; did you mean {field!r}? Give {flags}"
 
 
 def _agree(name: str, one: str, other: str) -> bool:
+    """Whether two cells give a field the same value. Lengths with units may differ by rounding."""
     if name not in NAME_FIELDS:
         with suppress(ValueError, TypeError):
             a, b = (values.number(text, units=UNITS.get(name)) for text in (one, other))
             converted = one[-1].isalpha() or other[-1].isalpha()
-            return math.isclose(a, b, rel_tol=_CONVERSION_ERROR * (converted and "km" in name))
+            tolerance = _CONVERSION_ERROR if converted and "km" in name else 0
+            return math.isclose(a, b, rel_tol=tolerance)
     return fold(one) == fold(other)
 
 

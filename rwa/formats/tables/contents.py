@@ -41,23 +41,25 @@ class Contents:
 
 
 def classify(source: Source, tables: list[Table], wanted: Part | None) -> Contents:
-    """`wanted` settles what a table holds where the table itself does not."""
-    contents, matrices, others = Contents(), [], []
+    """Sort tables by what they hold. `wanted` decides where a table itself does not say."""
+    contents = Contents()
+    matrices = []
+    others = []
+    is_alone = len(tables) == 1
     for table in tables:
-        if matrix := find_matrix(table):
+        matrix = find_matrix(table)
+        if matrix:
             matrices.append(matrix)
-        elif _add_list(source, contents, table, wanted):
             continue
-        elif (matrix := find_bare_matrix(table)) and (len(tables) == 1 or stated_part(matrix)):
+        if _add_list(source, contents, table, wanted):
+            continue
+        matrix = find_bare_matrix(table)
+        if matrix and (is_alone or stated_part(matrix)):
             matrices.append(matrix)
-        elif len(tables) == 1 and (bare := find_edge_list(source, table, wanted or "links")):
-            contents.add(wanted or "links", bare.columns)
-            contents.counted_nodes = bare.nodes
-            contents.bare = True
-        else:
+        elif not (is_alone and _add_edge_list(source, contents, table, wanted or "links")):
             others.append(table)
     _add_matrices(source, contents, matrices, wanted)
-    found = contents.demands if wanted == "demands" else contents.links or contents.demands
+    found = contents.demands if wanted == "demands" else (contents.links or contents.demands)
     for table in others:
         if not found or _named_parts(table):
             _refuse_uncomputed(source, table)
@@ -69,8 +71,9 @@ def classify(source: Source, tables: list[Table], wanted: Part | None) -> Conten
 
 
 def _add_list(source: Source, contents: Contents, table: Table, wanted: Part | None) -> bool:
-    """Whether the table has the headings of a list."""
-    if as_links := find_columns(table, fields.LINK_COLUMNS, *_ENDS):
+    """Add a table that has the headings of links, demands or nodes. Return whether it has."""
+    as_links = find_columns(table, fields.LINK_COLUMNS, *_ENDS)
+    if as_links:
         _refuse_doubtful_headings(source, as_links)
         as_demands = find_columns(table, fields.DEMAND_COLUMNS, *_ENDS)
         if as_demands and _part(as_links, as_demands, wanted) == "demands":
@@ -86,10 +89,21 @@ def _add_list(source: Source, contents: Contents, table: Table, wanted: Part | N
     return False
 
 
+def _add_edge_list(source: Source, contents: Contents, table: Table, part: Part) -> bool:
+    """Add a table that lists pairs of nodes with no headings. Return whether it does."""
+    edge_list = find_edge_list(source, table, part)
+    if not edge_list:
+        return False
+    contents.add(part, edge_list.columns)
+    contents.counted_nodes = edge_list.nodes
+    contents.bare = True
+    return True
+
+
 def _add_matrices(
     source: Source, contents: Contents, matrices: list[Matrix], wanted: Part | None
 ) -> None:
-    """A list of links comes before a matrix of distances."""
+    """Add each matrix as links or demands. Beside a list of links, distances are left out."""
     has_list = bool(contents.links)
     parts = [stated_part(matrix) for matrix in matrices]
     open_to_links = not has_list and "links" not in parts and parts.count(None) == 1
@@ -106,6 +120,7 @@ def _named_parts(table: Table) -> list[Part]:
 
 
 def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
+    """Return whether a list holds links or demands, by its sheet's name or else its columns."""
     named = _named_parts(as_links.table)
     link_like = as_links.has("km", "fibres", "srlg", "reserved", "gsnr_db", "grid")
     others = {name for c, name in as_demands.fields.items() if c not in as_links.fields}
@@ -124,7 +139,7 @@ def _refuse_doubtful_headings(source: Source, columns: Columns) -> None:
 
 
 def _refuse_uncomputed(source: Source, table: Table) -> None:
-    """Such a formula may be why a sheet is not recognised."""
+    """Refuse a formula with no result, since it may be why the sheet is not recognised."""
     for line, cells in table.rows[:HEADING_ROWS]:
         for column, cell in enumerate(cells):
             if is_uncomputed(cell):
@@ -132,14 +147,15 @@ def _refuse_uncomputed(source: Source, table: Table) -> None:
 
 
 def _refuse_missing_end(source: Source, table: Table) -> None:
-    for (has,), (lacks,) in _ENDS, _ENDS[::-1]:
-        if half := find_columns(table, fields.LINK, (has,)):
+    for has, lacks in ("source", "target"), ("target", "source"):
+        half = find_columns(table, fields.LINK, (has,))
+        if half:
             cause = f"no `{lacks}` among the headings {shown(', '.join(half.headings))}; {_NEEDS}"
             raise source.fatal(table.placed(cause), half.line)
 
 
 def _unrecognised(table: Table) -> tuple[str, int]:
-    """The cause and its line."""
+    """Return the message for a table of no known kind, and its line."""
     if not table.rows:
         return "the file is empty", 1
     line, cells = table.rows[0]

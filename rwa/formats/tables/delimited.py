@@ -25,25 +25,32 @@ _SPACED = re.compile(r"[^\s,;|]+\s+[^\s,;|]+\s+\d[\d.,]*|\d+|[\d.]+(?:\s+\d[\d.,
 def read_delimited(
     source: Source, most_rows: int = limits.LIGHTPATHS, of: str = "lightpaths"
 ) -> Table:
-    """A table that plainly has more than `most_rows` is refused before it is split."""
-    text, skipped = source.text, 0
-    if declared := _DECLARED.match(text):
-        separator, text, skipped = declared[1], text[declared.end() :], 1
+    """Return the file as a table. One that plainly has more than `most_rows` is refused unsplit."""
+    text = source.text
+    declared = _DECLARED.match(text)
+    if declared:
+        separator = declared[1]
+        text = text[declared.end() :]
+        skipped = 1
     else:
         separator = _separator(text)
+        skipped = 0
     if text.count("\n") > most_rows and _has_more_rows(text, most_rows + HEADING_ROWS):
         raise source.fatal(limits.exceeded("the table", most_rows, of))
     if separator != " " and text.count(separator) > limits.TABLE_CELLS:
         raise source.fatal(limits.exceeded("the table", limits.TABLE_CELLS, "cells"))
-    rows = _split(source, text.replace("\t", " ") if separator == " " else text, separator, skipped)
-    rows = _without_remarks(rows) if separator == " " else _without_comments(source, rows)
+    if separator == " ":
+        rows = _without_remarks(_split(source, text.replace("\t", " "), separator, skipped))
+    else:
+        rows = _without_comments(source, _split(source, text, separator, skipped))
     source.unused.watch_table("", rows)
     return Table("", rows, separator, choice_for=source.choice_for)
 
 
 def _separator(text: str) -> str:
     sample = [line for line in text[:500_000].split("\n") if line.strip()][: 2 * HEADING_ROWS]
-    data = list(filter(None, (line.partition("# ")[0].strip() for line in sample)))
+    uncommented = (line.partition("# ")[0].strip() for line in sample)
+    data = [line for line in uncommented if line]
     if any(" " in line for line in data) and all(map(_SPACED.fullmatch, data)):
         return " "
     sample = [line for line in sample if not line.startswith("# ")] or sample
@@ -56,7 +63,8 @@ def _split(source: Source, text: str, separator: str, skipped: int) -> list[Cell
     line = 1 + skipped
     try:
         for raw in reader:
-            if any(cells := list(map(trim, raw))):
+            cells = list(map(trim, raw))
+            if any(cells):
                 rows.append((line, cells))
             line = reader.line_num + 1 + skipped
     except csv.Error as error:
@@ -71,13 +79,14 @@ def _without_comments(source: Source, rows: list[Cells]) -> list[Cells]:
     comments = {line: cells for line, cells in rows if cells[0][:1] == "#" and _is_comment(cells)}
     kept = [row for row in rows if row[0] not in comments]
     width = len(kept[-1][1]) if kept else 0
-    if lines := [n for n, cells in comments.items() if len(cells) == width and any(cells[1:])]:
+    lines = [line for line, cells in comments.items() if len(cells) == width and any(cells[1:])]
+    if lines:
         source.notice(f"left out the rows that start with #: {some(lines)}")
     return kept
 
 
 def _without_remarks(rows: list[Cells]) -> list[Cells]:
-    """Between spaces, # starts a remark anywhere, unless it only marks the headings."""
+    """In space-separated text, # starts a remark anywhere, unless it only marks the headings."""
     kept: list[Cells] = []
     for line, cells in rows:
         words = cells[:-1] if len(cells) > 1 and not cells[-1] else cells
@@ -106,21 +115,26 @@ def _reader(lines: Iterable[str], separator: str) -> Any:
 def _is_comment(cells: list[str]) -> bool:
     """Whether this is a remark after `#`, and not headings or a name that starts with one."""
     remark = cells[0].startswith("# ") or (cells[0][:1] == "#" and not any(cells[1:]))
-    return remark and _headings(cells) < 2 and not flaw(cells[0])
+    return remark and _known_headings(cells) < 2 and not flaw(cells[0])
 
 
-def _headings(cells: list[str]) -> int:
+def _known_headings(cells: list[str]) -> int:
+    """Return how many fields the cells name, in the kind of table that they fit best."""
     kinds = (fields.LINK, fields.DEMAND, fields.PLAN_COLUMNS)
     return max(len({kind.find(cell) for cell in cells[:100]} - {None}) for kind in kinds)
 
 
 def _fitness(sample: list[str], separator: str) -> tuple[bool, bool, int]:
-    """How well a separator splits the first lines: into known headings, and into even rows."""
+    """Score a separator on the first lines. A higher score is better.
+
+    The score is whether it splits most lines (a space never counts), whether that gives known
+    headings, and how many rows have the commonest width.
+    """
     try:
         rows = list(_reader(sample, separator))
     except csv.Error:
         return False, False, 0
     widths = Counter(len(row) for row in rows if len(row) > 1)
-    even = max(widths.values(), default=0)
-    usual = separator != " " and 2 * widths.total() >= len(rows)
-    return usual, any(_headings(row) >= 2 for row in rows), even
+    even_rows = max(widths.values(), default=0)
+    splits_most = separator != " " and 2 * widths.total() >= len(rows)
+    return splits_most, any(_known_headings(row) >= 2 for row in rows), even_rows

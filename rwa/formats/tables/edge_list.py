@@ -23,7 +23,9 @@ class EdgeList(NamedTuple):
 
 
 def find_edge_list(source: Source, table: Table, wanted: Part) -> EdgeList | None:
-    rows = list(dropwhile(_is_title, ((line, _without_tail(cells)) for line, cells in table.rows)))
+    """Return the table as a list of node pairs with no headings, or None if it is not one."""
+    trimmed = ((line, _without_empty_end(cells)) for line, cells in table.rows)
+    rows = list(dropwhile(_is_title, trimmed))
     widths = sorted(len(cells) for _, cells in rows[-3:] if len(cells) > 1)
     width = widths[len(widths) // 2] if widths else 0
     counts, start = _counts(rows, width)
@@ -43,8 +45,11 @@ def find_edge_list(source: Source, table: Table, wanted: Part) -> EdgeList | Non
     return EdgeList(Columns(listed, 0, names, dict(enumerate(names))), nodes)
 
 
-def _without_tail(cells: list[str]) -> list[str]:
-    return cells if cells[-1] else cells[: max(c for c, cell in enumerate(cells) if cell) + 1]
+def _without_empty_end(cells: list[str]) -> list[str]:
+    if cells[-1]:
+        return cells
+    last = max(column for column, cell in enumerate(cells) if cell)
+    return cells[: last + 1]
 
 
 def _is_title(row: Cells) -> bool:
@@ -57,11 +62,15 @@ def _with_whole_ids(body: list[Cells]) -> list[Cells]:
     if not others or not all(_FLOAT.fullmatch(c) and float(c).is_integer() for c in others):
         return body
     whole = {cell: f"{float(cell):.0f}" for cell in others}
-    return [(line, [*(whole.get(c, c) for c in cells[:2]), *cells[2:]]) for line, cells in body]
+    rows = []
+    for line, cells in body:
+        ends = [whole.get(cell, cell) for cell in cells[:2]]
+        rows.append((line, ends + cells[2:]))
+    return rows
 
 
 def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:
-    """The whole numbers in short rows at the top, and the position of the row after them."""
+    """Return the whole numbers in short rows at the top, and the position of the next row."""
     counts: list[int] = []
     for start, (_, cells) in enumerate(rows):
         fits = len(cells) < width and len(counts) + len(cells) <= _MOST_COUNTS
@@ -72,7 +81,11 @@ def _counts(rows: list[Cells], width: int) -> tuple[list[int], int]:
 
 
 def _is_list(body: list[Cells], has_counts: bool) -> bool:
-    """Whether the first row is data. Of two names alone, one must recur or be a number."""
+    """Whether the first row is data and not headings.
+
+    If it has just two names, there must be counts above it, or one of the names must recur, or
+    both must be numbers.
+    """
     first = body[0][1]
     if len(first) not in (2, 3) or not all(first):
         return False
@@ -83,10 +96,11 @@ def _is_list(body: list[Cells], has_counts: bool) -> bool:
 
 
 def _checked_width(source: Source, table: Table, body: list[Cells]) -> int:
-    """Between spaces, a short row may lack any of its cells."""
+    """Return the number of cells in a row, and refuse rows that have too many or too few."""
     width = len(body[0][1])
+    fewest = width if table.separator == " " else 2  # spaces do not show which cell is missing
     for line, cells in body:
-        if len(cells) > width or len(cells) < (width if table.separator == " " else 2):
+        if not fewest <= len(cells) <= width:
             cause = f"expected {width} values as in line {body[0][0]}, not {shown(' '.join(cells))}"
             source.fault(cause, line)
     source.check()
@@ -96,27 +110,37 @@ def _checked_width(source: Source, table: Table, body: list[Cells]) -> int:
 def _counted_nodes(
     source: Source, counts: list[int], ends: set[str], body: list[Cells], line: int
 ) -> list[Row] | None:
-    """Check the counts. Numbered nodes count from 1, or from 0 if there is a node 0."""
+    """Check the counts at the top of a list, and return the nodes if they are numbered."""
     if counts == [len(body)]:
         nodes = None
-    elif cause := size_fault(nodes=counts[0]):
-        raise source.fatal(cause, line)
-    elif all(map(is_count, ends)) and ends & {"0", "1"}:
-        base = int("0" not in ends)
-        nodes = [Row({"id": str(base + index)}, line) for index in range(counts[0])]
-    elif counts[0] == len(ends):
-        nodes = None
+        what = "rows"
     else:
-        cause = f"{counted(counts[0], 'node')} are announced, but the rows name {len(ends):,}"
-        raise source.fatal(cause, line)
-    if counts[1:] and len(body) != counts[1] and not _both_ways(body, counts[1]):
-        cause = f"{counted(counts[1], 'row')} are announced, but {len(body):,} follow"
-        raise source.fatal(cause, line)
-    what = "nodes and rows" if counts[1:] else "rows" if counts == [len(body)] else "nodes"
+        nodes = _numbered_nodes(source, counts[0], ends, line)
+        what = "nodes"
+    if len(counts) > 1:
+        what = "nodes and rows"
+        if len(body) != counts[1] and not _both_ways(body, counts[1]):
+            cause = f"{counted(counts[1], 'row')} are announced, but {len(body):,} follow"
+            raise source.fatal(cause, line)
     source.notice(f"took {' and '.join(map(str, counts))} at the top as the number of {what}")
     return nodes
 
 
+def _numbered_nodes(source: Source, count: int, ends: set[str], line: int) -> list[Row] | None:
+    """Return nodes numbered from 1, or from 0 if there is a node 0, or None if they have names."""
+    cause = size_fault(nodes=count)
+    if cause:
+        raise source.fatal(cause, line)
+    if all(map(is_count, ends)) and ends & {"0", "1"}:
+        first = 0 if "0" in ends else 1
+        return [Row({"id": str(first + index)}, line) for index in range(count)]
+    if count != len(ends):
+        cause = f"{counted(count, 'node')} are announced, but the rows name {len(ends):,}"
+        raise source.fatal(cause, line)
+    return None
+
+
 def _both_ways(body: list[Cells], links: int) -> bool:
+    """Whether the rows list this many links, each once in each direction."""
     pairs = {(cells[0], cells[1]) for _, cells in body}
     return len(body) == 2 * links and all(pair[::-1] in pairs for pair in pairs)

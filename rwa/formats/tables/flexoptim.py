@@ -18,16 +18,16 @@ def with_headings(source: Source, table: Table) -> Table:
         if _UNNAMED.keys() <= {cell.lower() for cell in cells}:
             source.notice(f"took Var1 to Var5 as FlexOptim's {', '.join(_DEMAND_HEADINGS)}")
             named = [_UNNAMED.get(cell.lower(), cell) for cell in cells]
-            return replace(
-                table, rows=[*table.rows[:index], (line, named), *table.rows[index + 1 :]]
-            )
+            rows = list(table.rows)
+            rows[index] = line, named
+            return replace(table, rows=rows)
     return table
 
 
 def honour_demands(draft: Draft, columns: Columns) -> None:
     """In FlexOptim's list each row is a request of its own, known by its index."""
-    headings = [*map(squeeze, columns.headings)]
-    if {*map(squeeze, _DEMAND_HEADINGS)} <= {*headings}:
+    headings = [squeeze(heading) for heading in columns.headings]
+    if all(squeeze(heading) in headings for heading in _DEMAND_HEADINGS):
         draft.reverses = "distinct"
         if not columns.has("id"):
             columns.fields[headings.index("index")] = "id"

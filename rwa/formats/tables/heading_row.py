@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rwa.formats.fields import Fields, squeeze
-from rwa.formats.tables.cells import echo, is_number
+from rwa.formats.tables.cells import copied_from, is_number
 from rwa.formats.tables.columns import WIDEST, Columns
 from rwa.formats.tables.headings import (
     NAME_FIELDS,
@@ -25,7 +25,7 @@ def find_columns(
     *needed: tuple[str, ...],
     complete: Callable[[Columns], None] | None = None,
 ) -> Columns | None:
-    """The first row of headings that has a field from each of the `needed` groups.
+    """Return the columns under the first row that has a field from each `needed` group, if any.
 
     `complete` may give further columns a field, in a row that has some already.
     """
@@ -43,14 +43,15 @@ def find_columns(
 
 
 def _columns_at(table: Table, index: int, known: Fields) -> Columns:
-    """The row at this position as headings, with any row of units that is under it."""
+    """Return the row at this position as headings, joined with any row of units under it."""
     columns = _headed(table, index, headings_at(table, index, known), known)
     below = table.rows[index + 1][1] if index + 1 < len(table.rows) else []
-    is_tier = any(echo(cell) == "above" for cell in below)
-    if is_tier or len(columns.fields) < _FEWEST_HEADINGS:
+    is_merged_down = any(copied_from(cell) == "above" for cell in below)
+    if is_merged_down or len(columns.fields) < _FEWEST_HEADINGS:
         return columns
     names = {column for column, name in columns.fields.items() if name in NAME_FIELDS}
-    if joined := with_units(columns.headings, below, names):
+    joined = with_units(columns.headings, below, names)
+    if joined:
         rows = [*table.rows[: index + 1], *table.rows[index + 2 :]]
         return _headed(replace(table, rows=rows), index, joined, known)
     return columns
@@ -59,7 +60,8 @@ def _columns_at(table: Table, index: int, known: Fields) -> Columns:
 def _headed(table: Table, index: int, headings: list[str], known: Fields) -> Columns:
     columns = Columns(table, index + 1, headings)
     for column, heading in enumerate(headings[:WIDEST]):
-        if found := meaning(heading, known):
+        found = meaning(heading, known)
+        if found:
             columns.assign(column, *found)
     _apply_choices(columns, known)
     return columns
@@ -69,14 +71,17 @@ def _apply_choices(columns: Columns, known: Fields) -> None:
     """A column that `--column` gives a field takes the place of any other with that field."""
     for column in range(columns.width):
         heading = columns.name(column)
-        if not (choice := columns.table.choice_for(heading)):
+        choice = columns.table.choice_for(heading)
+        if not choice:
             continue
+        name = known.find(choice.name)
         if choice.ignores:
             if column in columns.fields:
                 columns.overruled[column] = columns.fields.pop(column)
-        elif name := known.find(choice.name):
+        elif name:
             stated = unit_named(choice.unit) or choice.unit or split_heading(heading).unit
-            columns.headings = [*columns.headings, *[""] * (column + 1 - len(columns.headings))]
+            padding = [""] * (column + 1 - len(columns.headings))
+            columns.headings = columns.headings + padding
             columns.assign(column, name, _chosen_unit(name, stated))
         else:
             continue
@@ -96,7 +101,7 @@ def _chosen_unit(name: str, stated: str) -> str:
 
 
 def _prefer_own_names(columns: Columns) -> None:
-    """Beside a column named `id`, one named `name` is a description, and so on.
+    """Beside a column named `id` or `demand`, leave a synonym such as `name` unused.
 
     Beside `wavelength`, a `channel` may be numbered in another way, so it is a field of its own.
     """

@@ -14,7 +14,7 @@ from rwa.formats.tables.cells import as_amount, flaw
 from rwa.formats.tables.units import UNITS, cell_unit, is_akin, split_heading, unit_for
 from rwa.model.names import nearest
 
-# `certain` is safe to read. The others need the user's word.
+# A `certain` match is read. For the others the user must decide, with --column.
 Match = Literal["certain", "possible", "misspelt", ""]
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+|\d+")
@@ -40,7 +40,7 @@ def is_neutral(remark: str) -> bool:
 
 
 def unknown_unit(heading: str) -> str:
-    """What a heading with no known unit has in brackets, if that may be a unit such as `nmi`."""
+    """Return what a heading has in brackets if that may be an unknown unit, such as `nmi`."""
     _, unit, remark = split_heading(heading)
     words = set(words_of(_YEAR_OR_FIBRE.sub("", remark)))
     return "" if unit or words <= {*_NEUTRAL, *_CONDITIONS.split()} else remark
@@ -56,8 +56,9 @@ class Sample:
         self.cells = cells
         units = [cell_unit(cell) for cell in cells]
         self.has_figures = any(unit is not None for unit in units)
-        usual, count = Counter(units).most_common(1)[0]
-        self.unit = heading_unit or (usual if usual and 2 * count >= len(cells) else "")
+        commonest, count = Counter(units).most_common(1)[0]
+        cells_unit = commonest if 2 * count >= len(cells) else ""
+        self.unit = heading_unit or cells_unit or ""
 
     def says(self, words: str) -> bool:
         """Whether the heading has any of these words."""
@@ -75,7 +76,7 @@ class Sample:
 
     @cached_property
     def numbers(self) -> list[float]:
-        """The cells without the column's unit, if each is then a number."""
+        """The cells as numbers, without the column's unit. It is empty unless all are numbers."""
         units = {self.unit: 1.0}
         with suppress(ValueError):
             return [values.number(as_amount(cell), values.DECIMAL, units) for cell in self.cells]
@@ -88,24 +89,26 @@ class Likeness:
 
     field: str
     names: str = ""  # words that name the field
-    hints: str = ""  # words that name it beside one of its units, and otherwise only may
+    hints: str = ""  # words that suggest the field, and are certain only beside one of its units
     qualifiers: str = ""  # words beside those, which change nothing
     never: str = ""  # words and units that make the column something else
     unless: str = ""  # words that do so in a heading that has none of the `names`
     given_by: str = ""  # other fields that give the same
     needs: str = ""  # words of which the heading must have one
     by_unit: bool = True  # one of the field's units is a sign by itself
-    by_cells: Callable[[Sample], bool] = lambda _: False
-    unless_cells: Callable[[Sample], bool] = lambda _: False
+    by_cells: Callable[[Sample], bool] = lambda _: False  # a further test that suggests the field
+    unless_cells: Callable[[Sample], bool] = lambda _: False  # a test that rules the field out
     text: bool = False  # its cells need not be figures
     readable: bool = True  # otherwise a match is never certain
-    # In place of the usual message, after the column's name. A field in braces stands for the flag
-    # that gives it to the column.
+    # This replaces the usual message, and follows the column's name. A field in braces stands for
+    # the flag that gives the column that field.
     cause: str = ""
 
     def match(self, sample: Sample) -> Match:
+        """Return how surely a column holds this field, or "" if nothing suggests that it does."""
         words = set(sample.words)
-        names, hints = set(self.names.split()), set(self.hints.split())
+        names = set(self.names.split())
+        hints = set(self.hints.split())
         plain = words <= {*names, *hints, *self.qualifiers.split()}
         named = not words.isdisjoint(names)
         hinted = not words.isdisjoint(hints)

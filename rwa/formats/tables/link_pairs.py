@@ -8,7 +8,7 @@ _COMPARED = ("km", "capacity", "fibres", "gsnr_db")
 
 
 def paired(draft: Draft, arcs: list[Row]) -> list[Row]:
-    """The figures are read first, so that each direction's units and faults count."""
+    """Return the arcs as links. Their figures are parsed first, to compare them in one unit."""
     parsers = {key: parse for key, parse in link_parsers(draft.marks).items() if key in _COMPARED}
     for arc in arcs:
         parsed = draft.parse(arc, parsers)

@@ -1,6 +1,7 @@
 """For each kind of table, the fields that change a plan and what their columns may look like.
 
-A column goes to the first likeness that it matches.
+Each `Likeness` describes one field. A column that no heading rule has recognised is tried against
+them in order, and the first that matches decides whether it is read or the user is asked.
 """
 
 import re
@@ -51,19 +52,23 @@ def _within(sample: Sample, bounds: tuple[float, float]) -> bool:
 
 
 def _outside(bounds: tuple[float, float]) -> Callable[[Sample], bool]:
-    return lambda sample: (
-        bool(sample.numbers)
-        and not any(bounds[0] <= number <= bounds[1] for number in sample.numbers)
-    )
+    """Return a test of whether a column holds numbers, none of which is within the bounds."""
+    low, high = bounds
+
+    def test(sample: Sample) -> bool:
+        return bool(sample.numbers) and not any(low <= number <= high for number in sample.numbers)
+
+    return test
 
 
 def _are_carriers(bounds: tuple[float, float]) -> Callable[[Sample], bool]:
-    """Whole numbers in the same range are more likely to be ids."""
-    return lambda sample: (
-        not sample.unit
-        and _within(sample, bounds)
-        and not all(number.is_integer() for number in sample.numbers)
-    )
+    """Return a test for bare figures within the bounds. Whole numbers are more likely ids."""
+
+    def test(sample: Sample) -> bool:
+        has_decimals = not all(number.is_integer() for number in sample.numbers)
+        return not sample.unit and _within(sample, bounds) and has_decimals
+
+    return test
 
 
 def _are_frequencies(sample: Sample) -> bool:
@@ -108,7 +113,7 @@ def _are_zero(sample: Sample) -> bool:
 
 
 def _rates_gbps(sample: Sample) -> set[float]:
-    """The rates of a column that is in a unit of rate; none unless each cell is one."""
+    """Return the rates in a column, or nothing unless it has a unit of rate and only figures."""
     if sample.unit not in values.GBPS:
         return set()
     try:
@@ -133,7 +138,7 @@ def _is_taken_spectrum(sample: Sample) -> bool:
 
 
 def _is_price_per_rate(sample: Sample) -> bool:
-    """As in `Cost per Gb/s` or `$/Gb`."""
+    """Whether the heading is like `Cost per Gb/s` or `$/Gb`."""
     currency, slash, _ = sample.heading.partition("/")
     if slash and money.unit_named(currency):
         return True
@@ -147,7 +152,7 @@ def _counts_spans(sample: Sample) -> bool:
     return counts or sample.says("spans hops amplifiers roadms")
 
 
-def _is_range_of_light(sample: Sample) -> bool:
+def _is_optical_range(sample: Sample) -> bool:
     """A nominal `Wavelength (nm)` of 1550 is no range, and `Tuning step` is no frequency."""
     if sample.says("tuning tunable range band frequency frequencies freq wavelength wavelengths"):
         is_optical = sample.unit in ("", "nm", *values.THZ) and not sample.says("reach distance")
@@ -170,7 +175,7 @@ def _describes_a_route(sample: Sample) -> bool:
 
 
 def _counts_signals(sample: Sample) -> bool:
-    """As under `100GE`, `No. of 100G` or `Rate (x100G)`."""
+    """Whether the column holds numbers under a heading like `100GE` or `No. of 100G`."""
     are_counts = bool(sample.numbers) and not sample.says("price cost fee revenue id")
     return are_counts and bool(_RATE_IN_HEADING.search(sample.heading))
 
@@ -181,7 +186,8 @@ def _may_be_amounts(sample: Sample) -> bool:
     if _NUMBER_OF.match(sample.heading):
         return not sample.says("hops spans")
     rows = len(sample.numbers)
-    numbering = list(range(int(sample.numbers[0]), int(sample.numbers[0]) + rows))
+    first = int(sample.numbers[0])
+    numbering = list(range(first, first + rows))
     numbers_rows = rows >= _FEWEST_NUMBERED_ROWS and sample.numbers == numbering
     is_formula = sample.heading.startswith("=")  # which has an error of its own
     return not (numbers_rows or is_formula or sample.heading == "#" or sample.says(_LABELS))
@@ -240,7 +246,7 @@ _GUARD_BAND = Likeness(
 MODES = (
     Likeness(
         "tuning range",
-        by_cells=_is_range_of_light,
+        by_cells=_is_optical_range,
         cause="looks like a tuning range, which a table of modes cannot express; keep the plan "
         "within it with `reserved` on the links or with a GNPy library, and give {ignore} to "
         "read this table without it",
@@ -304,7 +310,7 @@ LINKS = (
     Likeness(
         "band",
         given_by="reserved",
-        by_cells=_is_range_of_light,
+        by_cells=_is_optical_range,
         unless_cells=_is_taken_spectrum,
         cause="looks like the band that a link passes; add a column reserved with the frequencies "
         "outside it, or give {ignore} to plan without it",

@@ -6,7 +6,17 @@ from typing import NamedTuple
 from rwa.formats import values
 from rwa.formats.draft import Row
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import as_amount, as_name, echo, flaw, is_count, is_number, is_total
+from rwa.formats.tables.cells import (
+    as_amount,
+    as_name,
+    cell_at,
+    copied_from,
+    first_filled,
+    flaw,
+    is_count,
+    is_number,
+    is_total,
+)
 from rwa.formats.tables.table import HEADING_ROWS, Cells, Table
 from rwa.model.names import fold, shown, some
 
@@ -26,8 +36,9 @@ class Matrix(NamedTuple):
 
     @property
     def captions(self) -> list[str]:
-        """What may say what the values are: the corner cell, the titles and the sheet's name."""
-        titles = self.table.rows[: self.start - bool(self.top)]
+        """The texts that may say what the values are: the corner, titles and the sheet's name."""
+        titles_end = self.start - 1 if self.top else self.start
+        titles = self.table.rows[:titles_end]
         corner = self.top[self.first - 1 : self.first] if self.top else []
         return [*corner, *(" ".join(cells) for _, cells in titles), self.table.name]
 
@@ -58,34 +69,45 @@ def is_non_finite(cell: str) -> bool:
 
 
 def find_matrix(table: Table) -> Matrix | None:
-    """The table as a matrix, if the names along a row recur down the column before them."""
+    """Return the table as a matrix if the names along a row recur down the column before them."""
     for index, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
-        below = [row for _, row in table.rows[index + 1 : index + 2 * len(cells) + 4]]
-        if not below or len(below) > 2 * len(cells) + 2:
+        most_rows = 2 * len(cells) + 2
+        below = [row for _, row in table.rows[index + 1 : index + most_rows + 2]]
+        if not below or len(below) > most_rows:
             continue
-        side = min(next(c for c, cell in enumerate(row) if cell) for row in below)
-        if list(map(_key, cells)) == [_key(row[side]) for row in below] and all(
-            len(row) == len(cells) + 1 for row in below
-        ):
-            cells = ["", *cells]  # there is no corner cell
-        merged_side = echo(below[-1][side]) == "above"  # such as From, beside all the sources
-        for column in range(side, side + 1 + merged_side):
+        side = min(map(first_filled, below))
+        if _lacks_corner(cells, below, side):
+            cells = ["", *cells]
+        candidates = [side]
+        if copied_from(below[-1][side]) == "above":  # a merged cell such as From, then the sources
+            candidates.append(side + 1)
+        for column in candidates:
             if _are_labels(cells, below, column):
                 return Matrix(table, index + 1, column + 1, cells)
     return None
 
 
+def _lacks_corner(top: list[str], below: list[list[str]], side: int) -> bool:
+    """Whether the top row is just the labels, and so is one cell shorter than the others."""
+    same_labels = list(map(_key, top)) == [_key(row[side]) for row in below]
+    return same_labels and all(len(row) == len(top) + 1 for row in below)
+
+
 def _are_labels(top: list[str], below: list[list[str]], side: int) -> bool:
-    labels = [_key(cell) for cell in top[side + 1 :] if cell and not echo(cell)]
-    targets, sources = set(labels), {_key(row[side]) for row in below if row[side:]}
+    """Whether the top row and the column `side` name mostly the same nodes."""
+    labels = [_key(cell) for cell in top[side + 1 :] if cell and not copied_from(cell)]
+    targets = set(labels)
+    sources = {_key(row[side]) for row in below if side < len(row)}
     common = len(targets & sources)
-    needed = 1 if side < len(top) and not top[side] and len(targets) > 1 else 2
+    has_empty_corner = side < len(top) and not top[side]
+    needed = 1 if has_empty_corner and len(targets) > 1 else 2
     if common < needed or 2 * common < max(len(targets), len(sources)) or is_number(top[side]):
         return False
     if all(map(is_number, labels)) and not _are_ids(labels, sources, [top, *below], side):
         return False
-    body = [cell for row in below for cell in row[side + 1 :] if cell and not echo(cell)]
-    return 4 * sum(_key(cell) in sources and not is_number(cell) for cell in body) <= len(body)
+    body = [cell for row in below for cell in row[side + 1 :] if cell and not copied_from(cell)]
+    names_in_body = sum(_key(cell) in sources and not is_number(cell) for cell in body)
+    return 4 * names_in_body <= len(body)  # with more, it is a list of node pairs
 
 
 def _are_ids(labels: list[str], sources: set[str], rows: list[list[str]], side: int) -> bool:
@@ -102,12 +124,15 @@ def _whole_numbers(labels: list[str]) -> list[int]:
 
 
 def find_bare_matrix(table: Table) -> Matrix | None:
-    """A square of numbers or its lower triangle, perhaps under a title or under its size."""
+    """Return the table as a matrix with no labels, if it is one.
+
+    That is a square of numbers or its lower triangle, perhaps under a title or under its size.
+    """
     for start, (_, cells) in enumerate(table.rows[:HEADING_ROWS]):
         size = len(table.rows) - start
         if size > 1 and (size <= len(cells) + 1 or size == len(table.rows[-1][1])):
             rows = [row for _, row in table.rows[start:]]
-            first = min(next(c for c, cell in enumerate(row) if cell) for row in rows)
+            first = min(map(first_filled, rows))
             if _is_bare(rows, first):
                 return Matrix(table, start, first, None)
         if sum(is_number(cell) for cell in cells) > 1:
@@ -116,51 +141,71 @@ def find_bare_matrix(table: Table) -> Matrix | None:
 
 
 def _is_bare(rows: list[list[str]], first: int) -> bool:
+    """Whether the rows, from column `first` on, are a square of values with no labels."""
     size = len(rows)
     square = [row[first:] + [""] * (first + size - len(row)) for row in rows]
     if any(any(row[size:]) for row in square) or not any(row[size - 1] for row in square):
         return False
-    diagonal = all(is_blank(row[index]) for index, row in enumerate(square))
-    filled = (is_number(c) or is_blank(c) or flaw(c) for row in square for c in row)
-    return (diagonal or (size > WIDEST_LIST and bool(square[0][-1]))) and all(filled)
+    blank_diagonal = all(is_blank(row[index]) for index, row in enumerate(square))
+    too_wide_for_list = size > WIDEST_LIST and bool(square[0][-1])
+    if not (blank_diagonal or too_wide_for_list):
+        return False
+    return all(is_number(cell) or is_blank(cell) or flaw(cell) for row in square for cell in row)
 
 
 def axes_in_order(matrix: Matrix, names: list[str]) -> Axes:
-    """The axes of a matrix with no labels, given a name for each row."""
+    """Return the axes of a matrix with no labels, given a name for each row."""
     lines = (line for line, _ in matrix.body)
     return Axes(dict(zip(lines, names, strict=True)), dict(enumerate(names, matrix.first)))
 
 
 def labelled_axes(source: Source, matrix: Matrix, notices: list[str]) -> Axes:
-    """The labels that name nodes. Totals and remarks are left out, and added to `notices`."""
+    """Return the labels that name nodes. Totals and remarks are left out, and put in `notices`."""
+    matrix.table.announce_rows_above(source, matrix.start - 1)
+    targets, unused = _column_labels(source, matrix)
+    sources = _row_labels(source, matrix, notices)
+    if unused:
+        notices.append(f"columns that are not used: {some(unused)}")
+    return Axes(sources, targets)
+
+
+def _column_labels(source: Source, matrix: Matrix) -> tuple[dict[int, str], list[str]]:
+    """Return the node of each column that has one, and the labels of the other columns."""
     table, start, first, top = matrix
-    table.announce_rows_above(source, start - 1)
-    head, body = table.rows[start - 1][0], matrix.body
-    rows = {line: "".join(map(as_name, cells[first - 1 : first])) for line, cells in body}
-    named_rows, named_columns = set(map(_key, rows.values())), set(map(_key, top or ()))
-    axes, unused = Axes({}, {}), []
-    for column, label in list(enumerate(top or ()))[first:]:
-        under = [cell for _, cells in body for cell in cells[column : column + 1] if cell]
-        if not label or (echo(label) and all(map(echo, under))):
+    top_line = table.rows[start - 1][0]
+    body = matrix.body
+    named_rows = {_key(cell_at(cells, first - 1)) for _, cells in body}
+    targets: dict[int, str] = {}
+    unused = []
+    for column, label in enumerate((top or [])[first:], first):
+        under = [cells[column] for _, cells in body if column < len(cells) and cells[column]]
+        if not label or (copied_from(label) and all(map(copied_from, under))):
             continue
         if is_total(label) or not (_key(label) in named_rows or any(map(_is_value, under))):
             unused.append(label)
         else:
-            _check_label(source, table, (head, column, label), axes.targets, "column")
-            axes.targets[column] = as_name(label)
-    for line, cells in body:
-        if is_total(rows[line]):
+            _check_label(source, table, (top_line, column, label), targets, "column")
+            targets[column] = as_name(label)
+    return targets, unused
+
+
+def _row_labels(source: Source, matrix: Matrix, notices: list[str]) -> dict[int, str]:
+    """Return the node of each row that has one, by line. Other rows are put in `notices`."""
+    table, _, first, top = matrix
+    named_columns = set(map(_key, top or ()))
+    sources: dict[int, str] = {}
+    for line, cells in matrix.body:
+        label = cell_at(cells, first - 1)
+        name = as_name(label)
+        if is_total(name):
             notices.append(f"left out the total in {table.row_name(line)}")
-        elif not rows[line] or _key(rows[line]) in named_columns or any(cells[first:]):
-            label = next(iter(cells[first - 1 :]), "")
-            _check_label(source, table, (line, first - 1, label), axes.sources, "row")
+        elif not name or _key(name) in named_columns or any(cells[first:]):
+            _check_label(source, table, (line, first - 1, label), sources, "row")
             _check_width(source, matrix, line, cells)
-            axes.sources[line] = rows[line]
+            sources[line] = name
         else:
-            notices.append(f"left out {shown(rows[line])} in {table.row_name(line)}")
-    if unused:
-        notices.append(f"columns that are not used: {some(unused)}")
-    return axes
+            notices.append(f"left out {shown(name)} in {table.row_name(line)}")
+    return sources
 
 
 def _is_value(cell: str) -> bool:
@@ -171,7 +216,8 @@ def _check_label(
     source: Source, table: Table, at: tuple[int, int, str], seen: dict[int, str], kind: str
 ) -> None:
     line, column, label = at
-    if cause := flaw(label) or ("" if label else "is missing"):
+    cause = flaw(label) if label else "is missing"
+    if cause:
         table.fault(source, line, column, f"the label of this {kind} {cause}")
     elif as_name(label) in seen.values():
         table.fault(source, line, column, f"the matrix has a second {kind} for {shown(label)}")
@@ -180,7 +226,7 @@ def _check_label(
 def _check_width(source: Source, matrix: Matrix, line: int, cells: list[str]) -> None:
     top = matrix.top or []
     for column, cell in enumerate(cells[matrix.first :], matrix.first):
-        if not any(top[column : column + 1]) and cell and not echo(cell):
+        if cell and not cell_at(top, column) and not copied_from(cell):
             cause = f"{shown(cell)} is in no column of the matrix; it has no label above it"
             matrix.table.fault(source, line, column, cause)
     if matrix.table.separator == " " and len(cells) < min(len(top), len(matrix.body[0][1])):
@@ -191,20 +237,24 @@ def _check_width(source: Source, matrix: Matrix, line: int, cells: list[str]) ->
 def entries(
     source: Source, matrix: Matrix, axes: Axes, notices: list[str], units: Mapping[str, float]
 ) -> Iterator[Row]:
-    """Each cell off the diagonal that holds something, as `source`, `target` and `value`."""
+    """Yield each filled cell off the diagonal, as a row of `source`, `target` and `value`."""
     table = matrix.table
     keys = {column: _key(target) for column, target in axes.targets.items()}
     for line, cells in matrix.body:
-        if not (origin := axes.sources.get(line)):
+        origin = axes.sources.get(line)
+        if not origin:
             continue
         own = _key(origin)
         for column, target in axes.targets.items():
-            if column >= len(cells) or not (cell := cells[column]) or is_blank(cell):
+            cell = cells[column] if column < len(cells) else ""
+            if not cell or is_blank(cell):
                 continue
             if keys[column] == own:
                 if is_number(cell):
                     notices.append("left out the values on the diagonal")
-            elif cause := flaw(cell):
+                continue
+            cause = flaw(cell)
+            if cause:
                 table.fault(source, line, column, f"the entry for {origin} to {target} {cause}")
             else:
                 entry = {"source": origin, "target": target, "value": as_amount(cell, units)}

@@ -5,7 +5,7 @@ from functools import partial
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Part, Row
-from rwa.formats.tables.cells import as_amount
+from rwa.formats.tables.cells import as_amount, cell_at
 from rwa.formats.tables.link_pairs import paired
 from rwa.formats.tables.matrix import (
     WIDEST_LIST,
@@ -45,12 +45,16 @@ _NOT_LENGTHS = _words("ms|latency|delays?|costs?|capacity|fib(?:re|er)s|loss|db"
 
 
 def hinted_part(*captions: str) -> Part | None:
-    """What the first caption that says anything calls a matrix."""
-    return next((part for text in captions for hint, part in _HINTS if hint.search(text)), None)
+    """Return what a matrix holds, going by the first caption that gives a hint."""
+    for caption in captions:
+        for hint, part in _HINTS:
+            if hint.search(caption):
+                return part
+    return None
 
 
 def stated_part(matrix: Matrix) -> Part | None:
-    """What the matrix itself says that it holds."""
+    """Return what the matrix's own captions and units say that it holds, if anything."""
     if any(map(_NOT_LENGTHS.search, matrix.captions)) and not _is_distance(matrix):
         return "demands"
     samples = (as_amount(cell, {"km", "mi", "miles"}) for cell in matrix.values()[:100])
@@ -62,21 +66,33 @@ def _is_distance(matrix: Matrix) -> bool:
     return any(pattern.search(text) for text in matrix.captions for pattern in patterns)
 
 
+def _length_unit(matrix: Matrix) -> str:
+    """Return the first unit of length that a caption names, or ""."""
+    for caption in matrix.captions:
+        for unit, pattern in _LENGTH_UNITS.items():
+            if pattern.search(caption):
+                return unit
+    return ""
+
+
 def add_distances(draft: Draft, matrix: Matrix) -> None:
-    source, notices = draft.source, list[str]()
+    source = draft.source
+    notices: list[str] = []
     source.unused.take_table(matrix.table.name)
-    if not matrix.top:
+    if matrix.top:
+        axes = labelled_axes(source, matrix, notices)
+    else:
         _refuse_doubtful_square(draft, matrix)
-    axes = labelled_axes(source, matrix, notices) if matrix.top else _numbered(matrix, notices)
+        axes = _numbered(matrix, notices)
     draft.marks = matrix.table.marks(matrix.values())
     draft.nodes = _nodes(axes, notices)
     arcs = list(entries(source, matrix, axes, notices, values.KM))
-    unit = next((u for c in matrix.captions for u, p in _LENGTH_UNITS.items() if p.search(c)), "")
-    bare = not _is_distance(matrix) and all(_is_one(arc.fields["value"]) for arc in arcs)
+    unit = _length_unit(matrix)
+    is_adjacency = not _is_distance(matrix) and all(_is_one(arc.fields["value"]) for arc in arcs)
     for arc in arcs:
         value = arc.fields.pop("value")
-        arc.fields["km"] = None if bare else as_amount(value, unit=unit)
-    what = "links with no lengths" if bare else f"link lengths in {unit or 'km'}"
+        arc.fields["km"] = None if is_adjacency else as_amount(value, unit=unit)
+    what = "links with no lengths" if is_adjacency else f"link lengths in {unit or 'km'}"
     source.notice(f"read the matrix as {what}; an empty cell, 0, NaN or inf means no link")
     for notice in dict.fromkeys(notices):
         source.notice(notice)
@@ -89,14 +105,17 @@ def _is_one(value: str) -> bool:
 
 
 def _refuse_doubtful_square(draft: Draft, matrix: Matrix) -> None:
-    """A square of numbers may also be a wide list, or have numbers as its labels."""
+    """Refuse a square of numbers that may also be a wide list, or have numbers as its labels."""
     rows = [(line, cells[matrix.first :]) for line, cells in matrix.body]
     for index, (line, cells) in enumerate(rows):
-        if not is_blank(own := "".join(cells[index : index + 1])):
+        own = cell_at(cells, index)
+        if not is_blank(own):
             cause = f"a matrix of distances has 0 on its diagonal, not {shown(own)}"
             raise draft.source.fatal(f"{cause}; if this is a list of links, give it headings", line)
     labels = list(map(str, range(len(rows))))
-    if len(rows) > WIDEST_LIST and rows[0][1] == labels == ["".join(c[:1]) for _, c in rows]:
+    top = rows[0][1]
+    side = [cell_at(cells, 0) for _, cells in rows]
+    if len(rows) > WIDEST_LIST and top == labels and side == labels:
         cause = "the first row and column may be labels or distances; if labels, write km for the 0"
         raise draft.source.fatal(f"{cause} in the corner, and otherwise add labels", rows[0][0])
 
@@ -108,14 +127,15 @@ def _numbered(matrix: Matrix, notices: list[str]) -> Axes:
 
 
 def _nodes(axes: Axes, notices: list[str]) -> list[Row]:
-    """Each label once. Those along the top take their spelling from the side."""
+    """Return one node for each label. Labels along the top take their spelling from the side."""
     side = {fold(name): name for name in axes.sources.values() if name}
     exact = set(axes.sources.values())
     for column, name in axes.targets.items():
         axes.targets[column] = name if name in exact else side.get(fold(name), name)
     names = list(filter(None, dict.fromkeys((*axes.sources.values(), *axes.targets.values()))))
     both = exact.intersection(axes.targets.values())
-    if lone := [name for name in names if name not in both]:
+    lone = [name for name in names if name not in both]
+    if lone:
         notices.append(f"took as nodes, though only one side of the matrix has them: {some(lone)}")
     return [Row({"id": name}) for name in names]
 
@@ -128,19 +148,21 @@ def add_traffic(draft: Draft, matrix: Matrix) -> None:
         axes = labelled_axes(draft.source, matrix, draft.demand_notices)
         draft.demands = _demands(draft, matrix, axes)
     else:
-        draft.demands, draft.finish_demands = [], partial(_demands_by_order, draft, matrix)
+        draft.demands = []
+        draft.finish_demands = partial(_demands_by_order, draft, matrix)
 
 
 def _demands_by_order(draft: Draft, matrix: Matrix, topology: Topology | None) -> list[Row]:
-    size, line = len(matrix.body), matrix.body[0][0]
-    way_out = "put the node names along its top and down its side"
+    size = len(matrix.body)
+    line = matrix.body[0][0]
+    advice = "put the node names along its top and down its side"
     if topology is None:
-        cause = f"the matrix has no labels; give --topology to match it by order, or {way_out}"
+        cause = f"the matrix has no labels; give --topology to match it by order, or {advice}"
         raise draft.source.fatal(cause, line)
     names = [node.id for node in topology.nodes]
     if len(names) != size:
         cause = f"the matrix has no labels and {size} rows, for {counted(len(names), 'node')}"
-        raise draft.source.fatal(f"{cause}; {way_out}", line)
+        raise draft.source.fatal(f"{cause}; {advice}", line)
     if all(name.isdecimal() for name in names):
         names.sort(key=int)
     draft.demand_notices.append(
@@ -157,15 +179,17 @@ def _demands(draft: Draft, matrix: Matrix, axes: Axes) -> list[Row]:
         row.fields[field] = as_amount(amount, unit=unit)
     if amounts and all(amount[-1].isalpha() for amount in amounts):
         draft.amounts = "gbps"
-    if odd := [cell for cell in matrix.values() if is_non_finite(cell)]:
-        draft.demand_notices.append(f"took {odd[0]} in the matrix for no traffic")
+    non_finite = [cell for cell in matrix.values() if is_non_finite(cell)]
+    if non_finite:
+        draft.demand_notices.append(f"took {non_finite[0]} in the matrix for no traffic")
     return rows
 
 
 def _traffic_meaning(draft: Draft, matrix: Matrix) -> tuple[str, str]:
-    """The field and unit of the values."""
+    """Return the field and the unit of the values, going by the captions."""
     for caption in matrix.captions:
-        if rate := _RATE.search(caption):
+        rate = _RATE.search(caption)
+        if rate:
             return "gbps", rate[0].lower().replace("bs", "bps")
         if _COUNT.search(caption):
             return "count", ""

@@ -23,14 +23,15 @@ def read_mode_table(source: Source) -> tuple[Draft, list[Row]]:
     table = columns.table
     if not columns.has("id"):
         cause = "a column `mode` must name each mode"
-        if spare := [c for c in range(columns.width) if c not in columns.fields]:
-            cause += (
-                f"; if {shown(columns.name(spare[0]))} does, give {columns.flag(spare[0], 'id')}"
-            )
+        spare = [column for column in range(columns.width) if column not in columns.fields]
+        if spare:
+            flag = columns.flag(spare[0], "id")
+            cause += f"; if {shown(columns.name(spare[0]))} does, give {flag}"
         raise source.fatal(table.placed(cause), columns.line)
     _keep_one_id(columns)
     refuse_lookalikes(source, columns, lookalikes.MODES)
-    marks = table.marks(columns.cells(*(name for name in MODE_COLUMNS.names if name != "id")))
+    figure_fields = [name for name in MODE_COLUMNS.names if name != "id"]
+    marks = table.marks(columns.cells(*figure_fields))
     rows = columns.rows(source, MODE_COLUMNS)
     _refuse_empty_prices(source, columns, rows)
     return Draft(source, settings=Row({}, columns.line, table.label), marks=marks), rows
@@ -40,7 +41,8 @@ def _mode_columns(source: Source) -> Columns:
     is_book = workbook.is_workbook(source)
     stored = workbook.read_workbook(source) if is_book else [delimited.read_delimited(source)]
     tables = [table.cleaned() for table in stored]
-    found = [c for t in tables if (c := _find(t, MODE_COLUMNS, ("gbps",), ("ghz", "slots")))]
+    candidates = [_find(table, MODE_COLUMNS, ("gbps",), ("ghz", "slots")) for table in tables]
+    found = [columns for columns in candidates if columns]
     if len(found) > 1:
         names = some(shown(columns.table.name) for columns in found)
         raise source.fatal(f"the sheets {names} could each hold the modes; keep one")
@@ -52,12 +54,13 @@ def _mode_columns(source: Source) -> Columns:
 def _no_modes(source: Source, tables: list[Table]) -> InputError:
     needs = "a table of modes needs the columns mode, gbps and ghz"
     for table in tables:
-        if part := _find(table, MODE_COLUMNS, ("gbps", "ghz", "slots")):
+        part = _find(table, MODE_COLUMNS, ("gbps", "ghz", "slots"))
+        if part:
             refuse_lookalikes(source, part, lookalikes.MODES)
             missing = "ghz" if part.has("gbps") else "gbps"
             cause = f"{needs}, but none of {some(filter(None, part.headings), 12)} gives {missing}"
-            way_out = f"if one does, give --column HEADING={missing}"
-            return source.fatal(table.placed(f"{cause}; {way_out}"), part.line)
+            advice = f"if one does, give --column HEADING={missing}"
+            return source.fatal(table.placed(f"{cause}; {advice}"), part.line)
     return source.fatal(f"{needs}; no such headings were found, and --column names others", 1)
 
 
@@ -75,7 +78,7 @@ def _keep_one_id(columns: Columns) -> None:
 
 
 def _refuse_empty_prices(source: Source, columns: Columns, rows: list[Row]) -> None:
-    """The default cost beside real prices would make that mode all but free."""
+    """Refuse a missing price beside real ones, since the default cost would be almost nothing."""
     unpriced = [row for row in rows if values.is_nothing(row.fields.get("cost"))]
     if len(unpriced) in (0, len(rows)):
         return

@@ -11,7 +11,7 @@ _DOUBTFUL_SEPARATORS = (" - ", "\u2013", "--", "/", "-", " ")  # these also occu
 
 
 def split_names(cell: str, known: Names | None = None) -> list[str]:
-    """The names in one cell. Where the possible names are known, almost any separator will do."""
+    """Return the names in one cell. If the possible names are known, most separators will do."""
     if cell.startswith("[") and cell.endswith("]") and not (known and cell in known.known):
         with suppress(ValueError, RecursionError):
             return [str(name) for name in json.loads(cell)]
@@ -29,7 +29,7 @@ def split_names(cell: str, known: Names | None = None) -> list[str]:
 
 
 def join_names(names: tuple[str, ...]) -> str:
-    """Names as one cell, from which `split_names` gets them back."""
+    """Return names as one cell, from which `split_names` gets them back."""
     cell = " > ".join(names)
     return cell if split_names(cell) == list(names) else json.dumps(names, ensure_ascii=False)
 

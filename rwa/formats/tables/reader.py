@@ -25,10 +25,12 @@ _GRID = {"grid": values.grid_kind}
 
 
 def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
-    """`wanted` settles what a bare list of node pairs is."""
+    """Return the draft of a file's tables. `wanted` decides what a bare list of node pairs is."""
     tables = [flexoptim.with_headings(source, table.cleaned()) for table in tables]
     contents = classify(source, tables, wanted)
-    links, demands, nodes = contents.links, contents.demands, contents.nodes
+    links = contents.links
+    demands = contents.demands
+    nodes = contents.nodes
     draft = Draft(source, nodes=contents.counted_nodes, tabular=True, foreign=contents.bare)
     if links and not (wanted == "demands" and demands):
         found = _only(source, links, "links")
@@ -54,7 +56,7 @@ def read(source: Source, tables: list[Table], wanted: Part | None) -> Draft:
 
 
 def _only(source: Source, candidates: list[Found], part: str) -> Found:
-    """The one sheet that holds a part, or the one among several that is named for it."""
+    """Return the only sheet that holds a part, or the one among several that is named for it."""
     if len(candidates) == 1:
         return candidates[0]
     names = some(shown(found.table.name) for found in candidates)
@@ -78,7 +80,8 @@ def _add_links(draft: Draft, columns: Columns) -> None:
     read_lookalikes(columns, lookalikes.LINKS)
     refuse_lookalikes(draft.source, columns, lookalikes.LINKS)
     in_slots = _settle_slots_column(columns)
-    if not any(map(values.names_a_grid, columns.cells("grid"))):  # it may be a map's, or a spacing
+    # Another column `grid` may hold a map reference or a channel spacing.
+    if not any(map(values.names_a_grid, columns.cells("grid"))):
         columns.fields = {c: name for c, name in columns.fields.items() if name != "grid"}
     draft.links = columns.rows(draft.source, fields.LINK)
     _take_grid(draft, draft.links, in_slots)
@@ -91,9 +94,9 @@ def _add_links(draft: Draft, columns: Columns) -> None:
 
 
 def _settle_slots_column(columns: Columns) -> bool:
-    """Whether a column of slots gives the capacity. Beside another capacity it is left unused."""
+    """Take a column of slots as the capacity, unless there is one. Return whether it was taken."""
     stands_in = not columns.has("capacity")
-    found = [column for column, name in columns.fields.items() if name == "slots"]
+    found = columns.giving("slots")
     for column in found:
         del columns.fields[column]
         if stands_in:
@@ -106,7 +109,8 @@ def _take_grid(draft: Draft, rows: list[Row], in_slots: bool) -> None:
     grid = "flexible" if in_slots else None
     for row in rows:
         own = draft.parse(row, _GRID).get("grid") if "grid" in row.fields else None
-        if own and own != (grid := grid or own):
+        grid = grid or own
+        if own and own != grid:
             other = "the capacity in slots" if in_slots else f"the {grid} grid of earlier rows"
             cause = f"grid {shown(row.fields['grid'])} disagrees with {other}"
             draft.report(row, [("grid", f"{cause}; a network has one grid")])
@@ -120,7 +124,8 @@ def _add_demands(draft: Draft, columns: Columns) -> None:
     _settle_amount_column(draft, columns)
     read_lookalikes(columns, lookalikes.DEMANDS)
     refuse_lookalikes(draft.source, columns, lookalikes.DEMANDS)
-    rows = draft.demands = columns.rows(draft.source, fields.DEMAND)
+    rows = columns.rows(draft.source, fields.DEMAND)
+    draft.demands = rows
     if not rows and not draft.source.problems:
         draft.source.fault(
             columns.table.placed("there are no demands under the headings"), columns.line
@@ -137,12 +142,13 @@ def _add_demands(draft: Draft, columns: Columns) -> None:
 
 def _settle_amount_column(draft: Draft, columns: Columns) -> None:
     """Decide what a column such as `traffic` or `demand` holds."""
-    for column in [column for column, name in columns.fields.items() if name == "amount"]:
+    for column in columns.giving("amount"):
         heading = fields.squeeze(columns.headings[column])
         body = columns.table.rows[columns.start :]
-        cells = [as_amount(row[column], values.GBPS) for _, row in body if row[column:]]
-        numeric = 2 * sum(cell[:1].isdigit() for cell in cells) >= sum(map(bool, cells))
-        has_unit = column in columns.units or all(c[-1].isalpha() for c in cells if c)
+        cells = [as_amount(row[column], values.GBPS) for _, row in body if column < len(row)]
+        filled = [cell for cell in cells if cell]
+        numeric = 2 * sum(cell[0].isdigit() for cell in filled) >= len(filled)
+        has_unit = column in columns.units or all(cell[-1].isalpha() for cell in filled)
         stated = columns.has("count", "gbps")
         if heading == "demand" and (not numeric or (stated and not has_unit)):
             columns.fields[column] = "id"

@@ -1,4 +1,4 @@
-"""Unused columns that look like a field which another column gives already."""
+"""Rival columns: unused ones that look like a field which another column gives already."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,24 +21,25 @@ class _Rival(NamedTuple):
     column: int
     sample: Sample
     likeness: Likeness
-    givers: list[int]  # the columns that are read, with those of the field itself first
+    read_columns: list[int]  # those that give the field or its like, with the field itself first
 
 
 def check_rivals(
     source: Source, columns: Columns, likenesses: Sequence[Likeness], spare: Mapping[int, Sample]
 ) -> None:
-    """A rival gets a notice, unless some row shows that the plan would be wrong without it."""
+    """Give each rival a notice, or an error if some row shows that the plan needs it."""
     for rival in _rivals(columns, likenesses, spare):
-        giver = rival.givers[0]
+        read_column = rival.read_columns[0]
         field = rival.likeness.field
-        if fault := next(_faults(columns, rival), None):
+        fault = next(_faults(columns, rival), None)
+        if fault:
             line, cause = fault
             columns.table.fault(source, line, rival.column, cause)
-        elif columns.fields[giver] == field and giver not in columns.chosen:
+        elif columns.fields[read_column] == field and read_column not in columns.chosen:
             notice = (
                 f"the column {shown(columns.name(rival.column))} looks like {field} too; "
                 f"{columns.flag(rival.column, field)} takes it instead of "
-                f"{shown(columns.name(giver))}"
+                f"{shown(columns.name(read_column))}"
             )
             source.notice(columns.table.placed(notice))
 
@@ -48,14 +49,15 @@ def _rivals(
 ) -> Iterator[_Rival]:
     for column, sample in spare.items():
         for likeness in likenesses:
-            givers = columns.giving(likeness.field) + columns.giving(*likeness.given_by.split())
-            if givers and _could_replace(likeness, sample):
-                yield _Rival(column, sample, likeness, givers)
+            read_columns = columns.giving(likeness.field)
+            read_columns += columns.giving(*likeness.given_by.split())
+            if read_columns and _could_replace(likeness, sample):
+                yield _Rival(column, sample, likeness, read_columns)
                 break
 
 
 def _could_replace(likeness: Likeness, sample: Sample) -> bool:
-    """Beside the field itself, a unit or cells alone are too weak a sign."""
+    """Whether the heading suggests the field. A unit or cells alone are too weak a sign here."""
     if likeness.cause or not likeness.readable or unit_for(likeness.field, sample.unit) is None:
         return False
     match = likeness.match(sample)
@@ -65,16 +67,16 @@ def _could_replace(likeness: Likeness, sample: Sample) -> bool:
 
 
 def _faults(columns: Columns, rival: _Rival) -> Iterator[tuple[int, str]]:
-    """The line and cause for each row in which the rival fills a gap or is wider."""
+    """Yield the line and cause for each row in which the rival fills a gap or is wider."""
     heading = shown(columns.name(rival.column))
     ignore = columns.flag(rival.column)
     for line, row in columns.table.rows[columns.start :]:
         cell = row[rival.column] if rival.column < len(row) else ""
         if cell_unit(cell) is None or is_total(next(filter(None, row))):
             continue
-        filled = [c for c in rival.givers if c < len(row) and not values.is_nothing(row[c])]
+        filled = [c for c in rival.read_columns if c < len(row) and not values.is_nothing(row[c])]
         if not filled:
-            empty = shown(columns.name(rival.givers[0]))
+            empty = shown(columns.name(rival.read_columns[0]))
             cause = (
                 f"{empty} is empty in this row, but {heading} has {shown(cell)}; fill it in, or "
                 f"give {ignore} to plan without that figure"
@@ -89,19 +91,19 @@ def _faults(columns: Columns, rival: _Rival) -> Iterator[tuple[int, str]]:
             yield line, cause
 
 
-def _taking(columns: Columns, rival: _Rival, giver: int) -> str:
-    """The flags that put the rival in the place of a column."""
+def _taking(columns: Columns, rival: _Rival, read_column: int) -> str:
+    """Return the flags that put the rival in the place of a column."""
     flag = columns.flag(rival.column, rival.likeness.field)
-    if columns.fields[giver] == rival.likeness.field:
+    if columns.fields[read_column] == rival.likeness.field:
         return flag
-    return f"{flag} {columns.flag(giver)}"
+    return f"{flag} {columns.flag(read_column)}"
 
 
-def _is_wider(columns: Columns, rival: _Rival, cell: str, giver: int, given: str) -> bool:
-    """Whether a lit channel takes more slots by the rival, so that new light could overlap it."""
+def _is_wider(columns: Columns, rival: _Rival, cell: str, read_column: int, given: str) -> bool:
+    """Whether the rival gives a lit channel more slots, which new lightpaths could overlap."""
     field = rival.likeness.field
-    own_field = columns.fields[giver]
-    if "width_ghz" not in (field, own_field) or giver in columns.chosen:
+    own_field = columns.fields[read_column]
+    if "width_ghz" not in (field, own_field) or read_column in columns.chosen:
         return False
     if field not in _GHZ_PER_UNIT or own_field not in _GHZ_PER_UNIT:
         return False
@@ -111,7 +113,8 @@ def _is_wider(columns: Columns, rival: _Rival, cell: str, giver: int, given: str
     unit = sample.unit or ("ghz" if field == "width_ghz" else "slots")
     with suppress(ValueError):
         ghz = values.number(as_amount(cell, values.GHZ, unit), values.DECIMAL, values.GHZ)
-        if own := columns.amount(giver, given):
+        own = columns.amount(read_column, given)
+        if own:
             own_ghz = own * _GHZ_PER_UNIT[own_field]
             return math.ceil(ghz / SLOT_GHZ) > math.ceil(own_ghz / SLOT_GHZ)
     return False

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import groupby, islice
+from itertools import islice
 from typing import NamedTuple
 
 from rwa import limits
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import annotated, column_letters, echo
+from rwa.formats.tables.cells import annotated, cell_at, column_letters, copied_from
 from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.model.names import shown, some
 
@@ -35,17 +35,21 @@ class Sheet:
             self.rows[line] = cells
 
     def table(self) -> Table:
-        """The visible cells, with the value of a merged range in each of its cells."""
+        """Return the visible cells, with the value of a merged range in each of its cells."""
         hidden = sorted(self.hidden_lines & self.rows.keys())
         hidden_columns = self._hide_columns()
         last = max(self.rows, default=0)
         for merge in self.merges:
             self._spread(merge, last)
-        lines = sorted(self.rows.keys() - self.hidden_lines)
-        seen = ((line, self._visible(self.rows[line])) for line in lines)
-        rows = [row for row in seen if any(cell and not echo(cell) for cell in row[1])]
+        rows = []
+        for line in sorted(self.rows.keys() - self.hidden_lines):
+            cells = self._visible(self.rows[line])
+            if any(cell and not copied_from(cell) for cell in cells):
+                rows.append((line, cells))
         if hidden:
-            self.source.notice(f"left out the hidden rows of sheet {self.name}: {runs(hidden)}")
+            self.source.notice(
+                f"left out the hidden rows of sheet {self.name}: {row_ranges(hidden)}"
+            )
         hidden_rows = [(line, self.rows[line]) for line in hidden]
         return Table(
             self.name,
@@ -67,26 +71,33 @@ class Sheet:
         return ["" if column in self.hidden_columns else cell for column, cell in enumerate(cells)]
 
     def _spread(self, merge: Merge, last_line: int) -> None:
-        """The range's other cells may keep old values, which no program shows."""
-        value = "".join(corner := self.rows.get(merge.lines[0], [])[merge.columns[0] :][:1])
+        """Copy a merged range's value over its other cells, which may hold old, unseen values."""
+        corner = cell_at(self.rows.get(merge.lines[0], []), merge.columns[0])
         span = range(merge.lines.start, min(merge.lines.stop, last_line + 1))
         self._count(len(span) * merge.columns.stop)
         lines = [line for line in span if line not in self.hidden_lines]
         columns = [column for column in merge.columns if column not in self.hidden_columns]
         first, left, above = (
-            annotated(value, corner[0], merged=True, echo=side) if value else ""
+            annotated(str(corner), corner, merged=True, copied_from=side) if corner else ""
             for side in ("", "left", "above")
         )
         for line in lines:
             cells = self.rows.setdefault(line, [])
             cells += [""] * (merge.columns.stop - len(cells))
             for column in columns:
-                cells[column] = above if line > lines[0] else left if column > columns[0] else first
+                if line > lines[0]:
+                    cells[column] = above
+                elif column > columns[0]:
+                    cells[column] = left
+                else:
+                    cells[column] = first
 
     def _hide_columns(self) -> dict[int, dict[int, str]]:
-        """The cells of each hidden column. One that `--column` names is no longer hidden."""
+        """Return the cells of each hidden column. One that `--column` names becomes visible."""
+        if not self.hidden_columns:
+            return {}
         found: dict[int, dict[int, str]] = {}
-        for line, cells in self.rows.items() if self.hidden_columns else ():
+        for line, cells in self.rows.items():
             for column, cell in enumerate(cells):
                 if cell and column in self.hidden_columns:
                     found.setdefault(column, {})[line] = cell
@@ -103,8 +114,12 @@ class Sheet:
         return found
 
 
-def runs(lines: Iterable[int]) -> str:
-    """Rising row numbers in short, such as `3-5, 9`."""
-    groups = groupby(enumerate(lines), lambda pair: pair[1] - pair[0])
-    found = ([line for _, line in group] for _, group in groups)
-    return some((f"{run[0]}-{run[-1]}" if run[1:] else run[0] for run in found), 12)
+def row_ranges(lines: Iterable[int]) -> str:
+    """Return rising row numbers in short, such as `3-5, 9`."""
+    ranges: list[list[int]] = []
+    for line in lines:
+        if ranges and line == ranges[-1][-1] + 1:
+            ranges[-1].append(line)
+        else:
+            ranges.append([line])
+    return some((f"{rows[0]}-{rows[-1]}" if len(rows) > 1 else rows[0] for rows in ranges), 12)

@@ -1,4 +1,8 @@
-"""Columns that no field has taken. One that looks like an absent field is read, or is an error."""
+"""Spare columns, which no field has taken.
+
+A spare column that looks like a missing field is read if the match is certain, and is otherwise
+an error, since leaving it out could change the plan.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -30,15 +34,14 @@ class _Lookalike(NamedTuple):
 
 
 def read_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> None:
-    """Give each absent field the column that is certainly it, where no other might be."""
+    """Give each absent field the column that certainly holds it, unless another column might."""
     by_field = defaultdict(list)
     for found in _lookalikes(columns, likenesses, spare_columns(columns)):
         by_field[found.field].append(found)
     for name, (first, *rivals) in by_field.items():
         if first.match == "certain" and all(_repeats(columns, first, rival) for rival in rivals):
-            columns.assign(
-                first.column, name, unit_for(name, split_heading(first.heading).unit) or ""
-            )
+            unit = unit_for(name, split_heading(first.heading).unit)
+            columns.assign(first.column, name, unit or "")
             columns.inferred.add(first.column)
 
 
@@ -64,11 +67,12 @@ def refuse_lookalikes(source: Source, columns: Columns, likenesses: Sequence[Lik
 
 
 def spare_columns(columns: Columns) -> Iterator[tuple[int, str, Sample]]:
-    """Each column that holds something and is neither read nor ignored, with its heading."""
+    """Yield the position, heading and sample of each filled column that is not read or ignored."""
     for column in range(columns.width):
         if column not in columns.fields and column not in columns.chosen:
             heading = columns.name(column)
-            if cells := _first_values(columns.cells_of(column)):
+            cells = _first_values(columns.cells_of(column))
+            if cells:
                 yield column, heading, Sample(heading[:LONGEST], cells)
 
 
@@ -93,13 +97,14 @@ def _lookalikes(
     absent = [one for one in likenesses if present.isdisjoint([one.field, *one.given_by.split()])]
     for column, heading, sample in candidates:
         for likeness in absent:
-            if match := likeness.match(sample):
+            match = likeness.match(sample)
+            if match:
                 yield _Lookalike(column, heading, sample, likeness.field, match, likeness.cause)
                 break
 
 
 def _hidden_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> Iterator[_Lookalike]:
-    """Only fields that have a unit count. Hiding any other column is a way to leave it out."""
+    """Yield hidden columns that look like a field with a unit. Any other is taken as left out."""
     spare = []
     for column, by_line in columns.table.hidden_columns.items():
         heading = by_line.get(columns.line, "")
@@ -111,19 +116,21 @@ def _hidden_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> Iter
 
 def _cause(found: _Lookalike) -> str:
     if not found.cause:
-        return f"looks like {found.field}{_ways_out(found)}"
+        return f"looks like {found.field}{_advice(found)}"
     fields = (name for _, name, _, _ in Formatter().parse(found.cause) if name)
     return found.cause.format_map({name: Choice(found.heading, name) for name in fields})
 
 
-def _ways_out(found: _Lookalike) -> str:
-    read, ignore = Choice(found.heading, found.field), Choice(found.heading, IGNORE)
+def _advice(found: _Lookalike) -> str:
+    read = Choice(found.heading, found.field)
+    ignore = Choice(found.heading, IGNORE)
     unit = found.sample.unit
     if unit_for(found.field, unit) is None and (found.field, unit) != ("slots", "ghz"):
         return (
             f", but {found.field} cannot be in {unit}; add a column {found.field}, "
             f"or give {ignore} to plan without it"
         )
-    if not unit and (doubt := unit_doubt(found.heading, found.field)):
+    doubt = "" if unit else unit_doubt(found.heading, found.field)
+    if doubt:
         return f", but {doubt}, or give {ignore} to plan without it"
     return f", which no other column gives; give {read} to read it, or {ignore} to plan without it"

@@ -52,11 +52,12 @@ def uncomputed_cell(formula: str = "") -> Cell:
 
 
 def _digits(value: float) -> str:
-    """All that Excel shows, so that 0.1 + 0.2 is 0.3."""
+    """Return the 15 digits that Excel shows, so that 0.1 + 0.2 is 0.3."""
     return str(value) if type(value) is int else f"{value:.15g}"
 
 
 def _exact(value: float) -> str:
+    """Return the digits, with 1.234 as 1.2340 so that it cannot be read as thousands."""
     text = _digits(value)
     return text + "0" if _THREE_DECIMALS.fullmatch(text) else text
 
@@ -74,13 +75,14 @@ def _number_cell(value: float, number_format: str) -> str:
 
 
 def _label(value: float, form: _Format) -> str:
-    """The number as its format shows it; nothing if that would round it."""
+    """Return the number as its format shows it, or "" if the format would round it."""
     padded = form.decimals.count("0")
     whole, _, decimals = _digits(value).partition(".")
     if not whole.isdigit() or len(decimals) > len(form.decimals):
         return ""
     decimals = decimals.ljust(padded, "0")
-    digits, parts = list(whole), []
+    digits = list(whole)
+    parts = []  # from right to left
     first = next(index for index, token in enumerate(form.whole) if token in _DIGITS)
     for index, token in reversed(list(enumerate(form.whole))):
         if token not in _DIGITS:
@@ -94,25 +96,26 @@ def _label(value: float, form: _Format) -> str:
 
 @lru_cache(maxsize=256)
 def _parse(number_format: str) -> _Format | None:
-    """None for a format with no plain digits, such as a fraction or a power of ten."""
+    """Return the parsed format, or None for one with no plain digits, such as a fraction."""
     tokens = _tokens(number_format)
     places = [index for index, token in enumerate(tokens) if token in _DIGITS]
     if not places or {'"E', '"e', '"/'} & set(tokens[places[0] : places[-1]]):
         return None
-    body, tail = tokens[: places[-1] + 1], tokens[places[-1] + 1 :]
+    body = tokens[: places[-1] + 1]
+    tail = tokens[places[-1] + 1 :]
     point = body.index(".") if "." in body else len(body)
     whole = [token for token in body[:point] if token not in (",", "%")]
     return _Format(
-        whole if places[0] < point else [*whole, "#"],
-        [token for token in body[point:] if token in _DIGITS],
-        "".join(token[1:] for token in tail),
-        _THOUSAND ** tail.count(","),
-        "%" in tokens,
+        whole=whole if places[0] < point else [*whole, "#"],
+        decimals=[token for token in body[point:] if token in _DIGITS],
+        suffix="".join(token[1:] for token in tail),
+        scale=_THOUSAND ** tail.count(","),
+        percent="%" in tokens,
     )
 
 
 def _tokens(number_format: str) -> list[str]:
-    """Placeholders and marks as they are, and literal text after a quote."""
+    """Return a format's placeholders and marks as they are, and literal text with `"` before it."""
     tokens: list[str] = []
     for token in _TOKEN.findall(number_format):
         if token == ";":

@@ -31,13 +31,14 @@ class Table:
         return f"sheet {self.name}" if self.name else ""
 
     def placed(self, cause: str) -> str:
+        """Return a message with the sheet's name before it, if the table is in a workbook."""
         return f"{self.label}: {cause}" if self.name else cause
 
     def row_name(self, line: int) -> str:
         return f"row {line} of {self.label}" if self.name else f"row {line}"
 
     def cell_name(self, line: int, column: int) -> str:
-        """Nothing in delimited text, where the line is enough."""
+        """Return a cell's place for a message, or "" in delimited text, where a line is enough."""
         return f"{self.label}, cell {column_letters(column)}{line}" if self.name else ""
 
     def fault(self, source: Source, line: int, column: int, cause: str) -> None:
@@ -46,16 +47,17 @@ class Table:
     def announce_rows_above(self, source: Source, top: int) -> None:
         """Name the rows before position `top` that hold more than a title."""
         above = self.rows[: max(top, 0)]
-        if lines := [line for line, cells in above if _is_more_than_a_title(cells)]:
+        lines = [line for line, cells in above if _is_more_than_a_title(cells)]
+        if lines:
             source.notice(self.placed(f"left out the rows above the headings: {some(lines)}"))
 
     def marks(self, numbers: list[str]) -> values.Marks:
-        """The meaning of points and commas, given the cells that should hold numbers."""
+        """Return the meaning of points and commas, given the cells that should hold numbers."""
         typed = {cell for cell in numbers if not (type(cell) is Cell and cell.amount)}
         return values.infer_marks(typed, trust_point=self.separator != ";")
 
     def cleaned(self) -> "Table":
-        """The table with accents in one encoding, and no apostrophes that guard formulas."""
+        """Return the table with accents in one encoding, and no apostrophes that guard formulas."""
         return replace(self, rows=[(line, list(map(_clean, cells))) for line, cells in self.rows])
 
 

@@ -20,18 +20,20 @@ _FILLERS = "measure measurement code"  # as in `Unit of measure`
 def check_units(source: Source, columns: Columns, spare: Mapping[int, Sample]) -> None:
     """Report each unit that is unknown, missing where it matters, or in a column of its own."""
     for column in columns.fields:
-        if cause := _unusable_unit(columns, column):
+        cause = _unusable_unit(columns, column)
+        if cause:
             columns.table.fault(source, columns.line, column, cause)
         else:
             _refuse_slots_as_ghz(source, columns, column)
     for column, sample in spare.items():
         measured = _measured_column(columns, column, sample)
-        if measured is not None and (cause := _other_units(columns, column, measured)):
+        cause = "" if measured is None else _other_units(columns, column, measured)
+        if cause:
             columns.table.fault(source, columns.line, column, cause)
 
 
 def unit_doubt(heading: str, field: str) -> str:
-    """Why a heading cannot give a field until a flag states its unit; empty if it can."""
+    """Return why a heading needs a flag that states its unit, or "" if it needs none."""
     unit = unknown_unit(heading)
     usual = default_unit(field)
     if not (unit and usual):
@@ -63,13 +65,14 @@ def _unusable_unit(columns: Columns, column: int) -> str:
             f"the column {shown(heading)} is read as {field}, which cannot be in {unit}; once its "
             f"figures are in {usual}, give {columns.flag(column, f'{field} ({usual})')}"
         )
-    if not _states_unit(columns, column) and (doubt := unit_doubt(heading, field)):
+    doubt = "" if _states_unit(columns, column) else unit_doubt(heading, field)
+    if doubt:
         return f"the column {shown(heading)} is read as {field}, but {doubt}"
     return ""
 
 
 def _refuse_slots_as_ghz(source: Source, columns: Columns, column: int) -> None:
-    """Only the first such cell is named, since one flag settles them all."""
+    """Refuse a bare width so small that it may count slots. One flag settles all such cells."""
     field = columns.fields[column]
     heading = columns.name(column)
     if UNITS.get(field) is not values.GHZ or column in columns.units or "ghz" in squeeze(heading):
@@ -88,12 +91,13 @@ def _refuse_slots_as_ghz(source: Source, columns: Columns, column: int) -> None:
 
 
 def _measured_column(columns: Columns, column: int, sample: Sample) -> int | None:
-    """The column whose unit or currency this one holds, if it holds one."""
+    """Return the column whose unit or currency this one holds, if it holds one."""
     if not sample.says(_UNIT_WORDS) or any(map(is_number, sample.cells)):
         return None
     subject = set(sample.words) - {*_UNIT_WORDS.split(), *_FILLERS.split()}
     units = set(map(unit_named, sample.cells))
     measured = [other for other, field in columns.fields.items() if field in UNITS]
+    # Columns to the left come first, and on each side the nearest.
     measured.sort(key=lambda other: (other > column, abs(other - column)))
     if subject:
         measured = [other for other in measured if subject & set(words_of(columns.name(other)))]
@@ -110,7 +114,7 @@ def _measured_column(columns: Columns, column: int, sample: Sample) -> int | Non
 
 
 def _other_units(columns: Columns, column: int, measured: int) -> str:
-    """Why a column of units cannot be left out; empty if it says what is taken anyway."""
+    """Return why a column of units cannot be left out, or "" if it has the units that are used."""
     field = columns.fields[measured]
     pairs = zip(columns.cells_of(measured), columns.cells_of(column), strict=True)
     typed = [unit for cell, unit in pairs if _is_bare(cell) and not values.is_nothing(unit)]

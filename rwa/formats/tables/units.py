@@ -64,14 +64,15 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def unit_named(text: str) -> str:
-    """The usual spelling of a unit, or of a multiple such as `12.5 GHz`; empty for other text."""
+    """Return the usual spelling of a unit or a multiple such as `12.5 GHz`, or else ""."""
     text = "".join(text.casefold().removeprefix("in ").split())
     text = _PER_SECOND.sub(r"\1bps", _SPELLINGS.get(text, text))
     if text in _KNOWN:
         return text
     if text.startswith("db") and _REFERENCE_BAND.fullmatch(text):
         return "db"
-    if unit := money.unit_named(text):
+    unit = money.unit_named(text)
+    if unit:
         return unit
     multiple = _MULTIPLE.fullmatch(text)
     if multiple and multiple[2] in _KNOWN:
@@ -81,15 +82,17 @@ def unit_named(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> Heading:
-    """The unit may be in brackets, or be the last word or the only one."""
+    """Split a heading. Its unit may be in brackets, or be its last or only word."""
     heading = unicodedata.normalize("NFKC", heading)
     stem = " ".join(_BRACKETS.sub(" ", heading).split())
-    units, remarks = [], []
+    units = []
+    remarks = []
     for part in _PARTS.split(";".join(_BRACKETS.findall(heading))):
         unit, remark = _unit_and_remark(part.strip())
         units.append(unit)
         remarks.append(remark)
-    if in_band := _SNR_IN_BAND.fullmatch(stem):
+    in_band = _SNR_IN_BAND.fullmatch(stem)
+    if in_band:
         stem = in_band[1] + in_band[3]
         units.append(_unit_and_remark(f"dB/{in_band[2]}")[0])
     last = _LAST_WORD.fullmatch(stem) or _LAST_CAPITAL.fullmatch(stem)
@@ -98,30 +101,38 @@ def split_heading(heading: str) -> Heading:
         units.append(unit_named(last[2]))
     elif not any(units) and len(stem) > 1 and _stands_alone(stem):
         return Heading("", unit_named(stem), " ".join(remarks).strip())
+    return Heading(stem, " and ".join(_deciding_units(units)), " ".join(remarks).strip())
+
+
+def _deciding_units(units: list[str]) -> list[str]:
+    """Return those of a heading's units that say what its values are in."""
     units = list(dict.fromkeys(filter(None, units)))
     if len(money.currencies(" ".join(units))) == 1:  # EUR beside kEUR only repeats the currency
         units = [unit for unit in units if f"k{unit}" not in units]
-    if other_bands := [unit for unit in units if unit.startswith("db/") and not _is_plain(unit)]:
-        units = other_bands
-    elif "db" in units:  # a multiple beside it is the band in which noise is measured
-        units = [unit for unit in units if not _REFERENCE_BAND.fullmatch(unit)]
-    elif any(map(_is_plain, units)):
-        units = list(filter(_is_plain, units))
-    return Heading(stem, " and ".join(units), " ".join(remarks).strip())
+    other_bands = [unit for unit in units if unit.startswith("db/") and not _is_plain(unit)]
+    if other_bands:
+        return other_bands
+    if "db" in units:  # a multiple beside it is the band in which noise is measured
+        return [unit for unit in units if not _REFERENCE_BAND.fullmatch(unit)]
+    return [unit for unit in units if _is_plain(unit)] or units
 
 
 def _unit_and_remark(text: str) -> tuple[str, str]:
-    """What is in brackets may start with a unit and go on, as in `km on G.652`."""
-    if unit := unit_named(text):
+    """Split what is in brackets, such as `km on G.652`, into its unit and the rest."""
+    unit = unit_named(text)
+    if unit:
         return unit, ""
     lowered = text.lower()
     if lowered.startswith("db") and _NOISE_BAND.search(lowered):
         in_reference_band = _REFERENCE_BAND.search(lowered.replace(" ", ""))
-        return "db" if in_reference_band else lowered, ""
-    if volume := _VOLUME.fullmatch(lowered):
+        unit = "db" if in_reference_band else lowered
+        return unit, ""
+    volume = _VOLUME.fullmatch(lowered)
+    if volume:
         return f"{volume[1]}/{volume[2]}", ""
     scaled = _SCALED.fullmatch(lowered)
-    if scaled and (unit := unit_named(scaled[2])) and unit not in money.UNITS:
+    unit = unit_named(scaled[2]) if scaled else ""
+    if scaled and unit and unit not in money.UNITS:
         return f"{_SCALES[scaled[1]]}{unit}", ""
     first, *rest = re.split(r"[\s/]", text, maxsplit=1)
     if rest and len(first) > 1 and _is_plain(unit_named(first)):
@@ -130,7 +141,7 @@ def _unit_and_remark(text: str) -> tuple[str, str]:
 
 
 def _stands_alone(word: str) -> bool:
-    """Whether a word is a unit even without brackets. In `First slot`, `slot` is none."""
+    """Whether a word is a unit even without brackets. In `First slot`, `slot` is not one."""
     unit = unit_named(word)
     return _is_plain(unit) and unit not in (*_SLOTS, "spans", "baud")
 
@@ -140,7 +151,7 @@ def _is_plain(unit: str) -> bool:
 
 
 def unit_for(field: str, unit: str) -> str | None:
-    """A heading's unit as the field's parser knows it; None if the field cannot be in that unit.
+    """Return a heading's unit as the field's parser knows it, or None if it does not suit.
 
     A multiple that says nothing of the values, as in `Channels (50 GHz)`, gives no unit.
     """
@@ -151,7 +162,8 @@ def unit_for(field: str, unit: str) -> str | None:
         return "" if _REFERENCE_BAND.fullmatch(unit) else None
     if unit == _SLOT_WIDTH and "slots" in units:
         return "slots"
-    if multiple := _MULTIPLE.fullmatch(unit):
+    multiple = _MULTIPLE.fullmatch(unit)
+    if multiple:
         scales = multiple[2] in units or (units is _SLOTS and multiple[2] == "ghz")
         return None if scales and units not in (values.THZ, _BANDS) else ""
     return "" if len(unit) == 1 and not units else None  # as in `Site (W)`
@@ -160,19 +172,20 @@ def unit_for(field: str, unit: str) -> str | None:
 def is_akin(field: str, unit: str) -> bool:
     """Whether a unit measures what the field does, as `100 Gb/s` and `TB/day` measure traffic."""
     units = UNITS.get(field, {})
-    if multiple := _MULTIPLE.fullmatch(unit):
+    multiple = _MULTIPLE.fullmatch(unit)
+    if multiple:
         return multiple[2] in units
     return units is values.GBPS and bool(_VOLUME.fullmatch(unit))
 
 
 def default_unit(field: str) -> str:
-    """The unit of a bare length, rate, width or frequency; empty for any other field."""
+    """Return the unit of a bare length, rate, width or frequency, or "" for any other field."""
     defaults = (values.KM, "km"), (values.GBPS, "Gb/s"), (values.GHZ, "GHz"), (values.THZ, "THz")
     return next((name for units, name in defaults if UNITS.get(field) is units), "")
 
 
 def cell_unit(cell: str) -> str | None:
-    """The unit of a cell that holds a figure, which may be empty; None for any other cell."""
+    """Return the unit of a cell's figure: "" for a bare figure, and None if it holds no figure."""
     figure = _FIGURE.fullmatch(cell.lower())
     if not figure or (figure[1] and not money.unit_named(figure[1])):
         return None

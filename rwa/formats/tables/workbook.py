@@ -16,7 +16,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def read_workbook(source: Source) -> list[Table]:
-    """The visible sheets that hold anything, as a person sees them."""
+    """Return the visible sheets that hold anything, as a person sees them."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read

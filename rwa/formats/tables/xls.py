@@ -14,13 +14,16 @@ from rwa.formats.tables.stored_values import date_cell, stored_cell, uncomputed_
 
 _HEADER = struct.Struct("<HH")  # a record's kind and size
 _FORMULA_FIELDS = struct.Struct("<HH2x8sH")  # row, column, result and flags
-_FORMULA, _END, _ENGINE = 0x0006, 0x000A, 0x01C1  # _ENGINE names what last computed the book
+# The kinds of record that are looked for.
+_FORMULA = 0x0006
+_END = 0x000A
+_ENGINE = 0x01C1  # names the program that last computed the workbook
 _COMPUTE_ON_LOAD = 0x02
 _EMPTY_RESULT = b"\x03\0\0\0\0\0\xff\xff"
 
 
 def read_sheets(source: Source) -> Iterator[Sheet | str]:
-    """Each visible sheet, and the name of each hidden one."""
+    """Yield each visible sheet, and the name of each hidden one."""
     book = xlrd.open_workbook(
         file_contents=source.data,
         logfile=io.StringIO(),
@@ -68,7 +71,7 @@ def _text(book: Any, cell: Any) -> str:
 
 
 def _uncomputed(book: Any, index: int) -> Iterator[tuple[int, int]]:
-    """The formulas with a stand-in result, in a book that no spreadsheet program has computed."""
+    """Yield the row and column of each formula that no spreadsheet program has computed."""
     if any(kind == _ENGINE for kind, _ in _records(book.mem, book.base)):
         return
     for kind, start in _records(book.mem, book._sh_abs_posn[index]):
@@ -79,7 +82,7 @@ def _uncomputed(book: Any, index: int) -> Iterator[tuple[int, int]]:
 
 
 def _records(data: bytes, position: int) -> Iterator[tuple[int, int]]:
-    """The kind of each record up to the end of a part, and where its content starts."""
+    """Yield the kind of each record up to the end of a part, and where its content starts."""
     while position + _HEADER.size <= len(data):
         kind, size = _HEADER.unpack_from(data, position)
         if kind == _END:

@@ -28,7 +28,7 @@ _MANUAL = re.compile(rb"""\bcalcMode=["']manual|\bcalcCompleted=["'](?:0|false)"
 
 
 def read_sheets(source: Source) -> Iterator[Sheet | str]:
-    """Each visible sheet, and the name of each hidden one."""
+    """Yield each visible sheet, and the name of each hidden one."""
     settings = _settings(source)
     never_computed = bool(_RECOMPUTE.search(settings))
     book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
@@ -48,7 +48,7 @@ def read_sheets(source: Source) -> Iterator[Sheet | str]:
 
 
 def _settings(source: Source) -> bytes:
-    """The workbook's own part, once the archive is known to be sound."""
+    """Check the archive's size and kind, and return the XML of the workbook's settings."""
     archive = zipfile.ZipFile(io.BytesIO(source.data))
     names = archive.namelist()
     if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -83,18 +83,22 @@ class _Parser(WorkSheetParser):
             if _is_hidden(group, "width"):
                 last = min(int(group.get("max", group["min"])), _LAST_COLUMN)
                 sheet.hidden_columns.update(range(int(group["min"]) - 1, last))
-        for area in self.merged_cells.mergeCell if self.merged_cells else ():
-            left, top, right, bottom = area.bounds
-            sheet.merges.append(Merge(range(top, bottom + 1), range(left - 1, right)))
+        if self.merged_cells:
+            for area in self.merged_cells.mergeCell:
+                left, top, right, bottom = area.bounds
+                sheet.merges.append(Merge(range(top, bottom + 1), range(left - 1, right)))
         return sheet
 
     def parse_cell(self, element: Any) -> tuple[int, str]:
         text = _take_plain_text(element)
         cell = super().parse_cell(element)
-        value, column = text or cell["value"], cell["column"]
-        if (formula := element.find(FORMULA_TAG)) is not None:
+        value = text or cell["value"]
+        column = cell["column"]
+        formula = element.find(FORMULA_TAG)
+        if formula is not None:
             absent = value is None and element.get("t") != "str"
-            if absent or (self.never_computed and value in (None, 0, "0") and value is not False):
+            is_placeholder = value in (None, 0, "0") and value is not False
+            if absent or (self.never_computed and is_placeholder):
                 return column, uncomputed_cell(formula.text or "")
             self.result_at = self.result_at or element.get("r", "")
         if value is None:
