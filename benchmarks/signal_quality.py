@@ -58,7 +58,7 @@ def main():
     quality = signal_quality(topology, equipment, SPACING_GHZ)
     fresh = signal_quality(topology, equipment, SPACING_GHZ, fresh=True)
     started = time.perf_counter()
-    counts = [len(quality.hopeful(mode).penalties) for mode in modes]
+    counts = [len(quality.optimistic(mode).penalties) for mode in modes]
     print(
         f"limits of {len(modes)} modes: {time.perf_counter() - started:.2f} s; penalties {counts}"
     )
@@ -71,7 +71,7 @@ def main():
         print(f"{name}: {(time.perf_counter() - started) / len(cases) * 1000:.2f} ms a lightpath")
     truth = margins.pop("propagated")
     assert list(map(math.isfinite, truth)) == list(map(math.isfinite, margins["summed"]))
-    for name, limit_of in ("hopeful", quality.hopeful), ("sure", quality.sure):
+    for name, limit_of in ("optimistic", quality.optimistic), ("sure", quality.sure):
         margins[name] = [implied_margin(limit_of, mode, links) for mode, _, links in cases]
     for name, found in margins.items():
         errors = [a - b for a, b in zip(found, truth, strict=True) if math.isfinite(b)]

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     )
     from rwa.model import Demand, Demands, Equipment, Lightpath, Link, Mode, Node, Plan, Topology
     from rwa.monitor import Monitor
-    from rwa.solver.api import disjoint_paths, plan
+    from rwa.planning.api import disjoint_paths, plan
     from rwa.studies.batch import batch_study
     from rwa.studies.capacity import capacity_study
     from rwa.studies.failures import failure_study
@@ -58,7 +58,7 @@ _HOMES = {
         "Topology",
     ],
     "rwa.monitor": ["Monitor"],
-    "rwa.solver.api": ["disjoint_paths", "plan"],
+    "rwa.planning.api": ["disjoint_paths", "plan"],
     "rwa.studies.batch": ["batch_study"],
     "rwa.studies.capacity": ["capacity_study"],
     "rwa.studies.failures": ["failure_study"],

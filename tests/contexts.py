@@ -3,18 +3,24 @@
 import numpy as np
 
 import rwa
+from rwa.model.problem import PlanningProblem, SearchOptions
+from rwa.planning.preparation import prepare
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Context
 from rwa.solver.params import SolverParams
-from rwa.solver.translate.translation import translate
+from rwa.solver.translate.translation import Precautions, translate
 
 
-def translated(topology, demands, lit=()):
-    return translate(topology, demands, lit, SolverParams(), Budget(rwa.Monitor()))
+def translated(topology, demands, lit=(), equipment=None):
+    problem = PlanningProblem(topology, demands, tuple(lit), equipment)
+    prepared = prepare(problem, SearchOptions(), rwa.Monitor())
+    return translate(prepared, SolverParams(), Budget(rwa.Monitor()), Precautions())
+
+
+def context_for(translation, **budget):
+    budget = Budget(rwa.Monitor(), **budget)
+    return Context(translation.instance, SolverParams(), budget, np.random.default_rng(0))
 
 
 def context_of(topology, demands, lit=(), **budget):
-    instance = translated(topology, demands, lit).instance
-    return Context(
-        instance, SolverParams(), Budget(rwa.Monitor(), **budget), np.random.default_rng(0)
-    )
+    return context_for(translated(topology, demands, lit), **budget)

@@ -16,8 +16,8 @@ from forgeries import forged, misread_plan
 from mixed_problems import Problem, mixed_problem
 
 import rwa
-from rwa.checking import as_planned
 from rwa.model.chains import chains_of, units_of
+from rwa.model.problem import as_planned
 from rwa.studies.growth import Question
 
 WIDEST = 5  # slots, of any lightpath in these problems

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from rwa.checking.lightpaths import label
 from rwa.checking.lit_units import may_be_in
 from rwa.checking.matching import matching
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.model import Direction, Lightpath, Plan
 
 Identity = tuple[object, ...]
@@ -19,9 +19,9 @@ def identity_of(lightpath: Lightpath, direction: Direction) -> Identity:
     return lightpath.demand, lightpath.role, lightpath.spectrum, route
 
 
-def agrees(lightpath: Lightpath, lit: Lightpath, optics: Optics | None) -> bool:
+def agrees(lightpath: Lightpath, lit: Lightpath, mode_rules: ModeRules | None) -> bool:
     """Whether it keeps the mode and the fibres that were stated of a lit lightpath."""
-    if lightpath.mode and not may_be_in(lit, lightpath.mode, optics):
+    if lightpath.mode and not may_be_in(lit, lightpath.mode, mode_rules):
         return False
     return not lit.fibres or _fibres(lightpath) == _fibres(lit)
 
@@ -30,7 +30,9 @@ def _fibres(lightpath: Lightpath) -> dict[str, int]:
     return dict(zip(lightpath.links, lightpath.fibres, strict=False))
 
 
-def moved_faults(plan: Plan, existing: Iterable[Lightpath], optics: Optics | None) -> Iterator[str]:
+def moved_faults(
+    plan: Plan, existing: Iterable[Lightpath], mode_rules: ModeRules | None
+) -> Iterator[str]:
     """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
     lit: dict[Identity, list[Lightpath]] = defaultdict(list)
     for one in existing:
@@ -43,11 +45,14 @@ def moved_faults(plan: Plan, existing: Iterable[Lightpath], optics: Optics | Non
         if not one.existing:
             unmarked[identity_of(one, plan.direction)].append(one)
     for identity in {**marked, **lit}:
-        yield from _changes(lit[identity], marked[identity], unmarked[identity], optics)
+        yield from _changes(lit[identity], marked[identity], unmarked[identity], mode_rules)
 
 
 def _changes(
-    lit: list[Lightpath], marked: list[Lightpath], unmarked: list[Lightpath], optics: Optics | None
+    lit: list[Lightpath],
+    marked: list[Lightpath],
+    unmarked: list[Lightpath],
+    mode_rules: ModeRules | None,
 ) -> Iterator[str]:
     """For lightpaths of one route and spectrum. The plan gives the `marked` ones as lit."""
     for one in marked[len(lit) :]:
@@ -58,7 +63,7 @@ def _changes(
         noun = "wavelength" if one.slots is None else "slot"
         yield f"{label(one)}: was lit on {noun} {one.wavelength}, and is not kept"
     choices = [
-        [index for index, old in enumerate(lit) if agrees(one, old, optics)] for one in listed
+        [index for index, old in enumerate(lit) if agrees(one, old, mode_rules)] for one in listed
     ]
     paired = matching(choices)
     changed = [one for index, one in enumerate(listed) if index not in paired]

@@ -4,13 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import zip_longest
 
-from rwa.checking.fibres import TooManyWays, fitted_fibres
 from rwa.model import Direction, Lightpath, Topology
+from rwa.model.fibres import Place, TooManyWays, fitted_fibres, places
 from rwa.model.names import counted, some
 
 KM_ROUNDING = 0.051  # a stated length may be rounded to a tenth of a kilometre
-
-Place = tuple[str, str | None]  # a link, and in simplex the node that sends
 
 
 def label(lightpath: Lightpath) -> str:
@@ -18,13 +16,6 @@ def label(lightpath: Lightpath) -> str:
     role = "" if lightpath.role == "working" else f" ({lightpath.role})"
     segment = "" if lightpath.segment == 1 else f" segment {lightpath.segment}"
     return f"{lightpath.demand} unit {lightpath.unit}{role}{segment}"
-
-
-def places(lightpath: Lightpath, direction: Direction) -> list[Place]:
-    """Where a lightpath takes its spectrum, each on one fibre."""
-    if direction == "simplex":
-        return list(zip(lightpath.links, lightpath.path, strict=False))
-    return [(link, None) for link in lightpath.links]
 
 
 def noun(topology: Topology) -> str:

@@ -9,7 +9,7 @@ from rwa.checking.inventory import Identity, agrees, identity_of
 from rwa.checking.lightpaths import label
 from rwa.checking.lit_units import LitUnit, LitUnits, Path
 from rwa.checking.matching import matching
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.rules import partner_rules
 from rwa.checking.search import RouteSearch, options_of
 from rwa.checking.service import Units, served_requests
@@ -31,12 +31,14 @@ class LitService:
         demands: Demands,
         plan: Plan,
         existing: Sequence[Lightpath] | None,
-        optics: Optics | None,
+        mode_rules: ModeRules | None,
     ) -> None:
         self._graph = graph
         self._plan = plan
-        self._optics = optics
-        self.lit = LitUnits(optics.topology if optics else graph.topology, demands, optics)
+        self._mode_rules = mode_rules
+        self.lit = LitUnits(
+            mode_rules.optics.topology if mode_rules else graph.topology, demands, mode_rules
+        )
         if existing is None:
             self.lit.add(one for one in plan.lightpaths if one.existing)
             self.lit.add(plan.unlisted)
@@ -44,7 +46,7 @@ class LitService:
             self.lit.add(existing)
         self._units = units_of(p for p in plan.lightpaths if p.demand in self.lit.in_service)
         self._idle: dict[str, list[LitUnit]] = defaultdict(list)  # by demand: those not listed
-        for unit in _not_listed(self.lit, self._units, plan.direction, optics):
+        for unit in _not_listed(self.lit, self._units, plan.direction, mode_rules):
             self._idle[unit.demand.id].append(unit)
         self.stranded = self._without_partner()  # halves that no second path can complete
 
@@ -70,7 +72,7 @@ class LitService:
 
         def lit_paths_like(chain: Path) -> list[int]:
             alike = by_identity.get(_path_identity(chain, direction), [])
-            return [i for i in alike if _is_path(chain, paths[i], self._optics)]
+            return [i for i in alike if _is_path(chain, paths[i], self._mode_rules)]
 
         units = units_of(one for one in self._plan.lightpaths if one.demand in names)
         chains = [chain for unit in units.values() for chain in chains_of(unit).values()]
@@ -108,11 +110,11 @@ class LitService:
         if not halves:
             return set()
         graph = self._graph
-        options = options_of(self._optics) if self._optics else []
+        options = options_of(self._mode_rules) if self._mode_rules else []
         search = RouteSearch(graph, [0] * len(graph.tails), options, shared=False)
 
         def is_stranded(half: LitUnit) -> bool:
-            load = half.carries if self._optics else 0
+            load = half.carries if self._mode_rules else 0
             try:
                 return not search.exists(
                     partner_rules(graph, half.demand, joined(half.paths[0]), load)
@@ -124,13 +126,13 @@ class LitService:
 
 
 def _not_listed(
-    lit: LitUnits, units: Units, direction: Direction, optics: Optics | None
+    lit: LitUnits, units: Units, direction: Direction, mode_rules: ModeRules | None
 ) -> list[LitUnit]:
     """The lit units for which the plan has no unit that holds their paths and their requests."""
 
     def holds(key: UnitKey, unit: LitUnit) -> bool:
         chains = chains_of(units[key])
-        has_paths = all(_is_path(chains[p[0].role], p, optics) for p in unit.paths)
+        has_paths = all(_is_path(chains[p[0].role], p, mode_rules) for p in unit.paths)
         return has_paths and units[key][0].carries >= unit.carries
 
     by_path: dict[Identity, list[UnitKey]] = defaultdict(list)
@@ -151,9 +153,9 @@ def _path_identity(path: Path, direction: Direction) -> Identity:
     return tuple(identity_of(one, direction) for one in path)
 
 
-def _is_path(chain: Path, lit: Path, optics: Optics | None) -> bool:
+def _is_path(chain: Path, lit: Path, mode_rules: ModeRules | None) -> bool:
     """Whether a path of a plan is this lit one, given that they have one demand and role."""
     return len(chain) == len(lit) and all(
-        (one.spectrum, one.links) == (old.spectrum, old.links) and agrees(one, old, optics)
+        (one.spectrum, one.links) == (old.spectrum, old.links) and agrees(one, old, mode_rules)
         for one, old in zip(chain, lit, strict=True)
     )

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.service import path_faults, role_faults
 from rwa.model import Demand, Demands, Lightpath, Mode, Topology
-from rwa.model.chains import UnitKey, chains_of, from_source
+from rwa.model.chains import chains_of, from_source, inventory_units
 
 Path = list[Lightpath]  # from its demand's source
 
@@ -31,33 +31,20 @@ class LitUnit:
     def lightpaths(self) -> list[Lightpath]:
         return [one for path in self.paths for one in path]
 
-    def cost(self, optics: Optics, load: int) -> Fraction:
+    def cost(self, mode_rules: ModeRules, load: int) -> Fraction:
         """The least that its lit transceivers cost, if it is to carry so many requests."""
         total = Fraction(0)
         for modes in self.modes:
-            cheapest = min(mode.exact_cost for mode in modes if optics.holds[mode.id] >= load)
-            total += 2 * cheapest
+            holding = (mode for mode in modes if mode_rules.holds[mode.id] >= load)
+            total += min(map(mode_rules.lightpath_cost, holding))
         return total
 
 
-def may_be_in(lit: Lightpath, mode: str, optics: Optics | None) -> bool:
+def may_be_in(lit: Lightpath, mode: str, mode_rules: ModeRules | None) -> bool:
     """A lit lightpath that states no mode may be in any that holds the requests it carries."""
     if lit.mode:
         return lit.mode == mode
-    return optics is None or optics.holds.get(mode, lit.carries) >= lit.carries
-
-
-def inventory_units(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
-    """Lit lightpaths by unit. A role and segment that comes again starts another of that number."""
-    units: list[list[Lightpath]] = []
-    latest: dict[UnitKey, list[Lightpath]] = {}
-    for one in lit:
-        unit = latest.get((one.demand, one.unit))
-        if unit is None or any((p.role, p.segment) == (one.role, one.segment) for p in unit):
-            unit = latest[one.demand, one.unit] = []
-            units.append(unit)
-        unit.append(one)
-    return units
+    return mode_rules is None or mode_rules.holds.get(mode, lit.carries) >= lit.carries
 
 
 class LitUnits:
@@ -66,10 +53,10 @@ class LitUnits:
     The other paths are *spare*: a plan may use each for its demand, or leave it unlisted.
     """
 
-    def __init__(self, topology: Topology, demands: Demands, optics: Optics | None) -> None:
+    def __init__(self, topology: Topology, demands: Demands, mode_rules: ModeRules | None) -> None:
         self._topology = topology
         self._demands = demands
-        self._optics = optics
+        self._mode_rules = mode_rules
         self._carried = Counter[str]()  # by demand
         self.lightpaths: list[Lightpath] = []  # all that is lit
         self.in_service: dict[str, list[LitUnit]] = defaultdict(list)  # by demand
@@ -98,9 +85,9 @@ class LitUnits:
 
     def room(self, path: Path) -> int:
         """The most requests that a lit path could carry, in any modes that it may be in."""
-        if self._optics is None:
+        if self._mode_rules is None:
             return 1
-        holds = self._optics.holds
+        holds = self._mode_rules.holds
         return min(max(holds[mode.id] for mode in self._modes(one)) for one in path)
 
     def _turn(self, unit: list[Lightpath]) -> tuple[bool, int]:
@@ -118,28 +105,28 @@ class LitUnits:
             if any(role_faults(self._topology, demand, alike)):
                 return None
         room = min(map(self.room, paths))
-        modes = [self._modes(one) for one in lightpaths] if self._optics else []
+        modes = [self._modes(one) for one in lightpaths] if self._mode_rules else []
         return LitUnit(demand, paths, min(lightpaths[0].carries, left, room), room, modes)
 
     def _modes(self, lightpath: Lightpath) -> list[Mode]:
         """Those that agree with what the inventory states, and work on its route."""
-        optics = self._optics
-        assert optics
+        mode_rules = self._mode_rules
+        assert mode_rules
         return [
             mode
-            for mode in optics.usable
-            if may_be_in(lightpath, mode.id, optics)
-            and not any(optics.faults(_bare(lightpath, mode.id)))
+            for mode in mode_rules.usable
+            if may_be_in(lightpath, mode.id, mode_rules)
+            and not any(mode_rules.faults(_bare(lightpath, mode.id)))
         ]
 
     def _keeps_to_rules(self, demand: Demand, path: Path) -> bool:
         bare = []
         for one in path:
-            modes = [mode.id for mode in self._modes(one)] if self._optics else [""]
+            modes = [mode.id for mode in self._modes(one)] if self._mode_rules else [""]
             if not modes:
                 return False
             bare.append(_bare(one, modes[0]))
-        return not any(path_faults(self._topology, demand, bare, self._optics))
+        return not any(path_faults(self._topology, demand, bare, self._mode_rules))
 
     def _from_source(self, demand: Demand, chain: list[Lightpath]) -> Path:
         """With its segments numbered from 1, as a plan would list them."""

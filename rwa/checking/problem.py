@@ -1,12 +1,11 @@
 """The problem that a plan was asked to solve."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
-from rwa.model import Demands, Settings, Topology, lightpaths_for
-from rwa.model.frequencies import FIRST_THZ, Grid
-from rwa.model.grids import on_grid, renumbered
+from rwa.model import Demands, Settings, Topology
+from rwa.model.frequencies import FIRST_THZ
+from rwa.model.problem import as_planned
 from rwa.model.topology import SPACING_GHZ
 
 OVERRIDES = {  # the settings that change the problem, and how a user would ask for each
@@ -44,31 +43,3 @@ def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[
 
 def described(settings: Mapping[str, Any]) -> str:
     return ", ".join(OVERRIDES[k].format(value).removesuffix(".0") for k, value in settings.items())
-
-
-def as_planned(
-    topology: Topology, demands: Demands, settings: Settings
-) -> tuple[Topology, Demands]:
-    """The topology and demands with a plan's overrides applied. Applying twice changes nothing."""
-    spacing_ghz = settings.spacing_ghz or SPACING_GHZ
-    topology = on_grid(topology, settings.grid, spacing_ghz)
-    if settings.first_thz is not None:
-        topology = renumbered(topology, Grid(spacing_ghz, settings.first_thz))
-    topology = topology.with_capacity(settings.capacity)
-    if not settings.regenerators:
-        topology = replace(
-            topology, nodes=tuple(replace(n, regenerate=False) for n in topology.nodes)
-        )
-    if settings.single_layer:
-        links = (replace(link, capacity=int(link.capacity != 0)) for link in topology.links)
-        topology = replace(topology, links=tuple(links))
-    rate = settings.line_rate_gbps
-    if rate is not None and rate != demands.line_rate_gbps:
-        recounted = (
-            demand
-            if demand.gbps is None
-            else replace(demand, count=lightpaths_for(demand.gbps, rate))
-            for demand in demands.demands
-        )
-        demands = replace(demands, demands=tuple(recounted), line_rate_gbps=rate)
-    return topology, demands.with_direction(settings.direction).with_max_km(settings.max_km)

@@ -12,7 +12,7 @@ from rwa.checking.filling import cheapest_filling
 from rwa.checking.graph import Graph
 from rwa.checking.lightpaths import noun
 from rwa.checking.lit_units import LitUnit
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.open_requests import OpenDemand, OpenRequests
 from rwa.checking.residues import rules_out
 from rwa.checking.rooms import Rooms, best_end
@@ -43,12 +43,12 @@ class Proof:
     """What the certificate proves about a plan that is otherwise free of faults."""
 
     def __init__(
-        self, graph: Graph, plan: Plan, open_: OpenRequests, optics: Optics | None
+        self, graph: Graph, plan: Plan, open_: OpenRequests, mode_rules: ModeRules | None
     ) -> None:
         self._graph = graph
         self._plan = plan
         self._open = open_
-        self._optics = optics
+        self._mode_rules = mode_rules
         self._pinned = open_.lit
         self._flexible = graph.topology.grid == "flexible"
         halves = [half for own in open_.routable for half in own.halves]
@@ -58,7 +58,7 @@ class Proof:
         self._for_all, self._blocking, self._at_cost, *self._held = weight_sets(
             plan.certificate or Certificate()
         )
-        self._prices = lru_cache(None)(lambda own: Prices(graph, own, optics))
+        self._prices = lru_cache(None)(lambda own: Prices(graph, own, mode_rules))
         self._weigh = lru_cache(None)(self._lots_and_rooms)
 
     def _spectrum_of(self, units: Iterable[LitUnit]) -> set[int]:
@@ -122,7 +122,7 @@ class Proof:
     def _widths_rule_out(self, highest: int, rooms: Rooms, need: int) -> bool:
         own, wanted, others = self._for_all, self._open.by_demand, highest - len(self._lit)
         all_priced = wanted == self._open.routable and all(w.priced == w.requests for w in wanted)
-        if self._optics or not (self._flexible and all_priced and own.weights):
+        if self._mode_rules or not (self._flexible and all_priced and own.weights):
             return False
         free = [
             self._rooms(HeldWeights(None, (replace(one, weight=1),)), self._lit).with_others(others)
@@ -156,15 +156,17 @@ class Proof:
     @cached_property
     def _least_cost(self) -> tuple[Fraction, int]:
         """The least cost, and the least weight at it. A step of cost outweighs all the weights."""
-        if not (optics := self._optics):
+        if not (mode_rules := self._mode_rules):
             return Fraction(0), 0
-        steps = optics.equipment.cost_denominator
-        widest = max(map(optics.width, optics.usable), default=1)
+        steps = mode_rules.optics.equipment.cost_denominator
+        widest = max(map(mode_rules.width, mode_rules.usable), default=1)
         all_weights = sum(int(one.weight) for one in self._at_cost.weights)
         step = 1 + 2 * widest * all_weights * self._open.requests.total()
-        prices = Prices(self._graph, self._at_cost, optics, steps * step)
+        prices = Prices(self._graph, self._at_cost, mode_rules, steps * step)
         total = sum(cheapest_filling(prices, own).price for own in self._open.routable)
-        return _lit_cost(self._open.wholes, optics) + Fraction(total // step, steps), total % step
+        return _lit_cost(self._open.wholes, mode_rules) + Fraction(
+            total // step, steps
+        ), total % step
 
     def _level_bound(self, priority: int) -> int:
         """The fewest that are blocked of one priority, where the higher ones are held."""
@@ -185,12 +187,12 @@ class Proof:
                 return "it is not proved that no plan serves more requests"
         complete = open_.served == open_.requests
         listed = [] if complete else [*open_.wholes, *self._needed_halves()]
-        if optics := self._optics:
-            least = self._least_cost[0] if complete else _lit_cost(listed, optics)
-            if optics.cost(self._plan.lightpaths) > least:
+        if mode_rules := self._mode_rules:
+            least = self._least_cost[0] if complete else _lit_cost(listed, mode_rules)
+            if mode_rules.cost(self._plan.lightpaths) > least:
                 return "it is not proved that no plan serves these requests for less"
         if complete:
-            bound = self.lower_bound_at_cost if optics else self.lower_bound
+            bound = self.lower_bound_at_cost if mode_rules else self.lower_bound
             if used <= bound:
                 return None
             return f"the plan uses {used} {name}s and only {bound} are proved needed"
@@ -235,15 +237,15 @@ class Proof:
         )
         if not self._flexible or least <= len(lit) or not (widths := self._widths()):
             return least
-        starts = self._optics.lowest_starts if self._optics else ()
+        starts = self._mode_rules.lowest_starts if self._mode_rules else ()
         end = best_end(self._graph.topology, self._pinned, widths, least, starts)
         # A lit lightpath cannot slide down, so a plan that lists it may end where it does.
         tops = (one.spectrum[-1] for one in self._open.optional)
         return min([end, *(top for top in tops if top >= least)])
 
     def _widths(self) -> set[int]:
-        if optics := self._optics:
-            return {mode.slots for mode in optics.usable}
+        if mode_rules := self._mode_rules:
+            return set(map(mode_rules.width, mode_rules.usable))
         return {own.demand.slots for own in self._open.by_demand}
 
     def _rooms(self, own: HeldWeights, lit: set[int]) -> Rooms:
@@ -263,14 +265,14 @@ class Proof:
             yield Lot(prices.a_request(own.demand, priced), priced, priority)
         # A half pays for its partner, unless that may be lit too, or may carry several requests.
         roles = {half.paths[0][0].role for half in own.halves}
-        paying = [] if self._optics or own.spare_room or len(roles) > 1 else own.halves
+        paying = [] if self._mode_rules or own.spare_room or len(roles) > 1 else own.halves
         for half in paying:
             yield Lot(prices.partner(half, 1) or 0, 1, priority)
         yield Lot(0, own.requests - priced - len(paying), priority)
 
 
-def _lit_cost(units: Iterable[LitUnit], optics: Optics) -> Fraction:
-    return sum((unit.cost(optics, unit.carries) for unit in units), Fraction(0))
+def _lit_cost(units: Iterable[LitUnit], mode_rules: ModeRules) -> Fraction:
+    return sum((unit.cost(mode_rules, unit.carries) for unit in units), Fraction(0))
 
 
 def _most(lots: Iterable[Lot], room: int | None) -> int:

@@ -8,7 +8,7 @@ from typing import get_args
 
 from rwa.checking.graph import Graph
 from rwa.checking.lit_service import LitService
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.rules import DemandRules, partner_rules, rules_of
 from rwa.checking.search import RouteSearch, options_of
 from rwa.checking.walks import GaveUp
@@ -27,9 +27,11 @@ class Reasons:
 
 
 def examine_reasons(
-    graph: Graph, demands: Demands, plan: Plan, lit: LitService, optics: Optics | None
+    graph: Graph, demands: Demands, plan: Plan, lit: LitService, mode_rules: ModeRules | None
 ) -> Reasons:
-    examiner = _Examiner(graph, lit, optics, {lightpath.demand for lightpath in plan.lightpaths})
+    examiner = _Examiner(
+        graph, lit, mode_rules, {lightpath.demand for lightpath in plan.lightpaths}
+    )
     totals: Counter[tuple[str, Reason]] = Counter()
     for entry in plan.blocked:
         totals[entry.demand, entry.reason] += entry.count
@@ -41,21 +43,21 @@ def examine_reasons(
 
 class _Examiner:
     def __init__(
-        self, graph: Graph, lit: LitService, optics: Optics | None, served: set[str]
+        self, graph: Graph, lit: LitService, mode_rules: ModeRules | None, served: set[str]
     ) -> None:
-        self.graph, self.lit, self.optics, self.served = graph, lit, optics, served
-        self.load, self.reasons = int(optics is not None), Reasons()
+        self.graph, self.lit, self.mode_rules, self.served = graph, lit, mode_rules, served
+        self.load, self.reasons = int(mode_rules is not None), Reasons()
 
     @cached_property
     def search(self) -> RouteSearch:
-        options = options_of(self.optics) if self.optics else []
+        options = options_of(self.mode_rules) if self.mode_rules else []
         return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
 
     @cached_property
     def sure_search(self) -> RouteSearch:
         """It misses chains that only just work, but spends no time on any that only just fail."""
-        assert self.optics
-        options = options_of(self.optics, sure=True)
+        assert self.mode_rules
+        options = options_of(self.mode_rules, conservative=True)
         return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
 
     def examine(self, demand: Demand, entry: Blocked) -> None:

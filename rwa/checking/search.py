@@ -9,7 +9,7 @@ from functools import lru_cache
 from heapq import heappop, heappush
 
 from rwa.checking.graph import Arcs, Graph, disjoint_pair_cost, shortest
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.rules import REACH_SLACK_KM, DemandRules, Route, risk_zones
 from rwa.checking.walks import GaveUp, Option, Sums, Walks
 from rwa.checking.working_paths import WorkingPaths
@@ -21,15 +21,17 @@ _STEPS_PER_PLAN = 1_000_000
 _LEAST_STEPS = 2_000  # what each demand still gets once the plan's steps are spent
 
 
-def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -> list[Option]:
+def options_of(
+    mode_rules: ModeRules, a_cost: Fraction | int = 0, conservative: bool = False
+) -> list[Option]:
     """The usable modes in each band, with fees of `a_cost` for each unit of cost.
 
-    Their limits allow every lightpath that works; or if `sure`, few that do not.
+    Their limits allow every lightpath that works; or if `conservative`, few that do not.
     """
-    quality, links = optics.quality, optics.topology.links
+    quality, links = mode_rules.optics.quality, mode_rules.optics.topology.links
 
     def option(mode: Mode, band: Band | None) -> Option:
-        limit = quality.sure(mode, band) if sure else quality.hopeful(mode, band)
+        limit = quality.conservative(mode, band) if conservative else quality.optimistic(mode, band)
         max_km = math.inf if mode.max_km is None else mode.max_km + REACH_SLACK_KM
         km = [link.km or 0.0 if mode.max_km is not None else 0.0 for link in links]
         amounts = [
@@ -42,11 +44,13 @@ def options_of(optics: Optics, a_cost: Fraction | int = 0, sure: bool = False) -
         def works(route: Route) -> bool:
             return quality.works(mode, *_named(links, route), band)
 
-        fee = int(2 * mode.exact_cost * a_cost)
+        fee = int(mode_rules.lightpath_cost(mode) * a_cost)
         truth = None if quality.is_exact else works
-        return Option(optics.holds[mode.id], fee, optics.width(mode), amounts, allows, truth)
+        return Option(
+            mode_rules.holds[mode.id], fee, mode_rules.width(mode), amounts, allows, truth
+        )
 
-    return [option(*choice) for choice in optics.choices]
+    return [option(*choice) for choice in mode_rules.choices]
 
 
 def _named(links: Sequence[Link], route: Route) -> tuple[list[str], list[str]]:

@@ -7,7 +7,7 @@ from itertools import pairwise, zip_longest
 from typing import get_args
 
 from rwa.checking.lightpaths import KM_ROUNDING, label, route_faults, route_km
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Protection, Reason, Topology
 from rwa.model.chains import UnitKey, chains_of, joined
@@ -32,7 +32,7 @@ def risks(
 
 
 def unit_faults(
-    topology: Topology, demands: Demands, units: Units, optics: Optics | None
+    topology: Topology, demands: Demands, units: Units, mode_rules: ModeRules | None
 ) -> Iterator[str]:
     """Served units that are not what their demand asks for."""
     for (name, number), unit in units.items():
@@ -44,14 +44,14 @@ def unit_faults(
             yield f"{name} unit {number}: the demand's units run from 1 to {demand.count}"
         chains = chains_of(unit)
         for chain in chains.values():
-            for lightpath, fault in path_faults(topology, demand, chain, optics):
+            for lightpath, fault in path_faults(topology, demand, chain, mode_rules):
                 yield f"{label(lightpath)}: {fault}"
         if len(unit) > 1 or unit[0].role != "working" or demand.protection != "none":
             yield from (f"{name} unit {number}: {f}" for f in role_faults(topology, demand, unit))
 
 
 def path_faults(
-    topology: Topology, demand: Demand, chain: list[Lightpath], optics: Optics | None
+    topology: Topology, demand: Demand, chain: list[Lightpath], mode_rules: ModeRules | None
 ) -> Iterator[tuple[Lightpath, str]]:
     """What keeps the lightpaths of one role from being a path that serves the demand."""
     if len(chain) > 1 and all(one.segment == 1 for one in chain):
@@ -63,14 +63,14 @@ def path_faults(
             site = topology.node_by_id.get(after.path[0]) if after.path else None
             if before.path[-1:] != after.path[:1]:
                 yield after, "does not start where the segment before it ends"
-            elif site and not (optics and site.regenerate and site.transit):
+            elif site and not (mode_rules and site.regenerate and site.transit):
                 yield after, f"cannot be regenerated at {site.id}"
         if len(set(path := joined(chain).path)) < len(path):
             yield chain[0], f"its path visits {Counter(path).most_common(1)[0][0]} more than once"
     yield from ((chain[0], fault) for fault in rule_faults(topology, demand, joined(chain)))
     for one in chain:
-        if optics:
-            yield from _mode_faults(topology, one, optics)
+        if mode_rules:
+            yield from _mode_faults(topology, one, mode_rules)
         elif one.carries != 1:
             yield one, f"carries {one.carries} requests, which takes equipment"
         elif (width := one.slots or 1) < demand.slots or (
@@ -80,10 +80,10 @@ def path_faults(
 
 
 def _mode_faults(
-    topology: Topology, lightpath: Lightpath, optics: Optics
+    topology: Topology, lightpath: Lightpath, mode_rules: ModeRules
 ) -> Iterator[tuple[Lightpath, str]]:
     if not any(route_faults(topology, lightpath)):
-        yield from ((lightpath, fault) for fault in optics.faults(lightpath))
+        yield from ((lightpath, fault) for fault in mode_rules.faults(lightpath))
 
 
 def rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> Iterator[str]:
@@ -155,7 +155,7 @@ def summary_faults(
     demands: Demands,
     plan: Plan,
     units: Units,
-    optics: Optics | None,
+    mode_rules: ModeRules | None,
 ) -> Iterator[str]:
     """Headline figures that differ from the lightpaths."""
     lightpaths, summary, served = plan.lightpaths, plan.summary, served_requests(units)
@@ -168,16 +168,16 @@ def summary_faults(
     }
     if topology.grid == "flexible" or summary.highest_slot is not None:
         truth["highest_slot"] = max((one.spectrum[-1] for one in lightpaths), default=0)
-    if optics:
+    if mode_rules:
         truth["transceivers"] = 2 * len(lightpaths)
         truth["regenerators"] = sum(one.segment > 1 for one in lightpaths)
     for key, value in truth.items():
         if (stated := getattr(summary, key)) != value and stated is not None:
             yield f"summary.{key} says {stated}, but it is {value}"
-    if optics and summary.cost is not None:
-        cost = float(optics.cost(lightpaths))
+    if mode_rules and summary.cost is not None:
+        cost = float(mode_rules.cost(lightpaths))
         # Another tool may not round: each of a lightpath's transceivers is then half a place off.
-        rounding = len(lightpaths) * 10.0**-optics.equipment.cost_decimals
+        rounding = len(lightpaths) * 10.0**-mode_rules.optics.equipment.cost_decimals
         if not math.isclose(summary.cost, cost, abs_tol=rounding):
             yield f"summary.cost says {summary.cost}, but it is {cost}"
     for row in summary.priorities:

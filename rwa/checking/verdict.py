@@ -9,9 +9,9 @@ from rwa.checking.graph import Graph
 from rwa.checking.inventory import moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
 from rwa.checking.lit_service import LitService
-from rwa.checking.modes import Optics, optics_of
+from rwa.checking.modes import ModeRules
 from rwa.checking.open_requests import OpenRequests
-from rwa.checking.problem import as_planned, described, overrides
+from rwa.checking.problem import described, overrides
 from rwa.checking.proof import Proof, claims_of
 from rwa.checking.reasons import examine_reasons
 from rwa.checking.service import accounting_faults, summary_faults, unit_faults
@@ -22,9 +22,11 @@ from rwa.errors import RwaError
 from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
 from rwa.model.chains import units_of
 from rwa.model.grids import lit_on_grid
+from rwa.model.problem import as_planned
 from rwa.model.topology import SPACING_GHZ
 from rwa.model.validate import check_equipment
 from rwa.monitor import Monitor
+from rwa.physics.optics import optics_of
 
 _FAULTS_SHOWN = 10
 
@@ -97,23 +99,24 @@ def examine(
     lit = None
     if existing is not None:
         lit = lit_on_grid(existing, topology.grid, spacing, plan.settings.first_thz)
-    optics = None
+    mode_rules = None
     if equipment:
         check_equipment(topology, equipment)
         equipment = _as_priced(equipment, plan)
         optics = optics_of(topology, demands, equipment, plan.settings, monitor, fresh)
+        mode_rules = ModeRules(optics)
         verdict.unchecked = unchecked_limits(
             topology, demands, plan.lightpaths, equipment.modes, by_gnpy=bool(equipment.library)
         )
     elif needs_equipment(plan):
         return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
     if not known_feasible:
-        verdict.faults += feasibility_faults(topology, demands, plan, lit, optics)
+        verdict.faults += feasibility_faults(topology, demands, plan, lit, mode_rules)
     if not verdict.faults:
         if lit is None:
             verdict.assumed_lit = sum(one.existing for one in plan.lightpaths) + len(plan.unlisted)
-        graph = Graph(optics.offered if optics else topology)
-        _examine_claims(graph, demands, plan, lit, optics, verdict)
+        graph = Graph(mode_rules.optics.offered if mode_rules else topology)
+        _examine_claims(graph, demands, plan, lit, mode_rules, verdict)
     return verdict
 
 
@@ -130,7 +133,7 @@ def feasibility_faults(
     demands: Demands,
     plan: Plan,
     lit: Sequence[Lightpath] | None,
-    optics: Optics | None,
+    mode_rules: ModeRules | None,
 ) -> list[str]:
     """Why a plan cannot be lit, or does not add up. Its reasons and its claims are left aside.
 
@@ -144,11 +147,11 @@ def feasibility_faults(
     units = units_of(plan.lightpaths)
     faults += existing_faults(topology, demands.direction, lit_lightpaths(plan))
     faults += length_faults(topology, plan.lightpaths)
-    faults += unit_faults(topology, demands, units, optics)
+    faults += unit_faults(topology, demands, units, mode_rules)
     faults += accounting_faults(demands, plan, units)
-    faults += summary_faults(topology, demands, plan, units, optics)
+    faults += summary_faults(topology, demands, plan, units, mode_rules)
     if lit is not None:
-        faults += moved_faults(plan, lit, optics)
+        faults += moved_faults(plan, lit, mode_rules)
     return faults
 
 
@@ -169,15 +172,15 @@ def _examine_claims(
     demands: Demands,
     plan: Plan,
     lit: Sequence[Lightpath] | None,
-    optics: Optics | None,
+    mode_rules: ModeRules | None,
     verdict: Verdict,
 ) -> None:
     """A claim is a fault if it fails even on trust, and proved if it needs no trust."""
-    service = LitService(graph, demands, plan, lit, optics)
+    service = LitService(graph, demands, plan, lit, mode_rules)
     verdict.faults += service.faults()
-    reasons = examine_reasons(graph, demands, plan, service, optics)
+    reasons = examine_reasons(graph, demands, plan, service, mode_rules)
     verdict.faults += reasons.faults
-    verdict.faults += certificate_faults(graph.topology, plan, optics is not None)
+    verdict.faults += certificate_faults(graph.topology, plan, mode_rules is not None)
     if verdict.faults:
         return
     verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
@@ -185,14 +188,14 @@ def _examine_claims(
 
     def doubts_of(service: LitService, trusting: bool) -> dict[str, str]:
         waiting = OpenRequests(demands, plan, service, reasons, trusting=trusting)
-        return Proof(graph, plan, waiting, optics).doubts()
+        return Proof(graph, plan, waiting, mode_rules).doubts()
 
     doubts = doubts_of(service, trusting=True)
     verdict.faults += doubts.values()
     if verdict.faults:
         return
     if verdict.assumed_lit:
-        service = LitService(graph, demands, plan, (), optics)  # as if nothing were lit
+        service = LitService(graph, demands, plan, (), mode_rules)  # as if nothing were lit
     if verdict.assumed_lit or verdict.undecided:
         doubts = doubts_of(service, trusting=False)
     verdict.assumed = list(doubts)
@@ -204,11 +207,11 @@ def confirmed(
     demands: Demands,
     plan: Plan,
     lit: Sequence[Lightpath],
-    optics: Optics | None,
+    mode_rules: ModeRules | None,
 ) -> Summary:
     """A sound plan's summary, claiming no more than the searches here prove within their limits."""
-    graph = Graph(optics.offered if optics else topology)
-    service = LitService(graph, demands, plan, lit, optics)
-    reasons = examine_reasons(graph, demands, plan, service, optics)
+    graph = Graph(mode_rules.optics.offered if mode_rules else topology)
+    service = LitService(graph, demands, plan, lit, mode_rules)
+    reasons = examine_reasons(graph, demands, plan, service, mode_rules)
     open_ = OpenRequests(demands, plan, service, reasons, trusting=True)
-    return Proof(graph, plan, open_, optics).confirmed()
+    return Proof(graph, plan, open_, mode_rules).confirmed()

@@ -11,7 +11,7 @@ from fractions import Fraction
 
 from rwa.checking.graph import Graph
 from rwa.checking.lit_units import LitUnit
-from rwa.checking.modes import Optics
+from rwa.checking.modes import ModeRules
 from rwa.checking.rooms import boundary
 from rwa.checking.rules import DemandRules, partner_rules, rules_of
 from rwa.checking.search import RouteSearch, options_of
@@ -67,10 +67,10 @@ class Prices:
         self,
         graph: Graph,
         own: HeldWeights,
-        optics: Optics | None = None,
+        mode_rules: ModeRules | None = None,
         a_cost: Fraction | int = 0,
     ) -> None:
-        self._graph, self._optics, costs = graph, optics, [0] * len(graph.tails)
+        self._graph, self._mode_rules, costs = graph, mode_rules, [0] * len(graph.tails)
         self._cuts = [(set(cut.nodes), int(cut.weight)) for cut in own.cuts]
         folded = [
             Weight(k.id, cut.weight) for cut in own.cuts for k in boundary(graph.topology, cut)
@@ -81,15 +81,15 @@ class Prices:
         self._costs, self._beyond = costs, sum(costs) + 1  # the price of any route or pair
         self._narrowed: dict[tuple[Weight, ...], RouteSearch] = {}
         self._a_cost = a_cost
-        self.loads = optics.loads if optics else [1]  # the sizes of unit, rising
+        self.loads = mode_rules.loads if mode_rules else [1]  # the sizes of unit, rising
         self._nothing = not (a_cost or any(costs))
-        options = options_of(optics, a_cost) if optics and not self._nothing else []
+        options = options_of(mode_rules, a_cost) if mode_rules and not self._nothing else []
         self._search = RouteSearch(graph, costs, options)
         self._partners = RouteSearch(graph, costs, options, shared=False)
 
     def a_request(self, demand: Demand, count: int) -> int:
         """The least that each of up to `count` requests pays, rounded down."""
-        if not self._optics:
+        if not self._mode_rules:
             return self._transparent(demand, rules_of(self._graph, demand))
         return min(
             (price // min(load, count) for load, price in self._units(demand, count)), default=0
@@ -99,7 +99,7 @@ class Prices:
         """The least that so many requests pay together, however they are split into units."""
         if not count:
             return 0
-        if not self._optics or not (units := self._units(demand, count)):
+        if not self._mode_rules or not (units := self._units(demand, count)):
             return count * self.a_request(demand, count)
         # Some best split has fewer other units than the thriftiest one has requests.
         load, price = min(units, key=lambda unit: Fraction(unit[1], unit[0]))
@@ -123,11 +123,11 @@ class Prices:
         if self._nothing:
             return 0
         path = joined(half.paths[0])
-        rules = partner_rules(self._graph, half.demand, path, load if self._optics else 0)
+        rules = partner_rules(self._graph, half.demand, path, load if self._mode_rules else 0)
         least = self._partners.least(rules)
         if least == math.inf:
             return None
-        if not self._optics:
+        if not self._mode_rules:
             return self._net(half.demand, rules, int(least))
         # Where that search gave up, the cheapest path of all may be the better bound.
         any_path = rules_of(self._graph, half.demand).alone(backup=True)._replace(load=load)
@@ -135,9 +135,9 @@ class Prices:
 
     def lit_cost(self, unit: LitUnit, load: int) -> int:
         """The least that a unit's lit transceivers add to a price, at this load."""
-        if not (self._optics and self._a_cost):
+        if not (self._mode_rules and self._a_cost):
             return 0
-        return int(unit.cost(self._optics, load) * self._a_cost)
+        return int(unit.cost(self._mode_rules, load) * self._a_cost)
 
     def _arcs_of(self, one: Weight) -> list[int]:
         forward = 2 * self._graph.link[one.link]
@@ -155,8 +155,8 @@ class Prices:
 
     def _units(self, demand: Demand, count: int) -> list[tuple[int, int]]:
         """Each load that is of use and can be routed, with the price of a unit for it."""
-        assert self._optics
-        rules, loads = rules_of(self._graph, demand), self._optics.loads
+        assert self._mode_rules
+        rules, loads = rules_of(self._graph, demand), self._mode_rules.loads
         loads = [load for before, load in zip([0, *loads], loads, strict=False) if before < count]
         prices = ((load, self._least(rules._replace(load=load))) for load in loads)
         return [(load, price) for load, price in prices if price is not None]

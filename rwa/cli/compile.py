@@ -15,7 +15,7 @@ def compile_solver(jobs: options.Jobs = None) -> None:
     """
     from rwa.cache import cache_folder
     from rwa.cli.progress import monitored
-    from rwa.solver.api import cores
+    from rwa.solver.budget import cores
     from rwa.solver.compiling import compile_everything
 
     if (folder := cache_folder()) is None:

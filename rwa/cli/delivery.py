@@ -16,7 +16,7 @@ from rwa.model.names import counted
 from rwa.model.topology import SPACING_GHZ
 
 if TYPE_CHECKING:
-    from rwa.checking.modes import Optics
+    from rwa.physics.optics import Optics
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,10 @@ class Delivery:
 
     def send(self, problem: LoadedProblem, plan: Plan) -> None:
         """Verify the claims, write and print. An output that fails does not cost the others."""
-        from rwa.checking import as_planned, examine
-        from rwa.checking.modes import optics_of
+        from rwa.checking import examine
         from rwa.checking.verdict import refuse_own_plan
+        from rwa.model.problem import as_planned
+        from rwa.physics.optics import optics_of
 
         topology, demands, lit = problem.topology, problem.demands, problem.existing or ()
         verdict = examine(

@@ -66,7 +66,7 @@ def edp(
         Settings(direction=direction, line_rate_gbps=line_rate, spacing_ghz=spacing)
     )
     with monitored() as monitor:
-        from rwa.solver import api
+        from rwa.planning import api
 
         result = api.disjoint_paths(
             problem.topology,

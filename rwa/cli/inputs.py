@@ -29,7 +29,7 @@ class LoadedProblem:
     settings: Settings
 
     def as_planned(self) -> tuple[Topology, Demands]:
-        from rwa.checking import as_planned
+        from rwa.model.problem import as_planned
 
         return as_planned(self.topology, self.demands, self.settings)
 

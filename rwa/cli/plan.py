@@ -56,7 +56,7 @@ def plan(
     delivery.check(topology_file, requests, equipment)
     problem = files.load(flags)
     with monitored() as monitor:
-        from rwa.solver import api
+        from rwa.planning import api
 
         result = api.plan(
             problem.topology,

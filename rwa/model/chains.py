@@ -16,6 +16,19 @@ def units_of(lightpaths: Iterable[Lightpath]) -> dict[UnitKey, list[Lightpath]]:
     return dict(units)
 
 
+def inventory_units(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
+    """Lit lightpaths by unit. A role and segment that comes again starts another of that number."""
+    units: list[list[Lightpath]] = []
+    latest: dict[UnitKey, list[Lightpath]] = {}
+    for one in lit:
+        unit = latest.get((one.demand, one.unit))
+        if unit is None or any((p.role, p.segment) == (one.role, one.segment) for p in unit):
+            unit = latest[one.demand, one.unit] = []
+            units.append(unit)
+        unit.append(one)
+    return units
+
+
 def chains_of(unit: Sequence[Lightpath]) -> dict[Role, list[Lightpath]]:
     """The lightpaths of each of a unit's paths, in order."""
     chains: dict[Role, list[Lightpath]] = {}

@@ -1,4 +1,4 @@
-"""A mode's hopeful and sure limits, from the spread of what the links can add."""
+"""A mode's optimistic and conservative limits, from the spread of what the links can add."""
 
 import math
 from collections.abc import Sequence
@@ -39,21 +39,21 @@ def noise_limit(
     needed_db: float,
     links: Sequence[str],
     spreads: Sequence[ImpairmentRange],
-    sure: bool,
+    conservative: bool,
 ) -> NoiseLimit:
     """`spreads` has one for each load, on the channels that count. Each link has two rows there."""
-    if not spreads or (not sure and _never_received(mode, spreads)):
+    if not spreads or (not conservative and _never_received(mode, spreads)):
         return NoiseLimit(dict.fromkeys(links, math.inf), _NOTHING_WORKS)
-    extreme = np.fmax if sure else np.fmin
-    side = _side_by_side([spread.most if sure else spread.least for spread in spreads])
+    extreme = np.fmax if conservative else np.fmin
+    side = _side_by_side([spread.most if conservative else spread.least for spread in spreads])
     fixed = extreme.reduce(side.fixed, axis=1)
     own = extreme.reduce(np.concatenate([spread.own_margin_db for spread in spreads]))
-    needed_db += own + (ALLOWANCE_DB if sure else -ALLOWANCE_DB)
-    noise = _sure_noise(mode, side, spreads) if sure else _hopeful_noise(spreads)
+    needed_db += own + (ALLOWANCE_DB if conservative else -ALLOWANCE_DB)
+    noise = _conservative_noise(mode, side, spreads) if conservative else _optimistic_noise(spreads)
     least = _side_by_side([spread.least for spread in spreads])
     tables = []
     for name in mode.penalties:
-        table, uncovered = _table(mode, name, least, side, sure)
+        table, uncovered = _table(mode, name, least, side, conservative)
         tables.append(table)
         noise[uncovered] = math.inf
     by_link = dict(zip(links, noise.tolist(), strict=True))
@@ -94,7 +94,7 @@ def _most_noise(mode: ModeFigures, fixed: Array, gsnr_db: Array) -> Array:
     return np.where(in_band > 0, np.log1p(np.abs(in_band)), in_band) - fixed[LINE_NOISE]
 
 
-def _hopeful_noise(spreads: Sequence[ImpairmentRange]) -> Array:
+def _optimistic_noise(spreads: Sequence[ImpairmentRange]) -> Array:
     """A load's worst channel is no better than any one, nor the worse direction than the mean."""
     by_load = []
     for spread in spreads:
@@ -105,7 +105,9 @@ def _hopeful_noise(spreads: Sequence[ImpairmentRange]) -> Array:
     return np.maximum(_closed_if_unmeasured(by_link), 0)
 
 
-def _sure_noise(mode: ModeFigures, most: Extreme, spreads: Sequence[ImpairmentRange]) -> Array:
+def _conservative_noise(
+    mode: ModeFigures, most: Extreme, spreads: Sequence[ImpairmentRange]
+) -> Array:
     added = most.lines[:, ADDED_NOISE] * mode.comb.baud_rate / REFERENCE_HZ
     noise = np.fmax.reduce(most.lines[:, LINE_NOISE] + added, axis=1)
     for spread in spreads:
@@ -118,7 +120,7 @@ def _closed_if_unmeasured(noise: Array) -> Array:
 
 
 def _table(
-    mode: ModeFigures, name: str, least: Extreme, side: Extreme, sure: bool
+    mode: ModeFigures, name: str, least: Extreme, side: Extreme, conservative: bool
 ) -> tuple[_Table, NDArray[np.bool_]]:
     """The penalty over the sum of the links' amounts, never falling, and erring on one side.
 
@@ -129,9 +131,9 @@ def _table(
     points, db = map(np.array, mode.penalties[name])
     low = _by_link(least, row, np.fmin)
     uncovered = np.zeros(len(low), np.bool_)
-    if not sure:  # a route crosses each link that takes some away at most once
+    if not conservative:  # a route crosses each link that takes some away at most once
         fixed = np.nanmin(side.fixed[row]) + np.minimum(low, 0).sum()
-        drawn = _drawn(points, db, fixed, row in SQUARED_ROWS, sure)
+        drawn = _drawn(points, db, fixed, row in SQUARED_ROWS, conservative)
         return _Table(np.maximum(low, 0), *drawn), uncovered
     negative = low < -ROUNDING
     if negative.any() and points[0] <= low.min():
@@ -141,7 +143,7 @@ def _table(
     amounts = np.maximum(_by_link(side, row, np.fmax), -low)
     if not points.size or points[0] > 0:
         return _Table(amounts, np.zeros(0), np.zeros(0)), uncovered
-    drawn = _drawn(points, db, np.nanmax(side.fixed[row]), row in SQUARED_ROWS, sure)
+    drawn = _drawn(points, db, np.nanmax(side.fixed[row]), row in SQUARED_ROWS, conservative)
     return _Table(amounts, *drawn), uncovered
 
 
@@ -159,19 +161,19 @@ def _either_sign(points: Array, db: Array) -> tuple[Array, Array]:
 
 
 def _drawn(
-    points: Array, db: Array, fixed: float, squared: bool, sure: bool
+    points: Array, db: Array, fixed: float, squared: bool, conservative: bool
 ) -> tuple[Array, Array]:
     """The table from the amount that every lightpath has, which becomes x = 0."""
     start = math.sqrt(max(fixed, 0)) if squared else fixed
-    if sure:
+    if conservative:
         start = max(start, 0)
-    end = points[-1] * (1 - ROUNDING if sure else 1 + ROUNDING)
+    end = points[-1] * (1 - ROUNDING if conservative else 1 + ROUNDING)
     if start > end:
         return np.zeros(0), np.zeros(0)
     sample = np.unique([start, *(x for x in points[:-1] if start < x < end), end])
     if squared:
         sample = np.unique(np.linspace(sample[:-1], sample[1:], _STEPS + 1).tolist() or sample)
-    if not sure:
+    if not conservative:
         values = np.minimum.accumulate(np.interp(sample, points, db)[::-1])[::-1]
     else:
         values = np.maximum.accumulate(np.interp(sample, points, db))

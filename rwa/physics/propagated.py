@@ -107,11 +107,11 @@ class GnpyQuality:
                     return words
         return f"is far too noisy for mode {mode.id}"
 
-    def hopeful(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
-        return self._limit(mode, band, sure=False)
+    def optimistic(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
+        return self._limit(mode, band, conservative=False)
 
-    def sure(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
-        return self._limit(mode, band, sure=True)
+    def conservative(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
+        return self._limit(mode, band, conservative=True)
 
     def _ghz(self, mode: Mode, slots: int | None = None) -> float:
         """The spacing of the channels around a lightpath."""
@@ -184,27 +184,31 @@ class GnpyQuality:
             self._loads[comb] = Loads(comb, self._survey.passbands)
         return self._loads[comb]
 
-    def _limit(self, mode: Mode, band: Band | None, sure: bool) -> NoiseLimit | None:
+    def _limit(self, mode: Mode, band: Band | None, conservative: bool) -> NoiseLimit | None:
         if mode.min_gsnr_db is None:
             return None
         with self._lock:
-            if (mode, band, sure) not in self._limits:
+            if (mode, band, conservative) not in self._limits:
                 with suppress(InterruptedError), np.errstate(all="ignore"):
-                    self._limits[mode, band, sure] = self._measured_limit(mode, band, sure)
-            return self._limits.get((mode, band, sure)) or self._unmeasured_limit(sure)
+                    self._limits[mode, band, conservative] = self._measured_limit(
+                        mode, band, conservative
+                    )
+            return self._limits.get((mode, band, conservative)) or self._unmeasured_limit(
+                conservative
+            )
 
-    def _measured_limit(self, mode: Mode, band: Band | None, sure: bool) -> NoiseLimit:
+    def _measured_limit(self, mode: Mode, band: Band | None, conservative: bool) -> NoiseLimit:
         figures = self._survey.mode(mode.id, self._ghz(mode))
         comb = figures.comb
         loads, are_all = self._loads_of(comb).possible()
-        if not (are_all or sure):
-            return self._unmeasured_limit(sure)
+        if not (are_all or conservative):
+            return self._unmeasured_limit(conservative)
         spreads = []
         for load in loads:
             channels = _lit(comb, load) & _in_band(comb, band)
             if channels.any():
                 spreads.append(self._spread(comb, load, mode.id).on(channels))
-        return noise_limit(figures, self._needed_db(mode), self._links, spreads, sure)
+        return noise_limit(figures, self._needed_db(mode), self._links, spreads, conservative)
 
     def _spread(self, comb: Comb, load: Load, note: str) -> ImpairmentRange:
         if (comb, load) not in self._spreads:
@@ -213,9 +217,11 @@ class GnpyQuality:
             self._spreads[comb, load] = spread_of(self._survey, comb, load, passing, note)
         return self._spreads[comb, load]
 
-    def _unmeasured_limit(self, sure: bool) -> NoiseLimit:
+    def _unmeasured_limit(self, conservative: bool) -> NoiseLimit:
         """Any lightpath may work, and none is sure to."""
-        return NoiseLimit(dict.fromkeys(self._links, math.inf if sure else 0.0), ((0.0, 1.0),))
+        return NoiseLimit(
+            dict.fromkeys(self._links, math.inf if conservative else 0.0), ((0.0, 1.0),)
+        )
 
 
 def _lit(comb: Comb, load: Load) -> NDArray[np.bool_]:

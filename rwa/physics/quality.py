@@ -19,7 +19,7 @@ class SignalQuality(Protocol):
     A `band` is one of `passbands.bands`. With None, the worst channel of all the bands counts.
     """
 
-    is_exact: bool  # the hopeful limit allows only lightpaths that work
+    is_exact: bool  # the optimistic limit allows only lightpaths that work
 
     @property
     def passbands(self) -> Passbands | None:
@@ -53,10 +53,10 @@ class SignalQuality(Protocol):
     ) -> str:
         """Why a lightpath does not work, as the rest of a sentence about it."""
 
-    def hopeful(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
+    def optimistic(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         """A limit that allows every lightpath that works, and as few others as may be."""
 
-    def sure(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
+    def conservative(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         """A limit that allows only lightpaths that work, and as many of them as may be."""
 
 
@@ -103,13 +103,13 @@ class StatedQuality:
     ) -> str:
         return too_noisy(self.margin_db(mode, path, links) or 0, mode)
 
-    def hopeful(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
+    def optimistic(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
         if mode.min_gsnr_db is None or not self._noise:
             return None
         most = 10 ** (-(mode.min_gsnr_db + self._margin_db - SLACK_DB / 2) / 10)
         return NoiseLimit(self._noise, ((0.0, most),))
 
-    sure = hopeful
+    conservative = optimistic
 
 
 def too_noisy(margin_db: float, mode: Mode) -> str:

@@ -1,6 +1,7 @@
 """When to stop, where progress goes, and the threads that share the work."""
 
 import math
+import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -39,9 +40,9 @@ class Budget:
     def reserving(self, lightpaths: int, size: int, params: TimeParams) -> "Budget":
         """This budget, stopping early enough to shorten, prove, check and write the plan."""
         shortening = min(params.shortening * self.seconds_left, params.most_shortening)
-        shortening += params.shortening_a_lightpath * lightpaths
-        finishing = params.finishing_a_lightpath * lightpaths
-        finishing += min(params.proving_a_size * size, params.most_proving)
+        shortening += params.shortening_per_lightpath * lightpaths
+        finishing = params.finishing_per_lightpath * lightpaths
+        finishing += min(params.proving_per_size * size, params.most_proving)
         return replace(self, deadline=self.deadline - shortening - finishing, reserve=shortening)
 
     def in_reserve(self) -> "Budget":
@@ -84,3 +85,10 @@ class Budget:
             except BaseException:
                 self.done.set()
                 raise
+
+
+def cores() -> int:
+    """The number of cores that this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

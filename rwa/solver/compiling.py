@@ -56,7 +56,7 @@ def _placed(context: Context) -> Solution:
 
 def _prices() -> None:
     routing = Fractional(context := _toy())
-    routing.carry(context.instance.count)
+    routing.set_units(context.instance.count)
     routing.balance(np.ones(2), 1.0, 1.0)
 
 

@@ -24,9 +24,11 @@ class TimeParams:
     ejection_chains: float = 0.4  # of the time for shortening
     shortening: float = 0.03  # of the whole time is kept back for shortening ...
     most_shortening: float = 2.0  # ... up to these seconds ...
-    shortening_a_lightpath: float = 3e-5  # ... and these for each lightpath
-    finishing_a_lightpath: float = 4e-5  # seconds to check and write one
-    proving_a_size: float = 5e-7  # seconds to check a certificate, for each of `Instance.size` ...
+    shortening_per_lightpath: float = 3e-5  # ... and these for each lightpath
+    finishing_per_lightpath: float = 4e-5  # seconds to check and write one
+    proving_per_size: float = (
+        5e-7  # seconds to check a certificate, for each of `Instance.size` ...
+    )
     most_proving: float = 2.0  # ... up to these
 
 
@@ -88,7 +90,7 @@ class CutParams:
     tolerance: float = 1e-4  # of flow, by which a cut must be past its share
     heaviest: float = 1.5  # times the wavelengths: heavier sets are not looked at closely
     size_penalty: float = 1e-3  # on each node, so that small sets come first
-    a_round: int = 40  # new cuts
+    cuts_per_round: int = 40  # new cuts
     most_cuts: int = 240
     most_nodes: int = 1000  # on larger networks none is sought
     growth_work: int = 3_000_000  # sets times nodes times steps, in growing the sets
@@ -109,9 +111,9 @@ class MinSumParams:
         if not (self.rate >= 0 and self.most_sweeps > 0 and self.patience > 0 and self.noise >= 0):
             raise ValueError(f"impossible parameters: {self}")
 
-    def hurried(self, gear: int) -> "MinSumParams":
+    def hurried(self, halvings: int) -> "MinSumParams":
         """With the sweeps halved so many times, and the same total reinforcement."""
-        return replace(self, rate=self.rate * 4**gear, most_sweeps=self.most_sweeps >> gear)
+        return replace(self, rate=self.rate * 4**halvings, most_sweeps=self.most_sweeps >> halvings)
 
 
 _USUAL = MinSumParams(rate=3e-4, most_sweeps=190, patience=3, exact=False)
@@ -150,13 +152,13 @@ class ConstructionParams:
     admission_floor: float = 0.03  # on each price there, where a rejection costs 1
     own_commodities: int = 256  # a round, for lightpaths with rules; the rest wait their turn
     own_rounds: int = 3  # for each layer, while more of those wait than a round can take
-    worth_a_round: float = 0.3  # once a fibre's round places less of the best, the fill goes on
+    least_round_share: float = 0.3  # once a fibre's round places less of the best, the fill goes on
     detour: float = 2  # the fill takes no route dearer than this many times the cheapest
     tiers: int = 6  # with more priorities than this, neighbouring ones share their layers
-    gears: int = 4  # of hurrying under a time limit; each halves the sweeps
+    most_halvings: int = 4  # of hurrying under a time limit; each halves the sweeps
     pace_margin: float = 1.25  # hurry if the layers to come, times this, would not fit the time
     hurried_effort: float = 0.1  # below this effort, everything is built faster ...
-    hurried_gear: int = 2  # ... in this gear
+    hurried_halvings: int = 2  # ... in this halvings
 
 
 @dataclass(frozen=True)
@@ -175,13 +177,19 @@ class BiddingParams(NamedTuple):
 
     raise_by: float  # after each failed bid
     fade: float  # the share of its raises that a unit keeps, each time that they fade
-    stir: float  # the share of bids made by a placed lightpath, looking for a cheaper place
+    placed_bid_share: (
+        float  # the share of bids made by a placed lightpath, looking for a cheaper place
+    )
     fade_every: int = 5000  # bids
-    rethink: float = 0.2  # the share of bids in which a unit gives up the lightpaths that it has
-    restock: float = 0.5  # the share of those in which a pair takes the fractional routing's routes
+    restart_share: float = (
+        0.2  # the share of bids in which a unit gives up the lightpaths that it has
+    )
+    reroute_share: float = (
+        0.5  # the share of those in which a pair takes the fractional routing's routes
+    )
 
 
-_SWAPPING = BiddingParams(raise_by=20.0, fade=0.5, stir=0.4, fade_every=300)
+_SWAPPING = BiddingParams(raise_by=20.0, fade=0.5, placed_bid_share=0.4, fade_every=300)
 
 
 @dataclass(frozen=True)
@@ -193,7 +201,7 @@ class AuctionParams:
     floor: float = 0.05  # the same
     markup: float = 1.0  # a unit is worth its cheapest route, and this share more
     jitter: int = 4  # the largest random cost that breaks ties between layers
-    crowd: int = 5  # raises grow while no more than this many extra units wait
+    extra_waiting: int = 5  # raises grow while no more than this many extra units wait
 
 
 @dataclass(frozen=True)
@@ -201,13 +209,20 @@ class RefinementParams:
     """Serving more and compacting. Tuned as the auction, and on the paper's instances."""
 
     variants: tuple[AuctionParams, ...] = (  # taken in turn by the rounds
-        AuctionParams(BiddingParams(raise_by=4.0, fade=0.8, stir=0.3), sharpness=40.0, floor=0.03),
-        AuctionParams(BiddingParams(raise_by=2.0, fade=0.95, stir=0.1), markup=0.6),
         AuctionParams(
-            BiddingParams(raise_by=30.0, fade=0.9, stir=0.4), sharpness=150.0, floor=0.01, crowd=20
+            BiddingParams(raise_by=4.0, fade=0.8, placed_bid_share=0.3), sharpness=40.0, floor=0.03
         ),
-        AuctionParams(BiddingParams(raise_by=1.0, fade=0.9, stir=0.03), jitter=1),
-        AuctionParams(BiddingParams(raise_by=10.0, fade=0.7, stir=0.5), markup=2.0, jitter=12),
+        AuctionParams(BiddingParams(raise_by=2.0, fade=0.95, placed_bid_share=0.1), markup=0.6),
+        AuctionParams(
+            BiddingParams(raise_by=30.0, fade=0.9, placed_bid_share=0.4),
+            sharpness=150.0,
+            floor=0.01,
+            extra_waiting=20,
+        ),
+        AuctionParams(BiddingParams(raise_by=1.0, fade=0.9, placed_bid_share=0.03), jitter=1),
+        AuctionParams(
+            BiddingParams(raise_by=10.0, fade=0.7, placed_bid_share=0.5), markup=2.0, jitter=12
+        ),
     )
     gentle_passes: int = 4  # of the fractional routing that prices an auction ...
     gentle_sharpness: float = 8  # ... at this sharpness ...
@@ -219,18 +234,18 @@ class RefinementParams:
     raise_up: float = 1.25  # the step for a search that is stuck ...
     raise_down: float = 0.8  # ... and for one that melts
     raise_range: tuple[float, float] = 0.5, 300.0  # that the steering keeps to
-    crowd: int = 10  # waiting units, past which a search is not stuck but short of room
-    victims: int = 3  # runs of wavelengths from which compacting tries to take a layer
+    most_waiting: int = 10  # waiting units, past which a search is not stuck but short of room
+    layers_tried: int = 3  # subbands from which compacting tries to take a layer
     compacting_share: float = 0.25  # of a round's work, after a search for more units
     # Where capacity is short:
-    spare_layers: int = 32  # of each run, on offer to blocked units
+    spare_layers: int = 32  # of each subband, on offer to blocked units
     packing_share: float = 0.5  # of the work, for a first try at fitting every unit
     turns: int = 8  # of swapping and squeezing
     swapping: BiddingParams = _SWAPPING  # which is not steered
     swapping_share: float = 0.3  # of a turn's work
-    squeezing_share: float = 0.7  # the same
-    squeezed: int = 2  # units that one auction tries to add: the cheapest ...
-    luck: float = 0.3  # ... with up to this share added to their prices at random
+    inserting_share: float = 0.7  # the same
+    units_per_insertion: int = 2  # units that one auction tries to add: the cheapest ...
+    noise: float = 0.3  # ... with up to this share added to their prices at random
     marginal_route: float = 400  # the price of a route that is only just admitted
     any_unit: float = 1200  # the value of every unit while swapping ...
     higher_priority: float = 4.0  # ... times this for one of a higher priority
@@ -247,30 +262,30 @@ class ReassignmentParams:
     every: int = 3  # of the timed rounds, one in so many is another
     # Rerouting:
     move_power: tuple[float, float] = 1.6, 2.2  # a move costs its hops to this power ...
-    luck: float = 0.3  # ... and up to this share more at random, as does each hop of a new route
+    noise: float = 0.3  # ... and up to this share more at random, as does each hop of a new route
     overload_cost: float = 200  # of one lightpath too many on a resource, in moves of mean length
     hop_price: float = 0.02  # of the mean dual price, so that new routes are short
-    moves_a_solve: int = 400  # that are added to the linear program
-    work_an_iteration: int = 5  # of the simplex method, for each row
-    work_a_size: int = 15  # of looking for moves, for each of `Instance.size` ...
-    work_a_hop: int = 30  # ... and for each hop of the solution
+    moves_per_solve: int = 400  # that are added to the linear program
+    work_per_iteration: int = 5  # of the simplex method, for each row
+    work_per_size: int = 15  # of looking for moves, for each of `Instance.size` ...
+    work_per_hop: int = 30  # ... and for each hop of the solution
     # The auction for wavelengths:
     hop_value: float = 20  # a unit is worth this times its least hops ...
     value_power: float = 1.3  # ... to this power
     jitter: int = 10
     biddings: tuple[BiddingParams, ...] = (  # tried in turn: each melts on some problems
-        BiddingParams(raise_by=10.0, fade=0.9, stir=0.0, fade_every=300),
-        BiddingParams(raise_by=10.0, fade=0.9, stir=0.0, fade_every=2000),
-        BiddingParams(raise_by=10.0, fade=0.5, stir=0.0, fade_every=300),
+        BiddingParams(raise_by=10.0, fade=0.9, placed_bid_share=0.0, fade_every=300),
+        BiddingParams(raise_by=10.0, fade=0.9, placed_bid_share=0.0, fade_every=2000),
+        BiddingParams(raise_by=10.0, fade=0.5, placed_bid_share=0.0, fade_every=300),
     )
-    work_a_lightpath: int = 600  # of each
+    work_per_lightpath: int = 600  # of each
 
 
 @dataclass(frozen=True)
 class ShorteningParams:
     """Cutting the total length. Tuned on the bundled networks and the paper's instances."""
 
-    work_a_lightpath: int = 30_000
+    work_per_lightpath: int = 30_000
     work_range: tuple[int, int] = 500_000, 200_000_000  # at an effort of 1
     slices: int = 20  # of the work ...
     idle_slices: int = 4  # ... of which this many in a row without a gain end the search
@@ -284,13 +299,13 @@ class ShorteningParams:
 class MultiStartParams:
     """How `rwa plan` spends its effort. Tuned on the standard instances."""
 
-    work_a_lightpath: int = 200_000
+    work_per_lightpath: int = 200_000
     protected_work: int = 8  # a protected lightpath counts as this many more: pairs move slowly
     width_work: int = 3  # each slot past the first counts as this many more
     work_range: tuple[int, int] = 20_000_000, 1_200_000_000  # at an effort of 1
-    work_an_arc_sweep: int = 200  # these three measure a construction: its messages,
-    work_an_arc_priced: int = 60  # its searches for each layer and group with rules,
-    work_a_layer: int = 300_000  # and the rest
+    work_per_arc_sweep: int = 200  # these three measure a construction: its messages,
+    work_per_arc_priced: int = 60  # its searches for each layer and group with rules,
+    work_per_layer: int = 300_000  # and the rest
     constructions: int = 3  # at the start, as long as together ...
     construction_work: int = 250_000_000  # ... they take no more than this
     rounds: int = 6  # of refinement, which share the work equally
@@ -320,12 +335,14 @@ class DesignParams:
     balancing_step: float = 0.6  # one more lightpath raises a price by e to this power
     # Redesigning some units at a time, where requests are blocked or the cost is above its bound:
     redesign_work: float = 1e8  # labels, at most ...
-    moves_a_unit: int = 40  # ... for this many moves without a gain, times the units
+    moves_per_unit: int = 40  # ... for this many moves without a gain, times the units
     most_lifted: int = 5  # units, in one move
     others_tried: int = 6  # blocked groups that are offered the space, besides the one aimed at
-    thrift: float = 0.3  # the share of insertions that put spectrum before cost
-    whim: float = 0.2  # the share that take a random load, and of moves that ignore priorities
-    spare_layers: int = 2  # of each run that is not in use, in widths
+    spectrum_first_share: float = 0.3  # the share of insertions that put spectrum before cost
+    random_share: float = (
+        0.2  # the share that take a random load, and of moves that ignore priorities
+    )
+    spare_layers: int = 2  # of each subband that is not in use, in widths
 
 
 @dataclass(frozen=True)
@@ -347,7 +364,7 @@ class SingleLayerParams:
     region_haste: int = 4  # ... at this many times the rate, in as much fewer sweeps
     region_range: tuple[float, float] = 0.2, 0.7  # the share of the paths that a region lifts
     region_lengths: tuple[float, float] = 1, 2  # random link lengths, which shape it
-    work_a_size: int = 20  # of each round's auction ...
+    work_per_size: int = 20  # of each round's auction ...
     least_work: float = 1e6  # ... over this
     shortening_effort: float = 4.0  # shortening is the one stage of `rwa edp` that has an effort
 

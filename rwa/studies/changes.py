@@ -5,15 +5,16 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from rwa.checking import as_planned, examine
-from rwa.checking.modes import optics_of
+from rwa.checking import examine
 from rwa.checking.verdict import refuse_own_plan
 from rwa.errors import InputError
 from rwa.model import Demands, Equipment, Lightpath, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
+from rwa.model.problem import as_planned
 from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.model.validate import check_equipment
 from rwa.physics.grid_choice import Lit, first_frequency_for
+from rwa.physics.optics import optics_of
 
 
 class OpticalOptions(NamedTuple):
@@ -101,7 +102,7 @@ def checked_plan(
     topology: Topology, demands: Demands, jobs: int | None = 1, **options: Any
 ) -> Plan:
     """A plan that has passed the independent check. Studies plan side by side, on a thread each."""
-    from rwa.solver.api import plan
+    from rwa.planning.api import plan
 
     made = plan(topology, demands, jobs=jobs, **options)
     verdict = examine(

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, get_args
 
-from rwa.checking import as_planned, examine
+from rwa.checking import examine
 from rwa.checking.service import rule_faults
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
 from rwa.model.chains import from_source, joined
 from rwa.model.frequencies import FIRST_THZ
+from rwa.model.problem import as_planned
 from rwa.model.topology import GridKind
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for

@@ -9,9 +9,10 @@ import pytest
 from rings import demand, lightpath, ring, traffic
 
 import rwa
-from rwa.checking import existing_faults, fibres
-from rwa.checking.fibres import fitted_fibres
+from rwa.checking import existing_faults
 from rwa.errors import InputError
+from rwa.model import fibres
+from rwa.model.fibres import fitted_fibres
 
 CASE = Path(__file__).parent / "cases" / "verify-unnamed-fibre"
 TWO_FIBRES = replace(ring(8, AB={"fibres": 2}), grid="flexible")

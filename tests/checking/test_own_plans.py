@@ -10,7 +10,7 @@ from rings import demand, lightpath, ring, traffic
 import rwa
 from rwa.checking import verdict
 from rwa.errors import RwaError
-from rwa.solver import api
+from rwa.planning import attempts
 from rwa.studies.changes import checked_plan
 
 OVERLAP = Path(__file__).parent / "cases" / "flexible-overlap"
@@ -34,13 +34,13 @@ def test_wide_lightpaths_of_several_priorities_are_refined_without_a_crash(cli):
 
 def spoil_solutions(monkeypatch, **changes):
     """Have the solver change every lightpath of its plans."""
-    solve = api.solve
+    solve = attempts.solve
 
     def spoilt(*arguments):
         plan = solve(*arguments)
         return replace(plan, lightpaths=tuple(replace(p, **changes) for p in plan.lightpaths))
 
-    monkeypatch.setattr(api, "solve", spoilt)
+    monkeypatch.setattr(attempts, "solve", spoilt)
 
 
 @pytest.mark.parametrize("planner", [rwa.plan, rwa.disjoint_paths])

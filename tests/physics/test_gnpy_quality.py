@@ -96,12 +96,12 @@ def check_against_planner(topology, network_file, library_file, slack_db):
             return replace(mode, min_gsnr_db=mode.min_gsnr_db + truth - margin_db)
 
         if truth == -math.inf:
-            assert not allows(quality.sure(replace(mode, min_gsnr_db=0)), links)
+            assert not allows(quality.conservative(replace(mode, min_gsnr_db=0)), links)
         else:
-            assert allows(quality.hopeful(leaving(0)), links)
-            assert not allows(quality.sure(leaving(-CLOSE_DB)), links)
-            assert not allows(quality.hopeful(leaving(-slack_db)), links)
-            assert allows(quality.sure(leaving(slack_db)), links)
+            assert allows(quality.optimistic(leaving(0)), links)
+            assert not allows(quality.conservative(leaving(-CLOSE_DB)), links)
+            assert not allows(quality.optimistic(leaving(-slack_db)), links)
+            assert allows(quality.conservative(leaving(slack_db)), links)
     return truths
 
 
@@ -123,7 +123,7 @@ def test_a_plain_topology_with_penalties(tmp_path):
     truths = check_against_planner(plain_ring(), written, file, 0.01)
     assert -math.inf in truths and max(truths) > 0 > max(t for t in truths if t < 0) > -math.inf
     equipment = rwa.load_equipment(file)
-    limit = signal_quality(plain_ring(), equipment, 50).sure(equipment.modes[0])
+    limit = signal_quality(plain_ring(), equipment, 50).conservative(equipment.modes[0])
     assert len(limit.penalties) == 2  # PMD cannot matter
 
 
@@ -174,14 +174,14 @@ def test_a_receiver_refuses_too_little_power(tmp_path):
     equipment = rwa.load_equipment(library(tmp_path, **{"rx-channel-power-min-dbm": -15}))
     quality, (mode,) = signal_quality(plain_ring(), equipment, 50), equipment.modes
     assert quality.margin_db(mode, "DA", ["da"]) == -math.inf
-    assert not allows(quality.sure(mode), ["da"])
+    assert not allows(quality.conservative(mode), ["da"])
 
 
 def test_a_second_run_needs_no_gnpy(tmp_path):
     file = library(tmp_path)
     equipment, ring = rwa.load_equipment(file), plain_ring()
     quality = signal_quality(ring, equipment, 50)
-    quality.sure(equipment.modes[0])
+    quality.conservative(equipment.modes[0])
     rwa.save_topology(replace(ring, links=ring.links[:3]), tmp_path / "cut.yaml")
     script = """if True:
         import rwa
@@ -190,7 +190,7 @@ def test_a_second_run_needs_no_gnpy(tmp_path):
         del RemoteSimulator.ask
         equipment = rwa.load_equipment("library.json")
         quality = signal_quality(rwa.load_topology("cut.yaml"), equipment, 50)
-        quality.hopeful(mode := equipment.modes[0])
+        quality.optimistic(mode := equipment.modes[0])
         print(quality.margin_db(mode, "ABC", ["ab", "bc"]))
     """
     environment = {**os.environ, "RWA_CACHE_DIR": str(tmp_path)}
@@ -207,7 +207,9 @@ def test_progress_is_shown_and_a_stop_leaves_safe_limits(tmp_path):
 
     equipment, monitor = rwa.load_equipment(library(tmp_path)), Impatient()
     quality, (mode,) = signal_quality(plain_ring(), equipment, 50, monitor), equipment.modes
-    assert not allows(quality.sure(mode), ["da"]) and allows(quality.hopeful(mode), list(LINES))
+    assert not allows(quality.conservative(mode), ["da"]) and allows(
+        quality.optimistic(mode), list(LINES)
+    )
     assert quality.margin_db(mode, "DA", ["da"]) > 0
 
 
@@ -217,7 +219,7 @@ def test_what_gnpy_refuses_is_an_input_error(tmp_path):
     topology = rwa.load_topology(write(tmp_path, json.dumps(tree), "network.json"))
     equipment = rwa.load_equipment(library(tmp_path))
     with pytest.raises(rwa.InputError, match=r"network\.json:1: GNPy cannot design.*da<.*Glass"):
-        signal_quality(topology, equipment, 50).sure(equipment.modes[0])
+        signal_quality(topology, equipment, 50).conservative(equipment.modes[0])
     unmeasured = replace(plain_ring(), links=(rwa.Link("ab", "A", "B"),))
     with pytest.raises(rwa.InputError, match="km is missing on ab"):
         signal_quality(unmeasured, equipment, 50)

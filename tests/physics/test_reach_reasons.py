@@ -10,7 +10,7 @@ import rwa
 from rwa.checking import examine, working_paths
 from rwa.physics import loads, spread
 from rwa.physics.quality import signal_quality
-from rwa.solver import api
+from rwa.planning import attempts
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_longer_route_works_where_it_takes_dispersion_away(tmp_path):
 
 
 def ladder_that_just_fails(folder):
-    """Four routes of equal length, which the hopeful limit allows and GNPy refuses."""
+    """Four routes of equal length, which the optimistic limit allows and GNPy refuses."""
     lines = [Line(*ends, 100) for ends in ("AB", "AC", "BD", "CD", "DE", "DF", "EG", "FG")]
     written(folder, lines, [mode("m", 0)])
     margin = Gnpy(folder / "net.json", folder / "lib.json").margins("ABDEG", "m", 50)["C"]
@@ -88,8 +88,8 @@ def test_a_search_that_gives_up_proves_nothing(tmp_path, monkeypatch):
     topology, equipment = ladder_that_just_fails(tmp_path)
     given = {"equipment": equipment, "regenerators": False}
     proved = rwa.plan(topology, between("A", "G"), **given)
-    design = replace(api._PARAMS.design, first_branches=2)
-    monkeypatch.setattr(api, "_PARAMS", replace(api._PARAMS, design=design))
+    design = replace(attempts._PARAMS.design, first_branches=2)
+    monkeypatch.setattr(attempts, "_PARAMS", replace(attempts._PARAMS, design=design))
     plan = rwa.plan(topology, between("A", "G"), **given)
     assert plan.blocked[0].detail.endswith("(the search gave up, so this is not proved)")
     assert (plan.summary.blocked_bound, plan.summary.optimal) == (0, False)
@@ -102,7 +102,7 @@ def test_a_search_that_gives_up_proves_nothing(tmp_path, monkeypatch):
 def test_with_more_loads_than_are_measured_no_noise_is_assumed(monkeypatch):
     monkeypatch.setattr(loads, "MOST_LOADS", 1)
     topology, demands, equipment = case("gnpy-band-change-reach")
-    limit = signal_quality(topology, equipment, 50).hopeful(equipment.modes[0])
+    limit = signal_quality(topology, equipment, 50).optimistic(equipment.modes[0])
     assert set(limit.noise.values()) == {0}
     assert not rwa.plan(topology, demands, equipment=equipment).blocked
 
@@ -114,5 +114,5 @@ def test_past_the_measured_runs_of_weak_roadms_no_noise_is_assumed(tmp_path, mon
     library = tmp_path / "lib.json"  # ROADMs that aim for more power than they get
     library.write_text(library.read_text().replace('_out_db": -20', '_out_db": 5'))
     topology, equipment = rwa.load_topology(tmp_path / "net.json"), rwa.load_equipment(library)
-    limit = signal_quality(topology, equipment, 50).hopeful(equipment.modes[0])
+    limit = signal_quality(topology, equipment, 50).optimistic(equipment.modes[0])
     assert limit.noise["B--C"] == pytest.approx(0)

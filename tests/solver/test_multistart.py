@@ -15,7 +15,7 @@ from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.construct.first_fit import first_fit
 from rwa.solver.improve.ejection_search import EjectionSearch
 from rwa.solver.minsum.run import MinSum
-from rwa.solver.multistart import MultiStart
+from rwa.solver.strategies.multistart import MultiStart
 from rwa.studies.generate import generate_demands
 
 GEANT = rwa.load_topology(Path(__file__).parents[2] / "topologies" / "geant.yaml")
@@ -24,14 +24,14 @@ GEANT = rwa.load_topology(Path(__file__).parents[2] / "topologies" / "geant.yaml
 def test_the_earliest_round_that_meets_the_bounds_wins_whichever_ends_first():
     context = context_of(ring(4), traffic(demand("AB")), jobs=2)
     results = [first_fit(context).solution for _ in range(2)]
-    search = MultiStart(context, Bounds(context), 0, context.instance.new_solution())
+    search = MultiStart(context, Bounds(context), context.instance.new_solution())
 
     def play(_, number):
         while number == 0 and search.best is not results[1]:
             assert not context.budget.monitor.stop.wait(0.001)
         return results[number]
 
-    search.run(play, range(2), side_by_side=True)
+    search.play(play, range(2), side_by_side=True)
     assert search.best is results[0]
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from matplotlib.ticker import MaxNLocator
 
-from rwa.checking import as_planned
 from rwa.checking.lightpaths import route_km
 from rwa.model import Demands, Plan, Topology, lit_lightpaths
+from rwa.model.problem import as_planned
 from rwa.report import claims, equipment_findings, figures
 from rwa.report.findings import FindingsTable, Tile
 from rwa.report.html.charts import Chart, histogram

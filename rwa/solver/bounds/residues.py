@@ -18,72 +18,78 @@ from rwa.solver.routing.router import RouteQuery, Router
 
 def rounded_by_residues(context: Context, weighting: Weighting, highest: int) -> int:
     """The lowest highest slot, from this one up, that the remainders do not rule out."""
-    instance, params = context.instance, context.params.bound
-    bottleneck = np.flatnonzero(weighting.weights[: instance.network.resources])
-    moduli = [
-        w for w in instance.widths if w > 1 and float(w) ** len(bottleneck) <= params.most_residues
-    ]
-    need, router = weighting.need(instance.count), Router.of(instance)
-    while len(bottleneck) and context.budget.running():
-        sizes = np.clip(highest + 1 - instance.spectrum.start, 0, instance.spectrum.size)
-        free = sizes @ weighting.cuts.extend(instance.spectrum.free).astype(np.int64)
+    instance = context.instance
+    bottleneck = _Bottleneck(context, weighting)
+    need = weighting.need(instance.count)
+    extended_free = weighting.cuts.extend(instance.spectrum.free).astype(np.int64)
+    while bottleneck.moduli and context.budget.running() and highest < len(instance.layers):
+        free = instance.spectrum.sizes_up_to(highest) @ extended_free
         slack = int(free @ weighting.weights) - need
-        losses = (
-            _least_loss(context, router, weighting, bottleneck, free[bottleneck], own, slack)
-            for own in moduli
-        )
-        if slack < 0 or all(loss <= slack for loss in losses) or highest >= len(instance.layers):
+        if slack < 0 or not bottleneck.rules_out(free, slack):
             break
         highest += 1
     return highest
 
 
-def _least_loss(
-    context: Context,
-    router: Router,
-    weighting: Weighting,
-    bottleneck: Array,
-    free: Array,
-    modulus: int,
-    slack: int,
-) -> float:
-    instance, weights = context.instance, weighting.weights[bottleneck]
-    loss = np.full((modulus,) * len(bottleneck), np.inf)  # by the remainder of each load
-    loss.flat[0], axes = 0, tuple(range(len(bottleneck)))
-    groups = np.flatnonzero(instance.count * (instance.rules.width % modulus)).tolist()
-    if instance.count[groups].sum() * loss.size > context.params.bound.residue_work:
-        return 0
-    for group in groups:
-        ways = list(_ways(context, router, weighting, bottleneck, group, slack))
-        for _ in range(instance.count[group]):
-            shifted = (
-                np.roll(loss, crossed * instance.rules.width[group], axes) + excess
-                for crossed, excess in ways
-            )
-            loss = np.min([loss + np.inf, *shifted], axis=0)
-    wasted = (free - np.moveaxis(np.indices(loss.shape), 0, -1)) % modulus
-    return float((loss + wasted @ weights).min())
+class _Bottleneck:
+    """The resources that have a weight."""
 
+    def __init__(self, context: Context, weighting: Weighting) -> None:
+        self.instance = context.instance
+        self.params = context.params.bound
+        self.weighting = weighting
+        self.router = Router.of(self.instance)
+        self.resources = np.flatnonzero(weighting.weights[: self.instance.network.resources])
+        self.weights = weighting.weights[self.resources]
+        self.moduli = [width for width in self.instance.widths if self._is_worth_trying(width)]
 
-def _ways(
-    context: Context,
-    router: Router,
-    weighting: Weighting,
-    bottleneck: Array,
-    group: int,
-    slack: int,
-) -> Iterator[tuple[Array, float]]:
-    """Each set of the resources that a unit might cross, and the least that doing so adds."""
-    network, rules, cuts, weights = router.network, router.rules, weighting.cuts, weighting.weights
-    width, price, rebate = (
-        int(rules.width[group]),
-        int(weighting.price[group]),
-        cuts.rebate(weights, rules)[group],
-    )
-    for crossed in map(np.array, product((0, 1), repeat=len(bottleneck))):
-        if (least := float(crossed @ weights[bottleneck])) * width - price <= slack:
-            closed = np.flatnonzero(np.isin(network.resource, bottleneck[crossed == 0]))
-            query = RouteQuery(group, cuts.fold(weights), without=frozenset(closed.tolist()))
-            router.search(query, context.params.bound.exact_branches)
-            if (excess := max(least, router.least - rebate) * width - price) <= slack:
+    def rules_out(self, free: Array, slack: int) -> bool:
+        """Whether every plan would lose more weight than the `slack` that `free` slots leave."""
+        free = free[self.resources]
+        return any(self._least_loss(free, modulus, slack) > slack for modulus in self.moduli)
+
+    def _is_worth_trying(self, width: int) -> bool:
+        remainders = float(width) ** len(self.resources)
+        return 1 < remainders <= self.params.most_residues
+
+    def _least_loss(self, free: Array, modulus: int, slack: int) -> float:
+        """The least weight that detours and unusable remainders take; 0 if too slow to find."""
+        count = self.instance.count
+        width = self.instance.rules.width
+        axes = tuple(range(len(self.resources)))
+        # The least excess price so far, for each remainder of the load on each resource:
+        excess = np.full((modulus,) * len(axes), np.inf)
+        excess.flat[0] = 0
+        groups = np.flatnonzero((count > 0) & (width % modulus != 0)).tolist()
+        if count[groups].sum() * excess.size > self.params.residue_work:
+            return 0
+        for group in groups:
+            ways = list(self._ways(group, slack))
+            for _ in range(count[group]):
+                after = np.full_like(excess, np.inf)
+                for crossed, price in ways:
+                    after = np.minimum(after, np.roll(excess, crossed * width[group], axes) + price)
+                excess = after
+        remainders = np.moveaxis(np.indices(excess.shape), 0, -1)
+        wasted_slots = (free - remainders) % modulus
+        return float((excess + wasted_slots @ self.weights).min())
+
+    def _ways(self, group: int, slack: int) -> Iterator[tuple[Array, float]]:
+        """Each set of the resources that a unit might cross, with its least excess price."""
+        network = self.instance.network
+        rules = self.instance.rules
+        cuts = self.weighting.cuts
+        width = int(rules.width[group])
+        cheapest = int(self.weighting.price[group])
+        rebate = cuts.rebate(self.weighting.weights, rules)[group]
+        folded = cuts.fold(self.weighting.weights)
+        for crossed in map(np.array, product((0, 1), repeat=len(self.resources))):
+            least = float(crossed @ self.weights)
+            if least * width - cheapest > slack:
+                continue
+            avoided = np.flatnonzero(np.isin(network.resource, self.resources[crossed == 0]))
+            query = RouteQuery(group, folded, without=frozenset(avoided.tolist()))
+            self.router.search(query, self.params.exact_branches)
+            excess = max(least, self.router.least - rebate) * width - cheapest
+            if excess <= slack:
                 yield crossed, max(excess, 0)

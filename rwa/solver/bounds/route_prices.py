@@ -12,19 +12,21 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.routing.router import RouteQuery, Router
 
-_TILT = 0.25  # all the lengths together, so that they never add up to a whole weight
+_TIE_BREAK = 0.25  # the price of all the lengths together, so that they never make a whole weight
 
 
 class RoutePrices:
-    """A survey settles all but some pairs. Those get an exact search, while the work lasts."""
+    """Prices every group in one quick survey, which is exact for all but some protected pairs.
+
+    Those pairs can then get an exact search, while the work lasts.
+    """
 
     def __init__(self, context: Context, fractional: Fractional) -> None:
-        self.instance, self.params, self.budget = (
-            context.instance,
-            context.params.bound,
-            context.budget,
-        )
-        self.fractional, self.least = fractional, fractional.proposer.least
+        self.instance = context.instance
+        self.params = context.params.bound
+        self.budget = context.budget
+        self.fractional = fractional
+        self.least = fractional.proposer.least  # [group] no allowed route or pair is cheaper
         self.work = self.params.exact_work * max(self.budget.effort, self.params.least_effort)
 
     @cached_property
@@ -38,34 +40,32 @@ class RoutePrices:
 
     def search_exactly(self, price: Array, distance: Array, worth: Array) -> None:
         """After a survey, improve `distance` and `least` where a pair may be under `worth`."""
-        latest, cutoff = self.fractional.latest, np.minimum(distance, worth)
-        unsettled = (
-            self.instance.rules.has(PAIR)
-            & (self.instance.count > 0)
-            & (self.least < cutoff - self.params.settled)
-        )
-        for group in np.flatnonzero(unsettled).tolist():
+        latest = self.fractional.latest
+        cutoff = np.minimum(distance, worth) - self.params.settled
+        is_pair = self.instance.rules.has(PAIR) & (self.instance.count > 0)
+        for group in np.flatnonzero(is_pair & (self.least < cutoff)).tolist():
             if self.router.work > self.work or not self.budget.running():
                 break
-            query = RouteQuery(group, price, cutoff=cutoff[group] - self.params.settled)
+            query = RouteQuery(group, price, cutoff=cutoff[group])
             paths = self.router.search(query, self.params.exact_branches)
             self.least[group] = max(self.least[group], self.router.least)
             if paths and max(len(path.arcs) for path in paths) <= latest.arcs.shape[2]:
                 distance[group] = sum(path.price for path in paths)
                 for role, path in enumerate(paths):
-                    latest.hops[group, role], latest.arcs[group, role, : len(path.arcs)] = (
-                        len(path.arcs),
-                        path.arcs,
-                    )
+                    latest.put(group, role, path.arcs)
 
     def weighting(self, cuts: Cuts, price: Array, scale: int, exact: bool) -> Weighting:
+        """Whole weights of up to `scale` from extended prices, with what each member must pay."""
+        network = self.instance.network
+        rules = self.instance.rules
         cuts, weights = whole_weights(cuts, price, scale)
-        folded, rules, network = cuts.fold(weights), self.instance.rules, self.instance.network
+        folded = cuts.fold(weights)
         if exact and rules.has(PAIR).any():  # among equals, a short pair is the soonest found
-            folded = folded + network.length_prices * (_TILT / network.length_prices.sum())
+            folded = folded + network.length_prices * (_TIE_BREAK / network.length_prices.sum())
             distance = self.survey(folded)
             self.search_exactly(folded, distance, np.floor(distance))
         else:
             self.survey(folded)
-        least = np.maximum(np.ceil(self.least - 2 * _TILT) - cuts.rebate(weights, rules), 0)
+        whole = np.ceil(self.least - 2 * _TIE_BREAK)  # each path of a pair pays the tie-break
+        least = np.maximum(whole - cuts.rebate(weights, rules), 0)
         return Weighting(self.instance, cuts, weights, least.astype(np.int64) * rules.width)

@@ -1,4 +1,8 @@
-"""What a set of integer weights proves. docs/proofs.md gives the argument."""
+"""What a set of integer weights proves. docs/proofs.md gives the argument.
+
+Each member *needs* at least the weight of its cheapest route. Each wavelength has *room* for the
+weight of its free resources. No plan can place more need than it has room.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,18 +16,19 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.program import BLOCKED, SPECTRUM
 
 _INFINITE = 10**30
+_LARGEST_IN_ARRAY = 2**62  # above any sum of prices, and still a 64-bit integer
 
 
 class Aim(NamedTuple):
     """What is to be bounded from below."""
 
-    tally: int  # SPECTRUM, the requests BLOCKED in all, or a level's by its number
+    tally: int  # SPECTRUM, the requests BLOCKED in all, or those of one level by its number
     held: tuple[int, ...] = ()  # the requests that must be served at each level, from the highest
 
 
 @dataclass(frozen=True)
 class Weighting:
-    """All arithmetic here is on exact integers."""
+    """Weights for the resources and cuts of an instance. All arithmetic is on exact integers."""
 
     instance: Instance
     cuts: Cuts
@@ -31,86 +36,102 @@ class Weighting:
     price: Array  # [group] the least weight that one of its members takes up
 
     def bound(self, aim: Aim) -> int:
-        count, level = self.instance.count, self.instance.level
-        need = sum(
-            self._cheapest(count * (level == own), held) for own, held in enumerate(aim.held)
-        )
+        """The least spectrum, or the fewest blocked members, that a plan can have."""
+        need = 0
+        for level, held in enumerate(aim.held):
+            need += self._need_of_cheapest(self._count_at(level), held)
         if aim.tally == SPECTRUM:
             return self.wavelengths(need, any(aim.held))
-        count = count if aim.tally == BLOCKED else count * (level == aim.tally)
+        count = self.instance.count if aim.tally == BLOCKED else self._count_at(aim.tally)
         return int(count.sum()) - self.most(count, self.room - need)
 
     def need(self, count: Array) -> int:
-        return sum(map(int.__mul__, self.price.tolist(), count.tolist()))
+        """The weight that `count[group]` members take up."""
+        pairs = zip(self.price.tolist(), count.tolist(), strict=True)
+        return sum(price * members for price, members in pairs)
 
     def wavelengths(self, need: int, any_lightpath: bool) -> int:
-        """The fewest with room for this weight; if it cannot fit, were capacity unlimited."""
-        spectrum, used = self.instance.spectrum, 0
+        """The fewest that have room for a need.
+
+        If all of them together have not, it is the number that would with unlimited capacity.
+        """
+        spectrum = self.instance.spectrum
         if need > self.room:
-            whole = int(self.cuts.extend(spectrum.fibres).astype(np.int64) @ self.weights)
-            used = -(-need // whole) if whole else 0
-        for room, size in self._runs if need <= self.room else ():
-            taken = size if need > room * size else -(-need // max(room, 1))
-            need, used = max(need - room * taken, 0), used + taken
-        return spectrum.rounded_up(
-            max(used, spectrum.lit_count, int(any_lightpath)), self.instance.widths
-        )
+            room = int(self.cuts.extend(spectrum.fibres).astype(np.int64) @ self.weights)
+            used = _divided_up(need, room) if room else 0
+        else:
+            used = 0
+            for room, size in self._subbands:
+                taken = size if need > room * size else _divided_up(need, max(room, 1))
+                need = max(need - room * taken, 0)
+                used += taken
+        used = max(used, spectrum.lit_count, 1 if any_lightpath else 0)
+        return spectrum.rounded_up(used, self.instance.widths)
 
     def most(self, count: Array, room: int | None = None) -> int:
-        """The most of these members that fit, which is when the cheapest go first."""
-        room, price, count = self.room if room is None else room, self._sorted, count[self._order]
+        """Of `count[group]` members, the most that fit in a room: the cheapest go first."""
+        room = max(self.room if room is None else room, 0)
+        price = self._rising_prices
+        count = count[self._order]
         spent = np.cumsum(price * count)
-        whole = int(np.searchsorted(spent, min(max(room, 0), 2**62), side="right"))
-        if whole == len(count):
+        whole_groups = int(np.searchsorted(spent, min(room, _LARGEST_IN_ARRAY), side="right"))
+        if whole_groups == len(count):
             return int(count.sum())
-        left = max(room, 0) - (int(spent[whole - 1]) if whole else 0)
-        return int(count[:whole].sum()) + left // int(price[whole])
+        left = room - (int(spent[whole_groups - 1]) if whole_groups else 0)
+        return int(count[:whole_groups].sum()) + left // int(price[whole_groups])
 
     @cached_property
     def room(self) -> int:
         """The most weight that fits on all the wavelengths."""
-        if self._rooms[-1]:
+        if self._rooms[-1]:  # the last subband is endless
             return _INFINITE
-        return sum(room * size for room, size in self._runs)
+        return sum(room * size for room, size in self._subbands)
 
-    def _cheapest(self, count: Array, members: int) -> int:
+    def _count_at(self, level: int) -> Array:
+        return np.where(self.instance.level == level, self.instance.count, 0)
+
+    def _need_of_cheapest(self, count: Array, members: int) -> int:
+        """The weight that so many of `count[group]` take up, if they are the cheapest ones."""
         count = count[self._order]
-        return int(self._sorted @ np.clip(members - (count.cumsum() - count), 0, count))
+        cheaper = count.cumsum() - count
+        return int(self._rising_prices @ np.clip(members - cheaper, 0, count))
 
     @cached_property
     def _order(self) -> Array:
+        """The groups, cheapest first."""
         return np.argsort(self.price, kind="stable")
 
     @cached_property
-    def _sorted(self) -> Array:
+    def _rising_prices(self) -> Array:
         return self.price[self._order]
 
     @cached_property
     def _rooms(self) -> Array:
-        """[run] the room on each of its wavelengths."""
+        """[subband] the room on each of its wavelengths."""
         return self.cuts.extend(self.instance.spectrum.free).astype(np.int64) @ self.weights
 
     @cached_property
-    def _runs(self) -> list[tuple[int, int]]:
-        """The room and the size of each run, in the order of use."""
-        runs = self.instance.spectrum.ranked(self._rooms)
-        return list(
-            zip(self._rooms[runs].tolist(), self.instance.spectrum.size[runs].tolist(), strict=True)
-        )
+    def _subbands(self) -> list[tuple[int, int]]:
+        """The room and the size of each subband, in the order of use."""
+        spectrum = self.instance.spectrum
+        ranked = spectrum.ranked(self._rooms)
+        return list(zip(self._rooms[ranked].tolist(), spectrum.size[ranked].tolist(), strict=True))
 
 
 def no_weights(instance: Instance) -> Weighting:
+    """Weights of 0, which prove only that what is lit stays in use."""
     weights = np.zeros(instance.network.resources, np.int64)
-    return Weighting(instance, Cuts.none(instance.network), weights, 0 * instance.count)
+    return Weighting(instance, Cuts.none(instance.network), weights, np.zeros_like(instance.count))
 
 
 def whole_weights(cuts: Cuts, price: Array, scale: int) -> tuple[Cuts, Array]:
     """Extended prices rounded so that the largest is `scale`, without the cuts that come to 0."""
-    weights, resources = (
-        np.rint(price * (scale / price.max())).astype(np.int64),
-        cuts.network.resources,
-    )
+    resources = cuts.network.resources
+    weights = np.rint(price * (scale / price.max())).astype(np.int64)
     kept = np.flatnonzero(weights[resources:])
-    return Cuts(cuts.network, cuts.inside[kept]), np.append(
-        weights[:resources], weights[resources + kept]
-    )
+    kept_cuts = Cuts(cuts.network, cuts.inside[kept])
+    return kept_cuts, np.append(weights[:resources], weights[resources + kept])
+
+
+def _divided_up(total: int, each: int) -> int:
+    return (total + each - 1) // each

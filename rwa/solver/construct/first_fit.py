@@ -54,7 +54,7 @@ def _options(context: Context, router: Router, group: int, solution: Solution) -
 
 
 def _in_wavelength_order(instance: Instance, solution: Solution) -> tuple[Occupancy, set[int]]:
-    """The layers in use and as many again of each run; and the last ones, where a run goes on."""
+    """The layers in use and as many again of each subband; and the last of those spare ones."""
     layers, used = instance.layers, instance.layers.in_use(solution)
     spare = layers.spare(used, len(used) + 2 * instance.widest)
     rows = np.concatenate([used, spare])

@@ -10,7 +10,7 @@ from rwa.solver.construct.placing import Backlog, decode, fill, new_placer
 from rwa.solver.core.instance import Context
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import LIMITS, Rules, waypoints
-from rwa.solver.core.solution import UNPLACED, Solution, confine, is_backup, route_of
+from rwa.solver.core.solution import UNPLACED, Solution, close_arcs_for, is_backup, route_of
 from rwa.solver.kernels.jit import Array, kernel
 from rwa.solver.minsum.run import Commodities, MinSum
 from rwa.solver.params import MinSumParams
@@ -132,7 +132,7 @@ class LayerBuilder:
         """
         rules, network, most = self.rules, self.network, self.params.construction.own_commodities
         groups = self.backlog.group[offer.batches]
-        ruled = rules.beyond(LIMITS)[groups]  # limits alone are left to the decoder
+        ruled = rules.has_other_than(LIMITS)[groups]  # limits alone are left to the decoder
         plain, own = np.flatnonzero(~ruled), np.flatnonzero(ruled)
         if len(own) > most and (len(self.widths) > 1 or self.tally.placed):
             own = own[np.isin(offer.batches[own], self.connected(offer.batches[own]))]
@@ -167,7 +167,7 @@ def _restrict(
     """Set the arcs that each lightpath may not use. One with waypoints keeps to its own route."""
     for row in range(len(which)):
         lightpath, group = which[row], solution.group[which[row]]
-        confine(network, rules, solution, lightpath, banned[row])
+        close_arcs_for(network, rules, solution, lightpath, banned[row])
         if len(waypoints(rules, group, is_backup(solution, lightpath))):
             for arc in range(banned.shape[1]):
                 banned[row, arc] = True

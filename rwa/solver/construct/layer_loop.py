@@ -41,9 +41,9 @@ class LayerLoop:
             tally = self.tallies[layer] = self.builder.tally
             if tally.placed:
                 settled = max(settled, layer + self.window)
-            elif layer >= settled:  # the rest of its run is no more use
-                run_end = int(np.flatnonzero(layers.run == layers.run[layer])[-1]) + 1
-                layer = max(layer, run_end - self.window)
+            elif layer >= settled:  # the rest of its subband is no more use
+                subband_end = int(np.flatnonzero(layers.subband == layers.subband[layer])[-1]) + 1
+                layer = max(layer, subband_end - self.window)
             layer += 1
 
     def _slide(self, layer: int) -> None:
@@ -65,5 +65,5 @@ class LayerLoop:
                 self.room[first:horizon],
             ]
         )
-        later = self.layers.runs_in(max(first, self.begun), horizon)
+        later = self.layers.subbands_in(max(first, self.begun), horizon)
         return extend(near).sum(axis=0) + later @ extend(self.layers.spectrum.free)

@@ -27,11 +27,11 @@ class LayerPricer:
             self.routing = admission(context, self._units(), self._capacity(0))
         else:
             self.routing = Fractional(context)
-            self.routing.carry(self._units())
+            self.routing.set_units(self._units())
             sharpness = own.sharpness * self.params.first_sharpness
             passes = self.params.first_passes * context.budget.running()
             self.routing.balance(self._capacity(0), sharpness, own.floor, passes)
-        self.price = self.routing.own  # extended by the cuts
+        self.price = self.routing.extended_price  # extended by the cuts
         self.layer = -1  # the last one that was priced
 
     def offer(self, layer: int, reprice: bool) -> tuple[LayerOffer, Array]:
@@ -44,7 +44,7 @@ class LayerPricer:
         distance = self._distances(batches, folded)
         batches, distance = batches[distance < CLOSED], distance[distance < CLOSED]
         groups = backlog.group[batches]
-        net = distance - (self.routing.rebate(self.price) / self.instance.paths_a_unit)[groups]
+        net = distance - (self.routing.rebate(self.price) / self.instance.paths_per_unit)[groups]
         net = np.maximum(net, _TINY) * self.instance.rules.width[groups] ** self.own.width_power
         mean = np.average(net, weights=count[batches]) if len(batches) else 1.0
         scale = (
@@ -58,7 +58,7 @@ class LayerPricer:
         return LayerOffer(folded, batches, count[batches], reward), distance
 
     def _units(self) -> Array:
-        backlog, paths = self.loop.backlog, self.instance.paths_a_unit
+        backlog, paths = self.loop.backlog, self.instance.paths_per_unit
         return np.bincount(backlog.group, backlog.waiting, len(paths)) / paths
 
     def _capacity(self, layer: int) -> Array:
@@ -71,16 +71,18 @@ class LayerPricer:
 
     def _reprice(self, layer: int) -> None:
         own, params, routing, capacity = self.own, self.params, self.routing, self._capacity(layer)
-        routing.carry(self._units())
+        routing.set_units(self._units())
         layers = self.horizon or len(self.instance.layers)
         most = 1 if layer == self.layer else params.most_passes // layers + 1
         if self.horizon:
             routing.balance(capacity, own.sharpness, own.floor, min(own.passes, most))
-            price = routing.own
+            price = routing.extended_price
         else:
             passes = min(own.passes + params.admission_passes, most)
             routing.balance(capacity, own.sharpness, routing.least_price, passes)
-            price = np.minimum(routing.own, 1.0) + routing.on_resources(params.admission_floor)
+            price = np.minimum(routing.extended_price, 1.0) + routing.on_resources(
+                params.admission_floor
+            )
         price = np.where(capacity > 0, price, routing.on_resources(1.0))
         self.price = price if self.layer < 0 else price + own.memory * (self.price - price)
         self.layer = layer
@@ -102,7 +104,7 @@ class LayerPricer:
         """A protected lightpath is priced by its own route, which is first renewed if it may be."""
         backlog, solution, rules = self.loop.backlog, self.solution, self.instance.rules
         groups, lightpaths = backlog.group[batches], backlog.lightpaths[backlog.next[batches]]
-        distance, guided = self.routing.distance[groups], rules.intricate[groups]
+        distance, guided = self.routing.distance[groups], rules.routed_whole[groups]
         if guided.any():
             untouched = solution.leads & (solution.unit_total(solution.layer >= 0) == 0)
             units, paired = lightpaths[guided & untouched[lightpaths]], rules.has(PAIR)[groups]

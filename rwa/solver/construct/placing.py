@@ -13,7 +13,7 @@ from rwa.solver.core.occupancy import fits, occupy
 from rwa.solver.core.rules import Rules
 from rwa.solver.core.solution import (
     Solution,
-    confine,
+    close_arcs_for,
     is_backup,
     may_take,
     price_of,
@@ -158,16 +158,16 @@ def _place_somehow(placer: Placer, batch: int, price: Array, limit: float) -> bo
 
 @part
 def _place(placer: Placer, batch: int, route: Array) -> bool:
-    """Put a batch's next lightpath on a route, if it may go there. This sets `walk.forbidden`."""
+    """Put a batch's next lightpath on a route, if it may go there. This sets `walk.closed`."""
     network, rules, solution = placer.network, placer.rules, placer.solution
     backlog = placer.backlog
-    lightpath, forbidden = backlog.lightpaths[backlog.next[batch]], placer.walk.forbidden
-    confine(network, rules, solution, lightpath, forbidden)
+    lightpath, closed = backlog.lightpaths[backlog.next[batch]], placer.walk.closed
+    close_arcs_for(network, rules, solution, lightpath, closed)
     if not placer.tunable[rules.tuning[solution.group[lightpath]]]:
         return False
     if not fits(network, placer.free, 0, solution.width[lightpath], route):
         return False
-    if not may_take(network, rules, solution, lightpath, route, forbidden):
+    if not may_take(network, rules, solution, lightpath, route, closed):
         return False
     set_route(solution, lightpath, route)
     occupy(network, placer.free, solution, lightpath, 0, 1)

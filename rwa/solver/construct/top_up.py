@@ -55,15 +55,15 @@ def _put_back(instance: Instance, solution: Solution, before: Solution, lifted: 
 def _fill_gaps(context: Context, solution: Solution, priority: int) -> Solution:
     """Place each waiting unit of this priority that has a free route, shortest first."""
     instance = context.instance
-    own, intricate = instance.priority == priority, instance.rules.intricate
+    own, routed_whole = instance.priority == priority, instance.rules.routed_whole
     solution.drop_partial_units()
-    if len(waiting := instance.waiting(solution, own & ~intricate)):
+    if len(waiting := instance.waiting(solution, own & ~routed_whole)):
         loop, hops = LayerLoop(context, solution, waiting), np.ones(instance.network.resources)
         order = np.argsort(instance.first_routes.hops[loop.backlog.group, 0], kind="stable")
         for _ in loop:
             loop.builder.fill(hops, order)
         solution.drop_partial_units()
-    if len(waiting := instance.waiting(solution, own & intricate)):
+    if len(waiting := instance.waiting(solution, own & routed_whole)):
         _place_exactly(context, solution, waiting[solution.leads[waiting]])
     return solution
 

@@ -47,6 +47,9 @@ class Network(NamedTuple):
         """[resource] the link that it belongs to."""
         return np.arange(self.resources) if self.duplex else self.link
 
+    def length_of(self, arcs: Array) -> float:
+        return float(self.length[self.resource[arcs]].sum())
+
 
 def build_network(nodes: int, ends: Array, lengths: Array, duplex: bool) -> Network:
     """The network whose link `i` joins the two nodes `ends[i]`."""

@@ -8,7 +8,7 @@ import numpy as np
 from rwa.errors import RwaError
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.network import Network
-from rwa.solver.core.solution import UNPLACED, Solution, counting
+from rwa.solver.core.solution import UNPLACED, Solution, positions_within
 from rwa.solver.kernels.jit import Array, inline, kernel
 
 _OFF_ROWS = "a lightpath lies outside the spectrum that is accounted for; this is a bug in rwa"
@@ -40,7 +40,7 @@ class Occupancy:
         solution = self.solution
         owner, arc = solution.steps(solution.placed)
         width = solution.width[owner]
-        rows = self._row[np.repeat(solution.layer[owner], width) + counting(width)]
+        rows = self._row[np.repeat(solution.layer[owner], width) + positions_within(width)]
         if (rows < 0).any():
             raise RwaError(_OFF_ROWS)
         resources = self.network.resource[np.repeat(arc, width)]
@@ -81,18 +81,26 @@ class Occupancy:
 
     def release(self, lightpath: int) -> None:
         solution = self.solution
-        self.take(
-            solution.layer[lightpath], solution.width[lightpath], solution.route(lightpath), -1
-        )
+        layer = solution.layer[lightpath]
+        self.give_back(layer, solution.width[lightpath], solution.route(lightpath))
         solution.layer[lightpath] = UNPLACED
 
-    def take(self, layer: int, width: int, route: Array, by: int = 1) -> None:
-        """Take a route from what is free, or give it back if `by` is -1."""
+    def has_room(self, layer: int, width: int, tuning: int, route: Array) -> bool:
+        """Whether a lightpath that is not in the solution could start on a layer."""
+        if not self._has_rows(layer, width) or not self.tunable[tuning, self._row[layer]]:
+            return False
+        return bool((self.free[self._cells(layer, width, route)] > 0).all())
+
+    def take(self, layer: int, width: int, route: Array) -> None:
+        """Take a route from what is free, without changing the solution."""
         cells = self._cells(layer, width, route)
-        left = self.free[cells] - by
+        left = self.free[cells] - 1
         if left.min() < 0:
             raise RwaError(_OVERBOOKED)
         self.free[cells] = left
+
+    def give_back(self, layer: int, width: int, route: Array) -> None:
+        self.free[self._cells(layer, width, route)] += 1
 
     def on_rows(self) -> Solution:
         """A copy of the solution for a kernel, to which the rows are all the layers there are."""
@@ -107,12 +115,18 @@ class Occupancy:
         top = np.where(solution.layer >= 0, solution.layer + solution.width - 1, UNPLACED)
         return np.where(self._row[top] >= 0, self._row[solution.layer], UNPLACED).astype(np.int32)
 
-    def _cells(self, layer: int, width: int, route: Array) -> tuple[slice, Array]:
+    def _has_rows(self, layer: int, width: int) -> bool:
+        """Whether so many layers, from this one up, are rows one after another."""
         first = self._row[layer]
         last = first + width - 1
-        if first < 0 or last >= len(self.layers) or self.layers[last] != layer + width - 1:
+        return first >= 0 and last < len(self.layers) and self.layers[last] == layer + width - 1
+
+    def _cells(self, layer: int, width: int, route: Array) -> tuple[slice, Array]:
+        """The index into `free` of all that a lightpath takes."""
+        if not self._has_rows(layer, width):
             raise RwaError(_OFF_ROWS)
-        return slice(first, last + 1), self.network.resource[route]
+        first = self._row[layer]
+        return slice(first, first + width), self.network.resource[route]
 
 
 @inline

@@ -17,6 +17,7 @@ NONE, LINK, NODE, SRLG = range(4)
 # The bits of `Rules.kinds`. A CHAINED group's members are single lightpaths of larger units.
 PAIR, VIA, BANS, LIMITS, CHAINED = 1, 2, 4, 8, 16
 KM_TOLERANCE = 1e-7
+NO_ROUTE = np.zeros(0, np.int32)
 
 
 @struct
@@ -38,7 +39,7 @@ class Rules(NamedTuple):
     sharing: Array  # the arcs that share a risk group with a link
     reach: Reach
 
-    def beyond(self, handled: int) -> Array:
+    def has_other_than(self, handled: int) -> Array:
         """[group] whether it has rules other than these kinds, so a new kind is never skipped."""
         return self.kinds & ~handled != 0
 
@@ -46,9 +47,14 @@ class Rules(NamedTuple):
         return self.kinds & kinds != 0
 
     @property
-    def intricate(self) -> Array:
+    def routed_whole(self) -> Array:
         """[group] whether its units are routed whole, by more than a search for a cheap path."""
-        return self.beyond(BANS | LIMITS) & ~self.has(CHAINED)
+        return self.has_other_than(BANS | LIMITS) & ~self.has(CHAINED)
+
+
+# The fields of `Rules` that have one entry for each group. A new field is one, unless it is named.
+_NOT_BY_GROUP = "via_first", "via", "banned", "sharing_first", "sharing", "reach"
+BY_GROUP = tuple(name for name in Rules._fields if name not in _NOT_BY_GROUP)
 
 
 @view
@@ -64,43 +70,82 @@ def advance(via: Array, passed: int, place: int) -> int:
 
 
 @kernel
-def forbid(network: Network, rules: Rules, group: int, partner: Array, forbidden: Array) -> None:
-    """Set `forbidden[arc]` for a group's route, given its unit's other path (empty if none)."""
-    for arc in range(len(forbidden)):
-        forbidden[arc] = rules.banned[rules.zone[group], arc]
-    forbid_risks(network, rules, rules.protection[group], partner, rules.target[group], forbidden)
-
-
-@part
-def forbid_risks(
-    network: Network, rules: Rules, protection: int, route: Array, end: int, forbidden: Array
+def close_arcs(
+    network: Network,
+    rules: Rules,
+    group: int,
+    routes: Array,
+    hops: Array,
+    first_backup: int,
+    own: int,
+    closed: Array,
 ) -> None:
-    """Also forbid the arcs that share a risk with a route, which is part of a path to `end`."""
-    for arc in route:
-        forbidden[arc] = forbidden[network.reverse[arc]] = True
-        node, link = network.head[arc], network.link[arc]
-        if protection == NODE and node != end:
-            forbid_node(network, node, forbidden)
-        if protection == SRLG:
-            for other in rules.sharing[rules.sharing_first[link] : rules.sharing_first[link + 1]]:
-                forbidden[other] = True
+    """Set `closed[arc]` to the arcs that one lightpath of a group may not use.
+
+    `routes[row, hop]` and `hops[row]` are the routes of its unit, as far as they are known. The
+    rows of the working path come first, and those from `first_backup` on are the backup's. The
+    lightpath's own row is `own`.
+    """
+    for arc in range(len(closed)):
+        closed[arc] = rules.banned[rules.zone[group], arc]
+    for row in range(len(hops)):
+        route = routes[row, : hops[row]]
+        if (row < first_backup) != (own < first_backup):
+            ends_its_path = row == first_backup - 1 or row == len(hops) - 1
+            _close_risks(network, rules, rules.protection[group], route, ends_its_path, closed)
+        elif row != own:  # a path visits no node twice
+            for arc in route:
+                far_end = network.tail[arc] if row < own else network.head[arc]
+                _close_node(network, far_end, closed)
+
+
+def closed_arcs(network: Network, rules: Rules, group: int, partner: Array = NO_ROUTE) -> Array:
+    """[arc] the result of `close_arcs` for a whole path, given its unit's other path."""
+    closed = np.zeros(network.arcs, np.bool_)
+    hops = np.array([len(partner)], np.int32)
+    close_arcs(network, rules, group, np.array([partner], np.int32), hops, 1, 1, closed)
+    return closed
 
 
 @part
-def forbid_node(network: Network, node: int, forbidden: Array) -> None:
-    for out in range(network.first[node], network.first[node + 1]):
-        forbidden[out] = forbidden[network.reverse[out]] = True
+def _close_risks(
+    network: Network,
+    rules: Rules,
+    protection: int,
+    route: Array,
+    ends_its_path: bool,
+    closed: Array,
+) -> None:
+    """Also close the arcs that could fail together with a route of the unit's other path."""
+    for hop in range(len(route)):
+        arc = route[hop]
+        closed[arc] = True
+        closed[network.reverse[arc]] = True
+        reaches_target = ends_its_path and hop == len(route) - 1
+        if protection == NODE and not reaches_target:
+            _close_node(network, network.head[arc], closed)
+        if protection == SRLG:
+            link = network.link[arc]
+            for other in rules.sharing[rules.sharing_first[link] : rules.sharing_first[link + 1]]:
+                closed[other] = True
+
+
+@part
+def _close_node(network: Network, node: int, closed: Array) -> None:
+    for arc in range(network.first[node], network.first[node + 1]):
+        closed[arc] = True
+        closed[network.reverse[arc]] = True
 
 
 @kernel
 def is_allowed(
-    network: Network, rules: Rules, group: int, backup: bool, route: Array, forbidden: Array
+    network: Network, rules: Rules, group: int, backup: bool, route: Array, closed: Array
 ) -> bool:
     """Whether a walk from the group's source to its target is a simple path within its rules."""
     via, visited, km = waypoints(rules, group, backup), 0, 0.0
     for hop in range(len(route)):
         arc = route[hop]
-        if forbidden[arc]:
+        if closed[arc]:
             return False
         for earlier in range(hop):
             if network.tail[route[earlier]] == network.head[arc]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import Rules, forbid_node, forbid_risks, is_allowed
+from rwa.solver.core.rules import Rules, close_arcs, is_allowed
 from rwa.solver.kernels.jit import Array, inline, part, view
 from rwa.solver.kernels.structs import struct
 
@@ -24,6 +24,10 @@ class RouteTable(NamedTuple):
     def room_for_detours(self) -> int:
         """Hops enough for any sensible route in place of these."""
         return _DETOUR_TIMES * int(self.hops.max(initial=1)) + _DETOUR_HOPS
+
+    def put(self, row: int, role: int, route: Array) -> None:
+        self.hops[row, role] = len(route)
+        self.arcs[row, role, : len(route)] = route
 
     def steps(self, rows: Array) -> tuple[Array, Array]:
         """Every hop of these rows, as the row's position in `rows` and the arc."""
@@ -67,7 +71,7 @@ class Solution(NamedTuple):
     def steps(self, lightpaths: Array) -> tuple[Array, Array]:
         """Every hop of these lightpaths, as the lightpath and the arc."""
         owner = np.repeat(lightpaths, self.hops[lightpaths])
-        return owner, self.arcs[owner, counting(self.hops[lightpaths])]
+        return owner, self.arcs[owner, positions_within(self.hops[lightpaths])]
 
     @property
     def placed(self) -> Array:
@@ -82,6 +86,16 @@ class Solution(NamedTuple):
         """[lightpath] whether it is the first of its unit."""
         return np.diff(self.path >> 1, prepend=-1) != 0
 
+    @property
+    def placed_leads(self) -> Array:
+        """The first lightpath of each placed unit."""
+        return np.flatnonzero(self.leads & (self.layer >= 0))
+
+    @property
+    def unit(self) -> Array:
+        """[lightpath] the number of its unit."""
+        return self.path >> 1
+
     def unit_size(self, lightpaths: Array | slice = slice(None)) -> Array:
         """How many lightpaths each one's unit has."""
         return self.first[(self.path[lightpaths] | 1) + 1] - self.first[self.path[lightpaths] & ~1]
@@ -95,7 +109,7 @@ class Solution(NamedTuple):
         self.layer[self.unit_total(self.layer < 0) > 0] = UNPLACED
 
 
-def counting(sizes: Array) -> Array:
+def positions_within(sizes: Array) -> Array:
     """0 to n - 1 for each size n, joined."""
     return np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
 
@@ -134,26 +148,22 @@ def set_route(solution: Solution, lightpath: int, route: Array) -> None:
 
 
 @part
-def confine(
-    network: Network, rules: Rules, solution: Solution, lightpath: int, forbidden: Array
+def close_arcs_for(
+    network: Network, rules: Rules, solution: Solution, lightpath: int, closed: Array
 ) -> None:
-    """Set `forbidden[arc]` for a lightpath, by its group's bans and the rest of its unit."""
-    group, path = solution.group[lightpath], solution.path[lightpath]
-    for arc in range(len(forbidden)):
-        forbidden[arc] = rules.banned[rules.zone[group], arc]
+    """Call `close_arcs` for a lightpath, with the routes that its unit has in this solution."""
     lead, end = unit_of(solution, lightpath)
-    last = rules.target[solution.group[end - 1]]
-    for other in range(lead, end):
-        route = route_of(solution, other)
-        if solution.path[other] != path:
-            forbid_risks(network, rules, rules.protection[group], route, last, forbidden)
-        elif other != lightpath:  # a path visits no node twice
-            for arc in route:
-                forbid_node(
-                    network,
-                    network.tail[arc] if other < lightpath else network.head[arc],
-                    forbidden,
-                )
+    first_backup = solution.first[solution.path[lightpath] | 1]
+    close_arcs(
+        network,
+        rules,
+        solution.group[lightpath],
+        solution.arcs[lead:end],
+        solution.hops[lead:end],
+        first_backup - lead,
+        lightpath - lead,
+        closed,
+    )
 
 
 @part
@@ -163,11 +173,11 @@ def may_take(
     solution: Solution,
     lightpath: int,
     route: Array,
-    forbidden: Array,
+    closed: Array,
 ) -> bool:
-    """Whether a lightpath may move to a route, once `confine` has set what is forbidden."""
+    """Whether a lightpath may move to a route, once `close_arcs_for` has set what is closed."""
     group, backup = solution.group[lightpath], is_backup(solution, lightpath)
-    allowed = is_allowed(network, rules, group, backup, route, forbidden)
+    allowed = is_allowed(network, rules, group, backup, route, closed)
     return allowed and len(route) <= solution.arcs.shape[1]
 
 

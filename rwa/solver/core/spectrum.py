@@ -12,30 +12,34 @@ import numpy as np
 
 from rwa.model import Topology
 from rwa.solver.core.network import Network
-from rwa.solver.core.solution import UNPLACED, Solution, counting
+from rwa.solver.core.solution import UNPLACED, Solution, positions_within
 from rwa.solver.kernels.jit import Array
 
-ENDLESS = 10**9  # the size of the last run, which only unlimited links offer
+ENDLESS = 10**9  # the size of the last subband, which only unlimited links offer
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """The wavelengths in *runs*: stretches of them on which the same resources are free."""
+    """The wavelengths in *subbands*: stretches of them on which the same resources are free."""
 
-    start: Array  # [run] its first wavelength
-    size: Array  # [run]
-    free: Array  # [run, resource] the paths that fit on each of its wavelengths
-    lit: Array  # [run] whether listed, existing lightpaths put it in use
+    start: Array  # [subband] its first wavelength
+    size: Array  # [subband]
+    free: Array  # [subband, resource] the paths that fit on each of its wavelengths
+    lit: Array  # [subband] whether listed, existing lightpaths put it in use
     fibres: Array  # [resource]
     flexible: bool
-    tunable: Array  # [tuning, run] whether a lightpath may start on it; tuning 0 allows all
+    tunable: Array  # [tuning, subband] whether a lightpath may start on it; tuning 0 allows all
 
     @property
     def lit_count(self) -> int:
         return int(self.size[self.lit].sum())
 
+    def sizes_up_to(self, highest: int) -> Array:
+        """[subband] how many of its wavelengths have this number or a lower one."""
+        return np.clip(highest + 1 - self.start, 0, self.size)
+
     def ranked(self, rooms: Array) -> Array:
-        """The useful runs: the lit ones, then the roomiest."""
+        """The useful subbands: the lit ones, then the roomiest."""
         useful = np.flatnonzero(self.lit | self.free.any(axis=1))
         if self.flexible:
             return np.arange(useful.max(initial=-1) + 1)
@@ -43,18 +47,18 @@ class Spectrum:
 
     def layers(self, weights: Array, most: int) -> "Layers":
         """The wavelengths as `ranked` by these resource weights, with no more than can be used."""
-        runs = self.ranked(self.free @ weights)
-        sizes = np.minimum(self.size[runs], most)
+        subbands = self.ranked(self.free @ weights)
+        sizes = np.minimum(self.size[subbands], most)
         if self.flexible:
-            sizes[:-1] = self.size[runs[:-1]]
-            sizes[self.lit[runs]] = self.size[runs][self.lit[runs]]
-        run = np.repeat(runs, sizes)
-        return Layers(self, run, self.start[run] + counting(sizes))
+            sizes[:-1] = self.size[subbands[:-1]]
+            sizes[self.lit[subbands]] = self.size[subbands][self.lit[subbands]]
+        subband = np.repeat(subbands, sizes)
+        return Layers(self, subband, self.start[subband] + positions_within(sizes))
 
     def rounded_up(self, highest: int, widths: Sequence[int]) -> int:
         """The next slot at which a best plan may end.
 
-        Slid down as far as it goes, each lightpath starts after another, or where a run does.
+        Slid down as far as it goes, each lightpath starts after another, or where a subband does.
         """
         if not (self.flexible and widths) or highest <= self.lit_count:
             return highest
@@ -74,11 +78,11 @@ class Layers:
     """Wavelengths in the order in which to use them. The lit ones come first."""
 
     spectrum: Spectrum
-    run: Array  # [layer]
+    subband: Array  # [layer]
     wavelength: Array  # [layer]
 
     def __len__(self) -> int:
-        return len(self.run)
+        return len(self.subband)
 
     @property
     def lit(self) -> int:
@@ -87,44 +91,48 @@ class Layers:
     @property
     def alike(self) -> bool:
         """Whether any layer is as good as any other."""
-        return len(np.unique(self.run)) == 1 and not self.lit
+        return len(np.unique(self.subband)) == 1 and not self.lit
 
     def free(self, layers: Array | int) -> Array:
-        return self.spectrum.free[self.run[layers]]
+        return self.spectrum.free[self.subband[layers]]
 
     def tunable(self, layers: Array | int) -> Array:
         """[tuning, layer] whether a lightpath may start on it."""
-        return np.ascontiguousarray(self.spectrum.tunable[:, self.run[layers]])
+        return np.ascontiguousarray(self.spectrum.tunable[:, self.subband[layers]])
 
     def in_use(self, solution: Solution) -> Array:
         """The layers that are lit or hold a lightpath."""
         placed = solution.placed
+        return self.in_use_by(solution.layer[placed], solution.width[placed])
+
+    def in_use_by(self, first: Array, width: Array) -> Array:
+        """The same, for lightpaths that are given by their first layers and their widths."""
         if self.spectrum.flexible:
-            return np.arange((solution.layer + solution.width)[placed].max(initial=self.lit))
-        return np.union1d(np.arange(self.lit), solution.layer[placed])
+            return np.arange((first + width).max(initial=self.lit))
+        return np.union1d(np.arange(self.lit), first)
 
     def spare(self, used: Array, each: int) -> Array:
-        """The first `each` layers of every run that are not `used`; slots leave no gap."""
+        """The first `each` layers of every subband that are not `used`; slots leave no gap."""
         if self.spectrum.flexible and len(self):
-            last_run = np.searchsorted(self.run, self.run[-1])
-            return np.arange(len(used), min(max(len(used), last_run) + each, len(self)))
+            last_subband = np.searchsorted(self.subband, self.subband[-1])
+            return np.arange(len(used), min(max(len(used), last_subband) + each, len(self)))
         unused = np.setdiff1d(np.arange(len(self)), used)
-        starts = np.flatnonzero(np.diff(self.run[unused], prepend=-1))
-        return unused[counting(np.diff(starts, append=len(unused))) < each]
+        starts = np.flatnonzero(np.diff(self.subband[unused], prepend=-1))
+        return unused[positions_within(np.diff(starts, append=len(unused))) < each]
 
     def close_gaps(self, solution: Solution) -> None:
-        """Move the used layers of each run down to its lowest wavelengths."""
+        """Move the used layers of each subband down to its lowest wavelengths."""
         if self.spectrum.flexible:
             return
         used, moved = self.in_use(solution), np.full(len(self) + 1, UNPLACED)
-        for run in np.unique(self.run[used]):
-            own = used[self.run[used] == run]
-            moved[own] = np.flatnonzero(self.run == run)[: len(own)]
+        for subband in np.unique(self.subband[used]):
+            own = used[self.subband[used] == subband]
+            moved[own] = np.flatnonzero(self.subband == subband)[: len(own)]
         solution.layer[:] = moved[solution.layer]
 
-    def runs_in(self, first: int, end: int) -> Array:
-        """[run] how many of its layers lie in a range."""
-        return np.bincount(self.run[first:end], minlength=len(self.spectrum.free)).astype(
+    def subbands_in(self, first: int, end: int) -> Array:
+        """[subband] how many of its layers lie in a range."""
+        return np.bincount(self.subband[first:end], minlength=len(self.spectrum.free)).astype(
             np.float64
         )
 

@@ -1,22 +1,26 @@
 """Choosing every unit's chains together, by the flow program, whose prices also give the bounds.
 
-A column is one way to split a group's requests into units, with their chains. While the cheapest
-chains have room, the program spreads them to use the least spectrum. If they have not, it takes
-the aims in order: the most requests at each priority, the least cost, the least spectrum.
+A column is a *split*: one way to divide a group's requests into units, with their chains. While
+the cheapest chains have room, the program spreads them to use the least spectrum. If they have
+not, it takes the aims in order: the most requests at each priority, the least cost, the least
+spectrum.
 """
 
 import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Iterable
 
 import numpy as np
 
-from rwa.solver.bounds.search import SLACK, run_ranges
+from rwa.solver.bounds.ledger import BoundLedger
+from rwa.solver.bounds.search import SLACK, subband_ranges
 from rwa.solver.bounds.weighting import Aim
+from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Context
-from rwa.solver.design.bounds import DesignBounds
-from rwa.solver.design.chains import ModeTable, UnitDesign
+from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.pricing import DesignPricer, Quotes
+from rwa.solver.design.quoted_bounds import record_any_cost, record_least_cost
+from rwa.solver.design.rounding import balanced, whole_units
+from rwa.solver.design.units import UnitDesign, carried_by, cost_of, load_of
 from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.program import (
     BLOCKED,
@@ -27,248 +31,205 @@ from rwa.solver.relaxation.program import (
     ProgramColumns,
 )
 
-_TILT = 0.25  # all the tie-breaking prices together, so that they never add up to a whole weight
-_DEEPEST = 6.0  # resources that are further from full than this power of e all cost the same
+_TIE_BREAK = 0.25  # all the tie-breaking prices together, so that they never make a whole weight
 _CHEAPER = 1e-7  # a column must gain this much at the dual prices
+
+Split = list[UnitDesign]
 
 
 class Designer:
+    """Creating it finds each group's cheapest units on its shortest routes, and bounds the cost."""
+
     def __init__(self, context: Context, modes: ModeTable) -> None:
-        self.context, self.instance, self.params, self.modes = (
-            context,
-            context.instance,
-            context.params.design,
-            modes,
-        )
-        self.pricer, self.bounds = (
-            DesignPricer(context, modes),
-            DesignBounds(context.instance, modes),
-        )
-        network = self.instance.network
-        self.congestion = network.length_prices / network.length_prices.max(initial=1e-9)
-        self.quotes = self._priced(np.zeros(network.resources), None, self.params.first_branches)
+        instance = context.instance
+        self.context = context
+        self.instance = instance
+        self.params = context.params.design
+        self.modes = modes
+        self.ledger = BoundLedger(instance)
+        self._pricer = DesignPricer(context, modes)
+        lengths = instance.network.length_prices
+        self._tie_breaks = lengths / lengths.max(initial=1e-9)  # [resource] between equal weights
+
+        quotes = self._quotes_by_cost(np.zeros(len(lengths)), self.params.first_branches)
+        # By group: the latest of its splits that have the least cost.
         self.cheapest = {
-            group: self.pricer.split(group, own, by_cost=True) for group, own in self.quotes.items()
+            group: self._pricer.cheapest_split(group, quote) for group, quote in quotes.items()
         }
-        self.columns: dict[int, list[UnitDesign]] = {}  # by their places in the program
-        self.most_work = self.pricer.finder.work + self.params.work * max(
-            context.budget.effort, context.params.bound.least_effort
+        self.shortest = _joined(self.cheapest.values())
+
+        effort = context.budget.effort
+        work = self.params.work * max(effort, context.params.bound.least_effort)
+        self._most_work = self._pricer.finder.work + work
+        one_split_each = np.where(instance.count > 0, 1.0, 0.0)
+        requests = instance.count.astype(np.float64)
+        self._program = FlowProgram(
+            instance, one_split_each, requests, context.params.bound, effort
         )
-        amount, effort = 1.0 * (self.instance.count > 0), context.budget.effort
-        self.program = FlowProgram(
-            self.instance, amount, 1.0 * self.instance.count, context.params.bound, effort
-        )
-        self.shortest = [unit for units in self.cheapest.values() for unit in units]
-        self._add(list(self.cheapest.values()))
+        self._columns: dict[int, Split] = {}  # by their places in the program
+        self._values = np.zeros(0)  # of the program's last solution
+        self._add(self.cheapest.values())
 
     def choose(self) -> list[UnitDesign]:
         """Units for all the requests, or for those that capacity has room for."""
         budget = self.context.budget.at_most(self.context.params.time.tightening)
-        self._spread(budget.running)
-        held: dict[int, float] = {BLOCKED: 0.0}
-        solved = self._optimise(SPECTRUM, held, budget.running, cheapest_only=True)
-        if solved and self.program.values[self.program.excess].sum() > SLACK:
-            held = {}
-            for tally in (*range(len(self.instance.priorities)), COST, SPECTRUM):
-                if duals := self._optimise(tally, held, budget.running):
-                    solved, held[tally] = duals, math.ceil(duals.objective - SLACK)
-        if not solved:
+        self._add_spread_splits(budget)
+        if not self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget, cheapest_only=True):
             return self.shortest
-        self._balance(units := self._rounded(), self.load_of(units))
-        return units
+        program = self._program
+        cheapest_have_room = program.values[program.excess].sum() <= SLACK
+        if not cheapest_have_room:
+            self._optimise_in_order(budget)
+        places = np.flatnonzero(self._values > SLACK).tolist()
+        shares = [(self._values[at], self._columns[at]) for at in places if at in self._columns]
+        room = self._values[program.subbands] @ program.free
+        return balanced(self.context, self._pricer, whole_units(shares), room)
 
     def bound_any_cost(self) -> None:
         """Seek weights for the spectrum that plans of any cost need."""
         budget = self.context.budget.at_most(self.context.params.time.first_bound)
         if not self.modes.cost.any() or not budget.running():
             return
-        self.most_work = self.pricer.finder.work + self.params.bound_share * self.most_work
-        self._priced(self.bounds.at_cost.weights, 0.0, self.params.branches)
-        if self.bounds.spectrum < self.bounds.spectrum_at_cost:
-            self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget.running)
+        self._most_work = self._pricer.finder.work + self.params.bound_share * self._most_work
+        self._quotes(self.ledger.cost_weights.weights, 0.0, self.params.branches)
+        if self.ledger.spectrum < self.ledger.spectrum_at_cost:
+            self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget)
 
-    def load_of(self, units: list[UnitDesign]) -> Array:
-        load = np.zeros(self.instance.network.resources)
-        for unit in units:
-            load[unit.resources] += unit.usage
-        return load
-
-    def _spread(self, running: Callable[[], bool]) -> None:
+    def _add_spread_splits(self, budget: Budget) -> None:
         """Give the program a good start, with chains that keep off the fullest resources."""
-        load, params = self.load_of(self.shortest), self.params
-        for turn in range(params.spreading_passes):
-            if self._has_work(running) and load.any():
-                fill = load / self.instance.spectrum.fibres
-                self.congestion = params.floor + np.exp(params.sharpness * (fill / fill.max() - 1))
-                quotes = self._priced(0 * load, None, params.branches)
-                self._add(splits := self._cheapest_splits(quotes))
-                load += (self.load_of([unit for units in splits for unit in units]) - load) / (
-                    turn + 2
-                )
+        params = self.params
+        mean_load = load_of(self.instance, self.shortest)
+        for loads_seen in range(2, params.spreading_passes + 2):
+            if not self._has_work(budget) or not mean_load.any():
+                break
+            fill = mean_load / self.instance.spectrum.fibres
+            self._tie_breaks = params.floor + np.exp(params.sharpness * (fill / fill.max() - 1))
+            quotes = self._quotes_by_cost(np.zeros_like(mean_load), params.branches)
+            splits = self._cheapest_splits(quotes)
+            self._add(splits)
+            mean_load += (load_of(self.instance, _joined(splits)) - mean_load) / loads_seen
+
+    def _optimise_in_order(self, budget: Budget) -> None:
+        """Take one aim after another, each with those before it held to what they reached."""
+        held: dict[int, float] = {}
+        levels = range(len(self.instance.priorities))
+        for tally in (*levels, COST, SPECTRUM):
+            duals = self._optimise(tally, held, budget)
+            if duals:
+                held[tally] = math.ceil(duals.objective - SLACK)
 
     def _optimise(
-        self,
-        tally: int,
-        held: dict[int, float],
-        running: Callable[[], bool],
-        cheapest_only: bool = False,
+        self, tally: int, held: dict[int, float], budget: Budget, cheapest_only: bool = False
     ) -> Duals | None:
         """Add columns while any is of use. Return the last solution, unless there was none."""
-        last, bounds = None, self.bounds
-        for turn in range(self.params.rounds + 1):
-            cost = (
-                {COST: sum(unit.cost for units in self.cheapest.values() for unit in units)}
-                if cheapest_only
-                else {}
-            )
-            bound = bounds.spectrum_at_cost if cheapest_only else bounds.spectrum
-            self.program.aim(
-                tally, {**held, **cost}, *run_ranges(self.instance, Aim(tally), bound, False)
-            )
-            if (duals := self.program.solve(running)) is None:
+        last = None
+        for rounds_done in range(self.params.rounds + 1):
+            if cheapest_only:
+                held = held | {COST: cost_of(_joined(self.cheapest.values()))}
+            bound = self._spectrum_bound(cheapest_only)
+            least, most = subband_ranges(self.instance, Aim(tally), bound, short=False)
+            self._program.aim(tally, held, least, most)
+            duals = self._program.solve(budget.running)
+            if duals is None:
                 break
-            last, self.values = duals, self.program.values
-            if turn == self.params.rounds or not self._has_work(running):
+            last = duals
+            self._values = self._program.values
+            best_possible = bound if tally == SPECTRUM else 0
+            is_at_bound = tally != COST and duals.objective <= best_possible + SLACK
+            if is_at_bound or rounds_done == self.params.rounds or not self._has_work(budget):
                 break
-            if tally != COST and duals.objective <= (bound if tally == SPECTRUM else 0) + SLACK:
-                break
-            better = self._better(duals, tally, cheapest_only)
-            if (
-                not better
-                and (bounds.spectrum_at_cost if cheapest_only else bounds.spectrum) == bound
-            ):
+            better = self._better_splits(duals, tally, cheapest_only)
+            if not better and self._spectrum_bound(cheapest_only) == bound:
                 break
             self._add(better)
         return last
 
-    def _better(self, duals: Duals, tally: int, cheapest_only: bool) -> list[list[UnitDesign]]:
+    def _spectrum_bound(self, cheapest_only: bool) -> int:
+        return self.ledger.spectrum_at_cost if cheapest_only else self.ledger.spectrum
+
+    def _better_splits(self, duals: Duals, tally: int, cheapest_only: bool) -> list[Split]:
+        """The splits that would improve the program's solution, at its dual prices."""
         top = duals.price.max(initial=0)
         scale = self.params.finest / top if top > 0 else 1.0
-        a_step = max(duals.tally[COST], 0) * scale
-        quotes = self._priced(
-            np.rint(duals.price * scale),
-            None if cheapest_only else a_step,
-            self.params.branches,
-            tally,
-        )
-        a_blocked = duals.tally[self.instance.level] + duals.tally[BLOCKED]
+        weights = np.rint(duals.price * scale)
+        for_blocking = tally != SPECTRUM
+        blocking_price = duals.tally[self.instance.level] + duals.tally[BLOCKED]  # [group]
         if cheapest_only:
-            splits = self._cheapest_splits(quotes)
+            splits = self._cheapest_splits(self._quotes_by_cost(weights, self.params.branches))
         else:
+            step_price = max(duals.tally[COST], 0) * scale
+            quotes = self._quotes(weights, step_price, self.params.branches, for_blocking)
             splits = [
-                self.pricer.split(group, own, a_blocked[group] * scale)
-                for group, own in quotes.items()
+                self._pricer.best_split(group, quote, blocking_price[group] * scale)
+                for group, quote in quotes.items()
             ]
 
-        def gain(units: list[UnitDesign]) -> float:
-            group = units[0].group
+        def gain(split: Split) -> float:
+            group = split[0].group
             price = sum(
-                duals.price[u.resources] @ u.usage + u.cost * duals.tally[COST] for u in units
+                duals.price[unit.resources] @ unit.usage + unit.cost * duals.tally[COST]
+                for unit in split
             )
-            blocked = self.instance.count[group] - sum(unit.carries for unit in units)
-            return duals.group[group] - price - blocked * a_blocked[group]
+            blocked = self.instance.count[group] - carried_by(split)
+            return duals.group[group] - price - blocked * blocking_price[group]
 
-        return [units for units in splits if units and gain(units) > _CHEAPER * (1 + top)]
+        return [split for split in splits if split and gain(split) > _CHEAPER * (1 + top)]
 
-    def _priced(
-        self, weights: Array, a_step: float | None, branches: int, tally: int = SPECTRUM
-    ) -> dict[int, Quotes]:
-        """Quotes at whole weights, which the bounds take in. With no `a_step`, cost comes first."""
-        price = weights + self.congestion * (
-            _TILT / max(self.congestion.sum(), 1.0) / self.modes.width.max()
-        )
-        quotes = self.pricer.quotes(
-            price, float(self._a_step(weights)) if a_step is None else a_step, branches
-        )
-        if a_step is None:
-            self.bounds.take_cheapest(weights, quotes, self._a_step(weights))
-        if a_step == 0 or not self.modes.cost.any():
-            self.bounds.take_any(weights, quotes, blocking=tally != SPECTRUM)
+    def _quotes_by_cost(self, weights: Array, branches: int) -> dict[int, Quotes]:
+        """Quotes in which a step of cost outweighs any unit's weights. They bound the cost."""
+        step_price = int(self.modes.width.max()) * int(weights.sum()) + 1
+        quotes = self._pricer.quotes(self._with_tie_breaks(weights), float(step_price), branches)
+        record_least_cost(self.ledger, weights, quotes, step_price)
+        if not self.modes.cost.any():
+            record_any_cost(self.ledger, weights, quotes, for_blocking=False)
         return quotes
 
-    def _a_step(self, weights: Array) -> int:
-        """A price for a step of cost that outweighs any unit's weights."""
-        return int(self.modes.width.max()) * int(weights.sum()) + 1
+    def _quotes(
+        self, weights: Array, step_price: float, branches: int, for_blocking: bool = False
+    ) -> dict[int, Quotes]:
+        """Quotes at any price for cost. Where that is nothing, they bound plans of any cost."""
+        quotes = self._pricer.quotes(self._with_tie_breaks(weights), step_price, branches)
+        if step_price == 0 or not self.modes.cost.any():
+            record_any_cost(self.ledger, weights, quotes, for_blocking)
+        return quotes
 
-    def _cheapest_splits(self, quotes: dict[int, Quotes]) -> list[list[UnitDesign]]:
-        """Each group's best split, if it costs no more than any that was found before."""
+    def _with_tie_breaks(self, weights: Array) -> Array:
+        scale = _TIE_BREAK / max(self._tie_breaks.sum(), 1.0) / self.modes.width.max()
+        return weights + self._tie_breaks * scale
+
+    def _cheapest_splits(self, quotes: dict[int, Quotes]) -> list[Split]:
+        """Each group's cheapest split, if it costs no more than any that was found before."""
         splits = []
-        for group, own in quotes.items():
-            units, before = self.pricer.split(group, own, by_cost=True), self.cheapest[group]
-            if units and (not before or sum(u.cost for u in units) <= sum(u.cost for u in before)):
-                self.cheapest[group] = units
-                splits.append(units)
+        for group, quote in quotes.items():
+            split = self._pricer.cheapest_split(group, quote)
+            before = self.cheapest[group]
+            if split and (not before or cost_of(split) <= cost_of(before)):
+                self.cheapest[group] = split
+                splits.append(split)
         return splits
 
-    def _add(self, splits: list[list[UnitDesign]]) -> None:
-        if not (splits := [units for units in splits if units]):
+    def _add(self, offered: Iterable[Split]) -> None:
+        """Make each split that has any units a column of the program."""
+        splits = [split for split in offered if split]
+        if not splits:
             return
-        group, each = (
-            np.array([units[0].group for units in splits]),
-            [unit for units in splits for unit in units],
+        units = _joined(splits)
+        group = np.array([split[0].group for split in splits])
+        entries = [sum(len(unit.usage) for unit in split) for split in splits]
+        columns = ProgramColumns(
+            group=group,
+            column=np.repeat(np.arange(len(splits)), entries),
+            resource=np.concatenate([unit.resources for unit in units]),
+            usage=np.concatenate([unit.usage for unit in units]),
+            blocked=self.instance.count[group] - [carried_by(split) for split in splits],
+            cost=np.array([float(cost_of(split)) for split in splits]),
         )
-        column = np.repeat(
-            np.arange(len(splits)), [sum(len(unit.usage) for unit in units) for units in splits]
-        )
-        resource, usage = (
-            np.concatenate([u.resources for u in each]),
-            np.concatenate([u.usage for u in each]),
-        )
-        blocked = self.instance.count[group] - [
-            sum(unit.carries for unit in units) for units in splits
-        ]
-        cost = np.array([float(sum(unit.cost for unit in units)) for units in splits])
-        places = self.program.add(ProgramColumns(group, column, resource, usage, blocked, cost))
-        self.columns.update(zip(places.tolist(), splits, strict=True))
+        places = self._program.add(columns)
+        self._columns.update(zip(places.tolist(), splits, strict=True))
 
-    def _has_work(self, running: Callable[[], bool]) -> bool:
-        return running() and self.pricer.finder.work < self.most_work
+    def _has_work(self, budget: Budget) -> bool:
+        return budget.running() and self._pricer.finder.work < self._most_work
 
-    def _rounded(self) -> list[UnitDesign]:
-        """Each group's heaviest column, with its units spread over the chains of the others."""
-        shares: dict[int, list[tuple[float, list[UnitDesign]]]] = {}
-        for place in np.flatnonzero(self.values > SLACK).tolist():
-            if units := self.columns.get(place):
-                shares.setdefault(units[0].group, []).append((self.values[place], units))
-        chosen = []
-        for own in shares.values():
-            wanted = round(
-                sum(share * sum(unit.carries for unit in units) for share, units in own) + SLACK
-            )
-            expected: Counter[UnitDesign] = Counter()
-            for share, units in own:
-                expected.update({unit: share * times for unit, times in Counter(units).items()})
-            heaviest = max(
-                own,
-                key=lambda column: (sum(unit.carries for unit in column[1]) >= wanted, column[0]),
-            )[1]
-            for unit in heaviest:
-                if wanted > 0:
-                    alike = (
-                        other
-                        for other in expected
-                        if (other.carries, other.cost) == (unit.carries, unit.cost)
-                    )
-                    chosen.append(unit := max(alike, key=expected.__getitem__))
-                    expected[unit] -= 1
-                    wanted -= unit.carries
-        return chosen
 
-    def _balance(self, units: list[UnitDesign], load: Array) -> None:
-        """Let each unit take the least congested of the known chains that cost the same."""
-        spectrum, width = self.instance.spectrum, self.modes.width.mean()
-        room = self.values[self.program.runs] @ self.program.free
-        rate = self.params.balancing_step / width / spectrum.fibres
-        for _ in range(self.params.balancing_passes * self.context.budget.running()):
-            for index, unit in enumerate(units):
-                if len(choices := self.pricer.choices(unit)) > 1:
-                    load[unit.resources] -= unit.usage
-                    price = np.exp(np.clip(rate * (load - room), -_DEEPEST, _DEEPEST))
-                    best = min(
-                        (unit, *choices),
-                        key=lambda own: (
-                            price[own.resources] @ np.expm1(own.usage * rate[own.resources])
-                        ),
-                    )
-                    units[index] = best.of(unit.group, unit.carries)
-                    load[best.resources] += best.usage
+def _joined(splits: Iterable[Split]) -> list[UnitDesign]:
+    return [unit for split in splits for unit in split]

@@ -7,84 +7,99 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.solver.core.instance import Context
-from rwa.solver.design.chains import ChainFinder, ModeTable, UnitDesign
+from rwa.solver.design.chains import ChainFinder
+from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.splitting import Splits
+from rwa.solver.design.units import UnitDesign
 from rwa.solver.kernels.jit import Array
+
+_Need = tuple[int, int]  # the first of some groups that are alike, and a load
 
 
 class Quotes(NamedTuple):
-    """For one group, by load."""
+    """What units for one group cost at some prices, by their load."""
 
-    units: dict[int, UnitDesign]
+    units: dict[int, UnitDesign]  # the cheapest that is known
     least: dict[int, float]  # no unit that works has a lower price
 
 
 class DesignPricer:
-    """Remembers every unit that it finds, as a choice for later."""
+    """Quotes the groups. It remembers every unit that it finds, as a choice for later."""
 
     def __init__(self, context: Context, modes: ModeTable) -> None:
-        self.instance, self.budget, self.modes = context.instance, context.budget, modes
-        self.finder, self.groups = (
-            ChainFinder(self.instance, modes),
-            np.flatnonzero(self.instance.count).tolist(),
-        )
-        self.known: dict[tuple[int, int], dict[bytes, UnitDesign]] = defaultdict(
-            dict
-        )  # by twin and load
-        self._hopeless: set[tuple[int, int]] = set()
+        self.instance = context.instance
+        self.budget = context.budget
+        self.modes = modes
+        self.finder = ChainFinder(self.instance, modes)
+        self._groups = np.flatnonzero(self.instance.count).tolist()
+        self._known: dict[_Need, dict[tuple[bytes, bytes, int], UnitDesign]] = defaultdict(dict)
+        self._impossible: set[_Need] = set()
 
-    def quotes(self, price: Array, a_step: float | None, branches: int) -> dict[int, Quotes]:
-        """Once the time is up, groups that have been quoted before get no search and no bound."""
-        self.finder.set_prices(price, a_step)
-        found: dict[tuple[int, int], tuple[UnitDesign | None, float]] = {}
+    def quotes(self, price: Array, step_price: float | None, branches: int) -> dict[int, Quotes]:
+        """By group. Once the time is up, one that was quoted before gets no search and no bound."""
+        self.finder.set_prices(price, step_price)
+        found: dict[_Need, tuple[UnitDesign | None, float]] = {}
         quotes = {}
-        for done, group in enumerate(self.groups):
-            self.budget.progress("regenerators", done, len(self.groups))
-            own = quotes[group] = Quotes({}, {})
+        for done, group in enumerate(self._groups):
+            self.budget.progress("regenerators", done, len(self._groups))
+            quotes[group] = Quotes({}, {})
             for load in self.modes.loads(group, int(self.instance.count[group])):
-                if (key := (int(self.modes.twin[group]), load)) not in found:
-                    found[key] = self._best(key, branches)
-                unit, own.least[load] = found[key]
+                need = int(self.modes.first_alike[group]), load
+                if need not in found:
+                    found[need] = self._best(need, branches)
+                unit, least = found[need]
+                quotes[group].least[load] = least
                 if unit:
-                    own.units[load] = unit
+                    quotes[group].units[load] = unit
         return quotes
 
-    def split(
-        self, group: int, quotes: Quotes, a_blocked: float = math.inf, by_cost: bool = False
-    ) -> list[UnitDesign]:
-        """A group's cheapest units at the last prices, where blocking a request has a price."""
+    def cheapest_split(self, group: int, quotes: Quotes) -> list[UnitDesign]:
+        """The units of least cost for all of a group's requests. The last prices break ties."""
         count = int(self.instance.count[group])
-        a_step = self.finder.a_step * count * by_cost  # more, so that it outweighs a whole split
-        splits = Splits(
-            {
-                load: self.finder.price_of(unit) + a_step * unit.cost
-                for load, unit in quotes.units.items()
-            },
-            count,
-        )
-        served = count
-        if a_blocked < math.inf:
-            choices = (count, 0) if self.modes.whole[group] else range(count, -1, -1)
-            served = min(choices, key=lambda own: splits.least[own] + (count - own) * a_blocked)
-        return [quotes.units[load].of(group, carries) for load, carries in splits.units(served)]
+        splits = self._splits(quotes, count, extra_step_price=self.finder.step_price * count)
+        return _units_of(group, quotes, splits, count)
+
+    def best_split(self, group: int, quotes: Quotes, blocking_price: float) -> list[UnitDesign]:
+        """The units of least price at the last prices, where blocking a request has a price too."""
+        count = int(self.instance.count[group])
+        splits = self._splits(quotes, count)
+        choices = (count, 0) if self.modes.completes_half[group] else range(count, -1, -1)
+
+        def total_price(served: int) -> float:
+            return splits.least[served] + (count - served) * blocking_price
+
+        return _units_of(group, quotes, splits, min(choices, key=total_price))
 
     def choices(self, unit: UnitDesign) -> list[UnitDesign]:
         """The known units that could take this one's place at the same cost."""
-        twin, loads = int(self.modes.twin[unit.group]), self.modes.loads(unit.group, unit.carries)
-        return [own for own in self.known[twin, loads[-1]].values() if own.cost == unit.cost]
+        load = self.modes.loads(unit.group, unit.carries)[-1]
+        known = self._known[int(self.modes.first_alike[unit.group]), load]
+        return [other for other in known.values() if other.cost == unit.cost]
 
-    def _best(self, key: tuple[int, int], branches: int) -> tuple[UnitDesign | None, float]:
-        if key in self._hopeless:
+    def _splits(self, quotes: Quotes, count: int, extra_step_price: float = 0.0) -> Splits:
+        prices = {
+            load: self.finder.price_of(unit) + extra_step_price * unit.cost
+            for load, unit in quotes.units.items()
+        }
+        return Splits(prices, count)
+
+    def _best(self, need: _Need, branches: int) -> tuple[UnitDesign | None, float]:
+        """The cheapest unit that is found or known, and a lower bound on the price of any."""
+        if need in self._impossible:
             return None, math.inf
-        known, least, finder = self.known[key], 0.0, self.finder
+        known = self._known[need]
+        least = 0.0
         if self.budget.running() or not known:
-            unit, least = finder.find(*key, branches), finder.least
+            unit = self.finder.find(*need, branches)
+            least = self.finder.least
             if unit:
-                known.setdefault(
-                    unit.resources.tobytes() + unit.usage.tobytes() + b"%d" % unit.cost, unit
-                )
-                if not finder.gave_up:
+                known.setdefault((unit.resources.tobytes(), unit.usage.tobytes(), unit.cost), unit)
+                if not self.finder.gave_up:
                     return unit, least
             elif least == math.inf:
-                self._hopeless.add(key)
-        return min(known.values(), key=finder.price_of, default=None), least
+                self._impossible.add(need)
+        return min(known.values(), key=self.finder.price_of, default=None), least
+
+
+def _units_of(group: int, quotes: Quotes, splits: Splits, served: int) -> list[UnitDesign]:
+    return [quotes.units[load].serving(group, carries) for load, carries in splits.units(served)]

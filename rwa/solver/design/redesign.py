@@ -3,178 +3,164 @@
 Here a chain may be dearer than its unit's cheapest, and a regenerator may just change wavelength.
 """
 
-from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
 from rwa.solver.core.instance import Context
-from rwa.solver.core.occupancy import Occupancy
-from rwa.solver.design.chains import ChainFinder, ModeTable, UnitDesign
+from rwa.solver.design.live_network import LiveNetwork, layers_around
+from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.splitting import Splits
+from rwa.solver.design.units import UnitDesign, carried_by, cost_of
+
+_OWN_LIFTING_SHARE = 0.5  # of the trials, in which the group aimed at gives up units too ...
+_OWN_LIFTED = 2  # ... this many, so that they can be merged into one
 
 
 class Redesign:
-    """`context` has the requests' instance, and `ideal` each group's cheapest units."""
+    """A search from some placed units.
+
+    The context has the instance of the requests. `cheapest` has each group's cheapest units on
+    the empty network.
+    """
 
     def __init__(
         self,
         context: Context,
         modes: ModeTable,
-        units: list[UnitDesign],
-        ideal: dict[int, list[UnitDesign]],
+        units: Sequence[UnitDesign],
+        cheapest: dict[int, list[UnitDesign]],
     ) -> None:
-        self.instance, self.params, self.budget, self.rng = (
-            context.instance,
-            context.params.design,
-            context.budget,
-            context.rng,
-        )
-        instance, self.modes, self.ideal = (
-            self.instance,
-            modes,
-            {g: own for g, own in ideal.items() if own},
-        )
-        self.units: dict[UnitDesign, None] = {}  # a set that keeps its order
-        self.users: dict[int, dict[UnitDesign, None]] = defaultdict(dict)  # by resource
-        self.waiting, self.excess = (
-            instance.count.copy(),
-            0 * instance.count,
-        )  # by group: requests; cost over the ideal
-        self.excess[list(self.ideal)] = [
-            -sum(unit.cost for unit in own) for own in self.ideal.values()
-        ]
-        tops = [
-            segment.layer + modes.width[segment.mode] - 1
-            for unit in units
-            for segment in unit.segments
-        ]
-        used = np.union1d(np.arange(instance.layers.lit), np.array(tops, np.int64))
-        used = np.arange(used.max(initial=-1) + 1) if instance.spectrum.flexible else used
-        blocked = int(instance.count.sum()) - sum(unit.carries for unit in units)
-        spare = instance.layers.spare(used, (self.params.spare_layers + blocked) * instance.widest)
-        nothing = instance.unrouted(np.zeros(0, np.int64), np.zeros(0, np.int64))
-        self.occupancy = Occupancy(instance, nothing, np.concatenate([used, spare]))
-        self.finder = ChainFinder(instance, modes, max(len(self.occupancy.layers), 1))
+        instance = context.instance
+        self.level = instance.level
+        self.params = context.params.design
+        self.budget = context.budget
+        self.rng = context.rng
+        self.modes = modes
+        self.cheapest = {group: split for group, split in cheapest.items() if split}
+        self.least_cost = np.zeros_like(instance.count)  # [group]
+        for group, split in self.cheapest.items():
+            self.least_cost[group] = cost_of(split)
+        blocked = int(instance.count.sum()) - carried_by(units)
+        layers = layers_around(instance, modes, units, self.params.spare_layers + blocked)
+        self.network = LiveNetwork(instance, modes, layers)
         for unit in units:
-            self._place(unit)
+            self.network.place(unit)
 
     def top_up(self) -> list[UnitDesign]:
         """Serve each blocked request that fits, by priority and then from the shortest."""
-        waiting = [group for group in self.ideal if self.waiting[group]]
-        waiting.sort(
-            key=lambda group: (self.instance.level[group], self.ideal[group][0].usage.sum())
-        )
-        self._set_prices(thrifty=False)
-        for done, group in enumerate(waiting):
-            self.budget.progress("dearer chains", done, len(waiting))
+        groups = [group for group in self.cheapest if self.network.waiting[group]]
+        groups.sort(key=lambda group: (self.level[group], self.cheapest[group][0].usage.sum()))
+        self._set_prices(spectrum_first=False)
+        for done, group in enumerate(groups):
+            self.budget.progress("dearer chains", done, len(groups))
             if self.budget.running():
-                self._insert(group, whim=False)
-        return list(self.units)
+                self._insert(group, random_loads=False)
+        return self.network.units
 
     def search(self) -> list[UnitDesign]:
-        """Keep each move that leaves the requests and the cost no worse."""
-        params, idle = self.params, 0
-        work = self.finder.work + params.redesign_work * self.budget.effort
-        while (
-            idle < params.moves_a_unit * (len(self.units) + len(self.ideal))
-            and self.finder.work < work
-        ):
-            wanting = [
-                g
-                for g in np.flatnonzero((self.waiting > 0) | (self.excess > 0)).tolist()
-                if g in self.ideal
-            ]
-            if not (wanting and self.budget.running()):
+        """Make one trial after another, and keep each that leaves blocking and cost no worse."""
+        network = self.network
+        most_work = network.finder.work + self.params.redesign_work * self.budget.effort
+        fruitless = 0  # trials since the last gain
+        while fruitless < self._patience and network.finder.work < most_work:
+            wanting = self._wanting()
+            if not wanting or not self.budget.running():
                 break
-            self.budget.progress("dearer chains", self.finder.work, work)
-            before, drawn = self._objective(), self.rng.choice(wanting, 2).tolist()
-            lifted, added = self._move(min(drawn, key=self.instance.level.__getitem__), wanting)
-            idle = 0 if (after := self._objective()) < before else idle + 1
+            self.budget.progress("dearer chains", network.finder.work, most_work)
+            before = network.objective
+            # Of two random groups, aim at the one of higher priority.
+            group = min(self.rng.choice(wanting, 2).tolist(), key=self.level.__getitem__)
+            lifted = self._lift_for(group)
+            added = self._refill(group, lifted, wanting)
+            after = network.objective
+            fruitless = 0 if after < before else fruitless + 1
             if after > before:
                 for unit in added:
-                    self._release(unit)
+                    network.release(unit)
                 for unit in lifted:
-                    self._place(unit)
-        return list(self.units)
+                    network.place(unit)
+        return network.units
 
-    def _move(self, group: int, wanting: list[int]) -> tuple[list[UnitDesign], list[UnitDesign]]:
-        """Lift some units in a group's way and some in theirs, and insert all of them again."""
-        rng, params, way = self.rng, self.params, self.ideal[group][0].resources
-        lifted: list[UnitDesign] = []
-        for _ in range(rng.integers(1, params.most_lifted + 1)):
-            near = list(self.users[rng.choice(way)] if rng.random() > params.whim else self.units)
-            if near:
+    @property
+    def _patience(self) -> int:
+        return self.params.moves_per_unit * (len(self.network.units) + len(self.cheapest))
+
+    def _wanting(self) -> list[int]:
+        """The groups that have blocked requests, or cost more than their cheapest units."""
+        is_wanting = (self.network.waiting > 0) | (self.network.cost > self.least_cost)
+        return [group for group in np.flatnonzero(is_wanting).tolist() if group in self.cheapest]
+
+    def _lift_for(self, group: int) -> list[UnitDesign]:
+        """Release a few units that are in a group's way or in each other's, and return them."""
+        network = self.network
+        rng = self.rng
+        way = self.cheapest[group][0].resources
+        lifted = []
+        for _ in range(rng.integers(1, self.params.most_lifted + 1)):
+            if rng.random() > self.params.random_share:
+                near = network.units_on(rng.choice(way))
+            else:
+                near = network.units
+            if near:  # of two random units, lift the one of lower priority
                 drawn = [near[index] for index in rng.integers(len(near), size=2)]
-                lifted.append(unit := max(drawn, key=lambda own: self.instance.level[own.group]))
-                self._release(unit)
+                unit = max(drawn, key=lambda one: self.level[one.group])
+                network.release(unit)
+                lifted.append(unit)
                 way = np.concatenate([way, unit.resources])
-        if (
-            own := [unit for unit in self.units if unit.group == group][-2:]
-            if rng.random() < 0.5
-            else []
-        ):
-            for unit in own:
-                self._release(unit)
-            lifted += own
+        if rng.random() < _OWN_LIFTING_SHARE:
+            for unit in [one for one in network.units if one.group == group][-_OWN_LIFTED:]:
+                network.release(unit)
+                lifted.append(unit)
+        return lifted
+
+    def _refill(self, group: int, lifted: list[UnitDesign], wanting: list[int]) -> list[UnitDesign]:
+        """Offer the space to the group aimed at, to those that were lifted, and to a few more."""
+        params = self.params
+        rng = self.rng
         others = rng.permutation(wanting)[: params.others_tried].tolist()
-        order = [
-            group,
-            *rng.permutation(sorted({unit.group for unit in lifted} - {group})).tolist(),
-        ]
-        order += [other for other in others if other not in order]
-        if rng.random() > params.whim:
-            order.sort(key=self.instance.level.__getitem__)
-        self._set_prices(thrifty=rng.random() < params.thrift)
-        return lifted, [
-            unit for own in order for unit in self._insert(own, rng.random() < params.whim)
-        ]
-
-    def _set_prices(self, thrifty: bool) -> None:
-        """The scarcer a resource, the dearer."""
-        free = self.occupancy.free.sum(axis=0)
-        price = (1 + self.rng.random(len(free))) / np.sqrt(1 + free)
-        self.finder.set_prices(
-            price, price.min() / (1 + self.modes.cost.max()) if thrifty else None
-        )
-
-    def _insert(self, group: int, whim: bool) -> list[UnitDesign]:
+        displaced = rng.permutation(sorted({unit.group for unit in lifted} - {group})).tolist()
+        order = list(dict.fromkeys([group, *displaced, *others]))
+        if rng.random() > params.random_share:
+            order.sort(key=self.level.__getitem__)
+        self._set_prices(spectrum_first=rng.random() < params.spectrum_first_share)
         added = []
-        while (waiting := int(self.waiting[group])) > 0:
-            units = {}
-            for load in self.modes.loads(group, waiting):
-                if not (
-                    unit := self.finder.find(group, load, self.params.branches, self.occupancy)
-                ):
-                    break
-                units[load] = unit
-            if not units:
-                break
-            splits = Splits(
-                {load: self.finder.price_of(unit) for load, unit in units.items()}, waiting
-            )
-            load = int(self.rng.choice(list(units))) if whim else max(splits.units(waiting))[0]
-            carries = min(
-                waiting, *(int(self.modes.holds[own.mode]) for own in units[load].segments)
-            )
-            added.append(units[load].of(group, carries))
-            self._place(added[-1])
+        for next_group in order:
+            added += self._insert(next_group, random_loads=rng.random() < params.random_share)
         return added
 
-    def _objective(self) -> tuple[int, ...]:
-        return *self.instance.by_level(self.waiting), int(self.excess.sum())
+    def _set_prices(self, spectrum_first: bool) -> None:
+        """Price each resource by its scarcity, with some noise. Usually cost outweighs these."""
+        free = self.network.free
+        price = (1 + self.rng.random(len(free))) / np.sqrt(1 + free)
+        step_price = price.min() / (1 + self.modes.cost.max()) if spectrum_first else None
+        self.network.finder.set_prices(price, step_price)
 
-    def _place(self, unit: UnitDesign) -> None:
-        self._account(unit, 1)
-        for units in (self.units, *(self.users[resource] for resource in unit.resources.tolist())):
-            units[unit] = None
+    def _insert(self, group: int, random_loads: bool) -> list[UnitDesign]:
+        """Place units for a group's waiting requests while there is room, and return them."""
+        added = []
+        while self.network.waiting[group] > 0:
+            waiting = int(self.network.waiting[group])
+            by_load = self._units_with_room(group, waiting)
+            if not by_load:
+                break
+            if random_loads:
+                load = int(self.rng.choice(list(by_load)))
+            else:  # the largest unit of the cheapest split
+                prices = {load: self.network.finder.price_of(by_load[load]) for load in by_load}
+                load, _ = max(Splits(prices, waiting).units(waiting))
+            holds = min(int(self.modes.holds[segment.mode]) for segment in by_load[load].segments)
+            unit = by_load[load].serving(group, min(waiting, holds))
+            self.network.place(unit)
+            added.append(unit)
+        return added
 
-    def _release(self, unit: UnitDesign) -> None:
-        self._account(unit, -1)
-        for units in (self.units, *(self.users[resource] for resource in unit.resources.tolist())):
-            del units[unit]
-
-    def _account(self, unit: UnitDesign, by: int) -> None:
-        for mode, arcs, layer in unit.segments:
-            self.occupancy.take(layer, self.modes.width[mode], arcs, by)
-        self.waiting[unit.group] -= by * unit.carries
-        self.excess[unit.group] += by * unit.cost
+    def _units_with_room(self, group: int, requests: int) -> dict[int, UnitDesign]:
+        """For each load that fits, the cheapest unit. If one does not fit, no larger one will."""
+        by_load = {}
+        for load in self.modes.loads(group, requests):
+            unit = self.network.find_room(group, load, self.params.branches)
+            if unit is None:
+                break
+            by_load[load] = unit
+        return by_load

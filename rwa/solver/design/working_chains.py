@@ -1,6 +1,6 @@
-"""The cheapest chain that truly works, where the hopeful limits also allow some that do not.
+"""The cheapest chain that truly works, where the optimistic limits also allow some that do not.
 
-Routes are taken in the order of their hopeful prices, and each is lit in the cheapest way that
+Routes are taken in the order of their optimistic prices, and each is lit in the cheapest way that
 works. The search ends when no further route could be cheaper. Running out of routes proves that
 no chain works.
 """

@@ -29,7 +29,7 @@ from rwa.solver.kernels.jit import inline, kernel
 from rwa.solver.kernels.random import below, uniform
 from rwa.solver.params import BiddingParams
 
-_WORK_A_BID, _WORK_A_HOP = 40, 4  # besides the scans
+_WORK_PER_BID, _WORK_PER_HOP = 40, 4  # besides the scans
 _VISIBLE = 0.5  # a smaller raise changes no whole-number toll
 
 
@@ -41,10 +41,10 @@ def run_auction(state: EjectionState, params: BiddingParams, work: int) -> None:
         if counts[BIDS] % params.fade_every == 0:
             _fade(state, params.fade)
         counts[BIDS] += 1
-        state.scan.counts[WORK] += _WORK_A_BID
+        state.scan.counts[WORK] += _WORK_PER_BID
         slide_window(state.scan, state.random)
         lead = state.waiting[below(state.random, counts[WAITING])]
-        if uniform(state.random) < params.stir:
+        if uniform(state.random) < params.placed_bid_share:
             lightpath = below(state.random, len(solution.group))
             if solution.layer[lightpath] >= 0:
                 eject(state, lightpath)
@@ -78,7 +78,7 @@ def _bid(state: EjectionState, params: BiddingParams, lead: int) -> None:
 def _rethink(state: EjectionState, params: BiddingParams, lead: int, end: int) -> None:
     """Now and then, let a unit of several lightpaths start again, a pair on other routes."""
     solution, stock, untouched = state.solution, state.stock, True
-    giving_up = uniform(state.random) < params.rethink
+    giving_up = uniform(state.random) < params.restart_share
     for lightpath in range(lead, end):
         if giving_up and solution.layer[lightpath] >= 0:
             eject(state, lightpath)
@@ -86,7 +86,7 @@ def _rethink(state: EjectionState, params: BiddingParams, lead: int, end: int) -
     if untouched and not state.keep_routes and state.rules.kinds[solution.group[lead]] & PAIR:
         row = stock_row(state, lead)
         for role in range(
-            2 if stock.hops[row, 0] and uniform(state.random) < params.restock else 0
+            2 if stock.hops[row, 0] and uniform(state.random) < params.reroute_share else 0
         ):
             set_route(solution, lead + role, stock.arcs[row, role, : stock.hops[row, role]])
 
@@ -102,4 +102,4 @@ def _fade(state: EjectionState, fade: float) -> None:
             if seated:
                 unseat(state.tolls, lightpath)
             settle(state, lightpath, layer)
-            state.scan.counts[WORK] += _WORK_A_HOP * solution.hops[lightpath]
+            state.scan.counts[WORK] += _WORK_PER_HOP * solution.hops[lightpath]

@@ -34,10 +34,10 @@ def compact(
 
 
 def victims(context: Context, solution: Solution, used: Array) -> list[int]:
-    """The emptiest layer in each of the least roomy runs, or the highest slot."""
+    """The emptiest layer in each of the least roomy subbands, or the highest slot."""
     layers, placed = context.instance.layers, solution.placed
     if layers.spectrum.flexible:
         return [used[-1]]
     load = np.bincount(solution.layer[placed], solution.hops[placed], len(layers))
-    emptiest = {layers.run[k]: k for k in sorted(used[layers.lit :], key=lambda k: -load[k])}
-    return sorted(emptiest.values(), reverse=True)[: context.params.refinement.victims]
+    emptiest = {layers.subband[k]: k for k in sorted(used[layers.lit :], key=lambda k: -load[k])}
+    return sorted(emptiest.values(), reverse=True)[: context.params.refinement.layers_tried]

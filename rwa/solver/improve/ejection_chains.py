@@ -26,7 +26,7 @@ from rwa.solver.improve.tolls import SHUT, seat, unseat
 from rwa.solver.kernels.jit import inline, kernel, part
 from rwa.solver.kernels.random import below
 
-_WORK_A_TRY = 10  # besides the scans
+_WORK_PER_TRY = 10  # besides the scans
 
 
 @kernel
@@ -38,7 +38,7 @@ def run_ejection_chains(state: EjectionState, longest: int, work: int) -> int:
     while state.scan.counts[WORK] < work:
         lightpath = below(state.random, len(solution.group))
         counts[BIDS] += 1
-        state.scan.counts[WORK] += _WORK_A_TRY
+        state.scan.counts[WORK] += _WORK_PER_TRY
         credit = _detour(state, lightpath) if solution.layer[lightpath] >= 0 else 0.0
         if credit <= 0:
             continue

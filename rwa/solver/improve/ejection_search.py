@@ -86,7 +86,7 @@ class EjectionSearch:
             is_changed=np.zeros(count, np.bool_),
             counts=counts,
             stock=costs.stock,
-            forbidden=np.zeros((2, network.arcs), np.bool_),
+            closed=np.zeros((2, network.arcs), np.bool_),
             route=np.zeros(solution.arcs.shape[1], np.int32),
             jitter=context.rng.integers(0, costs.jitter + 1, (1, JITTERS + WINDOW), np.uint16),
             random=random_state(context.rng),

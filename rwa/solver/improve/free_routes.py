@@ -11,7 +11,7 @@ from rwa.solver.core.instance import Context
 from rwa.solver.core.occupancy import Occupancy, occupy
 from rwa.solver.core.solution import (
     Solution,
-    confine,
+    close_arcs_for,
     is_backup,
     may_take,
     price_of,
@@ -87,7 +87,7 @@ def _shorten(solution: Solution, free: Array, walk: Walk, sieve: _Sieve, lightpa
         for node in range(len(walk.to_go)):
             walk.to_go[node] = sieve.distance[sieve.end_row[target], node]
         _occupy(solution, free, walk, sieve, lightpath, -1)
-        confine(network, rules, solution, lightpath, walk.forbidden)
+        close_arcs_for(network, rules, solution, lightpath, walk.closed)
         _spread(walk, sieve, source, rules.tuning[group], cutoff)
         layer = -1
         for row in range(len(free)):
@@ -96,7 +96,7 @@ def _shorten(solution: Solution, free: Array, walk: Walk, sieve: _Sieve, lightpa
                 cutoff, found = cheapest_walk(walk, group, backup, network.length, rows, cutoff, 0)
                 layer = row if found == 0 else layer
         route = walk.route[: walk.counts[FOUND_HOPS]]
-        if layer >= 0 and may_take(network, rules, solution, lightpath, route, walk.forbidden):
+        if layer >= 0 and may_take(network, rules, solution, lightpath, route, walk.closed):
             set_route(solution, lightpath, route)
             solution.layer[lightpath] = layer
             moved += 1
@@ -129,7 +129,7 @@ def _spread(walk: Walk, sieve: _Sieve, source: int, tuning: int, cutoff: float) 
         through = sieve.distance[sieve.end_row[source], network.tail[arc]]
         through += network.length[network.resource[arc]] + walk.to_go[network.head[arc]]
         sieve.arcs[count] = arc
-        count += through < cutoff + SHORTER and not walk.forbidden[arc]
+        count += through < cutoff + SHORTER and not walk.closed[arc]
     grown = 1
     while grown:
         grown = 0

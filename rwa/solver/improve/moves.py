@@ -7,7 +7,7 @@ from rwa.solver.core.rules import PAIR, Rules
 from rwa.solver.core.solution import (
     RouteTable,
     Solution,
-    confine,
+    close_arcs_for,
     is_backup,
     may_take,
     price_of,
@@ -25,7 +25,7 @@ from rwa.solver.kernels.structs import struct
 HIGHEST = 30_000.0  # value, so that a cost of two values still fits in 16 bits
 JITTERS = 4096
 WAITING, SERVED, BEST, CHANGED, BIDS = range(5)  # entries of `EjectionState.counts`
-_ARCS_A_WORK = 8  # arcs that are forbidden in one unit of work
+_ARCS_PER_WORK = 8  # arcs that are closed in one unit of work
 
 
 @struct
@@ -46,7 +46,7 @@ class EjectionState(NamedTuple):
     is_changed: Array  # [lightpath]
     counts: Array
     stock: RouteTable  # allowed routes, in an equal number of rows for each group
-    forbidden: Array  # [2, arc] row 0 is scratch, and row 1 forbids nothing
+    closed: Array  # [2, arc] row 0 is scratch, and row 1 forbids nothing
     route: Array  # scratch
     jitter: Array  # [1, JITTERS + window] small random costs, which break ties between layers
     random: Array
@@ -78,7 +78,7 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
     network, rules, solution, scan = state.network, state.rules, state.solution, state.scan
     group, role = solution.group[lightpath], int(is_backup(solution, lightpath))
     source, target, ruled = rules.source[group], rules.target[group], rules.kinds[group] != 0
-    forbidden, width, layer = state.forbidden[0 if ruled else 1], solution.width[lightpath], -1
+    closed, width, layer = state.closed[0 if ruled else 1], solution.width[lightpath], -1
     tuning = rules.tuning[group]
     if state.keep_routes:
         cost = price_route(scan, route_of(solution, lightpath), width, tuning, target)
@@ -86,23 +86,23 @@ def quote(state: EjectionState, lightpath: int, limit: int) -> int:
         state.quoted[lightpath] = found if cost < limit else -1
         return min(cost, limit)
     if ruled:
-        confine(network, rules, solution, lightpath, forbidden)
-        scan.counts[WORK] += len(forbidden) // _ARCS_A_WORK
+        close_arcs_for(network, rules, solution, lightpath, closed)
+        scan.counts[WORK] += len(closed) // _ARCS_PER_WORK
         row, role = stock_row(state, lightpath), role * (rules.kinds[group] & PAIR != 0)
         for attempt in range(2):
             route = state.stock.arcs[row, role, : state.stock.hops[row, role]]
             route = route if attempt else route_of(solution, lightpath)
             cost = price_route(scan, route, width, tuning, target)
-            if cost < limit and may_take(network, rules, solution, lightpath, route, forbidden):
+            if cost < limit and may_take(network, rules, solution, lightpath, route, closed):
                 limit, layer = cost, scan.window[0] + _layer_with(state, target, cost)
                 set_route(solution, lightpath, route)
     shift = below(state.random, JITTERS)
-    cost = scan_routes(scan, source, target, width, tuning, forbidden, limit, state.jitter, shift)
+    cost = scan_routes(scan, source, target, width, tuning, closed, limit, state.jitter, shift)
     if cost < limit:
         found = _layer_with(state, target, cost)
         route = state.route[: trace_layer(scan, target, found, state.route)]
         if len(route) and (
-            not ruled or may_take(network, rules, solution, lightpath, route, forbidden)
+            not ruled or may_take(network, rules, solution, lightpath, route, closed)
         ):
             limit, layer = cost, scan.window[0] + found
             set_route(solution, lightpath, route)

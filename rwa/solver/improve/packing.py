@@ -18,13 +18,13 @@ def packing_costs(
         Fractional(context),
         capacity_of(context, layers),
     )
-    routing.carry(count)
+    routing.set_units(count)
     price = np.zeros(len(capacity))
     for turn in range(params.passes):
         sharpness = params.gentle_sharpness if turn < params.gentle_passes else own.sharpness
         if turn == 0 or context.budget.running():
             routing.balance(capacity, sharpness, own.floor)
-        price += np.where(capacity > 0, routing.own, routing.on_resources(1.0)) * (
+        price += np.where(capacity > 0, routing.extended_price, routing.on_resources(1.0)) * (
             2 * turn >= params.passes
         )
     folded = routing.cuts.fold(price)
@@ -60,7 +60,7 @@ def run_bids(
         search.bid(bidding, min(params.longest_slice, work / params.slices, work - search.work) + 1)
         fewest = min(fewest, search.waiting)
         if not fixed:  # larger raises free a search that is stuck, and melt one that is not
-            stuck = search.waiting <= min(fewest, params.crowd) + own.crowd
+            stuck = search.waiting <= min(fewest, params.most_waiting) + own.extra_waiting
             raise_by = bidding.raise_by * (params.raise_up if stuck else params.raise_down)
             bidding = bidding._replace(raise_by=float(np.clip(raise_by, *params.raise_range)))
     return search

@@ -22,7 +22,7 @@ from rwa.solver.params import AuctionParams
 def reassign(context: Context, solution: Solution, bounds: Bounds, work: float) -> Solution:
     """Serve what is blocked, then take wavelengths away, until one resists or the work is done."""
     layers = context.instance.layers
-    if layers.spectrum.flexible or (bounds.search.short and not solution.complete):
+    if layers.spectrum.flexible or (bounds.short and not solution.complete):
         return solution
     while work > 0 and context.budget.running() and not bounds.are_met(solution):
         kept = np.arange(len(layers))
@@ -46,7 +46,7 @@ def assign(context: Context, solution: Solution, layers: Array) -> Solution | No
     value = hops + params.hop_value * hops**params.value_power
     price = np.ones(instance.network.resources)
     costs = new_costs(instance, price, value, instance.first_routes, params.jitter)
-    work = params.work_a_lightpath * len(last)
+    work = params.work_per_lightpath * len(last)
     for bidding in params.biddings:
         search = EjectionSearch(context, solution, layers, ~last, costs, keep_routes=True)
         if not run_bids(context, search, AuctionParams(bidding), work, fixed=bidding).waiting:

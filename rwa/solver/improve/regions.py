@@ -29,5 +29,7 @@ def solve_region(context: Context, before: Solution, min_sum: MinSumParams) -> S
     build = by_min_sum(context, min_sum, rng.uniform(*params.reward_range))
     solution = single_layer(context, solution, build).solution
     return (
-        solution if instance.objective(solution)[:-1] <= instance.objective(before)[:-1] else before
+        solution
+        if instance.objective(solution).without_length <= instance.objective(before).without_length
+        else before
     )

@@ -42,16 +42,16 @@ class _MoveProgram:
         self.solution, self.rng, self.params = solution, context.rng, params
         self.resource, self.resources = instance.network.resource, instance.network.resources
         self.routing = Fractional(context)
-        self.routing.carry(instance.count)
+        self.routing.set_units(instance.count)
         self.movable = np.flatnonzero(solution.unit_size() == 1)
-        power, luck = self.rng.uniform(*params.move_power), params.luck * self.rng.random(count)
+        power, luck = self.rng.uniform(*params.move_power), params.noise * self.rng.random(count)
         self.cost = (solution.hops / solution.hops.mean()) ** power * (1 + luck)  # [lightpath]
         self.just_fixed = False  # whether the last change was to require a move
         self.row = np.full(count, -1)  # [lightpath] or -1 while it has no move
         self.moves: list[tuple[int, Array]] = []  # a lightpath and its new route
         used = self.resource[solution.steps(np.arange(count))[1]]
-        self.work, self.pricing_work = 0.0, params.work_a_size * instance.size
-        self.pricing_work += params.work_a_hop * len(used)
+        self.work, self.pricing_work = 0.0, params.work_per_size * instance.size
+        self.pricing_work += params.work_per_hop * len(used)
         self.highs, each = new_highs(context.budget.running), np.arange(self.resources)
         spare = capacity - np.bincount(used, minlength=self.resources)
         add_rows(self.highs, np.full(self.resources, -np.inf), spare)
@@ -59,7 +59,7 @@ class _MoveProgram:
 
     def solve(self, most_work: float) -> bool:
         """False once the time or the work has run out."""
-        an_iteration = self.params.work_an_iteration * self.highs.getNumRow()
+        an_iteration = self.params.work_per_iteration * self.highs.getNumRow()
         found = solve(self.highs, (most_work - self.work) / an_iteration, self.just_fixed)
         self.work += an_iteration * (1 + self.highs.getInfo().simplex_iteration_count)
         if found:
@@ -71,7 +71,7 @@ class _MoveProgram:
         """Add those that pay best, if any does."""
         solution, params, latest = self.solution, self.params, self.routing.latest
         price = np.maximum(self.dual[: self.resources], 0)
-        hop = params.hop_price * price.mean() * (1 + params.luck * self.rng.random(len(price)))
+        hop = params.hop_price * price.mean() * (1 + params.noise * self.rng.random(len(price)))
         self.routing.survey(price + hop)
         self.work += self.pricing_work
         hops = latest.hops[solution.group[self.movable], 0]
@@ -83,7 +83,7 @@ class _MoveProgram:
         change = np.append(old * 0 - 1, new * 0 + 1)
         gain = -np.bincount(owner, change * price[resource], len(movable)) - self.cost[movable]
         gain -= np.where(self.row[movable] < 0, 0, self.dual[self.row[movable]])
-        best = np.argsort(-gain / self.cost[movable], kind="stable")[: params.moves_a_solve]
+        best = np.argsort(-gain / self.cost[movable], kind="stable")[: params.moves_per_solve]
         best = np.sort(best[gain[best] > _TOLERANCE])
         chosen, theirs = movable[best], np.isin(owner, best)
         fresh = chosen[self.row[chosen] < 0]

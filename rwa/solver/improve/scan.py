@@ -19,7 +19,7 @@ from rwa.solver.kernels.structs import struct
 WINDOW = 16 * WORDS  # the most layers that one scan covers
 START = SHUT - 1  # `came` at the source
 SCANS, WORK = range(2)  # entries of `Scan.counts`
-_WORK_AN_ARC = 4  # besides one for each vector
+_WORK_PER_ARC = 4  # besides one for each vector
 
 
 @struct
@@ -73,7 +73,7 @@ def scan_routes(
     target: int,
     width: int,
     tuning: int,
-    forbidden: Array,
+    closed: Array,
     limit: int,
     jitter: Array,
     shift: int,
@@ -97,7 +97,7 @@ def scan_routes(
         for arc in range(network.first[node], network.first[node + 1]):
             head, base = network.head[arc], scan.base[network.resource[arc]]
             to_go = scan.to_go[row, head]
-            if forbidden[arc] or head == source or least + base + to_go >= limit:
+            if closed[arc] or head == source or least + base + to_go >= limit:
                 continue
             if scan.seen[head] != stamp:
                 scan.seen[head] = stamp
@@ -110,7 +110,7 @@ def scan_routes(
             elif estimate < limit:
                 push(scan.heap, head, np.float64(estimate))
     clear(scan.heap)
-    scan.counts[WORK] += relaxed * (_WORK_AN_ARC + span // WORDS * (width + 1) // 2)
+    scan.counts[WORK] += relaxed * (_WORK_PER_ARC + span // WORDS * (width + 1) // 2)
     return limit
 
 

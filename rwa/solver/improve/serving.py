@@ -67,7 +67,7 @@ def _serve(
     if instance.served(solution).sum() >= most or not running():
         return solution
     routing = admission(context, count, capacity_of(context, layers))
-    price = np.minimum(routing.own, 1.0) * params.marginal_route
+    price = np.minimum(routing.extended_price, 1.0) * params.marginal_route
     folded, rebate = routing.cuts.fold(price), routing.rebate(price)
     distance = routing.survey(folded)
     value = rebate + params.any_unit * np.where(higher, params.higher_priority, 1.0)
@@ -77,12 +77,12 @@ def _serve(
     for _ in range(params.turns):
         search = EjectionSearch(context, solution, layers, worth, swapping)
         run_bids(context, search, own, params.swapping_share * work / params.turns, params.swapping)
-        solution, left = search.result(), params.squeezing_share * work / params.turns
+        solution, left = search.result(), params.inserting_share * work / params.turns
         while left > 0 and instance.served(solution).sum() < most and running():
             waiting = np.flatnonzero((solution.layer < 0) & solution.leads & (worth > 0))
-            luck = distance[group[waiting]] * (1 + params.luck * context.rng.random(len(waiting)))
+            luck = distance[group[waiting]] * (1 + params.noise * context.rng.random(len(waiting)))
             wanted = solution.layer >= 0
-            wanted[waiting[np.argsort(luck)[: params.squeezed]]] = True
+            wanted[waiting[np.argsort(luck)[: params.units_per_insertion]]] = True
             search = EjectionSearch(context, solution, layers, worth * wanted, squeezing)
             solution = run_bids(context, search, own, left).result()
             left = left - search.work - params.set_up

@@ -17,7 +17,7 @@ def shorten(context: Context, solution: Solution) -> Solution:
         _straighten(context, solution),
     )
     work = budget.effort * np.clip(
-        params.work_a_lightpath * len(solution.group), *params.work_range
+        params.work_per_lightpath * len(solution.group), *params.work_range
     )
     if len(solution.placed) and work and budget.running():
         trading = context._replace(budget=budget.at_most(context.params.time.ejection_chains))

@@ -23,7 +23,7 @@ class Flows(NamedTuple):
     amount: Array  # [group, kept route + 1] the flow on each route; the last is rejected
     worth: Array  # [group] the price above which a route is not worth taking
     load: Array  # [limit]
-    own: Array  # [limit] its price: floor + exp(rate * load + offset)
+    extended_price: Array  # [limit] its price: floor + exp(rate * load + offset)
     floor: Array  # [limit]
     rate: Array  # [limit]
     change: Array  # [limit] scratch, zero between uses
@@ -74,7 +74,7 @@ def balance_once(
             best, least = _adopt(flows, latest, group, offset)
             proposer.distance[group] = least
             for cut in range(len(flows.ends) if flows.worth[group] < np.inf else 0):
-                least -= flows.ends[cut, group] * flows.own[len(flows.price) + cut]
+                least -= flows.ends[cut, group] * flows.extended_price[len(flows.price) + cut]
             best = each if least > flows.worth[group] else best
             for other in range(each + 1):
                 if other != best and flows.amount[group, other] > 0:
@@ -151,11 +151,13 @@ def _shift(
     for index in range(_touch(flows, group, new, 1.0, _touch(flows, group, old, -1.0, 0))):
         limit = flows.touched[index]
         change, flows.change[limit] = flows.change[limit], 0
-        slope = (flows.own[limit] - flows.floor[limit]) * flows.rate[limit] * change * change
+        slope = (
+            (flows.extended_price[limit] - flows.floor[limit]) * flows.rate[limit] * change * change
+        )
         if change < 0:
-            dear, fall = dear - change * flows.own[limit], fall + slope
+            dear, fall = dear - change * flows.extended_price[limit], fall + slope
         elif change > 0:
-            cheap, rise = cheap + change * flows.own[limit], rise + slope
+            cheap, rise = cheap + change * flows.extended_price[limit], rise + slope
             steepest = max(steepest, change * flows.rate[limit])
         if change != 0:  # each limit is listed again, once, beside its change
             flows.touched[count], flows.moved[count], count = limit, change, count + 1
@@ -173,12 +175,16 @@ def _shift(
 def _load(flows: Flows, limit: int, amount: float, offset: float) -> None:
     flows.load[limit] += amount
     power = min(flows.rate[limit] * flows.load[limit] + offset, HIGHEST_POWER)
-    before, flows.own[limit] = flows.own[limit], flows.floor[limit] + np.exp(power)
+    before, flows.extended_price[limit] = (
+        flows.extended_price[limit],
+        flows.floor[limit] + np.exp(power),
+    )
     if limit < len(flows.price):
-        flows.price[limit] = max(flows.price[limit] - before, 0.0) + flows.own[limit]
+        flows.price[limit] = max(flows.price[limit] - before, 0.0) + flows.extended_price[limit]
         return
     for index in range(flows.meets_first[limit], flows.meets_first[limit + 1]):
         resource = flows.meets[index]
         flows.price[resource] = max(
-            flows.price[resource] + flows.own[limit] - before, flows.own[resource]
+            flows.price[resource] + flows.extended_price[limit] - before,
+            flows.extended_price[resource],
         )

@@ -83,8 +83,8 @@ class Fractional:
         return self.amount[:, :-1]
 
     @property
-    def own(self) -> Array:
-        return self.flows.own
+    def extended_price(self) -> Array:
+        return self.flows.extended_price
 
     @property
     def distance(self) -> Array:
@@ -98,7 +98,7 @@ class Fractional:
     def rebate(self, own: Array) -> Array:
         return own[self.network.resources :] @ self.flows.ends
 
-    def carry(self, units: Array) -> None:
+    def set_units(self, units: Array) -> None:
         """Scale each group's flows to a new number of units."""
         amount, known, count = self.amount, self.count > 0, units * self.rules.width
         amount *= np.divide(count, self.count, out=np.zeros(len(count)), where=known)[:, None]
@@ -120,8 +120,8 @@ class Fractional:
             full = 1.0 if self.rejecting else self.congestion(capacity) or 1.0
             flows.rate[:] = np.where(is_open, sharpness / full / np.maximum(capacity, 1e-9), 0)
             power = np.minimum(flows.rate * flows.load + offset, HIGHEST_POWER)
-            flows.own[:] = flows.floor + np.exp(power)
-            flows.price[:] = self.cuts.fold(flows.own)
+            flows.extended_price[:] = flows.floor + np.exp(power)
+            flows.price[:] = self.cuts.fold(flows.extended_price)
             balance_once(
                 flows, self.groups, self.proposer, self.latest, offset, self.params.longest_step
             )
@@ -144,7 +144,7 @@ class Fractional:
 def admission(context: Context, count: Array, capacity: Array) -> Fractional:
     """A fractional routing of as many of these units as fit in the capacity."""
     routing = Fractional(context, rejecting=True)
-    routing.carry(count)
+    routing.set_units(count)
     for sharpness, passes in routing.params.admission_steps:
         for turn in range(passes):
             if turn == 0 or context.budget.running():

@@ -16,10 +16,10 @@ from rwa.solver.params import CutParams
 
 
 class Supply(NamedTuple):
-    """Some wavelengths, as runs of them."""
+    """Some wavelengths, as subbands of them."""
 
-    free: Array  # [run, resource]
-    sizes: Array  # [run] how many of its wavelengths, perhaps in fractions
+    free: Array  # [subband, resource]
+    sizes: Array  # [subband] how many of its wavelengths, perhaps in fractions
 
     def capacity(self, cuts: Cuts) -> Array:
         """Extended by the cuts."""
@@ -55,7 +55,7 @@ def strained_cuts(
     left_over = found.boundary @ (supply.sizes @ supply.free) - capacity
     excess = found.boundary @ load - parted - share * capacity
     useful = np.flatnonzero((excess > params.tolerance) & (parted < left_over))
-    most = min(params.a_round, params.most_cuts - len(known))
+    most = min(params.cuts_per_round, params.most_cuts - len(known))
     order = useful[
         np.argsort(
             inside[useful].sum(axis=1) * params.size_penalty

@@ -1,7 +1,7 @@
 """The multicommodity flow program in HiGHS, with the aims of a plan in their order.
 
 Its columns are ways to serve a group, which callers add while any is cheaper at the dual prices.
-Further variables say how many wavelengths of each run are used. It minimises one *tally* at a
+Further variables say how many wavelengths of each subband are used. It minimises one *tally* at a
 time: the requests blocked at a level or at all of them, the cost, or the spectrum.
 """
 
@@ -61,17 +61,17 @@ class FlowProgram:
         self.iterations = self.usual_iterations = (
             params.program_work / len(bound) * max(effort, params.least_effort)
         )
-        # After the runs comes one of whole fibres, as if capacity were unlimited.
+        # After the subbands comes one of whole fibres, as if capacity were unlimited.
         self.free = np.vstack([spectrum.free, spectrum.fibres]).astype(np.float64)
-        run, resource = np.nonzero(self.free)
-        runs = np.arange(len(self.free))
-        counted = np.full(len(runs), self.tally_row[SPECTRUM])
+        subband, resource = np.nonzero(self.free)
+        subbands = np.arange(len(self.free))
+        counted = np.full(len(subbands), self.tally_row[SPECTRUM])
         entries = (
-            np.append(run, runs),
+            np.append(subband, subbands),
             np.append(resource, counted),
-            np.append(-self.free[run, resource], 1 + 0 * runs),
+            np.append(-self.free[subband, resource], 1 + 0 * subbands),
         )
-        self.runs = self._add(len(runs), *entries)
+        self.subbands = self._add(len(subbands), *entries)
         self.totals, self.excess = (self._add_each(self.tally_row, -1.0) for _ in range(2))
         self.slack = self._add_each(np.arange(resources * instance.network.duplex), 1.0)
         nothing = np.zeros(0, np.int64)
@@ -98,7 +98,7 @@ class FlowProgram:
     def use_cuts(self, cuts: Cuts) -> None:
         """Add those that are new: the boundary's slack and the served ends cover the odd fibres."""
         new = Cuts(cuts.network, cuts.inside[len(self.cuts) :])
-        self.cuts, columns = cuts, np.concatenate([self.slack, self.rejects, self.runs])
+        self.cuts, columns = cuts, np.concatenate([self.slack, self.rejects, self.subbands])
         for boundary, ends in zip(new.boundary, new.ends(self.instance.rules), strict=True):
             values = np.concatenate([-boundary, ends, self.free @ boundary % 2])
             used = np.flatnonzero(values)
@@ -107,7 +107,7 @@ class FlowProgram:
             )
 
     def aim(self, tally: int, held: Mapping[int, float], least: Array, most: Array) -> None:
-        """Minimise a tally, with others held at or below a value, and each run's use in a range."""
+        """Minimise a tally. Hold others at or below a value, and each subband's use in a range."""
         upper, cost = np.full(self.tallies, np.inf), np.zeros(self.tallies)
         upper[list(held)], cost[tally] = list(held.values()), 1.0
         self.highs.changeColsBounds(self.tallies, self.totals, np.zeros(self.tallies), upper)
@@ -115,7 +115,7 @@ class FlowProgram:
         self.highs.changeColsCost(
             self.tallies, self.excess, np.full(self.tallies, self.params.hold)
         )
-        self.highs.changeColsBounds(len(self.runs), self.runs, least, most)
+        self.highs.changeColsBounds(len(self.subbands), self.subbands, least, most)
 
     def allow_rejects(self, allowed: bool) -> None:
         """Where all is sure to fit, the simplex method is far quicker without them."""
@@ -138,12 +138,12 @@ class FlowProgram:
 
     @property
     def supply(self) -> Supply:
-        return Supply(self.free, self.values[self.runs])
+        return Supply(self.free, self.values[self.subbands])
 
     @property
     def load(self) -> Array:
         """[resource] in duplex."""
-        return self.values[self.runs] @ self.free - self.values[self.slack]
+        return self.values[self.subbands] @ self.free - self.values[self.slack]
 
     @property
     def routed(self) -> Array:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rwa.solver.core.rules import KM_TOLERANCE, NODE, PAIR, SRLG
+from rwa.solver.core.rules import KM_TOLERANCE, NODE, PAIR, SRLG, closed_arcs
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.router import Router
 
@@ -25,7 +25,7 @@ def integer_route(router: Router, group: int, nodes: int) -> tuple[list[Array] |
         highs.setOptionValue(option, value)
     source, target, protection = rules.source[group], rules.target[group], rules.protection[group]
     arcs = np.flatnonzero(
-        ~rules.banned[rules.zone[group]] & (network.head != source) & (network.tail != target)
+        ~closed_arcs(network, rules, group) & (network.head != source) & (network.tail != target)
     )
     via = rules.via[rules.via_first[group] : rules.via_first[group + 1]].tolist()
     stops = [[source, *via, target]] + [[source, target]] * int(rules.has(PAIR)[group])

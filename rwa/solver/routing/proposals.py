@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import BANS, NODE, PAIR, Rules, forbid, is_allowed
+from rwa.solver.core.rules import BANS, NODE, PAIR, Rules, close_arcs, is_allowed
 from rwa.solver.core.solution import RouteTable, price_of
 from rwa.solver.kernels.jit import Array, inline, part
 from rwa.solver.kernels.structs import struct
@@ -93,8 +93,8 @@ def _make_allowed(proposer: Proposer, price: Array, group: int, routes: RouteTab
     free, total, walk.overflowed[0] = proposer.all_free[: rules.width[group]], 0.0, False
     for role in range(1 + paired):
         route, backup = arcs[role, : hops[role]], role == 1
-        forbid(network, rules, group, arcs[0, : hops[0] * role], walk.forbidden)
-        if not is_allowed(network, rules, group, backup, route, walk.forbidden):
+        close_arcs(network, rules, group, arcs, hops[: role + 1], 1, role, walk.closed)
+        if not is_allowed(network, rules, group, backup, route, walk.closed):
             row = cheapest_walk(walk, group, backup, price, free, np.inf, 0)[1]
             hops[role] = walk.counts[FOUND_HOPS]
             if row < 0 or hops[role] > arcs.shape[1]:

@@ -14,12 +14,11 @@ import numpy as np
 
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.network import Network
-from rwa.solver.core.rules import NODE, PAIR, SRLG, VIA, Rules, forbid, is_allowed
+from rwa.solver.core.rules import NO_ROUTE, NODE, PAIR, SRLG, VIA, Rules, closed_arcs, is_allowed
 from rwa.solver.kernels.jit import Array
-from rwa.solver.routing.walks import FOUND_HOPS, LABELS, cheapest_walk, new_walk
+from rwa.solver.routing.walks import FOUND_HOPS, LABELS, cheapest_allowed_walk, new_walk
 
-NO_ROUTE = np.zeros(0, np.int32)
-_LABELS_A_CALL = 200  # take as long as calling the kernel does
+_LABELS_PER_CALL = 200  # take as long as calling the kernel does
 
 
 class FoundPath(NamedTuple):
@@ -65,8 +64,8 @@ class Router:
         return int(self.walk.counts[LABELS])
 
     def allows(self, group: int, backup: bool, route: Array, partner: Array = NO_ROUTE) -> bool:
-        forbid(self.network, self.rules, group, partner, self.walk.forbidden)
-        return is_allowed(self.network, self.rules, group, backup, route, self.walk.forbidden)
+        closed = closed_arcs(self.network, self.rules, group, partner)
+        return is_allowed(self.network, self.rules, group, backup, route, closed)
 
     def search(
         self, query: RouteQuery, branches: int, path_of: PathSearch | None = None
@@ -136,16 +135,14 @@ class Router:
     def path(self, query: RouteQuery, backup: bool, without: frozenset[int]) -> FoundPath | None:
         """The cheapest single path that keeps off some arcs."""
         walk, group = self.walk, query.group
-        walk.forbidden[:] = self.rules.banned[self.rules.zone[group]]
-        if without:
-            walk.forbidden[list(without)] = True
+        omitted = np.fromiter(without, np.int32, len(without)) if without else NO_ROUTE
         free = query.free
         if free is None:
             free = self.all_free if query.options else self.all_free[: self.rules.width[group]]
-        price, row = cheapest_walk(
-            walk, group, backup, query.price, free, float(query.cutoff), query.options
+        price, row = cheapest_allowed_walk(
+            walk, group, backup, query.price, free, float(query.cutoff), query.options, omitted
         )
-        hops, walk.counts[LABELS] = walk.counts[FOUND_HOPS], walk.counts[LABELS] + _LABELS_A_CALL
+        hops, walk.counts[LABELS] = walk.counts[FOUND_HOPS], walk.counts[LABELS] + _LABELS_PER_CALL
         return (
             FoundPath(price, row, walk.route[:hops].copy(), walk.starts[:hops].copy())
             if row >= 0

@@ -12,7 +12,19 @@ import numpy as np
 from rwa.solver.core.network import Network
 from rwa.solver.core.occupancy import is_open
 from rwa.solver.core.reach import NO_MODE, judge
-from rwa.solver.core.rules import KM_TOLERANCE, Rules, advance, waypoints
+from rwa.solver.core.rules import (
+    BANS,
+    CHAINED,
+    KM_TOLERANCE,
+    LIMITS,
+    PAIR,
+    VIA,
+    Rules,
+    advance,
+    close_arcs,
+    is_allowed,
+    waypoints,
+)
 from rwa.solver.kernels.heap import Heap, clear, new_heap, pop, push
 from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
@@ -22,9 +34,10 @@ COST, KM, REACH = range(3)  # of its sums; those of its lightpath's reach start 
 MODE, ROW, WIDTH = range(3)  # of an option
 FEE, SCALE = range(2)  # of its rates: for starting a lightpath, and times each link's price
 FOUND_HOPS, BARRED, LABELS = range(3)  # of `Walk.counts`
+_ENFORCED = PAIR | VIA | BANS | LIMITS | CHAINED  # the kinds of rule that every walk found keeps
 _BETWEEN = -1  # the option of a label at which a lightpath starts
 _MOST_BARRED = 30  # nodes, one for each bit of ENTERED
-_LABELS_AN_ARC, _SPARE_LABELS, _CROWDED_OPTIONS = 32, 1024, 16
+_LABELS_PER_ARC, _SPARE_LABELS, _CROWDED_OPTIONS = 32, 1024, 16
 
 
 @struct
@@ -33,7 +46,7 @@ class Walk(NamedTuple):
 
     network: Network
     rules: Rules
-    forbidden: Array  # [arc] input
+    closed: Array  # [arc] input
     to_go: Array  # [node] input: a lower bound on the price to the target
     regenerates: Array  # [node] input
     options: Array  # [option, MODE to WIDTH] input
@@ -52,11 +65,13 @@ class Walk(NamedTuple):
 
 def new_walk(network: Network, rules: Rules, options: int = 1) -> Walk:
     stages = int(np.diff(rules.via_first).max(initial=0)) + 1
-    labels = _LABELS_AN_ARC * stages * network.arcs * min(options, _CROWDED_OPTIONS) + _SPARE_LABELS
+    labels = (
+        _LABELS_PER_ARC * stages * network.arcs * min(options, _CROWDED_OPTIONS) + _SPARE_LABELS
+    )
     return Walk(
         network=network,
         rules=rules,
-        forbidden=np.zeros(network.arcs, np.bool_),
+        closed=np.zeros(network.arcs, np.bool_),
         to_go=np.zeros(network.nodes),
         regenerates=np.zeros(network.nodes, np.bool_),
         options=np.zeros((options, WIDTH + 1), np.int64),
@@ -75,6 +90,35 @@ def new_walk(network: Network, rules: Rules, options: int = 1) -> Walk:
 
 
 @kernel
+def cheapest_allowed_walk(
+    walk: Walk,
+    group: int,
+    backup: bool,
+    price: Array,
+    free: Array,
+    cutoff: float,
+    options: int,
+    without: Array,
+) -> tuple[float, int]:
+    """`cheapest_walk` for a path on its own, which also keeps off the arcs in `without`.
+
+    If the cheapest walk breaks a rule that the search does not prune by, the search gives up.
+    """
+    network = walk.network
+    rules = walk.rules
+    close_arcs(network, rules, group, walk.labels[:0], walk.route[:0], 0, 0, walk.closed)
+    for arc in without:
+        walk.closed[arc] = True
+    least, row = cheapest_walk(walk, group, backup, price, free, cutoff, options)
+    if row >= 0 and rules.kinds[group] & ~_ENFORCED != 0:
+        route = walk.route[: walk.counts[FOUND_HOPS]]
+        if not is_allowed(network, rules, group, backup, route, walk.closed):
+            walk.overflowed[0] = True
+            return cutoff, -1
+    return least, row
+
+
+@part
 def cheapest_walk(
     walk: Walk, group: int, backup: bool, price: Array, free: Array, cutoff: float, options: int
 ) -> tuple[float, int]:
@@ -127,7 +171,7 @@ def _search(
             row, width = walk.options[own, ROW], walk.options[own, WIDTH]
             for arc in range(network.first[node], network.first[node + 1]):
                 resource = network.resource[arc]
-                if is_open(free, row, width, resource) and not walk.forbidden[arc]:
+                if is_open(free, row, width, resource) and not walk.closed[arc]:
                     cost = sums[label, COST] + price[resource] * walk.rates[own, SCALE]
                     cost += walk.rates[own, FEE] * (option == _BETWEEN)
                     if cost + walk.to_go[network.head[arc]] < cutoff:

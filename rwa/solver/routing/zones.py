@@ -46,5 +46,7 @@ def with_zones(rules: Rules, extra: dict[int, Array]) -> Rules:
         if zone[group] == len(banned):
             banned.append(row)
     return rules._replace(
-        zone=zone, kinds=rules.kinds | (BANS * (zone > 0)).astype(np.int8), banned=np.array(banned)
+        zone=zone,
+        kinds=rules.kinds | (BANS * (zone > 0)).astype(rules.kinds.dtype),
+        banned=np.array(banned),
     )

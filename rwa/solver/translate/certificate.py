@@ -5,35 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwa.checking.verdict import confirmed
 from rwa.model import Certificate, Plan, Weight
 from rwa.model.plan import HeldWeights, OddCut, PriorityResult
-from rwa.solver.bounds.findings import ProvedBounds
+from rwa.solver.bounds.ledger import ProvedBounds
 from rwa.solver.bounds.weighting import Weighting
 from rwa.solver.core.rules import BANS, PAIR, SRLG
-from rwa.solver.translate.equipment import cost_step
+from rwa.solver.translate.equipment import total_cost
 from rwa.solver.translate.numbering import Numbering
 from rwa.solver.translate.translation import Translation
 
 
 def certify(translation: Translation, proved: ProvedBounds, plan: Plan) -> Plan:
-    """The plan with its bounds, their certificate, and whether they prove it optimal.
-
-    Where pricing takes a search that may give up, it claims no more than the verifier confirms.
-    """
-    numbering, obstacles, impossible = translation.numbering, translation.impossible, Counter[int]()
-    for number, group in enumerate(translation.groups):
-        if number in obstacles and obstacles[number].proved:
+    """The plan with its bounds, their certificate, and whether they prove it optimal."""
+    obstacles = translation.impossible
+    impossible = Counter[int]()  # by priority: the requests that are proved to have no route
+    for number, obstacle in obstacles.items():
+        if obstacle.proved:
+            group = translation.groups[number]
             impossible[group.demand.priority] += group.count
-    for_all, blocking, at_cost = (
-        _named(numbering, own) for own in (proved.for_all, proved.blocking, proved.at_cost)
-    )
-    held = tuple(
-        replace(_named(numbering, own), priority=priority) for priority, own in proved.held.items()
-    )
-    certificate = Certificate(
-        for_all.weights, blocking.weights, at_cost.weights, for_all.cuts, blocking.cuts, held
-    )
     summary = replace(
         plan.summary,
         lower_bound=proved.spectrum,
@@ -41,44 +30,71 @@ def certify(translation: Translation, proved: ProvedBounds, plan: Plan) -> Plan:
         cost_bound=_cost_bound(translation, plan, proved.cost),
         lower_bound_at_cost=proved.spectrum_at_cost,
         priorities=_by_priority(translation, plan, impossible + Counter(proved.by_priority)),
-        optimal=proved.optimal and all(why.proved for why in obstacles.values()),
+        optimal=proved.optimal and all(obstacle.proved for obstacle in obstacles.values()),
     )
-    plan, rules = (
-        replace(plan, summary=summary, certificate=certificate),
-        translation.instance.rules,
-    )
-    searched = (
-        plan.grid == "flexible"
-        or rules.beyond(PAIR | BANS).any()
+    return replace(plan, summary=summary, certificate=_certificate(translation.numbering, proved))
+
+
+def may_claim_too_much(translation: Translation, plan: Plan) -> bool:
+    """Whether the verifier might not reach the same bounds from the certificate.
+
+    That is so where its pricing takes a search that may give up. It is also so where lightpaths
+    are lit, since its bounds must hold however another plan would use them.
+    """
+    rules = translation.instance.rules
+    problem = translation.problem
+    needs_search = (
+        problem.optics is not None
+        or plan.grid == "flexible"
+        or rules.has_other_than(PAIR | BANS).any()
         or (rules.protection == SRLG).any()
     )
-    lit_aside = any(one.demand in translation.demands.by_id for one in plan.unlisted)
-    if searched or lit_aside or translation.optics or translation.inventory.serving:
-        lit = translation.inventory.lit
-        summary = confirmed(numbering.topology, translation.demands, plan, lit, translation.optics)
-    return replace(plan, summary=summary)
+    lit_set_aside = any(lightpath.demand in problem.demands.by_id for lightpath in plan.unlisted)
+    return bool(needs_search or lit_set_aside or translation.inventory.serving)
 
 
 def _cost_bound(translation: Translation, plan: Plan, steps: int | None) -> float | None:
-    if not (optics := translation.optics) or steps is None:
+    optics = translation.problem.optics
+    if optics is None or steps is None:
         return None
-    return float(
-        optics.cost(one for one in plan.lightpaths if one.existing) + steps * cost_step(optics)
-    )
+    lit = (lightpath for lightpath in plan.lightpaths if lightpath.existing)
+    return total_cost(optics, lit, steps)
 
 
 def _by_priority(
     translation: Translation, plan: Plan, bounds: Counter[int]
 ) -> tuple[PriorityResult, ...]:
-    requested, blocked, demands = Counter[int](), Counter[int](), translation.demands
+    """A row for each priority, if there are several and anything is blocked."""
+    demands = translation.problem.demands
+    requested = Counter[int]()
     for demand in demands.demands:
         requested[demand.priority] += demand.count
+    blocked = Counter[int]()
     for entry in plan.blocked:
         blocked[demands.by_id[entry.demand].priority] += entry.count
-    levels = sorted(+requested, reverse=True) if len(+requested) > 1 and plan.blocked else []
+    priorities = sorted((priority for priority in requested if requested[priority]), reverse=True)
+    if len(priorities) < 2 or not plan.blocked:
+        return ()
     return tuple(
         PriorityResult(p, requested[p], requested[p] - blocked[p], blocked[p], bounds[p])
-        for p in levels
+        for p in priorities
+    )
+
+
+def _certificate(numbering: Numbering, proved: ProvedBounds) -> Certificate:
+    spectrum = _named(numbering, proved.spectrum_weights)
+    blocking = _named(numbering, proved.blocking_weights)
+    held = (
+        replace(_named(numbering, weighting), priority=priority)
+        for priority, weighting in proved.held.items()
+    )
+    return Certificate(
+        weights=spectrum.weights,
+        blocking_weights=blocking.weights,
+        weights_at_cost=_named(numbering, proved.cost_weights).weights,
+        cuts=spectrum.cuts,
+        blocking_cuts=blocking.cuts,
+        held=tuple(held),
     )
 
 
@@ -86,22 +102,19 @@ def _named(numbering: Numbering, weighting: Weighting | None) -> HeldWeights:
     """The positive weights in the order of the links, and each cut as its smaller side."""
     if weighting is None:
         return HeldWeights()
-    network, topology, weights = numbering.network, numbering.topology, weighting.weights
-    resources = np.flatnonzero(weights[: network.resources])
-    named = (
-        Weight(
-            topology.links[network.resource_link[resource]].id,
-            int(weights[resource]),
-            None if network.duplex else topology.nodes[network.tail[resource]].id,
-        )
-        for resource in resources[np.argsort(network.resource_link[resources], kind="stable")]
-    )
-    sides = (
-        np.flatnonzero(inside ^ (2 * inside.sum() > len(inside)))
-        for inside in weighting.cuts.inside
-    )
-    cuts = (
-        OddCut(tuple(topology.nodes[node].id for node in side), int(weight))
-        for side, weight in zip(sides, weights[network.resources :], strict=True)
-    )
-    return HeldWeights(None, tuple(named), tuple(cuts))
+    network = numbering.network
+    topology = numbering.topology
+    link_of = network.resource_link
+    resources = np.flatnonzero(weighting.weights[: network.resources])
+    weights = []
+    for resource in resources[np.argsort(link_of[resources], kind="stable")]:
+        tail = None if network.duplex else topology.nodes[network.tail[resource]].id
+        link = topology.links[link_of[resource]].id
+        weights.append(Weight(link, int(weighting.weights[resource]), tail))
+    cuts = []
+    cut_weights = weighting.weights[network.resources :]
+    for inside, weight in zip(weighting.cuts.inside, cut_weights, strict=True):
+        smaller_side = ~inside if 2 * inside.sum() > len(inside) else inside
+        nodes = tuple(topology.nodes[node].id for node in np.flatnonzero(smaller_side))
+        cuts.append(OddCut(nodes, int(weight)))
+    return HeldWeights(None, tuple(weights), tuple(cuts))

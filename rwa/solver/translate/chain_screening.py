@@ -7,14 +7,15 @@ from itertools import islice
 
 import numpy as np
 
-from rwa.checking.modes import Optics
 from rwa.model import Mode, Reason
 from rwa.model.frequencies import Band
+from rwa.physics.optics import Optics
 from rwa.physics.quality import SLACK_DB
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.rules import KM_TOLERANCE, PAIR
-from rwa.solver.design.chains import ChainFinder, ModeTable
+from rwa.solver.design.chains import ChainFinder
+from rwa.solver.design.modes import ModeTable
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.routing.router import RouteQuery, Router
@@ -56,7 +57,7 @@ class ChainScreening:
     def obstacles(self, known: dict[int, Obstacle], budget: Budget) -> dict[int, Obstacle]:
         """The known ones, corrected and added to."""
         found: dict[int, Obstacle | None] = {}
-        for number, twin in enumerate(self.modes.twin.tolist()):
+        for number, twin in enumerate(self.modes.first_alike.tolist()):
             budget.progress("reach", number, len(self.groups))
             found[number] = (
                 found[twin] if twin < number else self._obstacle(number, known.get(number))

@@ -8,9 +8,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from rwa.checking.fibres import TooManyWays, fitted_fibres
-from rwa.checking.lightpaths import Place, places
 from rwa.model import Direction, Lightpath, Plan, Topology
+from rwa.model.fibres import Place, TooManyWays, fitted_fibres, places
 
 
 def with_fibres(topology: Topology, plan: Plan) -> tuple[Plan, set[str]]:

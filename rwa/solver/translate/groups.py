@@ -80,7 +80,7 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
     return Rules(
         source=np.array([node[d.source] for d in demands], np.int64),
         target=np.array([node[d.target] for d in demands], np.int64),
-        kinds=np.array(kinds, np.int8),
+        kinds=np.array(kinds, np.int32),
         protection=np.array([_PROTECTION[d.protection] for d in demands], np.int8),
         width=np.array([d.slots for d in demands], np.int32),
         mode=np.full(len(demands), NO_MODE, np.int32),

@@ -1,50 +1,95 @@
-"""Giving a lit half more requests, where that is cheaper than new units for them."""
+"""Giving a lit half more requests, where that is cheaper than new units for them.
 
-from collections import Counter
-from collections.abc import Iterable
+A *half* is the one lit path of a protected unit. Its second path has to be built anyway, and
+may cost little more in a mode that holds more requests.
+"""
 
-from rwa.checking.filling import cheapest_filling
-from rwa.checking.graph import Graph
-from rwa.checking.lit_units import LitUnits
-from rwa.checking.modes import Optics
-from rwa.checking.open_requests import OpenDemand
-from rwa.checking.weights import Prices
-from rwa.model import Demands, Lightpath, Weight
+from typing import NamedTuple
+
+import numpy as np
+
 from rwa.model.chains import UnitKey
-from rwa.model.plan import HeldWeights
+from rwa.physics.optics import Optics
+from rwa.solver.design.chains import ChainFinder
+from rwa.solver.design.splitting import Splits
+from rwa.solver.translate.equipment import room_of
+from rwa.solver.translate.groups import Group
 
 
-def fuller_halves(
-    demands: Demands, serving: Iterable[Lightpath], optics: Optics
-) -> dict[UnitKey, int]:
-    """The halves that had best carry more than they do, with the requests for each."""
-    protected = [one for one in serving if demands.by_id[one.demand].protection != "none"]
-    carried = Counter[str]()
-    for (name, _), carries in {(one.demand, one.unit): one.carries for one in protected}.items():
-        carried[name] += carries
-    growing = [one for one in protected if carried[one.demand] < demands.by_id[one.demand].count]
-    if not growing:
-        return {}
-    lit = LitUnits(optics.topology, demands, optics)
-    lit.add(growing)
-    prices = _cost_then_slots(demands, optics)
-    loads: dict[UnitKey, int] = {}
-    for name, units in lit.in_service.items():
-        if not any(unit.is_half and unit.room > unit.carries for unit in units):
-            continue
-        halves = [u for u in units if u.is_half and prices.partner(u, u.carries) is not None]
-        demand = demands.by_id[name]
-        requests = demand.count - carried[name] + sum(half.carries for half in halves)
-        filling = cheapest_filling(prices, OpenDemand(demand, requests, [], halves, 0))
-        loads |= {(name, half.lightpaths[0].unit): load for half, load in filling.loads}
-    return loads
+class _Choice(NamedTuple):
+    """The loads for some of a demand's halves, and the price of their second paths."""
+
+    price: int
+    loads: dict[UnitKey, int]  # of those that take more requests
 
 
-def _cost_then_slots(demands: Demands, optics: Optics) -> Prices:
-    """Prices in which the least difference of cost outweighs all the spectrum."""
-    links = optics.topology.links
-    widest = max(map(optics.width, optics.usable))
-    all_slots = 2 * widest * len(links) * demands.units
-    weights = HeldWeights(None, tuple(Weight(link.id, 1) for link in links))
-    a_cost = optics.equipment.cost_denominator * (all_slots + 1)
-    return Prices(Graph(optics.topology), weights, optics, a_cost)
+def fillable_halves(groups: list[Group], optics: Optics) -> dict[int, list[int]]:
+    """For each group of new requests: the groups of its demand's halves that have room to spare."""
+    new = {group.demand.id: number for number, group in enumerate(groups) if not group.lit}
+    fillable: dict[int, list[int]] = {}
+    for number, group in enumerate(groups):
+        if group.lit and group.demand.id in new and room_of(optics, group.lit) > group.count:
+            fillable.setdefault(new[group.demand.id], []).append(number)
+    return fillable
+
+
+class HalfFiller:
+    """Prices units on the empty network: by their cost, and then by the spectrum they take."""
+
+    def __init__(
+        self, groups: list[Group], optics: Optics, finder: ChainFinder, branches: int
+    ) -> None:
+        self.groups = groups
+        self.optics = optics
+        self.finder = finder
+        self.branches = branches
+        resources = finder.instance.network.resources
+        finder.set_prices(np.ones(resources))
+        requests = sum(group.count for group in groups)
+        self.step_price = int(finder.modes.width.max()) * resources * requests + 1
+
+    def loads(self, new: int, halves: list[int]) -> dict[UnitKey, int]:
+        """The halves that had best take some of the requests of group `new`, with their loads."""
+        requests = self.groups[new].count
+        best = {requests: _Choice(0, {})}  # by the requests that are left for new units
+        for half in halves:
+            best = self._with_half(best, half, requests)
+        new_units = Splits(self._prices(new, self.finder.modes.loads(new, requests)), requests)
+        left = min(best, key=lambda left: best[left].price + new_units.least[left])
+        return best[left].loads
+
+    def _with_half(self, best: dict[int, _Choice], half: int, requests: int) -> dict[int, _Choice]:
+        """One step of a knapsack: each choice so far, with each load for one more half."""
+        group = self.groups[half]
+        prices = self._prices(half, self._useful_loads(group, requests))
+        if not prices:  # it has no second path at all
+            return best
+        extended: dict[int, _Choice] = {}
+        for left, choice in best.items():
+            for load, price in prices.items():
+                taken = min(load - group.count, left)
+                filled = {group.requests[0]: group.count + taken} if taken else {}
+                offer = _Choice(choice.price + price, choice.loads | filled)
+                if left - taken not in extended or offer.price < extended[left - taken].price:
+                    extended[left - taken] = offer
+        return extended
+
+    def _useful_loads(self, half: Group, requests: int) -> list[int]:
+        """The sizes from the first that holds its own requests to the first that holds all."""
+        room = room_of(self.optics, half.lit)
+        loads = []
+        for size in self.finder.modes.sizes:
+            if half.count <= size <= room:
+                loads.append(size)
+                if size >= half.count + requests:
+                    break
+        return loads
+
+    def _prices(self, group: int, loads: list[int]) -> dict[int, int]:
+        """The price of the cheapest unit for each load that has one."""
+        prices = {}
+        for load in loads:
+            unit = self.finder.find(group, load, self.branches)
+            if unit:
+                prices[load] = unit.cost * self.step_price + int(unit.usage.sum())
+        return prices

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,6 +23,16 @@ class Numbering:
         self.link_arcs = (
             np.argsort(self.network.link, kind="stable").reshape(-1, 2).astype(np.int32)
         )
+
+    def has_route(self, lightpath: Lightpath) -> bool:
+        """Whether the topology has each of a lightpath's links, between the nodes that it says."""
+        if len(lightpath.path) != len(lightpath.links) + 1:
+            return False
+        for name, ends in zip(lightpath.links, pairwise(lightpath.path), strict=True):
+            link = self.topology.link_by_id.get(name)
+            if link is None or {link.source, link.target} != set(ends):
+                return False
+        return bool(lightpath.links)
 
     def arcs_of(self, lightpath: Lightpath) -> Array:
         both = self.link_arcs[[self.link[name] for name in lightpath.links]]

@@ -34,7 +34,7 @@ def screen(
     instance, params, budget = context.instance, context.params.routing, context.budget
     network, rules, price = instance.network, instance.rules, instance.network.length_prices
     routing = Fractional(context, hops=min(network.nodes, params.usual_hops))
-    routing.carry(instance.count)
+    routing.set_units(instance.count)
     distance, routes = routing.survey(price), routing.latest
     hard = np.flatnonzero(routes.hops[:, 0] == 0).tolist()
     router = Router(network, rules, list(numbering.risk_groups.values()))

@@ -1,4 +1,4 @@
-"""A topology and its demands as an `Instance`, with what it takes to name a solution again."""
+"""A problem as an `Instance`, with what it takes to name a solution again."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,41 +7,40 @@ from typing import NamedTuple
 import numpy as np
 
 from rwa import limits
-from rwa.checking.modes import Optics
 from rwa.errors import InputError
-from rwa.model import Demands, Lightpath, Topology
+from rwa.model import Demands, Lightpath, Settings, Topology
+from rwa.model.chains import UnitKey
+from rwa.physics.optics import Optics
 from rwa.solver.budget import Budget
 from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Context, Instance
-from rwa.solver.core.rules import Rules
 from rwa.solver.core.spectrum import build_spectrum
-from rwa.solver.design.chains import ModeTable
+from rwa.solver.design.chains import ChainFinder
+from rwa.solver.design.modes import ModeTable
 from rwa.solver.params import SolverParams
 from rwa.solver.routing.proposals import new_routes
 from rwa.solver.translate.chain_screening import ChainScreening
-from rwa.solver.translate.equipment import mode_table, tunings_of
+from rwa.solver.translate.equipment import Tunings, mode_table, tunings_of
 from rwa.solver.translate.fibres import gaps_closed
 from rwa.solver.translate.groups import Group, find_groups, rule_kinds
-from rwa.solver.translate.inventory import Inventory, take_inventory
+from rwa.solver.translate.halves import HalfFiller, fillable_halves
+from rwa.solver.translate.inventory import Inventory
 from rwa.solver.translate.numbering import Numbering
 from rwa.solver.translate.screening import Obstacle, screen
 from rwa.solver.translate.zones import rules_with_zones
 
 
-@dataclass(frozen=True)
-class Translation:
-    instance: Instance
-    numbering: Numbering
+class PreparedProblem(NamedTuple):
+    """A problem that has been checked, with the overrides of its `settings` applied."""
+
+    topology: Topology
     demands: Demands
     inventory: Inventory
-    groups: list[Group]
-    impossible: dict[int, Obstacle]  # by group
-    bytes: int  # an estimate of the memory that one search takes
     optics: Optics | None
-    modes: ModeTable | None
+    settings: Settings
 
 
-class Caution(NamedTuple):
+class Precautions(NamedTuple):
     """What an earlier attempt showed that the solver must not count on."""
 
     distrust_sums: bool = False  # a lightpath that the sums over its links allowed did not work
@@ -49,72 +48,97 @@ class Caution(NamedTuple):
     overfilled: bool = False  # a lit half that was given more requests found no second path
 
 
-_NO_CAUTION = Caution()
+@dataclass(frozen=True)
+class Translation:
+    problem: PreparedProblem
+    instance: Instance
+    numbering: Numbering
+    inventory: Inventory  # the problem's, with more requests on some halves
+    groups: list[Group]
+    impossible: dict[int, Obstacle]  # by group
+    bytes: int  # an estimate of the memory that one search takes
+    modes: ModeTable | None  # with equipment
 
 
 def translate(
-    topology: Topology,
-    demands: Demands,
-    lit: Sequence[Lightpath],
-    params: SolverParams,
-    budget: Budget,
-    optics: Optics | None = None,
-    caution: Caution = _NO_CAUTION,
+    problem: PreparedProblem, params: SolverParams, budget: Budget, precautions: Precautions
 ) -> Translation:
-    inventory = take_inventory(topology, demands, lit, optics, not caution.overfilled)
-    numbering = Numbering(optics.offered if optics else topology, demands.direction == "duplex")
-    need = _check_memory(numbering, demands, params)
-    there = (
-        *inventory.listed,
-        *inventory.unlisted,
-        *gaps_closed(lit, demands.direction, caution.crowded),
-    )
+    """The problem in numbers. Each group has its first routes, or the reason why it has none."""
+    demands = problem.demands
+    optics = problem.optics
+    topology = optics.offered if optics else problem.topology
+    numbering = Numbering(topology, demands.direction == "duplex")
+    memory = _checked_memory(numbering, demands, params)
+    tunings = tunings_of(optics) if optics else Tunings([], [])
+    trust_sums = not precautions.distrust_sums
+
+    inventory = problem.inventory
+    if optics and inventory.serving and not precautions.overfilled:
+        loads = _fuller_halves(problem, optics, numbering, tunings, trust_sums, params)
+        inventory = inventory.with_fuller_halves(loads)
     groups = find_groups(demands, inventory, merging=optics is None)
-    rules = rules_with_zones(numbering, groups)
-    tunings = tunings_of(optics)[0] if optics else []
-    instance = _instance(numbering, groups, rules, there, inventory.listed, tunings)
-    routes, impossible = screen(
-        numbering, groups, Context(instance, params, budget, np.random.default_rng(0))
-    )
+    stand_ins = gaps_closed(inventory.lit, demands.direction, precautions.crowded)
+    unlisted = [*inventory.unlisted, *stand_ins]
+    instance = _instance(numbering, groups, inventory.listed, unlisted, tunings.starts)
+
+    context = Context(instance, params, budget, np.random.default_rng(0))
+    routes, impossible = screen(numbering, groups, context)
     instance = replace(instance, first_routes=routes)
     modes = None
     if optics:
-        modes = mode_table(numbering, groups, optics, not caution.distrust_sums)
-        impossible = ChainScreening(numbering, groups, instance, modes, optics, params).obstacles(
-            impossible, budget
-        )
+        modes = mode_table(numbering, groups, optics, tunings, trust_sums)
+        screening = ChainScreening(numbering, groups, instance, modes, optics, params)
+        impossible = screening.obstacles(impossible, budget)
         most = (int(instance.count.sum()) + 1) * int(modes.width.max())
         instance = replace(instance, mode_widths=tuple(modes.width.tolist()), most_layers=most)
     instance.count[list(impossible)] = 0
-    return Translation(
-        instance, numbering, demands, inventory, groups, impossible, need, optics, modes
-    )
+    return Translation(problem, instance, numbering, inventory, groups, impossible, memory, modes)
 
 
 def unscreened(topology: Topology, demands: Demands) -> Instance:
     """An instance with no first routes, which takes no kernel to build."""
     numbering = Numbering(topology, demands.direction == "duplex")
-    groups = find_groups(demands, Inventory({}, []), merging=True)
-    rules = rules_with_zones(numbering, groups)
-    return _instance(numbering, groups, rules, (), (), ())
+    return _instance(numbering, find_groups(demands, Inventory({}, []), merging=True))
+
+
+def _fuller_halves(
+    problem: PreparedProblem,
+    optics: Optics,
+    numbering: Numbering,
+    tunings: Tunings,
+    trust_sums: bool,
+    params: SolverParams,
+) -> dict[UnitKey, int]:
+    """The lit halves that had best carry more than they do, with the requests for each."""
+    groups = find_groups(problem.demands, problem.inventory, merging=False)
+    fillable = fillable_halves(groups, optics)
+    loads: dict[UnitKey, int] = {}
+    if fillable:
+        modes = mode_table(numbering, groups, optics, tunings, trust_sums)
+        finder = ChainFinder(_instance(numbering, groups), modes)
+        filler = HalfFiller(groups, optics, finder, params.design.first_branches)
+        for new, halves in fillable.items():
+            loads |= filler.loads(new, halves)
+    return loads
 
 
 def _instance(
     numbering: Numbering,
     groups: list[Group],
-    rules: Rules,
-    there: Sequence[Lightpath],
-    listed: Sequence[Lightpath],
-    tunings: Sequence[Sequence[range]],
+    listed: Sequence[Lightpath] = (),
+    unlisted: Sequence[Lightpath] = (),
+    tunings: Sequence[Sequence[range]] = (),
 ) -> Instance:
-    network, taken = numbering.network, [(one.spectrum, numbering.arcs_of(one)) for one in there]
+    """Both kinds of lit lightpath take spectrum. Only the listed ones count as using it."""
+    network = numbering.network
+    rules = rules_with_zones(numbering, groups)
+    taken = [(one.spectrum, numbering.arcs_of(one)) for one in (*listed, *unlisted)]
+    in_use = {one.spectrum[-1] for one in listed}
     return Instance(
         network=network,
         rules=rules,
         risk_groups=list(numbering.risk_groups.values()),
-        spectrum=build_spectrum(
-            network, numbering.topology, taken, {one.spectrum[-1] for one in listed}, tunings
-        ),
+        spectrum=build_spectrum(network, numbering.topology, taken, in_use, tunings),
         count=np.array([group.count for group in groups], np.int64),
         priority=np.array([group.demand.priority for group in groups], np.int64),
         first_routes=new_routes(len(groups), rules, 1),
@@ -123,21 +147,23 @@ def _instance(
     )
 
 
-def _check_memory(numbering: Numbering, demands: Demands, params: SolverParams) -> int:
-    """The factors are the bytes that the largest arrays take for each of their entries."""
-    nodes, arcs = numbering.network.nodes, numbering.network.arcs
-    sources, degree = (
-        len({d.source for d in demands.demands}),
-        int(np.diff(numbering.network.first).max(initial=0)),
-    )
-    ruled = sum(rule_kinds(numbering, demand) != 0 for demand in demands.demands)
-    messages = (12 * arcs + 16 * nodes) * (
-        sources + params.construction.own_commodities * (ruled > 0)
-    )
+def _checked_memory(numbering: Numbering, demands: Demands, params: SolverParams) -> int:
+    """The bytes that one search takes. Raises `InputError` if that is past the limit.
+
+    The factors are the bytes that the largest arrays take for each of their entries.
+    """
+    nodes = numbering.network.nodes
+    arcs = numbering.network.arcs
+    degree = int(np.diff(numbering.network.first).max(initial=0))
+    sources = len({demand.source for demand in demands.demands})
+    with_rules = sum(rule_kinds(numbering, demand) != 0 for demand in demands.demands)
+    commodities = sources + (params.construction.own_commodities if with_rules else 0)
+    messages = (12 * arcs + 16 * nodes) * commodities
     matching = 24 * (2 * degree + min(2 * degree**3, demands.units, sources * degree)) ** 2
-    tables = 12 * nodes * min(nodes, 2 * len(demands.demands)) + 2 * arcs * ruled
+    tables = 12 * nodes * min(nodes, 2 * len(demands.demands)) + 2 * arcs * with_rules
     routes = 40 * min(nodes, 100) * len(demands.demands) + 2000 * demands.units
-    if (need := messages + matching + tables + routes) > limits.SOLVER_BYTES:
-        what = f"the solver's memory estimate, {need // limits.MIB:,} MiB,"
+    total = messages + matching + tables + routes
+    if total > limits.SOLVER_BYTES:
+        what = f"the solver's memory estimate, {total // limits.MIB:,} MiB,"
         raise InputError(limits.exceeded(what, limits.SOLVER_BYTES, "bytes"))
-    return need
+    return total

@@ -2,11 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from rwa.model import Demand
 from rwa.model.chains import joined
-from rwa.solver.core.rules import Rules, forbid
+from rwa.solver.core.rules import Rules, closed_arcs
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.zones import with_zones, within_reach
 from rwa.solver.translate.groups import Group, build_rules
@@ -31,7 +29,7 @@ def _left_to_do(group: Group) -> Demand:
 def _partner_zones(numbering: Numbering, groups: list[Group]) -> dict[int, Array]:
     halves = {number: group.lit for number, group in enumerate(groups) if group.lit}
     whole = build_rules(numbering, [groups[number].demand for number in halves])
-    zones = {number: np.zeros(numbering.network.arcs, np.bool_) for number in halves}
-    for row, (number, lit) in enumerate(halves.items()):
-        forbid(numbering.network, whole, row, numbering.arcs_of(joined(lit)), zones[number])
-    return zones
+    return {
+        number: closed_arcs(numbering.network, whole, row, numbering.arcs_of(joined(lit)))
+        for row, (number, lit) in enumerate(halves.items())
+    }

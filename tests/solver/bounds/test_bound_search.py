@@ -20,11 +20,13 @@ def test_the_simplex_wavelength_bound_is_the_ceiling_of_the_flow_program(seed):
     search = Bounds(context_of(topology, demands)).search
     search.tighten(search.everything, demands.units, lambda: True)
     least = math.ceil(exact.least_congestion(topology, demands) - 1e-7)
-    assert search.value(search.everything) == least
+    assert search.ledger.value(search.everything) == least
     assert search.simplest(search.everything).bound(search.everything) == least
 
 
 def test_the_blocking_bound_finds_the_cut():
-    bounds = Bounds(context_of(ring(3), traffic(demand("AC", 10), demand("AB", 1))))
-    assert bounds.search.short
-    assert bounds.blocking.value(Aim(BLOCKED)) == 11 - 2 * 3
+    context = context_of(ring(3), traffic(demand("AC", 10), demand("AB", 1)))
+    bounds = Bounds(context)
+    assert bounds.short
+    assert bounds.most(context.instance.count) == 2 * 3
+    assert bounds.ledger.value(Aim(BLOCKED)) == 11 - 2 * 3

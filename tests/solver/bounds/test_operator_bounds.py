@@ -62,7 +62,7 @@ def test_the_program_has_the_work_to_prove_a_large_instance(shared):
     context = context_of(*rwa.load_problem(shared / "data/rwa/Y.4.60.1.txt"))
     search = Bounds(context).search
     search.tighten(search.everything, 47, context.budget.running)
-    assert search.value(search.everything) == 47
+    assert search.ledger.value(search.everything) == 47
 
 
 def test_a_single_layer_is_proved_by_an_odd_cut():

@@ -14,7 +14,7 @@ def test_balancing_approaches_the_least_congestion(seed):
     topology, demands, _ = random_problem(seed, nodes=7, demands=10, constraints=False)
     context = context_of(topology, demands)
     routing, capacity = Fractional(context), np.ones(context.instance.network.resources)
-    routing.carry(context.instance.count)
+    routing.set_units(context.instance.count)
     for sharpness in 8, 30, 100, 300:
         routing.balance(capacity, sharpness, 0.01 / sharpness, passes=30)
     least = exact.least_congestion(topology, demands)

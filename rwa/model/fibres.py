@@ -4,10 +4,21 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
+from rwa.model.demands import Direction
+from rwa.model.plan import Lightpath
+
 _MOST_DEAD_ENDS = 20_000  # on one link; the problem is NP-hard
 
+Place = tuple[str, str | None]  # a link, and in simplex the node that sends
 Span = tuple[range, int]  # a lightpath's slots, and its fibre: from 1, or 0 if it names none
 FreeFrom = tuple[int, ...]  # [fibre] the slot after the last lightpath that was put on it
+
+
+def places(lightpath: Lightpath, direction: Direction) -> list[Place]:
+    """Where a lightpath takes its spectrum, each on one fibre."""
+    if direction == "simplex":
+        return list(zip(lightpath.links, lightpath.path, strict=False))
+    return [(link, None) for link in lightpath.links]
 
 
 class TooManyWays(Exception):

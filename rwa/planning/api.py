@@ -1,0 +1,88 @@
+"""The library's planning functions. They gather their arguments, and pass on one problem."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from rwa.model import Demands, Direction, Equipment, Lightpath, Method, Plan, Topology
+from rwa.model.problem import PlanningProblem, SearchOptions
+from rwa.model.topology import GridKind
+from rwa.monitor import Monitor
+from rwa.planning.attempts import plan_problem, plan_single_layer
+from rwa.planning.preparation import SingleLayerVariant
+
+
+def plan(
+    topology: Topology,
+    demands: Demands,
+    *,
+    method: Method = "mp",
+    seed: int = 0,
+    capacity: int | None = None,
+    direction: Direction | None = None,
+    max_km: float | None = None,
+    existing: Plan | Iterable[Lightpath] = (),
+    refine: bool = True,
+    effort: float = 1.0,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    monitor: Monitor | None = None,
+    equipment: Equipment | None = None,
+    regenerators: bool = True,
+    grid: GridKind | None = None,
+    spacing_ghz: float | None = None,
+    first_thz: float | None = None,
+) -> Plan:
+    """Give every request a route and its spectrum, or a reason why it is blocked.
+
+    With `equipment`, each lightpath also gets a mode, and paths get `regenerators` where needed.
+    `grid` converts the topology, whose fixed grid has `spacing_ghz` between its wavelengths, and
+    wavelength 1 at `first_thz`. They default to what an `existing` plan records, and else to
+    50 GHz and to the lowest frequency that a GNPy library can light, or 191.35 THz.
+    `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
+    as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
+    `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
+
+    The plan is checked to be feasible before it is returned. `RwaError` is raised if it is not.
+    """
+    problem = PlanningProblem(
+        topology,
+        demands,
+        existing=existing if isinstance(existing, Plan) else tuple(existing),
+        equipment=equipment,
+        capacity=capacity,
+        direction=direction,
+        max_km=max_km,
+        regenerators=regenerators,
+        grid=grid,
+        spacing_ghz=spacing_ghz,
+        first_thz=first_thz,
+    )
+    options = SearchOptions(method, seed, refine, effort, time_limit, jobs)
+    return plan_problem(problem, options, monitor)
+
+
+def disjoint_paths(
+    topology: Topology,
+    demands: Demands,
+    *,
+    method: Literal["mp", "greedy"] = "mp",
+    seed: int = 0,
+    direction: Direction | None = None,
+    reinforcement: float | None = None,
+    cumulative: bool = False,
+    bounded: bool = False,
+    refine: bool = True,
+    time_limit: float | None = None,
+    jobs: int | None = None,
+    monitor: Monitor | None = None,
+) -> Plan:
+    """Route the most units on wavelength 1 alone, with the least total length.
+
+    `reinforcement` is the paper's rho, and 0 gives plain min-sum. It scales what is added to the
+    original costs, as in the paper's experiments, or to the current ones if `cumulative`. Left
+    out, a slow cumulative rate is used. `bounded` limits the length of the greedy's paths.
+    """
+    problem = PlanningProblem(topology, demands, direction=direction)
+    options = SearchOptions(method, seed, refine, time_limit=time_limit, jobs=jobs)
+    variant = SingleLayerVariant(reinforcement, cumulative, bounded)
+    return plan_single_layer(problem, options, variant, monitor)

@@ -1,0 +1,187 @@
+"""Checking a problem, and settling its overrides, its grid and its equipment for the solver."""
+
+import logging
+import math
+from copy import copy
+from dataclasses import replace
+from threading import Event
+from typing import NamedTuple, get_args
+
+from rwa.checking.modes import ModeRules
+from rwa.checking.unchecked import unchecked_osnr
+from rwa.errors import InputError
+from rwa.model import Demands, Equipment, Method, Settings, Topology
+from rwa.model.frequencies import Grid
+from rwa.model.grids import lit_on_grid, renumbered
+from rwa.model.names import some
+from rwa.model.problem import PlanningProblem, SearchOptions, as_planned
+from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.validate import check_equipment, check_problem
+from rwa.monitor import Monitor
+from rwa.physics.grid_choice import first_frequency_for, spacing_for
+from rwa.physics.optics import Optics, optics_of
+from rwa.planning.inventory import take_inventory
+from rwa.solver.translate.inventory import Inventory
+from rwa.solver.translate.translation import PreparedProblem
+
+_notices = logging.getLogger("rwa")
+
+
+class SingleLayerVariant(NamedTuple):
+    """The arguments that only `rwa.disjoint_paths` has."""
+
+    reinforcement: float | None
+    cumulative: bool
+    bounded: bool
+
+
+def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) -> PreparedProblem:
+    """The problem of `rwa.plan` as the solver takes it. Raises `InputError` if it is unsound."""
+    _check_options(options, get_args(Method))
+    spacing_ghz = spacing_for(problem.existing, problem.spacing_ghz)
+    check_grid(problem.grid, spacing_ghz, problem.first_thz)
+    settings = _settings(problem, options, spacing_ghz)
+    topology, demands = as_planned(problem.topology, problem.demands, settings)
+    check_problem(topology, demands)
+
+    equipment = problem.equipment
+    if equipment:
+        check_equipment(topology, equipment)
+        equipment = equipment.with_rounded_costs()
+    # Ctrl-C gives the best plan so far, and no plan is valid without the signal quality.
+    unstoppable = copy(monitor)
+    unstoppable.stop = Event()
+    first_thz = problem.first_thz
+    if first_thz is None:
+        first_thz = first_frequency_for(
+            topology, equipment, problem.existing, spacing_ghz, unstoppable
+        )
+    if first_thz is not None:
+        settings = replace(settings, first_thz=first_thz)
+        topology = renumbered(topology, Grid(spacing_ghz, first_thz))
+    lit = lit_on_grid(problem.existing, topology.grid, spacing_ghz, first_thz)
+
+    optics = None
+    if equipment:
+        optics = optics_of(topology, demands, equipment, settings, unstoppable)
+        _report_unusable(optics)
+    demands = _with_widths_settled(topology, demands, equipment)
+    inventory = take_inventory(topology, demands, lit, ModeRules(optics) if optics else None)
+    return PreparedProblem(topology, demands, inventory, optics, settings)
+
+
+def prepare_single_layer(
+    problem: PlanningProblem, options: SearchOptions, variant: SingleLayerVariant
+) -> PreparedProblem:
+    """The same for `rwa.disjoint_paths`, which offers wavelength 1 alone."""
+    _check_options(options, ("mp", "greedy"))
+    reinforcement = variant.reinforcement
+    if reinforcement is not None and not 0 <= reinforcement <= 1:
+        raise InputError(f"the reinforcement must be from 0 to 1, and is {reinforcement}")
+    settings = Settings(
+        direction=problem.direction,
+        line_rate_gbps=_recorded_line_rate(problem.demands),
+        refine=options.refine,
+        time_limit=options.time_limit,
+        single_layer=True,
+        reinforcement=reinforcement,
+    )
+    if options.method == "mp":
+        settings = replace(settings, cumulative=variant.cumulative or reinforcement is None)
+    else:
+        settings = replace(settings, bounded=variant.bounded)
+    check_problem(problem.topology, problem.demands.with_direction(problem.direction))
+    if problem.topology.grid == "flexible":
+        raise InputError("disjoint paths share one wavelength, so they need the fixed grid")
+    demands = _with_widths_settled(problem.topology, problem.demands, None)
+    topology, demands = as_planned(problem.topology, demands, settings)
+    return PreparedProblem(topology, demands, Inventory({}, []), None, settings)
+
+
+def check_grid(grid: GridKind | None, spacing_ghz: float, first_thz: float | None) -> None:
+    if grid not in (None, *get_args(GridKind)) or not 0 < spacing_ghz < math.inf:
+        raise InputError("the grid must be fixed or flexible, and its spacing above 0")
+    if first_thz is not None:
+        Grid(spacing_ghz, first_thz)  # refuses a frequency that is not in THz
+
+
+def _check_options(options: SearchOptions, methods: tuple[str, ...]) -> None:
+    faults = []
+    if options.method not in methods:
+        faults.append(f"the method must be one of {', '.join(methods)}, not {options.method!r}")
+    if not options.seed >= 0:
+        faults.append(f"the seed must not be negative, and is {options.seed}")
+    if options.time_limit is not None and not 0 < options.time_limit < math.inf:
+        faults.append("the time limit must be a positive number")
+    if options.jobs is not None and not options.jobs > 0:
+        faults.append("the number of jobs must be at least 1")
+    if not 0 <= options.effort < math.inf:
+        faults.append("the effort must be a number that is not negative")
+    if faults:
+        raise InputError(*faults)
+
+
+def _settings(problem: PlanningProblem, options: SearchOptions, spacing_ghz: float) -> Settings:
+    """What the plan will record. It has the spacing only where that makes a difference."""
+    equipment = problem.equipment
+    converts_lit = problem.topology.grid == "flexible" and problem.existing
+    has_own_frequencies = problem.first_thz is not None or spacing_ghz != SPACING_GHZ
+    uses_spacing = equipment or problem.grid or converts_lit or has_own_frequencies
+    return Settings(
+        capacity=problem.capacity,
+        direction=problem.direction,
+        max_km=problem.max_km,
+        line_rate_gbps=_recorded_line_rate(problem.demands),
+        refine=options.refine,
+        effort=options.effort,
+        time_limit=options.time_limit,
+        grid=problem.grid,
+        spacing_ghz=spacing_ghz if uses_spacing else None,
+        regenerators=problem.regenerators or not equipment,
+        transceiver=equipment.library.transceiver if equipment and equipment.library else None,
+    )
+
+
+def _recorded_line_rate(demands: Demands) -> float | None:
+    """None if the line rate is the default, and no demand is stated in Gb/s."""
+    is_default = demands.line_rate_gbps == Demands.line_rate_gbps
+    if is_default and all(demand.gbps is None for demand in demands.demands):
+        return None
+    return demands.line_rate_gbps
+
+
+def _report_unusable(optics: Optics) -> None:
+    """Give notice of the modes and the spectrum that cannot be used. Refuse if no mode can."""
+    left_out = [mode for mode in optics.equipment.modes if mode not in optics.usable]
+    slow = [mode.id for mode in left_out if not mode.carries(optics.line_rate)]
+    wide = [mode.id for mode in left_out if mode.carries(optics.line_rate)]
+    causes = []
+    if slow:
+        rate = f"{optics.line_rate:g} Gb/s"
+        causes.append(f"{some(slow)}: slower than a request of {rate} (--line-rate)")
+    if wide:
+        spacing = f"{optics.spacing_ghz:g} GHz"
+        causes.append(f"{some(wide)}: wider than the grid's {spacing} (--spacing, --grid flexible)")
+    if not optics.usable:
+        raise InputError(f"no mode can be used: {'; '.join(causes)}")
+    sentences = [f"modes left out: {cause}" for cause in causes]
+    by_gnpy = bool(optics.equipment.library)
+    sentences += unchecked_osnr(optics.topology, optics.usable, by_gnpy=by_gnpy)
+    if optics.spectrum:
+        sentences += optics.spectrum.notices()
+    for sentence in sentences:
+        _notices.warning("%s", sentence)
+
+
+def _with_widths_settled(
+    topology: Topology, demands: Demands, equipment: Equipment | None
+) -> Demands:
+    """A demand's `slots` count only on the flexible grid, and only where there are no modes."""
+    wide = [demand.id for demand in demands.demands if demand.slots != 1]
+    if wide and equipment:
+        _notices.warning("the modes give the widths, so slots is not used: %s", some(wide))
+        narrowed = (replace(demand, slots=1) for demand in demands.demands)
+        return replace(demands, demands=tuple(narrowed))
+    if wide and topology.grid == "fixed":
+        raise InputError(f"slots needs the flexible grid (--grid flexible): {some(wide)}")
+    return demands

@@ -1,0 +1,1 @@
+"""How each kind of problem spends its effort: what is constructed first, and how it is refined."""
