@@ -23,11 +23,11 @@ class Candidate:
     solution: Solution
     layers: tuple[Layer, ...] = ()
     construction_work: float = inf  # what building the layers once took
-    parts: tuple["Part", ...] = ()
+    parts: tuple["Subproblem", ...] = ()
     units: tuple[UnitDesign, ...] = ()  # after a top-up of chains, in the order of their placing
 
 
-class Part(NamedTuple):
+class Subproblem(NamedTuple):
     """A smaller problem whose solution went into a candidate, and which can be refined alone."""
 
     candidate: Candidate

@@ -14,7 +14,7 @@ from rwa.solver.design.lightpath_instance import instance_of, placed_units
 from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.redesign import Redesign
 from rwa.solver.design.units import UnitDesign, objective_of
-from rwa.solver.strategies.candidate import Candidate, Part
+from rwa.solver.strategies.candidate import Candidate, Subproblem
 from rwa.solver.strategies.layer_by_layer import LayerByLayer
 
 
@@ -43,7 +43,7 @@ class DesignThenLayers:
             first = self.top_up(layered)
             records = relabelled(first.instance, first.solution, layered.layers).layers
             first = replace(first, layers=records)
-        return replace(first, parts=(Part(layered, layering.bounds),))
+        return replace(first, parts=(Subproblem(layered, layering.bounds),))
 
     def top_up(self, candidate: Candidate) -> Candidate:
         """Here a request may take a dearer chain than its cheapest, if only that one has room."""

@@ -10,7 +10,7 @@ from rwa.solver.construct.first_fit import first_fit
 from rwa.solver.construct.greedy import greedy
 from rwa.solver.construct.top_up import top_up
 from rwa.solver.core.instance import Context, Instance
-from rwa.solver.strategies.candidate import Candidate, Part
+from rwa.solver.strategies.candidate import Candidate, Subproblem
 from rwa.solver.strategies.multistart import MultiStart
 from rwa.solver.strategies.refinement import Refinement, fresh_layers
 from rwa.solver.strategies.repeated_layers import fractions_to_repeat, stacked
@@ -83,7 +83,7 @@ class LayerByLayer:
         for count, copies in fractions_to_repeat(self.context, self.bounds):
             context = self.context.of(replace(self.context.instance, count=count))
             bounds = Bounds(context)
-            parts.append(Part(LayerByLayer(context, bounds)._best_layers(), bounds, copies))
+            parts.append(Subproblem(LayerByLayer(context, bounds)._best_layers(), bounds, copies))
         return stacked(self.context.instance, parts) if parts else None
 
     def _stack_of_refined_parts(self, candidate: Candidate) -> Candidate | None:

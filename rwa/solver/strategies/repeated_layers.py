@@ -14,7 +14,7 @@ from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.rules import PAIR
 from rwa.solver.core.solution import positions_within
 from rwa.solver.kernels.jit import Array
-from rwa.solver.strategies.candidate import Candidate, Part
+from rwa.solver.strategies.candidate import Candidate, Subproblem
 
 
 def fractions_to_repeat(context: Context, bounds: Bounds) -> list[tuple[Array, int]]:
@@ -45,7 +45,7 @@ def _best_copies(context: Context, bounds: Bounds) -> int:
     return best if left_to_plan(best) < params.repeated_share * protected.sum() else 1
 
 
-def stacked(instance: Instance, parts: Sequence[Part]) -> Candidate | None:
+def stacked(instance: Instance, parts: Sequence[Subproblem]) -> Candidate | None:
     """The copies of each part, one above another; or None if they do not serve everything."""
     whole = instance.new_solution()
     next_row = np.searchsorted(whole.group, np.arange(len(instance.count)))  # [group]
