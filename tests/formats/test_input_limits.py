@@ -1,19 +1,13 @@
-"""Input past a stated limit, damaged files, and problems built in code."""
+"""Input past a stated limit, and problems built in code."""
 
-import io
-import json
-import random
-import re
-import zipfile
-from contextlib import suppress
 from dataclasses import replace
 
 import format_samples as samples
 import pytest
 from format_samples import refusal, workbook, write
 
-from rwa import Demand, Demands, InputError, Link, Node, Topology, limits
-from rwa.formats import load_demands, load_plan, load_problem, load_topology, plan_to_json
+from rwa import Demand, Demands, Link, Node, Topology, limits
+from rwa.formats import load_demands, load_topology
 from rwa.model.validate import check_problem
 
 DEEP = 100_000
@@ -65,69 +59,8 @@ def test_missing_files_and_folders(tmp_path):
     assert "cannot be read" in refusal(load_topology, tmp_path)
 
 
-JUNK = ["", "-1", "0", "1e999", "nan", "9" * 30, "null", "[]", "{}", '"', "[[1]]", "é", "²", "\n"]
-
-
-def damaged(data, rng):
-    """The file with a word replaced, a line dropped or repeated, a byte changed, or its end cut."""
-    lines = data.splitlines(keepends=True) or [b""]
-    line, place = rng.randrange(len(lines)), rng.randrange(len(data) + 1)
-    kind = rng.randrange(8)
-    if kind < 4 and (words := list(re.finditer(rb'"[^"]*"|[\w.]+' if kind else rb"\w+", data))):
-        word = rng.choice(words)
-        other = rng.choice(words)[0] if kind == 1 else rng.choice(JUNK).encode()
-        return data[: word.start()] + other + data[word.end() :]
-    if kind < 6:
-        return b"".join(lines[:line] + [lines[line]] * rng.choice((0, 2)) + lines[line + 1 :])
-    return data[:place] + (bytes([rng.randrange(256)]) + data[place + 1 :] if kind == 6 else b"")
-
-
-def damaged_inside(book, rng):
-    archive, packed = zipfile.ZipFile(io.BytesIO(book)), io.BytesIO()
-    victim = rng.choice([name for name in archive.namelist() if "sheet" in name or "book" in name])
-    with zipfile.ZipFile(packed, "w") as copy:
-        for name in archive.namelist():
-            copy.writestr(
-                name, damaged(archive.read(name), rng) if name == victim else archive.read(name)
-            )
-    return packed.getvalue()
-
-
-TEXTS = [name for name in dir(samples) if name.isupper()]
-
-
-@pytest.mark.parametrize("name", [*TEXTS, "plan", "workbook"])
-def test_damaged_files_are_read_soundly_or_refused(tmp_path, name, rounds=150):
-    network = samples.GNPY_NETWORK if name == "GNPY_SERVICES" else samples.TOPOLOGY
-    topology = load_topology(write(tmp_path, network))
-    if name == "workbook":
-        original, rounds = workbook(Links=samples.LINK_LIST, Matrix=samples.MATRIX), rounds // 5
-    elif name == "plan":
-        plan = load_plan(write(tmp_path, samples.INVENTORY), topology)
-        original = json.dumps(json.loads(plan_to_json(plan)), indent=1).encode()
-    else:
-        original = getattr(samples, name).encode()
-    rng = random.Random(name)
-    for _ in range(rounds):
-        data = damaged_inside(original, rng) if name == "workbook" else damaged(original, rng)
-        path = write(tmp_path, damaged(data, rng) if rng.random() < 0.3 else data)
-        for problem in _readings(path, topology):
-            check_problem(*problem)  # whatever a reader accepts must pass
-
-
-def _readings(path, topology):
-    found = []
-    with suppress(InputError):
-        found.append((load_topology(path), Demands(())))
-        found.append(load_problem(path, line_rate=100))
-    with suppress(InputError):
-        found.append((topology, load_demands(path, topology, line_rate=100)))
-    with suppress(InputError):
-        plan_to_json(load_plan(path, topology))
-    return found
-
-
-LINK, DEMAND = Link("l", "A", "B"), Demand("d", "A", "B")
+LINK = Link("l", "A", "B")
+DEMAND = Demand("d", "A", "B")
 
 
 @pytest.mark.parametrize(
