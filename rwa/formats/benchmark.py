@@ -46,7 +46,7 @@ class _Lines:
     def pairs(self, count: int, what: str, width: int) -> list[Row]:
         """Take `count` lines of `width` numbers, and return the first two of each as its ends."""
         if count > len(self.rest):
-            cause = f"{count:,} {what} are announced, but only {len(self.rest):,} lines follow"
+            cause = f"the file declares {count:,} {what}, but only {len(self.rest):,} lines follow"
             raise self.source.fatal(cause, self.rest[-1][0] if self.rest else None)
         rows = []
         for _ in range(count):
@@ -108,7 +108,7 @@ def read(source: Source, wanted: Part | None = None) -> Draft | None:
             _add_requests(draft, lines, head[2])
     if lines.rest:
         line, words = lines.rest[-1]
-        cause = f"there are more lines than the counts announce, from {shown(' '.join(words))} on"
+        cause = f"there are more lines than the file declares, starting at {shown(' '.join(words))}"
         raise source.fatal(cause, line)
     return draft
 

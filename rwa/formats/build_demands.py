@@ -49,7 +49,9 @@ def build_demands(
     if line_rate is None:
         _settle_amounts(draft, parsed)
     elif draft.amounts == "unclear":
-        draft.demand_notices.append(f"took the values as traffic, {line_rate:g} to a lightpath")
+        draft.demand_notices.append(
+            f"took the values as traffic, of which one lightpath carries {line_rate:g}"
+        )
     line_rate = float(line_rate or _DEFAULT_LINE_RATE)
     demands = _demands(draft, parsed, topology, line_rate)
     if not draft.source.problems:

@@ -189,4 +189,6 @@ def _announce_equal_numbers(draft: Draft, topology: Topology) -> None:
         if first != node.id:
             pairs.append(f"{shown(first)} and {shown(node.id)}")
     if pairs:
-        draft.source.notice(f"kept apart as nodes, though they are the same number: {some(pairs)}")
+        draft.source.notice(
+            f"took these names as different nodes, though they are the same number: {some(pairs)}"
+        )

@@ -119,7 +119,7 @@ class ColumnChoices(Mapping[str, str]):
         name = choice.name
         if not choice.ignores and not any(table.find(name) for table in _TABLES):
             close = nearest(name, [IGNORE, *(field for table in _TABLES for field in table.names)])
-            hint = f"did you mean {close!r}?" if close else "give a key such as max_km, or ignore"
+            hint = f"did you mean {close!r}?" if close else "give a field such as max_km, or ignore"
             return f"{choice}: unknown field {shown(name)}; {hint}"
         earlier = self._choices.setdefault(_key(choice.heading), choice)
         if fold(earlier.field) != fold(choice.field):
@@ -146,7 +146,7 @@ def choosing(columns: Mapping[str, str] | None) -> Iterator[ColumnChoices]:
         yield columns
         return
     if not isinstance(columns, Mapping | None):
-        raise InputError(f"columns must map headings to fields, and not be {shown(columns)}")
+        raise InputError(f"columns must map headings to fields, not {shown(columns)}")
     choices = ColumnChoices((columns or {}).items())
     yield choices
     choices.announce_idle()

@@ -42,7 +42,7 @@ def decode(data: bytes) -> tuple[str, str | None]:
     except UnicodeDecodeError as error:
         if encoding or _is_mostly_utf8(data):
             line = data[: error.start].decode(encoding or "utf-8", "ignore").count("\n") + 1
-            cause = f"the file is {(encoding or 'utf-8').upper()} but for a character in this line"
+            cause = f"a character in this line is not valid {(encoding or 'utf-8').upper()}"
             raise Undecodable(f"{cause}; type it again and save the file as UTF-8", line) from None
         text, guess = _decode_legacy(data)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\0", ""), guess

@@ -116,7 +116,7 @@ class Ids:
         first = f" (first on line {self.lines[name]})" if self.lines[name] else ""
         cause = f"repeated {self.kind} id {shown(name)}{first}"
         if name in self.defaults.given:
-            cause += f"; a {self.kind} with no id gets that one from its ends, so give each an id"
+            cause += f"; a {self.kind} with no id is named after its ends, so give each an id"
         return cause
 
 

@@ -44,7 +44,9 @@ def _check_currencies(draft: Draft, rows: list[Row]) -> None:
         currency = min(currencies)
         first = first or currency
         if currency != first:
-            cause = f"cost {shown(row.fields['cost'])} is not in {first.upper()} as those above"
+            cause = (
+                f"cost {shown(row.fields['cost'])} is not in {first.upper()}, as those above are"
+            )
             draft.report(row, [("cost", f"{cause}; give all prices in one currency")])
 
 
@@ -62,8 +64,8 @@ def _announce_unlimited(draft: Draft, modes: tuple[Mode, ...]) -> None:
     unlimited = [mode.id for mode in modes if mode.max_km is None and mode.min_gsnr_db is None]
     if 0 < len(unlimited) < len(modes):
         draft.source.notice(
-            f"no max_km or min_gsnr_db limits {some(unlimited)}, which may be lit over any "
-            "length, although other modes have a limit"
+            f"there is no max_km or min_gsnr_db for {some(unlimited)}, which may therefore be lit "
+            "over any length, although other modes have a limit"
         )
 
 
@@ -121,7 +123,7 @@ def _mode(draft: Draft, row: Row, ids: Ids) -> Mode | None:
     faults = list(mode_faults(mode))
     draft.report(row, faults)
     if not faults and slots not in (None, mode.slots):
-        cause = f"slots is {slots}, but {mode.ghz:g} GHz takes {mode.slots} of {SLOT_GHZ} GHz"
+        cause = f"slots is {slots}, but {mode.ghz:g} GHz takes {mode.slots} slots of {SLOT_GHZ} GHz"
         draft.report(row, [("slots", cause)])
     return mode
 

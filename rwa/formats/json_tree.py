@@ -54,7 +54,7 @@ def _parse(source: Source, mapping_of: Callable[[_Pairs, int], dict[str, Any]]) 
     except RecursionError:
         raise source.fatal(_too_deep()) from None
     except UnicodeError:
-        raise source.fatal("not valid JSON: a \\u escape is half of a character") from None
+        raise source.fatal("not valid JSON: a \\u escape is only half of a character") from None
     except ValueError:
         raise source.fatal("not valid JSON: a number has too many digits") from None
     _check_depth(source, tree)

@@ -183,7 +183,7 @@ def problem_of(
             raise source.fatal("the file holds no demands; name a demand file with --requests")
         return topology, demands_of(draft, topology, direction, line_rate)
     if draft.demands and Path(requests_path) != Path(source.name or ""):
-        source.notice(f"its own demands are replaced by those of {requests_path}")
+        source.notice(f"the demands in this file are replaced by those of {requests_path}")
     try:
         known = topology if topology.nodes else None
         demands = load_demands(

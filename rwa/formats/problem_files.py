@@ -158,7 +158,7 @@ def _grid_notices(given: Settings, settings: Settings, existing: Lit) -> Iterato
         if taken and grid.first_thz != FIRST_THZ:
             span = Band(min(taken).low_ghz, max(band.high_ghz for band in taken))
             yield (
-                "the lit lightpaths do not say their frequencies, so --first-frequency puts them "
+                "the lit lightpaths have no frequencies, so --first-frequency puts them "
                 f"within {span}; if they were planned on another grid, first write them as a "
                 "table with `rwa convert`"
             )

@@ -60,7 +60,7 @@ def with_bands(
     if readings:
         source.notice(
             f"reserved every {unit} that a frequency range touches: {some(readings, 3)}; {unit} 1 "
-            f"starts at {grid.start_ghz / 1000:.9g} THz, by --first-frequency and --spacing"
+            f"starts at {grid.start_ghz / 1000:.9g} THz (set by --first-frequency and --spacing)"
         )
     if below:
         source.notice(f"left out reserved spectrum that is below {unit} 1: {some(below, 3)}")

@@ -44,7 +44,7 @@ def _ghz(figure: str, unit: str | None) -> float:
 def _range(first: str, first_unit: str | None, last: str, unit: str | None = None) -> Band:
     ends = _ghz(first, first_unit or unit), _ghz(last, unit)
     if ends[0] > ends[1] and unit != "nm":
-        raise ValueError("runs backwards")
+        raise ValueError("runs backwards; put the lower frequency first")
     return Band(min(ends), max(ends))
 
 
@@ -54,7 +54,7 @@ def _centred(figure: str, unit: str | None, width: str = "0") -> Band:
 
 def _itu(n: str, m: str) -> Band:
     if not int(m):
-        raise ValueError("has no width: M is at least 1")
+        raise ValueError("has no width: M must be at least 1")
     return itu_band(int(n), int(m))
 
 

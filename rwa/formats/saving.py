@@ -78,8 +78,8 @@ def save_plan(
 def _announce_move(own: Grid, written: Grid) -> None:
     if written != own:
         logging.getLogger("rwa").warning(
-            "the plan was made with %s; writing it with %s keeps its numbers, and so changes its "
-            "frequencies",
+            "the plan was made with %s; writing it with %s keeps its wavelength or slot numbers, "
+            "and so changes its frequencies",
             grid_flags(own),
             grid_flags(written),
         )

@@ -84,7 +84,7 @@ def _unique_ids(draft: Draft, sites: Sequence[Site]) -> list[str]:
     renamed = [name for name, label in zip(ids, labels, strict=True) if name != label]
     if renamed:
         draft.source.notice(
-            f"renamed {counted(len(renamed), 'node')} whose name was taken: {some(renamed)}"
+            f"renamed {counted(len(renamed), 'node')} whose name was repeated: {some(renamed)}"
         )
     return ids
 
@@ -98,7 +98,9 @@ def _degrees(
     incomplete = [site for site, pair in zip(sites, pairs, strict=True) if pair.count(None) == 1]
     if incomplete:
         names = some(key_of(site.label) or key_of(site.key) for site in incomplete)
-        draft.source.notice(f"left out the position of nodes that have one coordinate: {names}")
+        draft.source.notice(
+            f"left out the position of nodes that have only one coordinate: {names}"
+        )
     known = [point for point in points if point]
     if not any(x or y for x, y in known):
         return [None] * len(sites)

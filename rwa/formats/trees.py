@@ -103,7 +103,7 @@ def _refuse_other_json(source: Source, tree: Record) -> None:
 
 def _not_read(source: Source, kind: str, line: Line) -> InputError:
     instead = "give a network or its demands as YAML, a table, or one of the formats in the manual"
-    return source.fatal(f"this is {kind}, a format that is not read; {instead}", line)
+    return source.fatal(f"this is {kind}, a format that rwa does not read; {instead}", line)
 
 
 def _is_node_link(tree: dict[str, Any]) -> bool:

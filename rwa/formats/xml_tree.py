@@ -90,7 +90,7 @@ def parse_xml(source: Source) -> Element:
             enclosing[-1].text += data
 
     def refuse_entity(*_: object) -> None:
-        cause = "the file declares an XML entity; the limit on XML entities is none"
+        cause = "the file declares an XML entity; XML entities are not allowed, for safety"
         raise source.fatal(cause, parser.CurrentLineNumber + skipped)
 
     parser.buffer_text = True

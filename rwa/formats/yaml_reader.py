@@ -31,7 +31,9 @@ def read(source: Source) -> Draft:
     draft.demands = _rows(source, top, "demands", fields.DEMAND)
     for key, part in _PART_OF_SETTING.items():
         if key in top.fields and part not in top.fields:
-            draft.report(top, [(key, f"{key} has no effect here; it goes in the file of {part}")])
+            draft.report(
+                top, [(key, f"{key} has no effect here; put it in the file that has the {part}")]
+            )
     return draft
 
 

@@ -139,8 +139,8 @@ def test_gnpy_workbook(tmp_path):
         (samples.GRAPHML.replace("</graph>", ""), ":12: not valid XML"),
         (samples.GNPY_NETWORK.replace('"to_node": "A1"', '"to_node": "A9"'), "element 'A9'"),
         (samples.GNPY_NETWORK[:200], "not valid JSON"),
-        (samples.MIN_RWA + "1 2\n", ":9: there are more lines than the counts announce"),
-        (samples.MIN_RWA[:-4], "3 requests are announced"),
+        (samples.MIN_RWA + "1 2\n", ":9: there are more lines than the file declares"),
+        (samples.MIN_RWA[:-4], "declares 3 requests"),
         ("<html></html>", "is not GraphML, SNDlib or Net2Plan"),
     ],
 )

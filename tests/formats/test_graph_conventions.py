@@ -109,7 +109,10 @@ def test_nan_is_unknown_and_transit_is_kept(tmp_path, caplog, writer):
         ),
         ('{"graph": {}, "nodes": [{"id": 1}],\n"links": [{"source": 1,\n"target": 7}]}', ":3: unk"),
         ('{"graph": {},\n"nodes": [1]}', ":2: nodes must be a list of objects, not 1"),
-        ('{"elements": {"nodes": [], "edges": []}}', "Cytoscape JSON, a format that is not read"),
+        (
+            '{"elements": {"nodes": [], "edges": []}}',
+            "Cytoscape JSON, a format that rwa does not read",
+        ),
         ('{"graph": {}, "nodes": [], "adjacency": []}', "adjacency JSON"),
         ('{"ietf-network:network": []}', "RFC 8345"),
         ('<networks xmlns="urn:ietf:params:xml:ns:yang:ietf-network"/>', "RFC 8345"),

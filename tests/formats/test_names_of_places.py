@@ -70,4 +70,6 @@ def test_default_ids_never_collide(tmp_path):
 @pytest.mark.parametrize("load", [load_topology, load_demands])
 def test_an_id_may_not_repeat_a_default_one(tmp_path, rows, load):
     message = refusal(load, write(tmp_path, f"id,from,to\n{rows}"))
-    assert "id 'a--b' (first on line 2)" in message and "with no id gets that one" in message
+    assert (
+        "id 'a--b' (first on line 2)" in message and "with no id is named after its ends" in message
+    )

@@ -82,7 +82,7 @@ def test_net2plan_slots(caplog, asked, grid, capacity, notice):
     [
         ("gnpy-untyped-site", "net.xlsx", ["net.xlsx:2:", "'Elm' is", "give it the type ROADM"]),
         ("gnpy-missing-heading", "net.xlsx", ["net.xlsx:1: sheet Links", "heading 'Node Z'"]),
-        ("ietf-json", "net.json", ["net.json:1:", "(RFC 8345), a format that is not read"]),
+        ("ietf-json", "net.json", ["net.json:1:", "(RFC 8345), a format that rwa does not read"]),
     ],
 )
 def test_errors(case, cli, name, file, messages):

@@ -63,7 +63,7 @@ def test_the_gap_between_two_bands_in_a_table(tmp_path):
         ("193-192 THz", "'193-192 THz' runs backwards"),
         ("192-193 GHz", "is not a frequency of light"),
         ("N=3", "must list wavelengths or ranges"),
-        ("N=3 M=0", "M is at least 1"),
+        ("N=3 M=0", "M must be at least 1"),
         ('"192,1-192,3"', "'192,1-192,3' is ambiguous"),
         ("[{n: 3}]", "takes the keys n and m"),
     ],

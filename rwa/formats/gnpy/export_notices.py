@@ -56,7 +56,7 @@ def _transceiver_notices(
     if needs and min(needs) <= ghz:
         return
     if not needs:
-        reason = f"its most is {max(modes)} Gb/s"
+        reason = f"its highest rate is {max(modes)} Gb/s"
     elif kind == "flexible":
         reason = f"it needs {min(needs):g} GHz"
     else:
@@ -108,4 +108,4 @@ def _network_notices(plan: Plan, topology: Topology | None) -> Iterator[str]:
     if any(link.fibres > 1 for link in links):
         yield "GNPy has one fibre pair a link, so it may find clashes on links that have more"
     if len({frozenset((link.source, link.target)) for link in links}) < len(links):
-        yield "GNPy reserves the way back on the first of parallel links, so it may find clashes"
+        yield "GNPy routes the return on the first of parallel links, so it may find clashes"

@@ -92,11 +92,17 @@ class Places:
         route.via[:] = via
         strict = {hop.strict for hop in kept if not hop.excluded}
         if strict == {True, False}:
-            route.remarks.append("loose hops beside strict ones must be met too, as in GNPy")
+            route.remarks.append(
+                "loose hops are treated as strict where another hop is strict, as in GNPy"
+            )
         elif strict == {False} and self._can_meet(route, source, target):
-            route.remarks.append("loose hops that some route meets are kept, as in GNPy")
+            route.remarks.append(
+                "loose hops are kept, as in GNPy, since some route passes them all"
+            )
         elif strict == {False}:
-            route.remarks.append("left out loose hops that no route was found to meet")
+            route.remarks.append(
+                "left out loose hops, since no route was found that passes them all"
+            )
             route.via.clear()
         if route.avoid:
             route.remarks.append("excluded hops are avoided, though GNPy 3.0 would include them")

@@ -112,7 +112,9 @@ def _configs(source: Source, tree: Record, examples: Path) -> Iterator[tuple[str
         beside = folder / name
         path = examples / name if name in _BUILT_IN_CONFIGS else beside
         if not path.is_file():
-            raise source.fatal(f"the amplifier file {shown(name)} is not beside this one", line)
+            raise source.fatal(
+                f"the amplifier file {shown(name)} is not in this file's folder", line
+            )
         config = parse_json(Source.open(path))
         if path != beside and beside.is_file() and parse_json(Source.open(beside)) != config:
             source.notice(f"GNPy uses its own {name}, and not the one beside this file; rename it")

@@ -73,7 +73,7 @@ def network_draft(source: Source, listings: list[Listing], connections: list[Con
     draft.finish_topology = partial(_with_layout, _end_layout(source, ends, ids), lines)
     if not any("capacity" in arc.fields for arc in arcs):
         source.notice(
-            "GNPy states no channel count; --capacity sets one, or the bands of a GNPy library do"
+            "GNPy states no channel count; give --capacity, or a GNPy library whose bands set it"
         )
     return draft
 
@@ -101,7 +101,7 @@ def _add_nodes(draft: Draft, ends: list[Listing]) -> dict[str, str]:
     alone = [ids[site.key] for site in sites if not site.transit]
     if alone:
         draft.source.notice(
-            "transceivers that belong to no one ROADM are nodes at which routes may only end: "
+            "transceivers not attached to a single ROADM are nodes at which routes may only end: "
             + some(alone)
         )
     return ids
@@ -151,7 +151,7 @@ def _sections(
     stranded += unwalked
     if stranded:
         lost = counted(len(stranded), "element")
-        source.notice(f"left out {lost} on no line between two ROADMs: {some(stranded, 3)}")
+        source.notice(f"left out {lost} not on a line between two ROADMs: {some(stranded, 3)}")
     return sections
 
 

@@ -194,10 +194,12 @@ def _add_sites(builder: _SheetBuilder, rows: list[Row]) -> None:
             remark = "these sites lie within links, and are nodes only if given the type ROADM"
         else:
             builder.add_roadm(row)
-            remark = "took as ROADMs these sites, which do not have exactly two links"
+            remark = "took these sites as ROADMs, since they do not have exactly two links"
         if kind != "ROADM":
             remarks[remark].append(f"{city} ({typed})" if typed else city)
         elif typed != kind and is_through:
-            remarks["GNPy itself needs the type ROADM in capitals, for"].append(city)
+            remarks[
+                "GNPy itself needs the type ROADM in capitals, so correct it for these sites"
+            ].append(city)
     for remark, cities in remarks.items():
         builder.draft.source.notice(f"{remark}: {some(cities, 12)}")

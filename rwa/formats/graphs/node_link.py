@@ -115,7 +115,9 @@ def _merge_repeats(source: Source, graph: GraphFile, multigraph: bool | None) ->
     graph.edges = list(kept.values())
     if repeated:
         why = '"multigraph" is false' if multigraph is False else "they have the same key"
-        source.notice(f"merged repeated links, since {why}; the last values hold: {some(repeated)}")
+        source.notice(
+            f"merged repeated links, since {why}; the last values are used: {some(repeated)}"
+        )
 
 
 def _add_demands(draft: Draft, ids: dict[str, str], traffic: Any) -> None:

@@ -35,7 +35,7 @@ def sized_to_grid(
         hint = ""
     source.notice(
         f"a fibre has up to {counted(_most(own), 'slot')} of {ghz:g} GHz; took them as {taken}, "
-        f"from slot {lowest}{hint}"
+        f"counting from slot {lowest}{hint}"
     )
     return topology
 

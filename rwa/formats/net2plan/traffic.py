@@ -145,7 +145,7 @@ def _match_by_position(draft: Draft, own: list[str], topology: Topology | None) 
         return rows
     if any(map(Names(topology.node_by_id).matches, own)):
         return rows
-    draft.demand_notices.append("matched its nodes to those of the topology by their order")
+    draft.demand_notices.append("matched this file's nodes to those of the topology by their order")
     names = dict(zip(own, topology.node_by_id, strict=False))
     for row in rows:
         row.fields.update({end: names.get(row.fields[end]) for end in ("source", "target")})

@@ -185,16 +185,20 @@ class _BandReader:
     def _advice(self, cells: _Cells) -> str:
         usual = "correct one, or remove its column"
         fitted = _fitted_grid({cells}, self.grid)
-        return f"if the grid is another, give {grid_flags(fitted)}; or {usual}" if fitted else usual
+        return (
+            f"if the table is on another grid, give {grid_flags(fitted)}; or {usual}"
+            if fitted
+            else usual
+        )
 
     def _why_off_grid(self, first: int, last: int) -> str:
         if first < 1:
             start = f"{self.grid.start_ghz / 1000:.9g} THz"
-            return f"starts below the grid, at {start}; give a lower --first-frequency"
+            return f"starts below the grid's lower edge of {start}; give a lower --first-frequency"
         if self.kind == "fixed" and last > first:
             return (
                 f"takes wavelengths {first} to {last} of the fixed grid; give --grid flexible, "
-                "or the --first-frequency and --spacing on which it takes one"
+                "or a --first-frequency and --spacing with which it fits one wavelength"
             )
         if last - first >= limits.SLOTS:
             return f"is past the limit of {limits.SLOTS} slots a lightpath"
@@ -216,8 +220,7 @@ class _BandReader:
         if self.kind == "flexible" and self.widened:
             bands = list(dict.fromkeys(self.widened))
             found.append(
-                f"widened {counted(len(bands), 'range')} to all the slots that are touched: "
-                + some(bands, 3)
+                f"widened {counted(len(bands), 'range')} to whole slots: " + some(bands, 3)
             )
         return found
 

@@ -107,7 +107,9 @@ def settle_wavelengths(
 
 
 def announce_own_grid(source: Source, own: Grid, counted: str) -> None:
-    source.notice(f"its frequencies show that its {counted}s count on {grid_flags(own)}")
+    source.notice(
+        f"the file's frequencies show that its {counted}s are numbered with {grid_flags(own)}"
+    )
 
 
 def _is_like_nanometres(reading: _Reading) -> bool:
@@ -222,7 +224,7 @@ def _advice(heading: str, number: int, thz: float, fitted: Grid | None) -> str:
         ways.append(f"if {shown(heading)} holds ITU channels, rename it itu_channel")
         fitted = Grid(100, channel_thz(1))
     flags = grid_flags(fitted) if fitted else "--first-frequency and --spacing"
-    ways.append(f"if the grid is another, give {flags}")
+    ways.append(f"if the table is on another grid, give {flags}")
     return "; ".join([*ways, "or else correct one, or remove its column"])
 
 

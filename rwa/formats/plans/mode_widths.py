@@ -88,7 +88,7 @@ def _note_hints(columns: Columns, rows: list[Row], equipment: Equipment) -> None
                     f"{shown(cell)} in the column {shown(heading)} looks like the mode "
                     f"{widest.id}, which is {_width(widest)} wide, and this row has no width; give "
                     f"{columns.flag(column, field)} to read it, or {columns.flag(column)} to take "
-                    "the spacing"
+                    "the grid spacing as the width"
                 )
                 hint = _Hint(column, widest.ghz, columns.table.placed(cause))
                 bare[line].fields.setdefault(_HINTS, []).append(hint)
@@ -201,7 +201,7 @@ def take_widths_from_modes(
             row.fields[MODE_WIDTH] = _width(mode)
             count += 1
     if count:
-        source.notice(f"gave its mode's width to {counted(count, 'row')} with none")
+        source.notice(f"took the width from the mode for {counted(count, 'row')} with no width")
 
 
 def refuse_wide_signals(source: Source, columns: Columns, grid: Grid) -> None:

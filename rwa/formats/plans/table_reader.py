@@ -135,7 +135,7 @@ def _on_one_grid(
         notice = f"gave {grid.spacing_ghz:g} GHz to {counted(len(widthless), 'row')} with no width"
         modes = {lightpath.mode for lightpath in widthless if lightpath.mode}
         if modes:
-            notice += f"; equipment with the modes {some(sorted(modes))} would give theirs"
+            notice += f"; give --equipment with the modes {some(sorted(modes))} to use their widths"
         source.notice(notice)
     return lit_on_grid(lightpaths, kind, grid.spacing_ghz)
 
@@ -332,7 +332,10 @@ def _blocked(draft: Draft, row: Row) -> Blocked | None:
     key = _lightpath_field(row)
     if key:
         cause = f"status 'blocked' disagrees with {key} {shown(row.fields[key])}"
-        draft.report(row, [(key, f"{cause}; a blocked request has no lightpath, so clear one")])
+        draft.report(
+            row,
+            [(key, f"{cause}; a blocked request has no lightpath, so clear one of the two cells")],
+        )
     return Blocked(**entry) if draft.require(row, entry, "demand") else None
 
 

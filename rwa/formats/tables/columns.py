@@ -261,5 +261,5 @@ def _too_many_cells(separator: str, cells: list[str], headings: list[str]) -> st
     extra = shown(next(filter(None, cells[len(headings) :])))
     return (
         f"this row has {len(cells)} cells but there are {len(headings)} headings, so {extra} has "
-        f"none; put quotes around any value that holds a {shown(separator)}"
+        f"no heading; put quotes around any value that holds a {shown(separator)}"
     )

@@ -134,7 +134,7 @@ def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
 
 def _refuse_doubtful_headings(source: Source, columns: Columns) -> None:
     if columns.headings == ["A", "B"] and {"A", "B"} & set(columns.cells("source", "target")):
-        cause = "A and B may be headings or nodes; make the first row `source,target`"
+        cause = "A and B may be headings or node names; make the first row `source,target`"
         raise source.fatal(cause, columns.line)
 
 

@@ -120,7 +120,7 @@ def _counted_nodes(
     if len(counts) > 1:
         what = "nodes and rows"
         if len(body) != counts[1] and not _both_ways(body, counts[1]):
-            cause = f"{counted(counts[1], 'row')} are announced, but {len(body):,} follow"
+            cause = f"the file declares {counted(counts[1], 'row')}, but {len(body):,} follow"
             raise source.fatal(cause, line)
     source.notice(f"took {' and '.join(map(str, counts))} at the top as the number of {what}")
     return nodes
@@ -135,7 +135,7 @@ def _numbered_nodes(source: Source, count: int, ends: set[str], line: int) -> li
         first = 0 if "0" in ends else 1
         return [Row({"id": str(first + index)}, line) for index in range(count)]
     if count != len(ends):
-        cause = f"{counted(count, 'node')} are announced, but the rows name {len(ends):,}"
+        cause = f"the file declares {counted(count, 'node')}, but the rows name {len(ends):,}"
         raise source.fatal(cause, line)
     return None
 

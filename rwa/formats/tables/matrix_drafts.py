@@ -116,8 +116,11 @@ def _refuse_doubtful_square(draft: Draft, matrix: Matrix) -> None:
     top = rows[0][1]
     side = [cell_at(cells, 0) for _, cells in rows]
     if len(rows) > WIDEST_LIST and top == labels and side == labels:
-        cause = "the first row and column may be labels or distances; if labels, write km for the 0"
-        raise draft.source.fatal(f"{cause} in the corner, and otherwise add labels", rows[0][0])
+        cause = (
+            "the first row and column may be labels or distances; if they are labels, replace the "
+            "0 in the corner with km, and otherwise add labels"
+        )
+        raise draft.source.fatal(cause, rows[0][0])
 
 
 def _numbered(matrix: Matrix, notices: list[str]) -> Axes:
@@ -136,7 +139,9 @@ def _nodes(axes: Axes, notices: list[str]) -> list[Row]:
     both = exact.intersection(axes.targets.values())
     lone = [name for name in names if name not in both]
     if lone:
-        notices.append(f"took as nodes, though only one side of the matrix has them: {some(lone)}")
+        notices.append(
+            f"took these labels as nodes, though only one side of the matrix has them: {some(lone)}"
+        )
     return [Row({"id": name}) for name in names]
 
 
@@ -161,8 +166,9 @@ def _demands_by_order(draft: Draft, matrix: Matrix, topology: Topology | None) -
         raise draft.source.fatal(cause, line)
     names = [node.id for node in topology.nodes]
     if len(names) != size:
-        cause = f"the matrix has no labels and {size} rows, for {counted(len(names), 'node')}"
-        raise draft.source.fatal(f"{cause}; {advice}", line)
+        cause = f"the matrix has no labels and {size} rows"
+        nodes = counted(len(names), "node")
+        raise draft.source.fatal(f"{cause}, but the topology has {nodes}; {advice}", line)
     if all(name.isdecimal() for name in names):
         names.sort(key=int)
     draft.demand_notices.append(
@@ -181,7 +187,7 @@ def _demands(draft: Draft, matrix: Matrix, axes: Axes) -> list[Row]:
         draft.amounts = "gbps"
     non_finite = [cell for cell in matrix.values() if is_non_finite(cell)]
     if non_finite:
-        draft.demand_notices.append(f"took {non_finite[0]} in the matrix for no traffic")
+        draft.demand_notices.append(f"took {non_finite[0]} in the matrix to mean no traffic")
     return rows
 
 

@@ -61,7 +61,8 @@ def _no_modes(source: Source, tables: list[Table]) -> InputError:
             cause = f"{needs}, but none of {some(filter(None, part.headings), 12)} gives {missing}"
             advice = f"if one does, give --column HEADING={missing}"
             return source.fatal(table.placed(f"{cause}; {advice}"), part.line)
-    return source.fatal(f"{needs}; no such headings were found, and --column names others", 1)
+    advice = "if they have other headings, give --column HEADING=FIELD"
+    return source.fatal(f"{needs}; no such headings were found; {advice}", 1)
 
 
 def _keep_one_id(columns: Columns) -> None:

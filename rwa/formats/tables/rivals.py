@@ -86,7 +86,7 @@ def _faults(columns: Columns, rival: _Rival) -> Iterator[tuple[int, str]]:
             cause = (
                 f"{heading} is {shown(cell)}, which is wider than the {shown(row[filled[0]])} of "
                 f"{shown(columns.name(filled[0]))}; give {_taking(columns, rival, filled[0])} to "
-                f"keep the wider spectrum taken, or {ignore} for the narrower"
+                f"use the wider figure, or {ignore} to use the narrower"
             )
             yield line, cause
 

@@ -40,8 +40,8 @@ def stored_cell(value: Any, number_format: str = "General") -> str:
 
 def date_cell(text: str) -> Cell:
     flaw = (
-        f"holds the date or time {shown(text)}, which a spreadsheet makes of entries such as "
-        "5-8; format the cell as text and type it again"
+        f"holds the date or time {shown(text)}, perhaps because the spreadsheet converted an "
+        "entry such as 5-8; format the cell as text and type it again"
     )
     return annotated(text, flaw=flaw)
 

@@ -135,6 +135,6 @@ def _other_units(columns: Columns, column: int, measured: int) -> str:
         return ""
     if len(spellings) == 1 and spellings.keys() <= factors.keys():
         flag = columns.flag(measured, f"{field} ({typed[0]})")
-        return f"{said}; give {flag} to read it so, or {ignore}"
+        return f"{said}; give {flag} to read it in that unit, or {ignore}"
     example = f"80 {default_unit(field) or 'kEUR'}"
     return f"{said}; write each figure with a known unit, as in {shown(example)}, or {ignore}"

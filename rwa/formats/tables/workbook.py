@@ -25,7 +25,7 @@ def read_workbook(source: Source) -> list[Table]:
         raise
     except Exception as error:  # the libraries raise every kind of error on a damaged file
         if "EntitiesForbidden" in repr((error, error.__cause__)):
-            cause = "the workbook declares an XML entity; the limit on XML entities is none"
+            cause = "the workbook declares an XML entity; XML entities are not allowed, for safety"
         else:
             cause = f"not a readable Excel workbook (damaged or locked?): {str(error)[:120]}"
         raise source.fatal(cause) from None

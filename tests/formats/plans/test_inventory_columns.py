@@ -113,7 +113,7 @@ def test_our_table_names_its_grid_and_shows_an_edit(tmp_path, read, caplog):
     plan = read("path,wavelength\nA > B,1\nA > B,2\nA > B,3")
     save_plan(plan, path := tmp_path / "plan.csv", spacing_ghz=100, first_thz=192.1)
     load_plan(path)
-    assert "wavelengths count on --first-frequency 192.1 --spacing 100" in caplog.text
+    assert "wavelengths are numbered with --first-frequency 192.1 --spacing 100" in caplog.text
     assert wavelengths(read(path.read_text().upper())) == [1, 2, 3]
     edited = path.read_text().replace("A,B,3,", "A,B,7,")
     assert "lit:4: wavelength '7'" in refusal(read, edited)

@@ -165,4 +165,4 @@ def test_a_limit_that_does_not_apply_may_stand_beside_another(modes):
 def test_a_mode_with_no_limit_beside_others_gets_a_notice(modes, caplog, empty):
     text = f"Mode,Rate,Width,Reach,OSNR\na,100,50,900,\nb,200,50,,18\nc,400,75,{empty},\n"
     assert modes(text)[2].max_km is None
-    assert "no max_km or min_gsnr_db limits c, which" in caplog.text
+    assert "no max_km or min_gsnr_db for c, which" in caplog.text

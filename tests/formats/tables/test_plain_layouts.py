@@ -90,10 +90,10 @@ def test_counted_nodes_are_kept_though_they_have_no_link(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("3\n3\n1 2 100\n2 3 150", ":1: 3 rows are announced, but 2 follow"),
+        ("3\n3\n1 2 100\n2 3 150", ":1: the file declares 3 rows, but 2 follow"),
         ("3\n2\n1 2 100\n2 7 150", ":4: unknown node '7'"),
         ("1 2 100\n2 3\n3 4 5\n4 5 6", ":2: expected 3 values as in line 1, not '2 3'"),
-        ("4 6\n0 1\n1 0\n1 2\n2 1", "6 arcs are announced, but only 4 lines follow"),
+        ("4 6\n0 1\n1 0\n1 2\n2 1", "declares 6 arcs, but only 4 lines follow"),
         ("km,A,B\nA,0,5\nB,far,0", ":3: column A: km must be a number, not 'far'"),
         ("km A B C\nA 0 5 6\nB 0 7\nC 0", ":3: this row is short"),
         ("Gb/s,A,B\nA,0,5\nB,5,0", "looks like a demand file"),
@@ -121,7 +121,9 @@ def test_a_matrix_with_no_labels_follows_the_numbers_of_the_nodes(tmp_path):
     path = write(tmp_path, "0 5 0\n5 0 0\n0 0 0")
     assert amounts(load_demands(path, topology)) == {("1", "2"): 5}
     assert "give --topology" in refusal(load_demands, path)
-    assert "2 rows, for 3 nodes" in refusal(load_demands, write(tmp_path, "0,1\n1,0"), topology)
+    assert "2 rows, but the topology has 3 nodes" in refusal(
+        load_demands, write(tmp_path, "0,1\n1,0"), topology
+    )
 
 
 def test_distances_are_not_taken_for_traffic():
