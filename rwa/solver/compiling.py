@@ -1,7 +1,8 @@
 """Compiling kernels ahead of need, on the cores that would otherwise wait.
 
-Each job runs one part of the solver on a toy instance, which leaves its kernels in the cache.
-Helpers take the jobs from the last stage back, while the plan itself works from the first on.
+A *job* runs one part of the solver on a toy instance, which leaves its kernels in the cache.
+Background processes take the jobs from the last stage back, while the plan itself works from the
+first stage on.
 """
 
 import logging
@@ -41,21 +42,24 @@ _USUAL_KERNELS = 9  # that a first plan compiles
 def _toy(leaves: int = 2, duplex: bool = True, avoid: tuple[str, ...] = ()) -> Context:
     """A star, with one request over its first link."""
     links = tuple(Link(f"to {leaf}", "hub", str(leaf)) for leaf in range(leaves))
-    star = Topology((Node("hub"), *(Node(link.target) for link in links)), links)
-    demands = Demands((Demand("d", "hub", "0", avoid=avoid),), "duplex" if duplex else "simplex")
-    instance = unscreened(star, demands)
-    instance.first_routes.hops[0, 0] = 1
+    nodes = (Node("hub"), *(Node(link.target) for link in links))
+    demand = Demand("d", "hub", "0", avoid=avoid)
+    demands = Demands((demand,), "duplex" if duplex else "simplex")
+    instance = unscreened(Topology(nodes, links), demands)
+    instance.first_routes.hops[0, 0] = 1  # the route is arc 0
     return Context(instance, SolverParams(), Budget(Monitor()), np.random.default_rng(0))
 
 
 def _placed(context: Context) -> Solution:
+    """A toy's solution, with its one lightpath on the first layer."""
     solution = context.instance.new_solution()
     solution.layer[:] = 0
     return solution
 
 
 def _prices() -> None:
-    routing = Fractional(context := _toy())
+    context = _toy()
+    routing = Fractional(context)
     routing.set_units(context.instance.count)
     routing.balance(np.ones(2), 1.0, 1.0)
 
@@ -63,27 +67,48 @@ def _prices() -> None:
 def _messages(
     leaves: int = 2, duplex: bool = True, exact: bool = False, avoid: tuple[str, ...] = ()
 ) -> None:
-    context, one = _toy(leaves, duplex, avoid), np.ones(1, np.int64)
+    context = _toy(leaves, duplex, avoid)
+    instance = context.instance
     params = replace(context.params.construction.variants[0].min_sum, exact=exact)
-    for _ in (loop := LayerLoop(context, context.instance.new_solution(), 0 * one)):
-        loop.builder.pass_messages(
-            LayerOffer(np.ones(context.instance.network.resources), 0 * one, one, 2.0 * one), params
-        )
+    offer = LayerOffer(
+        price=np.ones(instance.network.resources),
+        batches=np.zeros(1, np.int64),
+        paths=np.ones(1, np.int64),
+        reward=np.full(1, 2.0),
+    )
+    loop = LayerLoop(context, instance.new_solution(), waiting=np.zeros(1, np.int64))
+    for _ in loop:
+        loop.builder.pass_messages(offer, params)
 
 
-def _ejection(auction: bool) -> None:
-    context, one = _toy(), np.ones(1)
-    costs = new_costs(context.instance, np.ones(2), one, context.instance.first_routes, 0)
-    search = EjectionSearch(context, _placed(context), np.arange(1), one, costs)
-    if auction:
-        search.bid(context.params.refinement.swapping, 1)
-    else:
-        search.shorten(1, 1)
+def _toy_search(context: Context) -> EjectionSearch:
+    instance = context.instance
+    costs = new_costs(
+        instance, price=np.ones(2), value=np.ones(1), known_routes=instance.first_routes, jitter=0
+    )
+    return EjectionSearch(
+        context, _placed(context), layers=np.arange(1), worth=np.ones(1), costs=costs
+    )
+
+
+def _auction() -> None:
+    context = _toy()
+    _toy_search(context).bid(context.params.refinement.swapping, work=1)
+
+
+def _ejection_chains() -> None:
+    _toy_search(_toy()).shorten(longest=1, work=1)
+
+
+def _free_routes() -> None:
+    context = _toy()
+    take_free_routes(context, _placed(context))
 
 
 def _router() -> None:
     router = Router.of(_toy().instance)
-    router.allows(0, False, (router.search(RouteQuery(0, np.ones(2)), 1) or [])[0].arcs)
+    paths = router.search(RouteQuery(0, np.ones(2)), 1) or []
+    router.allows(0, False, paths[0].arcs)
 
 
 JOBS: dict[str, Callable[[], object]] = {
@@ -96,43 +121,43 @@ JOBS: dict[str, Callable[[], object]] = {
     "fill": lambda: greedy(_toy()),
     "first fit": lambda: first_fit(_toy()),
     "exact routes": _router,
-    "auction": partial(_ejection, True),
-    "free routes": lambda: take_free_routes(context := _toy(), _placed(context)),
-    "ejection chains": partial(_ejection, False),
+    "auction": _auction,
+    "free routes": _free_routes,
+    "ejection chains": _ejection_chains,
 }
 
 
-def start_helpers(jobs: Sequence[str], cores: int) -> list[subprocess.Popen[bytes]]:
-    """Processes for all cores but one. Each starts with a job of its own."""
-    helpers, quiet = [], subprocess.DEVNULL
-    for first in range(min(cores - 1, len(jobs)) if cache_folder() else 0):
+def _start_processes(jobs: Sequence[str], cores: int) -> list[subprocess.Popen[bytes]]:
+    """Start a process for each core but one. Each does all the jobs, from a different first one."""
+    if not cache_folder():  # they would have nowhere to leave their kernels
+        return []
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    quiet = subprocess.DEVNULL
+    processes = []
+    for first in range(min(cores - 1, len(jobs))):
         command = [sys.executable, "-P", "-m", __name__, *jobs[first:], *jobs[:first]]
         with suppress(OSError):
-            environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-            helpers.append(
+            processes.append(
                 subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
             )
-    return helpers
+    return processes
 
 
 @contextmanager
 def compiling_ahead(jobs: Sequence[str], budget: Budget) -> Iterator[None]:
     """If a kernel is missing from the cache: say so, show progress, and have these jobs done."""
-    helpers: list[subprocess.Popen[bytes]] = []
-    begun: list[str] = []
+    processes: list[subprocess.Popen[bytes]] = []
+    begun: list[str] = []  # the kernels that this process has had to compile
 
     def listener(kernel: str) -> None:
         if not begun:
             logging.getLogger("rwa").warning(
                 "Compiling what this problem needs of the solver. This happens once on a machine."
             )
-            helpers.extend(start_helpers(jobs, budget.jobs))
-        budget.progress(
-            "compiling",
-            len(begun),
-            max(_USUAL_KERNELS, len(begun) + 1),
-            kernel.strip("_").replace("_", " "),
-        )
+            processes.extend(_start_processes(jobs, budget.jobs))
+        expected = max(_USUAL_KERNELS, len(begun) + 1)
+        title = kernel.strip("_").replace("_", " ")
+        budget.progress("compiling", len(begun), expected, title)
         begun.append(kernel)
 
     compilations.listeners.append(listener)
@@ -140,7 +165,7 @@ def compiling_ahead(jobs: Sequence[str], budget: Budget) -> Iterator[None]:
         yield
     finally:
         compilations.listeners.remove(listener)
-        _stop(helpers)
+        _stop(processes)
 
 
 def compile_usual(monitor: Monitor, cores: int) -> None:
@@ -152,20 +177,20 @@ def compile_usual(monitor: Monitor, cores: int) -> None:
 
 def compile_everything(monitor: Monitor, cores: int) -> None:
     """Leave every kernel in the cache."""
-    helpers = start_helpers(list(JOBS)[::-1], cores)
+    processes = _start_processes(list(JOBS)[::-1], cores)
     try:
         for done, (name, job) in enumerate(JOBS.items()):
             if not monitor.stop.is_set():
                 monitor.progress("compiling", done, len(JOBS), name)
                 job()
     finally:
-        _stop(helpers)
+        _stop(processes)
 
 
-def _stop(helpers: list[subprocess.Popen[bytes]]) -> None:
-    for helper in helpers:
-        helper.kill()
-        helper.wait()
+def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
+    for process in processes:
+        process.kill()
+        process.wait()
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The first-fit baseline: k shortest routes, and the lowest wavelength that any of them has."""
+"""The first-fit baseline: k shortest routes, and the lowest wavelength that any of them has.
+
+An *option* is one way to route a unit: a route for each of its lightpaths.
+"""
 
 from itertools import islice
 
@@ -11,55 +14,77 @@ from rwa.solver.core.solution import Solution
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.router import RouteQuery, Router
 
+_Option = list[Array]
+
 
 def first_fit(context: Context) -> Construction:
     """Place the units in the order listed, higher priorities first."""
-    instance, router = context.instance, Router.of(context.instance)
-    solution, group = instance.new_solution(), -1
+    instance = context.instance
+    router = Router.of(instance)
+    solution = instance.new_solution()
     occupancy, last_spares = _in_wavelength_order(instance, solution)
-    units, sizes = np.flatnonzero(solution.leads), solution.unit_size()
-    units = units[np.argsort(-instance.priority[solution.group[units]], kind="stable")].tolist()
-    for done, unit in enumerate(units):
+    sizes = solution.unit_size()
+    leads = np.flatnonzero(solution.leads)
+    leads = leads[np.argsort(-instance.priority[solution.group[leads]], kind="stable")]
+    group = -1  # the one whose options were found last
+    for done, lead in enumerate(leads.tolist()):
         if instance.units:  # their routes were chosen with their regenerators
-            options = [[solution.route(lightpath) for lightpath in range(unit, unit + sizes[unit])]]
-        elif solution.group[unit] != group:
-            context.budget.progress("first fit", done, len(units))
-            options = _options(context, router, group := int(solution.group[unit]), solution)
-        rows = [
-            [occupancy.lowest_fit(own, route) for own, route in enumerate(option, unit)]
-            for option in options
-        ]
-        if usable := [index for index, own in enumerate(rows) if min(own) >= 0]:
-            best = min(usable, key=lambda index: max(rows[index]))
-            layers = occupancy.layers[rows[best]].tolist()
-            for index, layer in enumerate(layers):
-                occupancy.place(unit + index, layer, options[best][index])
-            if last_spares.intersection(layers):
-                occupancy, last_spares = _in_wavelength_order(instance, solution)
+            options = [[solution.route(lightpath) for lightpath in range(lead, lead + sizes[lead])]]
+        elif solution.group[lead] != group:
+            context.budget.progress("first fit", done, len(leads))
+            group = int(solution.group[lead])
+            options = _options(context, router, group, solution)
+        layers = _place_lowest(occupancy, lead, options)
+        if last_spares.intersection(layers):
+            occupancy, last_spares = _in_wavelength_order(instance, solution)
     return recorded(instance, solution, [])
 
 
-def _options(context: Context, router: Router, group: int, solution: Solution) -> list[list[Array]]:
-    """A group's shortest routes, or pairs of routes."""
-    first, params = context.instance.first_routes, context.params.baseline
-    options = [[first.arcs[group, role, :n] for role, n in enumerate(first.hops[group]) if n]]
+def _place_lowest(occupancy: Occupancy, lead: int, options: list[_Option]) -> list[int]:
+    """Place a unit on the option whose highest wavelength is lowest. Return the layers taken."""
+    best_option: _Option = []
+    best_rows: list[int] = []
+    for option in options:
+        rows = [occupancy.lowest_fit(lead + index, route) for index, route in enumerate(option)]
+        if min(rows) >= 0 and (not best_rows or max(rows) < max(best_rows)):
+            best_option = option
+            best_rows = rows
+    layers = occupancy.layers[best_rows].tolist()
+    for index, layer in enumerate(layers):
+        occupancy.place(lead + index, layer, best_option[index])
+    return layers
+
+
+def _options(context: Context, router: Router, group: int, solution: Solution) -> list[_Option]:
+    """A group's shortest routes, or pairs of routes. Once time is up, it has just its first."""
+    params = context.params.baseline
+    options = []
     if context.budget.running():
         query = RouteQuery(group, router.network.length_prices)
-        found = islice(
-            router.alternatives(query, params.first_fit_branches), params.first_fit_routes
-        )
-        options = [[path.arcs for path in paths] for paths in found] + options
-    options = [option for option in options if max(map(len, option)) <= solution.arcs.shape[1]]
+        alternatives = router.alternatives(query, params.first_fit_branches)
+        for paths in islice(alternatives, params.first_fit_routes):
+            options.append([path.arcs for path in paths])
+    first = context.instance.first_routes
+    options.append(
+        [first.arcs[group, role, :hops] for role, hops in enumerate(first.hops[group]) if hops]
+    )
+    most_hops = solution.arcs.shape[1]
+    options = [option for option in options if max(map(len, option)) <= most_hops]
     return options[: params.first_fit_routes]
 
 
 def _in_wavelength_order(instance: Instance, solution: Solution) -> tuple[Occupancy, set[int]]:
-    """The layers in use and as many again of each subband; and the last of those spare ones."""
-    layers, used = instance.layers, instance.layers.in_use(solution)
-    spare = layers.spare(used, len(used) + 2 * instance.widest)
+    """An occupancy of the layers in use and of some spare ones in each subband, lowest first.
+
+    Also return the last spare layers of each subband that has more. Once a lightpath takes one of
+    those, the occupancy must be made again.
+    """
+    layers = instance.layers
+    used = layers.in_use(solution)
+    margin = 2 * instance.widest
+    spare = layers.spare(used, len(used) + margin)
     rows = np.concatenate([used, spare])
     occupancy = Occupancy(instance, solution, rows[np.argsort(layers.wavelength[rows])])
-    cut_short = np.setdiff1d(layers.spare(used, len(used) + 2 * instance.widest + 1), spare)
-    return occupancy, {
-        layer - back for layer in cut_short.tolist() for back in range(1, 2 * instance.widest)
-    }
+    first_left_out = np.setdiff1d(layers.spare(used, len(used) + margin + 1), spare)
+    last_spares = {layer - back for layer in first_left_out.tolist() for back in range(1, margin)}
+    return occupancy, last_spares

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rwa.solver.construct.construction import Construction, in_tiers, recorded
-from rwa.solver.construct.layer_loop import LayerLoop, Tallies
+from rwa.solver.construct.layer_loop import LayerLoop, StatsByLayer
 from rwa.solver.construct.top_up import top_up
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.solution import Solution
@@ -13,24 +13,34 @@ from rwa.solver.routing.trees import distances
 
 def greedy(context: Context) -> Construction:
     """Layers for all of the demand, or by falling priority if that leaves some blocked."""
-    instance, params, running = context.instance, context.params.baseline, context.budget.running
-    hops, limit = np.ones(instance.network.resources), hop_limit(instance)
+    instance = context.instance
+    params = context.params.baseline
+    hop_price = np.ones(instance.network.resources)
+    limit = hop_limit(instance)
     starts = params.hurried_starts if context.hurried else params.greedy_starts
 
-    def build(solution: Solution, waiting: Array) -> Tallies:
-        for _ in (loop := LayerLoop(context, solution, waiting)):
-            if not loop.builder.fill_best_of(starts, hops, limit, lambda _: running()):
-                loop.builder.fill(hops, np.flatnonzero(loop.backlog.waiting))
-        return loop.tallies
+    def carry_on(_done: int) -> bool:
+        return context.budget.running()
 
-    tallies = in_tiers(context, solution := instance.new_solution(), build, 1)
+    def build(solution: Solution, waiting: Array) -> StatsByLayer:
+        loop = LayerLoop(context, solution, waiting)
+        for _ in loop:
+            placed = loop.builder.fill_best_of(starts, hop_price, limit, carry_on)
+            if not placed:  # only paths over the limit are left
+                loop.builder.fill(hop_price, np.flatnonzero(loop.backlog.waiting))
+        return loop.stats
+
+    solution = instance.new_solution()
+    stats = in_tiers(context, solution, build, by_priority=False)
     if len(instance.priorities) > 1 and not solution.complete:
-        tallies = in_tiers(context, solution := instance.new_solution(), build)
-    return recorded(instance, top_up(context, solution), tallies)
+        solution = instance.new_solution()
+        stats = in_tiers(context, solution, build)
+    return recorded(instance, top_up(context, solution), stats)
 
 
 def hop_limit(instance: Instance) -> float:
-    """Kleinberg's bound on a greedy path: the diameter or the root of the link count."""
+    """Kleinberg's bound on a greedy path: the diameter or the root of the link count, if larger."""
     network = instance.network
-    table = distances(network, np.ones(network.resources), np.unique(instance.rules.source))
-    return max(table[np.isfinite(table)].max(initial=1), np.sqrt(network.arcs / 2))
+    hops = distances(network, np.ones(network.resources), np.unique(instance.rules.source))
+    diameter = hops[np.isfinite(hops)].max(initial=1)
+    return max(diameter, np.sqrt(network.arcs / 2))

@@ -1,4 +1,10 @@
-"""Filling one layer from a backlog of lightpaths, by message passing or greedily."""
+"""Filling one layer from a backlog of lightpaths, by message passing or greedily.
+
+The *backlog* holds the waiting lightpaths, in *batches* of interchangeable ones. A *round* passes
+messages once, for one fibre of each free resource. In it, a *commodity* is a flow of paths that
+have the same source and may use the same arcs. The *fill* places lightpaths one at a time, on
+their cheapest free routes.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,8 +24,8 @@ from rwa.solver.routing.trees import distances
 
 
 @dataclass
-class LayerTally:
-    """What one layer's rounds achieved."""
+class LayerStats:
+    """What the rounds and the fill of one layer achieved."""
 
     by_messages: int = 0
     by_fill: int = 0
@@ -37,16 +43,21 @@ class LayerOffer(NamedTuple):
     price: Array  # [resource]
     batches: Array
     paths: Array  # beside `batches`: how many of its lightpaths are on offer
-    reward: Array  # beside `batches`: for each lightpath
+    reward: Array  # beside `batches`: what each of its lightpaths earns if it is placed
 
 
 class LayerBuilder:
     """Places a backlog on one layer after another, writing the routes into the solution."""
 
     def __init__(self, context: Context, solution: Solution, backlog: Backlog) -> None:
-        self.network, self.rules = context.instance.network, context.instance.rules
-        self.params, self.rng, self.widths = context.params, context.rng, context.instance.widths
-        self.solution, self.backlog, self.tally = solution, backlog, LayerTally()
+        self.network = context.instance.network
+        self.rules = context.instance.rules
+        self.widths = context.instance.widths
+        self.params = context.params
+        self.rng = context.rng
+        self.solution = solution
+        self.backlog = backlog
+        self.stats = LayerStats()  # of the open layer
         self.placer = new_placer(self.network, self.rules, solution, backlog)
         self.left_out = False  # whether the last round had no commodity for some batches
         self.free = self.placer.free  # [layer from the open one up, resource]
@@ -55,7 +66,7 @@ class LayerBuilder:
         """Start on a layer, once `free` has been set for it. `tunable` is by tuning."""
         self.placer.layer[0] = layer
         self.placer.tunable[:] = tunable[: len(self.placer.tunable)]
-        self.tally = LayerTally()
+        self.stats = LayerStats()
 
     @property
     def may_start(self) -> Array:
@@ -72,101 +83,161 @@ class LayerBuilder:
         params: MinSumParams,
         carry_on: Callable[[int], bool] = lambda _: True,
     ) -> int:
-        """Run min-sum on one fibre of each free resource, and place the paths that it chose."""
+        """Play one round of min-sum, and place the paths that it chose. Return how many."""
         network = self.network
-        wanted, batches = self._commodities(offer)
-        arc_cost = np.where(self.open_for(self.widths[0]), offer.price, np.inf)[network.resource]
-        outcome = MinSum(network, arc_cost, wanted, params, self.rng).run(carry_on)
-        placed = decode(self.placer, outcome.decision, batches, wanted.commodity)
-        self.tally.by_messages += placed
-        self.tally.sweeps += outcome.sweeps
-        self.tally.converged &= outcome.converged
+        commodities, batches = self._commodities(offer)
+        price = np.where(self.open_for(self.widths[0]), offer.price, np.inf)
+        min_sum = MinSum(network, price[network.resource], commodities, params, self.rng)
+        outcome = min_sum.run(carry_on)
+        placed = decode(self.placer, outcome.decision, batches, commodities.commodity)
+        self.stats.by_messages += placed
+        self.stats.sweeps += outcome.sweeps
+        self.stats.converged &= outcome.converged
         return placed
 
     def connected(self, batches: Array) -> Array:
         """Those of the batches that still wait, and whose ends the free resources join."""
-        network, groups = self.network, self.backlog.group[batches]
-        part, price = (
-            np.full(network.nodes, -1),
-            np.where(self.open_for(self.widths[0]), 1.0, np.inf),
-        )
-        price = price if network.duplex else np.minimum(price, price[network.reverse])
-        for node in self.rules.source[groups].tolist():
-            if part[node] < 0:
-                part[np.isfinite(distances(network, price, np.array([node]))[0])] = node
-        joined = part[self.rules.source[groups]] == part[self.rules.target[groups]]
+        network = self.network
+        groups = self.backlog.group[batches]
+        sources, targets = self.rules.source[groups], self.rules.target[groups]
+        price = np.where(self.open_for(self.widths[0]), 1.0, np.inf)
+        if not network.duplex:  # a link that is free in either direction joins its ends
+            price = np.minimum(price, price[network.reverse])
+        component = np.full(network.nodes, -1)  # [node] a source that it is joined to
+        for source in sources.tolist():
+            if component[source] < 0:
+                distance = distances(network, price, np.array([source]))[0]
+                component[np.isfinite(distance)] = source
+        joined = component[sources] == component[targets]
         return batches[joined & (self.backlog.waiting[batches] > 0)]
 
     def fill(self, price: Array, batches: Array, limits: Array | float = np.inf) -> int:
-        """Place batches in the given order on their cheapest free routes, within the limits."""
-        placed = fill(self.placer, price, batches, np.zeros(len(batches)) + limits)
-        self.tally.by_fill += placed
+        """Place batches in the given order on their cheapest free routes. Return how many paths.
+
+        `limits` is the highest price of a route, for all of the batches or for each.
+        """
+        placed = fill(self.placer, price, batches, np.full(len(batches), limits, np.float64))
+        self.stats.by_fill += placed
         return placed
 
     def fill_best_of(
         self, starts: int, price: Array, limit: float, carry_on: Callable[[int], bool]
     ) -> int:
-        """The multi-start greedy: fill in random orders, and keep the most and cheapest paths."""
-        backlog, solution, free = self.backlog, self.solution, self.free.copy()
-        before, batches = backlog.next.copy(), np.flatnonzero(backlog.waiting)
-        best, best_order = (-1, 0.0), batches
+        """Try the fill in some random orders, and keep the one with the most and cheapest paths.
+
+        `carry_on` is told how many orders were tried. Return how many paths are placed.
+        """
+        batches = np.flatnonzero(self.backlog.waiting)
+        best_score = (-1, 0.0)
+        best_order = batches
         for start in range(starts):
             order = self.rng.permutation(batches)
-            placed = self.fill(price, order, limit)
-            score = placed, float((self.free[0] - free[0]) @ price)
-            if score > best:
-                best, best_order = score, order
-            for batch in np.flatnonzero(backlog.next > before):
-                solution.layer[backlog.lightpaths[before[batch] : backlog.next[batch]]] = UNPLACED
-            backlog.next[:], self.free[:] = before, free
-            self.tally.by_fill -= placed
-            enough = start >= self.params.baseline.single_layer_starts
-            if not carry_on(start + 1) or (placed == len(backlog.lightpaths) and enough):
+            placed, total_price = self._try_fill(price, order, limit)
+            score = (placed, -total_price)
+            if score > best_score:
+                best_score = score
+                best_order = order
+            placed_all = placed == len(self.backlog.lightpaths)
+            tried_enough = start >= self.params.baseline.single_layer_starts
+            if not carry_on(start + 1) or (placed_all and tried_enough):
                 break
         return self.fill(price, best_order, limit)
 
-    def _commodities(self, offer: LayerOffer) -> tuple[Commodities, Array]:
-        """One commodity for each source, and one for each batch whose arcs are restricted.
+    def _try_fill(self, price: Array, order: Array, limit: float) -> tuple[int, float]:
+        """Fill, and undo it. Return how many paths it placed, and their total price."""
+        backlog = self.backlog
+        free_before = self.free.copy()
+        next_before = backlog.next.copy()
+        placed = self.fill(price, order, limit)
+        total_price = float((free_before[0] - self.free[0]) @ price)
+        for batch in np.flatnonzero(backlog.next > next_before):
+            lightpaths = backlog.lightpaths[next_before[batch] : backlog.next[batch]]
+            self.solution.layer[lightpaths] = UNPLACED
+        backlog.next[:] = next_before
+        self.free[:] = free_before
+        self.stats.by_fill -= placed
+        return placed, total_price
 
-        Widths that find the same resources open share their source's commodity.
+    def _commodities(self, offer: LayerOffer) -> tuple[Commodities, Array]:
+        """The commodities of a round, and the batch of each of their requests.
+
+        Batches without rules share a commodity if they have the same source, and if their widths
+        find the same resources open. Each batch with rules has a commodity to itself.
         """
-        rules, network, most = self.rules, self.network, self.params.construction.own_commodities
-        groups = self.backlog.group[offer.batches]
-        ruled = rules.has_other_than(LIMITS)[groups]  # limits alone are left to the decoder
-        plain, own = np.flatnonzero(~ruled), np.flatnonzero(ruled)
-        if len(own) > most and (len(self.widths) > 1 or self.tally.placed):
-            own = own[np.isin(offer.batches[own], self.connected(offer.batches[own]))]
-        self.left_out = len(own) > most
-        if self.left_out:
-            luck = offer.reward[own] * self.rng.random(len(own))
-            own = own[np.argsort(-luck, kind="stable")[:most]]
-        if len(self.widths) > 1:  # the decoder serves them in this order
-            plain = plain[np.argsort(-offer.reward[plain], kind="stable")]
-        chosen = np.concatenate([plain, own])
-        batches, groups = offer.batches[chosen], groups[chosen]
-        closed = np.array([~self.open_for(width) for width in self.widths])
-        alike = np.searchsorted(closed.sum(axis=1), closed.sum(axis=1))
-        kind = alike[np.searchsorted(self.widths, rules.width[groups])]
-        key = kind * network.nodes + rules.source[groups]
-        key[len(plain) :] = len(closed) * network.nodes + np.arange(len(own))
+        rules = self.rules
+        nodes = self.network.nodes
+        plain, ruled = self._taking_part(offer)
+        chosen = np.concatenate([plain, ruled])
+        batches = offer.batches[chosen]
+        groups = self.backlog.group[batches]
+        closed, closed_row = self._closed_by_width(groups)
+        key = closed_row * nodes + rules.source[groups]
+        key[len(plain) :] = len(closed) * nodes + np.arange(len(ruled))
         _, first, commodity = np.unique(key, return_index=True, return_inverse=True)
-        banned = np.zeros((len(first), network.arcs), np.bool_) if len(own) or kind.any() else None
-        if len(own) and banned is not None:
-            lightpaths = self.backlog.lightpaths[self.backlog.next[batches[len(plain) :]]]
-            _restrict(network, rules, self.solution, lightpaths, banned[-len(own) :])
-        if kind.any() and banned is not None:
-            banned |= closed[kind[first]][:, network.resource]
-        ends = rules.source[groups[first]], commodity, rules.target[groups]
-        return Commodities(*ends, offer.paths[chosen], offer.reward[chosen], banned), batches
+        banned = None
+        if len(ruled) or closed_row.any():
+            banned = self._banned_by_rules(len(first), offer.batches[ruled])
+            if closed_row.any():
+                banned |= closed[closed_row[first]][:, self.network.resource]
+        commodities = Commodities(
+            source=rules.source[groups[first]],
+            commodity=commodity,
+            target=rules.target[groups],
+            paths=offer.paths[chosen],
+            reward=offer.reward[chosen],
+            banned=banned,
+        )
+        return commodities, batches
+
+    def _taking_part(self, offer: LayerOffer) -> tuple[Array, Array]:
+        """The positions in the offer of the batches of a round: those without rules, and with.
+
+        If too many have rules, a random choice of them takes part, and `left_out` is set.
+        """
+        most = self.params.construction.own_commodities
+        several_widths = len(self.widths) > 1
+        groups = self.backlog.group[offer.batches]
+        has_rules = self.rules.has_other_than(LIMITS)[groups]  # the decoder sees to the limits
+        plain = np.flatnonzero(~has_rules)
+        ruled = np.flatnonzero(has_rules)
+        if len(ruled) > most and (several_widths or self.stats.placed):
+            batches = offer.batches[ruled]
+            ruled = ruled[np.isin(batches, self.connected(batches))]
+        self.left_out = len(ruled) > most
+        if self.left_out:
+            noisy_reward = offer.reward[ruled] * self.rng.random(len(ruled))
+            ruled = ruled[np.argsort(-noisy_reward, kind="stable")[:most]]
+        if several_widths:  # the decoder serves them in this order
+            plain = plain[np.argsort(-offer.reward[plain], kind="stable")]
+        return plain, ruled
+
+    def _closed_by_width(self, groups: Array) -> tuple[Array, Array]:
+        """[width, resource] whether it is closed, and the first row that suits each group."""
+        closed = np.array([~self.open_for(width) for width in self.widths])
+        # What is closed to one width is closed to all wider ones, so equal counts mean equal rows.
+        counts = closed.sum(axis=1)
+        first_equal_row = np.searchsorted(counts, counts)
+        width_row = np.searchsorted(self.widths, self.rules.width[groups])
+        return closed, first_equal_row[width_row]
+
+    def _banned_by_rules(self, commodities: int, ruled_batches: Array) -> Array:
+        """[commodity, arc] whether rules ban it. The last commodities are these batches'."""
+        banned = np.zeros((commodities, self.network.arcs), np.bool_)
+        if len(ruled_batches):
+            lightpaths = self.backlog.lightpaths[self.backlog.next[ruled_batches]]
+            last_rows = banned[-len(lightpaths) :]
+            _restrict(self.network, self.rules, self.solution, lightpaths, last_rows)
+        return banned
 
 
 @kernel
 def _restrict(
-    network: Network, rules: Rules, solution: Solution, which: Array, banned: Array
+    network: Network, rules: Rules, solution: Solution, lightpaths: Array, banned: Array
 ) -> None:
     """Set the arcs that each lightpath may not use. One with waypoints keeps to its own route."""
-    for row in range(len(which)):
-        lightpath, group = which[row], solution.group[which[row]]
+    for row in range(len(lightpaths)):
+        lightpath = lightpaths[row]
+        group = solution.group[lightpath]
         close_arcs_for(network, rules, solution, lightpath, banned[row])
         if len(waypoints(rules, group, is_backup(solution, lightpath))):
             for arc in range(banned.shape[1]):

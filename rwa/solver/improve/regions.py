@@ -1,4 +1,7 @@
-"""Improving a single wavelength by passing messages again in one region of it."""
+"""Improving a single wavelength by passing messages again in one region of it.
+
+A *region* is the space of the paths that come nearest to one end of a blocked request.
+"""
 
 from dataclasses import replace
 
@@ -12,24 +15,36 @@ from rwa.solver.routing.trees import distances
 
 
 def solve_region(context: Context, before: Solution, min_sum: MinSumParams) -> Solution:
-    """Lift the paths nearest to a blocked request's end, and pass messages in the space."""
-    instance, params, rng = context.instance, context.params.single_layer, context.rng
-    network, rules, solution = instance.network, instance.rules, before.copy()
-    group = solution.group[rng.choice(np.flatnonzero(solution.layer < 0))]
-    centre = rng.choice([rules.source[group], rules.target[group]], 1)
-    away = distances(network, rng.uniform(*params.region_lengths, network.resources), centre)[0]
-    lightpath, arc = solution.steps(solution.placed)
-    nearest = np.full(len(solution.group), np.inf)
-    np.minimum.at(nearest, lightpath, away[network.head[arc]])
-    lifted = int(len(solution.placed) * rng.uniform(*params.region_range)) + 1
-    solution.layer[np.argsort(nearest, kind="stable")[:lifted]] = UNPLACED
-    solution.drop_partial_units()
+    """Clear a random region and fill it again. Return the result, or `before` if that is better."""
+    instance = context.instance
+    params = context.params.single_layer
+    cleared = _with_region_cleared(context, before)
     haste = params.region_haste
-    min_sum = replace(min_sum, rate=min_sum.rate * haste, most_sweeps=min_sum.most_sweeps // haste)
-    build = by_min_sum(context, min_sum, rng.uniform(*params.reward_range))
-    solution = single_layer(context, solution, build).solution
-    return (
-        solution
-        if instance.objective(solution).without_length <= instance.objective(before).without_length
-        else before
-    )
+    faster = replace(min_sum, rate=min_sum.rate * haste, most_sweeps=min_sum.most_sweeps // haste)
+    reward = context.rng.uniform(*params.reward_range)
+    after = single_layer(context, cleared, by_min_sum(context, faster, reward)).solution
+    if instance.objective(after).without_length <= instance.objective(before).without_length:
+        return after
+    return before
+
+
+def _with_region_cleared(context: Context, before: Solution) -> Solution:
+    """A copy without the paths of a region. Random link lengths give the region its shape."""
+    params = context.params.single_layer
+    network = context.instance.network
+    rules = context.instance.rules
+    rng = context.rng
+    solution = before.copy()
+    blocked = rng.choice(np.flatnonzero(solution.layer < 0))
+    group = solution.group[blocked]
+    centre = rng.choice([rules.source[group], rules.target[group]], 1)
+    lengths = rng.uniform(*params.region_lengths, network.resources)
+    node_distance = distances(network, lengths, centre)[0]
+    lightpath, arc = solution.steps(solution.placed)
+    path_distance = np.full(len(solution.group), np.inf)
+    np.minimum.at(path_distance, lightpath, node_distance[network.head[arc]])
+    size = int(len(solution.placed) * rng.uniform(*params.region_range)) + 1
+    nearest_first = np.argsort(path_distance, kind="stable")
+    solution.layer[nearest_first[:size]] = UNPLACED
+    solution.drop_partial_units()
+    return solution

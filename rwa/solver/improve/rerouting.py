@@ -1,8 +1,11 @@
 """Changing as few routes as possible, so that no resource carries more than some layers hold.
 
-It is a linear program in HiGHS. A column moves one lightpath to another route, and is added when
-that pays at the dual prices. Fractional moves are then made whole one at a time.
+It is a linear program in HiGHS. A *change* gives one lightpath another route. It is a column of
+the program, which is added when it pays at the dual prices. Once no resource is overloaded, the
+changes that are made only in part are made whole, one at a time.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,98 +23,154 @@ def rerouted(
 ) -> tuple[Solution | None, float]:
     """A copy whose routes fit `capacity[resource]`, if one is found, and the work that it took.
 
-    The routes of unplaced lightpaths count too. Those that are moved are left unplaced.
+    The routes of unplaced lightpaths count too. Those whose routes change are left unplaced.
     """
-    program = _MoveProgram(context, solution, capacity)
+    program = _ReroutingProgram(context, solution, capacity)
     while context.budget.running() and program.solve(work):
         if program.overload > _TOLERANCE:
-            if not program.add_moves():
+            if not program.add_changes():
                 break
-        elif not program.fix_a_move():
+        elif not program.require_a_change():
             return program.result(), program.work
     return None, program.work
 
 
-class _MoveProgram:
-    """Rows are the resources, then the lightpaths that have a move. Columns are the resources'
-    overloads, then the moves.
+class _Proposals(NamedTuple):
+    """One possible change for each of some lightpaths. An *entry* is a hop of either route."""
+
+    lightpaths: Array  # [proposal]
+    proposal: Array  # [entry]
+    resource: Array  # [entry]
+    added_load: Array  # [entry] -1 on the old route, and 1 on the new
+
+
+class _ReroutingProgram:
+    """The program, and its last solution.
+
+    Its rows are the resources, and then the lightpaths that have a change, each of which may make
+    one at most. Its columns are the overloads of the resources, and then the changes.
     """
 
     def __init__(self, context: Context, solution: Solution, capacity: Array) -> None:
-        instance, params, count = context.instance, context.params.reassignment, len(solution.group)
-        self.solution, self.rng, self.params = solution, context.rng, params
-        self.resource, self.resources = instance.network.resource, instance.network.resources
+        instance = context.instance
+        params = context.params.reassignment
+        lightpaths = len(solution.group)
+        self.solution = solution
+        self.rng = context.rng
+        self.params = params
+        self.network = instance.network
         self.routing = Fractional(context)
         self.routing.set_units(instance.count)
-        self.movable = np.flatnonzero(solution.unit_size() == 1)
-        power, luck = self.rng.uniform(*params.move_power), params.noise * self.rng.random(count)
-        self.cost = (solution.hops / solution.hops.mean()) ** power * (1 + luck)  # [lightpath]
-        self.just_fixed = False  # whether the last change was to require a move
-        self.row = np.full(count, -1)  # [lightpath] or -1 while it has no move
-        self.moves: list[tuple[int, Array]] = []  # a lightpath and its new route
-        used = self.resource[solution.steps(np.arange(count))[1]]
-        self.work, self.pricing_work = 0.0, params.work_per_size * instance.size
-        self.pricing_work += params.work_per_hop * len(used)
-        self.highs, each = new_highs(context.budget.running), np.arange(self.resources)
-        spare = capacity - np.bincount(used, minlength=self.resources)
-        add_rows(self.highs, np.full(self.resources, -np.inf), spare)
-        add_columns(self.highs, each * 0 + params.overload_cost, each, each, each * 0 - 1)
+        self.reroutable = np.flatnonzero(solution.unit_size() == 1)
+        self.cost = self._random_costs()  # [lightpath] of changing its route
+        self.row = np.full(lightpaths, -1)  # [lightpath] or -1 while it has no change
+        self.changes: list[tuple[int, Array]] = []  # a lightpath and its new route
+        self.just_required = False  # whether the last step was to require a change
+        _, arcs = solution.steps(np.arange(lightpaths))
+        self.work = 0.0
+        self.pricing_work = params.work_per_size * instance.size + params.work_per_hop * len(arcs)
+        self.highs = new_highs(context.budget.running)
+        load = np.bincount(self.network.resource[arcs], minlength=self.network.resources)
+        self._add_resources(capacity - load)
+
+    def _random_costs(self) -> Array:
+        """[lightpath] a cost that grows faster than its hops, with some noise."""
+        hops = self.solution.hops
+        power = self.rng.uniform(*self.params.move_power)
+        noise = self.params.noise * self.rng.random(len(hops))
+        return (hops / hops.mean()) ** power * (1 + noise)
+
+    def _add_resources(self, spare: Array) -> None:
+        """Let the changes add `spare[resource]` to each load, and any more at a high cost."""
+        resources = self.network.resources
+        each = np.arange(resources)
+        add_rows(self.highs, np.full(resources, -np.inf), spare)
+        cost = np.full(resources, self.params.overload_cost)
+        add_columns(self.highs, cost, each, each, np.full(resources, -1))
 
     def solve(self, most_work: float) -> bool:
-        """False once the time or the work has run out."""
-        an_iteration = self.params.work_per_iteration * self.highs.getNumRow()
-        found = solve(self.highs, (most_work - self.work) / an_iteration, self.just_fixed)
-        self.work += an_iteration * (1 + self.highs.getInfo().simplex_iteration_count)
-        if found:
-            self.dual, values = found
-            self.overload, self.made = values[: self.resources].sum(), values[self.resources :]
-        return found is not None and self.work < most_work
+        """Set `dual[row]`, `overload` and `made[change]`. False once time or work has run out."""
+        iteration_work = self.params.work_per_iteration * self.highs.getNumRow()
+        iterations = (most_work - self.work) / iteration_work
+        found = solve(self.highs, iterations, self.just_required)
+        self.work += iteration_work * (1 + self.highs.getInfo().simplex_iteration_count)
+        if found is None:
+            return False
+        self.dual, values = found
+        self.overload = values[: self.network.resources].sum()
+        self.made = values[self.network.resources :]
+        return self.work < most_work
 
-    def add_moves(self) -> bool:
-        """Add those that pay best, if any does."""
-        solution, params, latest = self.solution, self.params, self.routing.latest
-        price = np.maximum(self.dual[: self.resources], 0)
-        hop = params.hop_price * price.mean() * (1 + params.noise * self.rng.random(len(price)))
-        self.routing.survey(price + hop)
-        self.work += self.pricing_work
-        hops = latest.hops[solution.group[self.movable], 0]
-        movable = self.movable[(hops > 0) & (hops <= solution.arcs.shape[1])]
-        old, old_arc = solution.steps(movable)
-        old = np.searchsorted(movable, old)
-        new, new_arc = latest.steps(solution.group[movable])
-        owner, resource = np.append(old, new), self.resource[np.append(old_arc, new_arc)]
-        change = np.append(old * 0 - 1, new * 0 + 1)
-        gain = -np.bincount(owner, change * price[resource], len(movable)) - self.cost[movable]
-        gain -= np.where(self.row[movable] < 0, 0, self.dual[self.row[movable]])
-        best = np.argsort(-gain / self.cost[movable], kind="stable")[: params.moves_per_solve]
-        best = np.sort(best[gain[best] > _TOLERANCE])
-        chosen, theirs = movable[best], np.isin(owner, best)
-        fresh = chosen[self.row[chosen] < 0]
-        self.row[fresh] = add_rows(self.highs, np.zeros(len(fresh)), np.ones(len(fresh)))
-        add_columns(
-            self.highs,
-            self.cost[chosen],
-            np.append(np.searchsorted(best, owner[theirs]), np.arange(len(best))),
-            np.append(resource[theirs], self.row[chosen]),
-            np.append(change[theirs], np.ones(len(best))),
-        )
-        for lightpath, group in zip(chosen.tolist(), solution.group[chosen].tolist(), strict=True):
-            self.moves.append((lightpath, latest.arcs[group, 0, : latest.hops[group, 0]].copy()))
-        self.just_fixed = False
+    def add_changes(self) -> bool:
+        """Add the changes that pay best at the dual prices. Return whether any pays."""
+        price = np.maximum(self.dual[: self.network.resources], 0)
+        proposals = self._propose(price)
+        best = self._best_paying(proposals, price)
+        self._add_columns(proposals, best)
+        self.just_required = False
         return len(best) > 0
 
-    def fix_a_move(self) -> bool:
-        """Require the fractional move that is most nearly made, if there is one."""
-        partly = np.where(self.made < 1 - _TOLERANCE, self.made, 0)
-        if partly.max(initial=0) < _TOLERANCE:
+    def _propose(self, price: Array) -> _Proposals:
+        """Propose the cheapest route of its group to each lightpath that may change its route."""
+        solution = self.solution
+        cheapest = self.routing.latest
+        noise = self.params.noise * self.rng.random(len(price))
+        hop_price = self.params.hop_price * price.mean() * (1 + noise)
+        self.routing.survey(price + hop_price)
+        self.work += self.pricing_work
+        hops = cheapest.hops[solution.group[self.reroutable], 0]
+        lightpaths = self.reroutable[(hops > 0) & (hops <= solution.arcs.shape[1])]
+        old_lightpath, old_arc = solution.steps(lightpaths)
+        new_proposal, new_arc = cheapest.steps(solution.group[lightpaths])
+        return _Proposals(
+            lightpaths=lightpaths,
+            proposal=np.append(np.searchsorted(lightpaths, old_lightpath), new_proposal),
+            resource=self.network.resource[np.append(old_arc, new_arc)],
+            added_load=np.append(np.full(len(old_arc), -1), np.full(len(new_arc), 1)),
+        )
+
+    def _best_paying(self, proposals: _Proposals, price: Array) -> Array:
+        """The proposals that gain most for their cost, in rising order of their numbers."""
+        cost = self.cost[proposals.lightpaths]
+        row = self.row[proposals.lightpaths]
+        entry_price = proposals.added_load * price[proposals.resource]
+        saving = -np.bincount(proposals.proposal, entry_price, len(cost))
+        row_price = np.where(row < 0, 0, self.dual[row])
+        gain = saving - cost - row_price
+        best = np.argsort(-gain / cost, kind="stable")[: self.params.moves_per_solve]
+        return np.sort(best[gain[best] > _TOLERANCE])
+
+    def _add_columns(self, proposals: _Proposals, chosen: Array) -> None:
+        """Make some proposals changes of the program, with a row for each new lightpath."""
+        lightpaths = proposals.lightpaths[chosen]
+        new = lightpaths[self.row[lightpaths] < 0]
+        self.row[new] = add_rows(self.highs, np.zeros(len(new)), np.ones(len(new)))
+        entries = np.isin(proposals.proposal, chosen)
+        entry_column = np.searchsorted(chosen, proposals.proposal[entries])
+        column = np.append(entry_column, np.arange(len(chosen)))
+        row = np.append(proposals.resource[entries], self.row[lightpaths])
+        value = np.append(proposals.added_load[entries], np.ones(len(chosen)))
+        add_columns(self.highs, self.cost[lightpaths], column, row, value)
+        cheapest = self.routing.latest
+        for lightpath in lightpaths.tolist():
+            group = self.solution.group[lightpath]
+            route = cheapest.arcs[group, 0, : cheapest.hops[group, 0]]
+            self.changes.append((lightpath, route.copy()))
+
+    def require_a_change(self) -> bool:
+        """Require the partly made change that is nearest to whole. Return whether there is one."""
+        partly_made = np.where(self.made < 1 - _TOLERANCE, self.made, 0)
+        if partly_made.max(initial=0) < _TOLERANCE:
             return False
-        self.highs.changeColBounds(self.resources + int(partly.argmax()), 1, 1)
-        self.just_fixed = True
+        column = self.network.resources + int(partly_made.argmax())
+        self.highs.changeColBounds(column, 1, 1)
+        self.just_required = True
         return True
 
     def result(self) -> Solution:
+        """A copy of the solution with the changes that are made, whose lightpaths are unplaced."""
         solution = self.solution.copy()
-        for move in np.flatnonzero(self.made > 1 - _TOLERANCE).tolist():
-            lightpath, route = self.moves[move]
+        for change in np.flatnonzero(self.made > 1 - _TOLERANCE).tolist():
+            lightpath, route = self.changes[change]
             solution.put(lightpath, UNPLACED, route)
         return solution

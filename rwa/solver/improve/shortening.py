@@ -1,55 +1,63 @@
-"""The last stage: short routes, once the counts are settled."""
+"""The last stage: making the routes short, once no more can be served or saved in spectrum."""
 
 import numpy as np
 
 from rwa.solver.construct.top_up import top_up
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import Solution
-from rwa.solver.improve.ejection_search import EjectionSearch, new_costs
+from rwa.solver.improve.ejection_search import EjectionCosts, EjectionSearch, new_costs
 from rwa.solver.improve.free_routes import take_free_routes
 
 
 def shorten(context: Context, solution: Solution) -> Solution:
-    """Trade places for a shorter total, and leave no lightpath with a shorter free route."""
-    params, budget, solution = (
-        context.params.shortening,
-        context.budget,
-        _straighten(context, solution),
-    )
-    work = budget.effort * np.clip(
-        params.work_per_lightpath * len(solution.group), *params.work_range
-    )
+    """Cut the total length by ejection chains, and leave no lightpath with a shorter free route."""
+    params = context.params.shortening
+    budget = context.budget
+    solution = _use_free_spectrum(context, solution)
+    usual_work = np.clip(params.work_per_lightpath * len(solution.group), *params.work_range)
+    work = budget.effort * usual_work
     if len(solution.placed) and work and budget.running():
-        trading = context._replace(budget=budget.at_most(context.params.time.ejection_chains))
-        solution = _straighten(context, _trade(trading, solution, work))
+        chain_budget = budget.at_most(context.params.time.ejection_chains)
+        solution = _by_ejection_chains(context._replace(budget=chain_budget), solution, work)
+        solution = _use_free_spectrum(context, solution)
     context.instance.layers.close_gaps(solution)
     return solution
 
 
-def _trade(context: Context, solution: Solution, work: float) -> Solution:
-    instance, params = context.instance, context.params.shortening
-    price, first = instance.network.length_prices, instance.first_routes
-    group, arc = first.steps(np.flatnonzero(instance.count))
-    price *= params.longest_route / np.bincount(group, price[instance.network.resource[arc]]).max()
-    toll = np.full(len(instance.count), min(params.toll * price.mean(), params.longest_route))
-    costs, layers = (
-        new_costs(instance, price, toll, first, jitter=0),
-        instance.layers.in_use(solution),
-    )
-    costs = costs._replace(by_member=False)
-    search, idle = EjectionSearch(context, solution, layers, solution.layer >= 0, costs), 0
+def _by_ejection_chains(context: Context, solution: Solution, work: float) -> Solution:
+    """Try chains until the work is done, or several slices of it in a row gain nothing."""
+    params = context.params.shortening
+    layers = context.instance.layers.in_use(solution)
+    search = EjectionSearch(context, solution, layers, solution.layer >= 0, _length_costs(context))
+    idle_slices = 0
     for done in range(params.slices):
         context.budget.progress("shortening", done, params.slices)
-        idle = 0 if search.shorten(params.longest_chain, work // params.slices) else idle + 1
-        if idle == params.idle_slices or not context.budget.running():
+        gains = search.shorten(params.longest_chain, work // params.slices)
+        idle_slices = 0 if gains else idle_slices + 1
+        if idle_slices == params.idle_slices or not context.budget.running():
             break
     return search.result()
 
 
-def _straighten(context: Context, solution: Solution) -> Solution:
+def _length_costs(context: Context) -> EjectionCosts:
+    """Costs whose prices are scaled lengths, and whose values are the highest toll."""
+    instance = context.instance
+    params = context.params.shortening
+    length = instance.network.length_prices
+    group, arc = instance.first_routes.steps(np.flatnonzero(instance.count))
+    longest = np.bincount(group, length[instance.network.resource[arc]]).max()
+    price = length * (params.longest_route / longest)
+    highest_toll = min(params.toll * price.mean(), params.longest_route)
+    value = np.full(len(instance.count), highest_toll)
+    costs = new_costs(instance, price, value, instance.first_routes, jitter=0)
+    return costs._replace(by_member=False)
+
+
+def _use_free_spectrum(context: Context, solution: Solution) -> Solution:
     """Take free shorter routes, and serve what that makes room for, until nothing changes."""
     while context.budget.running():
         shorter = take_free_routes(context, solution)
-        if (solution := top_up(context, shorter)) is shorter:
+        solution = top_up(context, shorter)
+        if solution is shorter:
             break
     return solution

@@ -1,7 +1,11 @@
-"""Who holds each resource on each wavelength, and the toll for throwing them out.
+"""Which lightpaths hold each resource on each layer, and the toll for ejecting them.
 
-This is a cache over an `Occupancy`, whose rows are its layers. Tolls are 16-bit, so that one
-vector operation prices an arc on 32 wavelengths.
+A *holder* of a resource is a lightpath that is placed on it and may be ejected. A resource is
+*full* on a layer when no further lightpath fits. The *toll* of a full resource is the price of
+ejecting its cheapest holder, and the toll of any other is zero.
+
+This is a cache over an `Occupancy`, whose rows are the layers here. Tolls have 16 bits, so that
+one vector operation prices an arc on 32 layers.
 """
 
 from typing import NamedTuple
@@ -14,49 +18,62 @@ from rwa.solver.kernels.jit import Array, inline, part
 from rwa.solver.kernels.simd import WORDS, aligned, padded
 from rwa.solver.kernels.structs import struct
 
-SHUT = 0xFFFF  # the toll of a resource that cannot be had; also "no link" in `Tolls.follows`
+UNAVAILABLE = 0xFFFF  # the toll or cost of what cannot be had at any price
+NO_LINK = 0xFFFF  # in `Tolls.holder_link`, where the holder's route ends at the node
 
 
 @struct
 class Tolls(NamedTuple):
+    """The holders and their tolls.
+
+    The last two arrays let a route pay only once for a holder that it meets on several links in
+    a row, or on several layers. They know a link by its position among the links of a node.
+    """
+
     network: Network
     solution: Solution
-    free: Array  # [layer, resource] paths that still fit
-    held: Array  # [layer, resource] paths that are there and may be moved
-    seat: Array  # [resource] where its stretch of a row of `holders` starts
-    holders: Array  # [layer, seat] lightpaths; on a full resource the cheapest to eject is first
+    free: Array  # [layer, resource] how many more lightpaths fit
+    held: Array  # [layer, resource] how many holders it has
+    holders_first: Array  # [resource] where its stretch of a row of `holders` starts
+    holders: Array  # [layer, entry] lightpaths; on a full resource the cheapest comes first
     surplus: Array  # [lightpath] the toll for ejecting it
-    toll: Array  # [arc, layer] zero if free, else the first holder's surplus
-    follows: Array  # [arc, layer] the link, counted at the tail, on which that holder also lies
-    onset: Array  # [arc, layer] the toll, unless that holder is also the first on the layer below
+    toll: Array  # [arc, layer] zero if it is free, and else the surplus of its cheapest holder
+    holder_link: Array  # [arc, layer] the other link at the arc's tail on which that holder lies
+    added_toll: Array  # [arc, layer] the toll, or zero if it is paid on the layer below already
 
 
 def new_tolls(network: Network, solution: Solution, free: Array) -> Tolls:
-    """Tolls with nobody seated, and `free[layer, resource]` to give."""
-    layers, fibres = len(free), free.max(axis=0, initial=0).astype(np.int64)
-    columns = padded(layers, WORDS) + overhang(solution)
-    toll, follows, onset = (aligned(network.arcs, columns, np.uint16, SHUT) for _ in range(3))
-    toll[:, :layers][(free[:, network.resource] > 0).T] = 0
-    onset[:] = toll
-    holders = np.zeros((layers, fibres.sum()), np.int32)
-    seat, surplus = fibres.cumsum() - fibres, np.zeros(len(solution.group), np.uint16)
+    """Tolls for the capacity `free[layer, resource]`, with no holders yet."""
+    layers = len(free)
+    columns = padded(layers, WORDS) + extra_columns(solution)
+
+    def by_arc_and_layer(fill: int) -> Array:
+        return aligned(network.arcs, columns, np.uint16, fill)
+
+    toll = by_arc_and_layer(UNAVAILABLE)
+    is_free = (free[:, network.resource] > 0).T  # [arc, layer]
+    toll[:, :layers][is_free] = 0
+    added_toll = by_arc_and_layer(UNAVAILABLE)
+    added_toll[:] = toll
+    most_holders = free.max(axis=0, initial=0).astype(np.int64)  # [resource]
     return Tolls(
-        network,
-        solution,
-        free.copy(),
-        np.zeros_like(free),
-        seat,
-        holders,
-        surplus,
-        toll,
-        follows,
-        onset,
+        network=network,
+        solution=solution,
+        free=free.copy(),
+        held=np.zeros_like(free),
+        holders_first=most_holders.cumsum() - most_holders,
+        holders=np.zeros((layers, most_holders.sum()), np.int32),
+        surplus=np.zeros(len(solution.group), np.uint16),
+        toll=toll,
+        holder_link=by_arc_and_layer(NO_LINK),
+        added_toll=added_toll,
     )
 
 
-def overhang(solution: Solution) -> int:
-    """The shut columns past the last vector, which wide lightpaths look into."""
-    return -(-int(solution.width.max(initial=1) - 1) // WORDS) * WORDS
+def extra_columns(solution: Solution) -> int:
+    """How many unavailable columns follow the layers, for wide lightpaths to read into."""
+    layers_above = int(solution.width.max(initial=1)) - 1
+    return padded(layers_above, WORDS) if layers_above else 0
 
 
 @inline
@@ -66,68 +83,88 @@ def link_at_head(network: Network, arc: int) -> int:
 
 
 @part
-def seat(tolls: Tolls, lightpath: int, layer: int) -> None:
-    """Place a lightpath on its route, which must be free."""
-    network, solution = tolls.network, tolls.solution
+def place(tolls: Tolls, lightpath: int, layer: int) -> None:
+    """Place a lightpath on its route, which must be free, and set the tolls of what it fills."""
+    network = tolls.network
+    solution = tolls.solution
     solution.layer[lightpath] = layer
     for covered in range(layer, layer + solution.width[lightpath]):
         for hop in range(solution.hops[lightpath]):
             resource = network.resource[solution.arcs[lightpath, hop]]
-            first, held = tolls.seat[resource], tolls.held[covered, resource]
-            tolls.holders[covered, first + held] = lightpath
+            first = tolls.holders_first[resource]
+            others = tolls.held[covered, resource]
+            tolls.holders[covered, first + others] = lightpath
             tolls.held[covered, resource] += 1
             tolls.free[covered, resource] -= 1
             if tolls.free[covered, resource] > 0:
                 continue
-            for other in range(first + 1, first + held + 1):
-                one, two = tolls.holders[covered, first], tolls.holders[covered, other]
-                if tolls.surplus[two] < tolls.surplus[one]:
-                    tolls.holders[covered, first], tolls.holders[covered, other] = two, one
-            cheapest, place = tolls.holders[covered, first], hop if held == 0 else 0
-            while network.resource[solution.arcs[cheapest, place]] != resource:
-                place += 1
-            _post_toll(tolls, cheapest, place, covered, held == 0 and covered > layer)
+            # The resource is now full. Bring its cheapest holder to the front.
+            for entry in range(first + 1, first + others + 1):
+                front = tolls.holders[covered, first]
+                other = tolls.holders[covered, entry]
+                if tolls.surplus[other] < tolls.surplus[front]:
+                    tolls.holders[covered, first] = other
+                    tolls.holders[covered, entry] = front
+            cheapest = tolls.holders[covered, first]
+            its_hop = hop if others == 0 else 0
+            while network.resource[solution.arcs[cheapest, its_hop]] != resource:
+                its_hop += 1
+            holds_layer_below = others == 0 and covered > layer
+            _charge_for(tolls, cheapest, its_hop, covered, holds_layer_below)
 
 
 @inline
-def _post_toll(tolls: Tolls, holder: int, hop: int, layer: int, continued: bool) -> None:
-    network, route, toll = tolls.network, route_of(tolls.solution, holder), tolls.surplus[holder]
+def _charge_for(tolls: Tolls, holder: int, hop: int, layer: int, holds_layer_below: bool) -> None:
+    """Make a holder's surplus the toll of one hop of its route, on one layer."""
+    network = tolls.network
+    route = route_of(tolls.solution, holder)
     arc = route[hop]
-    continued = continued and tolls.toll[arc, layer - 1] > 0
-    _set(tolls, arc, layer, toll, 0 if continued else toll)
-    tolls.follows[arc, layer] = link_at_head(network, route[hop - 1]) if hop else SHUT
-    if network.duplex:
-        onward = (
-            SHUT if hop + 1 == len(route) else route[hop + 1] - network.first[network.head[arc]]
-        )
-        tolls.follows[network.reverse[arc], layer] = onward
+    toll = tolls.surplus[holder]
+    paid_below = holds_layer_below and tolls.toll[arc, layer - 1] > 0
+    _set_toll(tolls, arc, layer, toll, 0 if paid_below else toll)
+    tolls.holder_link[arc, layer] = link_at_head(network, route[hop - 1]) if hop else NO_LINK
+    if network.duplex:  # a route in the other direction arrives by the holder's next link
+        next_link = NO_LINK
+        if hop + 1 < len(route):
+            next_link = route[hop + 1] - network.first[network.head[arc]]
+        tolls.holder_link[network.reverse[arc], layer] = next_link
 
 
 @inline
-def _set(tolls: Tolls, arc: int, layer: int, toll: int, onset: int) -> None:
-    tolls.toll[arc, layer], tolls.onset[arc, layer] = toll, onset
+def _set_toll(tolls: Tolls, arc: int, layer: int, toll: int, added_toll: int) -> None:
+    """Write the tolls of an arc, and in duplex those of its reverse too."""
+    tolls.toll[arc, layer] = toll
+    tolls.added_toll[arc, layer] = added_toll
     if tolls.network.duplex:
         back = tolls.network.reverse[arc]
-        tolls.toll[back, layer], tolls.onset[back, layer] = toll, onset
+        tolls.toll[back, layer] = toll
+        tolls.added_toll[back, layer] = added_toll
 
 
 @part
-def unseat(tolls: Tolls, lightpath: int) -> None:
-    network, solution = tolls.network, tolls.solution
-    layer, solution.layer[lightpath] = solution.layer[lightpath], UNPLACED
-    top = layer + solution.width[lightpath]
+def release(tolls: Tolls, lightpath: int) -> None:
+    """Unplace a lightpath, and clear the tolls of what it held. It keeps its route."""
+    network = tolls.network
+    solution = tolls.solution
+    layer = solution.layer[lightpath]
+    solution.layer[lightpath] = UNPLACED
+    above = layer + solution.width[lightpath]
     for arc in route_of(solution, lightpath):
         resource = network.resource[arc]
-        for covered in range(layer, top):
+        first = tolls.holders_first[resource]
+        for covered in range(layer, above):
             tolls.held[covered, resource] -= 1
             tolls.free[covered, resource] += 1
-            place, holders = tolls.seat[resource], tolls.holders[covered]
-            while holders[place] != lightpath:
-                place += 1
-            holders[place] = holders[tolls.seat[resource] + tolls.held[covered, resource]]
-            _set(tolls, arc, covered, 0, 0)
-        if top < len(tolls.free):  # a holder that went on above now starts there
-            _set(tolls, arc, top, tolls.toll[arc, top], tolls.toll[arc, top])
+            holders = tolls.holders[covered]
+            entry = first
+            while holders[entry] != lightpath:
+                entry += 1
+            last_holder = holders[first + tolls.held[covered, resource]]
+            holders[entry] = last_holder
+            _set_toll(tolls, arc, covered, 0, 0)
+        if above < len(tolls.free):  # the toll of the next layer is no longer paid below it
+            toll = tolls.toll[arc, above]
+            _set_toll(tolls, arc, above, toll, toll)
 
 
 @inline
@@ -137,5 +174,5 @@ def first_in_the_way(tolls: Tolls, lightpath: int, layer: int) -> int:
         resource = tolls.network.resource[arc]
         for covered in range(layer, layer + tolls.solution.width[lightpath]):
             if tolls.free[covered, resource] == 0:
-                return tolls.holders[covered, tolls.seat[resource]]
+                return tolls.holders[covered, tolls.holders_first[resource]]
     return -1

@@ -12,11 +12,15 @@ from rwa.solver.improve.packing import packing_costs, run_bids
 
 
 def auction(context, wavelengths):
-    instance, own = context.instance, context.params.refinement.variants[0]
-    solution, layers = instance.new_solution(), np.arange(wavelengths)
-    costs = packing_costs(context, own, instance.count, layers)
+    """The search, once it has tried to fit every unit on so many wavelengths."""
+    instance = context.instance
+    params = context.params.refinement.variants[0]
+    solution = instance.new_solution()
+    layers = np.arange(wavelengths)
+    costs = packing_costs(context, params, instance.count, layers)
     search = EjectionSearch(context, solution, layers, np.ones(len(solution.group)), costs)
-    return run_bids(context, search, own, work=3e6)
+    run_bids(context, search, params, work=3e6)
+    return search
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -30,9 +34,11 @@ def test_it_packs_the_optimum_and_no_less(seed):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_its_cache_agrees_with_the_occupancy(seed):
-    context = context_of(*random_problem(100 + seed, nodes=9, demands=25, capacity=3)[:2])
+    topology, demands, _ = random_problem(100 + seed, nodes=9, demands=25, capacity=3)
+    context = context_of(topology, demands)
     layers = min(2, len(context.instance.layers))
     search = auction(context, layers)
     solution = search.occupancy.from_rows(search.state.solution)
     free = Occupancy(context.instance, solution, np.arange(layers)).free
-    assert free.min() >= 0 and np.array_equal(free, search.state.tolls.free)
+    assert free.min() >= 0
+    assert np.array_equal(free, search.state.tolls.free)

@@ -18,7 +18,7 @@ AMPLE = 1e9
 
 
 def loads(instance, solution):
-    arcs = solution.steps(np.arange(len(solution.group)))[1]
+    _, arcs = solution.steps(np.arange(len(solution.group)))
     return np.bincount(instance.network.resource[arcs], minlength=instance.network.resources)
 
 
@@ -57,20 +57,24 @@ def test_it_fills_a_torus_exactly_where_first_fit_does_not(capacity):
     links = tuple(Link(f"{a}-{b}", str(a), str(b), capacity=capacity) for a, b in graph.edges)
     torus = Topology(tuple(Node(str(node)) for node in graph), links)
     listed = (Demand(f"{a}>{b}", str(a), str(b)) for a in graph for b in graph if a != b)
-    context = context_of(torus, demands := Demands(tuple(listed), "simplex"))
+    demands = Demands(tuple(listed), "simplex")
+    context = context_of(torus, demands)
     first = first_fit(context).solution
     assert not first.complete or first.layer.max() >= 8
     last = reassign(context, first, Bounds(context), AMPLE)
-    assert last.complete and len(set(last.layer)) == 8 == exact_load(graph, demands)
+    assert last.complete
+    assert len(set(last.layer)) == 8 == exact_load(graph, demands)
     assert len(set(zip(*cells(last), strict=True))) == last.hops.sum()
 
 
 def exact_load(graph, demands):
+    """The load of each arc if shortest routes spread the demands evenly."""
     hops = (nx.shortest_path_length(graph, int(d.source), int(d.target)) for d in demands.demands)
     return sum(hops) / (2 * len(graph.edges))
 
 
 def cells(solution):
+    """The layer and the arc of every hop that is placed."""
     lightpath, arc = solution.steps(solution.placed)
     return solution.layer[lightpath], arc
 
@@ -79,7 +83,8 @@ def cells(solution):
 def test_every_rule_is_kept(seed):
     topology, demands, lit = random_problem(seed, nodes=9, demands=20)
     context = context_of(topology, demands, lit)
-    instance, first = context.instance, first_fit(context).solution
+    instance = context.instance
+    first = first_fit(context).solution
     last = reassign(context, first, Bounds(context), AMPLE)
     plan = assemble(translated(topology, demands, lit), instance, last, "mp")
     assert rwa.verify(topology, demands, plan) == []
