@@ -26,123 +26,156 @@ from rwa.solver.kernels.waiting import compilations
 _PACKAGE = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(r"^ *(?:from|import) rwa\.([\w.]+)(?: import (\([^)]*|.*))?", re.MULTILINE)
 _NUMBA_SETTINGS = "BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "OPT"
-_DIGEST_BYTES = 32
-_LOCK_SECONDS = 120  # after which a process stops waiting for another, and compiles for itself
-_KEPT_SECONDS = 30 * 86_400  # since an entry was last used
-_KEPT_VERSIONS = 12  # of each kernel
+_DIGEST_BYTES = 32  # A file starts with a digest of the rest of it.
+_KEY_DIGITS = 24  # A file is named "<kernel>-<key>.kernel".
+_LOCK_SECONDS = 120  # After this, a process stops waiting for another and compiles for itself.
+_KEPT_SECONDS = 30 * 86_400  # A file is removed once it has gone unused for this long.
+_KEPT_VERSIONS = 12  # No more versions of one kernel are kept.
 
 
 class KernelCache(caching.NullCache):
     """Numba asks to load a kernel, and if there is none compiles it and asks to save it."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._module, self._name = function.__module__.removeprefix("rwa."), function.__name__
+        self._module = function.__module__.removeprefix("rwa.")
+        self._name = function.__name__
         self._lock: Any = None
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled kernel, or None. After None, the lock is held until the kernel is saved."""
         # Numba's own cache imports the whole compiler here, which loading has no use for.
         rtsys.initialize(context)
-        if (path := self._path(signature)) and (found := _load(path, context)):
+        path = self._path(signature)
+        found = _load(path, context) if path else None
+        if found:
             return found
         compilations.begin(self._name)
-        if path and self._acquire(path) and (found := _load(path, context)):
-            self.release()
-            return found
-        return None
+        if path and self._acquire(path):
+            # Another process may have compiled the kernel while this one waited for the lock.
+            found = _load(path, context)
+            if found:
+                self.release()
+        return found
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if path := self._path(signature):
-            content, scratch = (
-                serialize.dumps(result._reduce()),
-                path.with_suffix(f".{os.getpid()}"),
-            )
+        """Write the kernel's file, if the disk allows it, and release the lock."""
+        path = self._path(signature)
+        if path:
+            content = serialize.dumps(result._reduce())
+            unfinished = path.with_suffix(f".{os.getpid()}")
             with suppress(OSError):
-                scratch.write_bytes(hashlib.sha256(content).digest() + content)
-                scratch.replace(path)
+                unfinished.write_bytes(hashlib.sha256(content).digest() + content)
+                unfinished.replace(path)
                 _prune(path)
         self.release()
 
     def release(self) -> None:
+        """Give up the lock, and stop counting the time as compilation."""
         if self._lock:
             self._lock.release()
         self._lock = None
         compilations.end()
 
     def _acquire(self, path: Path) -> bool:
+        """Wait for the lock on a kernel's file. Return whether it was obtained."""
         from filelock import FileLock
 
-        with suppress(OSError, NotImplementedError):  # a time-out is the first
+        with suppress(OSError, NotImplementedError):  # A time-out is an OSError.
             path.parent.mkdir(exist_ok=True)
             self._lock = FileLock(path.with_suffix(".lock"), thread_local=False)
             return bool(self._lock.acquire(_LOCK_SECONDS))
         return False
 
     def _path(self, signature: Any) -> Path | None:
-        key = repr((_machine(), fingerprint(_PACKAGE, self._module), str(signature))).encode()
+        """The file for these argument types, or None if there is no folder for the cache."""
+        depends_on = _machine(), fingerprint(_PACKAGE, self._module), str(signature)
+        key = hashlib.sha256(repr(depends_on).encode()).hexdigest()[:_KEY_DIGITS]
         root = cache_folder()
-        return (
-            root
-            and root / "kernels" / f"{self._name}-{hashlib.sha256(key).hexdigest()[:24]}.kernel"
-        )
+        if root is None:
+            return None
+        return root / "kernels" / f"{self._name}-{key}.kernel"
 
 
 def _load(path: Path, context: Any) -> Any:
-    """None if the file is missing or damaged."""
+    """The kernel in a file, or None if the file is missing or damaged."""
     with suppress(OSError):
-        content = path.read_bytes()
-        if hashlib.sha256(content[_DIGEST_BYTES:]).digest() == content[:_DIGEST_BYTES]:
+        stored = path.read_bytes()
+        digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
+        if hashlib.sha256(content).digest() == digest:
             with suppress(OSError):
-                path.touch()
-            return compiler.CompileResult._rebuild(context, *pickle.loads(content[_DIGEST_BYTES:]))
+                path.touch()  # This records the use, for `_prune`.
+            return compiler.CompileResult._rebuild(context, *pickle.loads(content))
     return None
 
 
 def _prune(newest: Path) -> None:
-    """Remove what has long gone unused, and the oldest versions of this kernel."""
-    used = {
-        path: path.stat().st_mtime for path in newest.parent.glob("*-????????????????????????.*")
-    }
-    versions = sorted(
-        newest.parent.glob(f"{newest.name.partition('-')[0]}-*.kernel"),
-        key=lambda path: used.get(path, time.time()),
-    )
-    stale = {path for path, when in used.items() if when < time.time() - _KEPT_SECONDS}
-    for path in stale.union(
-        versions[:-_KEPT_VERSIONS], (old.with_suffix(".lock") for old in versions[:-_KEPT_VERSIONS])
-    ):
+    """Remove what has long gone unused, and the oldest versions of the kernel in this file."""
+    folder = newest.parent
+    now = time.time()
+    expiry = now - _KEPT_SECONDS
+    last_used = {path: path.stat().st_mtime for path in folder.glob(f"*-{'?' * _KEY_DIGITS}.*")}
+    unwanted = {path for path, when in last_used.items() if when < expiry}
+
+    kernel_name = newest.name.partition("-")[0]
+    versions = list(folder.glob(f"{kernel_name}-*.kernel"))
+    versions.sort(key=lambda path: last_used.get(path, now))
+    for old in versions[:-_KEPT_VERSIONS]:
+        unwanted |= {old, old.with_suffix(".lock")}
+
+    for path in unwanted:
         path.unlink(missing_ok=True)
-    for folder in newest.parents[1].glob("[0-9a-f]" * 16):  # as Numba's own cache laid them out
+    _prune_numba_folders(folder.parent, expiry)
+
+
+def _prune_numba_folders(root: Path, expiry: float) -> None:
+    """Remove the folders that hold only files of Numba's own cache, all older than `expiry`."""
+
+    def is_expired(file: Path) -> bool:
+        return file.suffix in (".nbi", ".nbc") and file.stat().st_mtime < expiry
+
+    for folder in root.glob("[0-9a-f]" * 16):
         files = [path for path in folder.rglob("*") if path.is_file()]
-        if files and all(
-            f.suffix in (".nbi", ".nbc") and f.stat().st_mtime < time.time() - _KEPT_SECONDS
-            for f in files
-        ):
+        if files and all(map(is_expired, files)):
             shutil.rmtree(folder)
 
 
 @cache
 def fingerprint(package: Path, module: str) -> str:
     """A digest of a module's source, and of every module of the package that it imports."""
-    digest, pending, seen = hashlib.sha256(), [module], set()
+    digest = hashlib.sha256()
+    pending = [module]
+    seen = set()
     while pending:
-        if (name := pending.pop()) not in seen:
-            seen.add(name)
-            source, imports = _read(package, name)
-            digest.update(source)
-            pending += imports
+        name = pending.pop()
+        if name in seen:
+            continue
+        seen.add(name)
+        source, imports = _read(package, name)
+        digest.update(source)
+        pending += imports
     return digest.hexdigest()[:16]
 
 
 @cache
 def _read(package: Path, module: str) -> tuple[bytes, list[str]]:
-    """A module's source and what it imports. A name that is no module's has neither."""
+    """A module's source and what it imports. Both are empty for a name that is not a module."""
     path = package.joinpath(*module.split("."))
-    file = next((f for f in (path.with_suffix(".py"), path / "__init__.py") if f.is_file()), None)
-    source, imports = file.read_bytes() if file else b"", []
-    for home, names in _IMPORT.findall(source.decode()):
-        is_package = package.joinpath(*home.split(".")).is_dir()
-        imports += [home, *(f"{home}.{name}" for name in re.findall(r"\w+", names) if is_package)]
-    return source, imports
+    for file in path.with_suffix(".py"), path / "__init__.py":
+        if file.is_file():
+            source = file.read_bytes()
+            return source, _imports(package, source.decode())
+    return b"", []
+
+
+def _imports(package: Path, source: str) -> list[str]:
+    """The modules of the package that some source may import."""
+    imports = []
+    for module, names in _IMPORT.findall(source):
+        imports.append(module)
+        if package.joinpath(*module.split(".")).is_dir():
+            # What is imported from a folder may itself be a module.
+            imports += [f"{module}.{name}" for name in re.findall(r"\w+", names)]
+    return imports
 
 
 @cache
@@ -150,4 +183,5 @@ def _machine() -> str:
     """A digest of all else that machine code depends on: the processor and the compiler."""
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     settings = [str(getattr(numba.config, name)) for name in _NUMBA_SETTINGS]
-    return hashlib.sha256(repr((processor, numba.__version__, settings)).encode()).hexdigest()[:16]
+    description = repr((processor, numba.__version__, settings))
+    return hashlib.sha256(description.encode()).hexdigest()[:16]

@@ -10,15 +10,20 @@ from rwa.solver.kernels.structs import struct
 
 @struct
 class Heap(NamedTuple):
-    size: Array  # [1]
-    items: Array  # [capacity] in heap order
-    keys: Array  # [capacity] beside `items`
+    size: Array  # [1] the number of items in the heap
+    items: Array  # [index] in heap order
+    keys: Array  # [index] the key of that item
     place: Array  # [item] its index in `items`, or -1
 
 
 def new_heap(capacity: int) -> Heap:
-    items, place = np.zeros(capacity, np.int32), np.full(capacity, -1, np.int32)
-    return Heap(np.zeros(1, np.int64), items, np.zeros(capacity), place)
+    """An empty heap for the items from 0 to `capacity - 1`."""
+    return Heap(
+        size=np.zeros(1, np.int64),
+        items=np.zeros(capacity, np.int32),
+        keys=np.zeros(capacity),
+        place=np.full(capacity, -1, np.int32),
+    )
 
 
 @inline
@@ -52,11 +57,15 @@ def pop(heap: Heap) -> int:
     top = heap.items[0]
     size = heap.size[0] - 1
     heap.size[0] = size
-    item, key = heap.items[size], heap.keys[size]
+    # The last item sinks from the top to its place.
+    item = heap.items[size]
+    key = heap.keys[size]
     index = 0
     while 2 * index + 1 < size:
         child = 2 * index + 1
-        child += heap.keys[child + 1] < heap.keys[child]  # at worst this is `item` itself
+        # Adding the comparison picks the lesser child without a branch, which is faster. A right
+        # child that lies past the end is `item` itself, and ends the loop if it is picked.
+        child += heap.keys[child + 1] < heap.keys[child]
         if key <= heap.keys[child]:
             break
         _put(heap, index, heap.items[child], heap.keys[child])
@@ -68,6 +77,7 @@ def pop(heap: Heap) -> int:
 
 @inline
 def clear(heap: Heap) -> None:
+    """Remove every item."""
     for index in range(heap.size[0]):
         heap.place[heap.items[index]] = -1
     heap.size[0] = 0

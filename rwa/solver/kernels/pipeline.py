@@ -1,8 +1,8 @@
 """Numba's compiler, made to do each piece of work once.
 
 Left alone, it optimises every function twice and makes machine code of it, and does so again in
-each caller. Here a function that only kernels call stays unoptimised text until a kernel takes it
-in, and a kernel is optimised once.
+each caller. Here a *part*, which is a function that only kernels call, stays as unoptimised LLVM
+code until a kernel takes it in. The kernel is then optimised once, with all its parts.
 """
 
 from types import SimpleNamespace
@@ -13,30 +13,38 @@ from numba.core import codegen, compiler
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
+    """The code of a kernel. It is optimised as a whole, and not function by function."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         tuning = binding.create_pipeline_tuning_options(speed_level=2)
-        tuning.loop_unrolling = tuning.loop_interleaving = False  # loops here are short
-        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        # The loops of kernels are too short to gain from unrolling or interleaving.
+        tuning.loop_unrolling = False
+        tuning.loop_interleaving = False
+        tuning.loop_vectorization = True
+        tuning.slp_vectorization = False
         builder = binding.create_pass_builder(self._codegen._tm, tuning)
         builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _PartLibrary(_KernelLibrary):
+    """The code of a part. It is neither optimised nor made into machine code."""
+
     @property
     def codegen(self) -> Any:
         """Nothing of this library is ever run, so it has no environment to set."""
         return SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_functions(self, module: Any) -> None:
-        """One copy of a part serves all its callers."""
+        """Have one copy of a part serve all its callers, unless it is marked for inlining."""
         super()._optimize_functions(module)
         for function in module.functions:
-            if not function.is_declaration and b"alwaysinline" not in b" ".join(
-                function.attributes
-            ):
+            if function.is_declaration:
+                continue
+            attributes = b" ".join(function.attributes)
+            if b"alwaysinline" not in attributes:
                 function.add_function_attribute("noinline")
 
     def _optimize_final_module(self) -> None:
@@ -50,6 +58,8 @@ class _PartLibrary(_KernelLibrary):
 
 
 class KernelCompiler(compiler.Compiler):
+    """Numba's usual passes, which write into one of the libraries above."""
+
     _library: Any = _KernelLibrary
 
     def define_pipelines(self) -> Any:

@@ -1,8 +1,11 @@
 """Explicit vectors of 64 bytes for kernels: 16 float32 lanes, or 32 uint16 lanes.
 
-Rows here are a few vectors long, where an auto-vectorised loop spends its time in alias checks
-and remainders. These operations emit LLVM vector instructions directly, which LLVM lowers to
-whatever the processor has. Vectors support `+`, `*`, `<` and `==`; uint16 sums saturate.
+A *lane* is one number of a vector, and an operation acts on all lanes at once. Vectors support
+`+`, `*`, `<` and `==`. A uint16 sum that would overflow stays at the largest value.
+
+The solver's rows are only a few vectors long, so a loop that the compiler vectorised would spend
+its time in alias checks and remainders. These operations emit LLVM vector instructions directly,
+which LLVM lowers to whatever the processor has.
 """
 
 import operator
@@ -18,16 +21,18 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from rwa.solver.kernels.jit import Array
 
 BYTES = 64
-FLOATS = 16
-WORDS = 32
+FLOATS = 16  # lanes of float32
+WORDS = 32  # lanes of uint16
 
-# An intrinsic is written as its typing rule and called without that rule's first argument.
+# An intrinsic is written as a function of its arguments' types. That function returns a signature,
+# and an `emit` that generates the code. Kernels call the intrinsic without the first argument.
 intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic
 
 
 def padded(count: int, lanes: int) -> int:
     """`count` rounded up to a whole number of vectors, and at least one."""
-    return max(1, -(-count // lanes)) * lanes
+    vectors = (count + lanes - 1) // lanes
+    return max(1, vectors) * lanes
 
 
 def aligned(rows: int, width: int, dtype: type, fill: float) -> Array:
@@ -44,14 +49,16 @@ class Vector(types.Type):
     """The Numba type of one vector. A comparison gives a vector of booleans."""
 
     def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype, self.count = dtype, count
+        self.dtype = dtype
+        self.count = count
         super().__init__(f"Vector({dtype}, {count})")
 
     @property
     def llvm(self) -> Any:
         if self.dtype == types.float32:
             return ir.VectorType(ir.FloatType(), self.count)
-        return ir.VectorType(ir.IntType(1 if self.dtype == types.boolean else 16), self.count)
+        lane_bits = 1 if self.dtype == types.boolean else 16
+        return ir.VectorType(ir.IntType(lane_bits), self.count)
 
 
 @register_model(Vector)
@@ -67,17 +74,22 @@ def _vector_of(dtype: Any) -> Vector:
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """A vector pointer to `matrix[row, column]`, the first three arguments."""
     kind = signature.args[0]
+    vector = _vector_of(kind.dtype)
     matrix = context.make_array(kind)(context, builder, arguments[0])
-    index = [context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2)]
-    if context.enable_boundscheck:  # of the last lane too
-        last = builder.add(index[1], index[1].type(_vector_of(kind.dtype).count - 1))
-        for lane in index[1], last:
-            cgutils.get_item_pointer(context, builder, kind, matrix, [index[0], lane], False, True)
-    pointer = cgutils.get_item_pointer(context, builder, kind, matrix, index)
-    return builder.bitcast(pointer, _vector_of(kind.dtype).llvm.as_pointer())
+    row = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    column = context.cast(builder, arguments[2], signature.args[2], types.intp)
+    if context.enable_boundscheck:
+        last_column = builder.add(column, column.type(vector.count - 1))
+        for checked in column, last_column:
+            cgutils.get_item_pointer(
+                context, builder, kind, matrix, [row, checked], wraparound=False, boundscheck=True
+            )
+    pointer = cgutils.get_item_pointer(context, builder, kind, matrix, [row, column])
+    return builder.bitcast(pointer, vector.llvm.as_pointer())
 
 
 def _call(builder: Any, name: str, result: Any, *arguments: Any, **options: Any) -> Any:
+    """Emit a call to the function of LLVM that has this name and this type of result."""
     kind = ir.FunctionType(result, [argument.type for argument in arguments])
     function = cgutils.get_or_insert_function(builder.module, kind, name)
     return builder.call(function, arguments, **options)
@@ -109,14 +121,15 @@ def store(_: Any, matrix: Any, row: Any, column: Any, vector: Any) -> Any:
 
 
 def _broadcast(dtype: Any) -> Any:
+    """An intrinsic that copies one number into every lane."""
     vector = _vector_of(dtype)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         value = context.cast(builder, arguments[0], signature.args[0], dtype)
         empty = ir.Constant(vector.llvm, ir.Undefined)
         first = builder.insert_element(empty, value, ir.IntType(32)(0))
-        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
-        return builder.shuffle_vector(first, empty, everywhere)
+        all_from_first_lane = ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+        return builder.shuffle_vector(first, empty, all_from_first_lane)
 
     return intrinsic(lambda _, value: (vector(value), emit))
 
@@ -126,8 +139,12 @@ words = _broadcast(types.uint16)  # one number in all 32 lanes
 
 
 def _extreme(symbol: str) -> Any:
+    """An intrinsic that gives, lane by lane, `left` if `left <symbol> right` and else `right`."""
+
     def emit(_: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.select(_compare(builder, signature.args[0], symbol, *arguments), *arguments)
+        left, right = arguments
+        left_wins = _compare(builder, signature.args[0], symbol, left, right)
+        return builder.select(left_wins, left, right)
 
     return intrinsic(lambda _, left, right: (left(left, right), emit))
 
@@ -139,7 +156,11 @@ maximum = _extreme(">")
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """Lane by lane, `chosen if mask else otherwise`."""
-    return chosen(mask, chosen, otherwise), lambda _, builder, __, args: builder.select(*args)
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.select(*arguments)
+
+    return chosen(mask, chosen, otherwise), emit
 
 
 @intrinsic
@@ -161,7 +182,8 @@ def bits(_: Any, mask: Any) -> Any:
     """A comparison's result as an integer, with lane 0 in the lowest bit."""
 
     def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
-        return builder.zext(builder.bitcast(arguments[0], ir.IntType(mask.count)), ir.IntType(64))
+        packed = builder.bitcast(arguments[0], ir.IntType(mask.count))
+        return builder.zext(packed, ir.IntType(64))
 
     return types.int64(mask), emit
 
@@ -169,21 +191,26 @@ def bits(_: Any, mask: Any) -> Any:
 @intrinsic
 def first_bit(_: Any, value: Any) -> Any:
     """The position of the lowest set bit."""
-    return value(value), lambda _, builder, __, args: builder.cttz(args[0], cgutils.false_bit)
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return value(value), emit
 
 
 def _define(symbol: Callable[..., Any], emit: Callable[..., Any], compares: bool = False) -> None:
-    """Give vectors a binary operator."""
+    """Give vectors a binary operator, whose code comes from `emit(builder, type, left, right)`."""
 
-    def result(left: Any, right: Any) -> Vector | None:
+    def result_type(left: Any, right: Any) -> Vector | None:
         if not isinstance(left, Vector) or left != right:
             return None
         return Vector(types.boolean, left.count) if compares else left
 
-    type_callable(symbol)(lambda _: result)
-    lower_builtin(symbol, Vector, Vector)(
-        lambda _, builder, signature, arguments: emit(builder, signature.args[0], *arguments)
-    )
+    def lower(_: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(builder, signature.args[0], *arguments)
+
+    type_callable(symbol)(lambda _: result_type)
+    lower_builtin(symbol, Vector, Vector)(lower)
 
 
 def _add(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
@@ -192,7 +219,19 @@ def _add(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
     return _call(builder, "llvm.uadd.sat.v32i16", vector.llvm, left, right)
 
 
+def _multiply(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    return builder.fmul(left, right)
+
+
+def _less(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    return _compare(builder, vector, "<", left, right)
+
+
+def _equal(builder: Any, vector: Vector, left: Any, right: Any) -> Any:
+    return _compare(builder, vector, "==", left, right)
+
+
 _define(operator.add, _add)
-_define(operator.mul, lambda builder, _, left, right: builder.fmul(left, right))
-_define(operator.lt, lambda builder, kind, *pair: _compare(builder, kind, "<", *pair), True)
-_define(operator.eq, lambda builder, kind, *pair: _compare(builder, kind, "==", *pair), True)
+_define(operator.mul, _multiply)
+_define(operator.lt, _less, compares=True)
+_define(operator.eq, _equal, compares=True)

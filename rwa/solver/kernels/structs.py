@@ -26,12 +26,16 @@ Class = TypeVar("Class", bound=type)
 
 
 class StructType(types.Type):
+    """The Numba type of a struct: the name of its class, and the type of each field."""
+
     def __init__(self, title: str, fields: dict[str, Any]) -> None:
-        self.title, self.fields = title, fields
+        self.title = title
+        self.fields = fields
         super().__init__(f"{title}({', '.join(map(str, fields.values()))})")
 
     @property
     def mangling_args(self) -> tuple[str, tuple[int]]:
+        """What stands for this type in the names of compiled functions. A checksum is short."""
         return self.title, (zlib.crc32(self.name.encode()),)
 
 
@@ -48,15 +52,18 @@ def struct(named_tuple: Class) -> Class:
 
 @register_model(StructType)
 class _StructModel(models.PrimitiveModel):
+    """In machine code a struct is a plain pointer, to memory that is laid out as `layout`."""
+
     def __init__(self, manager: Any, kind: StructType) -> None:
         fields = [manager.lookup(field).get_value_type() for field in kind.fields.values()]
         self.layout = ir.LiteralStructType(fields)
         super().__init__(manager, kind, cgutils.voidptr_t)
 
 
-def _field(context: Any, builder: Any, kind: StructType, address: Any, index: int) -> Any:
+def _field_pointer(context: Any, builder: Any, kind: StructType, address: Any, index: int) -> Any:
     layout = context.data_model_manager[kind].layout
-    return cgutils.gep_inbounds(builder, builder.bitcast(address, layout.as_pointer()), 0, index)
+    typed_address = builder.bitcast(address, layout.as_pointer())
+    return cgutils.gep_inbounds(builder, typed_address, 0, index)
 
 
 @infer_getattr
@@ -69,20 +76,27 @@ class _StructFields(AttributeTemplate):
 
 @lower_getattr_generic(StructType)
 def _read(context: Any, builder: Any, kind: StructType, address: Any, name: str) -> Any:
-    value = builder.load(_field(context, builder, kind, address, list(kind.fields).index(name)))
+    """Emit the load of a field, and tell LLVM that the field never changes."""
+    index = list(kind.fields).index(name)
+    value = builder.load(_field_pointer(context, builder, kind, address, index))
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return value
 
 
 @unbox(StructType)
 def _unbox(kind: StructType, value: Any, call: Any) -> NativeValue:
-    context, builder, failed = call.context, call.builder, cgutils.false_bit
+    """Emit the code that copies a named tuple's fields to the stack when Python calls a kernel."""
+    context = call.context
+    builder = call.builder
+    failed = cgutils.false_bit
     memory = cgutils.alloca_once(builder, context.data_model_manager[kind].layout)
     address = builder.bitcast(memory, cgutils.voidptr_t)
     for index, field in enumerate(kind.fields.values()):
         native = call.unbox(field, call.pyapi.tuple_getitem(value, index))
-        builder.store(native.value, _field(context, builder, kind, address, index))
+        builder.store(native.value, _field_pointer(context, builder, kind, address, index))
         failed = builder.or_(failed, native.is_error)
-    # Reads count as constant. This empty instruction keeps them after the stores above.
+    # LLVM may move the load of a field that never changes. Passing the address through an empty
+    # assembly instruction keeps all such loads after the stores above.
     signature = ir.FunctionType(cgutils.voidptr_t, [cgutils.voidptr_t])
-    return NativeValue(builder.asm(signature, "", "=r,0,~{memory}", [address], True), failed)
+    filled = builder.asm(signature, "", "=r,0,~{memory}", [address], side_effect=True)
+    return NativeValue(filled, is_error=failed)

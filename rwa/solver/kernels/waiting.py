@@ -6,29 +6,38 @@ from collections.abc import Callable
 
 
 class _Compilations:
-    """Numba compiles one kernel at a time, whatever the threads."""
+    """A stopwatch for compiling. One is enough, as Numba compiles one kernel at a time."""
 
     def __init__(self) -> None:
-        self.listeners: list[Callable[[str], None]] = []  # told of each kernel that is not cached
-        self._seconds, self._collecting = 0.0, False
-        self._since: float | None = None
+        # Each listener is called with the name of every kernel that is not in the cache.
+        self.listeners: list[Callable[[str], None]] = []
+        self._finished_seconds = 0.0
+        self._since: float | None = None  # when the current compilation began
+        self._gc_was_enabled = False
 
     @property
     def seconds(self) -> float:
-        since = self._since
-        return self._seconds + (0.0 if since is None else time.monotonic() - since)
+        """The time spent compiling so far, with that of a compilation that is under way."""
+        since = self._since  # It is read once, because another thread may clear it.
+        if since is None:
+            return self._finished_seconds
+        return self._finished_seconds + (time.monotonic() - since)
 
     def begin(self, kernel: str) -> None:
+        """Start the stopwatch, and tell the listeners."""
         self.end()
-        self._since, self._collecting = time.monotonic(), gc.isenabled()
-        gc.disable()  # compiling makes many objects, and little garbage
+        self._gc_was_enabled = gc.isenabled()
+        self._since = time.monotonic()
+        gc.disable()  # Compiling makes many objects, and little garbage.
         for listener in list(self.listeners):
             listener(kernel)
 
     def end(self) -> None:
-        if self._since is not None and self._collecting:
+        """Stop the stopwatch, if it is going."""
+        if self._since is not None and self._gc_was_enabled:
             gc.enable()
-        self._seconds, self._since = self.seconds, None
+        self._finished_seconds = self.seconds
+        self._since = None
 
 
 compilations = _Compilations()

@@ -19,7 +19,9 @@ KERNEL = "solver.improve.ejection_chains"
     [("improve/free_routes", True), ("kernels/heap", True), ("construct/greedy", False)],
 )
 def test_the_key_follows_every_module_that_a_kernel_imports(tmp_path, edited, stale):
-    before, after = (shutil.copytree(Path(rwa.__file__).parent, tmp_path / n) for n in "ab")
+    package = Path(rwa.__file__).parent
+    before = shutil.copytree(package, tmp_path / "before")
+    after = shutil.copytree(package, tmp_path / "after")
     with open(after / "solver" / f"{edited}.py", "a") as source:
         source.write("SHORTER = 1\n")
     assert (cache.fingerprint(before, KERNEL) != cache.fingerprint(after, KERNEL)) == stale
@@ -32,7 +34,10 @@ def test_the_key_follows_the_processor(monkeypatch):
 
 
 def test_bounds_checking_covers_the_last_lane_of_a_vector():
-    least = numba.njit(boundscheck=True)(lambda matrix, column: lowest(load(matrix, 0, column)))
+    @numba.njit(boundscheck=True)
+    def least(matrix, column):
+        return lowest(load(matrix, 0, column))
+
     matrix = np.arange(40, dtype=np.float32).reshape(2, 20)
     assert least(matrix, 4) == 4
     with pytest.raises(IndexError):
