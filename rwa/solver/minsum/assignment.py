@@ -1,6 +1,11 @@
 """Matching in simplex, where it is bipartite: what comes in is assigned to what goes out.
 
-One optimal assignment and the shortest exchange chains around it give every loss.
+Ports, members, gains and losses are defined in `pairing.py`. The members that supply a lightpath
+are the *rows* of an assignment problem, and those that absorb one are its *columns*.
+
+In an *exchange chain*, a row loses its column and takes that of a second row, which takes that of
+a third, and so on. One optimal assignment and the cheapest chains around it give every loss. The
+number after the last row stands for *nobody*, who holds all the free columns.
 """
 
 from typing import NamedTuple
@@ -15,64 +20,42 @@ from rwa.solver.minsum.pairing import Pairing
 
 @struct
 class Assignment(NamedTuple):
-    rows: Array  # the members that supply: incoming ports, then sources
-    columns: Array  # the members that absorb: outgoing ports, then targets
+    rows: Array  # [row] its member: incoming ports, then sources
+    columns: Array  # [column] its member: outgoing ports, then targets
     gain: Array  # [row, column]
-    taken: Array  # [row] its column, or -1
-    holder: Array  # [column] its row, or -1
-    profit: Array  # [row] dual
-    price: Array  # [column] dual
+    column_of: Array  # [row] the column that it holds, or -1
+    row_of: Array  # [column] the row that holds it, or -1
+    profit: Array  # [row] its dual variable
+    price: Array  # [column] its dual variable
     slack: Array  # [column] while a row is being added; negative once the column is in the tree
-    reached_from: Array  # [column] row
+    reached_from: Array  # [column] the row of the tree that has the least slack to it
     chain: Array  # [row a, row b] the least loss when a loses its column and b's is on offer
 
 
 def new_assignment(members: int) -> Assignment:
-    rows, columns, taken, holder, reached_from = np.zeros((5, members), np.int32)
-    profit, price, slack = np.zeros((3, members), np.float32)
-    gain = np.zeros((members, members), np.float32)
-    chain = aligned(members + 1, padded(members + 1, FLOATS), np.float32, 0)
-    return Assignment(rows, columns, gain, taken, holder, profit, price, slack, reached_from, chain)
-
-
-@part
-def _solve(pairing: Pairing, rows: int, columns: int, work: Assignment) -> None:
-    for x in range(columns):
-        work.holder[x], work.price[x] = -1, 0
-    for row in range(rows):
-        for x in range(columns):
-            work.gain[row, x] = pairing.gain[work.rows[row], work.columns[x]]
-        _add_row(work, row, columns)
-    _find_chains(work, rows, columns)
-
-
-@part
-def match_fractions(pairing: Pairing, ports: int, size: int, work: Assignment | None) -> None:
-    """Solve for `pairing.chosen[:size]` as if members could be paired by halves.
-
-    That is an assignment of the members to themselves. It is close to the true matching at a node
-    with many ports, and takes a small part of the time.
-    """
-    if work is None:
-        return
-    for member in range(size):
-        work.rows[member] = work.columns[member] = pairing.chosen[member]
-    _solve(pairing, size, size, work)
-    for x in range(size):
-        holder, member = work.holder[x] if work.holder[x] >= 0 else size, pairing.chosen[x]
-        pairing.alone[member] = work.chain[holder, size]
-        for j in range(ports):
-            pairing.loss[pairing.chosen[j], member] = work.chain[holder, j] - work.chain[size, j]
+    return Assignment(
+        rows=np.zeros(members, np.int32),
+        columns=np.zeros(members, np.int32),
+        gain=np.zeros((members, members), np.float32),
+        column_of=np.zeros(members, np.int32),
+        row_of=np.zeros(members, np.int32),
+        profit=np.zeros(members, np.float32),
+        price=np.zeros(members, np.float32),
+        slack=np.zeros(members, np.float32),
+        reached_from=np.zeros(members, np.int32),
+        chain=aligned(members + 1, padded(members + 1, FLOATS), np.float32, 0),
+    )
 
 
 @part
 def match_sides(
     pairing: Pairing, degree: int, members: int, supplies: Array, work: Assignment | None
 ) -> None:
-    """Solve in simplex. The ports are `degree` incoming arcs, then `degree` outgoing ones."""
+    """Write the losses in simplex. The ports are `degree` arcs in, and then `degree` arcs out."""
     if work is None:
         return
-    rows = columns = 0
+    rows = 0
+    columns = 0
     for member in range(members):
         if member < degree or (member >= 2 * degree and supplies[member]):
             work.rows[rows] = member
@@ -81,82 +64,148 @@ def match_sides(
             work.columns[columns] = member
             columns += 1
     _solve(pairing, rows, columns, work)
-    # Row `rows` of `chain` stands for nobody. A free column is as good as nobody's.
-    chain, nobody = work.chain, rows
-    for x in range(columns):
-        holder = work.holder[x] if work.holder[x] >= 0 else nobody
-        for j in range(degree):
-            pairing.loss[j, work.columns[x]] = chain[holder, j] - chain[nobody, j]
-        for row in range(rows if x < degree else 0):
-            both = _held(work, row) + chain[holder, row]
-            pairing.loss[degree + x, work.rows[row]] = both - chain[holder, nobody]
+
+    chain = work.chain
+    nobody = rows
+    for column in range(columns):
+        holder = work.row_of[column] if work.row_of[column] >= 0 else nobody
+        member = work.columns[column]
+        for incoming in range(degree):
+            pairing.loss[incoming, member] = chain[holder, incoming] - chain[nobody, incoming]
+        if column < degree:
+            outgoing = degree + column
+            for row in range(rows):
+                loss_of_both = _held_gain(work, row) + chain[holder, row]
+                pairing.loss[outgoing, work.rows[row]] = loss_of_both - chain[holder, nobody]
+
+
+@part
+def match_fractions(pairing: Pairing, ports: int, size: int, work: Assignment | None) -> None:
+    """Write the losses among `pairing.chosen[:size]`, as if members could be paired by halves.
+
+    That is an assignment of the members to themselves. It is close to the true matching at a
+    duplex node with many ports, and takes a small part of the time.
+    """
+    if work is None:
+        return
+    chosen = pairing.chosen
+    for index in range(size):
+        work.rows[index] = chosen[index]
+        work.columns[index] = chosen[index]
+    _solve(pairing, size, size, work)
+
+    chain = work.chain
+    nobody = size
+    for column in range(size):
+        holder = work.row_of[column] if work.row_of[column] >= 0 else nobody
+        member = chosen[column]
+        pairing.loss_alone[member] = chain[holder, nobody]
+        for port in range(ports):
+            pairing.loss[chosen[port], member] = chain[holder, port] - chain[nobody, port]
+
+
+@part
+def _solve(pairing: Pairing, rows: int, columns: int, work: Assignment) -> None:
+    """Find the best assignment of `work.rows` to `work.columns`, and write `work.chain`."""
+    for column in range(columns):
+        work.row_of[column] = -1
+        work.price[column] = 0
+    for row in range(rows):
+        for column in range(columns):
+            work.gain[row, column] = pairing.gain[work.rows[row], work.columns[column]]
+        _add_row(work, row, columns)
+    _find_chains(work, rows, columns)
 
 
 @inline
-def _held(work: Assignment, row: int) -> np.float32:
-    return work.gain[row, work.taken[row]] if work.taken[row] >= 0 else np.float32(0)
+def _held_gain(work: Assignment, row: int) -> np.float32:
+    """What a row gains from the column that it holds, or 0 if it holds none."""
+    column = work.column_of[row]
+    return work.gain[row, column] if column >= 0 else np.float32(0)
 
 
 @inline
 def _add_row(work: Assignment, root: int, columns: int) -> None:
-    """One step of the Hungarian method, in which a row may also stay unassigned."""
+    """Take in one more row, by a step of the Hungarian method in which rows may stay unassigned.
+
+    A tree of columns and their holders grows from the new row. It stops when it reaches a free
+    column, or when one of its rows has no profit left.
+    """
     profit = np.float32(0)
-    for x in range(columns):
-        profit = max(profit, work.gain[root, x] - work.price[x])
-        work.slack[x] = np.inf
-    work.profit[root], work.taken[root] = profit, -1
-    row = poorest = root
+    for column in range(columns):
+        profit = max(profit, work.gain[root, column] - work.price[column])
+        work.slack[column] = np.inf
+    work.profit[root] = profit
+    work.column_of[root] = -1
+
+    row = root  # the latest row to join the tree
+    poorest = root  # the row of the tree with the least profit
     while True:
-        step, column = work.profit[poorest], -1
-        for x in range(columns):
-            if work.slack[x] >= 0:
-                slack = max(work.profit[row] + work.price[x] - work.gain[row, x], np.float32(0))
-                if slack < work.slack[x]:
-                    work.slack[x], work.reached_from[x] = slack, row
-                if work.slack[x] < step:
-                    step, column = work.slack[x], x
+        step = work.profit[poorest]
+        reached = -1
+        for column in range(columns):
+            if work.slack[column] >= 0:
+                slack = work.profit[row] + work.price[column] - work.gain[row, column]
+                slack = max(slack, np.float32(0))
+                if slack < work.slack[column]:
+                    work.slack[column] = slack
+                    work.reached_from[column] = row
+                if work.slack[column] < step:
+                    step = work.slack[column]
+                    reached = column
         if step > 0:
             _move_duals(work, root, columns, step)
-        if column < 0:  # the poorest row's profit is gone: it gives its column up
-            column, work.taken[poorest] = work.taken[poorest], -1
+        if reached < 0:  # The poorest row's profit is gone, so it gives its column up.
+            reached = work.column_of[poorest]
+            work.column_of[poorest] = -1
             break
-        row, work.slack[column] = work.holder[column], -1
+        work.slack[reached] = -1
+        row = work.row_of[reached]
         if row < 0:
             break
         if work.profit[row] < work.profit[poorest]:
             poorest = row
-    while column >= 0:
-        row = work.reached_from[column]
-        work.holder[column] = row
-        column, work.taken[row] = work.taken[row], column
+
+    # Each row on the way back to the root takes the column that was reached from it.
+    while reached >= 0:
+        row = work.reached_from[reached]
+        work.row_of[reached] = row
+        reached, work.column_of[row] = work.column_of[row], reached
 
 
 @inline
 def _move_duals(work: Assignment, root: int, columns: int, step: float) -> None:
+    """Lower the profits of the tree's rows by a step, and raise the prices of its columns."""
     work.profit[root] -= step
-    for x in range(columns):
-        if work.slack[x] >= 0:
-            work.slack[x] -= step
+    for column in range(columns):
+        if work.slack[column] >= 0:
+            work.slack[column] -= step
         else:
-            work.price[x] += step
-            work.profit[work.holder[x]] -= step
+            work.price[column] += step
+            work.profit[work.row_of[column]] -= step
 
 
 @inline
 def _find_chains(work: Assignment, rows: int, columns: int) -> None:
-    """Floyd-Warshall over the steps "a takes the column of b" and "a takes a free column"."""
-    chain, nobody = work.chain, rows
+    """Write `work.chain`, by Floyd-Warshall over the steps "row a takes the column of row b"."""
+    chain = work.chain
+    nobody = rows
     for a in range(rows):
-        held, free = _held(work, a), np.float32(0)
-        for x in range(columns):
-            free = max(free, work.gain[a, x] if work.holder[x] < 0 else np.float32(0))
+        held = _held_gain(work, a)
+        best_free = np.float32(0)
+        for column in range(columns):
+            gain = work.gain[a, column] if work.row_of[column] < 0 else np.float32(0)
+            best_free = max(best_free, gain)
         for b in range(rows):
-            chain[a, b] = held - work.gain[a, work.taken[b]] if work.taken[b] >= 0 else held
-        chain[a, nobody] = held - free
+            offered = work.column_of[b]
+            chain[a, b] = held - work.gain[a, offered] if offered >= 0 else held
+        chain[a, nobody] = held - best_free
         chain[nobody, a] = 0
     chain[nobody, nobody] = 0
+
     for middle in range(rows + 1):
-        for b in range(0, rows + 1, FLOATS):
+        for b in range(0, rows + 1, FLOATS):  # One vector holds the rows from b on.
             onward = load(chain, middle, b)
             for a in range(rows + 1):
-                store(chain, a, b, minimum(load(chain, a, b), floats(chain[a, middle]) + onward))
+                through_middle = floats(chain[a, middle]) + onward
+                store(chain, a, b, minimum(load(chain, a, b), through_middle))

@@ -1,4 +1,9 @@
-"""Choosing the solver for a node's matching (section III A of the paper)."""
+"""Choosing the solver for a node's matching (section III A of the paper).
+
+Ports, members, gains and losses are defined in `pairing.py`. In simplex the matching is one
+assignment problem. In duplex it is split into *components*, which are the sets of members that
+positive gains connect, and each goes to the solver that suits its number of ports.
+"""
 
 from typing import NamedTuple
 
@@ -12,118 +17,154 @@ from rwa.solver.minsum.blossom import Forest, match_blossoms, new_forest
 from rwa.solver.minsum.pairing import Pairing
 from rwa.solver.minsum.subsets import MOST_PORTS, match_subsets, new_table
 
-WORTH_SPLITTING = 5  # ports; below this, finding the components costs more than it saves
+WORTH_SPLITTING = 5  # With fewer ports, finding the components costs more than it saves.
 
 
 @struct
 class Matcher(NamedTuple):
-    """A solver that no node needs is None, and is then not compiled."""
+    """The scratch of each solver. One that no node needs is None, and is then not compiled."""
 
     pairing: Pairing
-    supplies: Array  # [member] in simplex: whether it is an incoming port or a source
-    component: Array  # [member] a port that it is connected to by gains, or -1
-    sides: Assignment | None  # in simplex
-    table: Array | None  # in duplex
-    forest: Forest | None  # for more ports than the table takes ...
-    fractions: Assignment | None  # ... or this in its place
+    supplies: Array  # [member] in simplex: whether an end is a source
+    component: Array  # [member] the first port of its component, or -1
+    sides: Assignment | None  # for simplex
+    table: Array | None  # for duplex, up to MOST_PORTS ports
+    forest: Forest | None  # for more ports, if they are matched exactly
+    fractions: Assignment | None  # for more ports, if they are matched by halves
 
 
 def new_matcher(members: int, degree: int, duplex: bool, exact: bool) -> Matcher:
-    gain, loss = (aligned(members, padded(members, FLOATS), np.float32, 0) for _ in range(2))
-    chosen, component = np.zeros((2, members), np.int32)
-    hubs = duplex and degree > MOST_PORTS
+    """A matcher for nodes with at most so many members and links."""
+    width = padded(members, FLOATS)
+    pairing = Pairing(
+        gain=aligned(members, width, np.float32, 0),
+        loss=aligned(members, width, np.float32, 0),
+        loss_alone=np.zeros(members, np.float32),
+        chosen=np.zeros(members, np.int32),
+    )
+    has_hubs = duplex and degree > MOST_PORTS
     return Matcher(
-        pairing=Pairing(gain, loss, np.zeros(members, np.float32), chosen),
+        pairing=pairing,
         supplies=np.zeros(members, np.bool_),
-        component=component,
+        component=np.zeros(members, np.int32),
         sides=None if duplex else new_assignment(members),
         table=new_table(members) if duplex else None,
-        forest=new_forest(members) if hubs and exact else None,
-        fractions=new_assignment(members) if hubs and not exact else None,
+        forest=new_forest(members) if has_hubs and exact else None,
+        fractions=new_assignment(members) if has_hubs and not exact else None,
     )
 
 
 @inline
 def match(matcher: Matcher, degree: int, members: int) -> None:
-    """Fill in the losses."""
+    """Write `pairing.loss` from `pairing.gain`."""
+    # One of these is given None, and does nothing. Numba drops the dead code only where the test
+    # for None is on an argument, so each solver makes that test itself.
     match_sides(matcher.pairing, degree, members, matcher.supplies, matcher.sides)
     _match_duplex(matcher, degree, members, matcher.table)
 
 
 @part
 def _match_duplex(matcher: Matcher, ports: int, members: int, table: Array | None) -> None:
-    """Solve each connected component of the positive gains apart."""
+    """Write the losses in duplex, solving each component on its own."""
     if table is None:
         return
-    pairing, component = matcher.pairing, matcher.component
+    pairing = matcher.pairing
+    component = matcher.component
     if ports > MOST_PORTS:
-        _thin(matcher, members, matcher.forest)
+        _drop_useless_gains(matcher, members, matcher.forest)
+    splitting = ports >= WORTH_SPLITTING
     for member in range(members):
-        component[member] = -1 if ports >= WORTH_SPLITTING else 0
+        component[member] = -1 if splitting else 0
+
     for port in range(ports):
         if component[port] < 0:
-            _flood(matcher, port, members)
-        if component[port] != port:
+            _mark_component(matcher, port, members)
+        if component[port] != port:  # Its component has been solved.
             continue
-        size = own_ports = 0
+        size = 0
+        chosen_ports = 0
         for member in range(port, members):
             if component[member] == port:
                 pairing.chosen[size] = member
                 size += 1
-                own_ports += member < ports
-        if own_ports <= MOST_PORTS:
-            match_subsets(pairing, own_ports, size, table)
-        else:
-            match_blossoms(pairing, own_ports, size, matcher.forest)
-            match_fractions(pairing, own_ports, size, matcher.fractions)
-    for port in range(ports if ports >= WORTH_SPLITTING else 0):
+                if member < ports:
+                    chosen_ports += 1
+        if chosen_ports <= MOST_PORTS:
+            match_subsets(pairing, chosen_ports, size, table)
+        else:  # One of these is given None.
+            match_blossoms(pairing, chosen_ports, size, matcher.forest)
+            match_fractions(pairing, chosen_ports, size, matcher.fractions)
+    if not splitting:
+        return
+
+    # Taking a port makes no difference to the members of other components.
+    for port in range(ports):
         for member in range(members):
             if component[member] != component[port]:
-                pairing.loss[port, member] = pairing.alone[member] if component[member] >= 0 else 0
+                has_component = component[member] >= 0
+                pairing.loss[port, member] = pairing.loss_alone[member] if has_component else 0
 
 
 @inline
-def _thin(matcher: Matcher, members: int, forest: Forest | None) -> None:
-    """Drop gains that cannot matter, which leaves most idle ports of a large node on their own.
+def _drop_useless_gains(matcher: Matcher, members: int, forest: Forest | None) -> None:
+    """Zero the gains that cannot matter, which leaves most idle ports of a large node on their own.
 
-    If `c` members cover every gain, a matching has at most `c` pairs. So even with two members
-    gone, each of those finds one of its best `c + 2` partners outside the cover free.
+    A *cover* is a set of members that has one side of every positive gain. If it has `c` members,
+    a matching has at most `c` pairs. So even with two members gone, each member of the cover finds
+    one of its best `c + 2` partners outside the cover free, and needs no others.
+
+    This is done only for exact matching. The loops count by adding comparisons, so that they have
+    no branches.
     """
     if forest is None:
         return
-    gain, uncovered, cover = matcher.pairing.gain, matcher.component, 0
+    gain = matcher.pairing.gain
+    # This counts each member's gains that are not yet covered. It is negative in the cover.
+    uncovered = matcher.component
     for member in range(members):
         uncovered[member] = 0
         for other in range(members):
             uncovered[member] += gain[member, other] > 0
+
+    cover_size = 0
     while True:
         busiest = 0
         for member in range(members):
-            busiest = member if uncovered[member] > uncovered[busiest] else busiest
+            if uncovered[member] > uncovered[busiest]:
+                busiest = member
         if uncovered[busiest] <= 0:
             break
         for other in range(members):
             uncovered[other] -= gain[busiest, other] > 0
-        uncovered[busiest], cover = -1, cover + 1
+        uncovered[busiest] = -1
+        cover_size += 1
+
     for member in range(members):
-        for other in range(members if uncovered[member] < 0 else 0):
+        if uncovered[member] >= 0:
+            continue
+        for other in range(members):
             if uncovered[other] == 0 and gain[member, other] > 0:
                 better = 0
                 for rival in range(members):
                     better += (uncovered[rival] == 0) & (gain[member, rival] > gain[member, other])
-                if better >= cover + 2:
-                    gain[member, other] = gain[other, member] = 0
+                if better >= cover_size + 2:
+                    gain[member, other] = 0
+                    gain[other, member] = 0
 
 
 @inline
-def _flood(matcher: Matcher, port: int, members: int) -> None:
-    stack, size = matcher.pairing.chosen, 1
-    stack[0] = matcher.component[port] = port
+def _mark_component(matcher: Matcher, port: int, members: int) -> None:
+    """Write `port` as the component of every member that positive gains connect to it."""
+    component = matcher.component
+    component[port] = port
+    stack = matcher.pairing.chosen  # It is free until the component is solved.
+    stack[0] = port
+    size = 1
     while size:
         size -= 1
         member = stack[size]
         for other in range(members):
-            if matcher.pairing.gain[member, other] > 0 and matcher.component[other] < 0:
-                matcher.component[other] = port
+            if matcher.pairing.gain[member, other] > 0 and component[other] < 0:
+                component[other] = port
                 stack[size] = other
                 size += 1

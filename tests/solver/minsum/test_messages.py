@@ -1,105 +1,144 @@
-"""The node update against enumeration and against NetworkX's matching."""
+"""The node update against enumeration and against NetworkX's matching.
+
+The node is the centre of a star. `received[side, link, commodity]` holds the messages to it, and
+`sent` holds its answers in the same order.
+"""
 
 import itertools
 import random
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 import pytest
 
 from rwa.solver.core.network import build_network
-from rwa.solver.minsum.messages import NEVER
+from rwa.solver.minsum.messages import ARRIVES, LEAVES, NEVER
 from rwa.solver.minsum.run import Commodities, MinSum
 from rwa.solver.params import MinSumParams
 
-ARRIVES, LEAVES = 0, 1
+HUB = 0
+SIDES = ARRIVES, LEAVES
+USELESS = 500  # a message so dear that no matching takes it
+
+
+class End(NamedTuple):
+    """A commodity's target or source at the hub."""
+
+    side: int
+    commodity: int
+    room: int
+    reward: int
 
 
 def updated_hub(seed, degree, commodities, duplex, density=1.0):
-    """A star's centre after one update: what it heard, its ends, and what it sent."""
+    """The hub after one update: what it received, its ends, and what it sent."""
     rng = np.random.default_rng(seed)
-    graph = build_network(degree + 1, [(0, k + 1) for k in range(degree)], np.ones(degree), duplex)
+    links = [(HUB, leaf + 1) for leaf in range(degree)]
+    network = build_network(degree + 1, links, np.ones(degree), duplex)
     source, target = np.array([rng.permutation(2) for _ in range(commodities)]).T
-    through = rng.random(commodities) < 0.3
-    source[through] = target[through] = 1
-    count, reward = rng.integers(1, 4, commodities), rng.integers(0, 9, commodities)
-    requests = Commodities(source, np.arange(commodities), target, count, reward.astype(float))
-    solver = MinSum(graph, np.zeros(graph.arcs), requests, MinSumParams(0.0), rng)
-    solver.scratch = solver.scratch._replace(order=np.zeros(1, np.int32))
-    heard = rng.integers(-20, 20, (2, degree, commodities)) / rng.choice([1, 4])
-    heard[rng.random(heard.shape) > density] = 500
-    solver.messages.arriving[:degree, :commodities] = heard[ARRIVES]
-    solver.messages.leaving[:degree, :commodities] = heard[LEAVES]
+    passes_through = rng.random(commodities) < 0.3
+    source[passes_through] = 1
+    target[passes_through] = 1
+    count = rng.integers(1, 4, commodities)
+    reward = rng.integers(0, 9, commodities)
+    wanted = Commodities(
+        source=source,
+        commodity=np.arange(commodities),
+        target=target,
+        paths=count,
+        reward=reward.astype(float),
+    )
+    solver = MinSum(network, np.zeros(network.arcs), wanted, MinSumParams(0.0), rng)
+    solver.scratch = solver.scratch._replace(order=np.array([HUB], np.int32))
+
+    received = rng.integers(-20, 20, (2, degree, commodities)) / rng.choice([1, 4])
+    received[rng.random(received.shape) > density] = USELESS
+    solver.messages.arriving[:degree, :commodities] = received[ARRIVES]
+    solver.messages.leaving[:degree, :commodities] = received[LEAVES]
     solver.sweep()
-    back = graph.reverse[:degree]
+    back = network.reverse[:degree]
     sent = np.array([solver.messages.leaving[back], solver.messages.arriving[back]])
-    ends = [(ARRIVES, c, count[c], reward[c]) for c in range(commodities) if target[c] == 0]
-    ends += [(LEAVES, c, count[c], 0) for c in range(commodities) if source[c] == 0]
-    return heard, ends, sent[:, :, :commodities]
+    ends = [End(ARRIVES, c, count[c], reward[c]) for c in range(commodities) if target[c] == HUB]
+    ends += [End(LEAVES, c, count[c], 0) for c in range(commodities) if source[c] == HUB]
+    return received, ends, sent[:, :, :commodities]
 
 
-def cheapest_by_enumeration(heard, ends, duplex, link, side, commodity):
+def cheapest_by_enumeration(received, ends, duplex, link, side, commodity):
     """The least cost over the states of all other arcs, with `commodity` on this one, or None."""
-    _, degree, commodities = heard.shape
-    arcs = [(s, k) for k in range(degree) for s in (ARRIVES, LEAVES)]
+    _, degree, commodities = received.shape
+    arcs = [(s, k) for k in range(degree) for s in SIDES]
     others = [(s, k) for s, k in arcs if k != link or not (duplex or s == side)]
     best = np.inf
     for states in itertools.product([None, *range(commodities)], repeat=len(others)):
         used = [(s, k, c) for (s, k), c in zip(others, states, strict=True) if c is not None]
-        cost = sum(heard[arc] for arc in used)
-        used += [] if commodity is None else [(side, link, commodity)]
+        cost = sum(received[arc] for arc in used)
+        if commodity is not None:
+            used.append((side, link, commodity))
         if duplex and len({k for _, k, _ in used}) < len(used):
             continue
         for c in range(commodities):
-            flow = [[k for s, k, own in used if (s, own) == (way, c)] for way in (ARRIVES, LEAVES)]
-            cost += cheapest_ending(flow, [end for end in ends if end[1] == c])
+            links = [[k for k in range(degree) if (s, k, c) in used] for s in SIDES]
+            no_end = End(ARRIVES, c, room=0, reward=0)
+            end = next((end for end in ends if end.commodity == c), no_end)
+            cost += cheapest_ending(links, end)
         best = min(best, cost)
     return best
 
 
-def cheapest_ending(flow, ends):
-    """The cost of one commodity's arcs at the node: they end here, or go on by another link."""
-    way, _, room, reward = ends[0] if ends else (ARRIVES, 0, 0, 0)
-    ending, passing = len(flow[way]) - len(flow[1 - way]), flow[1 - way]
-    u_turn = len(flow[way]) == 1 and passing == flow[way]
-    return -reward * ending if 0 <= ending <= room and not u_turn else np.inf
+def cheapest_ending(links, end):
+    """The cost of one commodity on `links[side]`: each path ends here, or takes another link."""
+    on_end_side = links[end.side]
+    passing = links[1 - end.side]
+    ending = len(on_end_side) - len(passing)
+    u_turn = len(on_end_side) == 1 and passing == on_end_side
+    if u_turn or not 0 <= ending <= end.room:
+        return np.inf
+    return -end.reward * ending
 
 
 @pytest.mark.parametrize("duplex", [True, False])
 @pytest.mark.parametrize("seed", range(12))
 def test_node_update_equals_enumeration(seed, duplex):
-    degree, commodities = [(1, 3), (2, 3), (3, 2), (4, 2) if duplex else (3, 1)][seed % 4]
-    heard, ends, sent = updated_hub(seed, degree, commodities, duplex)
-    for side, link in itertools.product((ARRIVES, LEAVES), range(degree)):
-        idle = cheapest_by_enumeration(heard, ends, duplex, link, side, None)
+    largest = (4, 2) if duplex else (3, 1)
+    degree, commodities = [(1, 3), (2, 3), (3, 2), largest][seed % 4]
+    received, ends, sent = updated_hub(seed, degree, commodities, duplex)
+    for side, link in itertools.product(SIDES, range(degree)):
+        idle = cheapest_by_enumeration(received, ends, duplex, link, side, None)
         for c in range(commodities):
-            truth = cheapest_by_enumeration(heard, ends, duplex, link, side, c) - idle
+            truth = cheapest_by_enumeration(received, ends, duplex, link, side, c) - idle
             if np.isinf(truth):
                 assert sent[side, link, c] > NEVER / 2
             else:
                 assert sent[side, link, c] == pytest.approx(truth, abs=1e-4)
 
 
-def matching_graph(heard, ends, duplex):
+def matching_graph(received, ends, duplex):
+    """The positive gains as a graph, and the function that names its ports."""
+
     def port(side, link):
         return ("port", 0 if duplex else side, link)
 
-    degree = heard.shape[1]
+    degree = received.shape[1]
     gains = [
-        (port(ARRIVES, k), port(LEAVES, out), -(heard[ARRIVES, k] + heard[LEAVES, out]).min())
+        (port(ARRIVES, k), port(LEAVES, out), -(received[ARRIVES, k] + received[LEAVES, out]).min())
         for k, out in itertools.permutations(range(degree), 2)
     ]
     gains += [
-        (port(side, k), ("end", c, copy), reward - heard[side, k, c])
+        (port(side, k), ("end", c, copy), reward - received[side, k, c])
         for side, c, count, reward in ends
         for copy, k in itertools.product(range(count), range(degree))
     ]
     graph = nx.Graph()
-    graph.add_weighted_edges_from(sorted((g for g in gains if g[2] > 0), key=lambda g: g[2]))
+    # In duplex two ports are joined twice. The larger gain comes last, and replaces the other.
+    for one, other, gain in sorted(gains, key=lambda edge: edge[2]):
+        if gain > 0:
+            graph.add_edge(one, other, weight=gain)
     return graph, port
 
 
 def best_matching(graph, *without):
+    """The weight of the best matching that leaves out some vertices."""
     rest = graph.subgraph(set(graph) - set(without)).copy()
     return sum(rest.edges[pair]["weight"] for pair in nx.max_weight_matching(rest))
 
@@ -119,21 +158,22 @@ def best_matching(graph, *without):
 def test_node_update_equals_networkx_matching(degree, commodities, density, samples, duplex):
     pick = random.Random(degree)
     for seed in range(samples):
-        heard, ends, sent = updated_hub(seed, degree, commodities, duplex, density)
-        graph, port = matching_graph(heard, ends, duplex)
-        side, link = pick.randrange(2), pick.randrange(degree)
-        own = port(side, link)
-        idle = best_matching(graph, own)
+        received, ends, sent = updated_hub(seed, degree, commodities, duplex, density)
+        graph, port = matching_graph(received, ends, duplex)
+        side = pick.randrange(2)
+        link = pick.randrange(degree)
+        taken = port(side, link)
+        idle = best_matching(graph, taken)
         loss = {
-            k: idle - best_matching(graph, own, port(1 - side, k))
-            for k in range(degree)
-            if k != link and heard[1 - side, k].min() < 500
+            other: idle - best_matching(graph, taken, port(1 - side, other))
+            for other in range(degree)
+            if other != link and received[1 - side, other].min() < USELESS
         }
         for c in range(commodities):
-            options = [heard[1 - side, k, c] + lost for k, lost in loss.items()]
+            options = [received[1 - side, other, c] + lost for other, lost in loss.items()]
             options += [
-                idle - best_matching(graph, own, ("end", c, 0)) - reward
-                for way, end, _, reward in ends
-                if (way, end) == (side, c)
+                idle - best_matching(graph, taken, ("end", c, 0)) - end.reward
+                for end in ends
+                if (end.side, end.commodity) == (side, c)
             ]
             assert min(sent[side, link, c], 400) == pytest.approx(min([400, *options]), abs=1e-3)

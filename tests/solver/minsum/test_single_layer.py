@@ -16,6 +16,7 @@ from rwa.solver.params import MinSumParams
 
 
 def random_tree(seed):
+    """A topology that is a tree, and demands between different pairs of its nodes."""
     pick = random.Random(seed)
     names = [f"n{i}" for i in range(pick.randint(3, 14))]
     links = tuple(
@@ -29,19 +30,28 @@ def random_tree(seed):
     return rwa.Topology(tuple(map(rwa.Node, names)), links), rwa.Demands(demands, direction)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_plain_min_sum_is_exact_on_trees(seed):
-    topology, demands = random_tree(seed)
+def best_by_enumeration(topology, demands):
+    """The most demands that fit on one wavelength of a tree, and the least km for so many."""
     paths = [next(exact.simple_paths(topology, d.source, d.target)) for d in demands.demands]
-    best = (0, 0.0)
-    for size in range(1, len(paths) + 1):
+    for size in range(len(paths), 0, -1):
+        lengths = []
         for chosen in itertools.combinations(paths, size):
             used = [slot for path in chosen for slot in exact.slots(demands.direction, *path, 1)]
             if len(set(used)) == len(used):
-                best = max(best, (size, -sum(slot[0].km for slot in used)))
+                lengths.append(sum(slot[0].km for slot in used))
+        if lengths:
+            return size, min(lengths)
+    return 0, 0.0
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_plain_min_sum_is_exact_on_trees(seed):
+    topology, demands = random_tree(seed)
+    served, km = best_by_enumeration(topology, demands)
     plan = rwa.disjoint_paths(topology, demands, reinforcement=0, refine=False)
-    assert (plan.layers[0].by_messages, plan.layers[0].by_fill) == (best[0], 0)
-    assert plan.summary.total_km == pytest.approx(-best[1])
+    assert plan.layers[0].by_messages == served
+    assert plan.layers[0].by_fill == 0
+    assert plan.summary.total_km == pytest.approx(km)
     assert plan.layers[0].converged
 
 
@@ -54,9 +64,15 @@ def test_parallel_links_and_repeated_pairs_are_all_used():
 
 
 def test_the_loops_over_commodities_are_vector_instructions():
-    graph = build_network(2, [(0, 1)], np.ones(1), True)
-    requests = Commodities(*(np.array([value]) for value in (0, 0, 1, 1, 5.0)))
-    solver = MinSum(graph, np.ones(2), requests, MinSumParams(0.0), np.random.default_rng(0))
+    network = build_network(2, [(0, 1)], np.ones(1), True)
+    wanted = Commodities(
+        source=np.array([0]),
+        commodity=np.array([0]),
+        target=np.array([1]),
+        paths=np.array([1]),
+        reward=np.array([5.0]),
+    )
+    solver = MinSum(network, np.ones(2), wanted, MinSumParams(0.0), np.random.default_rng(0))
 
     @numba.njit(_nrt=False)
     def price(scratch, gain, degree):
