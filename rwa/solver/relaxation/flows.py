@@ -1,4 +1,14 @@
-"""The kernels of the fractional routing: shifting each group's flow to its cheapest route."""
+"""The kernels of the fractional routing: shifting each group's flow to its cheapest route.
+
+Flow is counted in layers. Each group spreads its flow over a few *kept* routes, and may have some
+of it *rejected*, which acts as one more route with a fixed price. For a protected group, a route
+here is a working route and its backup.
+
+A *limit* is a resource or an odd cut (see `core/cuts.py`), and the resources are numbered first.
+A limit's price grows exponentially with its load. A resource's *folded* price adds the prices of
+the cuts whose boundary it is on. Flow that is served gets a *rebate* of the price of each cut that
+separates its ends.
+"""
 
 from typing import NamedTuple
 
@@ -10,14 +20,12 @@ from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
 from rwa.solver.routing.proposals import Proposer, propose
 
-HIGHEST_POWER = 9.0  # of e in a price, so that an overload stays well below a closed resource
-_CHEAPER = 1 - 1e-9  # a new route must cost less than this share of the best one
+HIGHEST_POWER = 9.0  # The exponent of a price stops here, well below that of a closed resource.
+_CHEAPER = 1 - 1e-9  # A new route must cost less than this share of the best kept one.
 
 
 @struct
 class Flows(NamedTuple):
-    """Flow is counted in layers. A *limit* is a resource or a cut, as in an extended vector."""
-
     network: Network
     kept: RouteTable  # an equal number of rows for each group
     amount: Array  # [group, kept route + 1] the flow on each route; the last is rejected
@@ -26,32 +34,36 @@ class Flows(NamedTuple):
     extended_price: Array  # [limit] its price: floor + exp(rate * load + offset)
     floor: Array  # [limit]
     rate: Array  # [limit]
-    change: Array  # [limit] scratch, zero between uses
+    change: Array  # [limit] scratch: its load for each unit of flow shifted; zero between uses
     price: Array  # [resource] folded
-    touched: Array  # scratch: limits
-    moved: Array  # scratch, beside `touched`
-    meets_first: Array  # [limit + 1] its stretch of `meets`
-    meets: Array  # the cuts that a resource leaves, and the resources that leave a cut
-    ends: Array  # [cut, group]
+    touched: Array  # scratch: the limits whose load a shift changes
+    touched_change: Array  # scratch: the `change` of each of those
+    coupled_first: Array  # [limit + 1] where its entries in `coupled` start
+    coupled: Array  # for a cut, the resources of its boundary; for a resource, those cuts
+    ends: Array  # [cut, group] how many lightpaths of a unit have exactly one end inside
 
 
 @inline
-def _kept(flows: Flows) -> int:
-    """The routes of each group; as an index of `amount`, its rejected flow."""
+def _routes_kept(flows: Flows) -> int:
+    """The number of kept routes of each group. This is also the index of its rejected flow."""
     return flows.amount.shape[1] - 1
 
 
 @kernel
 def add_up(flows: Flows) -> None:
-    """Set the load of each resource."""
+    """Write the load of each resource, from the flow on the kept routes."""
     kept = flows.kept
     for resource in range(len(flows.price)):
         flows.load[resource] = 0
     for row in range(len(kept.hops)):
-        amount = flows.amount[divmod(row, _kept(flows))]
-        for role in range(2 if amount != 0 else 0):
+        group, route = divmod(row, _routes_kept(flows))
+        amount = flows.amount[group, route]
+        if amount == 0:
+            continue
+        for role in range(2):
             for hop in range(kept.hops[row, role]):
-                flows.load[flows.network.resource[kept.arcs[row, role, hop]]] += amount
+                resource = flows.network.resource[kept.arcs[row, role, hop]]
+                flows.load[resource] += amount
 
 
 @kernel
@@ -63,27 +75,48 @@ def balance_once(
     offset: float,
     longest_step: float,
 ) -> None:
-    """Look for each group's cheapest route; and unless `longest_step` is 0, shift flow to it."""
-    source, start, each = proposer.rules.source, 0, _kept(flows)
+    """Write each group's cheapest route into `latest`, and shift flow to it.
+
+    One shift raises the exponent of a price by at most `longest_step`. If that is 0, no flow
+    moves. Neighbouring groups with the same source are routed together, at the same prices.
+    """
+    source = proposer.rules.source
+    start = 0
     while start < len(groups):
         end = start + 1
         while end < len(groups) and source[groups[end]] == source[groups[start]]:
             end += 1
-        propose(proposer, flows.price, groups[start:end], latest)
-        for group in groups[start : end if longest_step else start]:
-            best, least = _adopt(flows, latest, group, offset)
-            proposer.distance[group] = least
-            for cut in range(len(flows.ends) if flows.worth[group] < np.inf else 0):
-                least -= flows.ends[cut, group] * flows.extended_price[len(flows.price) + cut]
-            best = each if least > flows.worth[group] else best
-            for other in range(each + 1):
-                if other != best and flows.amount[group, other] > 0:
-                    _shift(flows, group, other, best, offset, longest_step)
+        same_source = groups[start:end]
+        propose(proposer, flows.price, same_source, latest)
+        if longest_step != 0:
+            for group in same_source:
+                best, price = _keep_if_cheapest(flows, latest, group, offset)
+                proposer.distance[group] = price
+                _shift_to_best(flows, group, best, price, offset, longest_step)
         start = end
 
 
 @inline
+def _shift_to_best(
+    flows: Flows, group: int, best: int, price: float, offset: float, longest_step: float
+) -> None:
+    """Shift a group's flow towards its best route, or reject flow if that route is too dear."""
+    rejected = _routes_kept(flows)
+    if flows.worth[group] < np.inf:
+        resources = len(flows.price)
+        for cut in range(len(flows.ends)):
+            rebate = flows.ends[cut, group] * flows.extended_price[resources + cut]
+            price -= rebate
+    if price > flows.worth[group]:
+        best = rejected
+    for other in range(rejected + 1):
+        if other != best and flows.amount[group, other] > 0:
+            _shift(flows, group, other, best, offset, longest_step)
+
+
+@inline
 def _price_row(flows: Flows, routes: RouteTable, row: int) -> float:
+    """The folded price of a row's working route and backup. It is infinite for an empty row."""
     total = 0.0
     for role in range(2):
         for hop in range(routes.hops[row, role]):
@@ -92,99 +125,134 @@ def _price_row(flows: Flows, routes: RouteTable, row: int) -> float:
 
 
 @inline
-def _adopt(flows: Flows, latest: RouteTable, group: int, offset: float) -> tuple[int, float]:
-    """Keep a group's latest route, if it is the cheapest. Return the cheapest and its price."""
-    kept, each, best, least, slightest = flows.kept, _kept(flows), 0, np.inf, 0
-    for k in range(each):
-        price = _price_row(flows, kept, group * each + k)
-        if price < least:
-            best, least = k, price
-        if flows.amount[group, k] <= flows.amount[group, slightest]:
-            slightest = k
-    price = _price_row(flows, latest, group)
-    if price >= least * _CHEAPER:
-        return best, least
-    row, amount = group * each + slightest, flows.amount[group, slightest]
-    if amount > 0 and slightest != best:
-        _shift(flows, group, slightest, best, offset, np.inf)
-    elif amount > 0:
-        return best, least
+def _keep_if_cheapest(
+    flows: Flows, latest: RouteTable, group: int, offset: float
+) -> tuple[int, float]:
+    """If a group's latest route is its cheapest, keep it in place of the one with the least flow.
+
+    Return the cheapest kept route and its price.
+    """
+    kept = flows.kept
+    first_row = group * _routes_kept(flows)
+    best = 0
+    best_price = np.inf
+    emptiest = 0
+    for route in range(_routes_kept(flows)):
+        price = _price_row(flows, kept, first_row + route)
+        if price < best_price:
+            best = route
+            best_price = price
+        if flows.amount[group, route] <= flows.amount[group, emptiest]:
+            emptiest = route
+    latest_price = _price_row(flows, latest, group)
+    if latest_price >= best_price * _CHEAPER:
+        return best, best_price
+
+    if flows.amount[group, emptiest] > 0:
+        if emptiest == best:  # No cheaper kept route can take over its flow.
+            return best, best_price
+        _shift(flows, group, emptiest, best, offset, np.inf)
+    row = first_row + emptiest
     for role in range(2):
         kept.hops[row, role] = latest.hops[group, role]
         for hop in range(latest.hops[group, role]):
             kept.arcs[row, role, hop] = latest.arcs[group, role, hop]
-    return slightest, price
+    return emptiest, latest_price
 
 
 @part
-def _touch(flows: Flows, group: int, route: int, sign: float, touched: int) -> int:
-    """Add to `change` what a unit of flow on a kept route, or rejected, puts on each limit."""
-    kept, row, resources = flows.kept, group * _kept(flows) + route, len(flows.price)
-    for cut in range(len(flows.ends) if route == _kept(flows) else 0):
-        flows.change[resources + cut] += sign * flows.ends[cut, group]  # it gives up its rebate
-        flows.touched[touched], touched = resources + cut, touched + 1
-    for role in range(2 if route < _kept(flows) else 0):
+def _add_change(flows: Flows, group: int, route: int, sign: float, listed: int) -> int:
+    """Add to `change` the load of `sign` units of flow on a kept route, or of rejected flow.
+
+    The limits are appended to the first `listed` entries of `touched`, perhaps more than once.
+    Return the new number of entries.
+    """
+    if route == _routes_kept(flows):  # Rejected flow only gives up its rebates.
+        for cut in range(len(flows.ends)):
+            limit = len(flows.price) + cut
+            flows.change[limit] += sign * flows.ends[cut, group]
+            flows.touched[listed] = limit
+            listed += 1
+        return listed
+    kept = flows.kept
+    row = group * _routes_kept(flows) + route
+    for role in range(2):
         for hop in range(kept.hops[row, role]):
             resource = flows.network.resource[kept.arcs[row, role, hop]]
             flows.change[resource] += sign
-            flows.touched[touched], touched = resource, touched + 1
-            for index in range(flows.meets_first[resource], flows.meets_first[resource + 1]):
-                flows.change[flows.meets[index]] += sign
-                flows.touched[touched], touched = flows.meets[index], touched + 1
-    return touched
+            flows.touched[listed] = resource
+            listed += 1
+            for index in range(flows.coupled_first[resource], flows.coupled_first[resource + 1]):
+                limit = flows.coupled[index]
+                flows.change[limit] += sign
+                flows.touched[listed] = limit
+                listed += 1
+    return listed
 
 
 @part
 def _shift(
     flows: Flows, group: int, old: int, new: int, offset: float, longest_step: float
 ) -> None:
-    """Move flow between two routes, by a Newton step on the log of their prices' ratio.
+    """Move flow from one route to another, by a Newton step on the log of their prices' ratio.
 
-    With no `longest_step`, move all of it.
+    The prices leave out what the two routes share. If `longest_step` is infinite, all of the old
+    route's flow moves.
     """
-    each, count = _kept(flows), 0
-    dear, cheap = (
-        flows.worth[group] if old == each else 0.0,
-        flows.worth[group] if new == each else 0.0,
-    )
-    fall = rise = steepest = 0.0
-    for index in range(_touch(flows, group, new, 1.0, _touch(flows, group, old, -1.0, 0))):
+    rejected = _routes_kept(flows)
+    old_price = flows.worth[group] if old == rejected else 0.0
+    new_price = flows.worth[group] if new == rejected else 0.0
+    old_slope = 0.0  # how fast the old price falls as flow moves
+    new_slope = 0.0  # how fast the new price rises
+    steepest = 0.0  # how fast the exponent of any one limit rises
+    listed = _add_change(flows, group, old, -1.0, 0)
+    listed = _add_change(flows, group, new, 1.0, listed)
+    changed = 0
+    for index in range(listed):
         limit = flows.touched[index]
-        change, flows.change[limit] = flows.change[limit], 0
-        slope = (
-            (flows.extended_price[limit] - flows.floor[limit]) * flows.rate[limit] * change * change
-        )
+        change = flows.change[limit]
+        flows.change[limit] = 0  # A limit that is listed again then counts for nothing.
+        price = flows.extended_price[limit]
+        slope = (price - flows.floor[limit]) * flows.rate[limit] * change * change
         if change < 0:
-            dear, fall = dear - change * flows.extended_price[limit], fall + slope
+            old_price -= change * price
+            old_slope += slope
         elif change > 0:
-            cheap, rise = cheap + change * flows.extended_price[limit], rise + slope
+            new_price += change * price
+            new_slope += slope
             steepest = max(steepest, change * flows.rate[limit])
-        if change != 0:  # each limit is listed again, once, beside its change
-            flows.touched[count], flows.moved[count], count = limit, change, count + 1
+        if change != 0:  # The list is rewritten to hold each limit that changes, once.
+            flows.touched[changed] = limit
+            flows.touched_change[changed] = change
+            changed += 1
+
     amount = flows.amount[group, old]
     if longest_step < np.inf:
-        step = np.log(dear / cheap) / (fall / dear + rise / cheap) if dear > cheap else 0.0
+        step = 0.0
+        if old_price > new_price:
+            step = np.log(old_price / new_price) / (old_slope / old_price + new_slope / new_price)
         amount = min(amount, step, longest_step / steepest)
     flows.amount[group, old] -= amount
     flows.amount[group, new] += amount
-    for index in range(count if amount > 0 else 0):
-        _load(flows, flows.touched[index], amount * flows.moved[index], offset)
+    if amount > 0:
+        for index in range(changed):
+            _add_load(flows, flows.touched[index], amount * flows.touched_change[index], offset)
 
 
 @inline
-def _load(flows: Flows, limit: int, amount: float, offset: float) -> None:
+def _add_load(flows: Flows, limit: int, amount: float, offset: float) -> None:
+    """Add to a limit's load, and update its price and the folded prices that include it."""
     flows.load[limit] += amount
     power = min(flows.rate[limit] * flows.load[limit] + offset, HIGHEST_POWER)
-    before, flows.extended_price[limit] = (
-        flows.extended_price[limit],
-        flows.floor[limit] + np.exp(power),
-    )
+    before = flows.extended_price[limit]
+    after = flows.floor[limit] + np.exp(power)
+    flows.extended_price[limit] = after
+    # Each `max` keeps rounding errors from taking a folded price below the resource's own.
     if limit < len(flows.price):
-        flows.price[limit] = max(flows.price[limit] - before, 0.0) + flows.extended_price[limit]
+        price_of_cuts = max(flows.price[limit] - before, 0.0)
+        flows.price[limit] = price_of_cuts + after
         return
-    for index in range(flows.meets_first[limit], flows.meets_first[limit + 1]):
-        resource = flows.meets[index]
-        flows.price[resource] = max(
-            flows.price[resource] + flows.extended_price[limit] - before,
-            flows.extended_price[resource],
-        )
+    for index in range(flows.coupled_first[limit], flows.coupled_first[limit + 1]):
+        resource = flows.coupled[index]
+        folded = flows.price[resource] + after - before
+        flows.price[resource] = max(folded, flows.extended_price[resource])

@@ -3,6 +3,10 @@
 A resource's price grows exponentially with its load, and each group shifts flow from its dearer
 routes to its cheapest (gradient projection, as in road traffic assignment). As the exponent is
 sharpened, the prices approach the dual of the multicommodity flow program.
+
+An *extended* vector has an entry for each resource, and then one for each odd cut (see
+`core/cuts.py`). A *folded* price is a resource's own plus those of the cuts whose boundary it is
+on. Flow is counted in layers, so a unit brings as much flow as it is wide.
 """
 
 import numpy as np
@@ -17,58 +21,69 @@ CLOSED = 1e6  # the price of a resource with no capacity
 
 
 class Fractional:
-    """Capacities and `own` prices are extended by the cuts. With `rejecting`, a unit of the mean
-    width is dropped where its route costs more than 1.
+    """The flow of each group on a few kept routes, and the prices that its load gives.
+
+    With `rejecting`, a unit of the mean width is dropped where its route costs more than 1. With
+    `strict`, routes obey the instance's `flow_rules` if it has any. `hops` is the room for each
+    route; by default there is enough for any sensible detour.
     """
 
     def __init__(
         self, context: Context, rejecting: bool = False, strict: bool = True, hops: int = 0
     ) -> None:
-        instance, self.params, self.rejecting = (
-            context.instance,
-            context.params.fractional,
-            rejecting,
-        )
-        network, rules = instance.network, (strict and instance.flow_rules) or instance.rules
-        self.network, self.rules, first = network, rules, instance.first_routes
-        groups, longest, each = (
-            len(rules.source),
-            int(first.hops.max(initial=1)),
-            self.params.routes_kept,
-        )
-        hops = hops or min(first.room_for_detours, max(longest, network.nodes))
+        instance = context.instance
+        network = instance.network
+        rules = instance.flow_rules if strict and instance.flow_rules else instance.rules
+        self.params = context.params.fractional
+        self.rejecting = rejecting
+        self.network = network
+        self.rules = rules
         self.proposer = new_proposer(network, rules)
-        self.latest, self.kept = (
-            new_routes(groups, rules, hops),
-            new_routes(groups * each, rules, hops),
-        )
-        self.kept.hops[::each], self.kept.arcs[::each, :, :longest] = (
-            first.hops,
-            first.arcs[:, :, :longest],
-        )
-        self.amount, self.count = np.zeros((groups, each + 1)), np.zeros(groups)
-        mean_width = (instance.count @ rules.width + 1e-9) / (instance.count.sum() + 1e-9)
-        self.worth = mean_width / rules.width if rejecting else np.full(groups, np.inf)
-        self.groups = self.proposer.order[:0]
+
+        groups = len(rules.source)
+        routes_kept = self.params.routes_kept
+        first = instance.first_routes
+        longest = int(first.hops.max(initial=1))
+        if not hops:
+            hops = min(first.room_for_detours, max(longest, network.nodes))
+        self.latest = new_routes(groups, rules, hops)  # the route last found for each group
+        self.kept = new_routes(groups * routes_kept, rules, hops)
+        self.kept.hops[::routes_kept] = first.hops
+        self.kept.arcs[::routes_kept, :, :longest] = first.arcs[:, :, :longest]
+
+        self.amount = np.zeros((groups, routes_kept + 1))  # as in `Flows`
+        self.count = np.zeros(groups)  # [group] all its flow, routed or rejected
+        self.groups = np.zeros(0, self.proposer.order.dtype)  # those with flow, in routing order
+        if rejecting:
+            mean_width = (instance.count @ rules.width + 1e-9) / (instance.count.sum() + 1e-9)
+            self.worth = mean_width / rules.width
+        else:
+            self.worth = np.full(groups, np.inf)
         self.use_cuts(instance.cuts)
 
     def use_cuts(self, cuts: Cuts) -> None:
+        """Price these cuts from now on. The flows stay, and prices are 0 until `balance`."""
         resources = self.network.resources
-        limits, (cut, resource) = resources + len(cuts), np.nonzero(cuts.boundary)
-        limit, meets = np.append(resource, resources + cut), np.append(resources + cut, resource)
-        order, room = np.argsort(limit, kind="stable"), 4 * (limits + len(meets))
-        load, own, floor, rate, change = np.zeros((5, limits))
-        self.cuts, self.flows = (
-            cuts,
-            Flows(
-                *(self.network, self.kept, self.amount, self.worth, load, own, floor, rate, change),
-                price=np.zeros(resources),
-                touched=np.zeros(room, np.int64),
-                moved=np.zeros(room),
-                meets_first=np.searchsorted(limit[order], np.arange(limits + 1)),
-                meets=meets[order],
-                ends=np.ascontiguousarray(cuts.ends(self.rules)),
-            ),
+        limits = resources + len(cuts)
+        coupled_first, coupled = _couplings(cuts, resources)
+        most_touched = 4 * (limits + len(coupled))  # A shift is between two pairs of routes.
+        self.cuts = cuts
+        self.flows = Flows(
+            network=self.network,
+            kept=self.kept,
+            amount=self.amount,
+            worth=self.worth,
+            load=np.zeros(limits),
+            extended_price=np.zeros(limits),
+            floor=np.zeros(limits),
+            rate=np.zeros(limits),
+            change=np.zeros(limits),
+            price=np.zeros(resources),
+            touched=np.zeros(most_touched, np.int64),
+            touched_change=np.zeros(most_touched),
+            coupled_first=coupled_first,
+            coupled=coupled,
+            ends=np.ascontiguousarray(cuts.ends(self.rules)),
         )
         self._add_up()
 
@@ -92,32 +107,54 @@ class Fractional:
         return self.proposer.distance
 
     def on_resources(self, value: float) -> Array:
-        """An extended vector with nothing on the cuts."""
+        """An extended vector with a value on each resource, and nothing on the cuts."""
         return np.append(np.full(self.network.resources, value), np.zeros(len(self.cuts)))
 
     def rebate(self, own: Array) -> Array:
-        return own[self.network.resources :] @ self.flows.ends
+        """[group] what to take off its folded price, for the cuts that separate its ends.
+
+        `own` is an extended vector of prices that are not folded.
+        """
+        cut_price = own[self.network.resources :]
+        return cut_price @ self.flows.ends
 
     def set_units(self, units: Array) -> None:
-        """Scale each group's flows to a new number of units."""
-        amount, known, count = self.amount, self.count > 0, units * self.rules.width
-        amount *= np.divide(count, self.count, out=np.zeros(len(count)), where=known)[:, None]
-        amount[~known, -1 if self.rejecting else 0] = count[~known]
-        self.count, order = count.astype(np.float64), self.proposer.order
+        """Scale each group's flows to a new number of units.
+
+        A group that had no flow starts as rejected if that is allowed, or else on its first kept
+        route.
+        """
+        count = units * self.rules.width
+        had_flow = self.count > 0
+        scale = np.divide(count, self.count, out=np.zeros(len(count)), where=had_flow)
+        self.amount *= scale[:, None]
+        starting_route = -1 if self.rejecting else 0
+        self.amount[~had_flow, starting_route] = count[~had_flow]
+        self.count = count.astype(np.float64)
+        order = self.proposer.order
         self.groups = order[count[order] > 0]
         self._add_up()
 
     def congestion(self, capacity: Array) -> float:
-        """The highest load over capacity."""
-        return float((self.flows.load[capacity > 0] / capacity[capacity > 0]).max(initial=0))
+        """The highest ratio of load to capacity. `capacity` is an extended vector."""
+        is_open = capacity > 0
+        return float((self.flows.load[is_open] / capacity[is_open]).max(initial=0))
 
     def balance(self, capacity: Array, sharpness: float, floor: float, passes: int = 1) -> None:
-        """Improve the flows. The fullest resource costs `exp(sharpness)` times an empty one."""
-        flows, is_open = self.flows, capacity > 0
+        """Improve the flows, in some passes over the groups. `capacity` is an extended vector.
+
+        Above the floor, the fullest resource costs `exp(sharpness)` times as much as an empty one.
+        With `rejecting`, that holds for a resource that is exactly full.
+        """
+        flows = self.flows
+        is_open = capacity > 0
         flows.floor[:] = np.where(is_open, self.on_resources(floor), self.on_resources(CLOSED))
-        offset = -sharpness + (np.log(self.params.full_price) if self.rejecting else 0.0)
+        log_full_price = np.log(self.params.full_price) if self.rejecting else 0.0
+        offset = log_full_price - sharpness
         for _ in range(passes):
-            full = 1.0 if self.rejecting else self.congestion(capacity) or 1.0
+            full = 1.0  # the ratio of load to capacity that has the full price
+            if not self.rejecting:
+                full = self.congestion(capacity) or 1.0
             flows.rate[:] = np.where(is_open, sharpness / full / np.maximum(capacity, 1e-9), 0)
             power = np.minimum(flows.rate * flows.load + offset, HIGHEST_POWER)
             flows.extended_price[:] = flows.floor + np.exp(power)
@@ -128,17 +165,31 @@ class Fractional:
 
     def survey(self, price: Array) -> Array:
         """[group] its cheapest route's price at fixed folded prices. Routes go into `latest`."""
-        self.distance[:] = self.proposer.least[:] = 0
+        self.distance[:] = 0
+        self.proposer.least[:] = 0
         flows = self.flows._replace(price=price.astype(np.float64))
-        balance_once(flows, self.groups, self.proposer, self.latest, 0.0, 0.0)
+        balance_once(flows, self.groups, self.proposer, self.latest, offset=0.0, longest_step=0.0)
         return self.distance.copy()
 
     def _add_up(self) -> None:
+        """Write the load of every resource and cut, from the flows."""
         add_up(self.flows)
-        load, resources = self.flows.load, self.network.resources
         if len(self.cuts):
+            load = self.flows.load
+            resources = self.network.resources
             crossings = self.cuts.boundary @ load[:resources]
-            load[resources:] = crossings - self.flows.ends @ self.routed.sum(axis=1)
+            separated = self.flows.ends @ self.routed.sum(axis=1)
+            load[resources:] = crossings - separated
+
+
+def _couplings(cuts: Cuts, resources: int) -> tuple[Array, Array]:
+    """`Flows.coupled_first` and `Flows.coupled`, which pair each cut with its boundary."""
+    cut, resource = np.nonzero(cuts.boundary)
+    limit = np.append(resource, resources + cut)
+    coupled = np.append(resources + cut, resource)
+    order = np.argsort(limit, kind="stable")
+    first = np.searchsorted(limit[order], np.arange(resources + len(cuts) + 1))
+    return first, coupled[order]
 
 
 def admission(context: Context, count: Array, capacity: Array) -> Fractional:

@@ -7,7 +7,9 @@ import numpy as np
 
 from rwa.solver.kernels.jit import Array
 
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4  # HiGHS's numbers for them
+# These are values of the option "simplex_strategy" of HiGHS.
+_DUAL_SIMPLEX = 1
+_PRIMAL_SIMPLEX = 4
 
 
 def new_highs(carry_on: Callable[[], bool]) -> Any:
@@ -21,21 +23,41 @@ def new_highs(carry_on: Callable[[], bool]) -> Any:
 
 
 def add_rows(highs: Any, lower: Array, upper: Array) -> Array:
-    """Add empty rows, and return their places."""
-    first, starts = highs.getNumRow(), np.zeros(len(lower), np.int32)
-    highs.addRows(len(lower), lower, upper, 0, starts, starts[:0], np.zeros(0))
-    return np.arange(first, first + len(lower))
+    """Add empty rows with these bounds, and return their numbers."""
+    first = highs.getNumRow()
+    count = len(lower)
+    starts = np.zeros(count, np.int32)
+    no_columns = np.zeros(0, np.int32)
+    no_values = np.zeros(0)
+    highs.addRows(count, lower, upper, 0, starts, no_columns, no_values)
+    return np.arange(first, first + count)
 
 
 def add_columns(highs: Any, cost: Array, column: Array, row: Array, value: Array) -> Array:
-    """Add non-negative columns, and return their places. Entries in one cell are added up."""
-    rows, first, count = highs.getNumRow(), highs.getNumCol(), len(cost)
-    cells, where = np.unique((column * rows + row)[value != 0], return_inverse=True)
-    column, row = np.divmod(cells, rows)
-    starts = np.searchsorted(column, np.arange(count)).astype(np.int32)
-    values, zeros = np.bincount(where, value[value != 0]).astype(np.float64), np.zeros(count)
+    """Add a non-negative column for each cost, and return their numbers.
+
+    `column`, `row` and `value` list the entries, with the new columns counted from 0. Entries in
+    one cell are added up.
+    """
+    rows = highs.getNumRow()
+    first = highs.getNumCol()
+    count = len(cost)
+    is_nonzero = value != 0
+    cells, cell_of_entry = np.unique((column * rows + row)[is_nonzero], return_inverse=True)
+    cell_column, cell_row = np.divmod(cells, rows)
+    cell_value = np.bincount(cell_of_entry, value[is_nonzero])
+    starts = np.searchsorted(cell_column, np.arange(count))
+    lower = np.zeros(count)
+    upper = np.full(count, np.inf)
     highs.addCols(
-        count, cost + zeros, zeros, zeros + np.inf, len(cells), starts, row.astype(np.int32), values
+        count,
+        cost.astype(np.float64),
+        lower,
+        upper,
+        len(cells),
+        starts.astype(np.int32),
+        cell_row.astype(np.int32),
+        cell_value.astype(np.float64),
     )
     return np.arange(first, first + count, dtype=np.int32)
 
@@ -43,7 +65,8 @@ def add_columns(highs: Any, cost: Array, column: Array, row: Array, value: Array
 def solve(highs: Any, iterations: float, dual: bool = False) -> tuple[Array, Array] | None:
     """The price of each row and the value of each column, if these iterations reach the optimum.
 
-    The last basis suits the primal method after columns were added, and the dual after bounds.
+    HiGHS starts from its last basis. That suits the primal simplex method after columns were
+    added, and the dual method after bounds were changed.
     """
     highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX if dual else _PRIMAL_SIMPLEX)
     highs.setOptionValue("simplex_iteration_limit", int(np.clip(iterations, 0, 1e9)))
