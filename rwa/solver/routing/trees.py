@@ -1,4 +1,8 @@
-"""Shortest paths from one source, and the cheapest pair of disjoint paths."""
+"""Shortest paths from one source, and the cheapest pair of disjoint paths.
+
+Prices are given by resource and bans by arc. A *tree* holds the cheapest path from its source to
+every node, as the last arc of each path.
+"""
 
 from typing import NamedTuple
 
@@ -12,32 +16,35 @@ from rwa.solver.kernels.structs import struct
 
 @struct
 class PathTree(NamedTuple):
-    distance: Array  # [node]
-    arrival: Array  # [node] the arc into it, or -1
+    distance: Array  # [node] the price of its path; infinite where there is none
+    arrival: Array  # [node] the last arc of its path, or -1
     heap: Heap
 
 
 def new_tree(nodes: int) -> PathTree:
-    return PathTree(np.zeros(nodes), np.zeros(nodes, np.int32), new_heap(nodes))
+    return PathTree(
+        distance=np.zeros(nodes), arrival=np.zeros(nodes, np.int32), heap=new_heap(nodes)
+    )
 
 
 @kernel
 def grow_tree(network: Network, price: Array, banned: Array, source: int, tree: PathTree) -> None:
-    """Dijkstra's algorithm. `price` is by resource, and `banned` by arc."""
-    _plant(tree, source)
+    """Write the cheapest paths from a source into `tree`, by Dijkstra's algorithm."""
+    _reset(tree, source)
     while tree.heap.size[0]:
         node = pop(tree.heap)
         for arc in range(network.first[node], network.first[node + 1]):
             if not banned[arc]:
-                _offer(
-                    tree, network.head[arc], tree.distance[node] + price[network.resource[arc]], arc
-                )
+                distance = tree.distance[node] + price[network.resource[arc]]
+                _reach(tree, network.head[arc], distance, arc)
 
 
 def distances(network: Network, price: Array, sources: Array, banned: Array | None = None) -> Array:
     """[source, node] the shortest distances."""
-    tree, table = new_tree(network.nodes), np.empty((len(sources), network.nodes))
-    banned = np.zeros(network.arcs, np.bool_) if banned is None else banned
+    if banned is None:
+        banned = np.zeros(network.arcs, np.bool_)
+    tree = new_tree(network.nodes)
+    table = np.empty((len(sources), network.nodes))
     for row, source in enumerate(sources.tolist()):
         grow_tree(network, price, banned, source, tree)
         table[row] = tree.distance
@@ -46,34 +53,42 @@ def distances(network: Network, price: Array, sources: Array, banned: Array | No
 
 def distances_to(network: Network, price: Array, targets: Array) -> Array:
     """[target, node] the shortest distances towards each target."""
-    return distances(network, price if network.duplex else price[network.reverse], targets)
+    reversed_price = price if network.duplex else price[network.reverse]
+    return distances(network, reversed_price, targets)
 
 
 @inline
-def _plant(tree: PathTree, root: int) -> None:
+def _reset(tree: PathTree, root: int) -> None:
+    """Empty the tree, and queue its root."""
     for node in range(len(tree.arrival)):
-        tree.distance[node], tree.arrival[node] = np.inf, -1
-    _offer(tree, root, 0.0, -1)
+        tree.distance[node] = np.inf
+        tree.arrival[node] = -1
+    _reach(tree, root, 0.0, -1)
 
 
 @inline
-def _offer(tree: PathTree, node: int, distance: float, arc: int) -> None:
+def _reach(tree: PathTree, node: int, distance: float, arc: int) -> None:
+    """Record a path that ends on `arc`, and queue its node, if it is the cheapest so far."""
     if distance < tree.distance[node]:
-        tree.distance[node], tree.arrival[node] = distance, arc
+        tree.distance[node] = distance
+        tree.arrival[node] = arc
         push(tree.heap, node, distance)
 
 
 @inline
 def trace(network: Network, tree: PathTree, target: int, route: Array) -> int:
-    """Write the path to `target` into `route`. Return its hops, or 0 if it does not fit."""
-    hops, node = 0, target
+    """Write the path to `target` into `route`. Return its hops, or 0 if none fits there."""
+    hops = 0
+    node = target
     while tree.arrival[node] >= 0:
-        hops, node = hops + 1, network.tail[tree.arrival[node]]
+        hops += 1
+        node = network.tail[tree.arrival[node]]
     if hops > len(route):
         return 0
+    node = target
     for hop in range(hops - 1, -1, -1):
-        route[hop] = tree.arrival[target]
-        target = network.tail[route[hop]]
+        route[hop] = tree.arrival[node]
+        node = network.tail[route[hop]]
     return hops
 
 
@@ -81,11 +96,15 @@ def trace(network: Network, tree: PathTree, target: int, route: Array) -> int:
 class PairSearch(NamedTuple):
     """Scratch for Suurballe's algorithm.
 
-    State `v` may leave node v by any arc. State `nodes + v` has run into an inner node of the
-    first path, where a node-disjoint pair can only go on by undoing that path's last arc.
+    That takes the cheapest path, and then seeks a second which may *undo* arcs of the first by
+    taking them backwards. The arcs that remain form the cheapest disjoint pair.
+
+    The second search is over *states*. State `v` may leave node v by any arc. State `nodes + v`
+    has run into an inner node of the first path, where a node-disjoint pair can only go on by
+    undoing the arc on which that path arrives.
     """
 
-    residual: PathTree  # over states
+    residual: PathTree  # the tree of the second search, over states
     before: Array  # [state] the state that it was reached from
     used: Array  # [arc] whether the pair uses it
 
@@ -93,7 +112,9 @@ class PairSearch(NamedTuple):
 def new_pair_search(network: Network) -> PairSearch:
     states = 2 * network.nodes
     return PairSearch(
-        new_tree(states), np.zeros(states, np.int32), np.zeros(network.arcs, np.bool_)
+        residual=new_tree(states),
+        before=np.zeros(states, np.int32),
+        used=np.zeros(network.arcs, np.bool_),
     )
 
 
@@ -107,52 +128,74 @@ def cheapest_pair(
     by_node: bool,
     work: PairSearch,
 ) -> float:
-    """The price of the cheapest disjoint pair from the tree's root. It marks `work.used`."""
-    nodes, residual, used = len(tree.arrival), work.residual, work.used
+    """The price of the cheapest pair from the tree's root, whose arcs it marks in `work.used`.
+
+    The two paths share no link, and with `by_node` no inner node. The price is infinite if there
+    is no such pair.
+    """
+    nodes = len(tree.arrival)
+    residual = work.residual
+    used = work.used
+    # Mark the first path, going back from the target to the source.
     for arc in range(len(used)):
         used[arc] = False
     source = target
     while tree.arrival[source] >= 0:
         used[tree.arrival[source]] = True
         source = network.tail[tree.arrival[source]]
-    _plant(residual, source)
+
+    # Seek the second path. A step costs what it adds to the tree's distance, so undoing is free.
+    _reset(residual, source)
     while residual.heap.size[0] and source != target:
         state = pop(residual.heap)
         node = state % nodes
+        must_undo = state >= nodes
         for arc in range(network.first[node], network.first[node + 1]):
-            head = onward = network.head[arc]
+            head = network.head[arc]
+            arc_price = price[network.resource[arc]]
+            undoes = used[network.reverse[arc]]
+            next_state = head
             step = 0.0
-            if not used[network.reverse[arc]]:
-                if state >= nodes or used[arc] or banned[arc]:
+            if not undoes:
+                if must_undo or used[arc] or banned[arc]:
                     continue
-                step = price[network.resource[arc]] + tree.distance[node] - tree.distance[head]
+                step = arc_price + tree.distance[node] - tree.distance[head]
                 if by_node and head != target and head != source and used[tree.arrival[head]]:
-                    onward += nodes
+                    next_state += nodes
             distance = residual.distance[state] + max(step, 0.0)
-            if price[network.resource[arc]] < np.inf or used[network.reverse[arc]]:
-                if distance < residual.distance[onward]:
-                    work.before[onward] = state
-                _offer(residual, onward, distance, arc)
+            if arc_price < np.inf or undoes:
+                if distance < residual.distance[next_state]:
+                    work.before[next_state] = state
+                _reach(residual, next_state, distance, arc)
+
+    # Mark the second path. Where it undoes an arc of the first, neither is used.
     state = target
     while residual.arrival[state] >= 0:
         arc = residual.arrival[state]
-        used[arc] = not used[network.reverse[arc]]
-        used[network.reverse[arc]] = False
+        back = network.reverse[arc]
+        used[arc] = not used[back]
+        used[back] = False
         state = work.before[state]
     return 2 * tree.distance[target] + residual.distance[target]
 
 
 @inline
 def take_path(network: Network, used: Array, source: int, target: int, route: Array) -> int:
-    """Move one path from the marked arcs into `route`. Return its hops, or 0 if it does not fit."""
+    """Move one path from the marked arcs into `route`.
+
+    Return its hops, or 0 if it is absent or too long.
+    """
     node = source
     for hop in range(len(route)):
         arc = network.first[node]
-        while arc < network.first[node + 1] and not used[arc]:
+        end = network.first[node + 1]
+        while arc < end and not used[arc]:
             arc += 1
-        if arc == network.first[node + 1]:
+        if arc == end:
             break
-        used[arc], route[hop], node = False, arc, network.head[arc]
+        used[arc] = False
+        route[hop] = arc
+        node = network.head[arc]
         if node == target:
             return hop + 1
     return 0

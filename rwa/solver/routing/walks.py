@@ -1,8 +1,14 @@
 """The cheapest simple path within its limits and through its waypoints, by label setting.
 
 A path may be one lightpath, or a chain in which each lightpath takes one of some *options*: a
-mode on a row of the free spectrum, for a fee. A label's *stage* counts the waypoints passed. A
-walk can cross itself between stages or lightpaths; it is then sought again, with that barred.
+mode on a row of the free spectrum, for a fee.
+
+A *label* is a partial path from the source. Its *stage* counts the waypoints passed, and its
+*state* is its stage, option and node together. Labels are *settled* cheapest first. One is dropped
+as *dominated* if a settled label of the same state has used no more of any limit.
+
+The search finds a *walk*, which can enter a node twice, in different stages or lightpaths. That
+node is then *barred* from being entered twice, and the search is repeated.
 """
 
 from typing import NamedTuple
@@ -29,15 +35,44 @@ from rwa.solver.kernels.heap import Heap, clear, new_heap, pop, push
 from rwa.solver.kernels.jit import Array, inline, kernel, part
 from rwa.solver.kernels.structs import struct
 
-ARC, NODE, STAGE, OPTION, STATE, HOPS, ENTERED, PARENT, SIBLING = range(9)  # of a label
-COST, KM, REACH = range(3)  # of its sums; those of its lightpath's reach start at the last
-MODE, ROW, WIDTH = range(3)  # of an option
-FEE, SCALE = range(2)  # of its rates: for starting a lightpath, and times each link's price
-FOUND_HOPS, BARRED, LABELS = range(3)  # of `Walk.counts`
+# The columns of `Walk.labels`.
+ARC = 0  # the last arc
+NODE = 1  # the node that it has reached
+STAGE = 2
+OPTION = 3  # of its last lightpath, or _BETWEEN
+STATE = 4
+HOPS = 5  # counted only if the group limits them
+ENTERED = 6  # the bits of the barred nodes that it has entered
+PARENT = 7  # the label that it extends
+SETTLED_BEFORE = 8  # the previous settled label of its state, or -1
+
+# The columns of `Walk.sums`.
+COST = 0
+KM = 1  # counted only if the group limits them
+REACH = 2  # the first of the sums that decide its last lightpath's reach; see `core/reach.py`
+
+# The columns of `Walk.options`.
+MODE = 0
+ROW = 1  # of the free spectrum
+WIDTH = 2
+
+# The columns of `Walk.rates`.
+FEE = 0  # for starting a lightpath
+SCALE = 1  # multiplies the price of each link
+
+# The entries of `Walk.counts`.
+FOUND_HOPS = 0  # of the result
+BARRED = 1  # the nodes that are barred
+LABELS = 2  # made by all searches so far
+
 _ENFORCED = PAIR | VIA | BANS | LIMITS | CHAINED  # the kinds of rule that every walk found keeps
-_BETWEEN = -1  # the option of a label at which a lightpath starts
+_BETWEEN = -1  # the option of a label at which a lightpath is about to start
 _MOST_BARRED = 30  # nodes, one for each bit of ENTERED
-_LABELS_PER_ARC, _SPARE_LABELS, _CROWDED_OPTIONS = 32, 1024, 16
+
+# There is room for so many labels for each arc, stage and option, and for some more.
+_LABELS_PER_ARC = 32
+_SPARE_LABELS = 1024
+_MOST_OPTIONS_WITH_ROOM = 16  # Further options share the room of these.
 
 
 @struct
@@ -46,28 +81,29 @@ class Walk(NamedTuple):
 
     network: Network
     rules: Rules
-    closed: Array  # [arc] input
+    closed: Array  # [arc] input: whether the path may not use it
     to_go: Array  # [node] input: a lower bound on the price to the target
-    regenerates: Array  # [node] input
+    regenerates: Array  # [node] input: whether a new lightpath may start there
     options: Array  # [option, MODE to WIDTH] input
     rates: Array  # [option, FEE or SCALE] input
-    once: Array  # [node] its bit, if it may be entered only once
-    labels: Array  # [label, ARC to SIBLING]
+    barred_bit: Array  # [node] its bit in ENTERED if it is barred, and else 0
+    labels: Array  # [label, ARC to SETTLED_BEFORE]
     sums: Array  # [label, COST and on]
     settled: Array  # [state] its last settled label, or -1
-    visited: Array  # [node]
-    heap: Heap
-    route: Array  # the result's arcs
-    starts: Array  # beside `route`: the option of a lightpath that starts there, or -1
-    counts: Array
-    overflowed: Array  # [1] set when a search ran out of labels, and so proves nothing
+    visited: Array  # [node] scratch, false between uses
+    heap: Heap  # the labels that are not yet settled
+    route: Array  # [hop] result: its arc
+    starts: Array  # [hop] result: the option of a lightpath that starts there, or -1
+    counts: Array  # [FOUND_HOPS to LABELS]
+    overflowed: Array  # [1] set when a search gave up, and so proves nothing
 
 
 def new_walk(network: Network, rules: Rules, options: int = 1) -> Walk:
+    """Room for searches with at most so many options."""
     stages = int(np.diff(rules.via_first).max(initial=0)) + 1
-    labels = (
-        _LABELS_PER_ARC * stages * network.arcs * min(options, _CROWDED_OPTIONS) + _SPARE_LABELS
-    )
+    options_with_room = min(options, _MOST_OPTIONS_WITH_ROOM)
+    labels = _LABELS_PER_ARC * stages * network.arcs * options_with_room + _SPARE_LABELS
+    states = stages * (options + 1) * network.nodes
     return Walk(
         network=network,
         rules=rules,
@@ -76,10 +112,10 @@ def new_walk(network: Network, rules: Rules, options: int = 1) -> Walk:
         regenerates=np.zeros(network.nodes, np.bool_),
         options=np.zeros((options, WIDTH + 1), np.int64),
         rates=np.zeros((options, SCALE + 1)),
-        once=np.zeros(network.nodes, np.int32),
-        labels=np.zeros((labels, SIBLING + 1), np.int32),
+        barred_bit=np.zeros(network.nodes, np.int32),
+        labels=np.zeros((labels, SETTLED_BEFORE + 1), np.int32),
         sums=np.zeros((labels, REACH + rules.reach.amounts.shape[2])),
-        settled=np.full(stages * (options + 1) * network.nodes, -1, np.int32),
+        settled=np.full(states, -1, np.int32),
         visited=np.zeros(network.nodes, np.bool_),
         heap=new_heap(labels),
         route=np.zeros(network.nodes, np.int32),
@@ -106,11 +142,16 @@ def cheapest_allowed_walk(
     """
     network = walk.network
     rules = walk.rules
-    close_arcs(network, rules, group, walk.labels[:0], walk.route[:0], 0, 0, walk.closed)
+    # No other route of the unit is known. A kernel cannot allocate, so the empty table of those
+    # routes is cut from arrays of the right types.
+    no_routes = walk.labels[:0]  # [row, hop]
+    no_hops = walk.route[:0]  # [row]
+    close_arcs(network, rules, group, no_routes, no_hops, 0, 0, walk.closed)
     for arc in without:
         walk.closed[arc] = True
     least, row = cheapest_walk(walk, group, backup, price, free, cutoff, options)
-    if row >= 0 and rules.kinds[group] & ~_ENFORCED != 0:
+    has_other_rules = rules.kinds[group] & ~_ENFORCED != 0
+    if row >= 0 and has_other_rules:
         route = walk.route[: walk.counts[FOUND_HOPS]]
         if not is_allowed(network, rules, group, backup, route, walk.closed):
             walk.overflowed[0] = True
@@ -122,61 +163,92 @@ def cheapest_allowed_walk(
 def cheapest_walk(
     walk: Walk, group: int, backup: bool, price: Array, free: Array, cutoff: float, options: int
 ) -> tuple[float, int]:
-    """The least price under `cutoff`, and the row of `free[row, resource]` that gives it or -1.
+    """Write the cheapest path below `cutoff` into `walk.route` and `walk.starts`.
 
-    With `options`, the path is a chain of the first so many. With none, it is one lightpath of its
-    group's mode and width.
+    Return its price and the row of `free[row, resource]` that it fits, or else `cutoff` and -1.
+
+    With `options`, the path is a chain of the first so many, which name their own rows; the row
+    returned is then 0. With none, it is one lightpath of its group's mode and width, which is
+    tried on every row.
     """
-    found, via = -1, waypoints(walk.rules, group, backup)
-    for row in range(1 if options else len(free)):
+    via = waypoints(walk.rules, group, backup)
+    rows = 1 if options else len(free)
+    best_row = -1
+    for row in range(rows):
         if not options:
-            walk.options[0, MODE], walk.options[0, ROW] = walk.rules.mode[group], row
-            walk.options[0, WIDTH], walk.rates[0, SCALE] = walk.rules.width[group], 1.0
+            walk.options[0, MODE] = walk.rules.mode[group]
+            walk.options[0, ROW] = row
+            walk.options[0, WIDTH] = walk.rules.width[group]
+            walk.rates[0, SCALE] = 1.0
         while True:
             last = _search(walk, group, via, price, free, cutoff, max(options, 1))
-            if last < 0 or _keep(walk, last):
+            if last < 0:
+                break
+            if _accept_or_bar(walk, last):
+                cutoff = walk.sums[last, COST]
+                best_row = row
                 break
             if walk.counts[BARRED] > _MOST_BARRED:
-                last = -1
                 break
-        if last >= 0:
-            cutoff, found = walk.sums[last, COST], row
-    for node in range(len(walk.once) if walk.counts[BARRED] else 0):
-        walk.once[node] = walk.counts[BARRED] = 0
-    return cutoff, found
+    if walk.counts[BARRED]:
+        walk.counts[BARRED] = 0
+        for node in range(len(walk.barred_bit)):
+            walk.barred_bit[node] = 0
+    return cutoff, best_row
 
 
 @part
 def _search(
     walk: Walk, group: int, via: Array, price: Array, free: Array, cutoff: float, options: int
 ) -> int:
-    """Return the label that reaches the target, or -1."""
-    network, labels, sums = walk.network, walk.labels, walk.sums
+    """Return the cheapest label that reaches the target below `cutoff`, or -1."""
+    network = walk.network
+    labels = walk.labels
+    sums = walk.sums
+    # Label 0 is the empty path at the source.
     for column in range(labels.shape[1]):
         labels[0, column] = 0
-    labels[0, NODE], sums[0, COST], sums[0, KM] = walk.rules.source[group], 0, 0
-    count, last = _start_lightpath(walk, 0, 0), -1
+    labels[0, NODE] = walk.rules.source[group]
+    sums[0, COST] = 0
+    sums[0, KM] = 0
+    count = _start_lightpath(walk, 0, 0)  # the number of labels, and so the place of the next
+    last = -1
     while walk.heap.size[0]:
         label = pop(walk.heap)
         if _is_dominated(walk, label):
             continue
-        state, node, option = labels[label, STATE], labels[label, NODE], labels[label, OPTION]
-        labels[label, SIBLING], walk.settled[state] = walk.settled[state], label
+        state = labels[label, STATE]
+        labels[label, SETTLED_BEFORE] = walk.settled[state]
+        walk.settled[state] = label
+        node = labels[label, NODE]
         if node == walk.rules.target[group]:
             last = label
             break
-        if option != _BETWEEN and walk.regenerates[node]:
-            count = _start_lightpath(walk, label, count)
-        for own in range(max(option, 0), options if option == _BETWEEN else option + 1):
-            row, width = walk.options[own, ROW], walk.options[own, WIDTH]
+
+        # A new lightpath may take any option. One that is under way keeps its option, or ends here.
+        is_starting = labels[label, OPTION] == _BETWEEN
+        if is_starting:
+            first_option = 0
+            end_option = options
+        else:
+            first_option = labels[label, OPTION]
+            end_option = first_option + 1
+            if walk.regenerates[node]:
+                count = _start_lightpath(walk, label, count)
+        for option in range(first_option, end_option):
+            row = walk.options[option, ROW]
+            width = walk.options[option, WIDTH]
+            fee = walk.rates[option, FEE] if is_starting else 0.0
             for arc in range(network.first[node], network.first[node + 1]):
                 resource = network.resource[arc]
-                if is_open(free, row, width, resource) and not walk.closed[arc]:
-                    cost = sums[label, COST] + price[resource] * walk.rates[own, SCALE]
-                    cost += walk.rates[own, FEE] * (option == _BETWEEN)
-                    if cost + walk.to_go[network.head[arc]] < cutoff:
-                        sums[count, COST], labels[count, OPTION] = cost, own
-                        count = _extend(walk, group, via, label, arc, count)
+                if not is_open(free, row, width, resource) or walk.closed[arc]:
+                    continue
+                cost = sums[label, COST] + price[resource] * walk.rates[option, SCALE] + fee
+                if cost + walk.to_go[network.head[arc]] < cutoff:
+                    sums[count, COST] = cost
+                    labels[count, OPTION] = option
+                    count = _extend(walk, group, via, label, arc, count)
+
     clear(walk.heap)
     for label in range(count):
         walk.settled[labels[label, STATE]] = -1
@@ -186,46 +258,79 @@ def _search(
 
 @part
 def _start_lightpath(walk: Walk, parent: int, new: int) -> int:
+    """Make label `new`, which starts a lightpath where `parent` ends. Return the label count."""
     for column in range(walk.labels.shape[1]):
         walk.labels[new, column] = walk.labels[parent, column]
     for column in range(walk.sums.shape[1]):
         walk.sums[new, column] = walk.sums[parent, column] if column < REACH else 0.0
-    walk.labels[new, OPTION], walk.labels[new, PARENT] = _BETWEEN, parent
-    return _offer(walk, new)
+    walk.labels[new, OPTION] = _BETWEEN
+    walk.labels[new, PARENT] = parent
+    return _enqueue(walk, new)
 
 
 @inline
 def _extend(walk: Walk, group: int, via: Array, parent: int, arc: int, new: int) -> int:
-    """Finish the new label, whose cost and option are set. Return the number of labels."""
-    network, rules, labels, sums = walk.network, walk.rules, walk.labels, walk.sums
-    head, link = network.head[arc], network.link[arc]
-    stage = advance(via, advance(via, labels[parent, STAGE], ~link), head)
-    km = sums[parent, KM] + (rules.max_km[group] < np.inf) * network.length[network.resource[arc]]
-    hops = labels[parent, HOPS] + (rules.max_hops[group] < len(walk.once))
+    """Finish label `new` as `parent` and one more arc, unless that breaks a rule.
+
+    Its cost and option are already set. Return the label count.
+    """
+    network = walk.network
+    rules = walk.rules
+    labels = walk.labels
+    sums = walk.sums
+    nodes = len(walk.visited)
+    head = network.head[arc]
+    link = network.link[arc]
+    stage = advance(via, labels[parent, STAGE], ~link)
+    stage = advance(via, stage, head)
+
+    # A sum without a limit stays at 0, so that it never keeps a label from being dominated.
+    km = sums[parent, KM]
+    if rules.max_km[group] < np.inf:
+        km += network.length[network.resource[arc]]
+    hops = labels[parent, HOPS]
+    if rules.max_hops[group] < nodes:
+        hops += 1
     if km > rules.max_km[group] + KM_TOLERANCE or hops > rules.max_hops[group]:
         return new
     if head == rules.source[group] or (head == rules.target[group] and stage < len(via)):
         return new
-    mode, penalty = walk.options[labels[new, OPTION], MODE], 0.0
-    for index in range(sums.shape[1] - REACH - 1 if mode != NO_MODE else -1, -1, -1):
-        total = sums[parent, REACH + index] + rules.reach.amounts[mode, link, index]
-        sums[new, REACH + index], penalty = total, judge(rules.reach, mode, index, total, penalty)
-    for index in range(REACH, sums.shape[1] if mode == NO_MODE else 0):
-        sums[new, index] = 0.0
-    if penalty == np.inf or labels[parent, ENTERED] & walk.once[head]:
+
+    mode = walk.options[labels[new, OPTION], MODE]
+    penalty = 0.0
+    if mode == NO_MODE:
+        for column in range(REACH, sums.shape[1]):
+            sums[new, column] = 0.0
+    else:
+        for index in range(sums.shape[1] - REACH - 1, -1, -1):
+            total = sums[parent, REACH + index] + rules.reach.amounts[mode, link, index]
+            sums[new, REACH + index] = total
+            penalty = judge(rules.reach, mode, index, total, penalty)
+    if penalty == np.inf or labels[parent, ENTERED] & walk.barred_bit[head]:
         return new
-    labels[new, ARC], labels[new, NODE], labels[new, STAGE] = arc, head, stage
-    labels[new, HOPS], labels[new, PARENT], sums[new, KM] = hops, parent, km
-    labels[new, ENTERED] = labels[parent, ENTERED] | walk.once[head]
-    return _offer(walk, new)
+
+    labels[new, ARC] = arc
+    labels[new, NODE] = head
+    labels[new, STAGE] = stage
+    labels[new, HOPS] = hops
+    labels[new, PARENT] = parent
+    labels[new, ENTERED] = labels[parent, ENTERED] | walk.barred_bit[head]
+    sums[new, KM] = km
+    return _enqueue(walk, new)
 
 
 @part
-def _offer(walk: Walk, new: int) -> int:
-    """Queue a label if it is of use. The last place is kept as scratch."""
-    labels, node = walk.labels, walk.labels[new, NODE]
-    tier = labels[new, STAGE] * (len(walk.options) + 1) + labels[new, OPTION] + 1
-    labels[new, STATE] = tier * len(walk.once) + node
+def _enqueue(walk: Walk, new: int) -> int:
+    """Set the state of label `new`, and queue it unless it is dominated. Return the label count.
+
+    The last place in `labels` is never queued, so that there is always one to write a label in.
+    """
+    labels = walk.labels
+    nodes = len(walk.visited)
+    node = labels[new, NODE]
+    # The options are counted from _BETWEEN here, so there is one more of them.
+    stage_and_option = labels[new, STAGE] * (len(walk.options) + 1) + labels[new, OPTION] + 1
+    labels[new, STATE] = stage_and_option * nodes + node
     if _is_dominated(walk, new):
         return new
     if new + 1 == len(labels):
@@ -241,40 +346,54 @@ def _is_dominated(walk: Walk, label: int) -> bool:
     labels = walk.labels
     rival = walk.settled[labels[label, STATE]]
     while rival >= 0:
+        # The tests are joined by `&=`, which is faster than branching on each.
         beaten = labels[rival, HOPS] <= labels[label, HOPS]
-        beaten &= labels[rival, ENTERED] & ~labels[label, ENTERED] == 0
+        entered_only_by_rival = labels[rival, ENTERED] & ~labels[label, ENTERED]
+        beaten &= entered_only_by_rival == 0
         for column in range(KM, walk.sums.shape[1]):
             beaten &= walk.sums[rival, column] <= walk.sums[label, column]
         if beaten:
             return True
-        rival = labels[rival, SIBLING]
+        rival = labels[rival, SETTLED_BEFORE]
     return False
 
 
 @inline
-def _keep(walk: Walk, last: int) -> bool:
+def _accept_or_bar(walk: Walk, last: int) -> bool:
     """Make a label's walk the result; or if it enters a node twice, bar that and return false."""
-    labels, hops, twice = walk.labels, 0, -1
-    for marking in (True, False):
-        label = last
-        while label:
-            if labels[label, OPTION] != _BETWEEN:
-                node = labels[label, NODE]
-                twice = node if marking and walk.visited[node] else twice
-                walk.visited[node], hops = marking, hops + marking
-            label = labels[label, PARENT]
-    if twice >= 0:
-        walk.once[twice] = 1 << walk.counts[BARRED]
+    labels = walk.labels
+    hops = 0
+    repeated_node = -1
+    label = last
+    while label:
+        if labels[label, OPTION] != _BETWEEN:
+            node = labels[label, NODE]
+            if walk.visited[node]:
+                repeated_node = node
+            walk.visited[node] = True
+            hops += 1
+        label = labels[label, PARENT]
+    label = last
+    while label:
+        walk.visited[labels[label, NODE]] = False
+        label = labels[label, PARENT]
+
+    if repeated_node >= 0:
+        walk.barred_bit[repeated_node] = 1 << walk.counts[BARRED]
         walk.counts[BARRED] += 1
-        walk.overflowed[0] |= walk.counts[BARRED] > _MOST_BARRED
+        if walk.counts[BARRED] > _MOST_BARRED:
+            walk.overflowed[0] = True
         return False
-    walk.counts[FOUND_HOPS], label = hops, last
+
+    walk.counts[FOUND_HOPS] = hops
+    label = last
     for hop in range(hops - 1, -1, -1):
+        walk.route[hop] = labels[label, ARC]
         parent = labels[label, PARENT]
-        starts = labels[parent, OPTION] == _BETWEEN
-        walk.route[hop], walk.starts[hop] = (
-            labels[label, ARC],
-            labels[label, OPTION] if starts else -1,
-        )
-        label = labels[parent, PARENT] if starts else parent
+        if labels[parent, OPTION] == _BETWEEN:  # A lightpath starts on this arc.
+            walk.starts[hop] = labels[label, OPTION]
+            label = labels[parent, PARENT]
+        else:
+            walk.starts[hop] = -1
+            label = parent
     return True

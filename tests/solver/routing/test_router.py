@@ -21,5 +21,6 @@ def test_both_exact_routers_agree_with_enumeration(seed):
         ]
         found = router.search(RouteQuery(number, router.network.length), branches=10_000)
         routes, certain = integer_route(router, number, nodes=2000)
-        assert certain and bool(routes) == bool(found) == bool(lengths)
+        assert certain
+        assert bool(routes) == bool(found) == bool(lengths)
         assert sum(path.price for path in found or ()) == min(lengths, default=0)
