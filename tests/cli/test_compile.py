@@ -1,9 +1,27 @@
 """Compiling ahead."""
 
+import pytest
 
-def test_no_plan_compiles_after_everything_was_compiled(cli):
-    cli("compile")
+
+@pytest.mark.slow
+def test_no_plan_compiles_after_everything_was_compiled(cli, tmp_path):
+    cache = tmp_path / "empty-cache"
+    cache.mkdir()
+
+    def kernel_files():
+        return {path.name for path in cache.rglob("*.kernel")}
+
+    cli("compile", RWA_CACHE_DIR=str(cache))
+    compiled = kernel_files()
+    assert compiled
+
     cli("example")
-    problem = "nsfnet.yaml", "--requests", "demands.yaml"
-    for more in ("--capacity", 8, "--max-km", 4000), ("--equipment", "transceivers.yaml"):
-        assert "Compiling" not in cli("plan", *problem, "--effort", 0.05, *more).stderr
+    problem = ("nsfnet.yaml", "--requests", "demands.yaml", "--effort", 0.05)
+    for options in (
+        (),
+        ("--capacity", 8, "--max-km", 4000),
+        ("--equipment", "transceivers.yaml"),
+    ):
+        planned = cli("plan", *problem, *options, RWA_CACHE_DIR=str(cache))
+        assert "Compiling" not in planned.stderr
+        assert kernel_files() == compiled
