@@ -20,20 +20,31 @@ _MEASURES = {  # the fields of a comparison, and their headings
 
 
 def batch_findings(study: BatchStudy) -> Findings:
-    failed, missing = len(study.failed), study.runs - len(study.outcomes)
     planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
+    optimal = sum(summary.optimal for summary in planned)
     progress = f"{len(planned):,} of {counted(study.runs, 'run')} planned and verified"
-    progress += f", {failed:,} failed" * bool(failed)
-    sentences = [f"{progress}; {sum(s.optimal for s in planned):,} proved optimal."]
+    if study.failed:
+        progress += f", {len(study.failed):,} failed"
+    sentences = [f"{progress}; {optimal:,} proved optimal."]
+    missing = study.runs - len(study.outcomes)
     if missing:
-        sentences.append(f"Stopped with {missing:,} to go. The same command carries on from here.")
+        sentences.append(
+            f"Stopped with {counted(missing, 'run')} left. The same command carries on from here."
+        )
     tables = [_comparison(short_comparison(study)), _errors(study)]
     return Findings(f"Study: {study.name}", sentences, tables)
 
 
-def varied_keys(settings: Sequence[dict[str, Any]]) -> list[str]:
-    """The keys that take more than one value."""
-    return [key for key in settings[0] if len({s[key] for s in settings}) > 1] if settings else []
+def varied_keys(entries: Sequence[Comparison]) -> list[str]:
+    """Return the keys of the study that take more than one value."""
+    if not entries:
+        return []
+    varied = []
+    for key in entries[0].settings:
+        values = {entry.settings[key] for entry in entries}
+        if len(values) > 1:
+            varied.append(key)
+    return varied
 
 
 def heading(key: str) -> str:
@@ -49,69 +60,94 @@ def setting_text(key: str, value: Any) -> str:
 
 
 def measures_of(entries: Sequence[Comparison]) -> dict[str, str]:
-    """The figures that any of these runs have, with their headings."""
-    present = (key for key in _MEASURES if any(measured(entry, key) for entry in entries))
-    return {key: _MEASURES[key] for key in present}
+    """Return the figures that any of these runs have, with their headings."""
+    measures = {}
+    for key, title in _MEASURES.items():
+        if any(measured(entry, key) for entry in entries):
+            measures[key] = title
+    return measures
 
 
 def measured(entry: Comparison, key: str) -> Statistic | None:
-    """A figure, if it applies. On the flexible grid, the highest slot stands for the spectrum."""
-    return None if key == "wavelengths" and entry.highest_slot else getattr(entry, key)
+    """Return a figure if it applies. On the flexible grid, the wavelengths do not."""
+    if key == "wavelengths" and entry.highest_slot:
+        return None
+    return getattr(entry, key)
 
 
 def short_comparison(study: BatchStudy) -> list[Comparison]:
-    """The comparison, with files going by their stems where those tell them apart."""
+    """Return the comparison, with files going by their stems where those tell them apart."""
     entries = study.comparison
     for key in _FILES:
-        stems = {name: PurePath(name).stem for e in entries if (name := e.settings[key])}
+        names = {entry.settings[key] for entry in entries}
+        stems = {name: PurePath(name).stem for name in names if name}
         if len(set(stems.values())) == len(stems):
-            entries = [
-                replace(e, settings=e.settings | {key: stems.get(e.settings[key])}) for e in entries
-            ]
+            entries = [_with_stem(entry, key, stems) for entry in entries]
     return entries
 
 
+def _with_stem(entry: Comparison, key: str, stems: dict[str, str]) -> Comparison:
+    stem = stems.get(entry.settings[key])
+    return replace(entry, settings=entry.settings | {key: stem})
+
+
 def _comparison(entries: list[Comparison]) -> FindingsTable:
-    keys = varied_keys([entry.settings for entry in entries]) or ["topology"]
+    keys = varied_keys(entries) or ["topology"]
     measures = measures_of(entries)
-    nouns = {"wavelengths": "wavelengths", "highest_slot": "slots"}
-    spectrum = " or ".join(noun for key, noun in nouns.items() if key in measures)
-    if nouns.keys() <= measures.keys():  # one column serves both grids
+    note = _comparison_note(entries, measures)
+    if "wavelengths" in measures and "highest_slot" in measures:  # one column serves both grids
         del measures["highest_slot"]
         measures["wavelengths"] = "Spectrum"
-    rows = [
-        (*(setting_text(key, entry.settings[key]) for key in keys), *_figures(entry, measures))
-        for entry in entries
-    ]
-    note = f"Bound: the {spectrum} that all routable traffic needs at least"
-    note += ", at any cost." if "cost" in measures else "."
-    if any(entry.runs > 1 for entry in entries):
-        note = f"Mean ± standard deviation over seeds. {note}"
+    rows = []
+    for entry in entries:
+        settings = [setting_text(key, entry.settings[key]) for key in keys]
+        rows.append((*settings, *_figures(entry, measures)))
     columns = (*map(heading, keys), *measures.values(), "Bound", "Blocked %", "Optimal")
-    return FindingsTable("Comparison", columns, rows, text=len(keys), note=note)
+    return FindingsTable("Comparison", columns, rows, text_columns=len(keys), note=note)
 
 
-def _figures(entry: Comparison, measures: Iterable[str]) -> tuple[str, ...]:
-    def spread(figure: Statistic, factor: int, decimals: int) -> str:
-        mean = f"{figure.mean * factor:,.{decimals}f}"
-        return f"{mean} ± {figure.sd * factor:.1f}" if entry.runs > 1 else mean
+def _comparison_note(entries: list[Comparison], measures: dict[str, str]) -> str:
+    nouns = {"wavelengths": "wavelengths", "highest_slot": "slots"}
+    spectrum = " or ".join(noun for key, noun in nouns.items() if key in measures)
+    bound = f"Bound: carrying all routable traffic takes at least this many {spectrum}"
+    if "cost" in measures:
+        bound += ", whatever the cost"
+    note = f"{bound}. Optimal: how many of the runs are proved optimal."
+    if any(entry.runs > 1 for entry in entries):
+        return f"Figures are the mean ± standard deviation over seeds. {note}"
+    return note
 
-    def cell(key: str) -> str:
-        figure = (entry.highest_slot if key == "wavelengths" else None) or getattr(entry, key)
-        if figure is None:
-            return "-"
-        if key == "regenerators":  # the mean alone, to leave room for the other columns
-            return amount(round(figure.mean, 1))
-        return spread(figure, 1, 1) if entry.runs > 1 else amount(figure.mean)
 
-    return (
-        *map(cell, measures),
-        f"{entry.lower_bound.mean:,.{int(entry.runs > 1)}f}",
-        spread(entry.blocking, 100, 1 if entry.blocking.mean >= 0.001 else 3)
-        if entry.blocked.max
-        else "0",
-        f"{entry.optimal}/{entry.runs}",
-    )
+def _figures(entry: Comparison, measures: Iterable[str]) -> list[str]:
+    cells = [_measure_cell(entry, key) for key in measures]
+    bound_decimals = 1 if entry.runs > 1 else 0
+    cells.append(f"{entry.lower_bound.mean:,.{bound_decimals}f}")
+    cells.append(_blocking_cell(entry))
+    cells.append(f"{entry.optimal}/{entry.runs}")
+    return cells
+
+
+def _measure_cell(entry: Comparison, key: str) -> str:
+    figure = getattr(entry, key)
+    if key == "wavelengths" and entry.highest_slot:
+        figure = entry.highest_slot
+    if figure is None:
+        return "-"
+    if key == "regenerators":  # the mean alone, to leave room for the other columns
+        return amount(round(figure.mean, 1))
+    if entry.runs == 1:
+        return amount(figure.mean)
+    return f"{figure.mean:,.1f} ± {figure.sd:.1f}"
+
+
+def _blocking_cell(entry: Comparison) -> str:
+    if not entry.blocked.max:
+        return "0"
+    decimals = 1 if entry.blocking.mean >= 0.001 else 3
+    percent = f"{entry.blocking.mean * 100:,.{decimals}f}"
+    if entry.runs == 1:
+        return percent
+    return f"{percent} ± {entry.blocking.sd * 100:.1f}"
 
 
 def _errors(study: BatchStudy) -> FindingsTable:

@@ -6,7 +6,11 @@ from rwa.report.findings import Findings, FindingsTable, titled
 from rwa.report.text import amount, counted
 from rwa.studies.capacity import CapacityStudy
 
-_VERDICTS = {"planned": "planned", "undecided": "no plan found", "impossible": "proved impossible"}
+_VERDICTS = {
+    "planned": "target met",
+    "undecided": "no plan found",
+    "impossible": "proved impossible",
+}
 
 
 def capacity_findings(study: CapacityStudy) -> Findings:
@@ -23,66 +27,92 @@ def goal(study: CapacityStudy) -> str:
 
 
 def curve_measures(study: CapacityStudy) -> dict[str, str]:
-    """What each plan on the curve takes: the headings, and the fields of its points."""
-    flexible = study.topology.grid == "flexible"
-    measures = {"Highest slot": "highest_slot"} if flexible else {"Wavelengths": "wavelengths"}
-    return measures if study.today.cost is None else measures | {"Cost": "cost"}
+    """Return the fields of a point that say what its plan takes, with their headings."""
+    if study.topology.grid == "flexible":
+        measures = {"highest_slot": "Highest slot"}
+    else:
+        measures = {"wavelengths": "Wavelengths"}
+    if study.today.cost is not None:
+        measures["cost"] = "Cost"
+    return measures
 
 
 def _sentences(study: CapacityStudy) -> Iterator[str]:
-    today, planned, impossible = study.today, study.largest_planned, study.smallest_impossible
-    if planned is None:
-        yield f"The target ({goal(study)}) was missed at every scale tried, down to 0.01."
-    else:
-        yield (
-            f"Largest scale planned with {goal(study)}: {times(planned.scale)} "
-            f"({counted(planned.offered, 'request')}; {today.offered:,} today)."
-        )
-    if impossible is None:
-        yield f"No scale up to {times(study.curve[-1].scale)} is proved impossible."
-    else:
-        yield (
-            f"Smallest scale proved impossible: {times(impossible.scale)} "
-            f"(at least {impossible.blocked_bound:,} of {impossible.offered:,} must be blocked)."
-        )
-    if gains := [i for i, upgrade in enumerate(study.upgrades, 1) if upgrade.extra_scale]:
-        first = study.upgrades[: gains[0]]
-        links = " and ".join(upgrade.link for upgrade in first)
-        yield f"One more fibre on {links} makes room for {times(first[-1].scale)}."
+    yield _planned_sentence(study)
+    yield _impossible_sentence(study)
+    yield from _first_gain(study)
+    today = study.today
     if today.verdict != "planned":
         yield f"Today's traffic already misses the target, with {today.blocked:,} blocked."
     if today.unroutable:
         yield (
-            f"Left out: {counted(today.unroutable, 'request')} of today's that cannot be routed "
-            "at any capacity; rwa plan gives the reasons."
+            f"Not counted: {today.unroutable:,} of today's requests, which cannot be routed at "
+            "any capacity. rwa plan gives the reasons."
         )
 
 
+def _planned_sentence(study: CapacityStudy) -> str:
+    planned = study.largest_planned
+    if planned is None:
+        return f"The target ({goal(study)}) was missed at every scale tried, down to 0.01."
+    return (
+        f"Largest scale planned with {goal(study)}: {times(planned.scale)} "
+        f"({counted(planned.offered, 'request')}; {study.today.offered:,} today)."
+    )
+
+
+def _impossible_sentence(study: CapacityStudy) -> str:
+    impossible = study.smallest_impossible
+    if impossible is None:
+        return f"No scale up to {times(study.curve[-1].scale)} is proved impossible."
+    return (
+        f"Smallest scale proved impossible: {times(impossible.scale)} "
+        f"(at least {impossible.blocked_bound:,} of {impossible.offered:,} must be blocked)."
+    )
+
+
+def _first_gain(study: CapacityStudy) -> Iterator[str]:
+    """Name the upgrades up to the first that raises the scale, if any does."""
+    links = []
+    for upgrade in study.upgrades:
+        links.append(upgrade.link)
+        if upgrade.extra_scale:
+            places = " and on ".join(links)
+            yield f"One more fibre on {places} raises the scale to {times(upgrade.scale)}."
+            return
+
+
 def _curve(study: CapacityStudy) -> FindingsTable:
-    *_, (heading, measure) = curve_measures(study).items()  # only one fits the terminal
-    keys = ("offered", measure, "blocked", "blocked_bound")
+    measures = curve_measures(study)
+    measure = list(measures)[-1]  # only one fits the terminal
     rows = [
         (
             times(point.scale),
             _VERDICTS[point.verdict],
-            *(amount(getattr(point, key)) for key in keys),
+            amount(point.offered),
+            amount(getattr(point, measure)),
+            amount(point.blocked),
             f"{point.blocking:.1%}",
+            amount(point.blocked_bound),
         )
         for point in study.curve
     ]
-    columns = ("Scale", "Target", "Requests", heading, "Blocked", "At least", "Blocking")
-    note = "Each demand is scaled and rounded up, so small demands grow in jumps."
-    return FindingsTable("Blocking against load", columns, rows, text=2, note=note)
+    columns = ("Scale", "Result", "Requests", measures[measure], "Blocked", "Share", "Min blocked")
+    note = (
+        "Min blocked: every plan is proved to block at least this many requests. "
+        "Each demand is scaled and rounded up, so small demands grow in jumps."
+    )
+    return FindingsTable("Blocking against load", columns, rows, text_columns=2, note=note)
 
 
 def _bottlenecks(study: CapacityStudy) -> FindingsTable:
     rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in study.bottlenecks]
     if any(link.proved for link in study.bottlenecks):
-        note = "The proof of blocking rests on these links: rerouting cannot relieve them all."
+        note = "Together these links make blocking unavoidable, whatever the routes."
     else:
         note = "These are the tightest links in the first plan that missed the target."
-    lit = "Slots lit" if study.topology.grid == "flexible" else "Lit"
-    return FindingsTable("Links that run out", ("Link", lit, "Of"), rows, note=note)
+    used = "Slots used" if study.topology.grid == "flexible" else "Wavelengths used"
+    return FindingsTable("Links that run out", ("Link", used, "Capacity"), rows, note=note)
 
 
 def _upgrades(study: CapacityStudy) -> FindingsTable:
@@ -98,8 +128,9 @@ def _upgrades(study: CapacityStudy) -> FindingsTable:
         for number, upgrade in enumerate(study.upgrades, 1)
     ]
     note = (
-        "Each fibre pair is added to those above it, and confirmed by replanning. "
-        "Blocked: before and after, at the first scale that missed the target before."
+        "Each fibre pair comes on top of those above it, and is confirmed by replanning. "
+        "Blocked: the requests blocked without this fibre and with it, at the first scale that "
+        "missed the target without it."
     )
-    columns = ("Add a fibre on", "km", "Scale", "Gain", "Requests", "Blocked")
+    columns = ("Add a fibre on", "km", "New scale", "Gain", "More requests", "Blocked")
     return FindingsTable("Best next fibres", columns, rows, note=note)

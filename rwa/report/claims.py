@@ -10,12 +10,12 @@ from rwa.model.topology import SLOT_GHZ
 from rwa.report.findings import FindingsTable
 from rwa.report.text import amount, counted
 
-_RESIDUE = 10  # weights this many times below the heaviest are left over from an iterative method
+_NEGLIGIBLE = 10  # a weight this many times below the heaviest is only noise from the iteration
 _SITES_NAMED = 4
 
 
-class Forcing(NamedTuple):
-    """What a proof rests on, heaviest first."""
+class Bottlenecks(NamedTuple):
+    """The links and odd cuts that a proof rests on, the heaviest first."""
 
     links: list[str]
     cuts: list[OddCut]
@@ -33,7 +33,7 @@ def has_least_cost(plan: Plan) -> bool:
 
 
 def spectrum_bound(plan: Plan) -> int | None:
-    """The best bound for the plans that this one competes with."""
+    """Return the bound at this plan's cost if that cost is the least, and else at any cost."""
     at_cost = plan.summary.lower_bound_at_cost if has_least_cost(plan) else None
     return at_cost or plan.summary.lower_bound
 
@@ -48,7 +48,8 @@ def in_ghz(slots: int) -> str:
 
 def cost_claim(plan: Plan) -> str:
     """The cost of a plan with equipment, and what is proved about it."""
-    cost, bound = plan.summary.cost or 0, plan.summary.cost_bound
+    cost = plan.summary.cost or 0
+    bound = plan.summary.cost_bound
     figure = f"Cost {amount(cost)}"
     if plan.summary.optimal or has_least_cost(plan):
         return f"{figure}, proved the least"
@@ -61,22 +62,27 @@ def cost_claim(plan: Plan) -> str:
 
 def spectrum_claim(plan: Plan) -> str:
     """The spectrum in use and what is proved about it, as in "22 wavelengths, proved optimal"."""
-    summary, bound = plan.summary, spectrum_bound(plan)
-    used, figure = summary.spectrum, counted(summary.wavelengths, "wavelength")
-    if summary.highest_slot is not None:
+    summary = plan.summary
+    bound = spectrum_bound(plan)
+    used = summary.spectrum
+    has_equipment = summary.cost is not None
+    if summary.highest_slot is None:
+        figure = counted(summary.wavelengths, "wavelength")
+    else:
         figure = f"Highest slot {used:,} ({in_ghz(used)})"
-    equipped = summary.cost is not None
+    if summary.optimal and has_equipment:
+        return f"{figure}, proved optimal at that cost"
     if summary.optimal:
-        return f"{figure}, proved optimal" + " at that cost" * equipped
+        return f"{figure}, proved optimal"
     if not bound:
         return figure
     if bound > used:
         return f"{figure}; carrying every routable request takes at least {bound:,}"
     if is_short_of_capacity(plan) or bound == used:
         return figure
-    if equipped:
-        cost = "that" if has_least_cost(plan) else "any"
-        return f"{figure}; the lower bound at {cost} cost is {bound:,}"
+    if has_equipment:
+        which_cost = "that" if has_least_cost(plan) else "any"
+        return f"{figure}; the lower bound at {which_cost} cost is {bound:,}"
     return f"{figure}, at most {used - bound:,} above the optimum (lower bound {bound:,})"
 
 
@@ -92,55 +98,63 @@ def blocking_claim(plan: Plan) -> str:
 
 
 def optimum_claim(summary: Summary) -> str:
-    """What `optimal` means for a plan like this."""
-    less = "on fewer wavelengths" if summary.highest_slot is None else "below its highest slot"
+    """Say what `optimal` means for a plan like this."""
+    less = "on fewer wavelengths" if summary.highest_slot is None else "with a lower highest slot"
     if summary.cost is None:
         return f"no plan serves more requests, or as many {less}"
-    return f"no plan serves more requests, or as many for less, or at this cost {less}"
+    return (
+        f"no plan serves more requests, or as many at a lower cost, or as many at this cost {less}"
+    )
 
 
 def priority_table(summary: Summary) -> FindingsTable:
-    """It has rows only where there are several priorities and some request is blocked."""
+    """Tabulate the blocking by priority. There are rows only where several compete."""
     rows = [
         (
             str(row.priority),
-            *(f"{count:,}" for count in (row.requested, row.accommodated, row.blocked)),
+            f"{row.requested:,}",
+            f"{row.accommodated:,}",
+            f"{row.blocked:,}",
             f"{row.blocked_bound or 0:,}",
         )
         for row in summary.priorities
     ]
-    columns = ("Priority", "Requests", "Served", "Blocked", "At least")
-    note = "At least: blocked in any plan that serves as many of each higher priority."
+    columns = ("Priority", "Requests", "Served", "Blocked", "Min blocked")
+    note = "Min blocked: no plan blocks fewer, unless it blocks more of a higher priority."
     return FindingsTable("Priorities", columns, rows, note=note)
 
 
-def forcing(plan: Plan) -> Forcing:
-    """The links and odd cuts that carry the proof: of the blocking, if there is any."""
+def bottlenecks(plan: Plan) -> Bottlenecks:
+    """Return what the proof of blocking rests on or, with no blocking, that of the lower bound."""
     proof = _proof(plan)
-    weights = sorted(proof.weights, key=lambda one: -one.weight)
+    weights = sorted(proof.weights, key=lambda entry: -entry.weight)
     cuts = sorted(proof.cuts, key=lambda cut: (-cut.weight, len(cut.nodes)))
-    heaviest = max([*(one.weight for one in weights), *(cut.weight for cut in cuts)], default=0)
-    return Forcing(
-        list(dict.fromkeys(one.link for one in weights if _RESIDUE * one.weight >= heaviest)),
-        [cut for cut in cuts if _RESIDUE * cut.weight >= heaviest],
-    )
+    all_weights = [entry.weight for entry in weights] + [cut.weight for cut in cuts]
+    heaviest = max(all_weights, default=0)
+    heavy_links = [entry.link for entry in weights if _NEGLIGIBLE * entry.weight >= heaviest]
+    heavy_cuts = [cut for cut in cuts if _NEGLIGIBLE * cut.weight >= heaviest]
+    return Bottlenecks(list(dict.fromkeys(heavy_links)), heavy_cuts)
 
 
 def cut_sentence(topology: Topology, plan: Plan, cut: OddCut) -> str:
-    """Why the sites of an odd cut are a bottleneck."""
+    """Explain why the sites of an odd cut are a bottleneck."""
     fibres = sum(link.fibres for link in boundary(topology, cut))
-    noun, names = spectrum_noun(plan.summary), some(cut.nodes, _SITES_NAMED)
-    sites = f"{names} has" if len(cut.nodes) == 1 else f"the group {names} has"
-    has = f"{sites} {counted(fibres, 'fibre')}" + " to the rest" * (len(cut.nodes) > 1)
+    names = some(cut.nodes, _SITES_NAMED)
+    if len(cut.nodes) == 1:
+        fact = f"{names} has {counted(fibres, 'fibre')}"
+    else:
+        fact = f"the group {names} has {counted(fibres, 'fibre')} to the rest of the network"
+    noun = spectrum_noun(plan.summary)
     if fibres % 2:
         outcome = f"on each {noun} only {fibres // 2} can pass and one fibre is left over"
     else:
         outcome = f"on a {noun} that is free on an odd number of them, one is left over"
-    return f"{has}. A lightpath that passes through takes two, so {outcome}."
+    return f"{fact}. A lightpath that passes through takes two, so {outcome}."
 
 
 def _proof(plan: Plan) -> HeldWeights:
-    if (certificate := plan.certificate) is None:
+    certificate = plan.certificate
+    if certificate is None:
         return HeldWeights()
     if is_short_of_capacity(plan):
         return HeldWeights(None, certificate.blocking_weights, certificate.blocking_cuts)

@@ -1,5 +1,6 @@
 """What a plan needs to be lit: its transceivers and regenerators, and how close its limits are."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from rwa.checking.unchecked import unchecked_limits
@@ -19,41 +20,76 @@ def materials_table(plan: Plan) -> FindingsTable:
     """The bill of materials: a row for all sites together, and then one for each."""
     total = total_materials(plan)
     modes = [item.mode for item in total.transceivers]
-    some_lit = any(item.existing for item in total.transceivers)
+    has_existing = any(item.existing for item in total.transceivers)
 
-    def count(new: int, existing: int) -> str:
-        return f"{new + existing:,} ({new:,} new)" if existing else f"{new:,}" if new else "-"
+    def row(site: str, materials: Materials) -> Sequence[str]:
+        by_mode = {item.mode: _count(item.new, item.existing) for item in materials.transceivers}
+        cells = [site, *(by_mode.get(mode, "-") for mode in modes)]
+        cells.append(_count(materials.new_regenerators, materials.existing_regenerators))
+        cells.append(_cost(materials.cost))
+        if has_existing:
+            cells.append(_cost(materials.new_cost))
+        return cells
 
-    def row(site: str, own: Materials) -> Sequence[str]:
-        cells = {item.mode: count(item.new, item.existing) for item in own.transceivers}
-        regenerators = count(own.new_regenerators, own.existing_regenerators)
-        costs = [_cost(own.cost)] + [_cost(own.new_cost)] * some_lit
-        return site, *(cells.get(mode, "-") for mode in modes), regenerators, *costs
+    rows = []
+    if modes:
+        rows.append(row("All sites", total))
+        rows += [row(site, materials) for site, materials in materials_by_site(plan).items()]
+    columns = ["Site", *modes, "Regenerators", "Cost"]
+    if has_existing:
+        columns.append("Cost of new")
+    note = (
+        "The column of each mode counts transceivers. A regenerator is two transceivers back to "
+        "back, and those columns include both."
+    )
+    return FindingsTable("Bill of materials", columns, rows, note=note)
 
-    sites = [("All sites", total), *materials_by_site(plan).items()] if modes else []
-    columns = ("Site", *modes, "Regenerators", "Cost", *["Of which new"] * some_lit)
-    note = "Transceivers by mode. A regenerator is two of them, back to back, and not an extra."
-    return FindingsTable("Bill of materials", columns, [row(*site) for site in sites], note=note)
+
+def _count(new: int, existing: int) -> str:
+    if existing:
+        return f"{new + existing:,} ({new:,} new)"
+    return f"{new:,}" if new else "-"
 
 
 def regenerator_sites(plan: Plan) -> dict[str, int]:
-    """The regenerators at each site that has any, the most first."""
-    counts = {site: own.regenerators for site, own in materials_by_site(plan).items()}
-    return {site: counts[site] for site in sorted(counts, key=lambda s: -counts[s]) if counts[site]}
+    """Count the regenerators at each site that has any, the most first."""
+    counts = Counter[str]()
+    for site, materials in materials_by_site(plan).items():
+        if materials.regenerators:
+            counts[site] = materials.regenerators
+    return dict(counts.most_common())
 
 
 def thinnest_margins(plan: Plan) -> list[str]:
-    """What is left of each route's limit, the least first: in dB or, with none of those, in km."""
-    reach = {mode.id: mode.max_km for mode in plan.modes}
-    left = [(one.margin_db, one) for one in plan.lightpaths if one.margin_db is not None]
-    style = "{:.2f} dB" if left else "{:,.0f} km"
-    left = left or [
-        (limit - one.km, one)
-        for one in plan.lightpaths
-        if (limit := reach.get(one.mode or "")) is not None and one.km is not None
+    """Describe each route's margin, the least first: in dB or, with none of those, in km."""
+    margins = _margins_in_db(plan)
+    template = "{:.2f} dB"
+    if not margins:
+        margins = _margins_in_km(plan)
+        template = "{:,.0f} km"
+    descriptions = []
+    for margin, lightpath in sorted(margins, key=lambda pair: pair[0]):
+        figure = template.format(max(margin, 0))
+        descriptions.append(f"{figure} ({_named(lightpath)})")
+    return list(dict.fromkeys(descriptions))
+
+
+def _margins_in_db(plan: Plan) -> list[tuple[float, Lightpath]]:
+    return [
+        (lightpath.margin_db, lightpath)
+        for lightpath in plan.lightpaths
+        if lightpath.margin_db is not None
     ]
-    left.sort(key=lambda pair: pair[0])
-    return list(dict.fromkeys(f"{style.format(max(m, 0))} ({_named(one)})" for m, one in left))
+
+
+def _margins_in_km(plan: Plan) -> list[tuple[float, Lightpath]]:
+    reach_of_mode = {mode.id: mode.max_km for mode in plan.modes}
+    margins = []
+    for lightpath in plan.lightpaths:
+        reach = reach_of_mode.get(lightpath.mode or "")
+        if reach is not None and lightpath.km is not None:
+            margins.append((reach - lightpath.km, lightpath))
+    return margins
 
 
 def unchecked(topology: Topology, demands: Demands, plan: Plan) -> list[str]:
@@ -64,8 +100,8 @@ def unchecked(topology: Topology, demands: Demands, plan: Plan) -> list[str]:
     limited = any(demand.max_km is not None for demand in demands.demands)
     if limited or plan.settings.single_layer or not (topology.has_km and plan.lightpaths):
         return []
-    longest = max(one.km or 0 for one in plan.lightpaths)
-    return [f"Reach was not checked (--equipment); the longest lightpath is {longest:,.0f} km"]
+    longest = max(lightpath.km or 0 for lightpath in plan.lightpaths)
+    return [f"Reach was not checked (no --equipment); the longest lightpath is {longest:,.0f} km"]
 
 
 def _named(lightpath: Lightpath) -> str:

@@ -15,9 +15,13 @@ def failure_findings(study: FailureStudy) -> Findings:
 
 
 def by_kind(study: FailureStudy) -> dict[Kind, list[Failure]]:
-    """The failures of each kind that has any, worst first."""
-    groups = {kind: [f for f in study.failures if f.kind == kind] for kind in NOUNS}
-    return {kind: failures for kind, failures in groups.items() if failures}
+    """Group the failures by kind, worst first. A kind that has none is left out."""
+    groups = {}
+    for kind in NOUNS:
+        failures = [failure for failure in study.failures if failure.kind == kind]
+        if failures:
+            groups[kind] = failures
+    return groups
 
 
 def counting_noun(study: FailureStudy) -> str:
@@ -33,37 +37,51 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
     if not study.failures:
         yield "The topology has nothing of this kind to fail."
     for kind, failures in by_kind(study).items():
-        total, worst = counted(len(failures), f"{NOUNS[kind]} failure"), failures[0]
-        losing = sum(failure.lost > failure.lost_at_node for failure in failures)
-        what = "traffic passing through" if kind == "node" else "traffic"
-        sentence = f"{losing or 'None'} of {total} lose{'s' * (losing < 2)} {what}."
-        if worst.lost:
-            sentence += f" Worst: {worst.id}, with {counted(worst.lost, counting_noun(study))} lost"
-            sentence += f" ({worst.lost_at_node:,} end there)." if worst.lost_at_node else "."
-        yield sentence
+        yield _losses(kind, failures, counting_noun(study))
     if any(failure.spare_transceivers is not None for failure in study.failures):
         yield (
-            "Figures count requests. Restoration reuses the transceivers of cut paths, and assumes "
-            "that any site has spares of any mode; Spares is how many it took."
+            "The tables count requests. Restoration reuses the transceivers of cut paths, and "
+            "assumes that every site has spare transceivers of every mode."
         )
-    if blocked := study.plan.summary.blocked:
+    blocked = study.plan.summary.blocked
+    if blocked:
         yield f"Not counted: {counted(blocked, 'request')} blocked before any failure."
 
 
+def _losses(kind: Kind, failures: list[Failure], noun: str) -> str:
+    """Say how many failures of one kind lose traffic, and which is the worst."""
+    total = counted(len(failures), f"{NOUNS[kind]} failure")
+    losing = sum(failure.lost > failure.lost_at_node for failure in failures)
+    verb = "lose" if losing > 1 else "loses"
+    traffic = "transit traffic" if kind == "node" else "traffic"
+    sentence = f"{losing or 'None'} of {total} {verb} {traffic}."
+    worst = failures[0]
+    if not worst.lost:
+        return sentence
+    sentence += f" Worst: {worst.id}, with {counted(worst.lost, noun)} lost"
+    if worst.lost_at_node:
+        sentence += f" ({worst.lost_at_node:,} starting or ending there)"
+    return f"{sentence}."
+
+
 def _table(kind: Kind, failures: list[Failure]) -> FindingsTable:
-    columns = {"Hit": "hit", "Saved": "saved", "Restorable": "restorable", "Lost": "lost"}
-    note = "Hit = saved by a backup + restorable in spare capacity + lost."
+    fields = {"Hit": "hit", "Saved": "saved", "Restorable": "restorable", "Lost": "lost"}
+    notes = ["Hit = saved by a backup + restorable in spare capacity + lost."]
     if kind == "node":
-        columns["End there"] = "lost_at_node"
-        note = "End there: lost because they start or end at the node."
+        fields["End there"] = "lost_at_node"
+        notes.append("End there: lost because they start or end at the node.")
     if any(failure.lost_bound < failure.lost for failure in failures):
-        columns["At least"] = "lost_bound"
-        note += " At least: proved lost, however the rest are restored."
+        fields["Min lost"] = "lost_bound"
+        notes.append("Min lost: every restoration is proved to lose at least this many.")
     if any(failure.backups_hit for failure in failures):
-        columns["Backups cut"] = "backups_hit"
+        fields["Backups cut"] = "backups_hit"
+        notes.append("Backups cut: traffic that keeps working, but loses its backup.")
     if any(failure.spare_transceivers is not None for failure in failures):
-        columns["Spares"] = "spare_transceivers"
-    rows = [(f.id, *(f"{getattr(f, name):,}" for name in columns.values())) for f in failures]
-    return FindingsTable(
-        f"{heading(kind)} failures, worst first", (heading(kind), *columns), rows, note=note
-    )
+        fields["Spares"] = "spare_transceivers"
+        notes.append("Spares: the spare transceivers that the restoration takes.")
+    rows = []
+    for failure in failures:
+        counts = [f"{getattr(failure, name):,}" for name in fields.values()]
+        rows.append((failure.id, *counts))
+    title = f"{heading(kind)} failures, worst first"
+    return FindingsTable(title, (heading(kind), *fields), rows, note=" ".join(notes))

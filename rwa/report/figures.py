@@ -1,6 +1,6 @@
 """Figures about a plan, for the terminal and for HTML alike.
 
-Pass the topology as it was planned (`rwa.checking.as_planned`), so that capacities are right.
+Pass the topology as it was planned (`rwa.model.problem.as_planned`), so that capacities are right.
 """
 
 from collections import Counter, defaultdict
@@ -35,6 +35,10 @@ class Spread:
     mean: float
     most: float
 
+    def formatted(self, style: str, mean: str | None = None) -> tuple[str, str, str]:
+        """Format the three figures in one style, unless the mean is given its own."""
+        return format(self.least, style), format(self.mean, mean or style), format(self.most, style)
+
 
 @dataclass(frozen=True)
 class PathLengths:
@@ -47,40 +51,51 @@ class PathLengths:
 
 
 def link_loads(topology: Topology, plan: Plan) -> list[LinkLoad]:
-    """Every link's load, unlisted lightpaths included, the fullest first."""
-    used: Counter[tuple[str, str]] = Counter()
+    """Return every link's load, unlisted lightpaths included, the fullest first."""
+    used: Counter[tuple[str, str]] = Counter()  # by link, and the node at which it is entered
     for lightpath in (*plan.lightpaths, *plan.unlisted):
-        used.update([*zip(lightpath.links, lightpath.path, strict=False)] * (lightpath.slots or 1))
-    combine = max if plan.direction == "simplex" else sum
-    loads = [
-        LinkLoad(
-            link, combine(used[link.id, end] for end in (link.source, link.target)), _offered(link)
-        )
-        for link in topology.links
-    ]
+        for link_id, tail in zip(lightpath.links, lightpath.path, strict=False):
+            used[link_id, tail] += lightpath.slots or 1
+    loads = []
+    for link in topology.links:
+        forward = used[link.id, link.source]
+        backward = used[link.id, link.target]
+        lit = max(forward, backward) if plan.direction == "simplex" else forward + backward
+        loads.append(LinkLoad(link, lit, _offered(link)))
     return sorted(loads, key=lambda load: (-(load.fill or 0), -load.used / load.link.fibres))
 
 
 def whole_paths(plan: Plan) -> Sequence[Lightpath]:
     """Each path from its source to its target, whatever regenerators are on the way."""
-    if all(one.segment == 1 for one in plan.lightpaths):
+    if all(lightpath.segment == 1 for lightpath in plan.lightpaths):
         return plan.lightpaths
     units = units_of(plan.lightpaths).values()
     return [joined(chain) for unit in units for chain in chains_of(unit).values()]
 
 
+def regenerated_paths(plan: Plan) -> set[tuple[str, int, str]]:
+    """Return the demand, unit and role of each path that has more than one segment."""
+    return {
+        (lightpath.demand, lightpath.unit, lightpath.role)
+        for lightpath in (*plan.lightpaths, *plan.unlisted)
+        if lightpath.segment > 1
+    }
+
+
 def spectrum_text(lightpath: Lightpath) -> str:
     """Its wavelength, or its first and last slot."""
-    first, last = lightpath.spectrum[0], lightpath.spectrum[-1]
+    first = lightpath.spectrum[0]
+    last = lightpath.spectrum[-1]
     return str(first) if first == last else f"{first}-{last}"
 
 
 def path_lengths(topology: Topology, plan: Plan) -> PathLengths:
     paths = whole_paths(plan)
     sources = list(dict.fromkeys(path.path[0] for path in paths))
-    sample = set(sources[:: 1 + len(sources) * len(topology.links) // _STRETCH_WORK])
+    stride = 1 + len(sources) * len(topology.links) // _STRETCH_WORK
+    sample = set(sources[::stride])
     measured = [path for path in paths if path.role == "working" and path.path[0] in sample]
-    km = [route_km(topology, path.links) or 0 for path in paths if topology.has_km]
+    km = [route_km(topology, path.links) or 0 for path in paths] if topology.has_km else []
     return PathLengths(
         hops=_spread([len(path.links) for path in paths]),
         km=_spread(km),
@@ -102,7 +117,9 @@ def stretches(topology: Topology, lightpaths: Sequence[Lightpath]) -> list[float
         for index in indices:
             links = lightpaths[index].links
             length = route_km(topology, links) if topology.has_km else len(links)
-            if length and (least := distance[graph.node[lightpaths[index].path[-1]]]):
+            target = lightpaths[index].path[-1]
+            least = distance[graph.node[target]]
+            if length and least:
                 found[index] = length / least
     return found
 
@@ -116,13 +133,17 @@ def blocked_by_reason(plan: Plan) -> list[tuple[Reason, int]]:
 
 
 def _offered(link: Link) -> int | None:
+    """Count the wavelengths or slots that are not reserved, on all fibres together."""
     if link.capacity is None:
         return None
-    offered, done = link.capacity, 0
+    reserved = 0
+    counted_up_to = 0  # reserved ranges may overlap
     for first, last in sorted(link.reserved):
-        offered -= max(0, min(last, link.capacity) - max(first - 1, done))
-        done = max(done, last)
-    return offered * link.fibres
+        start = max(first, counted_up_to + 1)
+        end = min(last, link.capacity)
+        reserved += max(0, end - start + 1)
+        counted_up_to = max(counted_up_to, last)
+    return (link.capacity - reserved) * link.fibres
 
 
 def _spread(values: Sequence[float]) -> Spread | None:

@@ -17,7 +17,7 @@ class FindingsTable(NamedTuple):
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
-    text: int = 1  # how many columns hold text; the rest hold numbers
+    text_columns: int = 1  # how many columns hold text; the rest hold numbers
     note: str = ""
 
 

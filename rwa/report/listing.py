@@ -4,55 +4,78 @@ import textwrap
 from collections.abc import Iterator
 
 from rwa.model import Lightpath, Plan
-from rwa.report.figures import spectrum_text
+from rwa.report.figures import regenerated_paths, spectrum_text
 from rwa.report.text import printable
 
 
 def listing(plan: Plan, width: int) -> Iterator[str]:
-    """The lightpaths by wavelength, then the blocked demands, in lines of at most `width`."""
-    entries = [(one, "existing" if one.existing else "") for one in plan.lightpaths]
-    entries += [(one, "unlisted") for one in plan.unlisted]
-    if entries:
-        name = "Slots" if plan.grid == "flexible" else "Wavelength"
-        margins = any(one.margin_db is not None for one, _ in entries)
-        yield f"{name:>10} {'Hops':>4} {'km':>7}{' Margin' * margins}  Lightpath and route"
-        chained = {(one.demand, one.unit, one.role) for one, _ in entries if one.segment > 1}
-        for one, state in sorted(entries, key=lambda entry: entry[0].wavelength):
-            text = _describe(one, state, (one.demand, one.unit, one.role) in chained)
-            yield from _wrapped(_figures(one, margins), text, width)
+    """Yield the lightpaths by wavelength, then the blocked demands, in lines of at most `width`."""
+    if plan.lightpaths or plan.unlisted:
+        yield from _lightpath_lines(plan, width)
         yield ""
     if plan.blocked:
-        yield f"{'Blocked':>10}  Demand and reason"
-        for entry in plan.blocked:
-            detail = f" ({entry.detail})" if entry.detail else ""
-            text = f"{entry.demand}: {entry.reason}{detail}"
-            yield from _wrapped(f"{entry.count:>10,}  ", text, width)
+        yield from _blocked_lines(plan, width)
         yield ""
+
+
+def _lightpath_lines(plan: Plan, width: int) -> Iterator[str]:
+    entries = [
+        (lightpath, "existing" if lightpath.existing else "") for lightpath in plan.lightpaths
+    ]
+    entries += [(lightpath, "unlisted") for lightpath in plan.unlisted]
+    with_margins = any(lightpath.margin_db is not None for lightpath, _ in entries)
+    spectrum = "Slots" if plan.grid == "flexible" else "Wavelength"
+    headings = f"{spectrum:>10} {'Hops':>4} {'km':>7}"
+    if with_margins:
+        headings += " Margin (dB)"
+    yield f"{headings}  Lightpath and route"
+    regenerated = regenerated_paths(plan)
+    for lightpath, state in sorted(entries, key=lambda entry: entry[0].wavelength):
+        is_segment = (lightpath.demand, lightpath.unit, lightpath.role) in regenerated
+        text = _describe(lightpath, state, is_segment)
+        yield from _wrapped(_figures(lightpath, with_margins), text, width)
+
+
+def _blocked_lines(plan: Plan, width: int) -> Iterator[str]:
+    yield f"{'Blocked':>10}  Demand and reason"
+    for entry in plan.blocked:
+        text = f"{entry.demand}: {entry.reason}"
+        if entry.detail:
+            text += f" ({entry.detail})"
+        yield from _wrapped(f"{entry.count:>10,}  ", text, width)
 
 
 def _figures(lightpath: Lightpath, with_margin: bool) -> str:
     km = "-" if lightpath.km is None else f"{lightpath.km:,.0f}"
     margin = "-" if lightpath.margin_db is None else f"{lightpath.margin_db:.2f}"
     figures = f"{spectrum_text(lightpath):>10} {len(lightpath.links):>4} {km:>7}"
-    return f"{figures} {margin:>6}  " if with_margin else f"{figures}  "
+    return f"{figures} {margin:>11}  " if with_margin else f"{figures}  "
 
 
-def _describe(lightpath: Lightpath, state: str, in_chain: bool) -> str:
-    notes = [
-        "backup" * (lightpath.role == "backup"),
-        f"segment {lightpath.segment}" * in_chain,
-        lightpath.mode,
-        f"{lightpath.carries:,} requests" * (lightpath.carries > 1),
-        state,
-    ]
-    marks = ", ".join(filter(None, notes))
-    name = f"{lightpath.demand} unit {lightpath.unit}" + (f" ({marks})" if marks else "")
+def _describe(lightpath: Lightpath, state: str, is_segment: bool) -> str:
+    notes = []
+    if lightpath.role == "backup":
+        notes.append("backup")
+    if is_segment:
+        notes.append(f"segment {lightpath.segment}")
+    if lightpath.mode:
+        notes.append(lightpath.mode)
+    if lightpath.carries > 1:
+        notes.append(f"{lightpath.carries:,} requests")
+    if state:
+        notes.append(state)
+    name = f"{lightpath.demand} unit {lightpath.unit}"
+    if notes:
+        name += f" ({', '.join(notes)})"
     return f"{name}: {' > '.join(lightpath.path)}"
 
 
 def _wrapped(figures: str, text: str, width: int) -> list[str]:
-    text, room = printable(text), max(width - len(figures) - 2, 20)
-    first, *rest = (
-        [text] if len(text) <= room else textwrap.wrap(text, room, break_on_hyphens=False)
-    )
-    return [figures + first, *(" " * (len(figures) + 2) + line for line in rest)]
+    """Put the text after the figures, and indent any further lines of it."""
+    text = printable(text)
+    indent = " " * (len(figures) + 2)
+    room = max(width - len(indent), 20)
+    if len(text) <= room:
+        return [figures + text]
+    first, *rest = textwrap.wrap(text, room, break_on_hyphens=False)
+    return [figures + first, *(indent + line for line in rest)]

@@ -11,31 +11,45 @@ from rwa.report.findings import Findings, FindingsTable
 from rwa.report.plan_tables import laid_out
 from rwa.report.text import printable
 
+_COLUMN_GAP = 2
+
 
 def study_tables(findings: Findings, most_rows: int | None, width: int) -> Iterator[RenderableType]:
-    """The sentences, then each table that has rows, cut to `most_rows`."""
+    """Yield the sentences, then each table that has rows, cut to `most_rows`."""
     yield Text(printable(findings.title), "bold")
-    yield from (Text(printable(sentence)) for sentence in findings.sentences)
+    for sentence in findings.sentences:
+        yield Text(printable(sentence))
     for data in findings.tables:
         if not data.rows:
             continue
-        rows = [[printable(cell) for cell in row] for row in data.rows[:most_rows]]
-        yield from ("", Text(data.title, "bold"), *_sections(data._replace(rows=rows), width))
-        if left_out := len(data.rows) - len(rows):
+        rows = [list(map(printable, row)) for row in data.rows[:most_rows]]
+        yield ""
+        yield Text(data.title, "bold")
+        yield from _sections(data._replace(rows=rows), width)
+        left_out = len(data.rows) - len(rows)
+        if left_out:
             yield Text(f"and {left_out:,} more; --all lists them", "dim")
         if data.note:
             yield Text(data.note, "dim")
 
 
 def _sections(data: FindingsTable, width: int) -> Iterator[RenderableType]:
-    """One table if it fits. Otherwise leading columns become the headings of several."""
-    widths = [max(map(cell_len, cells)) + 2 for cells in zip(data.columns, *data.rows, strict=True)]
-    lifted = 0
-    while lifted < data.text - 1 and sum(widths[lifted:]) - 2 > width:
-        lifted += 1
-    for values, rows in groupby(data.rows, lambda row: row[:lifted]):
+    """Yield one table if it fits. Otherwise the leading columns become the headings of several."""
+    moved = _columns_to_move(data, width)
+    for values, rows in groupby(data.rows, lambda row: row[:moved]):
         if values:
             pairs = zip(data.columns, values, strict=False)
-            yield Text("\n" + "; ".join(f"{name}: {value}" for name, value in pairs), "cyan")
-        rest = [row[lifted:] for row in rows]
-        yield laid_out(FindingsTable("", data.columns[lifted:], rest, data.text - lifted))
+            heading = "; ".join(f"{name}: {value}" for name, value in pairs)
+            yield Text(f"\n{heading}", "cyan")
+        rest = [row[moved:] for row in rows]
+        yield laid_out(FindingsTable("", data.columns[moved:], rest, data.text_columns - moved))
+
+
+def _columns_to_move(data: FindingsTable, width: int) -> int:
+    """Count the leading text columns that must go for the rest to fit. One always stays."""
+    columns = zip(data.columns, *data.rows, strict=True)
+    widths = [max(map(cell_len, cells)) + _COLUMN_GAP for cells in columns]
+    moved = 0
+    while moved < data.text_columns - 1 and sum(widths[moved:]) - _COLUMN_GAP > width:
+        moved += 1
+    return moved

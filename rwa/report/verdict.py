@@ -15,35 +15,46 @@ _MOST_FAULTS = 50
 
 
 def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
-    """The faults; or that the plan is valid, what was proved and what was not."""
+    """Yield the faults, or else that the plan is valid, what was proved and what was not."""
     if verdict.faults:
-        yield Text(f"Invalid: {counted(len(verdict.faults), 'fault')}", "bold red")
-        yield from (Text(f"- {printable(fault)}") for fault in verdict.faults[:_MOST_FAULTS])
-        if len(verdict.faults) > _MOST_FAULTS:
-            yield Text(f"and {len(verdict.faults) - _MOST_FAULTS:,} more; --json lists them all")
+        yield from _fault_lines(verdict.faults)
         return
-    summary = plan.summary
-    spectrum = f"on {counted(summary.wavelengths, 'wavelength')}"
-    if summary.highest_slot is not None:
-        spectrum = f"up to slot {summary.highest_slot:,}"
-    cost = "" if summary.cost is None else f"cost {amount(summary.cost)}, "
-    yield Text(
-        f"Valid: {counted(len(plan.lightpaths), 'lightpath')} {spectrum}, {cost}"
-        f"{summary.accommodated:,} of {counted(summary.requested, 'request')} served",
-        "bold green",
-    )
+    yield Text(_valid_headline(plan), "bold green")
     if verdict.overrides:
         yield Text(f"With the plan's own settings: {described(verdict.overrides)}", "yellow")
-    yield from (Text(printable(sentence), "yellow") for sentence in verdict.unchecked)
-    yield from (Text(f"Proved: {fact}") for fact in _facts(verdict))
-    yield from (Text(f"Proved: {_claim(summary, key)}") for key in verdict.proved)
-    if verdict.assumed_lit:
-        lit = counted(verdict.assumed_lit, "lightpath")
-        yield Text(f"Assumed: {lit} already lit, as marked; --existing checks this")
-    if verdict.undecided:
-        names = printable(some(verdict.undecided))
-        yield Text(f"Assumed: the reason for blocking, since a bounded search gave up: {names}")
-    yield from (Text(f"Assumed, given that: {_claim(summary, key)}") for key in verdict.assumed)
+    for sentence in verdict.unchecked:
+        yield Text(printable(sentence), "yellow")
+    for fact in _facts(verdict):
+        yield Text(f"Proved: {fact}")
+    for key in verdict.proved:
+        yield Text(f"Proved: {_claim(plan.summary, key)}")
+    for assumption in _assumptions(verdict):
+        yield Text(f"Assumed: {assumption}")
+    if verdict.assumed:
+        yield Text("Not proved. These claims hold only if what is assumed above is true:")
+        for key in verdict.assumed:
+            yield Text(f"- {_claim(plan.summary, key)}")
+
+
+def _fault_lines(faults: list[str]) -> Iterator[Text]:
+    yield Text(f"Invalid: {counted(len(faults), 'fault')}", "bold red")
+    for fault in faults[:_MOST_FAULTS]:
+        yield Text(f"- {printable(fault)}")
+    if len(faults) > _MOST_FAULTS:
+        yield Text(f"and {len(faults) - _MOST_FAULTS:,} more; --json lists them all")
+
+
+def _valid_headline(plan: Plan) -> str:
+    summary = plan.summary
+    if summary.highest_slot is None:
+        spectrum = f"on {counted(summary.wavelengths, 'wavelength')}"
+    else:
+        spectrum = f"up to slot {summary.highest_slot:,}"
+    parts = [f"{counted(len(plan.lightpaths), 'lightpath')} {spectrum}"]
+    if summary.cost is not None:
+        parts.append(f"cost {amount(summary.cost)}")
+    parts.append(f"{summary.accommodated:,} of {counted(summary.requested, 'request')} served")
+    return f"Valid: {', '.join(parts)}"
 
 
 def _facts(verdict: Verdict) -> Iterator[str]:
@@ -51,25 +62,39 @@ def _facts(verdict: Verdict) -> Iterator[str]:
         yield f"{counted(verdict.impossible, 'request')} cannot be routed at any capacity"
     if verdict.stranded:
         requests = counted(verdict.stranded, "protected request")
-        yield f"the lit half of {requests} cannot be completed: it has no allowed partner"
+        yield f"for {requests}, no allowed second path is disjoint from the lit one"
+
+
+def _assumptions(verdict: Verdict) -> Iterator[str]:
+    if verdict.assumed_lit:
+        lit = counted(verdict.assumed_lit, "lightpath")
+        yield f"the network already had {lit} lit; --existing checks this"
+    if verdict.undecided:
+        names = printable(some(verdict.undecided))
+        yield f"the stated reason for blocking {names} is right; the search to confirm it gave up"
 
 
 def _claim(summary: Summary, key: str) -> str:
+    """Put into words the claim that the summary makes under this key."""
     noun = spectrum_noun(summary)
+    least_cost = amount(summary.cost_bound or 0)
     if key == "lower_bound":
         needed = counted(summary.lower_bound or 0, noun)
         return f"carrying every routable request takes at least {needed}"
     if key == "cost_bound":
-        return f"carrying every routable request costs at least {amount(summary.cost_bound or 0)}"
+        return f"carrying every routable request costs at least {least_cost}"
     if key == "lower_bound_at_cost":
         needed = counted(summary.lower_bound_at_cost or 0, noun)
-        return f"doing so at a cost of {amount(summary.cost_bound or 0)} takes at least {needed}"
+        return f"carrying every routable request at a cost of {least_cost} takes at least {needed}"
     if key == "blocked_bound":
         return f"at least {counted(summary.blocked_bound or 0, 'request')} must be blocked"
     if key == "priorities":
-        bounded = (row for row in summary.priorities if row.blocked_bound)
-        levels = " and ".join(
+        bounded = [row for row in summary.priorities if row.blocked_bound]
+        counts = " and ".join(
             f"{row.blocked_bound:,} of priority {row.priority}" for row in bounded
         )
-        return f"with each higher priority served as here, at least {levels} must be blocked"
+        return (
+            f"at least {counts} must be blocked, "
+            "unless more requests of a higher priority are blocked"
+        )
     return optimum_claim(summary)

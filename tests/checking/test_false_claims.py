@@ -52,7 +52,7 @@ def test_what_rests_on_a_search_that_gave_up_is_only_assumed(monkeypatch):
 
 def test_a_stranded_half_is_not_an_impossible_request(cli):
     said = " ".join(check(cli, "stranded-half").stdout.split())
-    assert "lit half of 1 protected request cannot be completed" in said
+    assert "for 1 protected request, no allowed second path is disjoint from the lit one" in said
     assert "any capacity" not in said
     assert "1 of 1 request served" in check(cli, "stranded-half", "better.json").stdout
 

@@ -34,7 +34,9 @@ def browser():
 @pytest.fixture
 def view(browser, tmp_path):
     """Open a report. It must log nothing, raise nothing and request nothing but itself."""
-    page, path, events = browser.new_page(), tmp_path / "report.html", []
+    page = browser.new_page()
+    path = tmp_path / "report.html"
+    events = []
     page.on("console", lambda message: events.append(message.text))
     page.on("pageerror", lambda error: events.append(str(error)))
     page.on("request", lambda request: events.append(request.url))

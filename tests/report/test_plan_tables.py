@@ -78,7 +78,7 @@ def test_stretch_is_measured_against_the_shortest_route():
 
 def test_the_headline_gives_the_proof_or_the_gap():
     assert "2 wavelengths, proved optimal" in printed(PLAN)
-    assert "Links that force the bound: bc, ac\n" in printed(PLAN)
+    assert "Links that set the lower bound on spectrum: bc, ac\n" in printed(PLAN)
     assert "at most 1 above the optimum" in printed(claiming(optimal=False, lower_bound=1))
     assert "proved" not in printed(claiming(optimal=False, lower_bound=None))
 
@@ -92,13 +92,13 @@ def test_blocking_is_given_by_reason_with_its_bound():
 
 def test_additions_to_an_existing_plan_are_reported():
     text = printed(replace(PLAN, unlisted=(replace(PLAN.lightpaths[1], demand="old"),)))
-    assert "Added 2 lightpaths and 1 wavelength to 1 existing" in text
+    assert "Added 2 lightpaths to 1 existing, using 1 more wavelength" in text
     assert "1 lightpath still lit for no listed request: old" in text
 
 
 def test_one_layer_reports_its_sweeps_and_who_placed_what():
     plan = replace(PLAN, settings=Settings(single_layer=True), layers=(Layer(1, 2, 1, 40, True),))
-    assert "40 sweeps, converged: 2 placed by messages, 1 by the fill step" in printed(plan)
+    assert "Message passing routed 2 (40 sweeps, converged); a greedy pass added 1" in printed(plan)
 
 
 def test_three_hundred_layers_fit_one_screen():
@@ -107,7 +107,7 @@ def test_three_hundred_layers_fit_one_screen():
     text = printed(replace(PLAN, layers=layers, stages=stages))
     assert len(text.splitlines()) <= 24
     assert "241-300 1,800 60" in " ".join(text.split())
-    assert "layers 3 300 650" in " ".join(text.split())
+    assert "first plan 3 300 650" in " ".join(text.split())
 
 
 def test_names_stay_text():
@@ -176,8 +176,8 @@ def test_the_listing_gives_segment_mode_slots_and_margin():
 
 
 def test_priorities_take_the_place_of_the_bound_on_all_blocking():
-    levels = PriorityResult(2, 3, 2, 1, 1), PriorityResult(0, 5, 1, 4, 3)
-    plan = claiming(requested=8, blocked=5, blocked_bound=2, priorities=levels)
+    priorities = PriorityResult(2, 3, 2, 1, 1), PriorityResult(0, 5, 1, 4, 3)
+    plan = claiming(requested=8, blocked=5, blocked_bound=2, priorities=priorities)
     text = words(printed(replace(plan, blocked=(Blocked("y", 5, "capacity"),))))
     assert "2 3 2 1 1 0 5 1 4 3" in text and "at least 2 must" not in text
     *_, proved = verdict_lines(plan, Verdict([], proved=["priorities"]))
@@ -196,7 +196,7 @@ def test_an_odd_cut_names_its_sites_and_says_why():
 
 def test_unchecked_reach_is_pointed_out():
     free, limited = (Demands((Demand("x", "a", "c", max_km=km),)) for km in (None, 500))
-    assert "Reach was not checked (--equipment); the longest lightpath is 300 km\n" in printed(
+    assert "Reach was not checked (no --equipment); the longest lightpath is 300 km\n" in printed(
         PLAN, demands=free
     )
     assert "Reach" not in printed(PLAN, demands=limited) + printed(CHAINED, demands=limited)

@@ -37,7 +37,8 @@ def rows(folder):
 def summaries(folder, text):
     """Each run's summary, planned in this process."""
     (folder / "study.yaml").write_text(text)
-    files, runs = InputFiles(folder), load_study(folder / "study.yaml").runs()
+    files = InputFiles(folder)
+    runs = load_study(folder / "study.yaml").runs()
     return [execute(Job(run, files.of(run)))[0] for run in runs]
 
 
@@ -121,7 +122,7 @@ def test_existing_lightpaths_on_a_failed_link_are_replanned(folder):
 def test_a_comparison_too_wide_for_the_terminal_is_split_into_sections():
     rows = [(name * 50, method * 20, "7") for name in "ab" for method in "xy"]
     findings = Findings(
-        "", [], [FindingsTable("", ("Scenario", "Method", "Wavelengths"), rows, text=2)]
+        "", [], [FindingsTable("", ("Scenario", "Method", "Wavelengths"), rows, text_columns=2)]
     )
     console = Console(width=80, record=True)
     console.print(Group(*study_tables(findings, None, 80)))

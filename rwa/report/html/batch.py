@@ -24,92 +24,132 @@ MOST_CHARTS = 24
 MOST_LINES = 5  # in one chart, unless they all come from a single key
 MOST_BARS = 30
 _AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit")
-_UNITS = {"blocking": "Requests blocked", "cost": "Of all transceivers", "highest_slot": "Slot"}
+_VALUE_LABELS = {
+    "blocking": "Requests blocked",
+    "cost": "Cost of all transceivers",
+    "wavelengths": "Wavelengths in use",
+    "highest_slot": "Highest slot in use",
+}
+_NOT_IN_SUBTITLE = ("refine", "effort", "regenerators")
 
 
 def batch_report(study: BatchStudy) -> str:
-    planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
-    failed, seeds = len(study.failed), {outcome.run.seed for outcome in study.outcomes}
     entries = short_comparison(study)
+    seeds = len({outcome.run.seed for outcome in study.outcomes})
     charts = list(islice(_charts(entries), MOST_CHARTS + 1))
-    note = "Means over seeds, with the range from least to greatest." * (len(seeds) > 1)
-    note += " Further cases are in the table only." * (len(charts) > MOST_CHARTS)
-    tiles = [
-        Tile(
-            "Runs",
-            f"{study.runs:,}",
-            f"{counted(len(entries), 'case')}, {counted(len(seeds), 'seed')}",
-        ),
-        Tile("Proved optimal", f"{sum(s.optimal for s in planned):,}", "runs", "good"),
-        Tile("With blocking", f"{sum(s.blocked > 0 for s in planned):,}", "runs"),
-        Tile("Failed", f"{failed:,}", "runs", "bad" if failed else ""),
-    ]
+    notes = []
+    if seeds > 1:
+        notes.append("The charts show the mean over seeds, and the range from least to greatest.")
+    if len(charts) > MOST_CHARTS:
+        notes.append("Further cases are in the table only.")
     return render(
         "study.html",
         findings=batch_findings(study),
-        subtitle=" · ".join(_constants(entries)),
-        tiles=tiles,
+        subtitle=" · ".join(_shared_settings(entries)),
+        tiles=_tiles(study, len(entries), seeds),
         charts=charts[:MOST_CHARTS],
-        chart_note=note,
+        chart_note=" ".join(notes),
         map=None,
     )
 
 
-def _constants(entries: Sequence[Comparison]) -> Iterator[str]:
-    """The main settings that all runs share."""
-    varied = varied_keys([entry.settings for entry in entries])
-    for key, value in entries[0].settings.items() if entries else ():
-        if key not in (*varied, "refine", "effort", "regenerators") and value is not None:
+def _tiles(study: BatchStudy, cases: int, seeds: int) -> list[Tile]:
+    planned = [outcome.summary for outcome in study.outcomes if outcome.summary]
+    optimal = sum(summary.optimal for summary in planned)
+    with_blocking = sum(summary.blocked > 0 for summary in planned)
+    failed = len(study.failed)
+    return [
+        Tile("Runs", f"{study.runs:,}", f"{counted(cases, 'case')}, {counted(seeds, 'seed')}"),
+        Tile("Proved optimal", f"{optimal:,}", "runs", "good"),
+        Tile("With blocking", f"{with_blocking:,}", "runs"),
+        Tile("Failed", f"{failed:,}", "runs", "bad" if failed else ""),
+    ]
+
+
+def _shared_settings(entries: Sequence[Comparison]) -> Iterator[str]:
+    """Describe the main settings that all runs share."""
+    if not entries:
+        return
+    left_out = {*varied_keys(entries), *_NOT_IN_SUBTITLE}
+    for key, value in entries[0].settings.items():
+        if key not in left_out and value is not None:
             yield f"{heading(key)}: {setting_text(key, value)}"
 
 
 def _charts(entries: Sequence[Comparison]) -> Iterator[Chart]:
-    """Curves along the first key that is a varying number; without one, bars."""
-    keys = varied_keys([entry.settings for entry in entries])
-    numeric = (k for k in _AXES if k in keys and all(e.settings[k] is not None for e in entries))
-    axis = next(numeric, None)
+    """Draw curves along the first key that is a varying number, or bars if there is none."""
+    keys = varied_keys(entries)
+    axis = _numeric_axis(entries, keys)
     if axis is None:
         yield from _bar_charts(entries, keys)
         return
-    if axis != "traffic" or len(_grouped(entries, [axis], axis)) == 1:  # else a line for each kind
+    # Traffic stays among the keys if it has several kinds, so that each kind gets a line.
+    if axis != "traffic" or len(_grouped(entries, [axis], axis)) == 1:
         keys.remove(axis)
-    split = 0
-    while len(_grouped(entries, keys[split:], axis)) > (
-        MOST_LINES if split < len(keys) - 1 else len(COLOURS)
-    ):
-        split += 1
-    for panel, members in _grouped(entries, keys[:split], axis).items():
-        lines = _grouped(members, keys[split:], axis)
-        for measure, title, unit in _measures(members):
-            looks = zip(lines.items(), COLOURS, cycle(MARKERS), strict=False)
-            series = [
-                _series(name, line, [_position(e, axis) for e in line], measure)._replace(
-                    colour=colour, symbol=symbol
-                )
-                for (name, line), colour, symbol in looks
-                if all(measured(entry, measure) for entry in line)
-            ]
-            labels = ("Requests" if axis == "traffic" else heading(axis), unit)
-            title = f"{title}: {panel}" if panel else title
-            yield curves(title, series, labels, percent=measure == "blocking")
+    panel_keys, line_keys = _split_keys(entries, keys, axis)
+    for panel, members in _grouped(entries, panel_keys, axis).items():
+        lines = _grouped(members, line_keys, axis)
+        for measure, title in _chart_titles(members).items():
+            full_title = f"{title}: {panel}" if panel else title
+            yield _curve_chart(full_title, lines, axis, measure)
+
+
+def _numeric_axis(entries: Sequence[Comparison], keys: list[str]) -> str | None:
+    for key in _AXES:
+        if key in keys and all(entry.settings[key] is not None for entry in entries):
+            return key
+    return None
+
+
+def _split_keys(
+    entries: Sequence[Comparison], keys: list[str], axis: str
+) -> tuple[list[str], list[str]]:
+    """Split the keys into those that tell charts apart and those that tell their lines apart."""
+    for split in range(len(keys)):
+        line_keys = keys[split:]
+        most_lines = MOST_LINES if len(line_keys) > 1 else len(COLOURS)
+        if len(_grouped(entries, line_keys, axis)) <= most_lines:
+            return keys[:split], line_keys
+    return keys, []
+
+
+def _curve_chart(title: str, lines: dict[str, list[Comparison]], axis: str, measure: str) -> Chart:
+    all_series = []
+    for name, colour, symbol in zip(lines, COLOURS, cycle(MARKERS), strict=False):
+        line = lines[name]
+        if all(measured(entry, measure) for entry in line):
+            positions = [_position(entry, axis) for entry in line]
+            series = _series(name, line, positions, measure)
+            all_series.append(series._replace(colour=colour, symbol=symbol))
+    x_label = "Requests" if axis == "traffic" else heading(axis)
+    labels = (x_label, _VALUE_LABELS[measure])
+    return curves(title, all_series, labels, percent=measure == "blocking")
 
 
 def _bar_charts(entries: Sequence[Comparison], keys: list[str]) -> Iterator[Chart]:
+    if not entries:
+        return
+    suffix = ""
     if len(entries) > MOST_BARS:
-        entries = sorted(entries, key=lambda e: (-e.blocking.mean, -e.wavelengths.mean))
-    for measure, title, unit in _measures(entries[:MOST_BARS]) if entries else ():
-        shown = [entry for entry in entries[:MOST_BARS] if measured(entry, measure)]
+        worst_first = sorted(entries, key=_badness, reverse=True)
+        entries = worst_first[:MOST_BARS]
+        suffix = f": the worst {MOST_BARS} cases"
+    for measure, title in _chart_titles(entries).items():
+        shown = [entry for entry in entries if measured(entry, measure)]
         names = [_label(entry, keys or ["topology"], None) for entry in shown]
-        title += f": the worst {MOST_BARS} cases" * (len(entries) > MOST_BARS)
         series = _series("", shown, names, measure)
-        yield bars(title, [series], unit, percent=measure == "blocking")
+        yield bars(title + suffix, [series], _VALUE_LABELS[measure], percent=measure == "blocking")
 
 
-def _measures(entries: Sequence[Comparison]) -> list[tuple[str, str, str]]:
-    """What to chart: the field of a comparison, the chart's title and that of its axis."""
+def _badness(entry: Comparison) -> tuple[float, float]:
+    return entry.blocking.mean, entry.wavelengths.mean
+
+
+def _chart_titles(entries: Sequence[Comparison]) -> dict[str, str]:
+    """Return the fields of a comparison that are charted, with the titles of their charts."""
     titles = {"blocking": "Blocking", **measures_of(entries)}
     titles.pop("regenerators", None)
-    return [(key, title, _UNITS.get(key, "In use")) for key, title in titles.items()]
+    return titles
 
 
 def _position(entry: Comparison, axis: str) -> float:
@@ -136,10 +176,14 @@ def _grouped(
     groups = defaultdict(list)
     for entry in entries:
         groups[_label(entry, keys, axis)].append(entry)
-    return {name: sorted(line, key=lambda e: _position(e, axis)) for name, line in groups.items()}
+    for line in groups.values():
+        line.sort(key=lambda entry: _position(entry, axis))
+    return dict(groups)
 
 
 def _series(name: str, entries: Sequence[Comparison], x: Sequence[Any], measure: str) -> Series:
     figures = [getattr(entry, measure) for entry in entries]
-    mean, low, high = ([getattr(f, part) for f in figures] for part in ("mean", "min", "max"))
+    mean = [figure.mean for figure in figures]
+    low = [figure.min for figure in figures]
+    high = [figure.max for figure in figures]
     return Series(name, x, mean, low, high)

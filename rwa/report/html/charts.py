@@ -50,10 +50,11 @@ class Chart(NamedTuple):
 
 
 def histogram(title: str, values: Sequence[float], unit: str, *, whole: bool = False) -> Chart:
-    """How many lightpaths have each value."""
+    """Draw how many paths have each value."""
 
     def draw(axes: Axes) -> None:
-        low, high = min(values), max(values)
+        low = min(values)
+        high = max(values)
         if whole:
             edges = [edge - 0.5 for edge in range(int(low), int(high) + 2)]
             axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
@@ -76,17 +77,21 @@ def curves(
     percent: bool = False,
     marks: Sequence[tuple[float, str]] = (),
 ) -> Chart:
-    """A line for each series, in a band from its least to its greatest; `marks` are upright."""
+    """Draw each series as a line within its range. Each of the `marks` is a vertical line."""
 
     def draw(axes: Axes) -> None:
         for line in series:
             dashes = "--" if line.dashed else "-"
-            look: dict[str, Any] = {
-                "marker": MARKERS[line.symbol],
-                "markersize": 4,
-                "clip_on": False,
-            }
-            axes.plot(line.x, line.y, dashes, color=line.colour, **look)
+            marker = MARKERS[line.symbol]
+            axes.plot(
+                line.x,
+                line.y,
+                dashes,
+                color=line.colour,
+                marker=marker,
+                markersize=4,
+                clip_on=False,
+            )
             if line.low:
                 axes.fill_between(line.x, line.low, line.high, color=line.colour, alpha=0.15, lw=0)
         for x, text in marks:
@@ -99,7 +104,7 @@ def curves(
 
 
 def bars(title: str, series: Sequence[Series], unit: str, *, percent: bool = False) -> Chart:
-    """A horizontal bar for each name in `x`, with the series stacked."""
+    """Draw a horizontal bar for each name in `x`, with the series stacked."""
     names = [_shortened(str(name)) for name in series[0].x]
 
     def draw(axes: Axes) -> None:
@@ -108,7 +113,7 @@ def bars(title: str, series: Sequence[Series], unit: str, *, percent: bool = Fal
             axes.barh(range(len(names)), part.y, 0.66, start, color=part.colour)
             if part.low:
                 axes.hlines(range(len(names)), part.low, part.high, color="#1c2530")
-            start = [a + b for a, b in zip(start, part.y, strict=True)]
+            start = [left + length for left, length in zip(start, part.y, strict=True)]
         axes.set_yticks(range(len(names)), names)
         axes.set(xlabel=unit, ylim=(len(names) - 0.4, -0.6))
         _value_axis(axes, "x", percent)

@@ -9,7 +9,7 @@ import numpy as np
 MAX_CHARACTERS = 24
 MAX_LABELLED = 250  # on larger maps, names appear only along the selected route
 GAPS = (7, 15, 24, 36, 50, 66)  # between a node and its name; all but the first get a leader line
-TURNS = np.linspace(0, 2 * math.pi, 24, endpoint=False)
+ANGLES = np.linspace(0, 2 * math.pi, 24, endpoint=False)
 # The cost of covering another name, in each pass. While it is low, names can displace others.
 OVERLAP_COSTS = (10, 20, 40, 80, 160, 320, math.inf)
 OFF_CANVAS = -1e6
@@ -42,23 +42,36 @@ def text_width(text: str) -> float:
 
 
 def place_labels(
-    names: list[str], nodes: np.ndarray, ink: np.ndarray, canvas: tuple[int, int], size: float
+    names: list[str],
+    nodes: np.ndarray,
+    obstacles: np.ndarray,
+    canvas: tuple[int, int],
+    size: float,
 ) -> list[Label]:
-    """A label for each node. `ink` holds points along the links, which labels prefer to avoid."""
-    texts = [n if len(n) <= MAX_CHARACTERS else n[: MAX_CHARACTERS - 1] + "…" for n in names]
+    """Place a label for each node. Labels try to avoid the `obstacles`, points along the links."""
+    texts = [_shortened(name) for name in names]
     labels = [
-        Label(text, x, y - size, False, None, round(text_width(text) * size, 1))
+        Label(text, x, y - size, shown=False, leader=None, width=round(text_width(text) * size, 1))
         for text, (x, y) in zip(texts, nodes, strict=True)
     ]
     if len(names) > MAX_LABELLED:
         return labels
-    halves = np.array([(text_width(text) * size / 2 + 2, size * 0.64) for text in texts])
-    options = [_options(index, nodes, half, ink, canvas) for index, half in enumerate(halves)]
-    for index, choice in _choices(options, halves).items():
-        (x, y), line = options[index].centres[choice], options[index].lines[choice]
-        leader = tuple(line[-1]) if options[index].gaps[choice] > GAPS[0] else None
+    half_sizes = np.array([(text_width(text) * size / 2 + 2, size * 0.64) for text in texts])
+    options = [
+        _options(index, nodes, half_size, obstacles, canvas)
+        for index, half_size in enumerate(half_sizes)
+    ]
+    for index, choice in _choices(options, half_sizes).items():
+        places = options[index]
+        x, y = places.centres[choice]
+        needs_leader = places.gaps[choice] > GAPS[0]
+        leader = tuple(places.lines[choice][-1]) if needs_leader else None
         labels[index] = labels[index]._replace(x=x, y=y, shown=True, leader=leader)
     return labels
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= MAX_CHARACTERS else name[: MAX_CHARACTERS - 1] + "…"
 
 
 class _Options(NamedTuple):
@@ -71,43 +84,77 @@ class _Options(NamedTuple):
 
 
 def _options(
-    index: int, nodes: np.ndarray, half: np.ndarray, ink: np.ndarray, canvas: tuple[int, int]
+    index: int,
+    nodes: np.ndarray,
+    half_size: np.ndarray,
+    obstacles: np.ndarray,
+    canvas: tuple[int, int],
 ) -> _Options:
-    node, others = nodes[index], np.delete(nodes, index, 0)
-    directions = np.tile(np.column_stack([np.cos(TURNS), np.sin(TURNS)]), (len(GAPS), 1))
-    gaps = np.repeat(GAPS, len(TURNS))
-    reach = directions * gaps[:, None]
-    centres = node + reach + np.clip(directions * 2, -1, 1) * half
-    lines = node + reach[:, None] * np.linspace(0.3, 1, 5)[:, None]
-    near = ink[(abs(ink - node) < 2 * half + GAPS[-1]).all(1)]
-    costs = 0.7 * gaps + 2.5 * _touching(centres, near, half).sum(1)
-    costs += 40 * _touching(lines, others, 8).any((1, 2))
+    """List the places around one node for a name that is twice `half_size` wide and high."""
+    node = nodes[index]
+    other_nodes = np.delete(nodes, index, 0)
+    circle = np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
+    directions = np.tile(circle, (len(GAPS), 1))
+    gaps = np.repeat(GAPS, len(ANGLES))
+    offsets = directions * gaps[:, None]
+    centres = node + offsets + np.clip(directions * 2, -1, 1) * half_size
+    lines = node + offsets[:, None] * np.linspace(0.3, 1, 5)[:, None]
+
+    is_near = (abs(obstacles - node) < 2 * half_size + GAPS[-1]).all(1)
+    obstacles_covered = _touching(centres, obstacles[is_near], half_size).sum(1)
+    line_meets_node = _touching(lines, other_nodes, 8).any((1, 2))
+    beside_other_node = _touching(centres, other_nodes, half_size + 12).any(1)
+    costs = 0.7 * gaps + 2.5 * obstacles_covered
+    costs[line_meets_node] += 40
     # With no line to follow, a reader gives a name to the nearest node.
-    costs += np.where(gaps > GAPS[0], 14, 36) * _touching(centres, others, half + 12).any(1)
-    blocked = _touching(centres, nodes, half + 4).any(1)
-    blocked |= ((centres < half) | (centres > canvas - half)).any(1)
-    return _Options(centres, lines, gaps, np.where(blocked, math.inf, costs))
+    confusion_costs = np.where(gaps > GAPS[0], 14, 36)
+    costs[beside_other_node] += confusion_costs[beside_other_node]
+
+    covers_node = _touching(centres, nodes, half_size + 4).any(1)
+    off_canvas = ((centres < half_size) | (centres > canvas - half_size)).any(1)
+    costs[covers_node | off_canvas] = math.inf
+    return _Options(centres, lines, gaps, costs)
 
 
-def _choices(options: list[_Options], halves: np.ndarray) -> dict[int, int]:
+def _choices(options: list[_Options], half_sizes: np.ndarray) -> dict[int, int]:
     """Move each name to its cheapest place, pass after pass. Those with none are left out."""
     chosen: dict[int, int] = {}
     centres = np.full((len(options), 2), OFF_CANVAS)
     lines = np.full((len(options), *options[0].lines.shape[1:]), OFF_CANVAS)
     for overlap_cost in OVERLAP_COSTS:
-        for index, own in enumerate(options):
-            centres[index] = lines[index] = OFF_CANVAS
+        for index, places in enumerate(options):
+            centres[index] = OFF_CANVAS
+            lines[index] = OFF_CANVAS
             chosen.pop(index, None)
-            near = (abs(centres - own.centres.mean(0)) < 2 * (halves + halves[index] + 80)).all(1)
-            overlaps = _touching(own.centres, centres[near], halves[near] + halves[index]).sum(1)
-            crossed = _touching(own.lines, centres[near], halves[near]).any(1).sum(1)
-            crossed += _touching(lines[near], own.centres, halves[index]).any(1).sum(0)
-            costs = own.costs + np.where(overlaps, overlap_cost, 0) * np.maximum(overlaps, 1)
-            costs += min(overlap_cost, 80) * crossed
+            overlaps, crossings = _conflicts(places, half_sizes[index], centres, lines, half_sizes)
+            # The cost may be infinite, so it must not be multiplied by zero.
+            costs = places.costs + np.where(overlaps, overlap_cost, 0) * np.maximum(overlaps, 1)
+            costs += min(overlap_cost, 80) * crossings
             if costs.min() < math.inf:
-                chosen[index] = best = int(costs.argmin())
-                centres[index], lines[index] = own.centres[best], own.lines[best]
+                best = int(costs.argmin())
+                chosen[index] = best
+                centres[index] = places.centres[best]
+                lines[index] = places.lines[best]
     return chosen
+
+
+def _conflicts(
+    places: _Options,
+    half_size: np.ndarray,
+    centres: np.ndarray,
+    lines: np.ndarray,
+    half_sizes: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each place of one name, count the placed names that it covers and the crossings.
+
+    A crossing is its line passing through another name, or another line passing through it.
+    """
+    distances = abs(centres - places.centres.mean(0))
+    near = (distances < 2 * (half_sizes + half_size + 80)).all(1)
+    overlaps = _touching(places.centres, centres[near], half_sizes[near] + half_size).sum(1)
+    names_crossed = _touching(places.lines, centres[near], half_sizes[near]).any(1).sum(1)
+    lines_crossing = _touching(lines[near], places.centres, half_size).any(1).sum(0)
+    return overlaps, names_crossed + lines_crossing
 
 
 def _touching(these: np.ndarray, those: np.ndarray, reach: np.ndarray | float) -> np.ndarray:

@@ -1,8 +1,6 @@
 """The spectrum of a plan, as a strip of SVG shapes for each link."""
 
-import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from rwa.model import Lightpath, Link, Plan, Topology
@@ -10,7 +8,7 @@ from rwa.report.claims import in_ghz
 from rwa.report.text import amount
 
 SPARE_SHOWN = 160  # spare wavelengths, or slots, above this one are left off the chart
-# None is like the colour of reserved spectrum, or that of a chosen lightpath.
+# No colour here resembles that of reserved spectrum, or that of a chosen lightpath.
 PALETTE = ("#2563a8", "#1b9e77", "#b0123f", "#7a3b96", "#2ab3d6", "#6b4f2a", "#e377c2", "#3d4752")
 HUE_STEP = 137  # degrees between any further colours, so that none comes round again
 
@@ -32,34 +30,49 @@ class SpectrumChart(NamedTuple):
     swatches: list[Swatch]
 
 
+class _Lit(NamedTuple):
+    lightpath: Lightpath
+    existing: bool  # unlisted lightpaths count as existing
+
+
 def spectrum(topology: Topology, plan: Plan) -> SpectrumChart:
     """A strip's height is shared by the link's fibres and, in simplex, its two directions."""
-    lit = [(one, True) for one in plan.unlisted] + [(one, one.existing) for one in plan.lightpaths]
-    highest = max((one.spectrum[-1] for one, _ in lit), default=1)
+    lit = [_Lit(lightpath, True) for lightpath in plan.unlisted]
+    lit += [_Lit(lightpath, lightpath.existing) for lightpath in plan.lightpaths]
+    lightpaths = [entry.lightpath for entry in lit]
+    highest = max((lightpath.spectrum[-1] for lightpath in lightpaths), default=1)
     offered = max((link.capacity or 0 for link in topology.links), default=0)
     width = max(highest, min(offered, SPARE_SHOWN))
-    swatches = _swatches(plan, [one for one, _ in lit])
-    ways = 2 if plan.direction == "simplex" else 1
-    shapes = _signals(topology, lit, ways, swatches) if swatches else _cells(topology, lit, ways)
-    strips = {
-        link.id: {name: d for name, d in (_closed(link, width) | shapes[link.id]).items() if d}
-        for link in topology.links
-    }
-    classes = {word for strip in strips.values() for name in strip for word in name.split()}
+    swatches = _swatches(plan, lightpaths)
+    directions = 2 if plan.direction == "simplex" else 1
+    if swatches:
+        lit_shapes = _signals(topology, lit, directions, swatches)
+    else:
+        lit_shapes = _cells(topology, lit, directions)
+    strips = {}
+    classes: set[str] = set()
+    for link in topology.links:
+        shapes = _unavailable(link, width) | lit_shapes[link.id]
+        strips[link.id] = {css_classes: path for css_classes, path in shapes.items() if path}
+        for css_classes in strips[link.id]:
+            classes.update(css_classes.split())
     return SpectrumChart(width, strips, classes, list(swatches.values()))
 
 
 def _kind(lightpath: Lightpath) -> str:
-    """What its colour stands for."""
-    return lightpath.mode or (in_ghz(lightpath.slots) if lightpath.slots else "no mode")
+    """Return what the colour of a lightpath stands for: its mode, or else its width."""
+    if lightpath.mode:
+        return lightpath.mode
+    return in_ghz(lightpath.slots) if lightpath.slots else "no mode"
 
 
-def _swatches(plan: Plan, lit: list[Lightpath]) -> dict[str, Swatch]:
-    """By kind, the narrowest first. There are none where all lightpaths are alike."""
+def _swatches(plan: Plan, lightpaths: list[Lightpath]) -> dict[str, Swatch]:
+    """Give each kind a colour, the narrowest first. There are none if all lightpaths are alike."""
     if not plan.modes and plan.grid == "fixed":
         return {}
     modes = {mode.id: mode for mode in plan.modes}
-    kinds = dict.fromkeys(map(_kind, sorted(lit, key=lambda one: (one.slots or 0, _kind(one)))))
+    by_width = sorted((lightpath.slots or 0, _kind(lightpath)) for lightpath in lightpaths)
+    kinds = dict.fromkeys(kind for _, kind in by_width)
     swatches = {}
     for index, kind in enumerate(kinds):
         colour = PALETTE[index] if index < len(PALETTE) else f"hsl({index * HUE_STEP} 55% 45%)"
@@ -70,56 +83,71 @@ def _swatches(plan: Plan, lit: list[Lightpath]) -> dict[str, Swatch]:
 
 
 def _signals(
-    topology: Topology, lit: list[tuple[Lightpath, bool]], ways: int, swatches: dict[str, Swatch]
+    topology: Topology, lit: list[_Lit], directions: int, swatches: dict[str, Swatch]
 ) -> dict[str, dict[str, str]]:
-    """A box for each lightpath on each of its links, in the lane of its fibre and direction."""
+    """Draw a box for each lightpath on each link, in the lane of its fibre and direction."""
     shapes: dict[str, dict[str, str]] = defaultdict(lambda: defaultdict(str))
-    stacked: Counter[tuple[str, bool, int]] = Counter()  # where a plan names no fibres
-    for one, existing in lit:
-        css = f"signal {swatches[_kind(one)].css_class}" + " faded" * existing
-        for hop, link in enumerate(topology.link_by_id[name] for name in one.links):
-            back = ways > 1 and one.path[hop] != link.source
-            stacked[link.id, back, one.wavelength] += 1
-            fibre = one.fibres[hop] if one.fibres else stacked[link.id, back, one.wavelength]
-            lane, height = back * link.fibres + fibre - 1, 1 / (link.fibres * ways)
-            box = f"M{one.wavelength - 1} {1 - lane * height:.3g}v-{height:.3g}"
-            shapes[link.id][css] += f"{box}h{len(one.spectrum)}v{height:.3g}z"
+    # Where a plan names no fibres, lightpaths on one wavelength take the fibres in turn.
+    fibres_taken: Counter[tuple[str, bool, int]] = Counter()
+    for lightpath, existing in lit:
+        css_classes = f"signal {swatches[_kind(lightpath)].css_class}"
+        if existing:
+            css_classes += " faded"
+        for hop, link_id in enumerate(lightpath.links):
+            link = topology.link_by_id[link_id]
+            is_backward = directions > 1 and lightpath.path[hop] != link.source
+            channel = (link_id, is_backward, lightpath.wavelength)
+            fibres_taken[channel] += 1
+            fibre = lightpath.fibres[hop] if lightpath.fibres else fibres_taken[channel]
+            lane = fibre - 1
+            if is_backward:
+                lane += link.fibres
+            shapes[link_id][css_classes] += _lane_box(lightpath, lane, link.fibres * directions)
     return shapes
 
 
-def _cells(
-    topology: Topology, lit: list[tuple[Lightpath, bool]], ways: int
-) -> dict[str, dict[str, str]]:
+def _lane_box(lightpath: Lightpath, lane: int, lanes: int) -> str:
+    height = 1 / lanes
+    corner = f"M{lightpath.wavelength - 1} {1 - lane * height:.3g}"
+    return f"{corner}v-{height:.3g}h{len(lightpath.spectrum)}v{height:.3g}z"
+
+
+def _cells(topology: Topology, lit: list[_Lit], directions: int) -> dict[str, dict[str, str]]:
     """Each wavelength fills from the bottom with its share in use, existing lightpaths first."""
     used: dict[str, Counter[int]] = defaultdict(Counter)
-    old: dict[str, Counter[int]] = defaultdict(Counter)
-    for one, existing in lit:
-        for name in one.links:
-            used[name][one.wavelength] += 1
-            old[name][one.wavelength] += existing
+    used_before: dict[str, Counter[int]] = defaultdict(Counter)
+    for lightpath, existing in lit:
+        for link_id in lightpath.links:
+            used[link_id][lightpath.wavelength] += 1
+            if existing:
+                used_before[link_id][lightpath.wavelength] += 1
     return {
         link.id: {
-            "lit": "".join(_bars(used[link.id], link.fibres * ways)),
-            "existing": "".join(_bars(old[link.id], link.fibres * ways)),
+            "lit": _bars(used[link.id], link.fibres * directions),
+            "existing": _bars(used_before[link.id], link.fibres * directions),
         }
         for link in topology.links
     }
 
 
-def _closed(link: Link, width: int) -> dict[str, str]:
-    """The spectrum that a link does not offer."""
-    last = width if link.capacity is None else min(link.capacity, width)
-    reserved = (_box(first, min(end, last), 1) for first, end in link.reserved if first <= last)
-    return {"reserved": "".join(reserved), "absent": _box(last + 1, width, 1) * (last < width)}
+def _unavailable(link: Link, width: int) -> dict[str, str]:
+    """Draw the spectrum that a link does not offer."""
+    top = width if link.capacity is None else min(link.capacity, width)
+    reserved = [_box(first, min(last, top), 1) for first, last in link.reserved if first <= top]
+    absent = _box(top + 1, width, 1) if top < width else ""
+    return {"reserved": "".join(reserved), "absent": absent}
 
 
-def _bars(cells: Counter[int], lanes: int) -> Iterator[str]:
-    """One box for each run of neighbouring wavelengths with the same count."""
-    ordered = enumerate(sorted(cells))
-    for (_, count), group in itertools.groupby(ordered, lambda e: (e[1] - e[0], cells[e[1]])):
-        run = [wavelength for _, wavelength in group]
-        if count:
-            yield _box(run[0], run[-1], count / lanes)
+def _bars(counts: Counter[int], lanes: int) -> str:
+    """Draw one box for each range of neighbouring wavelengths with the same count."""
+    boxes = []
+    first = 0
+    for wavelength, count in sorted(counts.items()):
+        if counts[wavelength - 1] != count:
+            first = wavelength
+        if counts[wavelength + 1] != count:
+            boxes.append(_box(first, wavelength, count / lanes))
+    return "".join(boxes)
 
 
 def _box(first: int, last: int, height: float) -> str:

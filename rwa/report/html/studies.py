@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from rwa.model import Topology
+from rwa.model import Plan, Topology
 from rwa.report.capacity_findings import capacity_findings, curve_measures, goal, times
 from rwa.report.failure_findings import NOUNS, by_kind, counting_noun, failure_findings, heading
 from rwa.report.findings import Tile
@@ -14,18 +14,24 @@ from rwa.report.html.plan import load_readings
 from rwa.report.text import counted
 from rwa.studies.capacity import CapacityStudy
 from rwa.studies.failures import Failure, FailureStudy, Kind
+from rwa.studies.growth import LoadPoint
 from rwa.studies.outcomes import BatchStudy
 from rwa.studies.records import StudyResult
 
 WORST_SHOWN = 12
-GREEN, BLUE, RED, GREY = COLOURS[2], COLOURS[0], COLOURS[3], COLOURS[7]
+BLUE = COLOURS[0]
+GREEN = COLOURS[2]
+RED = COLOURS[3]
+GREY = COLOURS[7]
 
 
 def study_report(study: StudyResult) -> str:
     """A self-contained HTML page for the result of a batch, capacity or failure study."""
     if isinstance(study, BatchStudy):
         return batch_report(study)
-    return _capacity_report(study) if isinstance(study, CapacityStudy) else _failure_report(study)
+    if isinstance(study, CapacityStudy):
+        return _capacity_report(study)
+    return _failure_report(study)
 
 
 def _size(topology: Topology) -> str:
@@ -37,9 +43,12 @@ def _capacity_report(study: CapacityStudy) -> str:
     numbers = defaultdict(list)
     for number, upgrade in enumerate(study.upgrades, 1):
         numbers[upgrade.link].append(str(number))
-    readings |= {link: readings[link]._replace(badge=",".join(n)) for link, n in numbers.items()}
+    for link_id, link_numbers in numbers.items():
+        readings[link_id] = readings[link_id]._replace(badge=",".join(link_numbers))
     planned = study.largest_planned
-    title = f"Load at {times(planned.scale) if planned else 'the smallest scale'}"
+    title = f"Load at {times(planned.scale)}" if planned else "Load at the smallest scale"
+    if numbers:
+        title += ", with the best next fibres numbered"
     return render(
         "study.html",
         findings=capacity_findings(study),
@@ -47,34 +56,38 @@ def _capacity_report(study: CapacityStudy) -> str:
         tiles=_capacity_tiles(study),
         charts=_capacity_charts(study),
         map=network_map(study.topology, readings),
-        map_title=title + ", with the best next fibres numbered" * bool(numbers),
+        map_title=title,
         scale=scale,
     )
 
 
 def _capacity_tiles(study: CapacityStudy) -> list[Tile]:
-    today = study.today
-    tiles = [Tile("Requests today", f"{today.offered:,}", f"{today.blocked:,} blocked")]
-    for label, point in (
-        ("Largest scale planned", study.largest_planned),
-        ("Proved impossible at", study.smallest_impossible),
-    ):
-        if point is None:
-            tiles.append(Tile(label, "none"))
-        else:
-            good = point.verdict == "planned" and point.scale >= 1
-            note = counted(point.offered, "request")
-            tiles.append(Tile(label, times(point.scale), note, "good" if good else "bad"))
-    if study.upgrades and (last := study.upgrades[-1]).scale:
+    tiles = [
+        Tile("Requests today", f"{study.today.offered:,}", f"{study.today.blocked:,} blocked"),
+        _scale_tile("Largest scale planned", study.largest_planned),
+        _scale_tile("Proved impossible at", study.smallest_impossible),
+    ]
+    if study.upgrades and study.upgrades[-1].scale:
+        last = study.upgrades[-1]
         label = f"With {counted(len(study.upgrades), 'more fibre')}"
         tiles.append(Tile(label, times(last.scale), counted(last.offered, "request")))
     return tiles
 
 
+def _scale_tile(label: str, point: LoadPoint | None) -> Tile:
+    if point is None:
+        return Tile(label, "none")
+    carries_today = point.verdict == "planned" and point.scale >= 1
+    note = counted(point.offered, "request")
+    return Tile(label, times(point.scale), note, "good" if carries_today else "bad")
+
+
 def _capacity_charts(study: CapacityStudy) -> list[Chart]:
-    points, planned = study.curve, study.largest_planned
-    loads, x_label = [point.offered for point in points], "Requests offered"
-    marks = [(planned.offered, f"planned to {times(planned.scale)}")] if planned else []
+    points = study.curve
+    planned = study.largest_planned
+    loads = [point.offered for point in points]
+    x_label = "Requests offered"
+    marks = [(planned.offered, f"largest planned: {times(planned.scale)}")] if planned else []
     least = [point.blocked_bound / (point.offered or 1) for point in points]
     blocking = [
         Series("as planned", loads, [point.blocking for point in points], colour=RED, symbol="●"),
@@ -83,7 +96,7 @@ def _capacity_charts(study: CapacityStudy) -> list[Chart]:
     charts = [
         curves("Blocking", blocking, (x_label, "Requests blocked"), percent=True, marks=marks)
     ]
-    for title, key in curve_measures(study).items():
+    for key, title in curve_measures(study).items():
         series = Series("", loads, [getattr(point, key) for point in points], symbol="●")
         y_label = "Wavelengths in use" if key == "wavelengths" else title
         charts.append(curves(title, [series], (x_label, y_label), marks=marks))
@@ -91,28 +104,44 @@ def _capacity_charts(study: CapacityStudy) -> list[Chart]:
 
 
 def _failure_report(study: FailureStudy) -> str:
-    groups, plan = by_kind(study), study.plan
+    groups = by_kind(study)
     noun = counting_noun(study)
-    lit = plan.lightpaths + plan.unlisted
-    working, backups = (
-        sum(path.carries for path in lit if path.role == role and path.segment == 1)
-        for role in ("working", "backup")
-    )
-    tiles = [Tile(f"Working {noun}s", f"{working:,}", f"{backups:,} with a backup")]
-    for kind, (worst, *_) in groups.items():
-        label, note = f"Worst {NOUNS[kind]} failure", worst.id if worst.lost else "in any of them"
-        tiles.append(Tile(label, f"{worst.lost:,} lost", note, "bad" if worst.lost else "good"))
-    readings, scale = _cut_readings(groups["link"], noun) if "link" in groups else ({}, ("", ""))
+    link_map = None
+    scale = ("", "")
+    if "link" in groups:
+        readings, scale = _cut_readings(groups["link"], noun)
+        link_map = network_map(study.topology, readings)
     return render(
         "study.html",
         findings=failure_findings(study),
-        subtitle=f"{_size(study.topology)} · {plan.direction} · one failure at a time",
-        tiles=tiles,
+        subtitle=f"{_size(study.topology)} · {study.plan.direction} · one failure at a time",
+        tiles=_failure_tiles(study),
         charts=[_failure_chart(kind, failures, noun) for kind, failures in groups.items()],
-        map=network_map(study.topology, readings) if readings else None,
-        map_title="What a cut on each link costs",
+        map=link_map,
+        map_title="Traffic affected by a cut on each link",
         scale=scale,
     )
+
+
+def _failure_tiles(study: FailureStudy) -> list[Tile]:
+    working = _carried(study.plan, "working")
+    backups = _carried(study.plan, "backup")
+    tiles = [Tile(f"Working {counting_noun(study)}s", f"{working:,}", f"{backups:,} with a backup")]
+    for kind, failures in by_kind(study).items():
+        worst = failures[0]
+        label = f"Worst {NOUNS[kind]} failure"
+        if worst.lost:
+            tiles.append(Tile(label, f"{worst.lost:,} lost", worst.id, "bad"))
+        else:
+            tiles.append(Tile(label, "0 lost", f"whichever {NOUNS[kind]} fails", "good"))
+    return tiles
+
+
+def _carried(plan: Plan, role: str) -> int:
+    """Count the requests on the paths that have this role."""
+    lit = plan.lightpaths + plan.unlisted
+    first_segments = [lightpath for lightpath in lit if lightpath.segment == 1]
+    return sum(lightpath.carries for lightpath in first_segments if lightpath.role == role)
 
 
 def _cut_readings(cuts: list[Failure], noun: str) -> tuple[dict[str, Reading], tuple[str, str]]:
@@ -129,11 +158,16 @@ def _cut_readings(cuts: list[Failure], noun: str) -> tuple[dict[str, Reading], t
 def _failure_chart(kind: Kind, failures: list[Failure], noun: str) -> Chart:
     worst = failures[:WORST_SHOWN]
     names = [failure.id for failure in worst]
+    lost_in_transit = [failure.lost - failure.lost_at_node for failure in worst]
     parts = [
-        Series("end at the node", names, [f.lost_at_node for f in worst], colour=GREY),
-        Series("lost", names, [f.lost - f.lost_at_node for f in worst], colour=RED),
-        Series("restorable", names, [f.restorable for f in worst], colour=BLUE),
-        Series("saved by a backup", names, [f.saved for f in worst], colour=GREEN),
+        Series("lost", names, lost_in_transit, colour=RED),
+        Series("restorable", names, [failure.restorable for failure in worst], colour=BLUE),
+        Series("saved by a backup", names, [failure.saved for failure in worst], colour=GREEN),
     ]
-    title = f"{heading(kind)} failures" + f": the worst {len(worst)}" * (len(worst) < len(failures))
-    return bars(title, parts if kind == "node" else parts[1:], f"Working {noun}s hit")
+    if kind == "node":
+        lost_at_node = [failure.lost_at_node for failure in worst]
+        parts.insert(0, Series("start or end at the node", names, lost_at_node, colour=GREY))
+    title = f"{heading(kind)} failures"
+    if len(worst) < len(failures):
+        title += f": the worst {len(worst)}"
+    return bars(title, parts, f"Working {noun}s hit")

@@ -7,8 +7,15 @@ const body = document.querySelector("#lightpaths tbody");
 const rows = [...body.rows];
 const hint = byId("route").textContent;
 const headings = [...document.querySelectorAll("#lightpaths th")].map((th) => th.textContent);
-const [DEMAND, UNIT, ROLE, SPECTRUM, KM] = [0, 1, 2, 3, 5];
-const [MODE, ROUTE] = ["Mode", "Route"].map((heading) => headings.indexOf(heading));
+
+// The positions of the columns. MODE is -1 in a plan without equipment.
+const DEMAND = 0;
+const UNIT = 1;
+const ROLE = 2;
+const SPECTRUM = 3;
+const KM = 5;
+const MODE = headings.indexOf("Mode");
+const ROUTE = headings.indexOf("Route");
 const SEARCHED = [DEMAND, ROLE, MODE, ROUTE].filter((column) => column >= 0);
 
 let limit = Number(body.dataset.limit);
@@ -44,7 +51,8 @@ function filter() {
     const matches =
       (chosenLink === null || linksOf(row).includes(chosenLink)) &&
       words.every((word) => holds(index, word));
-    const hidden = !matches || ++found > limit;
+    if (matches) found += 1;
+    const hidden = !matches || found > limit;
     if (row.hidden !== hidden) row.hidden = hidden;
   });
   const total = rows.length.toLocaleString("en");
