@@ -40,18 +40,22 @@ def nsfnet_study(seeds: int, *options: object) -> tuple[float, bytes]:
 
 
 def batch() -> None:
-    print(f"200 runs on NSFNET, all cores: {nsfnet_study(200 // RUNS_PER_SEED)[0]:.1f} s")
+    taken, _ = nsfnet_study(200 // RUNS_PER_SEED)
+    print(f"200 runs on NSFNET, all cores: {taken:.1f} s")
 
 
 def scaling() -> None:
     seeds = 2
-    while (single := nsfnet_study(seeds, "--jobs", 1))[0] < SCALING_SECONDS:
-        seeds = math.ceil(seeds * 1.25 * SCALING_SECONDS / single[0])
-    double = nsfnet_study(seeds, "--jobs", 2)
+    single_seconds, single_results = nsfnet_study(seeds, "--jobs", 1)
+    while single_seconds < SCALING_SECONDS:
+        seeds = math.ceil(seeds * 1.25 * SCALING_SECONDS / single_seconds)
+        single_seconds, single_results = nsfnet_study(seeds, "--jobs", 1)
+    double_seconds, double_results = nsfnet_study(seeds, "--jobs", 2)
+    agreement = "identical" if single_results == double_results else "DIFFERENT"
     print(
-        f"{seeds * RUNS_PER_SEED} runs: {single[0]:.1f} s on one worker, {double[0]:.1f} s on two, "
-        f"{single[0] / double[0]:.2f} times as fast; "
-        f"results {'identical' if single[1] == double[1] else 'DIFFERENT'}"
+        f"{seeds * RUNS_PER_SEED} runs: {single_seconds:.1f} s on one worker, "
+        f"{double_seconds:.1f} s on two, {single_seconds / double_seconds:.2f} times as fast; "
+        f"results {agreement}"
     )
 
 
@@ -67,7 +71,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
-    if unknown := set(chosen) - set(parts):
+    unknown = set(chosen) - set(parts)
+    if unknown:
         parser.error(f"unknown part {min(unknown)!r}")
     nsfnet_study(1)  # so that no timing includes the one-time compilation
     for name in chosen:

@@ -17,7 +17,7 @@ from mixed_problems import Problem, mixed_problem
 
 import rwa
 from rwa.model.chains import chains_of, units_of
-from rwa.model.problem import as_planned
+from rwa.model.problem import PlanningProblem, SearchOptions, as_planned
 from rwa.studies.growth import Question
 
 WIDEST = 5  # slots, of any lightpath in these problems
@@ -201,7 +201,8 @@ def _passed_lies(trial, plan):
 def capacity_verdict(trial):
     """What `rwa capacity` makes of the plan."""
     problem = trial.problem
-    question = Question(problem.demands, problem.lit, target=0, seed=0, effort=0)
+    studied = PlanningProblem(problem.topology, problem.demands, problem.lit)
+    question = Question(studied, SearchOptions(), target=0)
     if problem.tiny and problem.topology.links:
         bound = question.judge(problem.topology, trial.plan, 1).blocked_bound
         if bound and trial.referee.within({"blocked": trial.referee.plans.impossible + bound - 1}):

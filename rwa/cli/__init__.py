@@ -13,8 +13,8 @@ def main() -> None:
     from rwa.cli.app import app
     from rwa.cli.console import reporting
 
-    # Numba and large plans make many long-lived objects. Scanning them for cycles, often during
-    # the run and again at exit, would take a quarter of a short run.
+    # Numba and large plans make many long-lived objects. Scanning them for cycles, often while
+    # working and again at exit, would take a quarter of the time of a short command.
     gc.set_threshold(50_000)
     try:
         with reporting():

@@ -24,8 +24,8 @@ def batch(
             "--output",
             "-o",
             metavar="DIR|FILE",
-            help="The folder for results.csv and the plans (default: the study's name plus "
-            "-results). Repeat it to write a .html, .json or .csv file too.",
+            help="The folder for results.csv and the plans (for study.yaml, the default is "
+            "study-results). Repeat it to write a .html, .json or .csv file too.",
         ),
     ] = None,
     jobs: options.Jobs = None,
@@ -45,8 +45,9 @@ def batch(
     from rwa.studies.batch import RESULTS, batch_study
 
     folder, files = _destinations(outputs or [], study_file)
-    to_come = () if folder.is_dir() else (folder,)
-    check_outputs((f for f in files if f.parent not in to_come), [study_file], EXTENSIONS)
+    # A file inside the output folder cannot be checked until that folder has been made.
+    checkable = [file for file in files if file.parent != folder or folder.is_dir()]
+    check_outputs(checkable, [study_file], EXTENSIONS)
     with monitored() as monitor:
         study = batch_study(study_file, folder, jobs=jobs, scheduler=scheduler, monitor=monitor)
     if study.reused:
@@ -60,10 +61,11 @@ def batch(
 
 
 def _destinations(outputs: list[Path], study_file: Path) -> tuple[Path, list[Path]]:
-    """The one output folder, and the outputs that are files."""
+    """Split the outputs into the one output folder and the files."""
     files = [path for path in outputs if path.suffix.lower() in EXTENSIONS + _NOT_FOLDERS]
     folders = [path for path in outputs if path not in files]
     if len(folders) > 1:
         cause = f"a second output folder; the name of a file must end in {' or '.join(EXTENSIONS)}"
         raise InputError(Problem(cause, str(folders[1])))
-    return folders[0] if folders else Path(f"{study_file.stem}-results"), files
+    folder = folders[0] if folders else Path(f"{study_file.stem}-results")
+    return folder, files

@@ -8,13 +8,16 @@ from rwa.cli import options
 from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.cli.outputs import check_outputs
 from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
+from rwa.model.problem import SearchOptions
 
 _ROWS = 10
 
 
 def _ratio(text: str) -> float:
     try:
-        return round(float(text[:-1]) / 100, 12) if text.endswith("%") else float(text)
+        if text.endswith("%"):
+            return round(float(text[:-1]) / 100, 12)
+        return float(text)
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a ratio such as 0.01 or 1%.") from None
 
@@ -28,11 +31,12 @@ def capacity(
         typer.Option(
             parser=_ratio,
             metavar="RATIO",
-            help="The blocking to allow, as 0.01 or 1%.  [default: none]",
+            help="The share of requests that may be blocked, as 0.01 or 1%.  [default: 0]",
         ),
     ] = None,
     upgrades: Annotated[
-        int, typer.Option(min=0, max=100, metavar="K", help="Fibre additions to suggest.")
+        int,
+        typer.Option(min=0, max=100, metavar="K", help="How many extra fibre pairs to suggest."),
     ] = 3,
     capacity: options.Capacity = None,
     direction: options.Direction = None,
@@ -54,7 +58,7 @@ def capacity(
 ) -> None:
     """Find how far traffic can grow, and where to add fibres."""
     from rwa.report.capacity_findings import capacity_findings
-    from rwa.studies.capacity import capacity_study
+    from rwa.studies.capacity import study_capacity
 
     files = ProblemFiles(
         topology_file, requests, existing, equipment, first_frequency, columns or ()
@@ -64,16 +68,7 @@ def capacity(
     )
     check_outputs(outputs or (), files.paths, EXTENSIONS)
     problem = files.load(flags)
+    search = SearchOptions(seed=seed, effort=effort, jobs=jobs)
     with all_or_nothing() as monitor:
-        study = capacity_study(
-            *problem.as_planned(),
-            existing=problem.existing or (),
-            target=target or 0.0,
-            upgrades=upgrades,
-            seed=seed,
-            effort=effort,
-            jobs=jobs,
-            monitor=monitor,
-            **problem.optical_options(),
-        )
+        study = study_capacity(problem.for_study(), search, target or 0.0, upgrades, monitor)
     deliver(study, capacity_findings(study), outputs or (), as_json, None if show_all else _ROWS)

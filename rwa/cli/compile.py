@@ -8,17 +8,18 @@ from rwa.errors import InputError
 
 
 def compile_solver(jobs: options.Jobs = None) -> None:
-    """Compile all of the solver now, for a container image or a cluster.
+    """Compile the whole solver now, so that no later plan has to.
 
-    The result is kept in $RWA_CACHE_DIR, or else in the user's cache folder. It serves machines
-    with the same kind of processor.
+    This suits a container image or a cluster. The result is kept in $RWA_CACHE_DIR, or else in
+    the user's cache folder, and works on any machine with the same kind of processor.
     """
     from rwa.cache import cache_folder
     from rwa.cli.progress import monitored
     from rwa.solver.budget import cores
     from rwa.solver.compiling import compile_everything
 
-    if (folder := cache_folder()) is None:
+    folder = cache_folder()
+    if folder is None:
         raise InputError("no cache folder can be written; set RWA_CACHE_DIR to one")
     with monitored() as monitor:
         compile_everything(monitor, jobs or cores())

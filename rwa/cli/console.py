@@ -53,6 +53,11 @@ def tell(message: str, label: str = "", style: str = "") -> None:
     stderr().print(Text.assemble((prefix, style), printable(message)), soft_wrap=True)
 
 
+def note(message: str) -> None:
+    """Print a notice on standard error."""
+    tell(message, "note", "yellow")
+
+
 def fail(messages: Iterable[object], status: int) -> NoReturn:
     """List errors on standard error, and exit."""
     for message in messages:
@@ -94,7 +99,7 @@ class _Notices(logging.Handler):
         message = record.getMessage()
         if message not in self.seen:
             self.seen.add(message)
-            tell(message, "note", "yellow")
+            note(message)
 
 
 @contextmanager

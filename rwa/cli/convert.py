@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rwa.cli import options
-from rwa.cli.console import emit, tell
+from rwa.cli.console import emit, note, tell
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError
-from rwa.model import Demands, Direction, Topology
+from rwa.model import Demands, Direction, Plan, Topology
 from rwa.model.frequencies import FIRST_THZ, Grid
 from rwa.model.topology import SPACING_GHZ, GridKind
 
@@ -30,19 +30,23 @@ def convert(
             "--output",
             "-o",
             metavar="FILE",
-            help="For a topology, .yaml or .gnpy.json; for demands, .yaml; for a plan, .json, "
-            ".csv, .xlsx or .gnpy.json.  "
+            help="The file to write: a topology as .yaml or .gnpy.json, demands as .yaml, "
+            "or a plan as .json, .csv, .xlsx or .gnpy.json.  "
             "[default: YAML on standard output]",
         ),
     ] = None,
     demands_output: Annotated[
         Path | None,
-        typer.Option("--demands-output", metavar="FILE", help="The .yaml for the demands."),
+        typer.Option(
+            "--demands-output", metavar="FILE", help="Write the demands to this .yaml file."
+        ),
     ] = None,
     requests: options.Requests = None,
     topology_file: Annotated[
         Path | None,
-        typer.Option("--topology", metavar="FILE", help="The network of demands or of a plan."),
+        typer.Option(
+            "--topology", metavar="FILE", help="The network, if FILE holds demands or a plan."
+        ),
     ] = None,
     capacity: options.Capacity = None,
     direction: options.Direction = None,
@@ -60,7 +64,7 @@ def convert(
     ] = None,
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
-    from rwa.formats import PLAN_EXTENSIONS, load_demands, load_plan, save_plan
+    from rwa.formats import PLAN_EXTENSIONS, save_plan
     from rwa.formats.column_choices import ColumnChoices
     from rwa.formats.plans.recognition import holds_plan
     from rwa.formats.saving import GNPY_EXTENSION
@@ -77,8 +81,10 @@ def convert(
         choices,
     )
     files = (file, requests, topology_file)
-    check_outputs(filter(None, [output]), files, (*_YAML, *PLAN_EXTENSIONS))
-    check_outputs(filter(None, [demands_output]), files, _YAML)
+    if output:
+        check_outputs([output], files, (*_YAML, *PLAN_EXTENSIONS))
+    if demands_output:
+        check_outputs([demands_output], files, _YAML)
     if output is None or output.suffix.lower() in _YAML:
         _convert_problem(inputs, output, demands_output, capacity)
         return
@@ -88,16 +94,7 @@ def convert(
     if for_gnpy and not (requests or topology_file or holds_plan(file, choices)):
         _write_gnpy_network(inputs, output)
         return
-    if grid and not topology_file:
-        raise InputError("--grid converts a topology; give that of the plan with --topology")
-    topology = inputs.topology()
-    demands = (
-        load_demands(requests, topology, direction=direction, line_rate=line_rate, columns=choices)
-        if requests
-        else None
-    )
-    plan = load_plan(file, topology, demands, columns=choices, **vars(inputs.grid))
-    choices.check()
+    topology, demands, plan = inputs.planned_problem()
     if line_rate is not None and for_gnpy:
         plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(
@@ -119,7 +116,7 @@ class _Inputs:
     topology_file: Path | None
     direction: Direction | None
     line_rate: float | None
-    kind: GridKind | None
+    grid_kind: GridKind | None
     grid: Grid
     choices: "ColumnChoices"
 
@@ -129,13 +126,33 @@ class _Inputs:
         if not self.topology_file:
             return None
         return load_topology(
-            self.topology_file, grid=self.kind, columns=self.choices, **vars(self.grid)
+            self.topology_file, grid=self.grid_kind, columns=self.choices, **vars(self.grid)
         )
+
+    def planned_problem(self) -> tuple[Topology | None, Demands | None, Plan]:
+        """Read the file as a plan, after whichever of its topology and demands were given."""
+        from rwa.formats import load_demands, load_plan
+
+        if self.grid_kind and not self.topology_file:
+            raise InputError("--grid converts a topology; give the plan's topology with --topology")
+        topology = self.topology()
+        demands = None
+        if self.requests:
+            demands = load_demands(
+                self.requests,
+                topology,
+                direction=self.direction,
+                line_rate=self.line_rate,
+                columns=self.choices,
+            )
+        plan = load_plan(self.file, topology, demands, columns=self.choices, **vars(self.grid))
+        self.choices.check()
+        return topology, demands, plan
 
     def problem(
         self, wants_topology: bool, wants_demands: bool
     ) -> tuple[Topology | None, Demands | None]:
-        """The parts that the file holds. Demands beside a topology are read only if wanted."""
+        """Read what the file holds. Demands beside a topology are read only if wanted."""
         from rwa.formats import loading
         from rwa.formats.detect import read_draft
         from rwa.formats.source import Source
@@ -150,13 +167,19 @@ class _Inputs:
         has_demands = self.requests or draft.demands is not None or loading.sibling_traffic(source)
         if wants_demands and (has_demands or not wants_topology):
             return loading.problem_of(
-                draft, self.requests, self.direction, self.line_rate, None, self.kind, self.grid
+                draft,
+                self.requests,
+                self.direction,
+                self.line_rate,
+                None,
+                self.grid_kind,
+                self.grid,
             )
         if has_demands:
             source.notice("the demands are not written; --demands-output keeps them")
         elif wants_demands:
             source.notice("the file holds no demands, so --demands-output is not written")
-        return loading.topology_of(draft, self.kind, self.grid), None
+        return loading.topology_of(draft, self.grid_kind, self.grid), None
 
 
 def _convert_problem(
@@ -172,7 +195,7 @@ def _convert_problem(
     if topology is None and capacity is not None:
         raise InputError(f"--capacity goes with a topology, but {inputs.file} gives demands")
     if topology is None and output and demands_output:
-        tell(f"{inputs.file} gives only demands, so {output} is not written", "note", "yellow")
+        note(f"{inputs.file} gives only demands, so {output} is not written")
     if topology is not None and (output or not demands_output):
         size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
         _write(output, topology_to_yaml(topology.with_capacity(capacity)), size)

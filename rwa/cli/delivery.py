@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rwa.cli.console import emit, print_lines, show, tell
+from rwa.cli.console import emit, note, print_lines, show, tell
 from rwa.cli.inputs import LoadedProblem
 from rwa.cli.outputs import check_outputs
 from rwa.errors import InputError, Problem
 from rwa.model import Demands, Plan, Topology
 from rwa.model.frequencies import FIRST_THZ, Grid
 from rwa.model.names import counted
+from rwa.model.problem import as_planned
 from rwa.model.topology import SPACING_GHZ
 
 if TYPE_CHECKING:
@@ -43,18 +44,11 @@ class Delivery:
             grid.slot(1)  # refuses a grid that GNPy cannot express
 
     def send(self, problem: LoadedProblem, plan: Plan) -> None:
-        """Verify the claims, write and print. An output that fails does not cost the others."""
-        from rwa.checking import examine
-        from rwa.checking.verdict import refuse_own_plan
-        from rwa.model.problem import as_planned
+        """Verify the claims, write and print. An output that fails does not stop the others."""
         from rwa.physics.optics import optics_of
 
-        topology, demands, lit = problem.topology, problem.demands, problem.existing or ()
-        verdict = examine(
-            topology, demands, plan, existing=lit, equipment=problem.equipment, known_feasible=True
-        )
-        refuse_own_plan(verdict.faults)
-        topology, demands = as_planned(topology, demands, plan.settings)
+        _verify_claims(problem, plan)
+        topology, demands = as_planned(problem.topology, problem.demands, plan.settings)
         if problem.equipment:
             optics = optics_of(topology, demands, problem.equipment, plan.settings)
             topology = optics.offered
@@ -106,10 +100,25 @@ class Delivery:
         show(*plan_tables(topology, plan, demands))
 
 
+def _verify_claims(problem: LoadedProblem, plan: Plan) -> None:
+    from rwa.checking import examine
+    from rwa.checking.verdict import refuse_own_plan
+
+    verdict = examine(
+        problem.topology,
+        problem.demands,
+        plan,
+        existing=problem.existing or (),
+        equipment=problem.equipment,
+        known_feasible=True,
+    )
+    refuse_own_plan(verdict.faults)
+
+
 def _warn_of_other_bands(plan: Plan, optics: "Optics") -> None:
-    if count := sum(map(optics.fails_in_another_band, plan.lightpaths)):
-        notice = (
+    count = sum(optics.fails_in_another_band(lightpath) for lightpath in plan.lightpaths)
+    if count:
+        note(
             f"GNPy requests: its planner will refuse {counted(count, 'lightpath')} that would not "
             "work in another band, since it judges a route by all the bands of the transceiver"
         )
-        tell(notice, "note", "yellow")

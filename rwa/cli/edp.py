@@ -10,6 +10,7 @@ from rwa.cli.delivery import Delivery
 from rwa.cli.inputs import ProblemFiles
 from rwa.errors import InputError
 from rwa.model import Settings
+from rwa.model.problem import SearchOptions
 
 
 def edp(
@@ -19,26 +20,32 @@ def edp(
     line_rate: options.LineRate = None,
     method: Annotated[
         Literal["mp", "greedy"],
-        typer.Option(case_sensitive=False, help="Message passing, or the multi-start greedy."),
+        typer.Option(
+            case_sensitive=False, help="Message passing (mp), or the best of many greedy passes."
+        ),
     ] = "mp",
     reinforcement: Annotated[
         float | None,
         typer.Option(
             callback=options.not_negative,
             metavar="RHO",
-            help="The paper's rho: 0.002 in its experiments, and 0 for plain min-sum.",
+            help="How strongly message passing is pushed toward its current choice, from 0 "
+            "(plain min-sum) to 1. The published experiments use 0.002.",
         ),
     ] = None,
     cumulative: Annotated[
         bool,
-        typer.Option("--cumulative", help="Let --reinforcement add up over the sweeps."),
+        typer.Option("--cumulative", help="Let the reinforcement accumulate from sweep to sweep."),
     ] = False,
     bounded: Annotated[
-        bool, typer.Option("--bounded", help="With --method greedy: the bounded-length variant.")
+        bool, typer.Option("--bounded", help="With --method greedy: limit the length of paths.")
     ] = False,
     seed: options.Seed = 0,
     no_refine: Annotated[
-        bool, typer.Option("--no-refine", help="One run and its fill: no restarts, no search.")
+        bool,
+        typer.Option(
+            "--no-refine", help="Keep the first routing found; do not restart or improve it."
+        ),
     ] = False,
     time_limit: options.TimeLimit = None,
     jobs: options.Jobs = None,
@@ -51,7 +58,7 @@ def edp(
 ) -> None:
     """Route the most edge-disjoint paths on one wavelength.
 
-    Among routings of the most requests, the aim is the least total length.
+    The aims, in order, are to route the most requests, with the least total length.
     """
     from rwa.cli.progress import monitored
 
@@ -65,23 +72,13 @@ def edp(
     problem = files.load(
         Settings(direction=direction, line_rate_gbps=line_rate, spacing_ghz=spacing)
     )
+    search = SearchOptions(method, seed, refine=not no_refine, time_limit=time_limit, jobs=jobs)
     with monitored() as monitor:
-        from rwa.planning import api
+        from rwa.planning.attempts import plan_single_layer
+        from rwa.planning.preparation import SingleLayerVariant
 
-        result = api.disjoint_paths(
-            problem.topology,
-            problem.demands,
-            method=method,
-            seed=seed,
-            direction=direction,
-            reinforcement=reinforcement,
-            cumulative=cumulative,
-            bounded=bounded,
-            refine=not no_refine,
-            time_limit=time_limit,
-            jobs=jobs,
-            monitor=monitor,
-        )
+        variant = SingleLayerVariant(reinforcement, cumulative, bounded)
+        result = plan_single_layer(problem.for_planning(), search, variant, monitor)
     delivery.send(problem, result)
     if monitor.stop.is_set():
         raise typer.Exit(INTERRUPTED)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from rwa.cli.console import print_lines, tell
+from rwa.cli.console import note, print_lines
 from rwa.errors import InputError, Problem
 from rwa.report.text import printable
 
@@ -27,14 +27,14 @@ _NEXT_STEPS = [
 
 def example(
     directory: Annotated[
-        Path, typer.Argument(metavar="DIR", help="Where to write; made if missing.")
+        Path, typer.Argument(metavar="DIR", help="The folder to write to. It is made if missing.")
     ] = Path("."),
     everything: Annotated[
         bool,
-        typer.Option("--all", help="Also write all bundled topologies/ and scenarios/."),
+        typer.Option("--all", help="Also write all the bundled topologies and scenarios."),
     ] = False,
 ) -> None:
-    """Write a network, demands, transceivers and a study to start from.
+    """Write an example network, demands, transceivers and study.
 
     A file that is already there is left as it is.
     """
@@ -46,13 +46,15 @@ def example(
     for name, content in _files(everything).items():
         path = directory / name
         if os.path.lexists(path):
-            tell(f"{path} is already there, and was left as it is", "note", "yellow")
+            note(f"{path} is already there, and was left as it is")
         else:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, content)
             lines.append(f"Wrote {path}")
-    move = [] if directory == Path(".") else [f"cd {shlex.quote(str(directory))}"]
-    lines += ["Try:", *(f"  {command}" for command in move + _NEXT_STEPS)]
+    lines.append("Try:")
+    if directory != Path("."):
+        lines.append(f"  cd {shlex.quote(str(directory))}")
+    lines += [f"  {command}" for command in _NEXT_STEPS]
     print_lines(map(printable, lines))
 
 
@@ -61,6 +63,7 @@ def _files(everything: bool) -> dict[str, bytes]:
     # A wheel holds the two folders inside the package; a checkout holds them beside it.
     root = package / "bundled" if (package / "bundled").is_dir() else package.parent
     files = {name: (root / source).read_bytes() for name, source in _STARTERS.items()}
+    # The study must name the copies beside it, and not the bundled files.
     for name, source in _STARTERS.items():
         reference = Path(os.path.relpath(source, "scenarios")).as_posix()
         files["study.yaml"] = files["study.yaml"].replace(reference.encode(), name.encode())

@@ -10,6 +10,7 @@ from rwa.cli import options
 from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.cli.outputs import check_outputs
 from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
+from rwa.model.problem import SearchOptions
 
 if TYPE_CHECKING:
     from rwa.studies.failures import Kind
@@ -34,7 +35,10 @@ def failures(
     kinds: Annotated[
         list[FailingPart] | None,
         typer.Option(
-            "--kind", case_sensitive=False, help="What fails. Repeatable.  [default: all]"
+            "--kind",
+            case_sensitive=False,
+            help="What to fail: links, shared-risk link groups or nodes. Repeatable.  "
+            "[default: all]",
         ),
     ] = None,
     capacity: options.Capacity = None,
@@ -56,7 +60,7 @@ def failures(
 ) -> None:
     """Show what each single failure takes down, worst first."""
     from rwa.report.failure_findings import failure_findings
-    from rwa.studies.failures import failure_study
+    from rwa.studies.failures import study_failures
 
     files = ProblemFiles(
         topology_file, requests, existing, equipment, first_frequency, columns or ()
@@ -65,19 +69,13 @@ def failures(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )
     check_outputs(outputs or (), (*files.paths, plan_file), EXTENSIONS)
+    plan = None
     if plan_file:
         problem, plan, _ = files.load_planned(plan_file, flags)
     else:
-        problem, plan = files.load(flags), None
+        problem = files.load(flags)
+    search = SearchOptions(seed=seed, jobs=jobs)
+    failing = [cast("Kind", kind.value) for kind in kinds or FailingPart]
     with all_or_nothing() as monitor:
-        study = failure_study(
-            *problem.as_planned(),
-            plan,
-            existing=problem.existing or (),
-            kinds=[cast("Kind", kind.value) for kind in kinds or FailingPart],
-            seed=seed,
-            jobs=jobs,
-            monitor=monitor,
-            **problem.optical_options(),
-        )
+        study = study_failures(problem.for_study(), search, plan, failing, monitor)
     deliver(study, failure_findings(study), outputs or (), as_json, None if show_all else _ROWS)

@@ -11,7 +11,7 @@ from rwa.cli.outputs import check_outputs
 from rwa.report.text import counted
 from rwa.studies.generate import Family, Traffic, generate_demands, generate_topology
 
-app = typer.Typer(no_args_is_help=True, help="Make seeded networks and traffic.")
+app = typer.Typer(no_args_is_help=True, help="Generate a network or traffic from a random seed.")
 
 Output = Annotated[
     Path | None,
@@ -21,7 +21,9 @@ Output = Annotated[
 
 @app.command()
 def topology(
-    family: Annotated[Family, typer.Argument(metavar="FAMILY", case_sensitive=False)],
+    family: Annotated[
+        Family, typer.Argument(metavar="FAMILY", case_sensitive=False, help="The kind of network.")
+    ],
     nodes: Annotated[
         int | None, typer.Option("--nodes", "-n", metavar="N", help="The number of nodes.")
     ] = None,
@@ -30,15 +32,23 @@ def topology(
         typer.Option(
             callback=options.positive,
             metavar="K",
-            help="Mean degree of a random graph.  [default: 3]",
+            help="The mean number of links at a node, in a random network.  [default: 3]",
         ),
     ] = None,
     base_degree: Annotated[
         int | None,
-        typer.Option(metavar="K", help="regular-plus: degree before adding links.  [default: 2]"),
+        typer.Option(
+            metavar="K",
+            help="For regular-plus: the links at each node before random ones are added.  "
+            "[default: 2]",
+        ),
     ] = None,
-    rows: Annotated[int | None, typer.Option(metavar="N", help="For a mesh or torus.")] = None,
-    columns: Annotated[int | None, typer.Option(metavar="N", help="For a mesh or torus.")] = None,
+    rows: Annotated[
+        int | None, typer.Option(metavar="N", help="The rows of a mesh or torus.")
+    ] = None,
+    columns: Annotated[
+        int | None, typer.Option(metavar="N", help="The columns of a mesh or torus.")
+    ] = None,
     capacity: options.Capacity = None,
     connected: Annotated[
         bool, typer.Option("--connected", help="Keep only the largest connected part.")
@@ -80,7 +90,10 @@ def demands(
     count: Annotated[
         int | None,
         typer.Option(
-            "--count", "-n", metavar="N", help="Lightpaths in all; for all-pairs, for each pair."
+            "--count",
+            "-n",
+            metavar="N",
+            help="The number of lightpaths: in total or, with all-pairs, for each pair.",
         ),
     ] = None,
     direction: options.Direction = None,

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rwa.cli.console import tell
+from rwa.cli.console import note
 from rwa.errors import InputError, Problem
 from rwa.model import Demands, Direction, Equipment, Lightpath, Plan, Settings, Topology
+from rwa.model.problem import PlanningProblem, as_planned
 from rwa.model.topology import SPACING_GHZ, GridKind
 
 if TYPE_CHECKING:
@@ -28,20 +29,42 @@ class LoadedProblem:
     equipment: Equipment | None
     settings: Settings
 
-    def as_planned(self) -> tuple[Topology, Demands]:
-        from rwa.model.problem import as_planned
+    def for_planning(self) -> PlanningProblem:
+        """Return the problem with its overrides beside it, so that a plan will record them."""
+        settings = self.settings
+        return PlanningProblem(
+            self.topology,
+            self.demands,
+            existing=self.existing or (),
+            equipment=self.equipment,
+            capacity=settings.capacity,
+            direction=settings.direction,
+            max_km=settings.max_km,
+            regenerators=settings.regenerators,
+            grid=settings.grid,
+            spacing_ghz=settings.spacing_ghz or SPACING_GHZ,
+            first_thz=settings.first_thz,
+        )
 
-        return as_planned(self.topology, self.demands, self.settings)
+    def for_study(self) -> PlanningProblem:
+        """Return the problem with its overrides applied, since a study goes on to edit it."""
+        topology, demands = as_planned(self.topology, self.demands, self.settings)
+        return replace(
+            self.for_planning(),
+            topology=topology,
+            demands=demands,
+            capacity=None,
+            direction=None,
+            max_km=None,
+        )
 
-    def optical_options(self) -> dict[str, Any]:
-        """The keywords on equipment and the grid that `rwa.plan` and the studies share."""
-        return {
-            "equipment": self.equipment,
-            "regenerators": self.settings.regenerators,
-            "grid": self.settings.grid,
-            "spacing_ghz": self.settings.spacing_ghz or SPACING_GHZ,
-            "first_thz": self.settings.first_thz,
-        }
+
+class LoadedPlan(NamedTuple):
+    """A finished plan, and the problem that it was made for."""
+
+    problem: LoadedProblem
+    plan: Plan
+    overrides: dict[str, Any]  # those that the plan records and that no flag replaced
 
 
 @dataclass(frozen=True)
@@ -66,39 +89,38 @@ class ProblemFiles:
         self._choices.check()
         return LoadedProblem(*contents)
 
-    def load_planned(
-        self, plan_file: Path, flags: Settings
-    ) -> tuple[LoadedProblem, Plan, dict[str, Any]]:
-        """The problem and its plan, whose settings have the `flags` in place of what it recorded.
-
-        Last come the overrides that the plan records and no flag replaced.
-        """
+    def load_planned(self, plan_file: Path, flags: Settings) -> LoadedPlan:
+        """Read a plan and its problem. The `flags` replace the settings that the plan records."""
         from rwa.checking.verdict import needs_equipment
-        from rwa.formats import load_topology
-        from rwa.formats.problem_files import notices_withheld, numbering
+        from rwa.formats.problem_files import numbering
 
         flags = self._with_first_frequency(flags)
-        with notices_withheld():  # the plan may yet ask for another grid
-            options: dict[str, Any] = {
-                "grid": flags.grid,
-                "columns": self._choices,
-                **numbering(flags),
-            }
-            first_reading = load_topology(self.topology, **options)
-            is_table = plan_file.suffix.lower() in _TABLES
-            modes = self._reader.read_equipment(flags) if is_table else None
-        plan = self._reader.read_plan(plan_file, first_reading, None, modes, flags)
+        plan = self._read_plan_alone(plan_file, flags)
         if needs_equipment(plan) and not self.equipment:
             cause = "this plan has modes; give the equipment that it was made with (--equipment)"
             raise InputError(Problem(cause, str(plan_file)))
-        settings, own = _settings_in_force(plan.settings, flags)
+        settings, overrides = _settings_in_force(plan.settings, flags)
         # The plan is numbered already, so neither a library nor a lit plan may move its grid.
         problem = self.load(replace(settings, **numbering(settings)))
-        if plan_file.is_file() and plan_file.suffix.lower() != ".json":  # ties rows to demands
+        if plan_file.is_file() and plan_file.suffix.lower() != ".json":
+            # A table is read again, now that its rows can be matched with the demands.
             plan = self._reader.read_plan(
                 plan_file, problem.topology, problem.demands, problem.equipment, flags
             )
-        return problem, replace(plan, settings=settings), own
+        return LoadedPlan(problem, replace(plan, settings=settings), overrides)
+
+    def _read_plan_alone(self, plan_file: Path, flags: Settings) -> Plan:
+        """Read a plan without the demands, to learn the settings under which to read those."""
+        from rwa.formats import load_topology
+        from rwa.formats.problem_files import notices_withheld, numbering
+
+        is_table = plan_file.suffix.lower() in _TABLES
+        with notices_withheld():  # the plan may yet ask for another grid
+            topology = load_topology(
+                self.topology, grid=flags.grid, columns=self._choices, **numbering(flags)
+            )
+            equipment = self._reader.read_equipment(flags) if is_table else None
+        return self._reader.read_plan(plan_file, topology, None, equipment, flags)
 
     def _with_first_frequency(self, settings: Settings) -> Settings:
         return replace(settings, first_thz=self.first_thz or settings.first_thz)
@@ -128,9 +150,12 @@ def flag_settings(
     grid: GridKind | None,
     spacing: float | None,
 ) -> Settings:
-    """The flags that change a problem. Those that were not given keep their defaults."""
+    """Gather the flags that change a problem. Those that were not given keep their defaults."""
     return Settings(
-        *(capacity, direction, max_km, line_rate),
+        capacity=capacity,
+        direction=direction,
+        max_km=max_km,
+        line_rate_gbps=line_rate,
         grid=grid,
         spacing_ghz=spacing,
         regenerators=not no_regenerators,
@@ -139,13 +164,14 @@ def flag_settings(
 
 
 def _settings_in_force(recorded: Settings, flags: Settings) -> tuple[Settings, dict[str, Any]]:
-    """The settings, and those of them that only the plan asked for. A flag always wins."""
+    """Return the settings, and those of them that only the plan asked for. A flag always wins."""
     from rwa.checking.problem import described, recorded_overrides
 
     given = {name: value for name, value in vars(flags).items() if value != getattr(Settings, name)}
     if "capacity" in given:
         given["single_layer"] = False
-    own = {name: value for name, value in recorded_overrides(recorded).items() if name not in given}
-    if own:
-        tell(f"applying what the plan records: {described(own)}", "note", "yellow")
-    return replace(recorded, **given), own
+    overrides = recorded_overrides(recorded)
+    from_plan = {name: value for name, value in overrides.items() if name not in given}
+    if from_plan:
+        note(f"applying what the plan records: {described(from_plan)}")
+    return replace(recorded, **given), from_plan

@@ -49,7 +49,7 @@ EquipmentFile = Annotated[
     typer.Option(
         "--equipment",
         metavar="FILE",
-        help="The transceivers' modes: YAML, a table, or a GNPy equipment library.",
+        help="The transceiver modes, as YAML, a table or a GNPy equipment library.",
     ),
 ]
 Column = Annotated[
@@ -57,16 +57,18 @@ Column = Annotated[
     typer.Option(
         "--column",
         metavar="HEADING=FIELD",
-        help="Read a table's column as this field, or leave it out with HEADING=ignore. "
+        help="Read the table column with this heading as this field. HEADING=ignore skips it. "
         "Repeatable.",
     ),
 ]
 Transceiver = Annotated[
     str | None,
-    typer.Option("--transceiver", metavar="TYPE", help="The type to take from a GNPy library."),
+    typer.Option(
+        "--transceiver", metavar="TYPE", help="The transceiver type to use from a GNPy library."
+    ),
 ]
 NoRegenerators = Annotated[
-    bool, typer.Option("--no-regenerators", help="With equipment: keep every path transparent.")
+    bool, typer.Option("--no-regenerators", help="With --equipment: keep every path transparent.")
 ]
 
 Capacity = Annotated[
@@ -76,7 +78,7 @@ Capacity = Annotated[
         min=0,
         max=limits.WAVELENGTHS,
         metavar="N",
-        help="Wavelengths per fibre on every link; on the flexible grid, slots.",
+        help="Give every link N wavelengths per fibre, or N slots on the flexible grid.",
     ),
 ]
 GridOption = Annotated[
@@ -92,12 +94,17 @@ Direction = Annotated[
     typer.Option(
         "--direction",
         case_sensitive=False,
-        help="Whether a lightpath takes both directions of a link, or only its own.",
+        help="Whether a lightpath takes both directions of a link (duplex) or one (simplex).",
     ),
 ]
 MaxKm = Annotated[
     float | None,
-    typer.Option("--max-km", callback=positive, metavar="KM", help="Reach limit for all demands."),
+    typer.Option(
+        "--max-km",
+        callback=positive,
+        metavar="KM",
+        help="The longest path that any demand may take.",
+    ),
 ]
 LineRate = Annotated[
     float | None,
@@ -105,17 +112,26 @@ LineRate = Annotated[
         "--line-rate",
         callback=positive,
         metavar="GBPS",
-        help="Traffic that one lightpath carries, for demands given as a rate.",
+        help="The rate of one request. Demands given in Gb/s are split into such requests.",
     ),
 ]
 
 Method = Annotated[
     model.Method,
-    typer.Option("--method", case_sensitive=False, help="Message passing, or a baseline."),
+    typer.Option(
+        "--method",
+        case_sensitive=False,
+        help="Message passing (mp), or a simpler method to compare it with.",
+    ),
 ]
-Seed = Annotated[int, typer.Option("--seed", min=0, metavar="N", help="One seed gives one result.")]
+Seed = Annotated[
+    int,
+    typer.Option(
+        "--seed", min=0, metavar="N", help="The random seed. The same seed gives the same result."
+    ),
+]
 NoRefine = Annotated[
-    bool, typer.Option("--no-refine", help="Give the layers just as they were built.")
+    bool, typer.Option("--no-refine", help="Keep the first plan found; do not improve it.")
 ]
 Effort = Annotated[
     float,
@@ -123,7 +139,7 @@ Effort = Annotated[
         "--effort",
         callback=not_negative,
         metavar="X",
-        help="Multiply the fixed amount of refinement work.",
+        help="Do X times the usual work to improve a plan.",
     ),
 ]
 TimeLimit = Annotated[
@@ -159,7 +175,7 @@ Spacing = Annotated[
         "--spacing",
         callback=positive,
         metavar="GHZ",
-        help="Spacing of the fixed grid, which modes must fit.  [default: 50]",
+        help="Channel spacing of the fixed grid. Wider modes are not used.  [default: 50]",
     ),
 ]
 FirstFrequency = Annotated[
@@ -169,6 +185,7 @@ FirstFrequency = Annotated[
         callback=positive,
         metavar="THZ",
         help="Centre frequency of wavelength 1.  "
-        "[default: as a plan records, or as a GNPy library passes, or 191.35]",
+        "[default: the one that a given plan records, or the lowest that a GNPy library can "
+        "light, or 191.35]",
     ),
 ]

@@ -8,6 +8,7 @@ from rwa.cli import options
 from rwa.cli.console import CHECK_FAILED, INTERRUPTED, fail
 from rwa.cli.delivery import Delivery
 from rwa.cli.inputs import ProblemFiles, flag_settings
+from rwa.model.problem import SearchOptions
 from rwa.report.text import counted
 
 
@@ -41,8 +42,8 @@ def plan(
 ) -> None:
     """Give every lightpath a route and a wavelength.
 
-    The aims, in order: the most requests, the least cost (with --equipment), the least spectrum,
-    the shortest routes. Ctrl-C writes and prints the best plan so far.
+    The aims, in order, are to serve the most requests, at the least cost (with --equipment), in
+    the least spectrum, on the shortest routes. Ctrl-C writes and prints the best plan so far.
     """
     from rwa.cli.progress import monitored
 
@@ -55,25 +56,18 @@ def plan(
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
     delivery.check(topology_file, requests, equipment)
     problem = files.load(flags)
+    search = SearchOptions(
+        method=method,
+        seed=seed,
+        refine=not no_refine,
+        effort=effort,
+        time_limit=time_limit,
+        jobs=jobs,
+    )
     with monitored() as monitor:
-        from rwa.planning import api
+        from rwa.planning.attempts import plan_problem
 
-        result = api.plan(
-            problem.topology,
-            problem.demands,
-            method=method,
-            seed=seed,
-            capacity=capacity,
-            direction=direction,
-            max_km=max_km,
-            existing=problem.existing or (),
-            refine=not no_refine,
-            effort=effort,
-            time_limit=time_limit,
-            jobs=jobs,
-            monitor=monitor,
-            **problem.optical_options(),
-        )
+        result = plan_problem(problem.for_planning(), search, monitor)
     delivery.send(problem, result)
     if monitor.stop.is_set():
         raise typer.Exit(INTERRUPTED)

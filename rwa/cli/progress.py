@@ -77,11 +77,14 @@ def monitored() -> Iterator[Monitor]:
     # The handler may interrupt a write to the console, so it goes to the descriptor itself.
     def interrupt(number: int, frame: FrameType | None) -> None:
         if monitor.stop.is_set():
-            os.write(2, (_CLEAR_LINE + _SHOW_CURSOR if on_terminal else "").encode())
+            if on_terminal:
+                os.write(2, (_CLEAR_LINE + _SHOW_CURSOR).encode())
             os._exit(INTERRUPTED)
         monitor.stop.set()
         message = "Stopping with the best result so far. Press Ctrl-C again to quit at once.\n"
-        os.write(2, ((_CLEAR_LINE if on_terminal else "") + message).encode())
+        if on_terminal:
+            message = _CLEAR_LINE + message
+        os.write(2, message.encode())
 
     previous = signal.signal(signal.SIGINT, interrupt)
     try:
@@ -93,5 +96,5 @@ def monitored() -> Iterator[Monitor]:
 
 def propagating(plan: Plan) -> closing[ProgressBar]:
     """A monitor for GNPy's propagation of a plan, which takes each route once in each mode."""
-    routes = {(one.mode, frozenset(one.links)) for one in plan.lightpaths}
+    routes = {(lightpath.mode, frozenset(lightpath.links)) for lightpath in plan.lightpaths}
     return closing(ProgressBar(len(routes)))

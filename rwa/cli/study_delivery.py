@@ -50,7 +50,7 @@ def deliver(
     as_json: bool,
     most_rows: int | None,
 ) -> None:
-    """Print the result and write each file. An output that fails does not cost the others."""
+    """Print the result and write each file. An output that fails does not stop the others."""
     from rwa.formats.files import write_atomically
     from rwa.report.study_tables import study_tables
 

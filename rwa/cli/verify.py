@@ -46,7 +46,7 @@ def verify(
     flags = flag_settings(
         capacity, direction, max_km, line_rate, transceiver, no_regenerators, grid, spacing
     )
-    problem, plan, own = files.load_planned(plan_file, flags)
+    problem, plan, overrides = files.load_planned(plan_file, flags)
     with propagating(plan) as monitor:
         verdict = examine(
             problem.topology,
@@ -57,7 +57,7 @@ def verify(
             fresh=True,
             monitor=monitor,
         )
-    verdict.overrides = own
+    verdict.overrides = overrides
     if as_json:
         emit(json.dumps({"valid": not verdict.faults, **vars(verdict)}, indent=2) + "\n")
     else:

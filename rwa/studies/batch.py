@@ -19,13 +19,15 @@ from rwa.formats.spreadsheet_text import csv_text
 from rwa.model import Summary
 from rwa.model.plan import PriorityResult
 from rwa.monitor import Monitor
+from rwa.studies.cluster import Cluster
 from rwa.studies.jobs import InputFiles, Inputs, Job, execute
 from rwa.studies.outcomes import BatchStudy, Outcome, outcome_rows
 from rwa.studies.study import EACH_LINK, MAX_RUNS, Run, Study
 from rwa.studies.study_file import load_study
-from rwa.studies.workers import LOST_SCHEDULER, open_workers
+from rwa.studies.workers import LOST_SCHEDULER, Workers, local_workers
 
-RESULTS, PLANS = "results.csv", "plans"
+RESULTS = "results.csv"
+PLANS = "plans"
 
 
 def batch_study(
@@ -44,19 +46,16 @@ def batch_study(
     """
     if scheduler is not None and jobs is not None:
         raise InputError("--jobs counts local processes, so it cannot go with --scheduler")
-    study, monitor = load_study(study_file), monitor or Monitor()
-    work = _work(study, str(study_file))
+    monitor = monitor or Monitor()
+    study = load_study(study_file)
+    work = _runs_with_inputs(study, str(study_file))
     folder = _Folder(Path(output))
-    waiting: dict[int, Job] = {}
-    for index, (run, inputs) in enumerate(work):
-        if isinstance(inputs, InputError):
-            folder.outcomes[index] = Outcome(run, error=_message(inputs))
-        elif not folder.recall(index, job := Job(run, inputs)):
-            waiting[index] = job
+    waiting = _unfinished_jobs(work, folder)
     reused = sum(outcome.summary is not None for outcome in folder.outcomes.values())
     try:
         if waiting:
-            _run(waiting, folder, monitor, jobs, scheduler)
+            with _open_workers(monitor, jobs, scheduler) as workers:
+                _execute_all(waiting, folder, workers)
     except KeyboardInterrupt:
         if not monitor.stop.is_set():
             raise
@@ -65,48 +64,76 @@ def batch_study(
     return BatchStudy(study.name, folder.ordered(), len(work), reused)
 
 
-def _work(study: Study, name: str) -> list[tuple[Run, Inputs | InputError]]:
-    """Each run with its inputs. If none has any, there is nothing to do, and that is an error."""
+def _runs_with_inputs(study: Study, file_name: str) -> list[tuple[Run, Inputs | InputError]]:
+    """Pair each run with its inputs, or with the error that reading them gave."""
     files = InputFiles(study.folder, study.columns)
-    runs = (single for run in study.runs() for single in _expanded(run, files))
-    work = [(run, files.of(run)) for run in islice(runs, MAX_RUNS + 1)]
+    runs = islice(_expanded_runs(study, files), MAX_RUNS + 1)
+    work = [(run, files.of(run)) for run in runs]
     if len(work) > MAX_RUNS:
-        raise InputError(Problem(limits.exceeded("the study", MAX_RUNS, "runs"), name))
-    errors = [inputs for inputs in files.known.values() if isinstance(inputs, InputError)]
-    if len(errors) == len(files.known):
-        raise InputError(*dict.fromkeys(problem for error in errors for problem in error.problems))
-    if errors:  # a file that could not be read may hold the heading
-        files.choices.announce_idle()
-    elif idle := files.choices.idle():
-        raise InputError(*(Problem(cause, name) for cause in idle))
+        raise InputError(Problem(limits.exceeded("the study", MAX_RUNS, "runs"), file_name))
+    _check_inputs(files, file_name)
     return work
 
 
-def _expanded(run: Run, files: InputFiles) -> Iterator[Run]:
-    if run.failed_links != EACH_LINK or isinstance(inputs := files.of(run), InputError):
-        yield run
-    else:
-        yield from (replace(run, failed_links=(name,)) for name in inputs.network(run).link_by_id)
+def _expanded_runs(study: Study, files: InputFiles) -> Iterator[Run]:
+    """Yield the study's runs, with one for each link in place of `failed_links: each`."""
+    for run in study.runs():
+        inputs = files.of(run)
+        if run.failed_links == EACH_LINK and not isinstance(inputs, InputError):
+            for link_id in inputs.network(run).link_by_id:
+                yield replace(run, failed_links=(link_id,))
+        else:
+            yield run
 
 
-def _run(
-    waiting: dict[int, Job],
-    folder: "_Folder",
-    monitor: Monitor,
-    jobs: int | None,
-    scheduler: str | None,
-) -> None:
-    indices, total = list(waiting), len(waiting) + len(folder.outcomes)
-    with open_workers(monitor, jobs, scheduler, isolated=True) as workers:
-        monitor.progress("Runs", len(folder.outcomes), total)
-        for position, future in workers.finished(execute, list(waiting.values())):
-            folder.record(indices[position], waiting[indices[position]], future)
-            done = len(folder.outcomes)
-            monitor.progress("Runs", done, total, f"{done:,} of {total:,}")
+def _check_inputs(files: InputFiles, file_name: str) -> None:
+    """Refuse a study in which no run has readable inputs, or which names a column in vain."""
+    errors = [inputs for inputs in files.known.values() if isinstance(inputs, InputError)]
+    if len(errors) == len(files.known):
+        problems = [problem for error in errors for problem in error.problems]
+        raise InputError(*dict.fromkeys(problems))
+    if errors:  # a file that could not be read may hold the heading
+        files.choices.announce_idle()
+        return
+    unused_choices = files.choices.idle()
+    if unused_choices:
+        raise InputError(*(Problem(cause, file_name) for cause in unused_choices))
+
+
+def _unfinished_jobs(
+    work: list[tuple[Run, Inputs | InputError]], folder: "_Folder"
+) -> dict[int, Job]:
+    """Record the outcomes that are known already. Return the other runs by their positions."""
+    waiting = {}
+    for index, (run, inputs) in enumerate(work):
+        if isinstance(inputs, InputError):
+            folder.outcomes[index] = Outcome(run, error=_message(inputs))
+            continue
+        job = Job(run, inputs)
+        if not folder.recall(index, job):
+            waiting[index] = job
+    return waiting
+
+
+def _open_workers(monitor: Monitor, jobs: int | None, scheduler: str | None) -> Workers:
+    if scheduler is None:
+        return local_workers(monitor, jobs, isolated=True)
+    return Cluster(monitor, scheduler)
+
+
+def _execute_all(waiting: dict[int, Job], folder: "_Folder", workers: Workers) -> None:
+    indices = list(waiting)
+    total = len(waiting) + len(folder.outcomes)
+    workers.monitor.progress("Runs", len(folder.outcomes), total)
+    for position, future in workers.finished(execute, list(waiting.values())):
+        index = indices[position]
+        folder.record(index, waiting[index], future)
+        done = len(folder.outcomes)
+        workers.monitor.progress("Runs", done, total, f"{done:,} of {total:,}")
 
 
 def _message(error: BaseException) -> str:
-    """Why a run failed, on one line."""
+    """Say on one line why a run failed."""
     if isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker":  # Dask's
         return "the worker process died, perhaps for lack of memory"
     text = "; ".join(str(error).splitlines())
@@ -131,12 +158,12 @@ class _Folder:
                 scratch.unlink(missing_ok=True)
 
     def recall(self, index: int, job: Job) -> bool:
-        """Take the outcome from an earlier plan, if there is a sound one."""
+        """Take the outcome from an earlier plan. Return whether there was a readable one."""
         name = f"{PLANS}/{job.plan_name}"
         try:
             stored = json.loads((self.path / name).read_bytes())["summary"]
-            levels = tuple(PriorityResult(**row) for row in stored.get("priorities", ()))
-            summary = Summary(**stored | {"priorities": levels})
+            priorities = tuple(PriorityResult(**row) for row in stored.get("priorities", ()))
+            summary = Summary(**stored | {"priorities": priorities})
         except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return False
         self.outcomes[index] = Outcome(job.run, summary, name)
@@ -160,7 +187,8 @@ class _Folder:
         return tuple(self.outcomes[index] for index in sorted(self.outcomes))
 
     def write_results(self) -> None:
-        """Rewrite the table, and put off the next time so that this stays a small cost."""
+        """Rewrite the table, and wait long enough before the next time to keep this cheap."""
         started = time.monotonic()
         write_atomically(self.path / RESULTS, csv_text(outcome_rows(self.ordered())))
-        self.next_write = started + 20 * (time.monotonic() - started)
+        seconds = time.monotonic() - started
+        self.next_write = started + 20 * seconds

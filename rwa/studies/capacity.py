@@ -18,18 +18,20 @@ from rwa.model import (
     lit_lightpaths,
 )
 from rwa.model.grids import lit_on_grid
+from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.topology import GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
-from rwa.physics.grid_choice import spacing_for
-from rwa.studies.changes import OpticalOptions, checked_plan, with_extra_fibre, without_links
-from rwa.studies.growth import Growth, LoadPoint, Question, Trial, is_planned
-from rwa.studies.workers import open_workers
+from rwa.physics.grid_choice import first_frequency_for, spacing_for
+from rwa.studies.changes import checked_plan, converted_topology, with_extra_fibre, without_links
+from rwa.studies.growth import TODAY, Growth, LoadPoint, Question, Trial, is_planned
+from rwa.studies.workers import local_workers
 
 CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
 CANDIDATES = 6  # links that are tried for each addition
-SHORTLIST_WORK = 150_000  # units times links, over the candidates that are planned in earnest
+SHORTLIST_WORK = 150_000  # units times links, over the candidates that get a real trial
 MAX_TARGET = 0.5
+NEGLIGIBLE = 10  # a link whose weight is this many times below the heaviest is no part of a proof
 
 
 @dataclass(frozen=True)
@@ -95,147 +97,245 @@ def capacity_study(
     pairs are then added one at a time, each where replanning shows that it buys the most.
     The last five options are those of `rwa.plan`.
     """
-    check_problem(topology, demands)
+    problem = PlanningProblem(
+        topology,
+        demands,
+        existing=existing if isinstance(existing, Plan) else tuple(existing),
+        equipment=equipment,
+        regenerators=regenerators,
+        grid=grid,
+        spacing_ghz=spacing_ghz,
+        first_thz=first_thz,
+    )
+    options = SearchOptions(seed=seed, effort=effort, jobs=jobs)
+    return study_capacity(problem, options, target, upgrades, monitor or Monitor())
+
+
+def study_capacity(
+    problem: PlanningProblem, options: SearchOptions, target: float, upgrades: int, monitor: Monitor
+) -> CapacityStudy:
+    """Do the work of `capacity_study`. Any capacity, direction or reach must be applied already."""
+    check_problem(problem.topology, problem.demands)
     if not 0 <= target <= MAX_TARGET:
         raise InputError(f"--target must be from 0 to {MAX_TARGET} (0.01 is 1%), not {target:g}")
-    existing = existing if isinstance(existing, Plan) else tuple(existing)
-    spacing_ghz = spacing_for(existing, spacing_ghz)
-    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz, first_thz)
-    optical = optical.with_first_frequency(optical.applied(topology), existing)
-    topology = optical.applied(topology)
-    lit = lit_on_grid(existing, topology.grid, spacing_ghz, optical.first_thz)
-    question = Question(demands, lit, target, seed, effort, optical=optical)
-    _check_bounded(topology, question)
-    with open_workers(monitor or Monitor(), jobs) as workers:
+    question = Question(_with_grid_settled(problem), options, target)
+    topology = question.problem.topology
+    _check_bounded(question)
+    with local_workers(monitor, options.jobs) as workers:
         growth = Growth(question, workers)
-        growth.run([topology], [100, 200] if demands.units else [])
-        if not demands.units or not growth.trial(topology, 100).point.offered:
-            raise InputError("no demand can be routed, so there is no traffic to grow")
-        last = growth.frontier([topology], is_planned, 0, stride=100).last
-        curve = _curve(growth, topology, last)
-        last, impossible = _limits(growth, topology, last)
-        added = tuple(_upgrades(growth, topology, last, upgrades))
-    best = growth.trial(topology, last or 1)
-    today = replace(growth.trial(topology, 100).point, scale=1.0)
-    missed = growth.trial(topology, growth.next_tried(topology, last)).point
-    curve = [p for p in curve if p.verdict != "undecided" or p.offered > best.point.offered]
-    points = {p.offered: p for p in (*curve, missed, today, best.point, impossible or today)}
+        planned = _first_estimate(growth, topology)
+        samples = _curve_samples(growth, topology, planned)
+        planned, impossible = _limits(growth, topology, planned)
+        added = tuple(_upgrades(growth, topology, planned, upgrades))
+    best = growth.trial(topology, planned or 1)
+    today = replace(growth.point(topology, TODAY), scale=1.0)
+    first_missed = growth.point(topology, growth.next_tried(topology, planned))
+    landmarks = [first_missed, today, best.point, impossible or today]
+    witness = _witness(growth, topology, planned)
     return CapacityStudy(
         topology=topology,
         target=target,
         today=today,
-        largest_planned=best.point if last else None,
+        largest_planned=best.point if planned else None,
         smallest_impossible=impossible,
-        curve=tuple(points[offered] for offered in sorted(points)),
-        bottlenecks=_bottlenecks(question.offered(topology), _witness(growth, topology, last)),
+        curve=_curve(samples, landmarks, best.point),
+        bottlenecks=_bottlenecks(question.usable(topology), witness),
         upgrades=added,
         plan=best.plan,
     )
 
 
-def _check_bounded(topology: Topology, question: Question) -> None:
-    """Refuse a question whose answer is "for ever"."""
-    limited = {link.id for link in question.offered(topology).links if link.capacity is not None}
+def _with_grid_settled(problem: PlanningProblem) -> PlanningProblem:
+    """Choose the frequencies as `rwa.plan` would, so that all trials number the spectrum alike."""
+    spacing_ghz = spacing_for(problem.existing, problem.spacing_ghz)
+    first_thz = problem.first_thz
+    if first_thz is None:
+        first_thz = first_frequency_for(
+            converted_topology(problem), problem.equipment, problem.existing, spacing_ghz
+        )
+    problem = replace(problem, spacing_ghz=spacing_ghz, first_thz=first_thz)
+    topology = converted_topology(problem)
+    lit = lit_on_grid(problem.existing, topology.grid, spacing_ghz, first_thz)
+    return replace(problem, topology=topology, existing=lit)
+
+
+def _check_bounded(question: Question) -> None:
+    """Refuse a problem whose traffic could grow without limit."""
+    problem = question.problem
+    links = question.usable(problem.topology).links
+    limited = {link.id for link in links if link.capacity is not None}
     if not limited:
         raise InputError("no link has a capacity, so traffic can grow for ever; give --capacity")
-    if len(limited) == len(topology.links):
+    if len(limited) == len(problem.topology.links):
         return
-    options = {"refine": False, **question.optical._asdict()}
-    everywhere, unlimited = (
-        question.judge(topology, checked_plan(*problem, **options), 1).offered
-        for problem in (
-            (topology, question.demands),
-            without_links(topology, question.demands, limited),
-        )
-    )
-    if unlimited and everywhere - unlimited <= question.target * everywhere:
+
+    def routable(variant: PlanningProblem) -> int:
+        plan = checked_plan(replace(variant, existing=()), SearchOptions(refine=False, jobs=1))
+        return question.judge(problem.topology, plan, 1).offered
+
+    on_all_links = routable(problem)
+    on_unlimited_links = routable(without_links(problem, limited))
+    need_limited_links = on_all_links - on_unlimited_links
+    if on_unlimited_links and need_limited_links <= question.target * on_all_links:
         raise InputError(
             "links without a capacity can carry this traffic at any scale; give --capacity"
         )
 
 
-def _curve(growth: Growth, topology: Topology, last: int) -> list[LoadPoint]:
-    """Points on both sides of `last`. Scales that the search has tried stand in for near ones."""
-    percents = []
-    for wanted in (max(1, round((last or growth.top(1)) * multiple)) for multiple in CURVE):
-        near = (p for p in growth.trials[topology] if p != last and abs(p - wanted) < wanted / 12)
-        percents.append(min(near, key=lambda p: abs(p - wanted), default=wanted))
-    growth.run([topology], [100, *percents])
-    return [growth.trial(topology, percent).point for percent in percents]
+def _first_estimate(growth: Growth, topology: Topology) -> int:
+    """Return the largest percentage that quick trials can plan, or 0."""
+    has_traffic = growth.question.problem.demands.units > 0
+    if has_traffic:
+        growth.try_all([topology], [TODAY, 2 * TODAY])
+    if not has_traffic or not growth.point(topology, TODAY).offered:
+        raise InputError("no demand can be routed, so there is no traffic to grow")
+    return growth.frontier([topology], is_planned, 0, stride=TODAY).accepted
 
 
-def _limits(growth: Growth, topology: Topology, last: int) -> tuple[int, LoadPoint | None]:
-    """The largest percentage planned and the first point proved impossible, as close as may be."""
-    impossible = _smallest_impossible(growth, topology, last)
-    last = _largest_planned(growth, topology, impossible)
+def _curve_samples(growth: Growth, topology: Topology, planned: int) -> list[LoadPoint]:
+    """Plan points on both sides of `planned`. A scale already tried stands in for one near it."""
+    centre = planned or growth.top(1)
+    tried = [percent for percent in growth.trials[topology] if percent != planned]
+    wanted = [max(1, round(centre * multiple)) for multiple in CURVE]
+    percents = [_nearby(percent, tried) for percent in wanted]
+    growth.try_all([topology], [TODAY, *percents])
+    return [growth.point(topology, percent) for percent in percents]
+
+
+def _nearby(wanted: int, tried: list[int]) -> int:
+    """Return the nearest percentage that was tried, if it is within a twelfth of the wanted one."""
+    near = [percent for percent in tried if abs(percent - wanted) < wanted / 12]
+    return min(near, key=lambda percent: abs(percent - wanted), default=wanted)
+
+
+def _curve(
+    samples: list[LoadPoint], landmarks: list[LoadPoint], best: LoadPoint
+) -> tuple[LoadPoint, ...]:
+    """Return one point for each load, in order. A later landmark replaces an earlier point."""
+    by_load = {}
+    for point in samples:
+        is_outdated = point.verdict == "undecided" and point.offered <= best.offered
+        if not is_outdated:
+            by_load[point.offered] = point
+    for point in landmarks:
+        by_load[point.offered] = point
+    return tuple(by_load[load] for load in sorted(by_load))
+
+
+def _limits(growth: Growth, topology: Topology, planned: int) -> tuple[int, LoadPoint | None]:
+    """Bring the largest planned percentage and the first impossible point close together."""
+    impossible = _smallest_impossible(growth, topology, planned)
+    planned = _largest_planned(growth, topology, impossible)
     if impossible is None:
-        return last, None
-    growth.settle(topology, last, round(impossible.scale * 100))
-    impossible = _smallest_impossible(growth, topology, last)
+        return planned, None
+    growth.settle(topology, planned, round(impossible.scale * 100))
+    impossible = _smallest_impossible(growth, topology, planned)
     return _largest_planned(growth, topology, impossible), impossible
 
 
-def _smallest_impossible(growth: Growth, topology: Topology, last: int) -> LoadPoint | None:
-    verdicts = {p: t.point.verdict for p, t in growth.trials[topology].items() if p > last}
-    proved = min((p for p, verdict in verdicts.items() if verdict == "impossible"), default=None)
-    if proved is None:
+def _smallest_impossible(growth: Growth, topology: Topology, planned: int) -> LoadPoint | None:
+    """Search below the lowest trial that has a proof, if there is such a trial."""
+    above = [percent for percent in growth.trials[topology] if percent > planned]
+    proved = [percent for percent in above if not _may_fit(growth.point(topology, percent))]
+    if not proved:
         return None
-    unproved = max((p for p in verdicts if p < proved), default=last)
-    first = growth.frontier(
-        [topology], lambda p: p.verdict != "impossible", unproved, first=growth.bottom(proved)
-    ).first
-    return replace(growth.trial(topology, first).point, scale=first / 100)
+    lowest_proved = min(proved)
+    unproved = max((percent for percent in above if percent < lowest_proved), default=planned)
+    frontier = growth.frontier(
+        [topology], _may_fit, unproved, rejected=growth.bottom(lowest_proved)
+    )
+    return replace(growth.point(topology, frontier.rejected), scale=frontier.rejected / 100)
+
+
+def _may_fit(point: LoadPoint) -> bool:
+    return point.verdict != "impossible"
 
 
 def _largest_planned(growth: Growth, topology: Topology, impossible: LoadPoint | None) -> int:
-    """The search for a proof may have come upon a plan above the first that was missed."""
-    points = {percent: trial.point for percent, trial in growth.trials[topology].items()}
-    missed = max(point.scale for point in points.values() if not is_planned(point))
-    ceiling = impossible.scale if impossible else missed
-    return max((p for p, at in points.items() if is_planned(at) and at.scale < ceiling), default=0)
+    """Look through all trials, since one above the first that missed may have met the target."""
+    trials = growth.trials[topology]
+    missed = [trial.point.scale for trial in trials.values() if not is_planned(trial.point)]
+    ceiling = impossible.scale if impossible else max(missed)
+    largest = 0
+    for percent, trial in trials.items():
+        if is_planned(trial.point) and trial.point.scale < ceiling:
+            largest = max(largest, percent)
+    return largest
 
 
-def _witness(growth: Growth, topology: Topology, last: int) -> Trial:
-    """The trial that shows best what runs out above `last`: the nearest, with a proof if any."""
-    above = [trial for percent, trial in sorted(growth.trials[topology].items()) if percent > last]
-    return next((trial for trial in above if trial.point.verdict == "impossible"), above[0])
+def _witness(growth: Growth, topology: Topology, planned: int) -> Trial:
+    """Return the trial that best shows what runs out.
+
+    That is the nearest above `planned` that has a proof, or else simply the nearest.
+    """
+    trials = growth.trials[topology]
+    above = [trials[percent] for percent in sorted(trials) if percent > planned]
+    proved = [trial for trial in above if trial.point.verdict == "impossible"]
+    return proved[0] if proved else above[0]
 
 
-def _slots(link: Link) -> int:
-    return link.fibres * sum(map(link.offers, range(1, (link.capacity or 0) + 1)))
+def _slots_on_offer(link: Link) -> int:
+    numbers = range(1, (link.capacity or 0) + 1)
+    return link.fibres * sum(link.offers(number) for number in numbers)
+
+
+def _slots_in_use(plan: Plan) -> Counter[str]:
+    """Count the lit wavelengths or slots of each link; in simplex, of its busier direction."""
+    by_direction = Counter[tuple[str, str | None]]()
+    for lightpath in lit_lightpaths(plan):
+        for link_id, tail in zip(lightpath.links, lightpath.path, strict=False):
+            direction = tail if plan.direction == "simplex" else None
+            by_direction[link_id, direction] += len(lightpath.spectrum)
+    used = Counter[str]()
+    for (link_id, _), count in by_direction.items():
+        used[link_id] = max(used[link_id], count)
+    return used
 
 
 def _ranked_links(topology: Topology, witness: Trial) -> list[Bottleneck]:
-    """The links with a capacity, by their weight in the plan's proof and then fullest first."""
-    plan = witness.plan
-    channels = Counter(
-        (link, tail if plan.direction == "simplex" else None)
-        for path in lit_lightpaths(plan)
-        for link, tail in zip(path.links, path.path, strict=False)
-        for _ in path.spectrum
-    )
-    used = {link: count for (link, _), count in reversed(channels.most_common())}
-    weights, of_blocking = _proof_weights(topology, plan.certificate or Certificate())
-    heaviest = max(weights.values(), default=0)
-    is_proof = of_blocking or witness.point.verdict == "impossible"
-    proved = {name for name in weights if is_proof and 10 * weights[name] >= heaviest}
+    """Rank the links that have a capacity by their weight in the proof, and then by their fill."""
+    used = _slots_in_use(witness.plan)
+    certificate = witness.plan.certificate or Certificate()
+    weights = _proof_weights(topology, certificate)
+    proved = set()
+    if _proves_blocking(certificate) or witness.point.verdict == "impossible":
+        heaviest = max(weights.values(), default=0)
+        proved = {name for name, weight in weights.items() if NEGLIGIBLE * weight >= heaviest}
     links = [
-        Bottleneck(link.id, used.get(link.id, 0), _slots(link), link.id in proved)
+        Bottleneck(link.id, used[link.id], _slots_on_offer(link), link.id in proved)
         for link in topology.links
         if link.capacity is not None
     ]
-    return sorted(links, key=lambda b: (-weights[b.link], -b.used / b.slots if b.slots else 0))
+
+    def rank(entry: Bottleneck) -> tuple[int, float]:
+        fill = entry.used / entry.slots if entry.slots else 0
+        return -weights[entry.link], -fill
+
+    return sorted(links, key=rank)
 
 
-def _proof_weights(topology: Topology, proof: Certificate) -> tuple[Counter[str], bool]:
-    """Each link's weight with that of its odd cuts, and whether they are those of the blocking."""
-    of_blocking = bool(proof.blocking_weights or proof.blocking_cuts)
-    weights: Counter[str] = Counter()
-    for entry in proof.blocking_weights if of_blocking else proof.weights:
+def _proves_blocking(certificate: Certificate) -> bool:
+    return bool(certificate.blocking_weights or certificate.blocking_cuts)
+
+
+def _proof_weights(topology: Topology, certificate: Certificate) -> Counter[str]:
+    """Add up each link's own weight and those of the odd cuts that it crosses.
+
+    The weights are those that prove blocking if there are any, and else those of the lower bound.
+    """
+    if _proves_blocking(certificate):
+        link_weights = certificate.blocking_weights
+        cuts = certificate.blocking_cuts
+    else:
+        link_weights = certificate.weights
+        cuts = certificate.cuts
+    weights = Counter[str]()
+    for entry in link_weights:
         weights[entry.link] += entry.weight
-    for cut in proof.blocking_cuts if of_blocking else proof.cuts:
-        weights.update({link.id: cut.weight for link in boundary(topology, cut)})
-    return weights, of_blocking
+    for cut in cuts:
+        for link in boundary(topology, cut):
+            weights[link.id] += cut.weight
+    return weights
 
 
 def _bottlenecks(topology: Topology, witness: Trial) -> tuple[Bottleneck, ...]:
@@ -245,63 +345,72 @@ def _bottlenecks(topology: Topology, witness: Trial) -> tuple[Bottleneck, ...]:
     return tuple(proved or full or links[:CANDIDATES])
 
 
-def _upgrades(growth: Growth, topology: Topology, last: int, count: int) -> Iterator[Upgrade]:
+def _upgrades(growth: Growth, topology: Topology, planned: int, count: int) -> Iterator[Upgrade]:
     """Add fibres greedily. One that buys nothing alone may still open the way for the next."""
 
-    def offered() -> int:
-        return growth.trial(topology, last).point.offered if last else 0
+    def offered(network: Topology, percent: int) -> int:
+        return growth.point(network, percent).offered if percent else 0
 
     for number in range(1, count + 1):
         growth.stage = f"Fibre {number} of {count}"
-        choice = _best_addition(growth, topology, last)
+        choice = _best_addition(growth, topology, planned)
         if choice is None:
             return
         link, upgraded, reached = choice
-        missed = growth.next_tried(topology, last)
-        before, after = (growth.trial(n, missed).point.blocked for n in (topology, upgraded))
-        units, start = offered(), last
-        if reached == last and last:  # what fitted before still fits
-            growth.trials[upgraded][last] = growth.trial(topology, last)
-        topology, last = upgraded, reached
+        missed = growth.next_tried(topology, planned)
+        if planned and reached == planned:  # what fitted before still fits
+            growth.trials[upgraded][planned] = growth.trial(topology, planned)
         yield Upgrade(
             link=link.id,
             fibres=link.fibres + 1,
             km=link.km,
-            scale=last / 100,
-            offered=offered(),
-            extra_scale=(last - start) / 100,
-            extra_units=offered() - units,
-            blocked_before=before,
-            blocked_after=after,
+            scale=reached / 100,
+            offered=offered(upgraded, reached),
+            extra_scale=(reached - planned) / 100,
+            extra_units=offered(upgraded, reached) - offered(topology, planned),
+            blocked_before=growth.point(topology, missed).blocked,
+            blocked_after=growth.point(upgraded, missed).blocked,
         )
+        topology = upgraded
+        planned = reached
 
 
 def _best_addition(
-    growth: Growth, topology: Topology, last: int
+    growth: Growth, topology: Topology, planned: int
 ) -> tuple[Link, Topology, int] | None:
-    """The link to upgrade, the network that results, and the percentage that it reaches."""
-    missed = growth.next_tried(topology, last)
-    ranked = _ranked_links(growth.question.offered(topology), _witness(growth, topology, last))
-    links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
-    links = [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
-    networks = {with_extra_fibre(topology, link.id): link for link in links}
-    if not networks:
+    """Return the link to upgrade, the network that results, and the percentage that it reaches."""
+    candidates = _candidate_links(growth, topology, planned)
+    if not candidates:
         return None
+    upgraded_link = {with_extra_fibre(topology, link.id): link for link in candidates}
+    missed = growth.next_tried(topology, planned)
     stride = max(1, missed // 16)
-    finalists = _shortlist(growth, list(networks), missed + stride)
-    growth.run(finalists, [missed])
-    best = growth.least_blocked(finalists, missed)
-    if ahead := [n for n in finalists if is_planned(growth.trial(n, missed).point)]:
-        best, last, _ = growth.frontier(ahead, is_planned, missed, stride=stride)
-    return networks[best], best, last
+    finalists = _shortlist(growth, list(upgraded_link), missed + stride)
+    growth.try_all(finalists, [missed])
+    passing = [network for network in finalists if is_planned(growth.point(network, missed))]
+    if not passing:
+        best = growth.least_blocked(finalists, missed)
+        return upgraded_link[best], best, planned
+    frontier = growth.frontier(passing, is_planned, missed, stride=stride)
+    return upgraded_link[frontier.network], frontier.network, frontier.accepted
+
+
+def _candidate_links(growth: Growth, topology: Topology, planned: int) -> list[Link]:
+    """Return the tightest links that can take another fibre."""
+    witness = _witness(growth, topology, planned)
+    ranked = _ranked_links(growth.question.usable(topology), witness)
+    links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
+    return [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
 
 
 def _shortlist(growth: Growth, networks: list[Topology], percent: int) -> list[Topology]:
-    """All of the networks if plans are cheap; else those that the fast greedy method favours."""
-    affordable = max(2, SHORTLIST_WORK // (growth.units(percent) * len(networks[0].links)))
+    """Keep all networks if plans are cheap, and else those that the fast greedy method favours."""
+    work_per_plan = growth.units(percent) * len(networks[0].links)
+    affordable = max(2, SHORTLIST_WORK // work_per_plan)
     if len(networks) <= affordable:
         return networks
-    rough = Growth(replace(growth.question, method="greedy"), growth.workers)
-    rough.stage = growth.stage
-    rough.run(networks, [percent])
-    return sorted(networks, key=lambda n: rough.trial(n, percent).point.blocked)[:affordable]
+    options = replace(growth.question.options, method="greedy")
+    greedy = Growth(replace(growth.question, options=options), growth.workers, growth.stage)
+    greedy.try_all(networks, [percent])
+    ranked = sorted(networks, key=lambda network: greedy.point(network, percent).blocked)
+    return ranked[:affordable]

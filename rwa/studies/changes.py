@@ -1,117 +1,126 @@
-"""What-if edits to a network, and the checked replanning that every study does."""
+"""What-if edits to a problem, and the checked replanning that every study does.
 
-import math
+The solver is imported only when a plan is needed, so that reading results does not load Numba.
+"""
+
 from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import Any, NamedTuple, get_args
 
 from rwa.checking import examine
 from rwa.checking.verdict import refuse_own_plan
-from rwa.errors import InputError
-from rwa.model import Demands, Equipment, Lightpath, Link, Plan, Settings, Topology
+from rwa.model import Demands, Lightpath, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
-from rwa.model.problem import as_planned
-from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.problem import PlanningProblem, SearchOptions, as_planned
 from rwa.model.validate import check_equipment
-from rwa.physics.grid_choice import Lit, first_frequency_for
+from rwa.monitor import Monitor
+from rwa.physics.grid_choice import spacing_for
 from rwa.physics.optics import optics_of
 
 
-class OpticalOptions(NamedTuple):
-    """The keywords of `rwa.plan` on equipment and the grid, which all plans of a study share."""
+def checked_plan(
+    problem: PlanningProblem, options: SearchOptions, monitor: Monitor | None = None
+) -> Plan:
+    """Make a plan, and have the verifier check its claims as well as its lightpaths."""
+    from rwa.planning.attempts import plan_problem
 
-    equipment: Equipment | None = None
-    regenerators: bool = True
-    grid: GridKind | None = None
-    spacing_ghz: float = SPACING_GHZ
-    first_thz: float | None = None
+    plan = plan_problem(problem, options, monitor)
+    verdict = examine(
+        problem.topology,
+        problem.demands,
+        plan,
+        existing=problem.existing,
+        equipment=problem.equipment,
+        known_feasible=True,
+    )
+    refuse_own_plan(verdict.faults)
+    return plan
 
-    def applied(self, topology: Topology) -> Topology:
-        """The topology as each plan will see it."""
-        if self.grid not in (None, *get_args(GridKind)) or not 0 < self.spacing_ghz < math.inf:
-            raise InputError("the grid must be fixed or flexible, and its spacing above 0")
-        return as_planned(topology, Demands(()), self._settings())[0]
 
-    def with_first_frequency(self, topology: Topology, existing: Lit) -> "OpticalOptions":
-        """With the frequency that `rwa.plan` would choose, so that all plans number alike."""
-        if self.first_thz is not None:
-            return self
-        first = first_frequency_for(topology, self.equipment, existing, self.spacing_ghz)
-        return self._replace(first_thz=first)
+def converted_topology(problem: PlanningProblem) -> Topology:
+    """Return the topology on the problem's grid, with regenerators only if they are allowed."""
+    from rwa.planning.preparation import check_grid
 
-    def offered(self, topology: Topology, demands: Demands) -> Topology:
-        """The topology with only the spectrum that the equipment can use."""
-        if not self.equipment:
-            return topology
-        check_equipment(topology, self.equipment)
-        return optics_of(topology, demands, self.equipment, self._settings()).offered
+    spacing_ghz = spacing_for(problem.existing, problem.spacing_ghz)
+    check_grid(problem.grid, spacing_ghz, problem.first_thz)
+    topology, _ = as_planned(problem.topology, Demands(()), _optical_settings(problem))
+    return topology
 
-    def _settings(self) -> Settings:
-        return Settings(
-            grid=self.grid,
-            spacing_ghz=self.spacing_ghz,
-            regenerators=self.regenerators,
-            first_thz=self.first_thz,
-        )
+
+def usable_topology(problem: PlanningProblem) -> Topology:
+    """Return the topology with only the spectrum that the equipment can use."""
+    if not problem.equipment:
+        return problem.topology
+    check_equipment(problem.topology, problem.equipment)
+    settings = _optical_settings(problem)
+    return optics_of(problem.topology, problem.demands, problem.equipment, settings).offered
+
+
+def _optical_settings(problem: PlanningProblem) -> Settings:
+    return Settings(
+        grid=problem.grid,
+        spacing_ghz=spacing_for(problem.existing, problem.spacing_ghz),
+        regenerators=problem.regenerators,
+        first_thz=problem.first_thz,
+    )
 
 
 def lit_paths(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
-    """Lit lightpaths as chains. Unlisted ones may share a name, so segments must also meet."""
+    """Group lit lightpaths into paths, each a chain of segments.
+
+    Unlisted paths may share a name, so a segment must also start where the one before it ends.
+    """
     chains: list[list[Lightpath]] = []
-    open_ends: dict[tuple[object, ...], list[Lightpath]] = {}
-    for one in sorted(lit, key=lambda one: one.segment):
-        name = one.demand, one.unit, one.role
-        if (chain := open_ends.pop((name, one.segment - 1, one.path[0]), None)) is None:
-            chains.append(chain := [])
-        chain.append(one)
-        open_ends[name, one.segment, one.path[-1]] = chain
+    # The chains so far, by their name, the number of their last segment and their last node.
+    unfinished: dict[tuple[object, ...], list[Lightpath]] = {}
+    for lightpath in sorted(lit, key=lambda lightpath: lightpath.segment):
+        name = (lightpath.demand, lightpath.unit, lightpath.role)
+        chain = unfinished.pop((name, lightpath.segment - 1, lightpath.path[0]), None)
+        if chain is None:
+            chain = []
+            chains.append(chain)
+        chain.append(lightpath)
+        unfinished[name, lightpath.segment, lightpath.path[-1]] = chain
     return chains
 
 
-def is_cut(chain: Iterable[Lightpath], gone: set[str]) -> bool:
+def is_cut(chain: Iterable[Lightpath], failed_links: set[str]) -> bool:
     """A path is down when any of its lightpaths is."""
-    return any(not gone.isdisjoint(one.links) for one in chain)
+    return any(not failed_links.isdisjoint(lightpath.links) for lightpath in chain)
 
 
-def without_links(
-    topology: Topology, demands: Demands, gone: Collection[str]
-) -> tuple[Topology, Demands]:
-    """The problem once these links are gone. One that a `via` names stays, and all avoid it."""
-    via = (place for demand in demands.demands for place in via_places(topology, demand))
-    named = {place.id for place in via if isinstance(place, Link)}
-    links = tuple(link for link in topology.links if link.id not in gone or link.id in named)
-    rest = replace(topology, links=links)
-    barred = [link_name(rest, link.id) for link in links if link.id in gone]
-    kept = (
-        replace(d, avoid=(*(name for name in d.avoid if places_named(rest, name)), *barred))
-        for d in demands.demands
+def without_links(problem: PlanningProblem, removed: Collection[str]) -> PlanningProblem:
+    """Return the problem without these links.
+
+    A link that some demand's `via` names stays in the topology, and every demand avoids it.
+    """
+    required = _links_in_via(problem.topology, problem.demands)
+    links = tuple(
+        link for link in problem.topology.links if link.id not in removed or link.id in required
     )
-    return rest, replace(demands, demands=tuple(kept))
+    topology = replace(problem.topology, links=links)
+    barred = [link_name(topology, link.id) for link in links if link.id in removed]
+    demands = []
+    for demand in problem.demands.demands:
+        still_present = [name for name in demand.avoid if places_named(topology, name)]
+        demands.append(replace(demand, avoid=(*still_present, *barred)))
+    return replace(
+        problem, topology=topology, demands=replace(problem.demands, demands=tuple(demands))
+    )
+
+
+def _links_in_via(topology: Topology, demands: Demands) -> set[str]:
+    link_ids = set()
+    for demand in demands.demands:
+        for place in via_places(topology, demand):
+            if isinstance(place, Link):
+                link_ids.add(place.id)
+    return link_ids
 
 
 def with_extra_fibre(topology: Topology, link_id: str) -> Topology:
-    """The network with one more fibre pair on a link."""
+    """Return the network with one more fibre pair on a link."""
     links = (
         replace(link, fibres=link.fibres + 1) if link.id == link_id else link
         for link in topology.links
     )
     return replace(topology, links=tuple(links))
-
-
-def checked_plan(
-    topology: Topology, demands: Demands, jobs: int | None = 1, **options: Any
-) -> Plan:
-    """A plan that has passed the independent check. Studies plan side by side, on a thread each."""
-    from rwa.planning.api import plan
-
-    made = plan(topology, demands, jobs=jobs, **options)
-    verdict = examine(
-        topology,
-        demands,
-        made,
-        existing=options.get("existing", ()),
-        equipment=options.get("equipment"),
-        known_feasible=True,
-    )
-    refuse_own_plan(verdict.faults)
-    return made

@@ -35,7 +35,9 @@ class Cluster(Workers):
         self.address = address
         self.executor = self.client.get_executor(pure=False)
         self.runner = _runner(__version__, _UNFIT)
-        self.threads, self.counted, self.reminded = 0, -math.inf, -math.inf
+        self.threads = 0  # of all workers together, at the last count
+        self.counted_at = -math.inf
+        self.reminded_at = -math.inf
 
     def finished(
         self, function: Callable[[Task], Result], tasks: Sequence[Task]
@@ -51,22 +53,23 @@ class Cluster(Workers):
 
     def watch(self) -> None:
         now = time.monotonic()
-        if now - self.counted < _COUNT_SECONDS:
+        if now - self.counted_at < _COUNT_SECONDS:
             return
-        before = self.threads
+        had_workers = self.threads > 0
         try:
             self.threads = sum(self.client.nthreads().values())
         except (OSError, RuntimeError):
             raise RwaError(LOST_SCHEDULER) from None
-        self.counted = time.monotonic()
-        if not self.threads and (before or now - self.reminded > _REMINDER_SECONDS):
-            gone = "all the Dask workers are gone; " if before else ""
+        self.counted_at = time.monotonic()
+        reminder_is_due = now - self.reminded_at > _REMINDER_SECONDS
+        if not self.threads and (had_workers or reminder_is_due):
+            gone = "all the Dask workers are gone; " if had_workers else ""
             logging.getLogger("rwa").warning(
                 f"{gone}waiting for workers to join {self.address}; after Ctrl-C, {CARRY_ON}"
             )
-            self.reminded = now
+            self.reminded_at = now
 
-    def slots(self) -> int:
+    def most_at_once(self) -> int:
         return 2 * self.threads + 1  # one task queued behind each thread hides the network
 
     def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
@@ -84,9 +87,10 @@ class Cluster(Workers):
 
 
 def _runner(version: str, mark: str) -> Callable[[bytes], Any]:
-    """What a worker runs. A nested function travels by value, so it arrives where rwa is absent.
+    """Return the function that a worker runs.
 
-    Its task stays packed until the worker is known to be fit, and the scheduler never unpacks it.
+    A nested function is sent by value, so it arrives even where rwa is absent. Its task stays
+    packed until the worker is known to have this version, and the scheduler never unpacks it.
     """
 
     def run_rwa(packed: bytes) -> Any:

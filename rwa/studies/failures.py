@@ -11,16 +11,19 @@ from rwa.errors import InputError
 from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
 from rwa.model.chains import from_source, joined
 from rwa.model.frequencies import FIRST_THZ
-from rwa.model.problem import as_planned
+from rwa.model.problem import PlanningProblem, SearchOptions, as_planned
 from rwa.model.topology import GridKind
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
-from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
-from rwa.studies.workers import open_workers
+from rwa.studies.changes import checked_plan, converted_topology, is_cut, lit_paths, without_links
+from rwa.studies.workers import local_workers
 
 Kind = Literal["link", "srlg", "node"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 RESTORATION_EFFORT = 0.02
+MOST_FAULTS = 20  # that are listed when a given plan does not fit the problem
+
+_Chain = list[Lightpath]  # the segments of one path
 
 
 @dataclass(frozen=True)
@@ -55,22 +58,27 @@ class FailureStudy:
 
 
 class _Event(NamedTuple):
+    """One failure, with all that a worker needs to study it."""
+
     kind: Kind
     id: str
     links: tuple[str, ...]
-    topology: Topology
-    demands: Demands
-    chains: list[list[Lightpath]]
+    problem: PlanningProblem
+    chains: list[_Chain]  # the paths that are lit before the failure
     seed: int
-    optical: OpticalOptions
 
     def requests(self, paths: Iterable[Lightpath]) -> int:
-        return sum(path.carries if self.optical.equipment else 1 for path in paths)
+        """Count the requests that these whole paths carry."""
+        return sum(path.carries if self.problem.equipment else 1 for path in paths)
+
+    def is_at_an_end(self, path: Lightpath) -> bool:
+        """Whether what fails is the node at which the path starts or ends."""
+        return self.kind == "node" and self.id in (path.path[0], path.path[-1])
 
 
 class _Restoration(NamedTuple):
-    stranded: list[tuple[str, int]]  # demands, with the requests that find no new path
-    bound: int  # how many are proved to find none
+    unrestored: list[tuple[str, int]]  # demands, with the requests that find no new path
+    bound: int  # how many requests are proved to find none
     added: tuple[Lightpath, ...] = ()
 
 
@@ -100,175 +108,251 @@ def failure_study(
     transceivers are assumed to be at hand, and are counted. The last five options are those of
     `rwa.plan`; a spacing or first frequency that `plan` records takes precedence.
     """
-    if unknown := set(kinds) - set(KINDS):
+    problem = PlanningProblem(
+        topology,
+        demands,
+        existing=existing if isinstance(existing, Plan) else tuple(existing),
+        equipment=equipment,
+        regenerators=regenerators,
+        grid=grid,
+        spacing_ghz=spacing_ghz,
+        first_thz=first_thz,
+    )
+    options = SearchOptions(seed=seed, jobs=jobs)
+    return study_failures(problem, options, plan, kinds, monitor or Monitor())
+
+
+def study_failures(
+    problem: PlanningProblem,
+    options: SearchOptions,
+    plan: Plan | None,
+    kinds: Collection[Kind],
+    monitor: Monitor,
+) -> FailureStudy:
+    """Do the work of `failure_study`. Any capacity, direction or reach must be applied already."""
+    unknown = set(kinds) - set(KINDS)
+    if unknown:
         raise InputError(f"unknown kind of failure {min(unknown)!r}; use {', '.join(KINDS)}")
-    spacing_ghz = spacing_for(existing, spacing_ghz)
-    if plan:
-        if plan.settings.first_thz is None and first_thz not in (None, FIRST_THZ):
-            plan = replace(plan, settings=replace(plan.settings, first_thz=first_thz))
-        spacing_ghz = plan.settings.spacing_ghz or spacing_ghz
-        first_thz = plan.settings.first_thz or FIRST_THZ
-    optical = OpticalOptions(equipment, regenerators, grid, spacing_ghz, first_thz)
-    topology, monitor = optical.applied(topology), monitor or Monitor()
+    problem = replace(problem, spacing_ghz=spacing_for(problem.existing, problem.spacing_ghz))
     if plan is None:
-        options = {"existing": existing, "seed": seed, "monitor": monitor, **optical._asdict()}
-        plan = checked_plan(topology, demands, jobs, **options)
-        optical = optical._replace(first_thz=plan.settings.first_thz)
-    elif lit_lightpaths(existing):
-        raise InputError("--plan is studied as it is, so it cannot go with --existing")
+        problem, plan = _with_new_plan(problem, options, monitor)
     else:
-        _check_fit(topology, demands, plan, optical)
-    topology, demands = as_planned(topology, demands, plan.settings)
+        problem, plan = _with_given_plan(problem, plan)
+    topology, demands = as_planned(problem.topology, problem.demands, plan.settings)
+    problem = replace(problem, topology=topology, demands=demands, existing=())
     chains = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
     events = [
-        _Event(kind, name, links, topology, demands, chains, seed, optical)
-        for kind, name, links in _parts(topology)
+        _Event(kind, name, links, problem, chains, options.seed)
+        for kind, name, links in _failing_parts(topology)
         if kind in kinds
     ]
-    with open_workers(monitor, jobs) as workers:
-        failures = workers.map(_fail, events, "Failures")
-    failures.sort(key=lambda f: (-f.lost, -f.restorable, -f.hit, -f.backups_hit))
+    with local_workers(monitor, options.jobs) as workers:
+        failures = workers.map(_study_event, events, "Failures")
+    failures.sort(key=_severity, reverse=True)
     return FailureStudy(topology, plan, tuple(failures))
 
 
-def _check_fit(topology: Topology, demands: Demands, plan: Plan, optical: OpticalOptions) -> None:
-    spaced = replace(plan, settings=replace(plan.settings, spacing_ghz=optical.spacing_ghz))
-    if faults := examine(topology, demands, spaced, equipment=optical.equipment).faults:
-        raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults[:20]))
+def _with_new_plan(
+    problem: PlanningProblem, options: SearchOptions, monitor: Monitor
+) -> tuple[PlanningProblem, Plan]:
+    """Make the plan to study. Return it after the problem, which takes on its grid."""
+    problem = replace(problem, topology=converted_topology(problem))
+    plan = checked_plan(problem, options, monitor)
+    return replace(problem, first_thz=plan.settings.first_thz), plan
 
 
-def _parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
-    """Everything that can fail, with the links that it takes down."""
-    groups: dict[str, list[str]] = defaultdict(list)
-    incident: dict[str, list[str]] = defaultdict(list)
+def _with_given_plan(problem: PlanningProblem, plan: Plan) -> tuple[PlanningProblem, Plan]:
+    """Put the problem and the plan on one grid, and check that the plan is valid for it."""
+    if plan.settings.first_thz is None and problem.first_thz not in (None, FIRST_THZ):
+        plan = replace(plan, settings=replace(plan.settings, first_thz=problem.first_thz))
+    problem = replace(
+        problem,
+        spacing_ghz=plan.settings.spacing_ghz or problem.spacing_ghz,
+        first_thz=plan.settings.first_thz or FIRST_THZ,
+    )
+    problem = replace(problem, topology=converted_topology(problem))
+    if lit_lightpaths(problem.existing):
+        raise InputError("--plan is studied as it is, so it cannot go with --existing")
+    _check_fit(problem, plan)
+    return problem, plan
+
+
+def _check_fit(problem: PlanningProblem, plan: Plan) -> None:
+    plan = replace(plan, settings=replace(plan.settings, spacing_ghz=problem.spacing_ghz))
+    verdict = examine(problem.topology, problem.demands, plan, equipment=problem.equipment)
+    faults = verdict.faults[:MOST_FAULTS]
+    if faults:
+        raise InputError(*(f"the plan does not fit this problem: {fault}" for fault in faults))
+
+
+def _severity(failure: Failure) -> tuple[int, ...]:
+    return failure.lost, failure.restorable, failure.hit, failure.backups_hit
+
+
+def _failing_parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
+    """Yield everything that can fail, with the links that it takes down."""
+    links_in_group: dict[str, list[str]] = defaultdict(list)
+    links_at_node: dict[str, list[str]] = defaultdict(list)
     for link in topology.links:
         yield "link", link.id, (link.id,)
         for group in dict.fromkeys(link.srlg):
-            groups[group].append(link.id)
+            links_in_group[group].append(link.id)
         for end in (link.source, link.target):
-            incident[end].append(link.id)
-    yield from (("srlg", group, tuple(links)) for group, links in groups.items())
-    yield from (("node", node.id, tuple(incident[node.id])) for node in topology.nodes)
+            links_at_node[end].append(link.id)
+    for group, links in links_in_group.items():
+        yield "srlg", group, tuple(links)
+    for node in topology.nodes:
+        yield "node", node.id, tuple(links_at_node[node.id])
 
 
-def _fail(event: _Event) -> Failure:
-    gone, requests = set(event.links), event.requests
-    survivors = [chain for chain in event.chains if not is_cut(chain, gone)]
-    broken = [chain for chain in event.chains if is_cut(chain, gone)]
-    cut = list(map(joined, broken))
-    alive = {(first.demand, first.unit, first.role) for first, *_ in survivors}
+def _study_event(event: _Event) -> Failure:
+    failed_links = set(event.links)
+    survivors = [chain for chain in event.chains if not is_cut(chain, failed_links)]
+    broken = [chain for chain in event.chains if is_cut(chain, failed_links)]
+    alive = {(chain[0].demand, chain[0].unit, chain[0].role) for chain in survivors}
+    cut = [joined(chain) for chain in broken]
     hit = [path for path in cut if path.role == "working"]
+    cut_backups = [path for path in cut if path.role == "backup"]
+    backups_hit = [path for path in cut_backups if (path.demand, path.unit, "working") in alive]
+
     down = [path for path in hit if (path.demand, path.unit, "backup") not in alive]
-    failed_node = event.id if event.kind == "node" else None
-    ending = [path for path in down if failed_node in (path.path[0], path.path[-1])]
-    passing = [path for path in down if failed_node not in (path.path[0], path.path[-1])]
-    restoration, lost = _restore(event, passing, survivors), Counter[str]()
-    for name, count in _by_demand(event, ending) + restoration.stranded:
-        lost[name] += count
-    spare = _transceivers(restoration.added) - _transceivers(p for own in broken for p in own)
+    ending = [path for path in down if event.is_at_an_end(path)]
+    passing = [path for path in down if not event.is_at_an_end(path)]
+    restoration = _restore(event, passing, survivors)
+    lost = _lost_by_demand(event, ending, restoration)
     return Failure(
         kind=event.kind,
         id=event.id,
         links=event.links,
-        hit=requests(hit),
-        saved=requests(hit) - requests(down),
-        restorable=requests(down) - lost.total(),
+        hit=event.requests(hit),
+        saved=event.requests(hit) - event.requests(down),
+        restorable=event.requests(down) - lost.total(),
         lost=lost.total(),
-        lost_at_node=requests(ending),
-        lost_bound=requests(ending) + restoration.bound,
-        backups_hit=requests(
-            p for p in cut if p.role == "backup" and (p.demand, p.unit, "working") in alive
-        ),
+        lost_at_node=event.requests(ending),
+        lost_bound=event.requests(ending) + restoration.bound,
+        backups_hit=event.requests(backups_hit),
         lost_demands=dict(lost),
         units_hit=len(hit),
-        spare_transceivers=spare.total() if event.optical.equipment else None,
+        spare_transceivers=_spares(restoration, broken) if event.problem.equipment else None,
     )
 
 
-def _by_demand(event: _Event, paths: list[Lightpath]) -> list[tuple[str, int]]:
-    return [(path.demand, event.requests([path])) for path in paths]
+def _lost_by_demand(
+    event: _Event, ending: list[Lightpath], restoration: _Restoration
+) -> Counter[str]:
+    """Count the requests that end at a failed node, and those that could not be restored."""
+    lost = Counter[str]()
+    for path in ending:
+        lost[path.demand] += event.requests([path])
+    for demand_id, count in restoration.unrestored:
+        lost[demand_id] += count
+    return lost
+
+
+def _spares(restoration: _Restoration, broken: list[_Chain]) -> int:
+    """Count the transceivers that a restoration needs beyond those that the cut paths free."""
+    needed = _transceivers(restoration.added)
+    freed = _transceivers(_lightpaths_of(broken))
+    return (needed - freed).total()
 
 
 def _transceivers(lightpaths: Iterable[Lightpath]) -> Counter[tuple[str, str | None]]:
-    """By site and mode."""
-    return Counter((site, one.mode) for one in lightpaths for site in (one.path[0], one.path[-1]))
+    """Count the transceivers at the ends of these lightpaths, by site and mode."""
+    counts = Counter[tuple[str, str | None]]()
+    for lightpath in lightpaths:
+        counts[lightpath.path[0], lightpath.mode] += 1
+        counts[lightpath.path[-1], lightpath.mode] += 1
+    return counts
 
 
-def _restore(
-    event: _Event, down: list[Lightpath], survivors: list[list[Lightpath]]
-) -> _Restoration:
+def _lightpaths_of(chains: list[_Chain]) -> list[Lightpath]:
+    return [lightpath for chain in chains for lightpath in chain]
+
+
+def _restore(event: _Event, down: list[Lightpath], survivors: list[_Chain]) -> _Restoration:
     """Serve the requests of the whole paths that are `down` again, around the survivors.
 
     Requests of one demand may be put together differently, and may fill up its surviving paths.
     """
     wanted = Counter[Demand]()
     for path in down:
-        wanted[_reroute(path, event)] += event.requests([path])
-    names = {demand.id for demand in wanted}
-    own = [chain for chain in survivors if chain[0].demand in names]
-    lightpaths = [one for chain in survivors for one in chain]
-    left = wanted - _spare_room(event, own, hopeful=False)
-    restoration = _replan(event, left, lightpaths)
+        wanted[_restoration_demand(event, path)] += event.requests([path])
+    demand_ids = {demand.id for demand in wanted}
+    of_same_demands = [chain for chain in survivors if chain[0].demand in demand_ids]
+    lit = _lightpaths_of(survivors)
+    to_route = wanted - _spare_room(event, of_same_demands, optimistic=False)
+    restoration = _replan(event, to_route, lit)
+
     # The bound must also hold if a survivor that states no mode is in the fastest, and if a lit
     # signal is restored at the width of its demand rather than at its own.
-    least = Counter[Demand]()
-    for demand, count in (wanted - _spare_room(event, own, hopeful=True)).items():
-        listed = event.demands.by_id.get(demand.id, demand)
-        least[replace(demand, slots=min(demand.slots, listed.slots))] += count
-    if restoration.bound and least != left:
-        return restoration._replace(bound=_replan(event, least, lightpaths).bound)
+    fewest = wanted - _spare_room(event, of_same_demands, optimistic=True)
+    best_case = _at_narrowest(event, fewest)
+    if restoration.bound and best_case != to_route:
+        return restoration._replace(bound=_replan(event, best_case, lit).bound)
     return restoration
 
 
-def _spare_room(event: _Event, survivors: list[list[Lightpath]], hopeful: bool) -> Counter[Demand]:
-    """The further requests that surviving paths have room for; if `hopeful`, that they may have."""
+def _at_narrowest(event: _Event, wanted: Counter[Demand]) -> Counter[Demand]:
+    """Return the same requests, none of them wider than the demand that the problem lists."""
+    narrowed = Counter[Demand]()
+    for demand, count in wanted.items():
+        listed = event.problem.demands.by_id.get(demand.id, demand)
+        narrowed[replace(demand, slots=min(demand.slots, listed.slots))] += count
+    return narrowed
+
+
+def _spare_room(event: _Event, survivors: list[_Chain], optimistic: bool) -> Counter[Demand]:
+    """Count the further requests that surviving paths have room for.
+
+    A lightpath that states no mode has no room, or, if `optimistic`, that of the fastest mode.
+    """
     room = Counter[Demand]()
-    equipment = event.optical.equipment
-    if equipment is None:
+    problem = event.problem
+    if problem.equipment is None:
         return room
-    holds = {mode.id: mode.carries(event.demands.line_rate_gbps) for mode in equipment.modes}
-    unknown = max(holds.values()) if hopeful else 0
+    line_rate = problem.demands.line_rate_gbps
+    holds = {mode.id: mode.carries(line_rate) for mode in problem.equipment.modes}
+    unknown_mode_holds = max(holds.values()) if optimistic else 0
     for chain in survivors:
-        demand = _reroute(joined(chain), event)
+        demand = _restoration_demand(event, joined(chain))
         path = joined(from_source(chain, demand.target))
-        if not any(rule_faults(event.topology, demand, path)):
-            most = min(holds.get(one.mode or "", unknown) for one in chain)
+        if not any(rule_faults(problem.topology, demand, path)):
+            most = min(holds.get(segment.mode or "", unknown_mode_holds) for segment in chain)
             room[demand] += max(most - path.carries, 0)
     return room
 
 
 def _replan(event: _Event, wanted: Counter[Demand], survivors: list[Lightpath]) -> _Restoration:
     """Plan so many requests of each demand on what is left of the network."""
-    if not wanted or len(event.links) == len(event.topology.links):
-        return _Restoration([(demand.id, n) for demand, n in wanted.items()], wanted.total())
-    names = [demand.id for demand in wanted]
+    problem = event.problem
+    if not wanted or len(event.links) == len(problem.topology.links):
+        unrestored = [(demand.id, count) for demand, count in wanted.items()]
+        return _Restoration(unrestored, wanted.total())
+    # Two of these demands may have one id, so they are planned under their positions.
+    demand_ids = [demand.id for demand in wanted]
     numbered = tuple(
-        replace(demand, id=str(number), count=count)
-        for number, (demand, count) in enumerate(wanted.items())
+        replace(demand, id=str(position), count=count)
+        for position, (demand, count) in enumerate(wanted.items())
     )
-    topology, demands = without_links(
-        event.topology, replace(event.demands, demands=numbered), event.links
+    lit = tuple(
+        replace(lightpath, demand="survivor", unit=number, segment=1)
+        for number, lightpath in enumerate(survivors, 1)
     )
-    lit = [replace(p, demand="survivor", unit=i, segment=1) for i, p in enumerate(survivors, 1)]
-    plan = checked_plan(
-        topology,
-        demands,
-        existing=lit,
-        seed=event.seed,
-        effort=RESTORATION_EFFORT,
-        **event.optical._asdict(),
-    )
-    stranded = [(names[int(entry.demand)], entry.count) for entry in plan.blocked]
-    return _Restoration(stranded, plan.summary.blocked_bound or 0, plan.lightpaths)
+    problem = replace(problem, demands=replace(problem.demands, demands=numbered), existing=lit)
+    options = SearchOptions(seed=event.seed, effort=RESTORATION_EFFORT, jobs=1)
+    plan = checked_plan(without_links(problem, event.links), options)
+    unrestored = [(demand_ids[int(entry.demand)], entry.count) for entry in plan.blocked]
+    return _Restoration(unrestored, plan.summary.blocked_bound or 0, plan.lightpaths)
 
 
-def _reroute(path: Lightpath, event: _Event) -> Demand:
-    """A demand for one of the requests that `path` carried, unprotected."""
+def _restoration_demand(event: _Event, path: Lightpath) -> Demand:
+    """Return an unprotected demand for one of the requests that `path` carried."""
+    demands = event.problem.demands
     ends = [(path.path[0], path.path[-1])]
-    if event.demands.direction == "duplex":
+    if demands.direction == "duplex":
         ends.append((path.path[-1], path.path[0]))
-    demand = event.demands.by_id.get(path.demand)
+    demand = demands.by_id.get(path.demand)
     if demand is None or (demand.source, demand.target) not in ends:
         demand = Demand(path.demand, *min(ends))
-    slots = 1 if event.optical.equipment else path.slots or 1
+    slots = 1 if event.problem.equipment else (path.slots or 1)
     return replace(demand, count=1, gbps=None, protection="none", via=(), slots=slots)

@@ -17,33 +17,38 @@ _OPTIONAL_FROM: dict[type, str] = {
     Lightpath: "segment",
     Run: "equipment",
 }
-_ALWAYS = object()
+_NEVER_OMITTED = object()  # equal to no value of any field
 
 
 def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(_spelt(parts).encode()).hexdigest()
+    return hashlib.sha256(_spelt_out(parts).encode()).hexdigest()
 
 
-def _spelt(value: object) -> str:
-    """As `ascii`, without the optional fields that are at their defaults."""
+def _spelt_out(value: object) -> str:
+    """Write a value as `ascii` does, but without the optional fields that are at their defaults."""
     if type(value) is tuple:
-        return f"({', '.join(map(_spelt, value))}{',' * (len(value) == 1)})"
+        items = ", ".join(map(_spelt_out, value))
+        return f"({items},)" if len(value) == 1 else f"({items})"
     if not is_dataclass(value):
         return ascii(value)
     kind: type = type(value)
-    members = (
-        f"{name}={_spelt(own)}"
-        for name, unspoken in _members(kind)
-        if (own := getattr(value, name)) != unspoken
-    )
+    members = []
+    for name, omitted_value in _omitted_values(kind).items():
+        member = getattr(value, name)
+        if member != omitted_value:
+            members.append(f"{name}={_spelt_out(member)}")
     return f"{kind.__qualname__}({', '.join(members)})"
 
 
 @cache
-def _members(kind: type) -> list[tuple[str, object]]:
-    """Each field's name, and the value at which it is left out."""
-    shown = [field for field in fields(kind) if field.repr]
-    names = [field.name for field in shown]
-    starts = (names.index(name) for base, name in _OPTIONAL_FROM.items() if issubclass(kind, base))
-    start = next(starts, len(shown))
-    return [(f.name, f.default if index >= start else _ALWAYS) for index, f in enumerate(shown)]
+def _omitted_values(kind: type) -> dict[str, object]:
+    """Map the name of each field, in order, to the value at which it is left out."""
+    first_optional = [name for base, name in _OPTIONAL_FROM.items() if issubclass(kind, base)]
+    omitted_values = {}
+    is_optional = False
+    for field in fields(kind):
+        if field.name in first_optional:
+            is_optional = True
+        if field.repr:
+            omitted_values[field.name] = field.default if is_optional else _NEVER_OMITTED
+    return omitted_values

@@ -66,7 +66,7 @@ def generate_topology(
     if connected:
         graph = graph.subgraph(max(parts, key=len))
     elif len(parts) > 1:
-        message = "the network falls into %d parts; --connected keeps only the largest"
+        message = "the network has %d unconnected parts; --connected keeps only the largest"
         logging.getLogger("rwa").warning(message, len(parts))
     name = f"{family} {rows}x{columns}" if family in _GRIDS else f"{family} {len(graph)}"
     return _to_topology(graph, name, capacity)
@@ -85,7 +85,8 @@ def generate_demands(
     uniformly. `gravity` gives each node an exponentially distributed mass, and draws `count`
     pairs in proportion to the product of their masses. Pairs are ordered only in simplex.
     """
-    names, direction = [node.id for node in topology.nodes], direction or "duplex"
+    names = [node.id for node in topology.nodes]
+    direction = direction or "duplex"
     if kind not in get_args(Traffic):
         raise InputError(f"unknown traffic {kind!r}; choose from {', '.join(get_args(Traffic))}")
     if len(names) < 2:
@@ -97,24 +98,32 @@ def generate_demands(
         raise InputError("--count must be at least 1")
     ordered = direction == "simplex"
     if kind == "all-pairs":
-        _check_lightpaths(count * len(names) * (len(names) - 1) // (1 if ordered else 2))
-        every = (permutations if ordered else combinations)(range(len(names)), 2)
-        wanted = dict.fromkeys(every, count)
+        wanted = _all_pairs(len(names), count, ordered)
     else:
         _check_lightpaths(count)
         pairs = _draw_pairs(len(names), count, kind == "gravity", random.Random(seed))
         wanted = Counter(pair if ordered else (min(pair), max(pair)) for pair in pairs)
     demands = (
-        Demand(f"{names[a]}--{names[b]}", names[a], names[b], units)
-        for (a, b), units in sorted(wanted.items())
+        Demand(f"{names[source]}--{names[target]}", names[source], names[target], units)
+        for (source, target), units in sorted(wanted.items())
     )
     return Demands(tuple(demands), direction)
+
+
+def _all_pairs(nodes: int, count: int, ordered: bool) -> dict[tuple[int, int], int]:
+    """Give every pair of nodes the same count of lightpaths."""
+    if ordered:
+        _check_lightpaths(count * math.perm(nodes, 2))
+        return dict.fromkeys(permutations(range(nodes), 2), count)
+    _check_lightpaths(count * math.comb(nodes, 2))
+    return dict.fromkeys(combinations(range(nodes), 2), count)
 
 
 def _draw_pairs(
     nodes: int, count: int, by_mass: bool, rng: random.Random
 ) -> Iterable[tuple[int, int]]:
-    cumulative = list(accumulate(rng.expovariate(1) if by_mass else 1 for _ in range(nodes)))
+    masses = [rng.expovariate(1) if by_mass else 1 for _ in range(nodes)]
+    cumulative = list(accumulate(masses))
     while count:
         source, target = rng.choices(range(nodes), cum_weights=cumulative, k=2)
         if source != target:
@@ -124,7 +133,8 @@ def _draw_pairs(
 
 def _grid_size(nodes: int | None, rows: int | None, columns: int | None) -> tuple[int, int]:
     if rows is None and columns is None and nodes is not None and nodes > 0:
-        rows = columns = math.isqrt(nodes)
+        rows = math.isqrt(nodes)
+        columns = rows
     if rows is None or columns is None or nodes not in (None, rows * columns):
         raise InputError("give --rows and --columns, or a square number of --nodes")
     if min(rows, columns) < 2:
@@ -145,8 +155,10 @@ def _random_graph(
     if family == "erdos-renyi":
         return nx.gnm_random_graph(nodes, links, rng)
     if family == "scale-free":  # each new node brings degree / 2 links on average
-        fewer, more = math.floor(degree / 2), math.ceil(degree / 2)
-        return nx.dual_barabasi_albert_graph(nodes, fewer, more, more - degree / 2, rng)
+        fewer = math.floor(degree / 2)
+        more = math.ceil(degree / 2)
+        chance_of_fewer = more - degree / 2
+        return nx.dual_barabasi_albert_graph(nodes, fewer, more, chance_of_fewer, rng)
     if family == "regular":
         return _regular_graph(nodes, degree, rng)
     base_degree = 2 if base_degree is None else base_degree
@@ -156,8 +168,9 @@ def _random_graph(
     missing = links - graph.number_of_edges()
     while missing:
         ends = rng.sample(range(nodes), 2)
-        missing -= not graph.has_edge(*ends)
-        graph.add_edge(*ends)
+        if not graph.has_edge(*ends):
+            graph.add_edge(*ends)
+            missing -= 1
     return graph
 
 
@@ -177,9 +190,13 @@ def _regular_graph(nodes: int, degree: float, rng: random.Random) -> "nx.Graph":
 
 def _to_topology(graph: "nx.Graph", name: str, capacity: int | None) -> Topology:
     number = {node: index for index, node in enumerate(sorted(graph), 1)}
-    ends = sorted(sorted((number[a], number[b])) for a, b in graph.edges)
-    links = (Link(f"n{a}--n{b}", f"n{a}", f"n{b}", capacity=capacity) for a, b in ends)
-    return Topology(tuple(Node(f"n{index}") for index in number.values()), tuple(links), name)
+    nodes = [Node(f"n{index}") for index in number.values()]
+    ends = [sorted((number[source], number[target])) for source, target in graph.edges]
+    links = [
+        Link(f"n{source}--n{target}", f"n{source}", f"n{target}", capacity=capacity)
+        for source, target in sorted(ends)
+    ]
+    return Topology(tuple(nodes), tuple(links), name)
 
 
 def _check_size(nodes: int, links: float) -> None:

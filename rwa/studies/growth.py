@@ -1,28 +1,29 @@
 """Planning the same traffic at many scales, in search of the largest that fits.
 
-Scales are whole percentages. Demands round up, so a run of percentages gives the same traffic;
-such a run is a level, and each level is planned at most once on each network.
+Scales are whole percentages. Demands round up, so several neighbouring percentages may give the
+same traffic. Such a range is a step, and each step is planned at most once on each network.
 """
 
 import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from rwa.errors import InputError
-from rwa.model import Demands, Lightpath, Method, Plan, Topology
-from rwa.studies.changes import OpticalOptions, checked_plan
+from rwa.model import Demands, Plan, Topology
+from rwa.model.problem import PlanningProblem, SearchOptions
+from rwa.studies.changes import checked_plan, usable_topology
 from rwa.studies.workers import Workers
 
 Verdict = Literal["planned", "undecided", "impossible"]
 
 TODAY = 100  # percent
-EFFORT = 0.05  # of each trial, beside that of `rwa plan`
+TRIAL_EFFORT = 0.05  # the effort of a trial, as a share of that of `rwa plan`
 TRIES_AT_ONCE = 2  # fixed, so that the answer does not depend on the number of cores
-SETTLING_ROUNDS = 2  # of trials at the full effort, among the scales that are left open
+SETTLING_ROUNDS = 2  # rounds of trials at the full effort, among the undecided scales
 RESOLUTION = 200  # a search ends within one part in this many
 MAX_UNITS = 200_000
 
@@ -52,176 +53,213 @@ class Trial(NamedTuple):
 
 
 class Frontier(NamedTuple):
+    """Where a search ended."""
+
     network: Topology  # the one that got furthest
-    last: int  # the largest percentage accepted, or 0
-    first: int  # the smallest percentage above it that was rejected
+    accepted: int  # the largest percentage that was accepted, or 0
+    rejected: int  # the smallest percentage above it that was rejected
 
 
 @dataclass(frozen=True)
 class Question:
-    """What stays the same in every trial."""
+    """What stays the same in every trial. A trial replaces the topology and scales the demands."""
 
-    demands: Demands
-    existing: tuple[Lightpath, ...]
-    target: float
-    seed: int
-    effort: float
-    method: Method = "mp"
-    optical: OpticalOptions = field(default_factory=OpticalOptions)
+    problem: PlanningProblem
+    options: SearchOptions
+    target: float  # the largest blocking ratio that is acceptable
 
     def attempt(self, case: tuple[Topology, int]) -> Trial:
-        """Plan one network at one percentage."""
-        topology, scale = case[0], case[1] / 100
-        plan = checked_plan(
-            topology,
-            self.demands.scaled(scale),
-            existing=self.existing,
-            method=self.method,
-            seed=self.seed,
-            effort=self.effort * EFFORT,
-            **self.optical._asdict(),
-        )
-        return Trial(self.judge(topology, plan, scale), plan)
+        """Plan one network at one percentage. Trials go side by side, so each has one thread."""
+        network, percent = case
+        scale = percent / 100
+        demands = self.problem.demands.scaled(scale)
+        problem = replace(self.problem, topology=network, demands=demands)
+        options = replace(self.options, effort=self.options.effort * TRIAL_EFFORT, jobs=1)
+        plan = checked_plan(problem, options)
+        return Trial(self.judge(network, plan, scale), plan)
 
-    def offered(self, topology: Topology) -> Topology:
-        """The network with only the spectrum that the equipment can use."""
-        return self.optical.offered(topology, self.demands)
+    def usable(self, network: Topology) -> Topology:
+        """Return the network with only the spectrum that the equipment can use."""
+        return usable_topology(replace(self.problem, topology=network))
 
-    def judge(self, topology: Topology, plan: Plan, scale: float) -> LoadPoint:
+    def judge(self, network: Topology, plan: Plan, scale: float) -> LoadPoint:
+        """Compare the blocking of a plan, and the proved least blocking, with the target."""
         summary = plan.summary
         unroutable = sum(entry.count for entry in plan.blocked if entry.reason != "capacity")
-        offered, blocked = summary.requested - unroutable, summary.blocked - unroutable
-        bound = max((summary.blocked_bound or 0) - unroutable, 0)
-        if blocked and (summary.lower_bound or 0) > _most_spectrum(self.offered(topology)):
-            bound = max(bound, 1)
+        offered = summary.requested - unroutable
+        blocked = summary.blocked - unroutable
+        blocked_bound = max((summary.blocked_bound or 0) - unroutable, 0)
+        if blocked and (summary.lower_bound or 0) > _most_spectrum(self.usable(network)):
+            blocked_bound = max(blocked_bound, 1)
+        return LoadPoint(
+            scale=scale,
+            offered=offered,
+            blocked=blocked,
+            blocked_bound=blocked_bound,
+            unroutable=unroutable,
+            wavelengths=summary.wavelengths,
+            verdict=self._verdict(offered, blocked, blocked_bound),
+            cost=summary.cost,
+            highest_slot=summary.highest_slot,
+        )
+
+    def _verdict(self, offered: int, blocked: int, blocked_bound: int) -> Verdict:
         allowed = Fraction(str(self.target)) * offered
-        verdict: Verdict = "impossible" if bound > allowed else "undecided"
         if blocked <= allowed:
-            verdict = "planned"
-        figures = scale, offered, blocked, bound, unroutable, summary.wavelengths
-        return LoadPoint(*figures, verdict, summary.cost, summary.highest_slot)
+            return "planned"
+        return "impossible" if blocked_bound > allowed else "undecided"
 
 
 def _most_spectrum(topology: Topology) -> float:
-    """The most wavelengths, or the highest slot, that any plan can have."""
+    """Return the most wavelengths, or the highest slot, that any plan can have."""
     return max(math.inf if link.capacity is None else link.capacity for link in topology.links)
 
 
 class Growth:
-    """Trials of one question on any number of networks, each remembered."""
+    """Trials of one question on any number of networks. Each trial is remembered."""
 
-    def __init__(self, question: Question, workers: Workers) -> None:
-        self.question, self.workers = question, workers
-        self.stage = "Growth"
-        self.trials: dict[Topology, dict[int, Trial]] = {}  # by the top of the level
-        demands = question.demands
-        rate = Fraction(str(demands.line_rate_gbps))
-        sizes = (
-            Fraction(d.count) if d.gbps is None else Fraction(str(d.gbps)) / rate
-            for d in demands.demands
-        )
-        self.sizes = Counter(size / 100 for size in sizes if size)  # units for each percent
+    def __init__(self, question: Question, workers: Workers, stage: str = "Growth") -> None:
+        self.question = question
+        self.workers = workers
+        self.stage = stage  # the label of the progress bar
+        self.trials: dict[Topology, dict[int, Trial]] = {}  # by the top percentage of the step
+        self.sizes = _demand_sizes(question.problem.demands)
 
     def units(self, percent: int) -> int:
         return sum(math.ceil(size * percent) * count for size, count in self.sizes.items())
 
     def top(self, percent: int) -> int:
-        """The largest percentage that gives the same traffic."""
+        """Return the largest percentage that gives the same traffic."""
         return math.floor(min(math.ceil(size * percent) / size for size in self.sizes))
 
     def bottom(self, percent: int) -> int:
-        """The smallest percentage that gives the same traffic."""
-        return math.floor(max((math.ceil(size * percent) - 1) / size for size in self.sizes)) + 1
+        """Return the smallest percentage that gives the same traffic."""
+        top_of_step_below = max((math.ceil(size * percent) - 1) / size for size in self.sizes)
+        return math.floor(top_of_step_below) + 1
 
-    def run(self, networks: Iterable[Topology], percents: Iterable[int]) -> None:
-        """Plan whichever of these combinations are new, largest first."""
+    def try_all(self, networks: Iterable[Topology], percents: Iterable[int]) -> None:
+        """Plan whichever of these combinations are new, the largest traffic first."""
         tops = sorted({self.top(percent) for percent in percents}, reverse=True)
         known = {network: self.trials.setdefault(network, {}) for network in networks}
-        cases = [(network, top) for top in tops for network in known if top not in known[network]]
+        cases = []
+        for top in tops:
+            for network in known:
+                if top not in known[network]:
+                    cases.append((network, top))
         trials = self.workers.map(self.question.attempt, cases, self.stage)
         for (network, top), trial in zip(cases, trials, strict=True):
             known[network][top] = trial
 
     def trial(self, network: Topology, percent: int) -> Trial:
-        """A trial that has been run."""
+        """Look up a trial that has been made."""
         return self.trials[network][self.top(percent)]
 
-    def next_tried(self, network: Topology, last: int) -> int:
-        """The lowest percentage above `last` that has been run."""
-        return min(percent for percent in self.trials[network] if percent > last)
+    def point(self, network: Topology, percent: int) -> LoadPoint:
+        return self.trial(network, percent).point
+
+    def next_tried(self, network: Topology, percent: int) -> int:
+        """Return the lowest percentage above this one that has been tried."""
+        return min(tried for tried in self.trials[network] if tried > percent)
+
+    def least_blocked(self, networks: Iterable[Topology], percent: int) -> Topology:
+        return min(networks, key=lambda network: self.point(network, percent).blocked)
 
     def frontier(
         self,
         networks: Sequence[Topology],
         accept: Callable[[LoadPoint], bool],
-        last: int,
+        accepted: int,
         *,
-        first: int | None = None,
+        rejected: int | None = None,
         stride: int = 1,
     ) -> Frontier:
-        """Search upward from the accepted percentage `last`, and below the rejected `first`.
+        """Narrow the gap between an accepted percentage and a larger one that is rejected.
 
-        Without a `first`, the search gallops, starting with `stride`. Several networks race:
-        those that fail drop out, and when all do, the one that blocks least goes on alone.
+        Until one is rejected, the search moves up in growing strides. With several networks,
+        those that fail drop out. When all of them fail, the one that blocks least goes on alone.
         """
-        while first is None or _is_open(last, first):
+        while rejected is None or _is_wide_gap(accepted, rejected):
             tries = 1 if len(networks) > 1 else TRIES_AT_ONCE
-            if first is None:
-                percents = self._beyond(last, stride, tries)
+            if rejected is None:
+                percents = self._beyond(accepted, stride, tries)
                 stride = max(stride, min(stride * 2, percents[-1] // 2))
             else:
-                percents = self._between(last, first, tries)
-            self.run(networks, percents)
+                percents = self._between(accepted, rejected, tries)
+            self.try_all(networks, percents)
             for percent in reversed(percents):
-                if ahead := [n for n in networks if accept(self.trial(n, percent).point)]:
-                    networks, last = ahead, self.top(percent)
+                passing = [network for network in networks if accept(self.point(network, percent))]
+                if passing:
+                    networks = passing
+                    accepted = self.top(percent)
                     break
-                networks, first = [self.least_blocked(networks, percent)], self.bottom(percent)
-        return Frontier(networks[0], last, first)
+                networks = [self.least_blocked(networks, percent)]
+                rejected = self.bottom(percent)
+        return Frontier(networks[0], accepted, rejected)
 
-    def settle(self, network: Topology, last: int, first: int) -> None:
-        """Narrow the open percentages between `last` and `first`, with a few thorough trials."""
+    def settle(self, network: Topology, accepted: int, rejected: int) -> None:
+        """Narrow the undecided percentages between these two, with a few thorough trials."""
         for _ in range(SETTLING_ROUNDS):
-            if not _is_open(last, first):
+            if not _is_wide_gap(accepted, rejected):
                 break
-            percents = self._between(last, first, TRIES_AT_ONCE)
-            self._replan(network, percents)
-            fitting = (self.top(p) for p in percents if is_planned(self.trial(network, p).point))
-            last = max(fitting, default=last)
-            first = min((self.bottom(p) for p in percents if p > last), default=first)
-        if last > TODAY and not is_planned(self.trial(network, TODAY).point):
-            self._replan(network, [TODAY])
+            percents = self._between(accepted, rejected, TRIES_AT_ONCE)
+            self._try_thoroughly(network, percents)
+            fitting = [percent for percent in percents if is_planned(self.point(network, percent))]
+            accepted = max(map(self.top, fitting), default=accepted)
+            missed = [percent for percent in percents if percent > accepted]
+            rejected = min(map(self.bottom, missed), default=rejected)
+        if accepted > TODAY and not is_planned(self.point(network, TODAY)):
+            self._try_thoroughly(network, [TODAY])
 
-    def _replan(self, network: Topology, percents: Iterable[int]) -> None:
+    def _try_thoroughly(self, network: Topology, percents: Iterable[int]) -> None:
         """Plan with the effort of `rwa plan`, in place of any earlier trials."""
-        thorough = Growth(
-            replace(self.question, effort=self.question.effort / EFFORT), self.workers
-        )
-        thorough.stage = "Open scales"
-        thorough.run([network], percents)
+        options = self.question.options
+        options = replace(options, effort=options.effort / TRIAL_EFFORT)
+        thorough = Growth(replace(self.question, options=options), self.workers, "Undecided scales")
+        thorough.try_all([network], percents)
         self.trials[network] |= thorough.trials[network]
 
-    def least_blocked(self, networks: Iterable[Topology], percent: int) -> Topology:
-        return min(networks, key=lambda network: self.trial(network, percent).point.blocked)
-
-    def _beyond(self, last: int, stride: int, count: int) -> list[int]:
-        """Percentages in separate levels above `last`, at least `stride` apart."""
-        if self.units(last) > MAX_UNITS:
+    def _beyond(self, percent: int, stride: int, count: int) -> list[int]:
+        """Return percentages in separate steps above this one, at least `stride` apart."""
+        if self.units(percent) > MAX_UNITS:
             raise InputError(
-                f"the traffic still fits at scale {last / 100:g}, past the limit of "
-                f"{MAX_UNITS:,} units for a capacity study; lower --capacity or --target"
+                f"the traffic still fits at scale {percent / 100:g}, past the limit of "
+                f"{MAX_UNITS:,} requests for a capacity study; lower --capacity or --target"
             )
-        return [last := self.top(last + stride) for _ in range(count)]
+        percents = []
+        for _ in range(count):
+            percent = self.top(percent + stride)
+            percents.append(percent)
+        return percents
 
-    def _between(self, last: int, first: int, count: int) -> list[int]:
-        """Percentages that divide the traffic between two others about evenly."""
-        low, high, inside = self.units(last), self.units(first), range(last + 1, first)
-        goals = (low + (high - low) * share / (count + 1) for share in range(1, count + 1))
-        return [inside[min(bisect_left(inside, g, key=self.units), len(inside) - 1)] for g in goals]
+    def _between(self, low: int, high: int, count: int) -> list[int]:
+        """Return percentages that divide the traffic between two others about evenly."""
+        low_units = self.units(low)
+        extra_units = self.units(high) - low_units
+        inside = range(low + 1, high)
+        percents = []
+        for part in range(1, count + 1):
+            wanted_units = low_units + extra_units * part / (count + 1)
+            position = bisect_left(inside, wanted_units, key=self.units)
+            percents.append(inside[min(position, len(inside) - 1)])
+        return percents
 
 
-def _is_open(last: int, first: int) -> bool:
-    return first - last > max(1, last // RESOLUTION)
+def _demand_sizes(demands: Demands) -> Counter[Fraction]:
+    """Count the demands of each size. A size is the units for each percent, before rounding."""
+    line_rate = Fraction(str(demands.line_rate_gbps))
+    sizes = Counter[Fraction]()
+    for demand in demands.demands:
+        if demand.gbps is None:
+            units = Fraction(demand.count)
+        else:
+            units = Fraction(str(demand.gbps)) / line_rate
+        if units:
+            sizes[units / 100] += 1
+    return sizes
+
+
+def _is_wide_gap(accepted: int, rejected: int) -> bool:
+    return rejected - accepted > max(1, accepted // RESOLUTION)
 
 
 def is_planned(point: LoadPoint) -> bool:

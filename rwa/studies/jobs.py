@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
 from pathlib import Path, PurePath
 
 from rwa.errors import InputError, RwaError
@@ -21,9 +20,10 @@ from rwa.model import (
     Topology,
 )
 from rwa.model.names import unknown
+from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.topology import SPACING_GHZ
 from rwa.physics.blueprint import blueprint_of
-from rwa.studies.changes import OpticalOptions, checked_plan, is_cut, lit_paths, without_links
+from rwa.studies.changes import checked_plan, is_cut, lit_paths, without_links
 from rwa.studies.fingerprint import fingerprint
 from rwa.studies.generate import generate_demands
 from rwa.studies.study import USUAL_CAPACITY, Run
@@ -43,8 +43,12 @@ class Inputs:
     first_thz: float | None = None
 
     def network(self, run: Run) -> Topology:
-        """The topology with the links that the run's scenario adds."""
-        return reduce(_with_link, run.scenario.add if run.scenario else (), self.topology)
+        """Return the topology with the links that the run's scenario adds."""
+        topology = self.topology
+        if run.scenario:
+            for link in run.scenario.add:
+                topology = _with_link(topology, link)
+        return topology
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,8 @@ class Job:
         options = replace(run, topology="", requests=None, existing=None, equipment=None)
         digest = fingerprint(self.version, self.inputs.digest, options)
         label = f"{PurePath(run.topology).stem[:30]}-{run.method}-x{run.scale:g}-seed{run.seed}"
-        return f"{re.sub(r'[^A-Za-z0-9.+-]+', '_', label).lstrip('.-+')[:80]}-{digest[:16]}.json"
+        safe_label = re.sub(r"[^A-Za-z0-9.+-]+", "_", label).lstrip(".-+")
+        return f"{safe_label[:80]}-{digest[:16]}.json"
 
 
 class InputFiles:
@@ -72,9 +77,11 @@ class InputFiles:
         self.known: dict[tuple, Inputs | InputError] = {}
 
     def of(self, run: Run) -> Inputs | InputError:
-        key: tuple = (run.topology, run.requests, run.existing, run.direction, run.line_rate)
-        key += (run.equipment, run.transceiver, run.grid, run.spacing, run.first_frequency)
-        key += (bool(run.equipment) and run.capacity is None,)  # a library then sets the grid
+        """Return what the files of a run hold, or the error that reading them gave."""
+        library_may_set_grid = bool(run.equipment) and run.capacity is None
+        files = (run.topology, run.requests, run.existing, run.equipment)
+        grid = (run.grid, run.spacing, run.first_frequency, library_may_set_grid)
+        key = (files, grid, run.direction, run.line_rate, run.transceiver)
         if key not in self.known:
             try:
                 self.known[key] = self._read(run)
@@ -117,60 +124,89 @@ class InputFiles:
 
 
 def _equipped(inputs: Inputs, equipment: Equipment) -> Inputs:
-    """With a GNPy library, its whole content and the network's own amplifiers count too."""
+    """Add the equipment to the inputs and to their digest.
+
+    With a GNPy library, the digest also covers its whole content and the network's amplifiers.
+    """
     parts: list[object] = [inputs.digest, equipment.modes, equipment.margin_db]
-    if library := equipment.library:
-        parts += library.transceiver, library.content, blueprint_of(inputs.topology).digest()
-        parts.append(inputs.first_thz)
+    library = equipment.library
+    if library:
+        amplifiers = blueprint_of(inputs.topology).digest()
+        parts += [library.transceiver, library.content, amplifiers, inputs.first_thz]
     return replace(inputs, digest=fingerprint(*parts), equipment=equipment)
 
 
 def execute(job: Job) -> tuple[Summary, str]:
-    """Plan and verify one run. Returns the summary and the plan as JSON."""
+    """Plan and verify one run. Return the summary, and the plan as JSON."""
     if job.version != __version__:
         raise RwaError(f"a worker has rwa {__version__}, but the study needs {job.version}")
-    run, topology, demands = job.run, job.inputs.network(job.run), job.inputs.demands
-    if run.traffic is not None:
-        kind, count = run.traffic.kind, run.traffic.count
-        demands = generate_demands(topology, kind, count, run.seed, demands.direction)
-        demands = replace(demands, line_rate_gbps=run.line_rate or demands.line_rate_gbps)
-    gone = {*(run.scenario.remove if run.scenario else ()), *run.failed_links}
-    if job.inputs.topology.has_km and not topology.has_km:
-        raise InputError("added links need km, since every other link has a length")
-    if missing := sorted(gone - topology.link_by_id.keys()):
-        raise InputError(*(unknown("link", name, topology.link_by_id) for name in missing))
-    topology, demands = without_links(topology, demands, gone)
-    frequencies = job.inputs.spacing_ghz, job.inputs.first_thz
-    optical = OpticalOptions(job.inputs.equipment, run.regenerators, run.grid, *frequencies)
-    plan = checked_plan(
-        topology,
-        demands.scaled(run.scale),
-        method=run.method,
-        seed=run.seed,
-        capacity=run.capacity,
-        direction=run.direction,
-        max_km=run.max_km,
-        existing=_surviving(job.inputs.existing, gone),
-        refine=run.refine,
-        effort=run.effort,
-        time_limit=run.time_limit,
-        **optical._asdict(),
-    )
+    run = job.run
+    options = SearchOptions(run.method, run.seed, run.refine, run.effort, run.time_limit, jobs=1)
+    plan = checked_plan(_problem_of(run, job.inputs), options)
     return plan.summary, plan_to_json(plan)
 
 
-def _surviving(lit: tuple[Lightpath, ...], gone: set[str]) -> list[Lightpath]:
-    down = {id(one) for chain in lit_paths(lit) if is_cut(chain, gone) for one in chain}
-    return [one for one in lit if id(one) not in down]
+def _problem_of(run: Run, inputs: Inputs) -> PlanningProblem:
+    topology = inputs.network(run)
+    demands = _demands_of(run, topology, inputs.demands)
+    if inputs.topology.has_km and not topology.has_km:
+        raise InputError("added links need km, since every other link has a length")
+    removed = _removed_links(run, topology)
+    problem = PlanningProblem(
+        topology,
+        demands.scaled(run.scale),
+        existing=_surviving(inputs.existing, removed),
+        equipment=inputs.equipment,
+        capacity=run.capacity,
+        direction=run.direction,
+        max_km=run.max_km,
+        regenerators=run.regenerators,
+        grid=run.grid,
+        spacing_ghz=inputs.spacing_ghz,
+        first_thz=inputs.first_thz,
+    )
+    return without_links(problem, removed)
+
+
+def _demands_of(run: Run, topology: Topology, from_files: Demands) -> Demands:
+    traffic = run.traffic
+    if traffic is None:
+        return from_files
+    demands = generate_demands(
+        topology, traffic.kind, traffic.count, run.seed, from_files.direction
+    )
+    return replace(demands, line_rate_gbps=run.line_rate or demands.line_rate_gbps)
+
+
+def _removed_links(run: Run, topology: Topology) -> set[str]:
+    """Return the links that fail or that the scenario removes. Each must be in the topology."""
+    removed = set(run.failed_links)
+    if run.scenario:
+        removed.update(run.scenario.remove)
+    missing = sorted(removed - topology.link_by_id.keys())
+    if missing:
+        raise InputError(*(unknown("link", name, topology.link_by_id) for name in missing))
+    return removed
+
+
+def _surviving(lit: tuple[Lightpath, ...], removed: set[str]) -> tuple[Lightpath, ...]:
+    """Return the lit lightpaths whose whole path avoids the removed links, in the same order."""
+    down: set[int] = set()
+    for chain in lit_paths(lit):
+        if is_cut(chain, removed):
+            down.update(id(lightpath) for lightpath in chain)
+    return tuple(lightpath for lightpath in lit if id(lightpath) not in down)
 
 
 def _with_link(topology: Topology, link: Link) -> Topology:
     """Add a link. A default id that is taken moves on to the next free one, as in a file."""
     if link.capacity == USUAL_CAPACITY:
-        usual = Counter(other.capacity for other in topology.links).most_common(1)
-        link = replace(link, capacity=usual[0][0] if usual else None)
-    stem, number = f"{link.source}--{link.target}", 1
-    while link.id in topology.link_by_id and link.id.startswith(stem):
+        capacities = Counter(other.capacity for other in topology.links)
+        commonest = max(capacities, key=lambda capacity: capacities[capacity], default=None)
+        link = replace(link, capacity=commonest)
+    default_id = f"{link.source}--{link.target}"
+    number = 1
+    while link.id in topology.link_by_id and link.id.startswith(default_id):
         number += 1
-        link = replace(link, id=f"{stem}#{number}")
+        link = replace(link, id=f"{default_id}#{number}")
     return replace(topology, links=(*topology.links, link))

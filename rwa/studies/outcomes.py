@@ -13,10 +13,17 @@ from rwa.studies.study import KEYS, Run
 _FIGURES = tuple(field.name for field in fields(Summary) if field.name != "priorities")
 _RENAMED = {"regenerators": "regenerators_allowed"}  # a key that has the name of a figure
 # The columns on equipment and the grid come last, so that the others keep their places.
-_KEYS_FIRST, _FIGURES_FIRST = KEYS.index("equipment"), _FIGURES.index("transceivers")
+_FIRST_EQUIPMENT_KEY = KEYS.index("equipment")
+_FIRST_EQUIPMENT_FIGURE = _FIGURES.index("transceivers")
 _COLUMNS = (
-    *(*KEYS[:_KEYS_FIRST], "status", *_FIGURES[:_FIGURES_FIRST], "blocking", "plan", "error"),
-    *(*(_RENAMED.get(key, key) for key in KEYS[_KEYS_FIRST:]), *_FIGURES[_FIGURES_FIRST:]),
+    *KEYS[:_FIRST_EQUIPMENT_KEY],
+    "status",
+    *_FIGURES[:_FIRST_EQUIPMENT_FIGURE],
+    "blocking",
+    "plan",
+    "error",
+    *(_RENAMED.get(key, key) for key in KEYS[_FIRST_EQUIPMENT_KEY:]),
+    *_FIGURES[_FIRST_EQUIPMENT_FIGURE:],
 )
 
 
@@ -36,7 +43,8 @@ class Outcome:
         if self.summary is None:
             return row | {"status": "failed", "error": self.error}
         row |= {name: getattr(self.summary, name) for name in _FIGURES}
-        return row | {"status": "ok", "blocking": round(_ratio(self.summary), 6), "plan": self.plan}
+        blocking = round(_blocking_ratio(self.summary), 6)
+        return row | {"status": "ok", "blocking": blocking, "plan": self.plan}
 
 
 @dataclass(frozen=True)
@@ -95,10 +103,14 @@ def outcome_rows(outcomes: Iterable[Outcome]) -> Iterator[Sequence[Any]]:
     """The heading and rows of `results.csv`."""
     yield _COLUMNS
     for outcome in outcomes:
-        yield [str(v).lower() if isinstance(v, bool) else v for v in outcome.record().values()]
+        yield [_cell(value) for value in outcome.record().values()]
 
 
-def _ratio(summary: Summary) -> float:
+def _cell(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _blocking_ratio(summary: Summary) -> float:
     return summary.blocked / summary.requested if summary.requested else 0.0
 
 
@@ -106,17 +118,17 @@ def _compare(run: Run, summaries: list[Summary]) -> Comparison:
     return Comparison(
         settings={key: value for key, value in run.settings().items() if key != "seed"},
         runs=len(summaries),
-        optimal=sum(s.optimal for s in summaries),
-        requested=_statistic([s.requested for s in summaries]),
-        wavelengths=_statistic([s.wavelengths for s in summaries]),
-        lower_bound=_statistic([s.lower_bound or 0 for s in summaries]),
-        blocked=_statistic([s.blocked for s in summaries]),
-        blocking=_statistic([_ratio(s) for s in summaries]),
-        total_hops=_statistic([s.total_hops for s in summaries]),
-        cost=_where_known([s.cost for s in summaries]),
-        transceivers=_where_known([s.transceivers for s in summaries]),
-        regenerators=_where_known([s.regenerators for s in summaries]),
-        highest_slot=_where_known([s.highest_slot for s in summaries]),
+        optimal=sum(summary.optimal for summary in summaries),
+        requested=_statistic([summary.requested for summary in summaries]),
+        wavelengths=_statistic([summary.wavelengths for summary in summaries]),
+        lower_bound=_statistic([summary.lower_bound or 0 for summary in summaries]),
+        blocked=_statistic([summary.blocked for summary in summaries]),
+        blocking=_statistic([_blocking_ratio(summary) for summary in summaries]),
+        total_hops=_statistic([summary.total_hops for summary in summaries]),
+        cost=_where_known([summary.cost for summary in summaries]),
+        transceivers=_where_known([summary.transceivers for summary in summaries]),
+        regenerators=_where_known([summary.regenerators for summary in summaries]),
+        highest_slot=_where_known([summary.highest_slot for summary in summaries]),
     )
 
 
@@ -126,7 +138,10 @@ def _where_known(values: Sequence[float | None]) -> Statistic | None:
 
 
 def _statistic(values: Sequence[float]) -> Statistic:
-    sd = statistics.stdev(values) if len(values) > 1 else 0.0
+    deviation = statistics.stdev(values) if len(values) > 1 else 0.0
     return Statistic(
-        *(round(v, 6) for v in (statistics.fmean(values), sd, min(values), max(values)))
+        mean=round(statistics.fmean(values), 6),
+        sd=round(deviation, 6),
+        min=round(min(values), 6),
+        max=round(max(values), 6),
     )

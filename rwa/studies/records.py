@@ -14,24 +14,33 @@ from rwa.version import __version__
 
 StudyResult = BatchStudy | CapacityStudy | FailureStudy
 _FAILURE_COLUMNS = (
-    "kind id hit saved restorable lost lost_at_node lost_bound backups_hit "
-    "units_hit spare_transceivers"
+    "kind",
+    "id",
+    "hit",
+    "saved",
+    "restorable",
+    "lost",
+    "lost_at_node",
+    "lost_bound",
+    "backups_hit",
+    "units_hit",
+    "spare_transceivers",
 )
 
 
 def study_to_json(study: StudyResult) -> str:
     if isinstance(study, BatchStudy):
-        kind, body = "batch", _batch(study)
+        document = _batch(study)
     elif isinstance(study, CapacityStudy):
-        kind, body = "capacity", _capacity(study)
+        document = _capacity(study)
     else:
-        kind, body = "failures", _failures(study)
-    document = {"format": f"rwa-{kind}/1", **body, "version": __version__}
+        document = _failures(study)
+    document["version"] = __version__
     return json.dumps(document, indent=2) + "\n"
 
 
 def study_to_csv(study: StudyResult) -> str:
-    """A row for each run, each point of the load curve, or each failure."""
+    """Write a row for each run, each point of the load curve, or each failure."""
     if isinstance(study, BatchStudy):
         return csv_text(outcome_rows(study.outcomes))
     if isinstance(study, CapacityStudy):
@@ -42,6 +51,7 @@ def study_to_csv(study: StudyResult) -> str:
 
 def _batch(study: BatchStudy) -> dict[str, Any]:
     return {
+        "format": "rwa-batch/1",
         "name": study.name,
         "complete": len(study.outcomes) == study.runs,
         "runs": [outcome.record() for outcome in study.outcomes],
@@ -51,13 +61,17 @@ def _batch(study: BatchStudy) -> dict[str, Any]:
 
 def _point(point: LoadPoint) -> dict[str, Any]:
     record = asdict(point)
-    last = {key: record.pop(key) for key in ("cost", "highest_slot")}
-    return record | {"blocking": round(point.blocking, 6)} | last
+    record["blocking"] = round(point.blocking, 6)
+    for key in ("cost", "highest_slot"):  # these columns come last
+        record[key] = record.pop(key)
+    return record
 
 
 def _capacity(study: CapacityStudy) -> dict[str, Any]:
-    planned, impossible = study.largest_planned, study.smallest_impossible
+    planned = study.largest_planned
+    impossible = study.smallest_impossible
     return {
+        "format": "rwa-capacity/1",
         "target": study.target,
         "today": _point(study.today),
         "largest_planned": _point(planned) if planned else None,
@@ -70,12 +84,13 @@ def _capacity(study: CapacityStudy) -> dict[str, Any]:
 
 def _failures(study: FailureStudy) -> dict[str, Any]:
     return {
+        "format": "rwa-failures/1",
         "plan_summary": asdict(study.plan.summary),
         "failures": [asdict(failure) for failure in study.failures],
     }
 
 
 def _failure_rows(study: FailureStudy) -> Iterator[Sequence[Any]]:
-    columns = _FAILURE_COLUMNS.split()
-    yield columns
-    yield from ([getattr(failure, name) for name in columns] for failure in study.failures)
+    yield _FAILURE_COLUMNS
+    for failure in study.failures:
+        yield [getattr(failure, name) for name in _FAILURE_COLUMNS]

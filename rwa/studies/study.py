@@ -93,9 +93,11 @@ class Study:
     def _choices(self) -> list[list[dict[str, Any]]]:
         """The options along each axis. Demand files and generated traffic share an axis."""
         axes: dict[str, list[dict[str, Any]]] = {}
-        for key in sorted(KEYS, key=lambda key: key == "seed"):
+        other_keys = [key for key in KEYS if key != "seed"]
+        for key in (*other_keys, "seed"):
+            axis = "requests" if key == "traffic" else key
             options = [{key: value} for value in self.values.get(key, ())]
-            axes.setdefault("requests" if key == "traffic" else key, []).extend(options)
+            axes.setdefault(axis, []).extend(options)
         return [options for options in axes.values() if options]
 
     @property
@@ -103,8 +105,11 @@ class Study:
         return math.prod(map(len, self._choices()))
 
     def runs(self) -> list[Run]:
-        """Every combination, with the seed changing fastest."""
-        return [
-            Run(**{key: value for option in choice for key, value in option.items()})
-            for choice in itertools.product(*self._choices())
-        ]
+        """Return every combination, with the seed changing fastest."""
+        runs = []
+        for combination in itertools.product(*self._choices()):
+            settings: dict[str, Any] = {}
+            for option in combination:
+                settings |= option
+            runs.append(Run(**settings))
+        return runs

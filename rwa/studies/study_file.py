@@ -22,11 +22,15 @@ from rwa.model.validate import number_fault
 from rwa.studies import generate
 from rwa.studies.study import EACH_LINK, KEYS, MAX_RUNS, USUAL_CAPACITY, Scenario, Study, Traffic
 
-_STUDY = fields.Fields(
-    **dict.fromkeys(("name", *KEYS), "")
-    | {"requests": "demands", "scenario": "scenarios", "line_rate": "line_rate_gbps"}
-    | {"spacing": "spacing_ghz", "first_frequency": "first_thz", "columns": "column"}
-)
+_OTHER_NAMES = {
+    "requests": "demands",
+    "scenario": "scenarios",
+    "line_rate": "line_rate_gbps",
+    "spacing": "spacing_ghz",
+    "first_frequency": "first_thz",
+    "columns": "column",
+}
+_STUDY = fields.Fields(**{key: _OTHER_NAMES.get(key, "") for key in ("name", *KEYS, "columns")})
 _TRAFFIC = fields.Fields(kind="", count="")
 _SCENARIO = fields.Fields(name="", add="add_links", remove="remove_links")
 
@@ -54,23 +58,26 @@ def load_study(path: FilePath) -> Study:
 
 
 def _members(source: Source, mapping: Tree, known: fields.Fields) -> dict[str, Tree]:
-    """A mapping under the usual names of its keys."""
+    """Return a mapping's values under the usual names of its keys."""
     if not isinstance(mapping, Mapping):
         raise ValueError(f"must be a mapping with the keys {', '.join(known.names)}")
     found: dict[str, Tree] = {}
     for key, value in mapping.items():
-        name, line = known.find(key), getattr(key, "line", mapping.line)
+        name = known.find(key)
+        line = getattr(key, "line", mapping.line)
         if name is None:
             close = known.misspelt(key)
             hint = f"did you mean {close!r}?" if close else f"use {', '.join(known.names)}"
             source.fault(f"unknown key {shown(key)}; {hint}", line)
-        elif found.setdefault(name, value) is not value:
+        elif name not in found:
+            found[name] = value
+        elif found[name] is not value:
             source.fault(f"repeated key: {shown(key)} gives {name} a second time", line)
     return found
 
 
 def _columns(source: Source, tree: Tree) -> dict[str, str]:
-    """A mapping from headings to fields, or a list of what `--column` takes."""
+    """Read a mapping from headings to fields, or a list of what `--column` takes."""
     try:
         if isinstance(tree, Mapping):
             return dict(ColumnChoices((str(key), _text(tree[key])) for key in tree))
@@ -96,7 +103,7 @@ def _parsed(source: Source, key: str, tree: Tree, parse: Callable[[Any], Any]) -
 
 
 def _axis(source: Source, key: str, tree: Tree) -> tuple[Any, ...]:
-    """The distinct values of one key."""
+    """Read the distinct values of one key."""
     if not tree:
         source.fault(f"{key} is empty", tree.line)
         return ()
@@ -104,17 +111,20 @@ def _axis(source: Source, key: str, tree: Tree) -> tuple[Any, ...]:
     parse = partial(nested[key], source) if key in nested else _PARSERS[key]
     found: dict[str, Any] = {}
     for item in _listed(tree):
-        faults = len(source.problems)
+        faults_before = len(source.problems)
         value = _parsed(source, key, item, parse)
-        for option in value if isinstance(value, list) else [value]:
-            if str(option) in found and len(source.problems) == faults:
+        options = value if isinstance(value, list) else [value]
+        for option in options:
+            item_has_fault = len(source.problems) > faults_before
+            if str(option) in found and not item_has_fault:
                 source.fault(f"{key} lists {shown(option)} twice", item.line)
             found[str(option)] = option
     return tuple(found.values())
 
 
 def _text(tree: Tree) -> str:
-    if not (text := values.name(tree)):
+    text = values.name(tree)
+    if not text:
         raise ValueError("is empty")
     return text
 
@@ -141,15 +151,15 @@ def _amount(tree: Tree, *, whole: bool = False, zero: bool = False, optional: bo
     if amount is None and optional:
         return None
     if amount is None or amount < 0 or (amount == 0 and not zero):
-        raise ValueError(
-            f"must be a number {'from 0 up' if zero else 'above 0'}, not {shown(tree)}"
-        )
+        allowed = "from 0 up" if zero else "above 0"
+        raise ValueError(f"must be a number {allowed}, not {shown(tree)}")
     return amount
 
 
 def _capacity(tree: Tree) -> int | None:
     capacity = values.whole(tree)
-    if cause := number_fault("capacity", capacity):
+    cause = number_fault("capacity", capacity)
+    if cause:
         raise ValueError(cause.removeprefix("capacity "))
     return capacity
 
@@ -159,7 +169,7 @@ def _failed_links(tree: Tree) -> tuple[str, ...]:
 
 
 def _traffic(source: Source, tree: Tree) -> list[Traffic]:
-    """A kind of traffic, or a mapping whose kinds and counts multiply out."""
+    """Read a kind of traffic, or a mapping whose kinds and counts multiply out."""
     given = _members(source, tree, _TRAFFIC) if isinstance(tree, Mapping) else {"kind": tree}
     if "kind" not in given:
         raise ValueError("needs a kind, as in {kind: gravity, count: 200}")
@@ -176,7 +186,7 @@ def _traffic(source: Source, tree: Tree) -> list[Traffic]:
 
 
 def _scenario(source: Source, tree: Tree) -> Scenario:
-    """A name alone is the network as it is."""
+    """Read a scenario. A name alone stands for the network as it is."""
     if isinstance(tree, str):
         return Scenario(_text(tree))
     given = _members(source, tree, _SCENARIO)

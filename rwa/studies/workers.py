@@ -1,4 +1,4 @@
-"""Running independent tasks in this process, on local worker processes or elsewhere."""
+"""Running independent tasks in this process or on local worker processes."""
 
 import logging
 import os
@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from rwa.errors import InputError
 from rwa.monitor import Monitor
@@ -39,17 +39,23 @@ class Workers:
     def __init__(self, monitor: Monitor) -> None:
         self.monitor = monitor
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
     def finished(
         self, function: Callable[[Task], Result], tasks: Sequence[Task]
     ) -> Iterator[tuple[int, Future[Result]]]:
-        """Each task's index and outcome as it ends. Raises KeyboardInterrupt once stopped."""
+        """Yield each task's index and outcome as it ends. Raise KeyboardInterrupt once stopped."""
         running: dict[Future[Result], int] = {}
         started = 0
         while started < len(tasks) or running:
             if self.monitor.stop.is_set():
                 raise KeyboardInterrupt
             self.watch()
-            while started < len(tasks) and len(running) < self.slots():
+            while started < len(tasks) and len(running) < self.most_at_once():
                 running[self.submit(function, tasks[started])] = started
                 started += 1
             for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -58,7 +64,7 @@ class Workers:
     def map(
         self, function: Callable[[Task], Result], tasks: Sequence[Task], stage: str
     ) -> list[Result]:
-        """Every task's result in order, with progress reported under `stage`."""
+        """Return every task's result in order, with progress reported under `stage`."""
         results: dict[int, Result] = {}
         self.monitor.progress(stage, 0, len(tasks))
         for index, future in self.finished(function, tasks):
@@ -67,10 +73,10 @@ class Workers:
         return [results[index] for index in range(len(tasks))]
 
     def watch(self) -> None:
-        """Called all through the wait, to notice that the workers have changed."""
+        """Check whether the workers have changed. This is called all through the wait."""
 
-    def slots(self) -> int:
-        """How many tasks may be under way at once."""
+    def most_at_once(self) -> int:
+        """Return how many tasks may be under way at once."""
         return 1
 
     def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
@@ -95,19 +101,22 @@ class Processes(Workers):
             sys.warnoptions.append(QUIET_CLEANUP)
         self.latest: dict[Any, Future] = {}  # each pool's last task
 
-    def slots(self) -> int:
+    def most_at_once(self) -> int:
         return self.jobs
 
     def submit(self, function: Callable[[Task], Result], task: Task) -> Future[Result]:
         from loky import BrokenProcessPool, ProcessPoolExecutor
 
-        for pool in [pool for pool, future in self.latest.items() if future.done()]:
+        idle_pools = [pool for pool, future in self.latest.items() if future.done()]
+        for pool in idle_pools:
             try:
                 self.latest[pool] = pool.submit(function, task)
                 return self.latest[pool]
             except BrokenProcessPool:
                 del self.latest[pool]
-        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD)
+        pool = ProcessPoolExecutor(
+            1, initializer=_prepare_worker, initargs=(os.getpid(),), env=ONE_THREAD
+        )
         with _interrupts_held():
             self.latest[pool] = pool.submit(function, task)
         return self.latest[pool]
@@ -117,27 +126,14 @@ class Processes(Workers):
             pool.shutdown(kill_workers=True)
 
 
-@contextmanager
-def open_workers(
-    monitor: Monitor, jobs: int | None, scheduler: str | None = None, *, isolated: bool = False
-) -> Iterator[Workers]:
-    """Workers that end with the block. One job stays in this process unless `isolated`."""
-    from rwa.studies.cluster import Cluster
-
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {jobs}")
-    workers = _local(monitor, jobs, isolated) if scheduler is None else Cluster(monitor, scheduler)
-    try:
-        yield workers
-    finally:
-        workers.close()
-
-
-def _local(monitor: Monitor, jobs: int | None, isolated: bool) -> Workers:
+def local_workers(monitor: Monitor, jobs: int | None, *, isolated: bool = False) -> Workers:
+    """Return workers for a `with` block. A single job stays in this process unless `isolated`."""
     from loky import cpu_count
 
     from rwa.solver.compiling import compile_usual
 
+    if jobs is not None and jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
     jobs = jobs or cpu_count()
     if jobs == 1 and not isolated:
         return Workers(monitor)
@@ -158,7 +154,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(parent: int) -> None:
+def _prepare_worker(parent: int) -> None:
     """Prepare a worker: leave Ctrl-C and notices to the parent, and never outlive it."""
 
     def watch() -> None:

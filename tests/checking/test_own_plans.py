@@ -10,6 +10,7 @@ from rings import demand, lightpath, ring, traffic
 import rwa
 from rwa.checking import verdict
 from rwa.errors import RwaError
+from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.planning import attempts
 from rwa.studies.changes import checked_plan
 
@@ -59,5 +60,5 @@ def test_a_plan_that_moves_a_lit_lightpath_is_not_returned(monkeypatch):
 def test_a_study_checks_the_lightpaths_of_a_plan_once(monkeypatch):
     checked = []
     monkeypatch.setattr(verdict, "unit_faults", lambda *problem: checked.append(problem) or ())
-    checked_plan(ring(2), traffic(demand("AB", 2)))
+    checked_plan(PlanningProblem(ring(2), traffic(demand("AB", 2))), SearchOptions(jobs=1))
     assert len(checked) == 1

@@ -9,6 +9,8 @@ from rings import demand, ring, traffic
 import rwa
 from rwa.cli.inputs import ProblemFiles
 from rwa.model import Settings
+from rwa.model.problem import SearchOptions
+from rwa.planning.attempts import plan_problem
 
 MODES = "modes: [{id: 200G, gbps: 200, ghz: 50, max_km: 100, cost: 1.5}]"
 PROBLEM = "ring.yaml", "-r", "demands.yaml"
@@ -37,13 +39,13 @@ def test_a_plan_with_modes_and_slots_is_made_and_verified(cli, files):
 
 def test_a_flag_beats_the_plan_even_at_its_default(files, tmp_path):
     problem = files.load(Settings(grid="flexible", spacing_ghz=100, regenerators=False))
-    plan = rwa.plan(problem.topology, problem.demands, **problem.optical_options())
+    plan = plan_problem(problem.for_planning(), SearchOptions())
     rwa.save_plan(plan, tmp_path / "p.json")
-    recorded, _, own = files.load_planned(tmp_path / "p.json", Settings())
-    assert own == {"grid": "flexible", "spacing_ghz": 100, "regenerators": False}
+    recorded, _, overrides = files.load_planned(tmp_path / "p.json", Settings())
+    assert overrides == {"grid": "flexible", "spacing_ghz": 100, "regenerators": False}
     assert recorded.topology.links[0].capacity == 32
-    flagged, _, own = files.load_planned(tmp_path / "p.json", Settings(spacing_ghz=50))
-    assert "spacing_ghz" not in own and flagged.topology.links[0].capacity == 16
+    flagged, _, overrides = files.load_planned(tmp_path / "p.json", Settings(spacing_ghz=50))
+    assert "spacing_ghz" not in overrides and flagged.topology.links[0].capacity == 16
 
 
 def test_a_transceiver_needs_equipment(files):

@@ -120,7 +120,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_files(study, undisturbed, 
         ) as cluster,
         distributed.Client(cluster) as client,
     ):
-        address, out = cluster.scheduler_address, tmp_path / "out"
+        address = cluster.scheduler_address
+        out = tmp_path / "out"
         flags = ["--host", "127.0.0.1", "--nthreads", 1, "--no-nanny", "--no-dashboard"]
         flags += ["--dashboard-address", "127.0.0.1:0", "--local-directory", tmp_path]
         workers = [

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rings import demand, lightpath, ring, traffic
 
 import rwa
+from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.studies.growth import Growth, Question, Trial
 from rwa.studies.records import study_to_json
 
@@ -118,18 +119,21 @@ def test_questions_without_an_answer_are_refused(network, demands, options, word
 @given(
     st.lists(st.integers(1, 40), min_size=1, max_size=3), st.integers(1, 999), st.integers(1, 500)
 )
-def test_a_level_is_exactly_the_percentages_with_the_same_traffic(counts, gbps, percent):
+def test_a_step_is_exactly_the_percentages_with_the_same_traffic(counts, gbps, percent):
     demands = traffic(*(demand("AB", n) for n in counts), replace(demand("AC"), gbps=gbps))
-    growth = Growth(Question(demands, (), 0, 0, 1), workers=None)
-    bottom, top = growth.bottom(percent), growth.top(percent)
-    below, first, own, last, above = (
+    question = Question(PlanningProblem(ring(1), demands), SearchOptions(), target=0)
+    growth = Growth(question, workers=None)
+    bottom = growth.bottom(percent)
+    top = growth.top(percent)
+    below, first, asked, last, above = (
         demands.scaled(p / 100).units for p in (bottom - 1, bottom, percent, top, top + 1)
     )
-    assert below < first == own == last < above
+    assert below < first == asked == last < above
 
 
 def test_the_command_on_worker_processes_agrees_with_the_library(cli, tmp_path):
-    network, demands = ring(8), traffic(demand("AC", 4))
+    network = ring(8)
+    demands = traffic(demand("AC", 4))
     rwa.save_topology(network, tmp_path / "ring.yaml")
     rwa.save_demands(demands, tmp_path / "demands.yaml")
     options = ["--target", "20%", "--upgrades", 1, "--jobs", 2, "-o", "c.json", "-o", "c.csv"]
@@ -143,13 +147,13 @@ def test_the_command_on_worker_processes_agrees_with_the_library(cli, tmp_path):
     assert ("5.0", "4") in [(row["scale"], row["blocked"]) for row in rows]
 
 
-def test_open_scales_are_planned_again_at_the_full_effort(monkeypatch):
+def test_undecided_scales_are_planned_again_at_the_full_effort(monkeypatch):
     """Quick trials are made to miss the last two of the eight requests that fit."""
     attempt = Question.attempt
 
     def weakened(question, case):
         point, plan = attempt(question, case)
-        if question.effort == 1 and point.offered in (7, 8):
+        if question.options.effort == 1 and point.offered in (7, 8):
             point = replace(point, blocked=1, verdict="undecided")
         return Trial(point, plan)
 

@@ -7,7 +7,7 @@ import pytest
 
 import rwa
 from rwa.monitor import Monitor
-from rwa.studies.workers import open_workers
+from rwa.studies.cluster import Cluster
 
 distributed = pytest.importorskip("distributed", reason="Dask is not installed")
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -58,7 +58,7 @@ def test_losing_every_worker_after_the_last_task_was_sent_is_announced(cluster, 
             time.sleep(0.05)
         monitor.stop.set()
 
-    with open_workers(monitor, None, cluster.scheduler_address) as workers:
+    with Cluster(monitor, cluster.scheduler_address) as workers:
         threading.Thread(target=remove_workers_then_stop, daemon=True).start()
         with pytest.raises(KeyboardInterrupt):
             list(workers.finished(time.sleep, [PATIENCE_SECONDS]))

@@ -8,6 +8,7 @@ import pytest
 from rings import demand, lightpath, ring, traffic
 
 import rwa
+from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.report.batch_findings import batch_findings
 from rwa.report.capacity_findings import capacity_findings
 from rwa.report.failure_findings import failure_findings
@@ -36,9 +37,9 @@ def failures(network, **options):
 def test_a_cut_segment_or_a_failed_regenerator_takes_the_whole_path_down():
     found, study = failures(ring(1))
     for name in "AB", "BC", "B":
-        own = found[name]
-        assert (own.hit, own.units_hit, own.restorable, own.lost) == (2, 1, 2, 0)
-        assert own.spare_transceivers == 2  # those at A and C are reused, and D needs two
+        failure = found[name]
+        assert (failure.hit, failure.units_hit, failure.restorable, failure.lost) == (2, 1, 2, 0)
+        assert failure.spare_transceivers == 2  # those at A and C are reused, and D needs two
     assert (found["C"].lost_at_node, found["C"].lost_demands) == (2, {"ac": 2})
     assert found["D"].hit == 0
     assert "spares of any mode" in " ".join(failure_findings(study).sentences)
@@ -77,7 +78,8 @@ def test_a_lower_bound_above_the_capacity_decides_a_scale():
     plan = replace(plan, summary=replace(plan.summary, blocked_bound=0))
 
     def verdict(network, target):
-        return Question(demands, (), target, 0, 1).judge(network, plan, 1).verdict
+        question = Question(PlanningProblem(network, demands), SearchOptions(), target)
+        return question.judge(network, plan, 1).verdict
 
     assert plan.summary.lower_bound == 3
     assert verdict(ring(2), 0) == "impossible"
