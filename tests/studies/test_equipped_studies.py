@@ -42,7 +42,7 @@ def test_a_cut_segment_or_a_failed_regenerator_takes_the_whole_path_down():
         assert failure.spare_transceivers == 2  # those at A and C are reused, and D needs two
     assert (found["C"].lost_at_node, found["C"].lost_demands) == (2, {"ac": 2})
     assert found["D"].hit == 0
-    assert "spares of any mode" in " ".join(failure_findings(study).sentences)
+    assert "spare transceivers of every mode" in " ".join(failure_findings(study).sentences)
     assert "Working requests" in study_report(study)
 
 
