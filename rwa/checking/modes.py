@@ -7,6 +7,7 @@ solver has its own arithmetic for them, so that a fault in either one shows.
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -25,15 +26,17 @@ class ModeRules:
     """What the verifier holds a plan's modes to, on one network, grid and line rate."""
 
     def __init__(self, optics: Optics) -> None:
-        self.optics = optics
         self._flexible = optics.topology.grid == "flexible"
         modes = optics.equipment.modes
         # The most requests that one lightpath carries, and its width on the flexible grid:
         self.holds = {mode.id: math.floor(_ratio(mode.gbps, optics.line_rate)) for mode in modes}
         self._slots = {mode.id: math.ceil(_ratio(mode.ghz, SLOT_GHZ)) for mode in modes}
-        self.usable = [mode for mode in modes if self._is_usable(mode)]
+        fitting = (mode for mode in modes if self._flexible or mode.ghz <= optics.spacing_ghz)
+        self.usable = [mode for mode in fitting if self.holds[mode.id] > 0]
         self.loads = sorted({self.holds[mode.id] for mode in self.usable})
-        self.choices = optics.in_each_band(self.usable)
+        # The spectrum that can be lit depends on the modes and their widths, so it takes these.
+        self.optics = replace(optics, usable=tuple(self.usable), slots=self._slots)
+        self.choices = self.optics.in_each_band(self.usable)
 
     @property
     def lowest_starts(self) -> set[int]:
@@ -60,11 +63,11 @@ class ModeRules:
         """Why a lightpath on a real route cannot be lit in its mode."""
         optics = self.optics
         mode = optics.equipment.by_id.get(lightpath.mode or "")
-        if mode is None and lightpath.mode:
-            yield f"its mode {lightpath.mode} is not in the equipment"
-            return
         if mode is None:
-            yield "has no mode"
+            if lightpath.mode:
+                yield f"its mode {lightpath.mode} is not in the equipment"
+            else:
+                yield "has no mode"
             return
         if lightpath.carries > self.holds[mode.id]:
             gbps = lightpath.carries * optics.line_rate
@@ -84,13 +87,12 @@ class ModeRules:
         stated = lightpath.margin_db
         if margin is not None and margin < -SLACK_DB:
             yield self.optics.quality.shortfall(*self.optics.signal(lightpath))
-        elif stated is not None and (margin is None or abs(stated - margin) > MARGIN_ROUNDING):
-            truth = "its mode has no limit on GSNR" if margin is None else f"it is {margin:.2f}"
-            yield f"states a margin of {stated:g} dB, but {truth}"
-
-    def _is_usable(self, mode: Mode) -> bool:
-        fits_grid = self._flexible or mode.ghz <= self.optics.spacing_ghz
-        return fits_grid and self.holds[mode.id] > 0
+        elif stated is None:
+            return
+        elif margin is None:
+            yield f"states a margin of {stated:g} dB, but its mode has no limit on GSNR"
+        elif abs(stated - margin) > MARGIN_ROUNDING:
+            yield f"states a margin of {stated:g} dB, but it is {margin:.2f}"
 
 
 def _ratio(figure: float, unit: float) -> Decimal:

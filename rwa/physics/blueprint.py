@@ -1,9 +1,7 @@
 """The GNPy network of a topology: the elements of its file, and plain ones for all the rest."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 from rwa.errors import InputError
@@ -33,12 +31,12 @@ class Blueprint:
     switches: dict[str, str] = field(default_factory=dict)  # by node, the uid that its lines meet
     transceivers: dict[str, str] = field(default_factory=dict)  # by node
     lines: dict[Way, LineSketch] = field(default_factory=dict)
-    heads: dict[Way, str] = field(default_factory=dict)
+    heads: dict[Way, str] = field(default_factory=dict)  # the node at which each line arrives
     added: list[GnpyElement] = field(default_factory=list)
     connections: list[tuple[str, str]] = field(default_factory=list)
 
     def digest(self) -> str:
-        """Of the file. With a line's sketch, it settles all that the line's figures depend on."""
+        """A hash of the file. A line's figures depend only on this and on the line's sketch."""
         document = self.layout.document
         data = document if isinstance(document, bytes) else document.encode()
         return hashlib.sha256(data).hexdigest()
@@ -51,7 +49,9 @@ class Blueprint:
         }
 
     def back(self, way: Way) -> Way:
-        return way[0], self.heads[way]
+        """The other direction of the same link."""
+        link, _ = way
+        return link, self.heads[way]
 
 
 def blueprint_of(topology: Topology) -> Blueprint:
@@ -71,31 +71,38 @@ def plain_fibre(link: Link, tail: str, head: str) -> GnpyElement:
     return GnpyElement(f"fiber ({tail} -> {head})-{link.id}", FIBRES[0], link.km)
 
 
-def _directions(link: Link) -> Iterator[tuple[str, str]]:
-    return pairwise((link.source, link.target, link.source))
+def _directions(link: Link) -> list[tuple[str, str]]:
+    return [(link.source, link.target), (link.target, link.source)]
 
 
 def _add_node(blueprint: Blueprint, node: str) -> None:
-    roadm, own = blueprint.layout.roadms.get(node, ""), blueprint.layout.transceivers.get(node)
-    transceiver = own[0] if own else f"trx {node}"
-    if not own:
+    """A node with no transceiver in the file gets one, and a ROADM if it lacks that too."""
+    roadm = blueprint.layout.roadms.get(node, "")
+    in_file = blueprint.layout.transceivers.get(node)
+    transceiver = in_file[0] if in_file else f"trx {node}"
+    if not in_file:
         if not roadm:
-            blueprint.added.append(GnpyElement(roadm := f"roadm {node}", ROADM, site=node))
+            roadm = f"roadm {node}"
+            blueprint.added.append(GnpyElement(roadm, ROADM, site=node))
         blueprint.added.append(GnpyElement(transceiver, TRANSCEIVER, site=node))
-        blueprint.connections += pairwise((transceiver, roadm, transceiver))
+        blueprint.connections += [(transceiver, roadm), (roadm, transceiver)]
     blueprint.transceivers[node] = transceiver
     blueprint.switches[node] = roadm or transceiver
 
 
 def _add_line(blueprint: Blueprint, link: Link, tail: str, head: str) -> None:
+    """A direction of a link that the file lacks gets one plain fibre."""
     start, end = blueprint.switches[tail], blueprint.switches[head]
-    if (elements := blueprint.layout.lines.get((link.id, tail))) is None:
-        blueprint.added.append(fibre := plain_fibre(link, tail, head))
-        blueprint.connections += pairwise((start, fibre.uid, end))
+    elements = blueprint.layout.lines.get((link.id, tail))
+    if elements is None:
+        fibre = plain_fibre(link, tail, head)
+        blueprint.added.append(fibre)
+        blueprint.connections += [(start, fibre.uid), (fibre.uid, end)]
         sketch = LineSketch(start, end, fibre.uid, float(link.km or 0))
     else:
         fibres = [element for element in elements if element.kind in FIBRES]
-        sketch = LineSketch(start, end, next((e.uid for e in fibres or elements), ""), None)
+        markers = fibres or elements
+        sketch = LineSketch(start, end, markers[0].uid if markers else "", None)
     blueprint.lines[link.id, tail] = sketch
     blueprint.heads[link.id, tail] = head
 

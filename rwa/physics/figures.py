@@ -40,7 +40,7 @@ class Comb(NamedTuple):
 
     @property
     def frequencies(self) -> Array:
-        """Of its channels, which span all that the transceiver can tune to."""
+        """The centres of its channels, which span all that the transceiver can tune to."""
         channels = int((self.f_max - self.f_min) // self.spacing) + 1
         return self.f_min + self.spacing * np.arange(channels)
 
@@ -100,15 +100,17 @@ class LineFigures(NamedTuple):
     launched: Array  # W into the line, by channel
     arrived: Array  # W out of it
     received_dbm: Array
-    own_margin_db: Array  # how much more than the library's margin its receiver asks for
+    receiver_margin_db: Array  # how much more than the library's margin its receiver asks for
 
     def encode(self) -> bytes:
         return np.vstack(self).tobytes()
 
     @classmethod
     def decode(cls, data: bytes) -> "LineFigures":
-        rows = np.frombuffer(data).reshape(3 * ROWS + len(cls._fields) - 3, -1)
-        return cls(*np.split(rows[: 3 * ROWS], 3), *rows[3 * ROWS :])
+        impairment_rows = 3 * ROWS  # of the first three fields; each of the others has one row
+        rows = np.frombuffer(data).reshape(impairment_rows + len(cls._fields) - 3, -1)
+        add, line, drop = np.split(rows[:impairment_rows], 3)
+        return cls(add, line, drop, *rows[impairment_rows:])
 
 
 class TurnFigures(NamedTuple):

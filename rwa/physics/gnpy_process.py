@@ -24,11 +24,11 @@ from rwa.model.equipment import GnpyLibrary
 from rwa.physics.blueprint import Blueprint
 from rwa.physics.store import digest
 
-PATIENCE_S = 120.0  # for any one answer ...
-PATIENCE_S_A_LINE = 1.0  # ... and this much more for each line, since the design comes first
+TIMEOUT_S = 120.0  # for any one answer
+TIMEOUT_S_PER_LINE = 1.0  # is added to that, since GNPy may have to design the network first
 _PARENT_CHECK_S = 0.5
 _KEPT_NETWORKS = 4  # designed ones; the one that was asked about longest ago goes
-_LAST_WORDS = 400  # characters of what GNPy printed, that a message quotes
+_QUOTED_CHARACTERS = 400  # of the last line that GNPy printed, in a message
 
 
 class _Question(NamedTuple):
@@ -62,7 +62,7 @@ class RemoteSimulator:
     def ask(self, method: str, *arguments: Any) -> Any:
         """Call a method of the simulator. Whatever goes wrong raises `InputError`."""
         question = _Question(self._network, None, method, arguments)
-        seconds = PATIENCE_S + PATIENCE_S_A_LINE * len(self._blueprint.lines)
+        seconds = TIMEOUT_S + TIMEOUT_S_PER_LINE * len(self._blueprint.lines)
         process = _process_of(os.getpid())
         try:
             answer = process.exchange(question, seconds)
@@ -114,7 +114,7 @@ class _GnpyProcess:
                 timer.join(0.1)  # so that one which has just killed the process counts as done
                 self._stop()
                 if timer.is_alive():
-                    raise _NoAnswer("crashed" + self._last_words()) from None
+                    raise _NoAnswer("crashed" + self._last_printed()) from None
                 raise _NoAnswer(f"gave no answer in {seconds:.0f} s") from None
             except BaseException:  # such as Ctrl-C; the answer must not go to the next question
                 self._stop()
@@ -139,10 +139,10 @@ class _GnpyProcess:
             self._child.communicate()
             self._child = None
 
-    def _last_words(self) -> str:
+    def _last_printed(self) -> str:
         self._printed.seek(0)
         lines = self._printed.read().decode(errors="replace").strip().splitlines()
-        return f", after printing: {lines[-1][:_LAST_WORDS]}" if lines else ""
+        return f", after printing: {lines[-1][:_QUOTED_CHARACTERS]}" if lines else ""
 
 
 @cache

@@ -44,15 +44,19 @@ def first_frequency_for(
     grid = Grid(spacing_ghz, recorded or FIRST_THZ)
     passbands = signal_quality(topology, equipment, spacing_ghz, monitor).passbands
     assert passbands
-    extent = UsableSpectrum(topology, equipment.modes, grid, passbands).extent
+    slots = {mode.id: mode.slots for mode in equipment.modes}
+    extent = UsableSpectrum(topology, equipment.modes, slots, grid, passbands).extent
     if not extent:
         return grid.first_thz
     lowest = extent.start
     if topology.grid == "flexible":  # the first wavelength that starts at that slot or above
         lowest = grid.starts_within(grid.band(extent.start, len(extent)), slots=None).start
     if is_numbered(topology):
-        return grid.first_thz if extent.stop > 1 else grid.thz(lowest)
-    return grid.thz(min(lowest, 1) if has_lit else lowest)
+        all_below_the_grid = extent.stop <= 1
+        return grid.thz(lowest) if all_below_the_grid else grid.first_thz
+    if has_lit:  # the grid may grow downwards, but must keep the lit lightpaths on it
+        lowest = min(lowest, 1)
+    return grid.thz(lowest)
 
 
 def is_numbered(topology: Topology) -> bool:

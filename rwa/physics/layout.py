@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from rwa.model import Topology
 
-ROADM, TRANSCEIVER = "Roadm", "Transceiver"
+ROADM = "Roadm"
+TRANSCEIVER = "Transceiver"
 FIBRES = ("Fiber", "RamanFiber")
 IN_LINE = (*FIBRES, "Edfa", "Multiband_amplifier", "Fused")
 ENDS = (ROADM, TRANSCEIVER)

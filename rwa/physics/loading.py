@@ -44,12 +44,16 @@ def running_gnpy(task: str, file: str = "") -> Iterator[None]:
 
 
 def _cause(error: BaseException) -> str:
+    """What GNPy raised, as one line."""
     if isinstance(error, KeyError):
         return f"it finds no {error}"
     details = error.args[-1] if error.args else None
-    text = some(map(str, details), 3) if isinstance(details, list) else str(error)
-    if isinstance(details, list) and all(hasattr(detail, "where") for detail in details):
+    if not isinstance(details, list):
+        text = str(error)
+    elif all(hasattr(detail, "where") for detail in details):  # from its check of the schema
         text = "; ".join(f"{detail.what} {detail.where or ''}" for detail in details)
+    else:
+        text = some(map(str, details), 3)
     return " ".join(text.split())[:_LONGEST_CAUSE] or type(error).__name__
 
 
@@ -69,10 +73,7 @@ def design(blueprint: Blueprint, equipment: dict[str, Any]) -> Any:
     """GNPy's graph of elements, with its spans cut and its amplifiers chosen and set."""
     with running_gnpy(_DESIGN, blueprint.layout.file):
         stated = _stated(blueprint.layout)
-        if raman := [e["uid"] for e in stated["elements"] if e["type"] == "RamanFiber"]:
-            cause = f"{shown(raman[0])} is a RamanFiber, which is not modelled without GNPy's "
-            cause += "simulation parameters; give each link's gsnr_db and your own modes instead"
-            raise InputError(Problem(cause, blueprint.layout.file))
+        _refuse_raman_fibres(stated["elements"], blueprint.layout.file)
         added = blueprint.additions(_fibre_type(blueprint, equipment))
         tree = {part: stated[part] + added[part] for part in _PARTS}
         tree["connections"] += _missing_ports(blueprint, tree["connections"])
@@ -85,6 +86,16 @@ def design(blueprint: Blueprint, equipment: dict[str, Any]) -> Any:
             if element is None:
                 raise
             raise InputError(_element_problem(error, element, blueprint.layout)) from None
+
+
+def _refuse_raman_fibres(elements: list[Any], file: str) -> None:
+    raman = [element["uid"] for element in elements if element["type"] == "RamanFiber"]
+    if raman:
+        cause = (
+            f"{shown(raman[0])} is a RamanFiber, which is not modelled without GNPy's "
+            "simulation parameters; give each link's gsnr_db and your own modes instead"
+        )
+        raise InputError(Problem(cause, file))
 
 
 def _missing_ports(blueprint: Blueprint, connections: list[Any]) -> list[dict[str, str]]:
@@ -116,19 +127,28 @@ def _element_at_fault(error: Exception, elements: list[Any]) -> Any:
 def _element_problem(error: Exception, element: Any, layout: Layout) -> Problem:
     cause = _cause(error)
     parameters = element.get("params") or {}
-    for key, entries in parameters.items() if isinstance(error, KeyError) else ():
-        records = [e for e in entries if isinstance(e, dict)] if isinstance(entries, list) else []
-        if any(error.args[0] not in record for record in records):
-            cause = f"each of its {key} needs a {error}"
+    if isinstance(error, KeyError):
+        for key, entries in parameters.items():
+            if _some_entry_lacks(entries, error.args[0]):
+                cause = f"each of its {key} needs a {error}"
     cause = f"GNPy cannot {_DESIGN}: at {shown(element['uid'])}, {cause}"
     return Problem(cause, layout.file or None, layout.line_of(element["uid"]))
 
 
+def _some_entry_lacks(entries: Any, key: Any) -> bool:
+    """Whether a parameter is a list of records, one of which does not have this key."""
+    if not isinstance(entries, list):
+        return False
+    return any(isinstance(entry, dict) and key not in entry for entry in entries)
+
+
 def _fibre_type(blueprint: Blueprint, equipment: dict[str, Any]) -> str:
-    if FIBRE_TYPE in equipment["Fiber"] or all(s.km is None for s in blueprint.lines.values()):
+    """The type of the fibres that are not in the file."""
+    adds_fibres = any(sketch.km is not None for sketch in blueprint.lines.values())
+    if FIBRE_TYPE in equipment["Fiber"] or not adds_fibres:
         return FIBRE_TYPE
     first = next(iter(equipment["Fiber"]))
-    notice = "the GNPy library has no fibre %s, so the links are made of its first, %s"
+    notice = "the GNPy library has no fibre %s, so the links use its first type of fibre, %s"
     logging.getLogger("rwa").warning(notice, FIBRE_TYPE, first)
     return str(first)
 
@@ -139,9 +159,10 @@ def _stated(layout: Layout) -> dict[str, Any]:
         return {part: [] for part in _PARTS}
     if isinstance(layout.document, bytes):
         with tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder, "network.xls")).write_bytes(layout.document)
             is_xlsx = layout.document.startswith(_ZIP)
-            return xls_to_json_data(path.rename(path.with_suffix(".xlsx")) if is_xlsx else path)
+            path = Path(folder, "network.xlsx" if is_xlsx else "network.xls")
+            path.write_bytes(layout.document)
+            return xls_to_json_data(path)
     tree = json.loads(layout.document)
     parts = {part: tree.get(_WRAPPER, tree)[part] for part in _PARTS}
     return yang_to_legacy({_WRAPPER: parts} if _WRAPPER in tree else parts)

@@ -32,22 +32,28 @@ class Loads:
                 self._narrow_ends.add(way)
 
     def of(self, route: Iterable[Way]) -> Load:
+        """The channels that are lit on a route."""
         route = list(route)
         if self._amplified.isdisjoint(route):
             return self._unamplified
         return self._every.intersection(*(self.passed[way] for way in route))
 
     def is_known(self, route: Iterable[Way]) -> bool:
-        """Whether `of` is GNPy's load. A route passes by the amplifiers that only add and drop."""
+        """Whether `of` gives the load that GNPy would light.
+
+        It may not where an add or drop amplifier is narrower than its line, since light that only
+        passes through the site does not cross that amplifier.
+        """
         return self._narrow_ends.isdisjoint(route)
 
     def possible(self) -> tuple[list[Load], bool]:
         """The loads to measure with, and whether they include that of every route."""
-        own = list(dict.fromkeys(filter(None, (self.of([way]) for way in self.passed))))
-        found = list(own)
-        for load in found:
-            shared = dict.fromkeys(load & other for other in own)
+        distinct = dict.fromkeys(self.of([way]) for way in self.passed)
+        of_lines = [load for load in distinct if load]
+        found = list(of_lines)
+        for load in found:  # the list grows until it holds every intersection
+            shared = dict.fromkeys(load & other for other in of_lines)
             found += [common for common in shared if common and common not in found]
             if len(found) > MOST_LOADS:
-                return found[: max(len(own), MOST_LOADS)], False
+                return found[: max(len(of_lines), MOST_LOADS)], False
         return found, not self._narrow_ends

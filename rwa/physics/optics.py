@@ -1,7 +1,7 @@
 """The physics of some equipment on one network, which the solver and the verifier share."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from rwa.monitor import Monitor
 from rwa.physics.quality import SLACK_DB, SignalQuality, signal_quality
 from rwa.physics.usable_spectrum import UsableSpectrum
 
-# Allowed to a plan that records no first frequency, whose 37.5 GHz in slot 1 is this far too low.
+# A plan that records no first frequency may tune this far out of range. On the usual grid, a
+# lightpath of 37.5 GHz in slot 1 has its centre this far below 191.35 THz.
 _TUNING_SLACK_GHZ = 6.25
 _NO_BAND = Band(0, 0)  # stands in where the transceiver can use none, and no mode works in it
 
@@ -32,25 +33,21 @@ class Signal(NamedTuple):
     slots: int | None  # of a lit lightpath; a new one has the width of its mode
 
 
+@dataclass(frozen=True, eq=False)
 class Optics:
-    """The signal quality of each route, and the spectrum that the equipment can light."""
+    """The signal quality of each route, and the spectrum that the equipment can light.
 
-    def __init__(
-        self,
-        topology: Topology,
-        demands: Demands,
-        equipment: Equipment,
-        spacing_ghz: float,
-        quality: SignalQuality,
-        first_thz: float | None = None,
-    ) -> None:
-        self.topology = topology
-        self.equipment = equipment
-        self.quality = quality
-        self.spacing_ghz = spacing_ghz
-        self.line_rate = demands.line_rate_gbps
-        self.usable = equipment.usable(topology.grid, spacing_ghz, self.line_rate)
-        self._first_thz = first_thz
+    `usable` and `slots` are the solver's. The verifier replaces them with those that it works out.
+    """
+
+    topology: Topology
+    equipment: Equipment
+    quality: SignalQuality
+    spacing_ghz: float
+    first_thz: float | None
+    line_rate: float  # Gb/s
+    usable: tuple[Mode, ...]  # the modes that fit the grid and hold a request
+    slots: Mapping[str, int]  # by mode, its width on the flexible grid
 
     @cached_property
     def spectrum(self) -> UsableSpectrum | None:
@@ -58,10 +55,10 @@ class Optics:
         passbands = self.quality.passbands
         if passbands is None:
             return None
-        if self._first_thz is None and self.topology.grid == "flexible":
+        if self.first_thz is None and self.topology.grid == "flexible":
             passbands = replace(passbands, tuning=passbands.tuning.widened(_TUNING_SLACK_GHZ))
-        grid = Grid(self.spacing_ghz, self._first_thz or FIRST_THZ)
-        return UsableSpectrum(self.topology, self.usable, grid, passbands)
+        grid = Grid(self.spacing_ghz, self.first_thz or FIRST_THZ)
+        return UsableSpectrum(self.topology, self.usable, self.slots, grid, passbands)
 
     @cached_property
     def offered(self) -> Topology:
@@ -102,7 +99,18 @@ def optics_of(
     monitor: Monitor | None = None,
     fresh: bool = False,
 ) -> Optics:
-    """For a problem as planned, on the grid of these settings. `fresh` is `signal_quality`'s."""
+    """The optics of a problem as planned, on the grid of these settings.
+
+    With `fresh`, GNPy propagates each lightpath for its margin, whatever is stored on disk.
+    """
     spacing_ghz = settings.spacing_ghz or SPACING_GHZ
-    quality = signal_quality(topology, equipment, spacing_ghz, monitor, fresh=fresh)
-    return Optics(topology, demands, equipment, spacing_ghz, quality, settings.first_thz)
+    return Optics(
+        topology,
+        equipment,
+        quality=signal_quality(topology, equipment, spacing_ghz, monitor, fresh=fresh),
+        spacing_ghz=spacing_ghz,
+        first_thz=settings.first_thz,
+        line_rate=demands.line_rate_gbps,
+        usable=equipment.usable(topology.grid, spacing_ghz, demands.line_rate_gbps),
+        slots={mode.id: mode.slots for mode in equipment.modes},
+    )

@@ -26,7 +26,7 @@ class Passbands:
     def bands(self) -> tuple[Band, ...]:
         """The unbroken ranges that some link passes, from the lowest: such as L and C."""
         merged: list[Band] = []
-        for band in sorted({band for own in self.by_link.values() for band in own}):
+        for band in sorted({band for passed in self.by_link.values() for band in passed}):
             if merged and band.low_ghz <= merged[-1].high_ghz:
                 merged[-1] = Band(merged[-1].low_ghz, max(merged[-1].high_ghz, band.high_ghz))
             else:
@@ -35,14 +35,16 @@ class Passbands:
 
 
 def passbands_of(lines: Mapping["Way", "LinePassband"], tuning_hz: "Ranges") -> Passbands:
+    """A link passes what the amplifiers of both its directions, and of their ends, all pass."""
     limits: dict[str, list[tuple[Band, ...]]] = {}  # by link
-    for (link, _), own in lines.items():
-        for ranges in (own.unamplified if own.line is None else own.line), own.ends:
-            if ranges is not None:
-                limits.setdefault(link, []).append(_in_ghz(ranges))
-    edges = [edge / HZ_PER_GHZ for own in lines.values() for edge in own.edges]
+    for (link, _), passband in lines.items():
+        on_line = passband.unamplified if passband.line is None else passband.line
+        limits.setdefault(link, []).append(_in_ghz(on_line))
+        if passband.ends is not None:
+            limits[link].append(_in_ghz(passband.ends))
+    edges = [edge / HZ_PER_GHZ for passband in lines.values() for edge in passband.edges]
     return Passbands(
-        by_link={link: reduce(common, own) for link, own in limits.items()},
+        by_link={link: reduce(common, of_link) for link, of_link in limits.items()},
         tuning=_in_ghz(tuning_hz)[0],
         guarded=Band(min(edges), max(edges)).widened(-GUARD_GHZ) if edges else None,
     )

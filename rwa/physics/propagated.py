@@ -43,7 +43,9 @@ class GnpyQuality:
     ) -> None:
         assert equipment.library
         self._survey = Survey(topology, equipment.library, monitor)
-        self._own = Survey(topology, equipment.library, monitor, fresh=True) if fresh else None
+        self._fresh_survey: Survey | None = None  # it reads nothing that is stored on disk
+        if fresh:
+            self._fresh_survey = Survey(topology, equipment.library, monitor, fresh=True)
         self._links = [link.id for link in topology.links]
         self._spacing_ghz = None if topology.grid == "flexible" else spacing_ghz
         self._equipment = equipment
@@ -60,7 +62,7 @@ class GnpyQuality:
         narrowest = min(self._equipment.modes, key=lambda mode: mode.ghz)
         with self._lock:
             comb = self._survey.mode(narrowest.id, self._ghz(narrowest)).comb
-            lines = (self._own or self._survey).passbands
+            lines = (self._fresh_survey or self._survey).passbands
         return passbands_of(lines, [(comb.f_min, comb.f_max)])
 
     def margin_db(
@@ -75,7 +77,8 @@ class GnpyQuality:
         if mode.min_gsnr_db is None:
             return None
         route = tuple(zip(links, path, strict=False))
-        return self._margin_db(mode, self._ghz(mode, slots), band, route, self._own is not None)
+        fresh = self._fresh_survey is not None
+        return self._margin_db(mode, self._ghz(mode, slots), band, route, fresh)
 
     def works(
         self, mode: Mode, path: Sequence[str], links: Sequence[str], band: Band | None
@@ -102,9 +105,10 @@ class GnpyQuality:
             for route, site in (there, path[-1]), (self._reversed(there), path[0]):
                 arrival = self._arrival(figures.comb, band, route)
                 if arrival is None:
-                    return f"passes none of the channels that GNPy lights in mode {mode.id}"
-                if words := out_of_range(figures, mode.id, arrival, site):
-                    return words
+                    return f"crosses amplifiers that together pass no channel of mode {mode.id}"
+                refusal = out_of_range(figures, mode.id, arrival, site)
+                if refusal:
+                    return refusal
         return f"is far too noisy for mode {mode.id}"
 
     def optimistic(self, mode: Mode, band: Band | None = None) -> NoiseLimit | None:
@@ -128,7 +132,7 @@ class GnpyQuality:
     def _margin_db(
         self, mode: Mode, ghz: float, band: Band | None, there: Route, fresh: bool
     ) -> float:
-        """In the worse direction."""
+        """The margin in the worse of the two directions."""
         back = self._reversed(there)
         key = mode, ghz, band, min(there, back), fresh
         if key not in self._margins:
@@ -143,14 +147,15 @@ class GnpyQuality:
     def _one_way(
         self, mode: Mode, ghz: float, band: Band | None, route: Route, fresh: bool
     ) -> float:
-        survey = self._own if fresh and self._own else self._survey
+        survey = self._fresh_survey if fresh and self._fresh_survey else self._survey
         figures = survey.mode(mode.id, ghz)
         comb = figures.comb
         if not fresh and self._adds_up(comb, route):
             arrival = self._arrival(comb, band, route)
             if arrival is None:
                 return -math.inf
-            if (margin := summed_margin_db(figures, self._needed_db(mode), arrival)) is not None:
+            margin = summed_margin_db(figures, self._needed_db(mode), arrival)
+            if margin is not None:
                 return margin
         margins = survey.margins_db(mode.id, ghz, route)[_in_band(comb, band)]
         if np.isnan(margins).all():
@@ -167,17 +172,17 @@ class GnpyQuality:
         return all(turn.is_level for turn in turns)
 
     def _arrival(self, comb: Comb, band: Band | None, route: Route) -> Arrival | None:
-        """By adding up the figures of lines and turns. None if no channel of the band is lit."""
+        """What reaches the receiver, by adding up lines and turns. None if the band is dark."""
         load = self._loads_of(comb).of(route)
         channels = _lit(comb, load) & _in_band(comb, band)
         if not channels.any():
             return None
         lines = self._survey.lines(comb, load, route)
         turns = self._survey.turns(comb, load, list(pairwise(route)))
-        parts = [*(own.line for own in lines), *(turn.impairments for turn in turns)]
+        parts = [figures.line for figures in lines] + [turn.impairments for turn in turns]
         last = lines[-1]
         total = sum(parts, lines[0].add + last.drop)
-        return Arrival(total[:, channels], last.received_dbm[channels], last.own_margin_db[0])
+        return Arrival(total[:, channels], last.received_dbm[channels], last.receiver_margin_db[0])
 
     def _loads_of(self, comb: Comb) -> Loads:
         if comb not in self._loads:
@@ -187,21 +192,19 @@ class GnpyQuality:
     def _limit(self, mode: Mode, band: Band | None, conservative: bool) -> NoiseLimit | None:
         if mode.min_gsnr_db is None:
             return None
+        key = mode, band, conservative
         with self._lock:
-            if (mode, band, conservative) not in self._limits:
+            if key not in self._limits:
+                # If the user stops the measuring, no limit is stored.
                 with suppress(InterruptedError), np.errstate(all="ignore"):
-                    self._limits[mode, band, conservative] = self._measured_limit(
-                        mode, band, conservative
-                    )
-            return self._limits.get((mode, band, conservative)) or self._unmeasured_limit(
-                conservative
-            )
+                    self._limits[key] = self._measured_limit(mode, band, conservative)
+            return self._limits.get(key) or self._unmeasured_limit(conservative)
 
     def _measured_limit(self, mode: Mode, band: Band | None, conservative: bool) -> NoiseLimit:
         figures = self._survey.mode(mode.id, self._ghz(mode))
         comb = figures.comb
-        loads, are_all = self._loads_of(comb).possible()
-        if not (are_all or conservative):
+        loads, covers_every_route = self._loads_of(comb).possible()
+        if not (covers_every_route or conservative):
             return self._unmeasured_limit(conservative)
         spreads = []
         for load in loads:
@@ -219,12 +222,12 @@ class GnpyQuality:
 
     def _unmeasured_limit(self, conservative: bool) -> NoiseLimit:
         """Any lightpath may work, and none is sure to."""
-        return NoiseLimit(
-            dict.fromkeys(self._links, math.inf if conservative else 0.0), ((0.0, 1.0),)
-        )
+        noise = math.inf if conservative else 0.0
+        return NoiseLimit(dict.fromkeys(self._links, noise), most=((0.0, 1.0),))
 
 
 def _lit(comb: Comb, load: Load) -> NDArray[np.bool_]:
+    """[channel] whether it is part of the load."""
     channels = np.zeros(len(comb.frequencies), np.bool_)
     channels[list(load)] = True
     return channels

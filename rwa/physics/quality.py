@@ -14,7 +14,9 @@ SLACK_DB = 1e-9  # for the error in adding up noise
 
 
 class SignalQuality(Protocol):
-    """Margins and limits are None for a mode with no limit on its GSNR. `Mode.max_km` is apart.
+    """Margins and limits on noise. They are None for a mode with no limit on its GSNR.
+
+    A mode's `max_km` is not looked at here.
 
     A `band` is one of `passbands.bands`. With None, the worst channel of all the bands counts.
     """
@@ -72,7 +74,9 @@ class StatedQuality:
     def __init__(self, topology: Topology, equipment: Equipment) -> None:
         self._margin_db = equipment.margin_db
         self._noise = {
-            k.id: 10 ** (-k.gsnr_db / 10) for k in topology.links if k.gsnr_db is not None
+            link.id: 10 ** (-link.gsnr_db / 10)
+            for link in topology.links
+            if link.gsnr_db is not None
         }
 
     def margin_db(

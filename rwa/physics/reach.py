@@ -29,16 +29,19 @@ class NoiseLimit:
         return self.noise[link], *(penalty.amounts[link] for penalty in self.penalties)
 
     def allows(self, sums: Sequence[float]) -> bool:
-        penalty = sum(
-            along(own.db, x, math.inf) for own, x in zip(self.penalties, sums[1:], strict=True)
-        )
-        return sums[0] <= along(self.most, penalty, -math.inf)
+        """Whether a lightpath is within the limit, given the sums of its links' `amounts`."""
+        amounts = zip(self.penalties, sums[1:], strict=True)
+        penalty_db = sum(along(penalty.db, amount, math.inf) for penalty, amount in amounts)
+        return sums[0] <= along(self.most, penalty_db, -math.inf)
 
 
 def along(curve: Curve, x: float, beyond: float) -> float:
     """A curve's value, which is level before its first point and `beyond` after its last."""
     index = bisect_left(curve, (x, -math.inf))
-    if index in (0, len(curve)):
-        return beyond if index else curve[0][1]
-    (left, low), (right, high) = curve[index - 1 : index + 1]
+    if index == 0:
+        return curve[0][1]
+    if index == len(curve):
+        return beyond
+    left, low = curve[index - 1]
+    right, high = curve[index]
     return low + (high - low) * (x - left) / (right - left)

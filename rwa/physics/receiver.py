@@ -29,29 +29,31 @@ class Arrival(NamedTuple):
 
     impairments: Array
     power_dbm: Array
-    own_margin_db: float  # how much more than the library's margin the receiver asks for
+    receiver_margin_db: float  # how much more than the library's margin the receiver asks for
 
     def amount(self, penalty: str) -> Array:
-        """By channel, in the unit of the penalty's table."""
+        """The impairment behind a penalty, by channel, in the unit of the penalty's table."""
         row = PENALTY_ROWS[penalty]
         total = self.impairments[row]
         return np.sqrt(np.maximum(total, 0)) if row in SQUARED_ROWS else total
 
 
 def summed_margin_db(mode: ModeFigures, needed_db: float, arrival: Arrival) -> float | None:
-    """Of the worst channel; None if rounding could change whether the lightpath works."""
-    total, power = arrival.impairments, arrival.power_dbm
+    """The margin of the worst channel; None if rounding could change whether it is enough."""
+    total = arrival.impairments
+    power = arrival.power_dbm
     penalty = np.zeros(len(power))
-    doubts = [takes_power(mode, power, ROUNDING) != takes_power(mode, power, -ROUNDING)]
+    near_an_edge = [takes_power(mode, power, ROUNDING) != takes_power(mode, power, -ROUNDING)]
     for name, (amounts, db) in mode.penalties.items():
         amount = arrival.amount(name)
         penalty += np.interp(amount, amounts, db, math.inf, math.inf)
-        ends = amounts[0], amounts[-1]
-        doubts += [np.abs(amount - end).min() < ROUNDING * abs(end) for end in ends]
+        for end in amounts[0], amounts[-1]:
+            near_an_edge.append(np.abs(amount - end).min() < ROUNDING * abs(end))
     noise = np.expm1(total[LINE_NOISE]) * REFERENCE_HZ / mode.comb.baud_rate
     noise += total[ADDED_NOISE] + 10 ** (-mode.tx_osnr_db / 10)
-    margin = float(np.min(-10 * np.log10(noise) - penalty) - needed_db - arrival.own_margin_db)
-    if any(doubts) or not abs(margin) > ROUNDING:
+    worst_db = np.min(-10 * np.log10(noise) - penalty)
+    margin = float(worst_db - needed_db - arrival.receiver_margin_db)
+    if any(near_an_edge) or math.isnan(margin) or abs(margin) <= ROUNDING:
         return None
     return margin if takes_power(mode, power, 0) else -math.inf
 

@@ -46,22 +46,35 @@ class Simulator:
     """One network, which GNPy designs when it is first needed."""
 
     def __init__(self, blueprint: Blueprint, library: GnpyLibrary) -> None:
-        self._blueprint, self._library = blueprint, library
+        self._blueprint = blueprint
+        self._library = library
         self._equipment = load_library(library)
         self._lines: dict[Way, list[Any]] = {}
 
     def mode(self, name: str, ghz: float) -> ModeFigures:
-        asked = self._request(name, ghz)
-        if fault := _mode_fault(asked):
+        """The figures of a mode whose channels are `ghz` apart."""
+        request = self._request(name, ghz)
+        fault = _mode_fault(request)
+        if fault:
             line = self._library.mode_lines.get(name)
             raise InputError(Problem(f"mode {shown(name)} {fault}", self._library.file, line))
-        load = asked.f_min, asked.f_max, asked.spacing, asked.baud_rate, asked.roll_off
-        tables = {k: (t["up_to_boundary"], t["penalty_value"]) for k, t in asked.penalties.items()}
-        low, high = asked.rx_channel_power_min_dbm, asked.rx_channel_power_max_dbm
-        received = -math.inf if low is None else low, math.inf if high is None else high
-        comb = Comb(*load, float(asked.tx_power), asked.offset_db)
-        needed_db = asked.required_osnr_db_01nm + self._equipment["SI"]["default"].sys_margins
-        return ModeFigures(comb, needed_db, asked.tx_osnr, tables, received)
+        comb = Comb(
+            f_min=request.f_min,
+            f_max=request.f_max,
+            spacing=request.spacing,
+            baud_rate=request.baud_rate,
+            roll_off=request.roll_off,
+            tx_power=float(request.tx_power),
+            delta_pdb=request.offset_db,
+        )
+        penalties = {
+            impairment: (table["up_to_boundary"], table["penalty_value"])
+            for impairment, table in request.penalties.items()
+        }
+        low, high = request.rx_channel_power_min_dbm, request.rx_channel_power_max_dbm
+        received_dbm = (-math.inf if low is None else low, math.inf if high is None else high)
+        needed_db = request.required_osnr_db_01nm + self._library_margin_db
+        return ModeFigures(comb, needed_db, request.tx_osnr, penalties, received_dbm)
 
     def passband(self, way: Way) -> LinePassband:
         amplifiers = [element for element in self._path([way]) if isinstance(element, _AMPLIFIERS)]
@@ -78,23 +91,30 @@ class Simulator:
         )
 
     def line(self, comb: Comb, load: Load, way: Way) -> LineFigures:
+        """The figures of a lightpath over one direction of one link."""
         path = self._path([way])
-        start = path.index(self._line(way)[0])
-        end = len(path) - 1 - path[::-1].index(self._line(way)[-1])
+        start = path.index(self._line(way)[0])  # the ROADM that adds the channels
+        end = len(path) - 1 - path[::-1].index(self._line(way)[-1])  # the one that drops them
         with self._propagating([way]):
             beam = _Beam(comb, load)
-            add, launched = beam.cross(path[: start + 2]), beam.power()
-            line, arrived = beam.cross(path[start : end + 1]), beam.power()
-            drop, received = beam.cross(path[end - 1 :]), beam.spread(beam.signal.pch_dbm)
-            own = path[-1].params.system_margin - self._equipment["SI"]["default"].sys_margins
-        return LineFigures(
-            add, line, drop, launched, arrived, received, np.full_like(launched, own)
-        )
+            add = beam.cross(path[: start + 2])
+            launched = beam.power()
+            line = beam.cross(path[start : end + 1])
+            arrived = beam.power()
+            drop = beam.cross(path[end - 1 :])
+            received_dbm = beam.on_whole_comb(beam.signal.pch_dbm)
+            extra_margin_db = path[-1].params.system_margin - self._library_margin_db
+        receiver_margin_db = np.full_like(launched, extra_margin_db)
+        return LineFigures(add, line, drop, launched, arrived, received_dbm, receiver_margin_db)
 
     def turn(
         self, comb: Comb, load: Load, ways: Sequence[Way], arrived: Array, launched: Array
     ) -> TurnFigures:
-        """`arrived` is out of the first line. Channels that are added get `launched` next."""
+        """The figures of passing through the ROADM between two lines.
+
+        `arrived` is the power out of the first line. `launched` is the power into the second, for
+        channels that are added at that ROADM.
+        """
         first, second = map(self._line, ways)
         with self._propagating(ways):
             beam = _Beam(comb, load)
@@ -104,18 +124,19 @@ class Simulator:
         return TurnFigures(impairments, is_level)
 
     def impairments(self, comb: Comb, load: Load, ways: Sequence[Way]) -> Array:
-        """Of a whole lightpath, in one direction."""
+        """The impairments of a whole lightpath, in one direction."""
         path = self._path(ways)
         with self._propagating(ways):
             return _Beam(comb, load).cross(path)
 
     def margins_db(self, name: str, ghz: float, ways: Sequence[Way]) -> Array:
-        """Each channel's in one direction, as GNPy's own planner finds it. NaN if it is cut off."""
-        path = list(map(_spare, self._path(ways)))
+        """Each channel's margin in one direction, as GNPy's planner finds it. NaN if cut off."""
+        path = list(map(_copy_of, self._path(ways)))
         comb = self.mode(name, ghz).comb
         margins = np.full(len(comb.frequencies), np.nan)
         with self._propagating(ways):
-            if load := comb.within(self._common_range(path)):
+            load = comb.within(self._common_range(path))
+            if load:
                 propagate(path, self._request(name, ghz), self._equipment)
                 found = remaining_margin(path[-1])
                 margins[sorted(load)] = np.where(np.isnan(found), -math.inf, found)
@@ -141,6 +162,10 @@ class Simulator:
         links = ", ".join(link for link, _ in ways)
         return running_gnpy(f"send a signal over {links}", self._blueprint.layout.file)
 
+    @property
+    def _library_margin_db(self) -> float:
+        return self._equipment["SI"]["default"].sys_margins
+
     @cached_property
     def _network(self) -> Any:
         return design(self._blueprint, self._equipment)
@@ -151,26 +176,25 @@ class Simulator:
 
     def _path(self, ways: Sequence[Way]) -> list[Any]:
         """The elements from transceiver to transceiver."""
-        plan = self._blueprint
-        source, target = ways[0][1], plan.heads[ways[-1]]
-        path = self._section(plan.transceivers[source], plan.switches[source])
+        blueprint = self._blueprint
+        _, source = ways[0]
+        target = blueprint.heads[ways[-1]]
+        path = self._section(blueprint.transceivers[source], blueprint.switches[source])
         for way in ways:
             path += self._line(way)[1:]
-        return path + self._section(plan.switches[target], plan.transceivers[target])[1:]
+        return path + self._section(blueprint.switches[target], blueprint.transceivers[target])[1:]
 
     def _line(self, way: Way) -> list[Any]:
         if way not in self._lines:
-            self._lines[way] = self._section(*self._blueprint.lines[way][:3])
+            sketch = self._blueprint.lines[way]
+            self._lines[way] = self._section(sketch.start, sketch.end, sketch.marker)
         return self._lines[way]
 
     def _section(self, start: str, end: str, marker: str = "") -> list[Any]:
         """The elements from one ROADM or transceiver to the next, with both of those."""
-        found = [
-            section
-            for section in self._sections_from(start, end)
-            if section[-1].uid == end
-            and (not marker or any(marker in (e.uid, _SPAN_NUMBER.sub("", e.uid)) for e in section))
-        ]
+        found = [section for section in self._sections_from(start, end) if section[-1].uid == end]
+        if marker:
+            found = [section for section in found if _includes(section, marker)]
         if not found:
             through = f" through {shown(marker)}" if marker else ""
             cause = f"GNPy finds no way from {shown(start)}{through} to {shown(end)}"
@@ -178,14 +202,16 @@ class Simulator:
         return min(found, key=len)
 
     def _sections_from(self, start: str, end: str) -> Iterator[list[Any]]:
-        if (first := self._by_uid.get(start)) is None:
+        first = self._by_uid.get(start)
+        if first is None:
             return
         if start == end:
             yield [first]
         for element in self._network.successors(first):
             section = [first, element]
             while not isinstance(element, _ENDS) and self._network.out_degree(element):
-                section.append(element := next(self._network.successors(element)))
+                element = next(self._network.successors(element))
+                section.append(element)
             yield section
 
 
@@ -204,21 +230,22 @@ class _Beam:
         for previous, element, following in zip(path, path[1:], path[2:], strict=False):
             if isinstance(element, elements.Roadm):
                 degrees = {"from_degree": previous.uid, "degree": following.uid}
-                self.signal = _spare(element)(self.signal, **degrees)
+                self.signal = _copy_of(element)(self.signal, **degrees)
                 osnr_db = element.get_impairment("roadm-osnr", self.signal.frequency, **degrees)
-                self._added_noise += 0 if osnr_db is None else 10 ** (-osnr_db / 10)
+                if osnr_db is not None:
+                    self._added_noise += 10 ** (-osnr_db / 10)
             else:
-                was_sound = (self.signal.signal > 0).all()
-                self.signal = _spare(element)(self.signal)
-                if was_sound and np.isnan(self.signal.nli).any():
+                had_signal = (self.signal.signal > 0).all()
+                self.signal = _copy_of(element)(self.signal)
+                if had_signal and np.isnan(self.signal.nli).any():
                     raise ValueError(_no_figure(element))
-        return self.spread(self._impairments() - before)
+        return self.on_whole_comb(self._impairments() - before)
 
     def power(self) -> Array:
-        return self.spread(self.signal.pch)
+        return self.on_whole_comb(self.signal.pch)
 
-    def spread(self, values: Array) -> Array:
-        """With a column for every channel of the comb."""
+    def on_whole_comb(self, values: Array) -> Array:
+        """The values with a column for every channel of the comb, NaN for those that are dark."""
         wide = np.full((*values.shape[:-1], self.lit.size), np.nan)
         wide[..., self.lit] = values
         return wide
@@ -227,8 +254,14 @@ class _Beam:
         signal = self.signal
         noise = np.log1p(1 / signal.gsnr)
         noise[np.isnan(noise)] = np.inf  # the noise has swamped the model
-        dispersion, pmd = signal.chromatic_dispersion * _PS_PER_NM, signal.pmd * _PS_PER_S
+        dispersion = signal.chromatic_dispersion * _PS_PER_NM
+        pmd = signal.pmd * _PS_PER_S
         return np.array([noise, self._added_noise, dispersion, pmd**2, signal.pdl**2])
+
+
+def _includes(section: list[Any], uid: str) -> bool:
+    """Whether a section has this element of the file, or a span that was cut from it."""
+    return any(uid in (element.uid, _SPAN_NUMBER.sub("", element.uid)) for element in section)
 
 
 def _no_figure(element: Any) -> str:
@@ -237,19 +270,20 @@ def _no_figure(element: Any) -> str:
     return cause + hint if isinstance(element, elements.Fiber) else cause
 
 
-def _mode_fault(asked: Any) -> str | None:
+def _mode_fault(request: Any) -> str | None:
     """What GNPy has accepted in a mode, but could not work out a margin with."""
-    if asked.tx_osnr is None:
+    if request.tx_osnr is None:
         return "has no tx_osnr, which GNPy needs"
-    if not asked.baud_rate > 0:
+    if not request.baud_rate > 0:
         return "needs a baud_rate above 0"
-    if not LOWEST_THZ * _HZ_PER_THZ <= asked.f_min <= asked.f_max <= HIGHEST_THZ * _HZ_PER_THZ:
+    if not LOWEST_THZ * _HZ_PER_THZ <= request.f_min <= request.f_max <= HIGHEST_THZ * _HZ_PER_THZ:
         return "needs its transceiver's frequency in Hz, such as min 191.35e12 and max 196.1e12"
-    if others := asked.penalties.keys() - PENALTY_ROWS.keys():
+    others = request.penalties.keys() - PENALTY_ROWS.keys()
+    if others:
         return f"has a penalty for {min(others)}, which is not modelled"
     return None
 
 
-def _spare(element: Any) -> Any:
+def _copy_of(element: Any) -> Any:
     """A copy to propagate through, since an amplifier that saturates keeps its lower gain."""
     return deepcopy(element) if isinstance(element, elements.Multiband_amplifier) else copy(element)

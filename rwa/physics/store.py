@@ -25,21 +25,22 @@ class FigureStore:
 
     def __init__(self, name: str | None) -> None:
         """With no name, nothing is read or kept."""
-        root = name and cache_folder()
+        root = cache_folder() if name else None
         self._path = root / "signal-quality" / f"{name}.sqlite" if root else None
         if self._path:
             with suppress(OSError):
                 _tidy(self._path)
 
     def read(self, keys: Iterable[str]) -> dict[str, bytes]:
-        found = {}
-        if self._path:
-            with _opened(self._path) as database:
-                for key in keys:
-                    for (packed,) in database.execute("SELECT value FROM kept WHERE key=?", [key]):
-                        with suppress(zlib.error, TypeError):
-                            if (data := zlib.decompress(packed)).startswith(key.encode()):
-                                found[key] = data[len(key) :]
+        found: dict[str, bytes] = {}
+        if not self._path:
+            return found
+        with _opened(self._path) as database:
+            for key in keys:
+                row = database.execute("SELECT value FROM kept WHERE key=?", [key]).fetchone()
+                data = _unpacked(key, row[0]) if row else None
+                if data is not None:
+                    found[key] = data
         return found
 
     def write(self, entries: Mapping[str, bytes]) -> None:
@@ -50,15 +51,25 @@ class FigureStore:
                 database.executemany("REPLACE INTO kept VALUES (?, ?)", rows)
 
 
+def _unpacked(key: str, packed: bytes) -> bytes | None:
+    """A stored value; None if it is damaged, or belongs to another key."""
+    try:
+        data = zlib.decompress(packed)
+    except (zlib.error, TypeError):
+        return None
+    return data[len(key) :] if data.startswith(key.encode()) else None
+
+
 @contextmanager
 def _opened(path: Path) -> Iterator[sqlite3.Connection]:
     """An empty database in memory stands in for a file that cannot be opened."""
-    with closing(_connect(path) or _prepared(":memory:")) as database, _forgiving(path), database:
+    database = _connect(path) or _prepared(":memory:")
+    with closing(database), _ignoring_failures(path), database:  # the last of these commits
         yield database
 
 
 def _connect(path: Path) -> sqlite3.Connection | None:
-    with _forgiving(path):
+    with _ignoring_failures(path):
         return _prepared(path)
     return None
 
@@ -75,7 +86,7 @@ def _prepared(path: Path | str) -> sqlite3.Connection:
 
 
 @contextmanager
-def _forgiving(path: Path) -> Iterator[None]:
+def _ignoring_failures(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.OperationalError:  # busy, full or read-only
@@ -86,9 +97,13 @@ def _forgiving(path: Path) -> Iterator[None]:
 
 
 def _tidy(path: Path) -> None:
+    """Mark a file as just used, or delete it if it is too large. Delete the oldest of the rest."""
     path.parent.mkdir(exist_ok=True)
     if path.exists():
-        path.unlink() if path.stat().st_size > MOST_BYTES else path.touch()
+        if path.stat().st_size > MOST_BYTES:
+            path.unlink()
+        else:
+            path.touch()
     others = sorted(set(path.parent.glob("*.sqlite")) - {path}, key=os.path.getmtime, reverse=True)
     for old in others[MOST_FILES - 1 :]:
         old.unlink()

@@ -37,8 +37,10 @@ class Survey:
         self, topology: Topology, library: GnpyLibrary, monitor: Monitor, fresh: bool = False
     ) -> None:
         gnpy_folder(library.file)
-        self.blueprint, self.ends_only = blueprint_of(topology), topology.ends_only
-        self._library, self._monitor = library, monitor
+        self.blueprint = blueprint_of(topology)
+        self.ends_only = topology.ends_only
+        self._library = library
+        self._monitor = monitor
         name = digest(_REVISION, __version__, gnpy_version(), library.content)
         self._store = FigureStore(None if fresh else name)
         self._document = self.blueprint.digest()
@@ -90,7 +92,7 @@ class Survey:
         return self._figures(("route", comb, load), routes, measure, decode_impairments, note)
 
     def margins_db(self, name: str, ghz: float, route: Route) -> Array:
-        """Each channel's, by propagation from end to end. NaN where it is cut off."""
+        """Each channel's margin, by propagation from end to end. NaN where it is cut off."""
 
         def measure(route: Route) -> bytes:
             return self._simulator.ask("margins_db", name, ghz, route).tobytes()
@@ -111,23 +113,35 @@ class Survey:
         decode: Callable[[bytes], Found],
         note: str = "",
     ) -> list[Found]:
-        if keys := {r: self._key(kind, r) for r in routes if (kind, r) not in self._known}:
-            stored, new = self._store.read(keys.values()), {}
-            missing = [route for route, key in keys.items() if key not in stored]
-            try:
-                for route in self._watched(missing, note) if note else missing:
-                    new[keys[route]] = measure(route)
-            finally:
-                self._store.write(new)
-            stored.update(new)
-            self._known.update({(kind, route): decode(stored[key]) for route, key in keys.items()})
+        """A figure of one kind for each route. What is not in memory or on disk is measured."""
+        unknown = [route for route in routes if (kind, route) not in self._known]
+        if unknown:
+            keys = {route: self._key(kind, route) for route in unknown}
+            encoded = self._stored_or_measured(keys, measure, note)
+            for route, key in keys.items():
+                self._known[kind, route] = decode(encoded[key])
         return [self._known[kind, route] for route in routes]
+
+    def _stored_or_measured(
+        self, keys: dict[Route, str], measure: Callable[[Route], bytes], note: str
+    ) -> dict[str, bytes]:
+        """The encoded figures by key. New ones are stored, even if the measuring is cut short."""
+        stored = self._store.read(keys.values())
+        missing = [route for route, key in keys.items() if key not in stored]
+        to_measure = self._with_progress(missing, note) if note else missing
+        measured = {}
+        try:
+            for route in to_measure:
+                measured[keys[route]] = measure(route)
+        finally:
+            self._store.write(measured)
+        return stored | measured
 
     def _key(self, kind: tuple[Any, ...], route: Route) -> str:
         kind = tuple(sorted(part) if isinstance(part, frozenset) else part for part in kind)
         return digest(kind, self._document, [self.blueprint.lines[way] for way in route])
 
-    def _watched(self, routes: list[Route], note: str) -> Iterator[Route]:
+    def _with_progress(self, routes: list[Route], note: str) -> Iterator[Route]:
         for done, route in enumerate(routes, 1):
             if self._monitor.stop.is_set():
                 raise InterruptedError

@@ -1,6 +1,6 @@
 """The wavelengths or slots that the amplifiers pass and the transceiver can tune to."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,20 +13,26 @@ from rwa.physics.passbands import GUARD_GHZ, Passbands, common
 
 
 class UsableSpectrum:
-    """Passbands as the numbers of one grid, for some modes."""
+    """Passbands as the numbers of one grid, for some modes. `slots` has the modes' widths."""
 
     def __init__(
-        self, topology: Topology, modes: Sequence[Mode], grid: Grid, passbands: Passbands
+        self,
+        topology: Topology,
+        modes: Sequence[Mode],
+        slots: Mapping[str, int],
+        grid: Grid,
+        passbands: Passbands,
     ) -> None:
         self._topology = topology
         self._modes = modes
+        self._slots = slots
         self._grid = grid
         self._passbands = passbands
         self._all_bands = passbands.bands
 
     @cached_property
     def bands(self) -> tuple[Band, ...]:
-        """Those in which some mode can be lit."""
+        """The bands in which some mode can be lit."""
         return tuple(band for band in self._all_bands if self._covered([band]))
 
     @cached_property
@@ -39,14 +45,18 @@ class UsableSpectrum:
     def extent(self) -> range:
         """From the lowest number that could be lit to the highest. It may start below 1."""
         covered = self._covered(self._all_bands, lowest=None)
-        return range(covered[0].start, max(own.stop for own in covered)) if covered else range(0)
+        if not covered:
+            return range(0)
+        return range(covered[0].start, max(numbers.stop for numbers in covered))
 
     def starts(self, mode: Mode, band: Band, lowest: int | None = 1) -> range:
         """The wavelengths, or first slots, on which a mode can be lit within a band."""
-        slots = mode.slots if self._topology.grid == "flexible" else None
+        slots = self._slots[mode.id] if self._topology.grid == "flexible" else None
         ghz = self._grid.spacing_ghz if slots is None else slots * SLOT_GHZ
         tunable = self._passbands.tuning.widened(ghz / 2)
-        within = common(common([band], [tunable]), [self._passbands.guarded or band])
+        within = common([band], [tunable])
+        if self._passbands.guarded:
+            within = common(within, [self._passbands.guarded])
         if not within:
             return range(0)
         starts = self._grid.starts_within(within[0], slots)
@@ -54,7 +64,7 @@ class UsableSpectrum:
 
     def fitting(self, mode: Mode) -> set[int]:
         """The starts from which a mode's width lies on numbers that some mode can be lit on."""
-        covered = {number for own in self._covered(self.bands) for number in own}
+        covered = {number for numbers in self._covered(self.bands) for number in numbers}
         width = self._width(mode)
         return {first for first in covered if covered.issuperset(range(first, first + width))}
 
@@ -63,7 +73,7 @@ class UsableSpectrum:
         return next((band for band in self._all_bands if band.holds(taken)), None)
 
     def bands_along(self, links: Iterable[str]) -> list[Band]:
-        """Those in which some mode can be lit on all these links at once."""
+        """The bands in which some mode can be lit on all these links at once."""
         passed = self.bands
         for link in links:
             passed = common(passed, self._passbands.by_link[link])
@@ -77,7 +87,7 @@ class UsableSpectrum:
     def offered(self) -> Topology:
         """The topology, with all that cannot be lit on a link reserved or past its capacity."""
         by_link = self._passbands.by_link
-        covered = {own: self._covered(own) for own in set(by_link.values())}
+        covered = {passed: self._covered(passed) for passed in set(by_link.values())}
         links = (_narrowed(link, covered[by_link[link.id]]) for link in self._topology.links)
         return replace(self._topology, links=tuple(links))
 
@@ -89,8 +99,11 @@ class UsableSpectrum:
             if not any(band.holds(taken) for band in passbands.by_link[link]):
                 yield f"takes {taken}, but link {link} passes {self._passed(link)}{self._hint()}"
                 return
-        tunable = passbands.tuning.widened(taken.width_ghz / 2)
-        if not (passbands.tuning.overlap(taken) if lightpath.existing else tunable.holds(taken)):
+        if lightpath.existing:
+            can_tune = passbands.tuning.overlap(taken) is not None
+        else:
+            can_tune = passbands.tuning.widened(taken.width_ghz / 2).holds(taken)
+        if not can_tune:
             yield f"is at {taken.thz:.9g} THz, but the transceiver tunes over {passbands.tuning}"
         elif passbands.guarded and not lightpath.existing and not passbands.guarded.holds(taken):
             edges = passbands.guarded.widened(GUARD_GHZ)
@@ -107,10 +120,11 @@ class UsableSpectrum:
         return f"passes {self._passed(link)}, where no mode fits within the transceiver's {tuning}"
 
     def notices(self) -> Iterator[str]:
-        """On the links that are closed, and on spectrum that the grid does not reach."""
+        """Notices of the links that are closed, and of spectrum that the grid does not reach."""
         closed: dict[str, list[str]] = {}
         for link in self._topology.links:
-            if why := self.why_closed(link.id) or self._why_past_capacity(link):
+            why = self.why_closed(link.id) or self._why_past_capacity(link)
+            if why:
                 closed.setdefault(why, []).append(link.id)
         for why, links in closed.items():
             subject = "it" if len(links) == 1 else "each"
@@ -136,16 +150,19 @@ class UsableSpectrum:
         covered = []
         for band in bands:
             for mode in self._modes:
-                if starts := self.starts(mode, band, lowest):
+                starts = self.starts(mode, band, lowest)
+                if starts:
                     covered.append(range(starts.start, starts.stop + self._width(mode) - 1))
         return sorted(covered, key=lambda numbers: numbers.start)
 
     def _width(self, mode: Mode) -> int:
-        return mode.slots if self._topology.grid == "flexible" else 1
+        return self._slots[mode.id] if self._topology.grid == "flexible" else 1
 
     def _passed(self, link: str) -> str:
         bands = self._passbands.by_link[link]
-        return "only " + " and ".join(map(str, bands)) if bands else "nothing in both directions"
+        if not bands:
+            return "no frequency that is common to its two directions"
+        return "only " + " and ".join(map(str, bands))
 
     def _hint(self) -> str:
         """For a plan that seems to be numbered on another grid."""
@@ -153,6 +170,7 @@ class UsableSpectrum:
 
 
 def _narrowed(link: Link, covered: Sequence[range]) -> Link:
+    """The link with only these numbers on offer: gaps are reserved, and the capacity lowered."""
     gaps = []
     top = 0
     for numbers in covered:

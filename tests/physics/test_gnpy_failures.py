@@ -46,8 +46,8 @@ def test_gnpy_is_not_waited_for_without_end(tmp_path, monkeypatch):
     topology, equipment = written(tmp_path, [Line("A", "B", 80)], [mode("m", 10)])
     rwa.plan(topology, between("A", "B"), equipment=equipment)
     gnpy_process._process_of(os.getpid())._child.send_signal(signal.SIGSTOP)
-    monkeypatch.setattr(gnpy_process, "PATIENCE_S", 0.2)
-    monkeypatch.setattr(gnpy_process, "PATIENCE_S_A_LINE", 0)
+    monkeypatch.setattr(gnpy_process, "TIMEOUT_S", 0.2)
+    monkeypatch.setattr(gnpy_process, "TIMEOUT_S_PER_LINE", 0)
     with pytest.raises(rwa.InputError, match="GNPy gave no answer"):
         rwa.plan(topology, between("A", "B"), equipment=equipment, spacing_ghz=100)
 

@@ -108,7 +108,7 @@ def test_with_more_loads_than_are_measured_no_noise_is_assumed(monkeypatch):
 
 
 def test_past_the_measured_runs_of_weak_roadms_no_noise_is_assumed(tmp_path, monkeypatch):
-    monkeypatch.setattr(spread, "_MOST_RUNS", 0)
+    monkeypatch.setattr(spread, "_MOST_UNLEVEL_ROUTES", 0)
     lines = [Line(*ends, 100) for ends in ("AB", "BC", "CD")]
     written(tmp_path, lines, [mode("m", 10)])
     library = tmp_path / "lib.json"  # ROADMs that aim for more power than they get
