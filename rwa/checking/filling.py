@@ -1,58 +1,58 @@
 """The cheapest way to serve all of a demand, where its lit units may take more requests."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from rwa.checking.lit_units import LitUnit
 from rwa.checking.open_requests import OpenDemand
 from rwa.checking.weights import Prices
 
 
-class Filling(NamedTuple):
-    price: int  # beyond the cost of the whole lit units as they are
-    loads: tuple[tuple[LitUnit, int], ...] = ()  # of the lit units that take more requests
+def least_price_of_demand(prices: Prices, open_demand: OpenDemand) -> int:
+    """The least that the open requests pay, beyond the cost of the whole lit units as they are.
+
+    This is a knapsack problem: each lit unit takes some requests, and new units take the rest.
+    """
+    in_halves = sum(half.carries for half in open_demand.halves)
+    to_place = max(open_demand.requests - in_halves - open_demand.spare_room, 0)
+    partner_may_be_lit = open_demand.spare_room > 0
+    least_paid = {to_place: 0}  # by the number of requests that are left over
+    for unit in (*open_demand.wholes, *open_demand.halves):
+        offers = list(_offers(prices, unit, to_place, partner_may_be_lit))
+        least_paid = _after_unit(least_paid, offers)
+    demand = open_demand.demand
+    return min(paid + prices.for_requests(demand, left) for left, paid in least_paid.items())
 
 
-def cheapest_filling(prices: Prices, own: OpenDemand) -> Filling:
-    """A knapsack: each lit unit takes some of the requests, and new units take the rest."""
-    wanted = max(own.requests - sum(half.carries for half in own.halves) - own.spare_room, 0)
-    best = {wanted: Filling(0)}  # by the requests that are left over
-    for unit in (*own.wholes, *own.halves):
-        offers = list(_offers(prices, unit, wanted, partner_is_lit=own.spare_room > 0))
-        after: dict[int, Filling] = {}
-        for left, filling in best.items():
-            for load, price in offers:
-                more = min(load - unit.carries, left)
-                total = filling.price + price
-                if left - more not in after or total < after[left - more].price:
-                    filled = ((unit, unit.carries + more),) if more else ()
-                    after[left - more] = Filling(total, filling.loads + filled)
-        best = after
-    complete = (
-        Filling(filling.price + prices.requests(own.demand, left), filling.loads)
-        for left, filling in best.items()
-    )
-    return min(complete, key=lambda filling: filling.price)
+def _after_unit(least_paid: dict[int, int], offers: list[tuple[int, int]]) -> dict[int, int]:
+    """The least that is paid for each number of requests left, once another unit takes some."""
+    after: dict[int, int] = {}
+    for left, paid in least_paid.items():
+        for more_requests, price in offers:
+            still_left = max(left - more_requests, 0)
+            total = paid + price
+            if still_left not in after or total < after[still_left]:
+                after[still_left] = total
+    return after
 
 
 def _offers(
-    prices: Prices, unit: LitUnit, wanted: int, partner_is_lit: bool
+    prices: Prices, unit: LitUnit, to_place: int, partner_may_be_lit: bool
 ) -> Iterator[tuple[int, int]]:
-    """Each load that is worth a lit unit's taking, with the least that it then pays."""
-    paid = 0 if unit.is_half else prices.lit_cost(unit, unit.carries)
-    for index, load in enumerate(_loads(prices, unit, wanted)):
-        partner: int | None = 0
-        if unit.is_half and not partner_is_lit:
-            partner = prices.partner(unit, load)
-        if partner is None and index > 0:
-            return
-        yield load, prices.lit_cost(unit, load) - paid + (partner or 0)
+    """How many more requests a lit unit could take, each with the least that it then pays."""
+    already_paid = 0 if unit.is_half else prices.for_lit_unit(unit, unit.carries)
+    needs_new_partner = unit.is_half and not partner_may_be_lit
+    for index, load in enumerate(_useful_loads(prices, unit, to_place)):
+        partner_price = prices.for_partner(unit, load) if needs_new_partner else 0
+        if partner_price is None and index > 0:
+            return  # no second path can carry this many requests
+        price = prices.for_lit_unit(unit, load) - already_paid + (partner_price or 0)
+        yield load - unit.carries, price
 
 
-def _loads(prices: Prices, unit: LitUnit, wanted: int) -> Iterator[int]:
-    """What the modes hold, from the first that holds its requests to the first that holds all."""
+def _useful_loads(prices: Prices, unit: LitUnit, to_place: int) -> Iterator[int]:
+    """The capacities of the modes, from the unit's present load to the first that takes all."""
     for load in prices.loads:
         if unit.carries <= load <= unit.room:
             yield load
-            if load >= unit.carries + wanted:
+            if load >= unit.carries + to_place:
                 return

@@ -21,16 +21,20 @@ class Graph:
         self.topology = topology
         self.node = {node.id: number for number, node in enumerate(topology.nodes)}
         self.link = {link.id: number for number, link in enumerate(topology.links)}
-        self.tails = [self.node[end] for k in topology.links for end in (k.source, k.target)]
-        self.km = [link.km or 0.0 for link in topology.links for _ in range(2)]
+        self.tails: list[int] = []  # by arc, as are the next two
+        self.km: list[float] = []
+        for link in topology.links:
+            self.tails += [self.node[link.source], self.node[link.target]]
+            self.km += [link.km or 0.0] * 2
         self.hops = [1] * len(self.tails)
 
     def head(self, arc: int) -> int:
         return self.tails[arc ^ 1]
 
     def arc(self, link: str, tail: str) -> int:
+        """The direction of a link that leaves the node `tail`."""
         forward = 2 * self.link[link]
-        return forward + (self.tails[forward] != self.node[tail])
+        return forward if self.tails[forward] == self.node[tail] else forward + 1
 
     def arcs(self, costs: Sequence[float], banned: Container[int] = ()) -> Arcs:
         """The arcs at these costs, without those of the banned links."""
@@ -41,24 +45,26 @@ class Graph:
         return leaving
 
     def components(self, banned: Container[int]) -> list[int]:
-        """For each node, the lowest one that the links which are not banned join it to."""
+        """For each node, the lowest-numbered node that it can reach without the banned links."""
         arcs = self.arcs(self.hops, banned)
         component = [-1] * len(arcs)
         for start in range(len(arcs)):
             pending = [start]
             while pending:
-                if component[node := pending.pop()] < 0:
+                node = pending.pop()
+                if component[node] < 0:
                     component[node] = start
                     pending += [head for head, _, _ in arcs[node]]
         return component
 
     @cached_property
     def links_at(self) -> list[frozenset[int]]:
+        """The links that end at each node."""
         return [frozenset(arc // 2 for _, arc, _ in leaving) for leaving in self.arcs(self.hops)]
 
     @cached_property
     def ends_only(self) -> frozenset[int]:
-        """The nodes that a route could pass through, but may not."""
+        """The nodes that have several links, but do not let light pass from one to another."""
         barred = (self.node[name] for name in self.topology.ends_only)
         return frozenset(number for number in barred if len(self.links_at[number]) > 1)
 
@@ -84,7 +90,8 @@ def shortest(arcs: Arcs, source: int, target: int = -1) -> tuple[list[float], Tr
         if here > distance[node]:
             continue
         for head, arc, cost in arcs[node]:
-            if (there := here + cost) < distance[head]:
+            there = here + cost
+            if there < distance[head]:
                 distance[head] = there
                 tree[head] = node, arc
                 heappush(queue, (there, head))
@@ -97,28 +104,38 @@ def disjoint_pair_cost(arcs: Arcs, source: int, target: int, by_node: bool) -> f
     This is Suurballe's method: a shortest path, then another in what the first leaves over.
     """
     if by_node:
-        arcs, source = _split_nodes(arcs), source + len(arcs)
+        source += len(arcs)  # the paths start at its exit
+        arcs = _split_nodes(arcs)
     distance, tree = shortest(arcs, source, target)
     first = distance[target]
     if first == math.inf:
         return math.inf
-    potential = [min(value, first) for value in distance]
-    residual: Arcs = [
-        [(head, arc, cost + potential[tail] - potential[head]) for head, arc, cost in leaving]
-        for tail, leaving in enumerate(arcs)
-    ]
+    residual = _with_reduced_costs(arcs, [min(value, first) for value in distance])
     node = target
-    while node != source:
+    while node != source:  # turn the first path round, so that the second can undo parts of it
         tail, used = tree[node]
-        residual[tail] = [step for step in residual[tail] if step[1] != used]
+        residual[tail] = [(head, arc, cost) for head, arc, cost in residual[tail] if arc != used]
         residual[node].append((tail, -1, 0))
         node = tail
-    second = shortest(residual, source, target)[0][target]
+    second_distance, _ = shortest(residual, source, target)
+    second = second_distance[target]
     return math.inf if second == math.inf else 2 * first + second
 
 
+def _with_reduced_costs(arcs: Arcs, potential: Sequence[float]) -> Arcs:
+    """The arcs at costs that make the shortest paths free, and leave no cost negative."""
+    reduced: Arcs = []
+    for tail, leaving in enumerate(arcs):
+        here = potential[tail]
+        reduced.append([(head, arc, cost + here - potential[head]) for head, arc, cost in leaving])
+    return reduced
+
+
 def _split_nodes(arcs: Arcs) -> Arcs:
-    """Each node as an entrance and an exit, joined by one arc that only one path can take."""
+    """Each node as an entrance and an exit, joined by one arc that only one path can take.
+
+    An entrance keeps its node's number, and the exits follow. The new arcs have negative numbers.
+    """
     size = len(arcs)
     entrances: Arcs = [[(size + node, -2 - node, 0)] for node in range(size)]
     return entrances + arcs

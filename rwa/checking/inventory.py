@@ -13,6 +13,7 @@ Identity = tuple[object, ...]
 
 
 def identity_of(lightpath: Lightpath, direction: Direction) -> Identity:
+    """What makes two lightpaths the same one: the demand, role, spectrum and route."""
     route = (lightpath.path, lightpath.links)
     if direction == "duplex":
         route = min(route, (lightpath.path[::-1], lightpath.links[::-1]))
@@ -34,18 +35,23 @@ def moved_faults(
     plan: Plan, existing: Iterable[Lightpath], mode_rules: ModeRules | None
 ) -> Iterator[str]:
     """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
-    lit: dict[Identity, list[Lightpath]] = defaultdict(list)
-    for one in existing:
-        lit[identity_of(one, plan.direction)].append(one)
-    marked: dict[Identity, list[Lightpath]] = defaultdict(list)
-    for one in (*(one for one in plan.lightpaths if one.existing), *plan.unlisted):
-        marked[identity_of(one, plan.direction)].append(one)
-    unmarked: dict[Identity, list[Lightpath]] = defaultdict(list)
-    for one in plan.lightpaths if lit else ():
-        if not one.existing:
-            unmarked[identity_of(one, plan.direction)].append(one)
+    listed_as_lit = [one for one in plan.lightpaths if one.existing]
+    listed_as_new = [one for one in plan.lightpaths if not one.existing]
+    lit = _by_identity(existing, plan.direction)
+    marked = _by_identity([*listed_as_lit, *plan.unlisted], plan.direction)
+    # The new lightpaths matter only if one of them could be a lit one that has lost its mark.
+    unmarked = _by_identity(listed_as_new if lit else [], plan.direction)
     for identity in {**marked, **lit}:
         yield from _changes(lit[identity], marked[identity], unmarked[identity], mode_rules)
+
+
+def _by_identity(
+    lightpaths: Iterable[Lightpath], direction: Direction
+) -> defaultdict[Identity, list[Lightpath]]:
+    grouped: defaultdict[Identity, list[Lightpath]] = defaultdict(list)
+    for one in lightpaths:
+        grouped[identity_of(one, direction)].append(one)
+    return grouped
 
 
 def _changes(
@@ -54,20 +60,21 @@ def _changes(
     unmarked: list[Lightpath],
     mode_rules: ModeRules | None,
 ) -> Iterator[str]:
-    """For lightpaths of one route and spectrum. The plan gives the `marked` ones as lit."""
+    """The faults among lightpaths of one identity. The plan gives the `marked` ones as lit."""
     for one in marked[len(lit) :]:
         yield f"{label(one)}: is given as already lit, but is not in the existing plan"
     marked = marked[: len(lit)]
-    listed = marked + unmarked
-    for one in lit[len(listed) :]:
+    in_plan = marked + unmarked
+    for one in lit[len(in_plan) :]:
         noun = "wavelength" if one.slots is None else "slot"
         yield f"{label(one)}: was lit on {noun} {one.wavelength}, and is not kept"
-    choices = [
-        [index for index, old in enumerate(lit) if agrees(one, old, mode_rules)] for one in listed
-    ]
-    paired = matching(choices)
-    changed = [one for index, one in enumerate(listed) if index not in paired]
+
+    def lit_ones_like(one: Lightpath) -> list[int]:
+        return [index for index, old in enumerate(lit) if agrees(one, old, mode_rules)]
+
+    paired = matching([lit_ones_like(one) for one in in_plan])
+    changed = [one for index, one in enumerate(in_plan) if index not in paired]
     changed_marked = sum(index not in paired for index in range(len(marked)))
-    missing = min(len(lit), len(listed)) - len(paired)
+    missing = min(len(lit), len(in_plan)) - len(paired)
     for one in changed[: max(changed_marked, missing)]:
         yield f"{label(one)}: was lit in another mode or on another fibre"

@@ -2,9 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import zip_longest
 
-from rwa.model import Direction, Lightpath, Topology
+from rwa.model import Direction, Lightpath, Link, Topology
 from rwa.model.fibres import Place, TooManyWays, fitted_fibres, places
 from rwa.model.names import counted, some
 
@@ -18,7 +17,7 @@ def label(lightpath: Lightpath) -> str:
     return f"{lightpath.demand} unit {lightpath.unit}{role}{segment}"
 
 
-def noun(topology: Topology) -> str:
+def spectrum_noun(topology: Topology) -> str:
     return "slot" if topology.grid == "flexible" else "wavelength"
 
 
@@ -38,7 +37,9 @@ def existing_faults(
 ) -> list[str]:
     """Why these lightpaths cannot all be lit on this network. Each fault names its lightpath."""
     lit = list(lightpaths)
-    faults = [f"{label(one)}: {fault}" for one in lit for fault in route_faults(topology, one)]
+    faults: list[str] = []
+    for one in lit:
+        faults += (f"{label(one)}: {fault}" for fault in route_faults(topology, one))
     faults += _clashes(topology, direction, lit)
     return faults or list(_fibre_faults(topology, direction, lit))
 
@@ -53,82 +54,123 @@ def length_faults(topology: Topology, lightpaths: Iterable[Lightpath]) -> Iterat
             if all(name in topology.link_by_id for name in lightpath.links):
                 yield f"{label(lightpath)}: states a length, but one of its links has none"
         elif not abs(lightpath.km - km) <= KM_ROUNDING:
-            yield f"{label(lightpath)}: states {lightpath.km:,} km, but its links make {km:,.1f}"
+            stated = f"states {lightpath.km:,} km"
+            yield f"{label(lightpath)}: {stated}, but its links add up to {km:,.1f}"
+
+
+def most_visited(path: Sequence[str]) -> str:
+    node, _ = Counter(path).most_common(1)[0]
+    return node
 
 
 def route_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
-    path, spectrum = lightpath.path, lightpath.spectrum
+    """Why a lightpath's route, spectrum or fibres do not exist on this network."""
+    path = lightpath.path
     if (lightpath.slots is None) != (topology.grid == "fixed"):
-        yield f"has no {noun(topology)} of the {topology.grid} grid (--grid)"
+        given = "a wavelength" if lightpath.slots is None else "slots"
+        yield f"has {given}, but the network is on the {topology.grid} grid (--grid)"
         return
     if not lightpath.links or len(path) != len(lightpath.links) + 1:
         yield f"is not a path: it lists {len(path)} nodes and {len(lightpath.links)} links"
         return
     if len(set(path)) != len(path):
-        yield f"visits {Counter(path).most_common(1)[0][0]} more than once"
-    for name in topology.ends_only.intersection(path[1:-1]) if topology.ends_only else ():
-        yield f"passes through {name}, which only ends light"
-    find = topology.link_by_id.get
+        yield f"visits {most_visited(path)} more than once"
+    if topology.ends_only:
+        for name in topology.ends_only.intersection(path[1:-1]):
+            yield f"passes through {name}, where lightpaths may only start or end"
+    yield from _hop_faults(topology, lightpath)
+    if lightpath.fibres:
+        yield from _named_fibre_faults(topology, lightpath)
+
+
+def _hop_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
+    path = lightpath.path
+    spectrum = lightpath.spectrum
     for name, tail, head in zip(lightpath.links, path, path[1:], strict=False):
-        link = find(name)
+        link = topology.link_by_id.get(name)
         if link is None:
             yield f"link {name} is not in the topology"
-        elif not (
-            (link.source == tail and link.target == head)
-            or (link.source == head and link.target == tail)
-        ):
+            continue
+        forward = link.source == tail and link.target == head
+        if not forward and not (link.source == head and link.target == tail):
             yield f"link {name} does not join {tail} and {head}"
-        elif spectrum[0] < 1 or (link.capacity is not None and spectrum[-1] > link.capacity):
-            low = spectrum[0] < 1
-            limit = "they count from 1" if low else f"its capacity is {link.capacity}"
-            yield f"link {name} does not offer {noun(topology)} {spectrum[low - 1]} ({limit})"
-        elif link.reserved and (barred := [k for k in spectrum if not link.offers(k)]):
-            yield f"link {name} does not offer {noun(topology)} {barred[0]} (it is reserved)"
-    if lightpath.fibres and len(lightpath.fibres) != len(lightpath.links):
+            continue
+        not_offered = _not_offered(link, spectrum)
+        if not_offered:
+            number, why = not_offered
+            yield f"link {name} does not offer {spectrum_noun(topology)} {number} ({why})"
+
+
+def _not_offered(link: Link, spectrum: range) -> tuple[int, str] | None:
+    """One of these wavelengths or slots that the link does not offer, and why."""
+    if spectrum[0] < 1:
+        return spectrum[0], "they count from 1"
+    if link.capacity is not None and spectrum[-1] > link.capacity:
+        return spectrum[-1], f"its capacity is {link.capacity}"
+    if link.reserved:
+        for number in spectrum:
+            if not link.offers(number):
+                return number, "it is reserved"
+    return None
+
+
+def _named_fibre_faults(topology: Topology, lightpath: Lightpath) -> Iterator[str]:
+    if len(lightpath.fibres) != len(lightpath.links):
         yield "does not name one fibre for each link"
-    for link, fibre in zip(map(find, lightpath.links), lightpath.fibres, strict=False):
+    for name, fibre in zip(lightpath.links, lightpath.fibres, strict=False):
+        link = topology.link_by_id.get(name)
         if link and not 1 <= fibre <= link.fibres:
-            yield f"link {link.id} has no fibre {fibre}"
+            yield f"link {name} has no fibre {fibre}"
 
 
 def _clashes(
     topology: Topology, direction: Direction, lightpaths: Sequence[Lightpath]
 ) -> Iterator[str]:
-    layers = defaultdict(list)
+    """Wavelengths or slots that a link carries more often than its fibres allow."""
+    by_number = defaultdict(list)
     for lightpath in lightpaths:
         for number in lightpath.spectrum:
-            layers[number].append(lightpath)
-    named: set[tuple[int, ...]] = set()  # wide lightpaths clash on several slots
-    for number, layer in layers.items():
-        taken = [place for lightpath in layer for place in places(lightpath, direction)]
-        if len(set(taken)) < len(taken):
-            for fault, users in _layer_clashes(topology, direction, number, layer):
-                if users not in named:
-                    named.add(users)
-                    yield fault
+            by_number[number].append(lightpath)
+    reported: set[tuple[int, ...]] = set()  # wide lightpaths clash on several slots
+    for number, sharing in by_number.items():
+        taken = [place for lightpath in sharing for place in places(lightpath, direction)]
+        if len(set(taken)) == len(taken):
+            continue
+        for fault, clash in _clashes_on(topology, direction, number, sharing):
+            if clash not in reported:
+                reported.add(clash)
+                yield fault
 
 
-def _layer_clashes(
-    topology: Topology, direction: Direction, number: int, layer: Sequence[Lightpath]
+def _clashes_on(
+    topology: Topology, direction: Direction, number: int, sharing: Sequence[Lightpath]
 ) -> Iterator[tuple[str, tuple[int, ...]]]:
-    users: dict[tuple[str, str | None, int | None], list[Lightpath]] = defaultdict(list)
-    for lightpath in layer:
-        for place, fibre in zip_longest(
-            places(lightpath, direction), lightpath.fibres[: len(lightpath.links)]
-        ):
-            for own in {None, fibre} if place else ():
-                users[place[0], place[1], own].append(lightpath)
-    for (name, tail, fibre), group in users.items():
+    """Each clash on one wavelength or slot, with a key made of its link and its lightpaths."""
+    for ((name, tail), fibre), users in _users_of_fibres(direction, sharing).items():
         link = topology.link_by_id.get(name)
-        if (
-            link is not None
-            and len(group) > (1 if fibre else link.fibres)
-            and (link.fibres > 1 or not fibre)
-        ):
-            way = "" if tail is None else f" from {tail}"
-            on = f"its fibre {fibre}" if fibre else counted(link.fibres, "fibre")
-            fault = f"link {name} carries {noun(topology)} {number}{way} {len(group)} times on {on}"
-            yield f"{fault}: {', '.join(map(label, group))}", (id(link), *map(id, group))
+        if link is None or (fibre and link.fibres == 1):  # the count for the whole link covers it
+            continue
+        allowed = 1 if fibre else link.fibres
+        if len(users) <= allowed:
+            continue
+        way = "" if tail is None else f" from {tail}"
+        carried = f"{spectrum_noun(topology)} {number}{way} {len(users)} times"
+        fibres = f"its fibre {fibre}" if fibre else counted(link.fibres, "fibre")
+        fault = f"link {name} carries {carried} on {fibres}: {', '.join(map(label, users))}"
+        yield fault, (id(link), *map(id, users))
+
+
+def _users_of_fibres(
+    direction: Direction, lightpaths: Sequence[Lightpath]
+) -> dict[tuple[Place, int | None], list[Lightpath]]:
+    """The lightpaths on each fibre that they name. The fibre None stands for the whole link."""
+    users: dict[tuple[Place, int | None], list[Lightpath]] = defaultdict(list)
+    for lightpath in lightpaths:
+        for hop, place in enumerate(places(lightpath, direction)):
+            users[place, None].append(lightpath)
+            if hop < len(lightpath.fibres):
+                users[place, lightpath.fibres[hop]].append(lightpath)
+    return users
 
 
 def _fibre_faults(
@@ -138,19 +180,20 @@ def _fibre_faults(
 
     Counting the lightpaths on each slot settles this, except where only some name their fibres.
     """
-    if topology.grid != "flexible" or len({bool(one.fibres) for one in lightpaths}) < 2:
+    with_fibres = sum(1 for one in lightpaths if one.fibres)
+    if topology.grid != "flexible" or with_fibres in (0, len(lightpaths)):
         return
     users: dict[Place, list[tuple[Lightpath, int]]] = defaultdict(list)
     for one in lightpaths:
         fibres = one.fibres or (0,) * len(one.links)
         for place, fibre in zip(places(one, direction), fibres, strict=True):
             users[place].append((one, fibre))
-    for (name, tail), own in users.items():
+    for (name, tail), on_link in users.items():
         where = f"link {name}" if tail is None else f"link {name} from {tail}"
-        unnamed = some([label(one) for one, fibre in own if not fibre])
-        spans = [(one.spectrum, fibre) for one, fibre in own]
+        unnamed = some([label(one) for one, fibre in on_link if not fibre])
+        spans = [(one.spectrum, fibre) for one, fibre in on_link]
         try:
             if fitted_fibres(topology.link_by_id[name].fibres, spans) is None:
                 yield f"{where} cannot keep each of these on one fibre for all its slots: {unnamed}"
         except TooManyWays:
-            yield f"{where} has too many ways to share its fibres; name the fibres of {unnamed}"
+            yield f"{where} has too many choices of fibre to check; name the fibres of {unnamed}"

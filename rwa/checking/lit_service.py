@@ -36,77 +36,90 @@ class LitService:
         self._graph = graph
         self._plan = plan
         self._mode_rules = mode_rules
-        self.lit = LitUnits(
-            mode_rules.optics.topology if mode_rules else graph.topology, demands, mode_rules
-        )
+        topology = mode_rules.optics.topology if mode_rules else graph.topology
+        self.lit = LitUnits(topology, demands, mode_rules)
         if existing is None:
             self.lit.add(one for one in plan.lightpaths if one.existing)
             self.lit.add(plan.unlisted)
         else:
             self.lit.add(existing)
-        self._units = units_of(p for p in plan.lightpaths if p.demand in self.lit.in_service)
-        self._idle: dict[str, list[LitUnit]] = defaultdict(list)  # by demand: those not listed
+        self._units = units_of(one for one in plan.lightpaths if one.demand in self.lit.in_service)
+        # By demand, the lit units in service that the plan does not list:
+        self._left_out: dict[str, list[LitUnit]] = defaultdict(list)
         for unit in _not_listed(self.lit, self._units, plan.direction, mode_rules):
-            self._idle[unit.demand.id].append(unit)
+            self._left_out[unit.demand.id].append(unit)
         self.stranded = self._without_partner()  # halves that no second path can complete
 
     def halves(self, name: str) -> list[Lightpath]:
         """The halves of a demand that the plan does not complete, each as one whole path."""
-        idle = (unit for unit in self._idle.get(name, ()) if unit.is_half)
-        return [replace(joined(unit.paths[0]), carries=unit.carries) for unit in idle]
+        halves = (unit for unit in self._left_out.get(name, ()) if unit.is_half)
+        return [replace(joined(half.paths[0]), carries=half.carries) for half in halves]
 
     def faults(self) -> list[str]:
-        return list(self._service_faults()) or list(self._piece_faults())
+        return list(self._service_faults()) or list(self._split_path_faults())
 
-    def _piece_faults(self) -> Iterator[str]:
+    def _split_path_faults(self) -> Iterator[str]:
         """Lit lightpaths that are listed apart from the rest of their lit path."""
         direction = self._plan.direction
         regenerated = {one.demand for one in self._plan.lightpaths if one.segment > 1}
         regenerated |= {path[0].demand for path in self.lit.paths if len(path) > 1}
-        paths = [path for path in self.lit.paths if path[0].demand in regenerated]
-        names = {path[0].demand for path in paths}
-        lit = Counter(identity_of(one, direction) for path in paths for one in path)
+        lit_paths = [path for path in self.lit.paths if path[0].demand in regenerated]
+        names = {path[0].demand for path in lit_paths}
+        units = units_of(one for one in self._plan.lightpaths if one.demand in names)
+        chains = [chain for unit in units.values() for chain in chains_of(unit).values()]
+        kept_whole = self._paired_with_lit_paths(chains, lit_paths)
+
+        # A new lightpath may lie beside a lit one, on another fibre, and have the same identity.
+        lit = Counter(identity_of(one, direction) for path in lit_paths for one in path)
+        in_plan = (one for one in lit_lightpaths(self._plan) if one.demand in names)
+        new = Counter(identity_of(one, direction) for one in in_plan) - lit
+        for index, chain in enumerate(chains):
+            if index in kept_whole:
+                continue
+            for one in chain:
+                identity = identity_of(one, direction)
+                new[identity] -= 1
+                if new[identity] < 0:
+                    yield f"{label(one)}: is lit as part of another path, which must stay whole"
+
+    def _paired_with_lit_paths(self, chains: list[Path], lit_paths: list[Path]) -> dict[int, int]:
+        """For each chain of the plan that is a whole lit path, that path. Both are by index."""
+        direction = self._plan.direction
         by_identity: dict[Identity, list[int]] = defaultdict(list)
-        for index, path in enumerate(paths):
+        for index, path in enumerate(lit_paths):
             by_identity[_path_identity(path, direction)].append(index)
 
         def lit_paths_like(chain: Path) -> list[int]:
             alike = by_identity.get(_path_identity(chain, direction), [])
-            return [i for i in alike if _is_path(chain, paths[i], self._mode_rules)]
+            return [index for index in alike if _is_path(chain, lit_paths[index], self._mode_rules)]
 
-        units = units_of(one for one in self._plan.lightpaths if one.demand in names)
-        chains = [chain for unit in units.values() for chain in chains_of(unit).values()]
-        whole = matching(list(map(lit_paths_like, chains)))
-        # A new lightpath may lie beside a lit one, on another fibre.
-        present = (one for one in lit_lightpaths(self._plan) if one.demand in names)
-        new = Counter(identity_of(one, direction) for one in present) - lit
-        for index, chain in enumerate(chains):
-            for one in () if index in whole else chain:
-                new[identity_of(one, direction)] -= 1
-                if new[identity_of(one, direction)] < 0:
-                    yield f"{label(one)}: is lit as part of another path"
+        return matching([lit_paths_like(chain) for chain in chains])
 
     def _service_faults(self) -> Iterator[str]:
         """Whole units that are taken out of service, and halves that new units stand in for."""
         served = served_requests(self._units)
         unlisted = {identity_of(one, self._plan.direction) for one in self._plan.unlisted}
-        for name, idle in self._idle.items():
-            for unit in (unit for unit in idle if not unit.is_half):
+        for name, left_out in self._left_out.items():
+            wholes = [unit for unit in left_out if not unit.is_half]
+            for unit in wholes:
                 first = unit.paths[0][0]
                 if identity_of(first, self._plan.direction) in unlisted:
                     yield f"{label(first)}: serves its demand, but is given as unlisted"
                 else:
                     requests = counted(unit.carries, "request")
                     yield f"{label(first)}: must stay one unit, and go on carrying {requests}"
-            waiting = [unit for unit in idle if unit.is_half and unit not in self.stranded]
-            if served[name] + sum(unit.carries for unit in waiting) > idle[0].demand.count:
+            waiting = [unit for unit in left_out if unit.is_half and unit not in self.stranded]
+            if served[name] + sum(half.carries for half in waiting) > left_out[0].demand.count:
                 yield (
                     f"{label(waiting[0].paths[0][0])}: is lit and can be given a second path, "
                     "but other lightpaths carry its requests"
                 )
 
     def _without_partner(self) -> set[LitUnit]:
-        halves = [unit for idle in self._idle.values() for unit in idle if unit.is_half]
+        """The halves left out of the plan for which a search shows that there is no second path."""
+        halves: list[LitUnit] = []
+        for left_out in self._left_out.values():
+            halves += (unit for unit in left_out if unit.is_half)
         if not halves:
             return set()
         graph = self._graph
@@ -115,10 +128,9 @@ class LitService:
 
         def is_stranded(half: LitUnit) -> bool:
             load = half.carries if self._mode_rules else 0
+            rules = partner_rules(graph, half.demand, joined(half.paths[0]), load)
             try:
-                return not search.exists(
-                    partner_rules(graph, half.demand, joined(half.paths[0]), load)
-                )
+                return not search.exists(rules)
             except GaveUp:
                 return False
 
@@ -132,19 +144,19 @@ def _not_listed(
 
     def holds(key: UnitKey, unit: LitUnit) -> bool:
         chains = chains_of(units[key])
-        has_paths = all(_is_path(chains[p[0].role], p, mode_rules) for p in unit.paths)
+        has_paths = all(_is_path(chains[path[0].role], path, mode_rules) for path in unit.paths)
         return has_paths and units[key][0].carries >= unit.carries
 
     by_path: dict[Identity, list[UnitKey]] = defaultdict(list)
     for key, listed in units.items():
         for chain in chains_of(listed).values():
             by_path[_path_identity(chain, direction)].append(key)
-    serving = [unit for own in lit.in_service.values() for unit in own]
+    serving = [unit for of_demand in lit.in_service.values() for unit in of_demand]
     serving.sort(key=lambda unit: (unit.is_half, -unit.carries))
-    choices = [
-        [key for key in by_path[_path_identity(unit.paths[0], direction)] if holds(key, unit)]
-        for unit in serving
-    ]
+    choices = []
+    for unit in serving:
+        on_its_path = by_path[_path_identity(unit.paths[0], direction)]
+        choices.append([key for key in on_its_path if holds(key, unit)])
     paired = matching(choices)
     return [unit for index, unit in enumerate(serving) if index not in paired]
 
@@ -155,7 +167,11 @@ def _path_identity(path: Path, direction: Direction) -> Identity:
 
 def _is_path(chain: Path, lit: Path, mode_rules: ModeRules | None) -> bool:
     """Whether a path of a plan is this lit one, given that they have one demand and role."""
-    return len(chain) == len(lit) and all(
-        (one.spectrum, one.links) == (old.spectrum, old.links) and agrees(one, old, mode_rules)
-        for one, old in zip(chain, lit, strict=True)
-    )
+    if len(chain) != len(lit):
+        return False
+    for one, old in zip(chain, lit, strict=True):
+        if one.spectrum != old.spectrum or one.links != old.links:
+            return False
+        if not agrees(one, old, mode_rules):
+            return False
+    return True

@@ -71,7 +71,7 @@ class LitUnits:
             demand = self._demands.by_id.get(one.demand)
             if demand and (one.role == "working" or demand.protection != "none"):
                 wanted.append(one)
-        for unit in sorted(inventory_units(wanted), key=self._turn):
+        for unit in sorted(inventory_units(wanted), key=self._order_of_service):
             demand = self._demands.by_id[unit[0].demand]
             paths = [self._from_source(demand, chain) for chain in chains_of(unit).values()]
             self.paths += paths
@@ -88,14 +88,20 @@ class LitUnits:
         if self._mode_rules is None:
             return 1
         holds = self._mode_rules.holds
-        return min(max(holds[mode.id] for mode in self._modes(one)) for one in path)
 
-    def _turn(self, unit: list[Lightpath]) -> tuple[bool, int]:
+        def most_held(lightpath: Lightpath) -> int:
+            return max(holds[mode.id] for mode in self._modes(lightpath))
+
+        return min(map(most_held, path))
+
+    def _order_of_service(self, unit: list[Lightpath]) -> tuple[bool, int]:
+        """Units serve by number. Those whose numbers are out of their demand's range come last."""
         number = unit[0].unit
-        return not 1 <= number <= self._demands.by_id[unit[0].demand].count, number
+        in_range = 1 <= number <= self._demands.by_id[unit[0].demand].count
+        return not in_range, number
 
     def _serving(self, demand: Demand, paths: list[Path]) -> LitUnit | None:
-        """None if its demand has no request left for it, or if its two paths share a risk."""
+        """The unit that these paths make. None if no request is left, or if they share a risk."""
         left = demand.count - self._carried[demand.id]
         if left <= 0:
             return None
@@ -106,36 +112,38 @@ class LitUnits:
                 return None
         room = min(map(self.room, paths))
         modes = [self._modes(one) for one in lightpaths] if self._mode_rules else []
-        return LitUnit(demand, paths, min(lightpaths[0].carries, left, room), room, modes)
+        carries = min(lightpaths[0].carries, left, room)
+        return LitUnit(demand, paths, carries, room, modes)
 
     def _modes(self, lightpath: Lightpath) -> list[Mode]:
-        """Those that agree with what the inventory states, and work on its route."""
+        """The modes that agree with what the inventory states, and work on the route."""
         mode_rules = self._mode_rules
         assert mode_rules
+        agreeing = (mode for mode in mode_rules.usable if may_be_in(lightpath, mode.id, mode_rules))
         return [
-            mode
-            for mode in mode_rules.usable
-            if may_be_in(lightpath, mode.id, mode_rules)
-            and not any(mode_rules.faults(_bare(lightpath, mode.id)))
+            mode for mode in agreeing if not any(mode_rules.faults(_in_mode(lightpath, mode.id)))
         ]
 
     def _keeps_to_rules(self, demand: Demand, path: Path) -> bool:
-        bare = []
+        """Whether the path could serve the demand, with each lightpath in some mode."""
+        in_modes = []
         for one in path:
             modes = [mode.id for mode in self._modes(one)] if self._mode_rules else [""]
             if not modes:
                 return False
-            bare.append(_bare(one, modes[0]))
-        return not any(path_faults(self._topology, demand, bare, self._mode_rules))
+            in_modes.append(_in_mode(one, modes[0]))
+        return not any(path_faults(self._topology, demand, in_modes, self._mode_rules))
 
     def _from_source(self, demand: Demand, chain: list[Lightpath]) -> Path:
-        """With its segments numbered from 1, as a plan would list them."""
+        """The chain as a plan would list it: from the source, and numbered from 1."""
         if self._demands.direction == "duplex":
             chain = from_source(chain, demand.target)
-        numbered = enumerate(chain, 1)
-        return [one if one.segment == n else replace(one, segment=n) for n, one in numbered]
+        return [
+            one if one.segment == segment else replace(one, segment=segment)
+            for segment, one in enumerate(chain, 1)
+        ]
 
 
-def _bare(lit: Lightpath, mode: str) -> Lightpath:
+def _in_mode(lit: Lightpath, mode: str) -> Lightpath:
     """A lit lightpath in a mode, with nothing else stated of it that could be a fault."""
     return replace(lit, existing=True, mode=mode, carries=1, margin_db=None)

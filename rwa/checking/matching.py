@@ -11,7 +11,8 @@ def matching(choices: Sequence[Sequence[Partner]]) -> dict[int, Partner]:
     owner: dict[Partner, int] = {}
 
     def find_partner(entry: int, tried: set[Partner]) -> bool:
-        for partner in sorted(choices[entry], key=lambda partner: partner in owner):
+        free_ones_first = sorted(choices[entry], key=lambda partner: partner in owner)
+        for partner in free_ones_first:
             if partner in tried:
                 continue
             tried.add(partner)

@@ -15,15 +15,17 @@ from rwa.model.chains import units_of
 
 
 class OpenDemand(NamedTuple):
+    """The open requests of one demand, and the lit units that could help to serve them."""
+
     demand: Demand
-    requests: int  # with those of its halves
+    requests: int  # including those that its halves carry
     wholes: list[LitUnit]  # they may have room for more than they carry
     halves: list[LitUnit]  # every plan that serves all the requests completes them
     spare_room: int  # the most requests that other lit paths could help to carry
 
     @property
     def priced(self) -> int:
-        """The requests that no lit lightpath could carry."""
+        """The requests that no lit lightpath could carry, and that therefore have a price."""
         in_wholes = sum(unit.room - unit.carries for unit in self.wholes)
         in_halves = sum(unit.room for unit in self.halves)
         return max(self.requests - in_wholes - in_halves - self.spare_room, 0)
@@ -48,12 +50,13 @@ class OpenRequests:
         self.wholes: list[LitUnit] = []  # every plan lists these
         self.optional: list[Lightpath] = []  # the other lit lightpaths that some plan may list
         served = served_requests(units_of(plan.lightpaths))
-        impossible = reasons.impossible + (reasons.undecided if trusting else Counter())
+        impossible = reasons.impossible + reasons.undecided if trusting else reasons.impossible
+        # In this order, the searches for one demand's price can be used again for the next.
         for demand in sorted(demands.demands, key=lambda demand: (demand.avoid, demand.source)):
             self._add(demand, served[demand.id], impossible[demand.id], service)
         # A bound for routable requests must leave out those that may not be.
         doubtful = set() if trusting else {*reasons.undecided, *reasons.unconfirmed}
-        self.routable = [own for own in self.by_demand if own.demand.id not in doubtful]
+        self.routable = [one for one in self.by_demand if one.demand.id not in doubtful]
 
     def _add(self, demand: Demand, served: int, impossible: int, service: LitService) -> None:
         units = service.lit.in_service.get(demand.id, [])

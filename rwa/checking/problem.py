@@ -23,6 +23,7 @@ OVERRIDES = {  # the settings that change the problem, and how a user would ask 
 
 
 def recorded_overrides(settings: Settings) -> dict[str, Any]:
+    """The settings that a plan records with other than their usual values."""
     usual = Settings(
         spacing_ghz=None if settings.spacing_ghz is None else SPACING_GHZ,
         first_thz=None if settings.first_thz is None else FIRST_THZ,
@@ -33,13 +34,16 @@ def recorded_overrides(settings: Settings) -> dict[str, Any]:
 
 def overrides(topology: Topology, demands: Demands, settings: Settings) -> dict[str, Any]:
     """Those of a plan's settings that make its problem differ from this one."""
-    return {
-        name: value
-        for name, value in recorded_overrides(settings).items()
-        if name in ("spacing_ghz", "first_thz")
-        or as_planned(topology, demands, Settings(**{name: value})) != (topology, demands)
-    }
+    differing = {}
+    for name, value in recorded_overrides(settings).items():
+        moves_frequencies = name in ("spacing_ghz", "first_thz")
+        alone = Settings(**{name: value})
+        if moves_frequencies or as_planned(topology, demands, alone) != (topology, demands):
+            differing[name] = value
+    return differing
 
 
 def described(settings: Mapping[str, Any]) -> str:
-    return ", ".join(OVERRIDES[k].format(value).removesuffix(".0") for k, value in settings.items())
+    """Overrides as the flags that would ask for them."""
+    flags = (OVERRIDES[name].format(value) for name, value in settings.items())
+    return ", ".join(flag.removesuffix(".0") for flag in flags)

@@ -29,9 +29,8 @@ class Reasons:
 def examine_reasons(
     graph: Graph, demands: Demands, plan: Plan, lit: LitService, mode_rules: ModeRules | None
 ) -> Reasons:
-    examiner = _Examiner(
-        graph, lit, mode_rules, {lightpath.demand for lightpath in plan.lightpaths}
-    )
+    served = {lightpath.demand for lightpath in plan.lightpaths}
+    examiner = _Examiner(graph, lit, mode_rules, served)
     totals: Counter[tuple[str, Reason]] = Counter()
     for entry in plan.blocked:
         totals[entry.demand, entry.reason] += entry.count
@@ -42,80 +41,112 @@ def examine_reasons(
 
 
 class _Examiner:
+    """Searches for the routes of blocked demands, and gathers the outcomes in `reasons`."""
+
     def __init__(
         self, graph: Graph, lit: LitService, mode_rules: ModeRules | None, served: set[str]
     ) -> None:
-        self.graph, self.lit, self.mode_rules, self.served = graph, lit, mode_rules, served
-        self.load, self.reasons = int(mode_rules is not None), Reasons()
+        self._graph = graph
+        self._lit = lit
+        self._mode_rules = mode_rules
+        self._served = served  # the demands that have a lightpath, and so a route
+        self.reasons = Reasons()
 
     @cached_property
-    def search(self) -> RouteSearch:
-        options = options_of(self.mode_rules) if self.mode_rules else []
-        return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
+    def _optimistic_search(self) -> RouteSearch:
+        options = options_of(self._mode_rules) if self._mode_rules else []
+        return RouteSearch(self._graph, [0] * len(self._graph.tails), options)
 
     @cached_property
-    def sure_search(self) -> RouteSearch:
+    def _conservative_search(self) -> RouteSearch:
         """It misses chains that only just work, but spends no time on any that only just fail."""
-        assert self.mode_rules
-        options = options_of(self.mode_rules, conservative=True)
-        return RouteSearch(self.graph, [0] * len(self.graph.tails), options)
+        assert self._mode_rules
+        options = options_of(self._mode_rules, conservative=True)
+        return RouteSearch(self._graph, [0] * len(self._graph.tails), options)
 
     def examine(self, demand: Demand, entry: Blocked) -> None:
-        reasons, name = self.reasons, demand.id
-        truths = self._possible_reasons(demand)
-        if entry.reason == "no-disjoint-path" and "capacity" in truths:
-            halves: Counter[bool | None] = Counter()  # requests, by whether there is a partner
-            for half in self.lit.halves(name):
-                halves[self._has_partner(demand, half)] += half.carries
-            if entry.count <= halves[False] + halves[None]:
-                reasons.stranded[name] += min(entry.count, halves[False])
-                if len(truths) > 1 or entry.count > halves[False]:
-                    reasons.unconfirmed.add(name)
-                return
-        if entry.reason not in truths:
-            truth = "it can be routed" if truths == ["capacity"] else _other(truths)
-            reasons.faults.append(f"{name}: is blocked as {entry.reason}, but {truth}")
-        elif entry.reason != "capacity":
-            (reasons.impossible if len(truths) == 1 else reasons.undecided)[name] += entry.count
-        elif len(truths) > 1:
-            reasons.unconfirmed.add(name)
+        reasons = self.reasons
+        possible = self._possible_reasons(demand)
+        is_decided = len(possible) == 1
+        # A demand that has a pair of routes may still have none that includes its lit half.
+        may_be_for_halves = entry.reason == "no-disjoint-path" and "capacity" in possible
+        if may_be_for_halves and self._accept_as_stranded(demand, entry.count, is_decided):
+            return
+        if entry.reason not in possible:
+            reasons.faults.append(
+                f"{demand.id}: is blocked as {entry.reason}, but {_truth(possible)}"
+            )
+        elif entry.reason == "capacity":
+            if not is_decided:
+                reasons.unconfirmed.add(demand.id)
+        elif is_decided:
+            reasons.impossible[demand.id] += entry.count
+        else:
+            reasons.undecided[demand.id] += entry.count
+
+    def _accept_as_stranded(self, demand: Demand, count: int, is_decided: bool) -> bool:
+        """Record blocked requests as those of lit halves with no partner, if they may all be."""
+        stranded = 0
+        unknown = 0  # the search for a partner gave up
+        for half in self._lit.halves(demand.id):
+            has_partner = self._has_partner(demand, half)
+            if has_partner is None:
+                unknown += half.carries
+            elif not has_partner:
+                stranded += half.carries
+        if count > stranded + unknown:
+            return False
+        self.reasons.stranded[demand.id] += min(count, stranded)
+        if not is_decided or count > stranded:
+            self.reasons.unconfirmed.add(demand.id)
+        return True
 
     def _possible_reasons(self, demand: Demand) -> list[Reason]:
-        """The first reason that applies, after any whose search gave up."""
-        if demand.id in self.served:
+        """The first reason that applies. Any earlier one whose search gave up comes before it."""
+        if demand.id in self._served:
             return ["capacity"]
-        rules = rules_of(self.graph, demand)._replace(load=self.load)
+        possible: list[Reason] = []
+        tried = set()
+        for reason, rules in self._rules_by_reason(demand):
+            if rules in tried:
+                continue
+            tried.add(rules)
+            exists = self._exists(rules)
+            if exists is None:
+                possible.append(reason)
+            elif exists:  # a route under these rules also settles the earlier, looser ones
+                possible = []
+            else:
+                return [*possible, reason]
+        return [*possible, "capacity"]
+
+    def _rules_by_reason(self, demand: Demand) -> list[tuple[Reason, DemandRules]]:
+        """Ever stricter rules, each with the reason that applies if no route keeps to them."""
+        rules = rules_of(self._graph, demand)._replace(load=1 if self._mode_rules else 0)
         ends = rules.source, rules.target
-        steps: list[tuple[Reason, DemandRules]] = [
-            ("no-path", rules_of(self.graph, Demand("", demand.source, demand.target))),
+        return [
+            ("no-path", rules_of(self._graph, Demand("", demand.source, demand.target))),
             ("route-constraint", DemandRules(*ends, via=rules.via, banned=rules.banned)),
             ("reach", rules.alone()),
             ("no-disjoint-path", rules),
         ]
-        possible: list[Reason] = []
-        tried = set()
-        for reason, own in steps:
-            if own in tried:
-                continue
-            tried.add(own)
-            exists = self._exists(own)
-            possible = [] if exists else [*possible, reason]
-            if exists is False:
-                return possible
-        return [*possible, "capacity"]
 
     def _has_partner(self, demand: Demand, half: Lightpath) -> bool | None:
-        return self._exists(partner_rules(self.graph, demand, half, self.load * half.carries))
+        load = half.carries if self._mode_rules else 0
+        return self._exists(partner_rules(self._graph, demand, half, load))
 
     def _exists(self, rules: DemandRules) -> bool | None:
-        """None if the searches gave up."""
+        """Whether a route or pair keeps to the rules; None if the searches gave up."""
         with suppress(GaveUp):
-            return self.search.exists(rules)
+            return self._optimistic_search.exists(rules)
         with suppress(GaveUp):
-            if rules.load and self.sure_search.exists(rules):
+            if rules.load and self._conservative_search.exists(rules):
                 return True
         return None
 
 
-def _other(truths: list[Reason]) -> str:
-    return f"the reason is {' or '.join(r for r in get_args(Reason) if r in truths)}"
+def _truth(possible: list[Reason]) -> str:
+    if possible == ["capacity"]:
+        return "it can be routed"
+    in_order = [reason for reason in get_args(Reason) if reason in possible]
+    return f"the reason is {' or '.join(in_order)}"

@@ -24,11 +24,8 @@ class DemandRules(NamedTuple):
     max_hops: float = math.inf
     load: int = 0  # the requests that its modes must hold; 0 where equipment is left aside
 
-    @property
-    def limited(self) -> bool:
-        return self.max_km < math.inf or self.max_hops < math.inf
-
     def without(self, links: Iterable[int]) -> "DemandRules":
+        """The same rules, with these links banned too."""
         return self._replace(banned=self.banned.union(links))
 
     def alone(self, backup: bool = False) -> "DemandRules":
@@ -38,19 +35,31 @@ class DemandRules(NamedTuple):
 
 def rules_of(graph: Graph, demand: Demand) -> DemandRules:
     source, target = graph.node[demand.source], graph.node[demand.target]
-    closed = [(False, node) for node in graph.ends_only - {source, target}]
-    closed += [_waypoint(graph, place) for place in avoided_places(graph.topology, demand)]
-    banned = (link for is_link, n in closed for link in ([n] if is_link else graph.links_at[n]))
     via = [_waypoint(graph, place) for place in via_places(graph.topology, demand)]
+    if via and via[0] == (False, source):  # every path has passed its source already
+        via = via[1:]
     return DemandRules(
         source,
         target,
         demand.protection,
-        tuple(via[via[:1] == [(False, source)] :]),
-        frozenset(banned),
-        math.inf if demand.max_km is None else demand.max_km + REACH_SLACK_KM,
-        math.inf if demand.max_hops is None else demand.max_hops,
+        via=tuple(via),
+        banned=_banned_links(graph, demand, ends={source, target}),
+        max_km=math.inf if demand.max_km is None else demand.max_km + REACH_SLACK_KM,
+        max_hops=math.inf if demand.max_hops is None else demand.max_hops,
     )
+
+
+def _banned_links(graph: Graph, demand: Demand, ends: set[int]) -> frozenset[int]:
+    """The links that a demand avoids, and those at any node that it may not pass through."""
+    banned: set[int] = set()
+    for node in graph.ends_only - ends:
+        banned |= graph.links_at[node]
+    for place in avoided_places(graph.topology, demand):
+        if isinstance(place, Link):
+            banned.add(graph.link[place.id])
+        else:
+            banned |= graph.links_at[graph.node[place.id]]
+    return frozenset(banned)
 
 
 def _waypoint(graph: Graph, place: Node | Link) -> Waypoint:

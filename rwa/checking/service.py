@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
 from typing import get_args
 
-from rwa.checking.lightpaths import KM_ROUNDING, label, route_faults, route_km
+from rwa.checking.lightpaths import KM_ROUNDING, label, most_visited, route_faults, route_km
 from rwa.checking.modes import ModeRules
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Protection, Reason, Topology
@@ -42,12 +42,12 @@ def unit_faults(
             continue
         if not 1 <= number <= demand.count:
             yield f"{name} unit {number}: the demand's units run from 1 to {demand.count}"
-        chains = chains_of(unit)
-        for chain in chains.values():
+        for chain in chains_of(unit).values():
             for lightpath, fault in path_faults(topology, demand, chain, mode_rules):
                 yield f"{label(lightpath)}: {fault}"
         if len(unit) > 1 or unit[0].role != "working" or demand.protection != "none":
-            yield from (f"{name} unit {number}: {f}" for f in role_faults(topology, demand, unit))
+            for fault in role_faults(topology, demand, unit):
+                yield f"{name} unit {number}: {fault}"
 
 
 def path_faults(
@@ -57,37 +57,50 @@ def path_faults(
     if len(chain) > 1 and all(one.segment == 1 for one in chain):
         return  # these are several paths, which is a fault of their unit
     if len(chain) > 1 or chain[0].segment != 1:
-        if [one.segment for one in chain] != list(range(1, len(chain) + 1)):
-            yield chain[0], "its segments are not numbered from 1"
-        for before, after in pairwise(chain):
-            site = topology.node_by_id.get(after.path[0]) if after.path else None
-            if before.path[-1:] != after.path[:1]:
-                yield after, "does not start where the segment before it ends"
-            elif site and not (mode_rules and site.regenerate and site.transit):
-                yield after, f"cannot be regenerated at {site.id}"
-        if len(set(path := joined(chain).path)) < len(path):
-            yield chain[0], f"its path visits {Counter(path).most_common(1)[0][0]} more than once"
-    yield from ((chain[0], fault) for fault in rule_faults(topology, demand, joined(chain)))
+        yield from _segment_faults(topology, chain, has_equipment=mode_rules is not None)
+    for fault in rule_faults(topology, demand, joined(chain)):
+        yield chain[0], fault
     for one in chain:
-        if mode_rules:
-            yield from _mode_faults(topology, one, mode_rules)
-        elif one.carries != 1:
-            yield one, f"carries {one.carries} requests, which takes equipment"
-        elif (width := one.slots or 1) < demand.slots or (
-            width > demand.slots and not one.existing
-        ):
-            yield one, f"has {counted(width, 'slot')}, but its demand asks for {demand.slots}"
+        if mode_rules is None:
+            faults = _faults_without_equipment(demand, one)
+        elif any(route_faults(topology, one)):
+            continue  # a mode can be judged only on a real route
+        else:
+            faults = mode_rules.faults(one)
+        for fault in faults:
+            yield one, fault
 
 
-def _mode_faults(
-    topology: Topology, lightpath: Lightpath, mode_rules: ModeRules
+def _segment_faults(
+    topology: Topology, chain: list[Lightpath], has_equipment: bool
 ) -> Iterator[tuple[Lightpath, str]]:
-    if not any(route_faults(topology, lightpath)):
-        yield from ((lightpath, fault) for fault in mode_rules.faults(lightpath))
+    """What keeps the segments of a path from joining end to end at regenerators."""
+    if [one.segment for one in chain] != list(range(1, len(chain) + 1)):
+        yield chain[0], "its segments are not numbered from 1"
+    for before, after in pairwise(chain):
+        site = topology.node_by_id.get(after.path[0]) if after.path else None
+        if before.path[-1:] != after.path[:1]:
+            yield after, "does not start where the segment before it ends"
+        elif site and not (has_equipment and site.regenerate and site.transit):
+            yield after, f"cannot be regenerated at {site.id}"
+    path = joined(chain).path
+    if len(set(path)) < len(path):
+        yield chain[0], f"its path visits {most_visited(path)} more than once"
+
+
+def _faults_without_equipment(demand: Demand, lightpath: Lightpath) -> Iterator[str]:
+    """A lightpath then carries one request in its demand's width. A lit one may be wider."""
+    width = lightpath.slots or 1
+    if lightpath.carries != 1:
+        yield f"carries {lightpath.carries} requests, but without --equipment it can carry only one"
+    elif width < demand.slots or (width > demand.slots and not lightpath.existing):
+        yield f"has {counted(width, 'slot')}, but its demand asks for {demand.slots}"
 
 
 def rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> Iterator[str]:
-    path, links = lightpath.path, lightpath.links
+    """The demand's rules that a path breaks. The path is given as one whole lightpath."""
+    path = lightpath.path
+    links = lightpath.links
     if path and (path[0] != demand.source or path[-1] != demand.target):
         yield f"runs from {path[0]} to {path[-1]}, not from {demand.source} to {demand.target}"
     if demand.max_hops is not None and len(links) > demand.max_hops:
@@ -100,6 +113,7 @@ def rule_faults(topology: Topology, demand: Demand, lightpath: Lightpath) -> Ite
         if place.id in (links if isinstance(place, Link) else path):
             yield f"uses {place.id}, which it must avoid"
     if demand.via and lightpath.role == "working":
+        # Each test uses up the iterator as far as its match, so the order is checked too.
         ahead = _places_along(topology, lightpath)
         if not all(place in ahead for place in via_places(topology, demand)):
             yield f"does not go via {', then '.join(demand.via)}"
@@ -112,20 +126,24 @@ def _places_along(topology: Topology, lightpath: Lightpath) -> Iterator[Node | L
 
 
 def role_faults(topology: Topology, demand: Demand, unit: list[Lightpath]) -> Iterator[str]:
+    """What keeps a unit from having the paths that its demand's protection asks for."""
     wanted = ["working"] if demand.protection == "none" else ["working", "backup"]
     roles = sorted((one.role for one in unit if one.segment == 1), reverse=True)
+    chains = chains_of(unit)
     if len({one.carries for one in unit}) > 1:
         yield "its lightpaths carry different numbers of requests"
-    if roles != wanted or len(chains := chains_of(unit)) != len(wanted):
+    if roles != wanted or len(chains) != len(wanted):
         yield f"has the roles {' + '.join(roles)}, but needs {' + '.join(wanted)}"
-    elif len(wanted) == 2:
+    elif demand.protection != "none":
         paths = map(joined, chains.values())
         first, second = (risks(topology, demand.protection, one.path, one.links) for one in paths)
-        if shared := sorted(first & second):
-            yield f"working and backup share {', '.join(' '.join(risk) for risk in shared)}"
+        shared = [f"{kind} {name}" for kind, name in sorted(first & second)]
+        if shared:
+            yield f"working and backup share {', '.join(shared)}"
 
 
 def served_requests(units: Units) -> Counter[str]:
+    """The requests that some units carry, by demand."""
     served: Counter[str] = Counter()
     for (name, _), unit in units.items():
         served[name] += unit[0].carries
@@ -145,7 +163,8 @@ def accounting_faults(demands: Demands, plan: Plan, units: Units) -> Iterator[st
         if entry.reason not in get_args(Reason):
             yield f"{entry.demand}: is blocked for the unknown reason {entry.reason!r}"
     for demand in demands.demands:
-        carried, refused = served.get(demand.id, 0), blocked.get(demand.id, 0)
+        carried = served.get(demand.id, 0)
+        refused = blocked.get(demand.id, 0)
         if carried + refused != demand.count:
             yield f"{demand.id}: {demand.count} requested, but {carried} served, {refused} blocked"
 
@@ -158,41 +177,70 @@ def summary_faults(
     mode_rules: ModeRules | None,
 ) -> Iterator[str]:
     """Headline figures that differ from the lightpaths."""
-    lightpaths, summary, served = plan.lightpaths, plan.summary, served_requests(units)
-    truth = {
+    served = served_requests(units)
+    counts = _true_counts(topology, demands, plan, served, has_equipment=mode_rules is not None)
+    for key, count in counts.items():
+        stated = getattr(plan.summary, key)
+        if stated is not None and stated != count:
+            yield f"summary.{key} says {stated}, but it is {count}"
+    if mode_rules:
+        yield from _cost_faults(plan, mode_rules)
+    yield from _priority_faults(demands, plan, served)
+    yield from _total_km_faults(topology, plan)
+
+
+def _true_counts(
+    topology: Topology, demands: Demands, plan: Plan, served: Counter[str], has_equipment: bool
+) -> dict[str, int]:
+    """What the whole numbers of the summary should be, by key."""
+    lightpaths = plan.lightpaths
+    counts = {
         "requested": demands.units,
         "accommodated": served.total(),
         "blocked": demands.units - served.total(),
         "total_hops": sum(len(lightpath.links) for lightpath in lightpaths),
-        "wavelengths": len({layer for one in lightpaths for layer in one.spectrum}),
+        "wavelengths": len({number for one in lightpaths for number in one.spectrum}),
     }
-    if topology.grid == "flexible" or summary.highest_slot is not None:
-        truth["highest_slot"] = max((one.spectrum[-1] for one in lightpaths), default=0)
-    if mode_rules:
-        truth["transceivers"] = 2 * len(lightpaths)
-        truth["regenerators"] = sum(one.segment > 1 for one in lightpaths)
-    for key, value in truth.items():
-        if (stated := getattr(summary, key)) != value and stated is not None:
-            yield f"summary.{key} says {stated}, but it is {value}"
-    if mode_rules and summary.cost is not None:
-        cost = float(mode_rules.cost(lightpaths))
-        # Another tool may not round: each of a lightpath's transceivers is then half a place off.
-        rounding = len(lightpaths) * 10.0**-mode_rules.optics.equipment.cost_decimals
-        if not math.isclose(summary.cost, cost, abs_tol=rounding):
-            yield f"summary.cost says {summary.cost}, but it is {cost}"
-    for row in summary.priorities:
-        own = [demand for demand in demands.demands if demand.priority == row.priority]
-        requested, carried = sum(d.count for d in own), sum(served[d.id] for d in own)
-        if (row.requested, row.accommodated, row.blocked) != (
-            requested,
-            carried,
-            requested - carried,
-        ):
-            yield f"summary.priorities is wrong: {row.priority} has {carried} of {requested} served"
-    if (total := plan.summary.total_km) is not None:
-        km = route_km(topology, (link for one in plan.lightpaths for link in one.links))
-        rounded = sum(lightpath.km or 0 for lightpath in plan.lightpaths)
-        if km is None:
-            yield f"summary.total_km says {total}, but the length of some link is unknown"
-        elif not any(math.isclose(total, sum_, abs_tol=KM_ROUNDING) for sum_ in (km, rounded)):
-            yield f"summary.total_km says {total}, but it is {km:.1f}"
+    if topology.grid == "flexible" or plan.summary.highest_slot is not None:
+        counts["highest_slot"] = max((one.spectrum[-1] for one in lightpaths), default=0)
+    if has_equipment:
+        counts["transceivers"] = 2 * len(lightpaths)
+        counts["regenerators"] = sum(one.segment > 1 for one in lightpaths)
+    return counts
+
+
+def _cost_faults(plan: Plan, mode_rules: ModeRules) -> Iterator[str]:
+    stated = plan.summary.cost
+    if stated is None:
+        return
+    cost = float(mode_rules.cost(plan.lightpaths))
+    # Another tool may not round the costs. Each transceiver is then off by half the last decimal.
+    rounding = len(plan.lightpaths) * 10.0**-mode_rules.optics.equipment.cost_decimals
+    if not math.isclose(stated, cost, abs_tol=rounding):
+        yield f"summary.cost says {stated}, but it is {cost}"
+
+
+def _priority_faults(demands: Demands, plan: Plan, served: Counter[str]) -> Iterator[str]:
+    for row in plan.summary.priorities:
+        of_priority = [demand for demand in demands.demands if demand.priority == row.priority]
+        requested = sum(demand.count for demand in of_priority)
+        carried = sum(served[demand.id] for demand in of_priority)
+        stated = (row.requested, row.accommodated, row.blocked)
+        if stated != (requested, carried, requested - carried):
+            yield (
+                f"summary.priorities is wrong: priority {row.priority} has {carried} of "
+                f"{requested} requests served"
+            )
+
+
+def _total_km_faults(topology: Topology, plan: Plan) -> Iterator[str]:
+    """The total may add up either the links or the lightpaths' own rounded lengths."""
+    stated = plan.summary.total_km
+    if stated is None:
+        return
+    by_links = route_km(topology, (link for one in plan.lightpaths for link in one.links))
+    by_lightpaths = sum(lightpath.km or 0 for lightpath in plan.lightpaths)
+    if by_links is None:
+        yield f"summary.total_km says {stated}, but the length of some link is unknown"
+    elif not any(math.isclose(stated, km, abs_tol=KM_ROUNDING) for km in (by_links, by_lightpaths)):
+        yield f"summary.total_km says {stated}, but it is {by_links:.1f}"

@@ -8,7 +8,7 @@ from typing import Any, get_args
 
 from rwa import limits
 from rwa.checking.weights import weight_sets
-from rwa.model import Direction, Plan
+from rwa.model import Certificate, Direction, Plan
 from rwa.model.frequencies import HIGHEST_THZ, LOWEST_THZ
 from rwa.model.topology import GridKind
 
@@ -23,6 +23,30 @@ def _is_size(value: Any) -> bool:
     return (isinstance(value, float) or _is_whole(value)) and 0 <= value < 1e300
 
 
+def _is_above_zero(value: Any) -> bool:
+    return _is_size(value) and value > 0
+
+
+def _is_width(value: Any) -> bool:
+    return _is_whole(value) and 0 < value <= limits.WAVELENGTHS
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, Real) and math.isfinite(value)
+
+
+def _is_frequency(value: Any) -> bool:
+    return _is_size(value) and LOWEST_THZ <= value <= HIGHEST_THZ
+
+
+def _are_names(value: Any) -> bool:
+    return type(value) is tuple and all(isinstance(name, str) for name in value)
+
+
+def _are_whole(value: Any) -> bool:
+    return type(value) is tuple and all(map(_is_whole, value))
+
+
 def _optional(rule: Rule) -> Rule:
     test, wanted = rule
     return lambda value: value is None or test(value), wanted
@@ -33,10 +57,7 @@ _WHOLE: Rule = (_is_whole, "a whole number")
 _COUNT: Rule = (lambda value: _is_whole(value) and value >= 0, "a whole number from 0 up")
 _POSITIVE: Rule = (lambda value: _is_whole(value) and value > 0, "a whole number from 1 up")
 _LENGTH: Rule = _optional((_is_size, "a length"))
-_NAMES: Rule = (
-    lambda value: type(value) is tuple and all(isinstance(name, str) for name in value),
-    "a tuple of ids",
-)
+_NAMES: Rule = (_are_names, "a tuple of ids")
 
 _LIGHTPATH = {
     "demand": _TEXT,
@@ -49,16 +70,9 @@ _LIGHTPATH = {
     "segment": _POSITIVE,
     "mode": _optional(_TEXT),
     "carries": _POSITIVE,
-    "slots": _optional(
-        (lambda value: _is_whole(value) and 0 < value <= limits.WAVELENGTHS, "a width")
-    ),
-    "margin_db": _optional(
-        (lambda value: isinstance(value, Real) and math.isfinite(value), "a number")
-    ),
-    "fibres": (
-        lambda value: type(value) is tuple and all(map(_is_whole, value)),
-        "a tuple of numbers",
-    ),
+    "slots": _optional((_is_width, "a width in slots")),
+    "margin_db": _optional((_is_finite, "a number")),
+    "fibres": (_are_whole, "a tuple of numbers"),
 }
 _BLOCKED = {"demand": _TEXT, "count": _WHOLE, "reason": _TEXT}
 _WEIGHT = {"link": _TEXT, "weight": _COUNT, "tail": _optional(_TEXT)}
@@ -77,32 +91,37 @@ _SETTINGS = {
     "capacity": _optional(_COUNT),
     "direction": _optional((lambda value: value in get_args(Direction), "duplex or simplex")),
     "max_km": _LENGTH,
-    "line_rate_gbps": _optional((lambda value: _is_size(value) and value > 0, "a rate above 0")),
+    "line_rate_gbps": _optional((_is_above_zero, "a rate above 0")),
     "grid": _optional((lambda value: value in get_args(GridKind), "fixed or flexible")),
-    "spacing_ghz": _optional((lambda value: _is_size(value) and value > 0, "a spacing above 0")),
-    "first_thz": _optional(
-        (lambda value: _is_size(value) and LOWEST_THZ <= value <= HIGHEST_THZ, "a frequency in THz")
-    ),
+    "spacing_ghz": _optional((_is_above_zero, "a spacing above 0")),
+    "first_thz": _optional((_is_frequency, "a frequency in THz")),
 }
 
 
 def shape_faults(plan: Plan) -> Iterator[str]:
+    """Fields of a plan that have the wrong type, or are out of range."""
     yield from _faults("summary", [plan.summary], _SUMMARY)
     yield from _faults("settings", [plan.settings], _SETTINGS)
     yield from _faults("lightpaths[{}]", plan.lightpaths, _LIGHTPATH)
     yield from _faults("unlisted[{}]", plan.unlisted, _LIGHTPATH)
     yield from _faults("blocked[{}]", plan.blocked, _BLOCKED)
     yield from _faults("summary.priorities[{}]", plan.summary.priorities, _PRIORITY)
+    if plan.certificate:
+        yield from _certificate_faults(plan.certificate)
+
+
+def _certificate_faults(certificate: Certificate) -> Iterator[str]:
     keys = chain(("weights", "blocking_weights", "weights_at_cost"), repeat("held.weights"))
-    for key, own in zip(
-        keys, weight_sets(plan.certificate) if plan.certificate else (), strict=False
-    ):
-        yield from _faults(f"certificate.{key}[{{}}]", own.weights, _WEIGHT)
-        yield from _faults(f"certificate.{key.replace('weights', 'cuts')}[{{}}]", own.cuts, _CUT)
+    for key, weight_set in zip(keys, weight_sets(certificate), strict=False):
+        cuts_key = key.replace("weights", "cuts")
+        yield from _faults(f"certificate.{key}[{{}}]", weight_set.weights, _WEIGHT)
+        yield from _faults(f"certificate.{cuts_key}[{{}}]", weight_set.cuts, _CUT)
 
 
 def _faults(place: str, records: Iterable[object], rules: Mapping[str, Rule]) -> Iterator[str]:
+    """`place` names the records in a fault, with {} for the index of each."""
     for name, (test, wanted) in rules.items():
         for index, record in enumerate(records):
-            if not test(value := getattr(record, name, None)):
+            value = getattr(record, name, None)
+            if not test(value):
                 yield f"{place.format(index)}.{name} is {value!r}, not {wanted}"

@@ -37,14 +37,18 @@ def unchecked_limits(
 def _unchecked_reach(
     topology: Topology, demands: Demands, lightpaths: list[Lightpath], modes: list[Mode]
 ) -> Iterator[str]:
-    boundless = {mode.id for mode in modes if mode.max_km is None and mode.min_gsnr_db is None}
-    bounded = {demand.id for demand in demands.demands if demand.max_km is not None}
-    free = [one for one in lightpaths if one.mode in boundless and one.demand not in bounded]
-    if not free:
+    unlimited_modes = {m.id for m in modes if m.max_km is None and m.min_gsnr_db is None}
+    limited_demands = {demand.id for demand in demands.demands if demand.max_km is not None}
+    unchecked = [
+        one
+        for one in lightpaths
+        if one.mode in unlimited_modes and one.demand not in limited_demands
+    ]
+    if not unchecked:
         return
-    names = some(sorted({str(one.mode) for one in free}))
+    names = some(sorted({str(one.mode) for one in unchecked}))
     sentence = f"Reach was not checked, since the equipment gives no limit for {names}"
     if topology.has_km:
-        longest = max(route_km(topology, one.links) or 0 for one in free)
+        longest = max(route_km(topology, one.links) or 0 for one in unchecked)
         sentence += f"; the longest such lightpath is {longest:,.0f} km"
     yield sentence

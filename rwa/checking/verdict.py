@@ -91,8 +91,10 @@ def examine(
     Unless `fresh`, margins that GNPy has given before are not worked out again. A plan that comes
     straight from `rwa.plan` is `known_feasible`, and only its reasons and claims are examined.
     """
-    if not known_feasible and (faults := list(shape_faults(plan))):
-        return Verdict(faults)
+    if not known_feasible:
+        faults = list(shape_faults(plan))
+        if faults:
+            return Verdict(faults)
     verdict = Verdict([], overrides=overrides(topology, demands, plan.settings))
     topology, demands = as_planned(topology, demands, plan.settings)
     spacing = plan.settings.spacing_ghz or SPACING_GHZ
@@ -109,7 +111,9 @@ def examine(
             topology, demands, plan.lightpaths, equipment.modes, by_gnpy=bool(equipment.library)
         )
     elif needs_equipment(plan):
-        return Verdict(["the plan was made with equipment, which checking it needs (--equipment)"])
+        return Verdict(
+            ["the plan was made with equipment; give the same to check it (--equipment)"]
+        )
     if not known_feasible:
         verdict.faults += feasibility_faults(topology, demands, plan, lit, mode_rules)
     if not verdict.faults:
@@ -124,8 +128,11 @@ def _as_priced(equipment: Equipment, plan: Plan) -> Equipment:
     """Costs are rounded, unless the plan's modes show that it counted all of their decimals."""
     rounded = equipment.with_rounded_costs()
     stated = {(mode.id, mode.cost) for mode in plan.modes}
-    long_costs = (mode for mode in equipment.modes if mode.cost != rounded.by_id[mode.id].cost)
-    return equipment if any((mode.id, mode.cost) in stated for mode in long_costs) else rounded
+    for mode in equipment.modes:
+        has_long_cost = mode.cost != rounded.by_id[mode.id].cost
+        if has_long_cost and (mode.id, mode.cost) in stated:
+            return equipment
+    return rounded
 
 
 def feasibility_faults(
@@ -163,6 +170,7 @@ def refuse_own_plan(faults: Sequence[str]) -> None:
 
 
 def needs_equipment(plan: Plan) -> bool:
+    """Whether a plan was made with equipment, and so cannot be checked without it."""
     chose_modes = any(one.mode and not one.existing for one in plan.lightpaths)
     return bool(plan.modes) or plan.summary.cost is not None or chose_modes
 
@@ -175,7 +183,12 @@ def _examine_claims(
     mode_rules: ModeRules | None,
     verdict: Verdict,
 ) -> None:
-    """A claim is a fault if it fails even on trust, and proved if it needs no trust."""
+    """Add to the verdict what becomes of the plan's reasons and claims.
+
+    The plan is first taken at its word on what is lit, and wherever a search gave up. A claim that
+    fails even so is a fault. One that also holds without that trust is proved, and the rest are
+    assumed.
+    """
     service = LitService(graph, demands, plan, lit, mode_rules)
     verdict.faults += service.faults()
     reasons = examine_reasons(graph, demands, plan, service, mode_rules)
@@ -184,11 +197,12 @@ def _examine_claims(
     if verdict.faults:
         return
     verdict.undecided = sorted({*reasons.undecided, *reasons.unconfirmed})
-    verdict.impossible, verdict.stranded = reasons.impossible.total(), reasons.stranded.total()
+    verdict.impossible = reasons.impossible.total()
+    verdict.stranded = reasons.stranded.total()
 
     def doubts_of(service: LitService, trusting: bool) -> dict[str, str]:
-        waiting = OpenRequests(demands, plan, service, reasons, trusting=trusting)
-        return Proof(graph, plan, waiting, mode_rules).doubts()
+        open_requests = OpenRequests(demands, plan, service, reasons, trusting=trusting)
+        return Proof(graph, plan, open_requests, mode_rules).doubts()
 
     doubts = doubts_of(service, trusting=True)
     verdict.faults += doubts.values()
@@ -213,5 +227,5 @@ def confirmed(
     graph = Graph(mode_rules.optics.offered if mode_rules else topology)
     service = LitService(graph, demands, plan, lit, mode_rules)
     reasons = examine_reasons(graph, demands, plan, service, mode_rules)
-    open_ = OpenRequests(demands, plan, service, reasons, trusting=True)
-    return Proof(graph, plan, open_, mode_rules).confirmed()
+    open_requests = OpenRequests(demands, plan, service, reasons, trusting=True)
+    return Proof(graph, plan, open_requests, mode_rules).confirmed()

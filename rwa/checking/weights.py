@@ -1,7 +1,8 @@
 """What a set of weights implies: the least that the requests of each demand must pay.
 
-A lightpath pays the weight of every link that it crosses, on each slot of its width. It pays an
-odd cut's weight for each crossing of the boundary, but for one if just one of its ends is inside.
+A lightpath pays the weight of every link that it crosses, on each slot of its width. It also pays
+an odd cut's weight each time that it crosses the cut's boundary. One crossing is free if just one
+of its ends is inside the cut.
 """
 
 import math
@@ -21,7 +22,7 @@ from rwa.model.plan import HeldWeights
 
 
 def weight_sets(certificate: Certificate) -> list[HeldWeights]:
-    """Those for the lower bound, for blocking and at the least cost, and then the held ones."""
+    """The weights for the spectrum, for blocking and at the least cost, and then the held ones."""
     return [
         HeldWeights(None, certificate.weights, certificate.cuts),
         HeldWeights(None, certificate.blocking_weights, certificate.blocking_cuts),
@@ -31,20 +32,21 @@ def weight_sets(certificate: Certificate) -> list[HeldWeights]:
 
 
 def certificate_faults(topology: Topology, plan: Plan, equipped: bool) -> Iterator[str]:
-    for own in weight_sets(plan.certificate or Certificate()):
-        yield from _weight_faults(topology, plan.direction, own.weights)
-        if own.cuts and (equipped or plan.direction != "duplex"):
+    """Weights and cuts that do not fit the topology or the kind of plan."""
+    for weight_set in weight_sets(plan.certificate or Certificate()):
+        yield from _weight_faults(topology, plan.direction, weight_set.weights)
+        if weight_set.cuts and (equipped or plan.direction != "duplex"):
             yield "certificate: odd cuts hold only in duplex, and with no equipment"
-        for name in (
-            name for cut in own.cuts for name in cut.nodes if name not in topology.node_by_id
-        ):
-            yield f"certificate: node {name} is not in the topology"
+        for cut in weight_set.cuts:
+            for name in cut.nodes:
+                if name not in topology.node_by_id:
+                    yield f"certificate: node {name} is not in the topology"
 
 
 def _weight_faults(
     topology: Topology, direction: Direction, weights: Sequence[Weight]
 ) -> Iterator[str]:
-    """Weights that do not each name one channel."""
+    """Each weight must name its own link, and in simplex one direction of it."""
     for (name, tail), times in Counter((one.link, one.tail) for one in weights).items():
         link = topology.link_by_id.get(name)
         if link is None:
@@ -58,109 +60,140 @@ def _weight_faults(
 
 
 class Prices:
-    """Fastest when asked source by source. What cannot be routed is free, and proves nothing.
+    """The least that requests pay under one set of weights.
 
-    With equipment, each unit of its cost adds `a_cost` to a price.
+    What cannot be routed has the price 0, which proves nothing. With equipment, each unit of its
+    cost adds `price_per_cost`. Prices are found fastest when asked for source by source.
     """
 
     def __init__(
         self,
         graph: Graph,
-        own: HeldWeights,
+        weight_set: HeldWeights,
         mode_rules: ModeRules | None = None,
-        a_cost: Fraction | int = 0,
+        price_per_cost: int = 0,
     ) -> None:
-        self._graph, self._mode_rules, costs = graph, mode_rules, [0] * len(graph.tails)
-        self._cuts = [(set(cut.nodes), int(cut.weight)) for cut in own.cuts]
-        folded = [
-            Weight(k.id, cut.weight) for cut in own.cuts for k in boundary(graph.topology, cut)
-        ]
-        for one in (*own.weights, *folded):
-            for arc in self._arcs_of(one):
-                costs[arc] += int(one.weight)
-        self._costs, self._beyond = costs, sum(costs) + 1  # the price of any route or pair
-        self._narrowed: dict[tuple[Weight, ...], RouteSearch] = {}
-        self._a_cost = a_cost
-        self.loads = mode_rules.loads if mode_rules else [1]  # the sizes of unit, rising
-        self._nothing = not (a_cost or any(costs))
-        options = options_of(mode_rules, a_cost) if mode_rules and not self._nothing else []
-        self._search = RouteSearch(graph, costs, options)
-        self._partners = RouteSearch(graph, costs, options, shared=False)
+        self._graph = graph
+        self._mode_rules = mode_rules
+        self._price_per_cost = price_per_cost
+        self.loads = mode_rules.loads if mode_rules else [1]  # the requests a unit holds, rising
+        self._cuts = [(set(cut.nodes), int(cut.weight)) for cut in weight_set.cuts]
+        self._costs = self._arc_costs(weight_set)
+        self._prohibitive = sum(self._costs) + 1  # more than any route or pair pays
+        self._all_free = not (price_per_cost or any(self._costs))
+        options = []
+        if mode_rules and not self._all_free:
+            options = options_of(mode_rules, price_per_cost)
+        self._search = RouteSearch(graph, self._costs, options)
+        self._partner_search = RouteSearch(graph, self._costs, options, shared=False)
+        self._searches_avoiding: dict[tuple[Weight, ...], RouteSearch] = {}
 
-    def a_request(self, demand: Demand, count: int) -> int:
+    def per_request(self, demand: Demand, count: int) -> int:
         """The least that each of up to `count` requests pays, rounded down."""
         if not self._mode_rules:
-            return self._transparent(demand, rules_of(self._graph, demand))
-        return min(
-            (price // min(load, count) for load, price in self._units(demand, count)), default=0
-        )
+            rules = rules_of(self._graph, demand)
+            return self._price_of_route(demand, rules, self._least(rules) or 0)
+        shares = (price // min(load, count) for load, price in self._unit_prices(demand, count))
+        return min(shares, default=0)
 
-    def requests(self, demand: Demand, count: int) -> int:
+    def for_requests(self, demand: Demand, count: int) -> int:
         """The least that so many requests pay together, however they are split into units."""
         if not count:
             return 0
-        if not self._mode_rules or not (units := self._units(demand, count)):
-            return count * self.a_request(demand, count)
-        # Some best split has fewer other units than the thriftiest one has requests.
-        load, price = min(units, key=lambda unit: Fraction(unit[1], unit[0]))
-        bulk, least = max(0, count // load - max(load for load, _ in units)), [0]
-        for requests in range(1, count - bulk * load + 1):
-            least.append(min(own + least[max(requests - held, 0)] for held, own in units))
-        return bulk * price + least[-1]
+        units = self._unit_prices(demand, count) if self._mode_rules else []
+        if not units:
+            return count * self.per_request(demand, count)
+        return _cheapest_split(units, count)
 
-    def without(self, demand: Demand, closed: Sequence[Weight]) -> int | None:
+    def for_request_avoiding(self, demand: Demand, avoided: Sequence[Weight]) -> int | None:
         """The least that a request pays if it keeps off these weights' links; None if it cannot."""
-        if (key := tuple(closed)) not in self._narrowed:
-            arcs = {arc for one in closed for arc in self._arcs_of(one)}
-            costs = [cost + self._beyond * (arc in arcs) for arc, cost in enumerate(self._costs)]
-            self._narrowed[key] = RouteSearch(self._graph, costs)
+        key = tuple(avoided)
+        if key not in self._searches_avoiding:
+            costs = list(self._costs)
+            for arc in {arc for one in avoided for arc in self._arcs_of(one)}:
+                costs[arc] += self._prohibitive
+            self._searches_avoiding[key] = RouteSearch(self._graph, costs)
         rules = rules_of(self._graph, demand)
-        least = self._narrowed[key].least(rules)
-        return None if least >= self._beyond else self._net(demand, rules, int(least))
+        least = self._searches_avoiding[key].least(rules)
+        if least >= self._prohibitive:
+            return None
+        return self._price_of_route(demand, rules, int(least))
 
-    def partner(self, half: LitUnit, load: int) -> int | None:
+    def for_partner(self, half: LitUnit, load: int) -> int | None:
         """The least that the path which completes a lit one pays; None if there is none."""
-        if self._nothing:
+        if self._all_free:
             return 0
         path = joined(half.paths[0])
         rules = partner_rules(self._graph, half.demand, path, load if self._mode_rules else 0)
-        least = self._partners.least(rules)
+        least = self._partner_search.least(rules)
         if least == math.inf:
             return None
         if not self._mode_rules:
-            return self._net(half.demand, rules, int(least))
+            return self._price_of_route(half.demand, rules, int(least))
         # Where that search gave up, the cheapest path of all may be the better bound.
         any_path = rules_of(self._graph, half.demand).alone(backup=True)._replace(load=load)
         return max(int(least), self._least(any_path) or 0)
 
-    def lit_cost(self, unit: LitUnit, load: int) -> int:
+    def for_lit_unit(self, unit: LitUnit, load: int) -> int:
         """The least that a unit's lit transceivers add to a price, at this load."""
-        if not (self._mode_rules and self._a_cost):
+        if not (self._mode_rules and self._price_per_cost):
             return 0
-        return int(unit.cost(self._mode_rules, load) * self._a_cost)
+        return int(unit.cost(self._mode_rules, load) * self._price_per_cost)
 
-    def _arcs_of(self, one: Weight) -> list[int]:
-        forward = 2 * self._graph.link[one.link]
-        return [forward, forward + 1] if one.tail is None else [self._graph.arc(one.link, one.tail)]
+    def _arc_costs(self, weight_set: HeldWeights) -> list[int]:
+        """The weight of each arc, with that of every cut whose boundary it crosses."""
+        weights = list(weight_set.weights)
+        for cut in weight_set.cuts:
+            weights += (Weight(link.id, cut.weight) for link in boundary(self._graph.topology, cut))
+        costs = [0] * len(self._graph.tails)
+        for one in weights:
+            for arc in self._arcs_of(one):
+                costs[arc] += int(one.weight)
+        return costs
 
-    def _transparent(self, demand: Demand, rules: DemandRules) -> int:
-        return self._net(demand, rules, self._least(rules) or 0)
+    def _arcs_of(self, weight: Weight) -> list[int]:
+        if weight.tail is not None:
+            return [self._graph.arc(weight.link, weight.tail)]
+        forward = 2 * self._graph.link[weight.link]
+        return [forward, forward + 1]
 
-    def _net(self, demand: Demand, rules: DemandRules, folded: int) -> int:
-        parted = (
-            w for inside, w in self._cuts if (demand.source in inside) != (demand.target in inside)
-        )
-        rebate = sum(parted) * (1 if rules.protection == "none" else 2)
-        return max(folded - rebate, 0) * demand.slots
+    def _price_of_route(self, demand: Demand, rules: DemandRules, arc_costs: int) -> int:
+        """What a path or pair pays with no equipment, given the total cost of its arcs."""
+        free_crossings = 0
+        for inside, weight in self._cuts:
+            if (demand.source in inside) != (demand.target in inside):
+                free_crossings += weight
+        paths = 1 if rules.protection == "none" else 2
+        return max(arc_costs - paths * free_crossings, 0) * demand.slots
 
-    def _units(self, demand: Demand, count: int) -> list[tuple[int, int]]:
-        """Each load that is of use and can be routed, with the price of a unit for it."""
-        assert self._mode_rules
-        rules, loads = rules_of(self._graph, demand), self._mode_rules.loads
-        loads = [load for before, load in zip([0, *loads], loads, strict=False) if before < count]
-        prices = ((load, self._least(rules._replace(load=load))) for load in loads)
-        return [(load, price) for load, price in prices if price is not None]
+    def _unit_prices(self, demand: Demand, count: int) -> list[tuple[int, int]]:
+        """Each load that can be routed, up to the first that holds all, with a unit's price."""
+        rules = rules_of(self._graph, demand)
+        units = []
+        for load in self.loads:
+            price = self._least(rules._replace(load=load))
+            if price is not None:
+                units.append((load, price))
+            if load >= count:
+                break
+        return units
 
     def _least(self, rules: DemandRules) -> int | None:
-        least = 0 if self._nothing else self._search.least(rules)
+        least = 0 if self._all_free else self._search.least(rules)
         return None if least == math.inf else int(least)
+
+
+def _cheapest_split(units: Sequence[tuple[int, int]], count: int) -> int:
+    """The least price of units that together hold `count` requests. Each kind is (load, price).
+
+    One kind is the cheapest per request. Some best split has fewer units of the other kinds than
+    that kind holds requests, so only the last few units need a search.
+    """
+    best_load, best_price = min(units, key=lambda unit: Fraction(unit[1], unit[0]))
+    largest_load = max(load for load, _ in units)
+    certain_units = max(0, count // best_load - largest_load)
+    remaining = count - certain_units * best_load
+    least = [0]  # by the number of requests
+    for requests in range(1, remaining + 1):
+        least.append(min(price + least[max(requests - load, 0)] for load, price in units))
+    return certain_units * best_price + least[remaining]

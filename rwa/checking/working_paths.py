@@ -1,4 +1,4 @@
-"""The cheapest chain that truly works, where the limits of the options also allow some that do not.
+"""The cheapest chain that truly works, where the optimistic limits also allow some that do not.
 
 Routes are taken from the cheapest that the limits allow, and each is lit in the cheapest way that
 works, until no further route could be cheaper.
@@ -27,23 +27,24 @@ class WorkingPaths:
         self._walks = walks
 
     def works(self, found: Found) -> bool:
+        """Whether every lightpath of a chain works by the full physics."""
         ends = [hop for hop, _ in found.starts[1:]] + [len(found.route)]
-        return all(
-            option.works(found.route[start:end])
-            for (start, option), end in zip(found.starts, ends, strict=False)
-            if option.works
-        )
+        for (start, option), end in zip(found.starts, ends, strict=False):
+            if option.works and not option.works(found.route[start:end]):
+                return False
+        return True
 
     def cheapest(self, rules: DemandRules) -> Found | None:
-        """May raise `GaveUp`."""
+        """The cheapest chain that keeps to the rules and works, if any. May raise `GaveUp`."""
         best: Found | None = None
         queue: list[tuple[float, int, DemandRules, Found]] = []
-        tick = itertools.count()
+        oldest_first = itertools.count()  # breaks ties
         branches = iter([rules])
         for _ in range(_MOST_ROUTES):
             for branch in branches:
-                if found := self._walks.cheapest(branch):
-                    heappush(queue, (found.cost, next(tick), branch, found))
+                found = self._walks.cheapest(branch)
+                if found:
+                    heappush(queue, (found.cost, next(oldest_first), branch, found))
             if not queue or (best and best.cost <= queue[0][0]):
                 return best
             _, _, branch, found = heappop(queue)
@@ -59,10 +60,11 @@ class WorkingPaths:
 
     def _other_routes(self, route: Route, rules: DemandRules) -> Iterator[DemandRules]:
         """For each hop, the rules for a route that follows this one just up to that hop."""
-        own = {arc // 2 for arc in route}
+        on_route = {arc // 2 for arc in route}
         for arc in route:
             yield rules.without([arc // 2])
-            rules = rules.without(self._graph.links_at[self._graph.tails[arc]] - own)
+            turnings = self._graph.links_at[self._graph.tails[arc]] - on_route
+            rules = rules.without(turnings)
 
     def _least_along(self, route: Route, load: int) -> float:
         """The cost of the cheapest chain that works on this route."""
