@@ -10,6 +10,7 @@ UnitKey = tuple[str, int]  # the demand, and the unit's number
 
 
 def units_of(lightpaths: Iterable[Lightpath]) -> dict[UnitKey, list[Lightpath]]:
+    """The lightpaths of each unit."""
     units = defaultdict(list)
     for lightpath in lightpaths:
         units[lightpath.demand, lightpath.unit].append(lightpath)
@@ -17,13 +18,20 @@ def units_of(lightpaths: Iterable[Lightpath]) -> dict[UnitKey, list[Lightpath]]:
 
 
 def inventory_units(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
-    """Lit lightpaths by unit. A role and segment that comes again starts another of that number."""
+    """Lit lightpaths by unit.
+
+    An inventory may give several units one number. A lightpath whose role and segment are already
+    taken in the latest of them starts a new unit.
+    """
     units: list[list[Lightpath]] = []
     latest: dict[UnitKey, list[Lightpath]] = {}
     for one in lit:
-        unit = latest.get((one.demand, one.unit))
-        if unit is None or any((p.role, p.segment) == (one.role, one.segment) for p in unit):
-            unit = latest[one.demand, one.unit] = []
+        key = one.demand, one.unit
+        unit = latest.get(key, [])
+        is_taken = any(other.role == one.role and other.segment == one.segment for other in unit)
+        if not unit or is_taken:
+            unit = []
+            latest[key] = unit
             units.append(unit)
         unit.append(one)
     return units
@@ -31,8 +39,10 @@ def inventory_units(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
 
 def chains_of(unit: Sequence[Lightpath]) -> dict[Role, list[Lightpath]]:
     """The lightpaths of each of a unit's paths, in order."""
+    if len(unit) > 1:
+        unit = sorted(unit, key=lambda one: one.segment)
     chains: dict[Role, list[Lightpath]] = {}
-    for lightpath in sorted(unit, key=lambda one: one.segment) if len(unit) > 1 else unit:
+    for lightpath in unit:
         chains.setdefault(lightpath.role, []).append(lightpath)
     return chains
 

@@ -57,11 +57,12 @@ class Demands:
         """These demands with a reach limit on all. A demand's own tighter limit stays."""
         if max_km is None:
             return self
-        limited = (
-            replace(d, max_km=max_km if d.max_km is None else min(d.max_km, max_km))
-            for d in self.demands
-        )
-        return replace(self, demands=tuple(limited))
+
+        def limited(demand: Demand) -> Demand:
+            tighter = max_km if demand.max_km is None else min(demand.max_km, max_km)
+            return replace(demand, max_km=tighter)
+
+        return replace(self, demands=tuple(map(limited, self.demands)))
 
     def scaled(self, scale: float) -> "Demands":
         """Each demand multiplied by `scale`, rounding up. A bit rate is scaled before rounding."""

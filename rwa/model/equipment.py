@@ -10,8 +10,8 @@ from rwa.model.topology import SLOT_GHZ, GridKind
 # The solver weighs costs against spectrum in floating point, which long decimals would swamp.
 COST_DECIMALS = 6  # the most that are kept of a transceiver's cost
 _FEWEST_COST_DECIMALS = 2
-_COST_DIGITS = 10  # of the dearest mode, which decide between the two
-_SIMPLE_DENOMINATOR = 1000  # the largest of a fraction that a long decimal is taken for
+_COST_DIGITS = 10  # kept of the dearest mode's cost; this sets the decimals, within those limits
+_SIMPLE_DENOMINATOR = 1000  # a long decimal may stand for a fraction with up to this denominator
 _SPREADSHEET_ERROR = 1e-14  # relative; a spreadsheet keeps 15 digits
 
 
@@ -65,8 +65,8 @@ class Equipment:
     def cost_decimals(self) -> int:
         """The decimal places to which plans and their proofs count the costs."""
         dearest = max((mode.cost for mode in self.modes), default=0)
-        affordable = _COST_DIGITS - len(str(int(dearest)))
-        return min(max(affordable, _FEWEST_COST_DECIMALS), COST_DECIMALS)
+        digits_left = _COST_DIGITS - len(str(int(dearest)))
+        return min(max(digits_left, _FEWEST_COST_DECIMALS), COST_DECIMALS)
 
     @property
     def cost_denominator(self) -> int:
@@ -74,7 +74,7 @@ class Equipment:
         return math.lcm(*(mode.exact_cost.denominator for mode in self.modes))
 
     def with_rounded_costs(self) -> "Equipment":
-        """Unchanged if the costs are no finer than that already, as thirds and quarters are."""
+        """With costs rounded to `cost_decimals`, unless all are simple fractions such as thirds."""
         decimals = self.cost_decimals
         if self.cost_denominator <= 10**decimals:
             return self

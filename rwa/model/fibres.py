@@ -30,38 +30,42 @@ def fitted_fibres(fibres: int, spans: Sequence[Span]) -> list[int] | None:
 
     The search goes from the lowest slot up, and tries the fibre with the shortest gap first.
     """
-    link = _Link(fibres, spans)
+    chosen = [fibre for _, fibre in spans]
     waiting = [index for index, (_, fibre) in enumerate(spans) if not fibre]
     waiting.sort(key=lambda index: spans[index][0].start)
-    chosen = [fibre for _, fibre in spans]
     if not waiting:
         return chosen
-    dead_ends: set[tuple[int, FreeFrom]] = set()
-    empty = (0,) * fibres
-    stack = [(empty, link.choices(spans[waiting[0]][0], empty))]
+    slots = [spans[index][0] for index in waiting]
+    link = _Link(fibres, spans)
+    dead_ends: set[tuple[int, FreeFrom]] = set()  # a position in `waiting`, and the fibres then
+    all_free = (0,) * fibres
+    stack = [(all_free, link.choices(slots[0], all_free))]
     while stack:
-        free_from, choices = stack[-1]
-        done = len(stack)  # once this span has its fibre
+        position = len(stack) - 1
+        free_from, choices = stack[position]
         fibre = next(choices, None)
         if fibre is None:
-            dead_ends.add((done - 1, free_from))
+            dead_ends.add((position, free_from))
             if len(dead_ends) > _MOST_DEAD_ENDS:
                 raise TooManyWays
             stack.pop()
             continue
-        chosen[waiting[done - 1]] = fibre + 1
-        if done == len(waiting):
+        chosen[waiting[position]] = fibre + 1
+        if position + 1 == len(waiting):
             return chosen
-        following = spans[waiting[done]][0]
+        following = slots[position + 1]
         stops = list(free_from)
-        stops[fibre] = spans[waiting[done - 1]][0].stop
+        stops[fibre] = slots[position].stop
+        # Slots below the next lightpath no longer matter. Forgetting them makes more states equal.
         after = tuple(max(stop, following.start) for stop in stops)
-        if (done, after) not in dead_ends:
+        if (position + 1, after) not in dead_ends:
             stack.append((after, link.choices(following, after)))
     return None
 
 
 class _Link:
+    """The fibres of one link, with the lightpaths that name theirs."""
+
     def __init__(self, fibres: int, spans: Sequence[Span]) -> None:
         self._named: list[list[range]] = [[] for _ in range(fibres)]  # [fibre] from the lowest up
         for slots, fibre in sorted(spans, key=lambda span: span[0].start):

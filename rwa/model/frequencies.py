@@ -9,7 +9,8 @@ from rwa.model.topology import SLOT_GHZ, GridKind
 
 SPACING_GHZ = topology.SPACING_GHZ
 FIRST_THZ = 191.35
-LOWEST_THZ, HIGHEST_THZ = 100, 1000
+LOWEST_THZ = 100
+HIGHEST_THZ = 1000
 NM_THZ = 299_792.458  # the speed of light
 _ANCHOR_GHZ = 193_100
 ITU_ANCHOR_THZ = _ANCHOR_GHZ / 1000
@@ -19,7 +20,11 @@ _STEP_ERROR = 0.02  # how far off a channel a frequency may be, as a share of th
 
 
 def _whole(value: float, tolerance: float = 1e-6) -> int | None:
-    return round(value) if math.isfinite(value) and abs(value - round(value)) < tolerance else None
+    """The whole number that a value is close to, if any."""
+    if not math.isfinite(value):
+        return None
+    nearest = round(value)
+    return nearest if abs(value - nearest) < tolerance else None
 
 
 def channel_thz(itu_channel: float) -> float:
@@ -50,7 +55,8 @@ class Band:
     @property
     def n(self) -> int | None:
         """Its centre as the ITU's N; None if that is not a whole number."""
-        return _whole(((self.low_ghz + self.high_ghz) / 2 - _ANCHOR_GHZ) / _CENTRE_STEP_GHZ)
+        centre_ghz = (self.low_ghz + self.high_ghz) / 2
+        return _whole((centre_ghz - _ANCHOR_GHZ) / _CENTRE_STEP_GHZ)
 
     def holds(self, other: "Band") -> bool:
         low_enough = self.low_ghz <= other.low_ghz + _ROUNDING_GHZ
@@ -115,9 +121,10 @@ class Grid:
         They may be below 1.
         """
         step = self.spacing_ghz if slots is None else SLOT_GHZ
-        below = math.ceil((band.low_ghz - _ROUNDING_GHZ - self.start_ghz) / step)
-        top = math.floor((band.high_ghz + _ROUNDING_GHZ - self.start_ghz) / step)
-        return range(below + 1, top - (slots or 1) + 2)
+        first = math.ceil((band.low_ghz - _ROUNDING_GHZ - self.start_ghz) / step) + 1
+        last = math.floor((band.high_ghz + _ROUNDING_GHZ - self.start_ghz) / step)
+        last_start = last - (slots or 1) + 1
+        return range(first, last_start + 1)
 
     def covering(
         self, band: Band, kind: GridKind, error_ghz: float = _ROUNDING_GHZ
@@ -130,7 +137,8 @@ class Grid:
             band = Band.around(band.low_ghz, self.spacing_ghz)
         step = SLOT_GHZ if kind == "flexible" else self.spacing_ghz
         first = math.floor((band.low_ghz + error_ghz - self.start_ghz) / step) + 1
-        return first, max(first, math.ceil((band.high_ghz - error_ghz - self.start_ghz) / step))
+        last = math.ceil((band.high_ghz - error_ghz - self.start_ghz) / step)
+        return first, max(first, last)
 
     def itu_channel(self, wavelength: int) -> float:
         return round((self.thz(wavelength) - channel_thz(0)) * 10, 5)

@@ -21,27 +21,29 @@ def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> To
     """The topology on this grid, offering no spectrum that it did not; unchanged for None."""
     if grid is None or grid == topology.grid:
         return topology
-    if frequencies := reserved_frequencies(topology):
+    frequencies = reserved_frequencies(topology)
+    if frequencies:
         regridded = on_grid(reserved_by_number_alone(topology), grid, spacing_ghz)
         numbering = Grid(spacing_ghz, frequencies.grid.first_thz)
         return with_frequencies_reserved(regridded, frequencies.by_link, numbering)
-    scale = _slots_a_wavelength(spacing_ghz) ** (1 if grid == "flexible" else -1)
+    scale = _slots_per_wavelength(spacing_ghz)
+    if grid != "flexible":
+        scale = 1 / scale
+    links = tuple(_rescaled(link, scale) for link in topology.links)
+    return replace(topology, links=links, grid=grid)
 
-    def converted(link: Link) -> Link:
-        capacity = (
-            None
-            if link.capacity is None
-            else min(math.floor(link.capacity * scale), limits.WAVELENGTHS)
-        )
-        spans = (_covering(first, last, scale) for first, last in link.reserved)
-        reserved = tuple(
-            (first, min(last, limits.WAVELENGTHS))
-            for first, last in spans
-            if first <= limits.WAVELENGTHS
-        )
-        return replace(link, capacity=capacity, reserved=reserved)
 
-    return replace(topology, links=tuple(map(converted, topology.links)), grid=grid)
+def _rescaled(link: Link, scale: Fraction) -> Link:
+    """The link on a grid that has `scale` numbers for each of its present ones."""
+    capacity = link.capacity
+    if capacity is not None:
+        capacity = min(math.floor(capacity * scale), limits.WAVELENGTHS)
+    reserved = []
+    for span in link.reserved:
+        first, last = _covering(*span, scale)
+        if first <= limits.WAVELENGTHS:
+            reserved.append((first, min(last, limits.WAVELENGTHS)))
+    return replace(link, capacity=capacity, reserved=tuple(reserved))
 
 
 def renumbered(topology: Topology, grid: Grid) -> Topology:
@@ -63,37 +65,44 @@ def lit_on_grid(
     Those of a plan that records other frequencies are renumbered, so that they keep their own.
     """
     recorded = lit.settings if isinstance(lit, Plan) else Settings()
-    own_spacing = recorded.spacing_ghz or (SPACING_GHZ if recorded.first_thz else spacing_ghz)
-
-    def converted(one: Lightpath) -> Lightpath:
-        first, last = _covering(one.wavelength, one.wavelength, _slots_a_wavelength(own_spacing))
-        return replace(one, wavelength=first, slots=last - first + 1)
-
-    lightpaths = tuple(
-        converted(one) if grid == "flexible" and one.slots is None else one
-        for one in lit_lightpaths(lit)
-    )
+    # A plan that records its first frequency leaves out the spacing only if that is the usual one.
+    lit_spacing = recorded.spacing_ghz or (SPACING_GHZ if recorded.first_thz else spacing_ghz)
+    lightpaths = lit_lightpaths(lit)
+    if grid == "flexible":
+        lightpaths = tuple(_in_slots(one, lit_spacing) for one in lightpaths)
     first_thz = first_thz or FIRST_THZ
-    own_first = recorded.first_thz or first_thz
-    if (own_spacing, own_first) == (spacing_ghz, first_thz):
+    lit_first_thz = recorded.first_thz or first_thz
+    if lit_spacing == spacing_ghz and lit_first_thz == first_thz:
         return lightpaths
-    own, new = Grid(own_spacing, own_first), Grid(spacing_ghz, first_thz)
-    return tuple(_at_its_frequency(one, own, new) for one in lightpaths)
+    old = Grid(lit_spacing, lit_first_thz)
+    new = Grid(spacing_ghz, first_thz)
+    return tuple(_at_its_frequency(one, old, new) for one in lightpaths)
 
 
-def _at_its_frequency(lightpath: Lightpath, own: Grid, new: Grid) -> Lightpath:
-    taken = own.taken_by(lightpath.wavelength, lightpath.slots)
+def _in_slots(lightpath: Lightpath, spacing_ghz: float) -> Lightpath:
+    """A lightpath of the fixed grid takes all the slots that its wavelength reaches into."""
+    if lightpath.slots is not None:
+        return lightpath
+    wavelength = lightpath.wavelength
+    first, last = _covering(wavelength, wavelength, _slots_per_wavelength(spacing_ghz))
+    return replace(lightpath, wavelength=first, slots=last - first + 1)
+
+
+def _at_its_frequency(lightpath: Lightpath, old: Grid, new: Grid) -> Lightpath:
+    """The lightpath under the number that its frequency has on the new grid."""
+    taken = old.taken_by(lightpath.wavelength, lightpath.slots)
     starts = new.starts_within(taken, lightpath.slots)
     if not starts or starts[0] < 1 or not new.taken_by(starts[0], lightpath.slots).holds(taken):
-        flags = f"--first-frequency {own.first_thz:.9g} --spacing {own.spacing_ghz:.9g}"
+        flags = f"--first-frequency {old.first_thz:.9g} --spacing {old.spacing_ghz:.9g}"
         cause = f"{lightpath.demand} is lit at {taken}, which is off the grid in use; give {flags}"
         raise InputError(lightpath.origin.problem(cause))
     return replace(lightpath, wavelength=starts[0])
 
 
-def _slots_a_wavelength(spacing_ghz: float) -> Fraction:
+def _slots_per_wavelength(spacing_ghz: float) -> Fraction:
     return Fraction(str(spacing_ghz)) / Fraction(str(SLOT_GHZ))
 
 
 def _covering(first: int, last: int, scale: Fraction) -> tuple[int, int]:
+    """The first and last number that a range reaches into, on a grid `scale` times as fine."""
     return math.floor((first - 1) * scale) + 1, math.ceil(last * scale)

@@ -1,7 +1,7 @@
 """What a plan needs at each site: transceivers by mode, regenerators, and their cost."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -55,27 +55,35 @@ class Materials:
 class _Tally:
     def __init__(self) -> None:
         self.transceivers: Counter[tuple[str, bool]] = Counter()  # by mode, and whether lit before
-        self.regenerators: Counter[bool] = Counter()
+        self.regenerators: Counter[bool] = Counter()  # by whether lit before
 
     def materials(self, costs: dict[str, float]) -> Materials:
         """Modes are in the order of the equipment, and any others follow by name."""
         counts = self.transceivers
         used = {mode for mode, _ in counts}
         modes = [mode for mode in costs if mode in used] + sorted(used - costs.keys())
-        items = (Transceivers(m, counts[m, False], counts[m, True], costs.get(m)) for m in modes)
-        return Materials(tuple(items), self.regenerators[False], self.regenerators[True])
+        transceivers = []
+        for mode in modes:
+            new = counts[mode, False]
+            existing = counts[mode, True]
+            transceivers.append(Transceivers(mode, new, existing, costs.get(mode)))
+        return Materials(
+            tuple(transceivers),
+            new_regenerators=self.regenerators[False],
+            existing_regenerators=self.regenerators[True],
+        )
 
 
 def materials_by_site(plan: Plan) -> dict[str, Materials]:
     """The sites that have equipment, by name. Like the summary, it leaves out `plan.unlisted`."""
-    tallies: dict[str, _Tally] = {}
+    tallies: dict[str, _Tally] = defaultdict(_Tally)
     for one in plan.lightpaths:
-        if one.mode is not None and one.path:
-            for site in one.path[0], one.path[-1]:
-                if site not in tallies:
-                    tallies[site] = _Tally()
-                tallies[site].transceivers[one.mode, one.existing] += 1
-            tallies[one.path[0]].regenerators[one.existing] += one.segment > 1
+        if one.mode is None or not one.path:
+            continue
+        for site in one.path[0], one.path[-1]:
+            tallies[site].transceivers[one.mode, one.existing] += 1
+        if one.segment > 1:
+            tallies[one.path[0]].regenerators[one.existing] += 1
     costs = {mode.id: mode.cost for mode in plan.modes}
     return {site: tallies[site].materials(costs) for site in sorted(tallies)}
 
@@ -86,10 +94,14 @@ def total_materials(plan: Plan) -> Materials:
     for one in plan.lightpaths:
         if one.mode is not None:
             tally.transceivers[one.mode, one.existing] += 2
-            tally.regenerators[one.existing] += one.segment > 1
+            if one.segment > 1:
+                tally.regenerators[one.existing] += 1
     return tally.materials({mode.id: mode.cost for mode in plan.modes})
 
 
 def _total(costs: Iterable[float | None]) -> float | None:
-    known = list(costs)
-    return None if None in known else round(math.fsum(filter(None, known)), COST_DECIMALS)
+    """The sum, or None if any cost is unknown."""
+    listed = list(costs)
+    if None in listed:
+        return None
+    return round(math.fsum(filter(None, listed)), COST_DECIMALS)

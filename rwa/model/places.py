@@ -9,7 +9,8 @@ LINK_PREFIX = "link:"
 
 def places_named(topology: Topology, name: str) -> list[Node | Link]:
     """The node and the link with this id, node first. `node:7` or `link:7` picks one of them."""
-    nodes, links = topology.node_by_id, topology.link_by_id
+    nodes = topology.node_by_id
+    links = topology.link_by_id
     found = [place for place in (nodes.get(name), links.get(name)) if place]
     if found or not isinstance(name, str):
         return found

@@ -56,6 +56,7 @@ def _topology_as_planned(topology: Topology, settings: Settings) -> Topology:
         nodes = (replace(node, regenerate=False) for node in topology.nodes)
         topology = replace(topology, nodes=tuple(nodes))
     if settings.single_layer:
+        # Each link offers wavelength 1 alone, unless it offered nothing.
         links = (replace(link, capacity=0 if link.capacity == 0 else 1) for link in topology.links)
         topology = replace(topology, links=tuple(links))
     return topology

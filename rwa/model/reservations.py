@@ -31,14 +31,14 @@ def reserved_by_number_alone(topology: Topology) -> Topology:
     if frequencies is None:
         return topology
 
-    def lessened(link: Link) -> Link:
+    def released(link: Link) -> Link:
         reserved = list(link.reserved)
         for span in _spans(frequencies.by_link.get(link.id, ()), frequencies.grid, topology.grid):
             if span in reserved:
                 reserved.remove(span)
         return replace(link, reserved=tuple(reserved))
 
-    return replace(topology, links=tuple(map(lessened, topology.links)), _frequencies=None)
+    return replace(topology, links=tuple(map(released, topology.links)), _frequencies=None)
 
 
 def _spans(bands: tuple[Band, ...], grid: Grid, kind: GridKind) -> list[tuple[int, int]]:

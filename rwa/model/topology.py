@@ -50,7 +50,7 @@ class Link:
 
 @dataclass(frozen=True)
 class ReservedFrequencies:
-    """What a file reserved by frequency, and the grid by which `Link.reserved` has that too."""
+    """What a file reserved by frequency. `Link.reserved` has the same as numbers of `grid`."""
 
     by_link: Mapping[str, tuple["Band", ...]]
     grid: "Grid"

@@ -51,10 +51,12 @@ _PROTECTIONS = get_args(Protection)
 
 
 def _is_number(value: Any, whole: bool) -> bool:
-    finite = (type(value) is int or isinstance(value, Integral)) or (
-        not whole and isinstance(value, (float, Real)) and math.isfinite(value)
-    )
-    return finite and not isinstance(value, bool)
+    if isinstance(value, bool):
+        return False
+    # The plain types are named first, because the abstract ones are slow to test for.
+    if isinstance(value, (int, Integral)):
+        return True
+    return not whole and isinstance(value, (float, Real)) and math.isfinite(value)
 
 
 def number_fault(field: str, value: Any) -> str | None:
@@ -63,13 +65,16 @@ def number_fault(field: str, value: Any) -> str | None:
     if value is None and optional:
         return None
     if not _is_number(value, whole):
-        return f"{field} must be a {'whole ' if whole else ''}number, not {shown(value)}"
+        kind = "a whole number" if whole else "a number"
+        return f"{field} must be {kind}, not {shown(value)}"
     if value > high and limit:
         return limits.exceeded(f"{field} {shown(value)}", int(high), limit)
     if value > high or (value < low < 0):
         return f"{field} must be between {low:,} and {high:,}, not {shown(value)}"
-    if value < low or (strict and value == low):
-        rule = "be above 0" if strict else f"be at least {low}" if low else "not be negative"
+    if strict and value <= low:
+        return f"{field} must be above 0, not {shown(value)}"
+    if value < low:
+        rule = f"be at least {low}" if low else "not be negative"
         return f"{field} must {rule}, not {shown(value)}"
     return None
 
@@ -78,7 +83,8 @@ def _field_faults(item: Node | Link | Demand | Mode, numbers: Iterable[str]) -> 
     if not isinstance(item.id, str) or not item.id:
         yield "id", f"an id must be text, not {shown(item.id)}"
     for field in numbers:
-        if cause := number_fault(field, getattr(item, field)):
+        cause = number_fault(field, getattr(item, field))
+        if cause:
             yield field, cause
 
 
@@ -102,7 +108,8 @@ def _list_faults(item: Link | Demand, *fields: str) -> list[Fault]:
 def node_faults(node: Node) -> Iterator[Fault]:
     yield from _field_faults(node, ("lat", "lon"))
     for field in "transit", "regenerate":
-        if (value := getattr(node, field)) not in (True, False):
+        value = getattr(node, field)
+        if value not in (True, False):
             yield field, f"{field} must be true or false, not {shown(value)}"
 
 
@@ -115,16 +122,24 @@ def mode_faults(mode: Mode) -> Iterator[Fault]:
 def link_faults(link: Link, topology: Topology) -> Iterator[Fault]:
     yield from _field_faults(link, ("km", "capacity", "fibres", "gsnr_db"))
     yield from _end_faults(link, topology)
-    if faults := _list_faults(link, "srlg", "reserved"):
+    faults = _list_faults(link, "srlg", "reserved")
+    if faults:
         yield from faults
         return
     for span in link.reserved:
-        if not isinstance(span, (tuple, list)) or len(span) != 2:
-            yield "reserved", f"reserved must hold (first, last) pairs, not {shown(span)}"
-        elif cause := number_fault("reserved", span[0]) or number_fault("reserved", span[1]):
+        cause = _reserved_range_fault(span)
+        if cause:
             yield "reserved", cause
-        elif span[0] > span[1]:
-            yield "reserved", f"the reserved range {span[0]}-{span[1]} runs backwards"
+
+
+def _reserved_range_fault(span: Any) -> str | None:
+    if not isinstance(span, (tuple, list)) or len(span) != 2:
+        return f"reserved must hold (first, last) pairs, not {shown(span)}"
+    first, last = span
+    cause = number_fault("reserved", first) or number_fault("reserved", last)
+    if cause is None and first > last:
+        return f"the reserved range {first}-{last} runs backwards"
+    return cause
 
 
 def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
@@ -135,18 +150,19 @@ def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
     if demand.protection not in _PROTECTIONS:
         choices = ", ".join(_PROTECTIONS)
         yield "protection", f"protection must be one of {choices}, not {shown(demand.protection)}"
-    if faults := _list_faults(demand, "via", "avoid"):
+    faults = _list_faults(demand, "via", "avoid")
+    if faults:
         yield from faults
     elif topology is not None:
         yield from _route_faults(demand, topology)
 
 
 def _route_faults(demand: Demand, topology: Topology) -> Iterator[Fault]:
-    nodes, links = topology.node_by_id, topology.link_by_id
     for field, names in ("via", demand.via), ("avoid", demand.avoid):
         for name in names:
             if not places_named(topology, name):
-                yield field, f"{field}: " + unknown("node or link", name, chain(nodes, links))
+                known = chain(topology.node_by_id, topology.link_by_id)
+                yield field, f"{field}: " + unknown("node or link", name, known)
     if demand.max_km is not None and not topology.has_km:
         yield "max_km", missing_lengths("max_km", topology)
 
@@ -170,7 +186,12 @@ def size_fault(*, nodes: int = 0, links: int = 0, lightpaths: int = 0) -> str | 
 
 
 def lightpath_count(demands: Iterable[Demand]) -> int:
-    return sum(d.count * (1 if d.protection == "none" else 2) for d in demands)
+    """One lightpath for each request, or two where it is protected."""
+    total = 0
+    for demand in demands:
+        paths = 1 if demand.protection == "none" else 2
+        total += paths * demand.count
+    return total
 
 
 def _repeated_ids(kind: str, items: Sequence[Node | Link | Demand | Mode]) -> Iterator[str]:
@@ -182,7 +203,8 @@ def _repeated_ids(kind: str, items: Sequence[Node | Link | Demand | Mode]) -> It
 def _faults(topology: Topology, demands: Demands) -> Iterator[str]:
     if demands.direction not in get_args(Direction):
         yield f"direction must be duplex or simplex, not {shown(demands.direction)}"
-    if cause := number_fault("line_rate_gbps", demands.line_rate_gbps):
+    cause = number_fault("line_rate_gbps", demands.line_rate_gbps)
+    if cause:
         yield cause
     if topology.grid not in get_args(GridKind):
         yield f"grid must be fixed or flexible, not {shown(topology.grid)}"
@@ -199,38 +221,52 @@ def _faults(topology: Topology, demands: Demands) -> Iterator[str]:
 
 def check_problem(topology: Topology, demands: Demands) -> None:
     """Raise `InputError` for objects built in code that a file reader would have refused."""
-    if cause := size_fault(nodes=len(topology.nodes), links=len(topology.links)):
+    cause = size_fault(nodes=len(topology.nodes), links=len(topology.links))
+    if cause:
         raise InputError(cause)
-    if causes := list(islice(_faults(topology, demands), limits.PROBLEMS)):
+    causes = list(islice(_faults(topology, demands), limits.PROBLEMS))
+    if causes:
         raise InputError(*causes)
-    if cause := size_fault(lightpaths=lightpath_count(demands.demands)):
+    cause = size_fault(lightpaths=lightpath_count(demands.demands))
+    if cause:
         raise InputError(cause)
 
 
 def check_equipment(topology: Topology, equipment: Equipment) -> None:
     """Raise `InputError` for equipment that is unsound, or needs figures that the links lack."""
-    modes = equipment.modes
-    causes = [f"mode {mode.id}: {cause}" for mode in modes for _, cause in mode_faults(mode)]
-    causes += [
-        *_repeated_ids("mode", modes),
-        *filter(None, [number_fault("margin_db", equipment.margin_db)]),
-    ]
-    if not 0 < len(modes) <= limits.MODES:
-        causes.append(
-            limits.exceeded("the equipment", limits.MODES, "modes")
-            if modes
-            else "the equipment has no modes"
-        )
-    if not topology.has_km and (limited := [m.id for m in modes if m.max_km is not None]):
-        causes.append(missing_lengths(f"the max_km of mode {limited[0]}", topology))
-    unrated = [link.id for link in topology.links if link.gsnr_db is None and not equipment.library]
-    limited = [mode.id for mode in modes if mode.min_gsnr_db is not None]
-    if len(unrated) == len(topology.links):  # a mode's reach then stands in for its GSNR
-        limited = [m.id for m in modes if m.min_gsnr_db is not None and m.max_km is None]
-    if unrated and limited:
-        causes.append(
-            f"the min_gsnr_db of mode {limited[0]} needs gsnr_db on every link, but it is missing "
-            f"on {some(unrated, 3)}; with a GNPy library as equipment, GNPy works it out"
-        )
+    causes = [*_equipment_faults(equipment), *_missing_link_figures(topology, equipment)]
     if causes:
         raise InputError(*causes[: limits.PROBLEMS])
+
+
+def _equipment_faults(equipment: Equipment) -> Iterator[str]:
+    modes = equipment.modes
+    for mode in modes:
+        yield from (f"mode {mode.id}: {cause}" for _, cause in mode_faults(mode))
+    yield from _repeated_ids("mode", modes)
+    cause = number_fault("margin_db", equipment.margin_db)
+    if cause:
+        yield cause
+    if not modes:
+        yield "the equipment has no modes"
+    elif len(modes) > limits.MODES:
+        yield limits.exceeded("the equipment", limits.MODES, "modes")
+
+
+def _missing_link_figures(topology: Topology, equipment: Equipment) -> Iterator[str]:
+    """Limits of the modes that cannot be checked, because links lack a length or a GSNR."""
+    needing_km = [mode for mode in equipment.modes if mode.max_km is not None]
+    if needing_km and not topology.has_km:
+        yield missing_lengths(f"the max_km of mode {needing_km[0].id}", topology)
+    if equipment.library:
+        return
+    without_gsnr = [link.id for link in topology.links if link.gsnr_db is None]
+    needing_gsnr = [mode for mode in equipment.modes if mode.min_gsnr_db is not None]
+    if len(without_gsnr) == len(topology.links):  # a mode's reach then stands in for its GSNR
+        needing_gsnr = [mode for mode in needing_gsnr if mode.max_km is None]
+    if without_gsnr and needing_gsnr:
+        yield (
+            f"the min_gsnr_db of mode {needing_gsnr[0].id} needs gsnr_db on every link, but it is "
+            f"missing on {some(without_gsnr, 3)}; "
+            "with a GNPy library as equipment, GNPy works it out"
+        )
