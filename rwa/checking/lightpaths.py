@@ -167,9 +167,9 @@ def _users_of_fibres(
     users: dict[tuple[Place, int | None], list[Lightpath]] = defaultdict(list)
     for lightpath in lightpaths:
         for hop, place in enumerate(places(lightpath, direction)):
-            users[place, None].append(lightpath)
             if hop < len(lightpath.fibres):
                 users[place, lightpath.fibres[hop]].append(lightpath)
+            users[place, None].append(lightpath)
     return users
 
 
