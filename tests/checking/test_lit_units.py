@@ -124,7 +124,7 @@ def test_a_spare_lit_path_is_used_whole_or_not_at_all():
     chain = [lit("ADC", 1, mode="100G"), lit("CD", 2, segment=2, mode="100G")]  # it misses B
     piece = [chain[0], new("CB", 1, segment=2, mode="100G")]
     [fault] = faults(wanted, chain, piece, chain[1:], MODES)
-    assert fault == "ab unit 1: is lit as part of another path"
+    assert fault == "ab unit 1: is lit as part of another path, which must stay whole"
     beside = [replace(chain[0], existing=False), piece[1]]
     topology = ring(8, DA={"fibres": 2}, CD={"fibres": 2})
     assert faults(wanted, chain, beside, chain, MODES, topology) == []

@@ -52,25 +52,25 @@ def can_share(users, fibre_count):
     return False
 
 
-def crowded_links(lightpaths, direction):
+def crowded_places(lightpaths, direction):
     by_place = users_by_place(lightpaths, direction)
-    return {link for (link, _), users in by_place.items() if not can_share(users, FIBRES[link])}
+    return {place for place, users in by_place.items() if not can_share(users, FIBRES[place[0]])}
 
 
-def random_lightpath(pick, routes, with_named_fibres):
+def random_lightpath(pick, with_named_fibres):
     width = pick.randint(1, 3)
-    one = on_slots(pick.choice(routes), pick.randint(1, SLOTS - width + 1), width)
+    one = on_slots(pick.choice(ROUTES), pick.randint(1, SLOTS - width + 1), width)
     if not with_named_fibres:
         return one
     return replace(one, fibres=tuple(pick.randint(1, FIBRES[link]) for link in one.links))
 
 
-def random_inventory(pick, direction, routes=ROUTES, tries=4):
+def random_inventory(pick, direction, tries=4):
     """Lit lightpaths that name their fibres, and do not clash."""
     lit = []
     for number in range(tries):
-        one = replace(random_lightpath(pick, routes, True), demand=f"lit {number}")
-        if not crowded_links([*lit, one], direction):
+        one = replace(random_lightpath(pick, with_named_fibres=True), demand=f"lit {number}")
+        if not crowded_places([*lit, one], direction):
             lit.append(one)
     return lit
 
@@ -95,18 +95,19 @@ def test_fibres_are_named_exactly_where_brute_force_finds_some(direction):
     for seed in range(200):
         pick = random.Random(seed)
         lit = random_inventory(pick, direction)
-        new = [random_lightpath(pick, ROUTES, False) for _ in range(4)]
+        new = [random_lightpath(pick, with_named_fibres=False) for _ in range(4)]
         plan, crowded = with_fibres(NETWORK, plan_of(direction, new, lit))
 
-        assert crowded == crowded_links([*new, *lit], direction), seed
+        unsolvable = crowded_places([*new, *lit], direction)
+        assert crowded == {link for link, _ in unsolvable}, seed
         assert list(plan.unlisted) == lit, seed
         assert [replace(one, fibres=()) for one in plan.lightpaths] == new, seed
         for one in plan.lightpaths:
-            assert bool(one.fibres) == crowded.isdisjoint(one.links), seed
+            assert bool(one.fibres) == unsolvable.isdisjoint(users_by_place([one], direction)), seed
             for link, fibre in zip(one.links, one.fibres, strict=False):
                 assert 1 <= fibre <= FIBRES[link], seed
         named = [one for one in plan.lightpaths if one.fibres]
-        assert not crowded_links([*named, *lit], direction), seed
+        assert not crowded_places([*named, *lit], direction), seed
         crowded_cases += bool(crowded)
     assert 20 < crowded_cases < 180
 
@@ -132,7 +133,7 @@ def test_stand_ins_fill_each_fibre_up_to_its_highest_lit_slot(direction):
         pick = random.Random(seed)
         lit = random_inventory(pick, direction, tries=6)
         links = pick.choice([{"AB"}, {"BC"}, {"AB", "BC"}])
-        free_to_move = random_lightpath(pick, ROUTES, False)
+        free_to_move = random_lightpath(pick, with_named_fibres=False)
         stand_ins = list(gaps_closed([*lit, free_to_move], direction, links))
 
         gaps = []
@@ -152,7 +153,7 @@ def test_a_crowded_link_is_solved_again(crowded_by_attempt):
     # Slots 1 to 4 each have a free fibre, but no one fibre has them all.
     lit = [on_slots("AB", 1, 2, [1], "low"), on_slots("AB", 3, 2, [2], "high")]
     demands = traffic(demand("AB", slots=4))
-    plan = rwa.plan(NETWORK, demands, existing=lit)
+    plan = rwa.plan(NETWORK, demands, existing=lit, refine=False)
     assert crowded_by_attempt == [set(), {"AB"}]
     assert [(one.first_slot, one.fibres) for one in plan.lightpaths] == [(3, (1,))]
     assert rwa.verify(NETWORK, demands, plan, existing=lit) == []
@@ -165,7 +166,7 @@ def best_by_brute_force(lit, width, count):
         highest_slots = []
         for firsts in product(starts, repeat=served):
             new = [on_slots("AB", first, width) for first in firsts]
-            if not crowded_links([*lit, *new], "duplex"):
+            if not crowded_places([*lit, *new], "duplex"):
                 highest_slots.append(max(firsts) + width - 1)
         if highest_slots:
             return count - served, min(highest_slots)
@@ -175,13 +176,16 @@ def best_by_brute_force(lit, width, count):
 def test_plans_around_lit_fibres_can_be_lit_and_claim_no_more_than_is_true(crowded_by_attempt):
     for seed in range(40):
         pick = random.Random(seed)
-        lit = random_inventory(pick, "duplex", routes=["AB"], tries=3)
+        lit = [
+            on_slots("AB", pick.randint(1, 5), pick.randint(1, 2), [fibre], f"lit {fibre}")
+            for fibre in (1, 2)
+        ]
         width = pick.randint(2, 4)
         demands = traffic(demand("AB", 2, slots=width))
-        plan = rwa.plan(NETWORK, demands, existing=lit, effort=0.1, jobs=1)
+        plan = rwa.plan(NETWORK, demands, existing=lit, refine=False)
 
         assert all(one.fibres for one in plan.lightpaths), seed
-        assert not crowded_links([*plan.lightpaths, *lit], "duplex"), seed
+        assert not crowded_places([*plan.lightpaths, *lit], "duplex"), seed
         fewest_blocked, highest_slot = best_by_brute_force(lit, width, 2)
         summary = plan.summary
         assert summary.blocked_bound <= fewest_blocked <= summary.blocked, seed
