@@ -5,6 +5,9 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import networkx as nx
+import pytest
+
 ROOT = Path(__file__).parents[1]
 SOURCES = {path: ast.parse(path.read_bytes()) for path in sorted((ROOT / "rwa").rglob("*.py"))}
 # The rows of the page's tables, in order. The solver's own table goes in place of its row.
@@ -18,19 +21,54 @@ def row_of(module):
     return next((row for row, name in enumerate(ORDER) if path.startswith(name + "/")), None)
 
 
+def imports_of(tree):
+    """Everything that a source imports, at its top or inside a function."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "a relative import would go unchecked"
+            yield from (f"{node.module}.{name.name}" for name in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (name.name for name in node.names)
+
+
+def module_of(name):
+    """The longest start of a dotted name that is one of our modules, if any is."""
+    while name and name not in MODULES:
+        name = name.rpartition(".")[0]
+    return name
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): tree for path, tree in SOURCES.items()}
+IMPORTS = {name: {*map(module_of, imports_of(tree))} - {""} for name, tree in MODULES.items()}
+
+
 def test_no_import_runs_upward():
-    checked = 0
-    for path, tree in SOURCES.items():
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        if (own := row_of(module)) is None:
-            assert path.parent.name == "rwa" or path.name == "__init__.py", module
+    for module, imported in IMPORTS.items():
+        own = row_of(module)
+        if own is None:
+            assert module.count(".") <= 1, f"{module} is in no row of the tables"
             continue
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom):
-                for name in node.names:
-                    assert (row_of(f"{node.module}.{name.name}") or 0) <= own, (module, node.module)
-                    checked += 1
-    assert checked > 1000
+        assert [name for name in imported if (row_of(name) or 0) > own] == [], module
+    assert sum(map(len, IMPORTS.values())) > 1000
+
+
+@pytest.mark.parametrize("package", ["rwa.solver", "rwa.checking"])
+def test_the_solver_and_the_verifier_share_only_the_model_and_the_physics(package):
+    inside = [module for module in IMPORTS if module.startswith(package)]
+    reached = {".".join(name.split(".")[:2]) for module in inside for name in IMPORTS[module]}
+    in_a_row = {name for name in reached if row_of(name) is not None}
+    assert in_a_row - {package} == {"rwa.model", "rwa.physics"}
+
+
+def test_no_two_modules_import_each_other_however_indirectly():
+    """The top package is left out, since it imports its names only when they are used."""
+    graph = nx.DiGraph(IMPORTS)
+    graph.remove_node("rwa")
+    assert [group for group in nx.strongly_connected_components(graph) if len(group) > 1] == []
 
 
 def test_each_class_name_has_one_meaning():

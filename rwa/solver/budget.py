@@ -14,6 +14,8 @@ from rwa.solver.params import TimeParams
 
 @dataclass(frozen=True)
 class Budget:
+    """What a stage may spend. With no time limit it stops by counted work, so that plans repeat."""
+
     monitor: Monitor
     deadline: float = math.inf  # on `working_time`
     effort: float = 1.0  # multiplies every counted amount of work
@@ -31,6 +33,7 @@ class Budget:
         return max(0.0, self.deadline - working_time())
 
     def running(self) -> bool:
+        """Whether work may go on: there is time left, and nobody has asked for a stop."""
         return self.seconds_left > 0 and not (self.monitor.stop.is_set() or self.done.is_set())
 
     def progress(self, stage: str, done: float, total: float, note: str = "") -> None:
@@ -51,8 +54,8 @@ class Budget:
 
     def at_most(self, share: float) -> "Budget":
         """This budget, with only a share of the time that is left."""
-        deadline = working_time() + (share * self.seconds_left if share else 0)
-        return replace(self, deadline=deadline)
+        seconds = share * self.seconds_left if share else 0  # no share of for ever is no time
+        return replace(self, deadline=working_time() + seconds)
 
     def silenced(self) -> "Budget":
         return replace(self, quiet=True)
@@ -62,7 +65,8 @@ class Budget:
 
         Kernels release the GIL. A round that has started is played out, unless it watches `done`.
         """
-        pending, lock = iter(numbers), Lock()
+        pending = iter(numbers)
+        lock = Lock()
 
         def work() -> None:
             nonlocal pending

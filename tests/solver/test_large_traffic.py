@@ -10,6 +10,7 @@ from random_problems import random_problem
 
 import rwa
 from rwa import Demand, Demands, Link, Node, Topology
+from rwa.solver.strategies import layer_by_layer
 
 
 def topology_of(graph, **options):
@@ -17,11 +18,27 @@ def topology_of(graph, **options):
     return Topology(tuple(Node(str(node)) for node in graph), links, **options)
 
 
+@pytest.fixture
+def built_layers(monkeypatch):
+    """For each first construction, the number of layers that it really built."""
+    counts = []
+    fresh_layers = layer_by_layer.fresh_layers
+
+    def counting(*arguments, **keywords):
+        construction = fresh_layers(*arguments, **keywords)
+        counts.append(len(construction.layers))
+        return construction
+
+    monkeypatch.setattr(layer_by_layer, "fresh_layers", counting)
+    return counts
+
+
 @pytest.mark.parametrize(("grid", "slots"), [("fixed", 1), ("flexible", 2)])
 @pytest.mark.parametrize("capacity", [None, 500])
-def test_large_protected_counts_fill_a_ring_exactly(grid, slots, capacity):
-    """Each protected unit takes every link of a ring once."""
-    ring, counts = topology_of(nx.cycle_graph(5), grid=grid), (301, 211, 97)
+def test_large_protected_counts_fill_a_ring_exactly(grid, slots, capacity, built_layers):
+    """Each protected unit takes every link of a ring once. Layers are repeated if all fit."""
+    ring = topology_of(nx.cycle_graph(5), grid=grid)
+    counts = 301, 211, 97
     listed = (
         Demand(f"d{i}", str(i), str(i + 2), count, protection="link", slots=slots)
         for i, count in enumerate(counts)
@@ -32,6 +49,16 @@ def test_large_protected_counts_fill_a_ring_exactly(grid, slots, capacity):
     assert plan.summary.accommodated == (capacity // slots if capacity else sum(counts))
     assert plan.summary.spectrum == slots * plan.summary.accommodated
     assert sum(k.by_messages + k.by_fill for k in plan.layers) == len(plan.lightpaths)
+    if capacity:
+        assert built_layers[0] == len(plan.layers)
+    else:
+        assert max(built_layers) < len(plan.layers) / 3
+
+
+def test_unprotected_traffic_is_never_repeated(built_layers):
+    demands = Demands((Demand("d", "0", "2", 700),))
+    plan = rwa.plan(topology_of(nx.cycle_graph(4)), demands, refine=False)
+    assert built_layers == [len(plan.layers)] == [350]
 
 
 def test_messages_find_the_matchings_of_a_large_hub():

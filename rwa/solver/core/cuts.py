@@ -17,6 +17,8 @@ from rwa.solver.kernels.jit import Array
 
 @dataclass(frozen=True)
 class Cuts:
+    """Some odd cuts of one network."""
+
     network: Network
     inside: Array  # [cut, node]
 
@@ -29,24 +31,27 @@ class Cuts:
 
     @cached_property
     def boundary(self) -> Array:
-        """[cut, resource] 1 where it leaves the set."""
-        network, boundary = self.network, np.zeros((len(self), self.network.resources))
+        """[cut, resource] 1 where the resource leaves the set, and else 0."""
+        network = self.network
+        boundary = np.zeros((len(self), network.resources))
         boundary[:, network.resource] = self.inside[:, network.tail] != self.inside[:, network.head]
         return boundary
 
     def ends(self, rules: Rules) -> Array:
         """[cut, group] how many lightpaths of a unit have exactly one end inside."""
         apart = self.inside[:, rules.source] != self.inside[:, rules.target]
-        return apart * (1 + (rules.kinds & PAIR != 0)).astype(np.int8)
+        paths = np.where(rules.has(PAIR), 2, 1).astype(np.int8)
+        return np.where(apart, paths, np.int8(0))
 
     def extend(self, free: Array) -> Array:
         """Rows of free fibres, each of one wavelength, with the room of the cuts added."""
-        return (
-            np.concatenate([free, free @ self.boundary.T // 2 * 2], axis=-1) if len(self) else free
-        )
+        if not len(self):
+            return free
+        on_boundary = free @ self.boundary.T
+        return np.concatenate([free, on_boundary // 2 * 2], axis=-1)
 
     def fold(self, extended: Array) -> Array:
-        """[resource] its price, with those of the cuts that it leaves."""
+        """[resource] its *folded* price: its own, and those of the cuts that it leaves."""
         resources = self.network.resources
         return extended[:resources] + extended[resources:] @ self.boundary
 

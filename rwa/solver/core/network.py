@@ -53,17 +53,19 @@ class Network(NamedTuple):
 
 def build_network(nodes: int, ends: Array, lengths: Array, duplex: bool) -> Network:
     """The network whose link `i` joins the two nodes `ends[i]`."""
-    tails = np.asarray(ends, np.int32).reshape(-1)
-    order = np.argsort(tails, kind="stable").astype(np.int32)
-    number = np.argsort(order).astype(np.int32)
-    link = order // 2
+    tails = np.asarray(ends, np.int32).reshape(-1)  # link i leaves tails[2i] and tails[2i + 1]
+    entry = np.argsort(tails, kind="stable").astype(np.int32)  # [arc] its place in `tails`
+    arc_of = np.argsort(entry).astype(np.int32)
+    opposite = entry ^ 1
+    link = entry // 2
+    lengths = np.asarray(lengths, np.float64)
     return Network(
-        first=np.searchsorted(tails[order], np.arange(nodes + 1)).astype(np.int32),
-        tail=tails[order],
-        head=tails[order ^ 1],
-        reverse=number[order ^ 1],
+        first=np.searchsorted(tails[entry], np.arange(nodes + 1)).astype(np.int32),
+        tail=tails[entry],
+        head=tails[opposite],
+        reverse=arc_of[opposite],
         link=link,
         resource=link if duplex else np.arange(len(link), dtype=np.int32),
-        length=np.asarray(lengths, np.float64)[slice(None) if duplex else link],
+        length=lengths if duplex else lengths[link],
         duplex=duplex,
     )

@@ -51,9 +51,9 @@ class Occupancy:
         self.free -= taken.astype(np.int16)
 
     def fits(self, lightpath: int, layer: int, route: Array) -> bool:
-        return bool(
-            (self.free[self._cells(layer, self.solution.width[lightpath], route)] > 0).all()
-        )
+        """Whether a route is free for the width of one of the solution's lightpaths."""
+        cells = self._cells(layer, self.solution.width[lightpath], route)
+        return bool((self.free[cells] > 0).all())
 
     def lowest_fit(self, lightpath: int, route: Array) -> int:
         """The first row on which a route is free, and a lightpath may start; or -1."""
@@ -62,18 +62,20 @@ class Occupancy:
         return _lowest_fit(self.network, self.free, self.tunable[tuning], width, route)
 
     def distinct_rows(self, width: int, tuning: int) -> list[int]:
-        """The lowest row of each different set of resources that a width finds open."""
-        is_open = self.free[: max(len(self.free) - width + 1, 0)] > 0
+        """The rows worth searching for a lightpath of some width and tuning, rising.
+
+        Rows on which it finds the same resources free are equally good, so only the lowest counts.
+        """
+        starts = max(len(self.free) - width + 1, 0)
+        is_open = self.free[:starts] > 0  # [row, resource]
         for above in range(1, width):
-            is_open &= self.free[above : above + len(is_open)] > 0
-        is_open[~self.tunable[tuning, : len(is_open)]] = False
+            is_open &= self.free[above : above + starts] > 0
+        is_open[~self.tunable[tuning, :starts]] = False
         patterns = np.packbits(is_open, axis=1)
-        return sorted(
-            {
-                patterns[row].tobytes(): row
-                for row in np.flatnonzero(is_open.any(axis=1))[::-1].tolist()
-            }.values()
-        )
+        lowest: dict[bytes, int] = {}
+        for row in np.flatnonzero(is_open.any(axis=1)).tolist():
+            lowest.setdefault(patterns[row].tobytes(), row)
+        return list(lowest.values())
 
     def place(self, lightpath: int, layer: int, route: Array) -> None:
         self.take(layer, self.solution.width[lightpath], route)
@@ -107,6 +109,7 @@ class Occupancy:
         return self.solution.copy()._replace(layer=self._rows_of(self.solution))
 
     def from_rows(self, solution: Solution) -> Solution:
+        """The reverse of `on_rows`."""
         layers = np.append(self.layers, UNPLACED).astype(np.int32)
         return solution.copy()._replace(layer=layers[solution.layer])
 
@@ -131,6 +134,7 @@ class Occupancy:
 
 @inline
 def fits(network: Network, free: Array, layer: int, width: int, route: Array) -> bool:
+    """Whether a whole route has room in `free[layer, resource]` for a width from a layer up."""
     clear = True
     for arc in route:
         clear = clear and is_open(free, layer, width, network.resource[arc])

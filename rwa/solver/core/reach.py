@@ -15,40 +15,56 @@ NO_MODE = -1
 
 @struct
 class Reach(NamedTuple):
+    """A lightpath works if it is within `max_km`, and its noise is within what its mode allows.
+
+    That allowance falls as penalties, such as for dispersion, add up. Both are given as curves of
+    straight pieces: at NOISE, the most noise for each total penalty; after it, each penalty for
+    the sum of what causes it.
+    """
+
     amounts: Array  # [mode, link, sum] what the link adds
     max_km: Array  # [mode]
-    curves: Array  # [mode, sum, point, x or y] the most noise by penalty; each penalty by amount
+    curves: Array  # [mode, sum, point, x or y]
 
 
 def build_reach(
     links: Sequence[str], km: Array, max_km: Sequence[float], limits: Sequence[NoiseLimit | None]
 ) -> Reach:
     """`max_km` and `limits` are by mode, and `km` by link."""
-    curves = [[own.most, *(p.db for p in own.penalties)] if own else [] for own in limits]
+    curves = [_curves_of(limit) for limit in limits]  # [mode][sum after LENGTH]
     sums = 1 + max(map(len, curves), default=-1)
-    points = max((len(curve) for own in curves for curve in own), default=1)
+    points = max((len(curve) for of_mode in curves for curve in of_mode), default=1)
     reach = Reach(
-        np.zeros((len(limits), len(links), sums)),
-        np.array(max_km, np.float64),
-        np.zeros((len(limits), sums, points, 2)),
+        amounts=np.zeros((len(limits), len(links), sums)),
+        max_km=np.array(max_km, np.float64),
+        curves=np.zeros((len(limits), sums, points, 2)),
     )
     for mode, limit in enumerate(limits):
-        reach.amounts[mode, :, LENGTH] = km * (max_km[mode] < np.inf)
+        if max_km[mode] < np.inf:
+            reach.amounts[mode, :, LENGTH] = km
         if limit and links:
-            reach.amounts[mode, :, NOISE : NOISE + len(curves[mode])] = list(
-                map(limit.amounts, links)
-            )
+            amounts = [limit.amounts(link) for link in links]
+            reach.amounts[mode, :, NOISE : NOISE + len(curves[mode])] = amounts
         for index, curve in enumerate(curves[mode], NOISE):
-            reach.curves[mode, index] = [*curve, *[curve[-1]] * (points - len(curve))]
+            padding = [curve[-1]] * (points - len(curve))
+            reach.curves[mode, index] = [*curve, *padding]
     return reach
+
+
+def _curves_of(limit: NoiseLimit | None) -> list[Sequence[tuple[float, float]]]:
+    return [limit.most, *(penalty.db for penalty in limit.penalties)] if limit else []
 
 
 @inline
 def judge(reach: Reach, mode: int, index: int, total: float, penalty: float) -> float:
-    """Take in one sum, going from the last to the first. The penalty turns infinite on failure."""
+    """Take in one of a lightpath's sums, and return its penalty so far; infinite if it fails.
+
+    The sums must be taken from the last to the first, so that noise is judged after all penalties.
+    """
     if index == LENGTH:
         return penalty if total <= reach.max_km[mode] else np.inf
-    x, curve = penalty if index == NOISE else total, reach.curves[mode, index]
+    curve = reach.curves[mode, index]
+    x = penalty if index == NOISE else total
     point = 0
     while point < len(curve) and curve[point, 0] < x:
         point += 1
@@ -56,11 +72,8 @@ def judge(reach: Reach, mode: int, index: int, total: float, penalty: float) -> 
         return np.inf
     y = curve[point, 1]
     if point:
-        y += (
-            (curve[point - 1, 1] - y)
-            * (curve[point, 0] - x)
-            / (curve[point, 0] - curve[point - 1, 0])
-        )
+        rise = curve[point - 1, 1] - y
+        y += rise * (curve[point, 0] - x) / (curve[point, 0] - curve[point - 1, 0])
     if index == NOISE:
         return penalty if total <= y else np.inf
     return penalty + y

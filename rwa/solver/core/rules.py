@@ -13,15 +13,21 @@ from rwa.solver.core.reach import NO_MODE, Reach, judge
 from rwa.solver.kernels.jit import Array, inline, kernel, part, view
 from rwa.solver.kernels.structs import struct
 
-NONE, LINK, NODE, SRLG = range(4)
-# The bits of `Rules.kinds`. A CHAINED group's members are single lightpaths of larger units.
-PAIR, VIA, BANS, LIMITS, CHAINED = 1, 2, 4, 8, 16
+NONE, LINK, NODE, SRLG = range(4)  # the kinds of protection
+# The bits of `Rules.kinds`:
+PAIR = 1  # a unit has a working and a backup path
+VIA = 2  # the working path has waypoints
+BANS = 4  # some arcs are banned
+LIMITS = 8  # on length, hops or the reach of a mode
+CHAINED = 16  # the members are single lightpaths of larger units
 KM_TOLERANCE = 1e-7
 NO_ROUTE = np.zeros(0, np.int32)
 
 
 @struct
 class Rules(NamedTuple):
+    """The rules of every group. A link is told from a node by its complement, ~link."""
+
     source: Array  # [group]
     target: Array  # [group]
     kinds: Array  # [group] the kinds of rule that it has
@@ -40,10 +46,14 @@ class Rules(NamedTuple):
     reach: Reach
 
     def has_other_than(self, handled: int) -> Array:
-        """[group] whether it has rules other than these kinds, so a new kind is never skipped."""
+        """[group] whether it has any other kind of rule than these.
+
+        A shortcut names the kinds that it can handle, so that it never skips a new one.
+        """
         return self.kinds & ~handled != 0
 
     def has(self, kinds: int) -> Array:
+        """[group] whether it has any of these kinds of rule."""
         return self.kinds & kinds != 0
 
     @property
@@ -59,14 +69,17 @@ BY_GROUP = tuple(name for name in Rules._fields if name not in _NOT_BY_GROUP)
 
 @view
 def waypoints(rules: Rules, group: int, backup: bool) -> Array:
+    """The nodes and links that a path must pass, in order. A backup has none."""
     first = rules.via_first[group]
-    return rules.via[first : first if backup else rules.via_first[group + 1]]
+    end = first if backup else rules.via_first[group + 1]
+    return rules.via[first:end]
 
 
 @inline
 def advance(via: Array, passed: int, place: int) -> int:
-    """How many waypoints are passed after a node, or ~link."""
-    return passed + (passed < len(via) and via[passed] == place)
+    """How many waypoints have been passed after one more node, or ~link."""
+    is_next = passed < len(via) and via[passed] == place
+    return passed + 1 if is_next else passed
 
 
 @kernel
@@ -141,8 +154,15 @@ def _close_node(network: Network, node: int, closed: Array) -> None:
 def is_allowed(
     network: Network, rules: Rules, group: int, backup: bool, route: Array, closed: Array
 ) -> bool:
-    """Whether a walk from the group's source to its target is a simple path within its rules."""
-    via, visited, km = waypoints(rules, group, backup), 0, 0.0
+    """Whether a walk from the group's source to its target is a simple path within its rules.
+
+    `closed` is what `close_arcs` has set for it.
+    """
+    if len(route) == 0 or len(route) > rules.max_hops[group]:
+        return False
+    via = waypoints(rules, group, backup)
+    passed = 0
+    km = 0.0
     for hop in range(len(route)):
         arc = route[hop]
         if closed[arc]:
@@ -151,13 +171,12 @@ def is_allowed(
             if network.tail[route[earlier]] == network.head[arc]:
                 return False
         km += network.length[network.resource[arc]]
-        visited = advance(via, advance(via, visited, ~network.link[arc]), network.head[arc])
-    within_reach = km <= rules.max_km[group] + KM_TOLERANCE and len(route) <= rules.max_hops[group]
-    if not (within_reach and visited == len(via) and len(route) > 0):
+        passed = advance(via, passed, ~network.link[arc])
+        passed = advance(via, passed, network.head[arc])
+    if passed < len(via) or km > rules.max_km[group] + KM_TOLERANCE:
         return False
-    return rules.mode[group] == NO_MODE or _mode_reaches(
-        network, rules.reach, rules.mode[group], route
-    )
+    mode = rules.mode[group]
+    return mode == NO_MODE or _mode_reaches(network, rules.reach, mode, route)
 
 
 @inline

@@ -10,7 +10,8 @@ from rwa.solver.kernels.jit import Array, inline, part, view
 from rwa.solver.kernels.structs import struct
 
 UNPLACED = -1
-_DETOUR_TIMES, _DETOUR_HOPS = 3, 8
+_DETOUR_TIMES = 3  # a sensible route has at most this many times the hops of a shortest one ...
+_DETOUR_HOPS = 8  # ... and this many more
 
 
 @struct
@@ -56,17 +57,18 @@ class Solution(NamedTuple):
         return self.arcs[lightpath, : self.hops[lightpath]]
 
     def put(self, lightpath: int, layer: int, route: Array) -> None:
-        self.layer[lightpath], self.hops[lightpath] = layer, len(route)
+        self.layer[lightpath] = layer
+        self.hops[lightpath] = len(route)
         self.arcs[lightpath, : len(route)] = route
 
-    def take_routes(self, units: Array, routes: RouteTable, rows: Array) -> None:
-        """Give unplaced units, named by their leads, the routes in some rows."""
-        width = min(self.arcs.shape[1], routes.arcs.shape[2])
-        usable = (routes.hops[rows, 0] > 0) & (routes.hops[rows].max(axis=1) <= width)
+    def take_routes(self, leads: Array, routes: RouteTable, rows: Array) -> None:
+        """Give each of some unplaced units the routes in a row, if it has any and they fit."""
+        room = min(self.arcs.shape[1], routes.arcs.shape[2])
+        usable = (routes.hops[rows, 0] > 0) & (routes.hops[rows].max(axis=1) <= room)
         for role in range(routes.arcs.shape[1]):
-            has = usable & (routes.hops[rows, role] > 0)
-            self.hops[units[has] + role] = routes.hops[rows[has], role]
-            self.arcs[units[has] + role, :width] = routes.arcs[rows[has], role, :width]
+            taking = usable & (routes.hops[rows, role] > 0)
+            self.hops[leads[taking] + role] = routes.hops[rows[taking], role]
+            self.arcs[leads[taking] + role, :room] = routes.arcs[rows[taking], role, :room]
 
     def steps(self, lightpaths: Array) -> tuple[Array, Array]:
         """Every hop of these lightpaths, as the lightpath and the arc."""
@@ -84,7 +86,7 @@ class Solution(NamedTuple):
     @property
     def leads(self) -> Array:
         """[lightpath] whether it is the first of its unit."""
-        return np.diff(self.path >> 1, prepend=-1) != 0
+        return np.diff(self.unit, prepend=-1) != 0
 
     @property
     def placed_leads(self) -> Array:
@@ -98,11 +100,13 @@ class Solution(NamedTuple):
 
     def unit_size(self, lightpaths: Array | slice = slice(None)) -> Array:
         """How many lightpaths each one's unit has."""
-        return self.first[(self.path[lightpaths] | 1) + 1] - self.first[self.path[lightpaths] & ~1]
+        working_path = self.path[lightpaths] & ~1
+        return self.first[working_path + 2] - self.first[working_path]
 
     def unit_total(self, values: Array) -> Array:
         """[lightpath] the sum of a value over the lightpaths of its unit."""
-        return np.bincount(self.path >> 1, values)[self.path >> 1]
+        unit = self.unit
+        return np.bincount(unit, values)[unit]
 
     def drop_partial_units(self) -> None:
         """Unplace each lightpath whose unit is not placed in full."""
@@ -110,16 +114,25 @@ class Solution(NamedTuple):
 
 
 def positions_within(sizes: Array) -> Array:
-    """0 to n - 1 for each size n, joined."""
+    """For blocks of these sizes in a row, each item's position within its block.
+
+    >>> positions_within(np.array([2, 3])).tolist()
+    [0, 1, 0, 1, 2]
+    """
     return np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
 
 
 def new_solution(group: Array, path: Array, width: Array, longest: int) -> Solution:
     """Unplaced lightpaths, with room for routes of `longest` hops."""
-    first = np.searchsorted(path, np.arange((path.max(initial=-1) | 1) + 2))
-    layer, hops = np.full(len(group), UNPLACED, np.int32), np.zeros(len(group), np.int32)
+    units = path.max(initial=-1) // 2 + 1
     return Solution(
-        group, path, first, width, layer, hops, np.zeros((len(group), longest), np.int32)
+        group=group,
+        path=path,
+        first=np.searchsorted(path, np.arange(2 * units + 1)),
+        width=width,
+        layer=np.full(len(group), UNPLACED, np.int32),
+        hops=np.zeros(len(group), np.int32),
+        arcs=np.zeros((len(group), longest), np.int32),
     )
 
 
@@ -136,8 +149,8 @@ def is_backup(solution: Solution, lightpath: int) -> bool:
 @inline
 def unit_of(solution: Solution, lightpath: int) -> tuple[int, int]:
     """The lead of a lightpath's unit, and the lightpath after its last."""
-    path = solution.path[lightpath]
-    return solution.first[path & ~1], solution.first[(path | 1) + 1]
+    working_path = solution.path[lightpath] & ~1
+    return solution.first[working_path], solution.first[working_path + 2]
 
 
 @inline
@@ -175,14 +188,16 @@ def may_take(
     route: Array,
     closed: Array,
 ) -> bool:
-    """Whether a lightpath may move to a route, once `close_arcs_for` has set what is closed."""
-    group, backup = solution.group[lightpath], is_backup(solution, lightpath)
+    """Whether a lightpath may take a route, once `close_arcs_for` has set what is closed."""
+    group = solution.group[lightpath]
+    backup = is_backup(solution, lightpath)
     allowed = is_allowed(network, rules, group, backup, route, closed)
     return allowed and len(route) <= solution.arcs.shape[1]
 
 
 @inline
 def price_of(network: Network, price: Array, route: Array) -> float:
+    """The sum of `price[resource]` along a route."""
     total = 0.0
     for arc in route:
         total += price[network.resource[arc]]

@@ -7,6 +7,7 @@ they are taken in their natural order, and all below one in use count as in use.
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -32,6 +33,7 @@ class Spectrum:
 
     @property
     def lit_count(self) -> int:
+        """The wavelengths that are in use before anything is planned."""
         return int(self.size[self.lit].sum())
 
     def sizes_up_to(self, highest: int) -> Array:
@@ -39,19 +41,23 @@ class Spectrum:
         return np.clip(highest + 1 - self.start, 0, self.size)
 
     def ranked(self, rooms: Array) -> Array:
-        """The useful subbands: the lit ones, then the roomiest."""
+        """The subbands that are of use: the lit ones, and then by falling `rooms[subband]`."""
         useful = np.flatnonzero(self.lit | self.free.any(axis=1))
         if self.flexible:
             return np.arange(useful.max(initial=-1) + 1)
         return useful[np.lexsort((-rooms[useful], ~self.lit[useful]))]
 
     def layers(self, weights: Array, most: int) -> "Layers":
-        """The wavelengths as `ranked` by these resource weights, with no more than can be used."""
+        """The wavelengths, `ranked` by their room at these resource weights.
+
+        No subband gives more than `most`, but for slots that are lit or lie below others.
+        """
         subbands = self.ranked(self.free @ weights)
         sizes = np.minimum(self.size[subbands], most)
         if self.flexible:
-            sizes[:-1] = self.size[subbands[:-1]]
-            sizes[self.lit[subbands]] = self.size[subbands][self.lit[subbands]]
+            kept_whole = self.lit[subbands]
+            kept_whole[:-1] = True
+            sizes = np.where(kept_whole, self.size[subbands], sizes)
         subband = np.repeat(subbands, sizes)
         return Layers(self, subband, self.start[subband] + positions_within(sizes))
 
@@ -62,15 +68,18 @@ class Spectrum:
         """
         if not (self.flexible and widths) or highest <= self.lit_count:
             return highest
-        ends, below = (
-            sum(1 << start - 1 for start in self.start.tolist()),
-            (1 << highest + max(widths)) - 1,
-        )
+        # Bit n of `ends` says whether slots 1 to n can be filled up in that way.
+        limit = highest + max(widths)
+        within_limit = (1 << limit) - 1
+        ends = sum(1 << (start - 1) for start in self.start.tolist())
         for width in widths:
-            while width < highest + max(widths):
-                ends, width = (ends | ends << width) & below, 2 * width
-        later = ends >> highest
-        return highest + (later & -later).bit_length() - 1
+            shift = width  # doubling it allows any number of lightpaths of this width
+            while shift < limit:
+                ends = (ends | ends << shift) & within_limit
+                shift *= 2
+        from_highest = ends >> highest
+        lowest_bit = from_highest & -from_highest
+        return highest + lowest_bit.bit_length() - 1
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,7 @@ class Layers:
 
     @property
     def lit(self) -> int:
+        """How many of them, from the first, are in use before anything is planned."""
         return self.spectrum.lit_count
 
     @property
@@ -94,6 +104,7 @@ class Layers:
         return len(np.unique(self.subband)) == 1 and not self.lit
 
     def free(self, layers: Array | int) -> Array:
+        """[layer, resource] the paths that fit before anything is planned."""
         return self.spectrum.free[self.subband[layers]]
 
     def tunable(self, layers: Array | int) -> Array:
@@ -112,7 +123,10 @@ class Layers:
         return np.union1d(np.arange(self.lit), first)
 
     def spare(self, used: Array, each: int) -> Array:
-        """The first `each` layers of every subband that are not `used`; slots leave no gap."""
+        """The first `each` layers of every subband that are not `used`.
+
+        On the flexible grid: all the slots above the used ones, up to `each` of the last subband.
+        """
         if self.spectrum.flexible and len(self):
             last_subband = np.searchsorted(self.subband, self.subband[-1])
             return np.arange(len(used), min(max(len(used), last_subband) + each, len(self)))
@@ -124,17 +138,17 @@ class Layers:
         """Move the used layers of each subband down to its lowest wavelengths."""
         if self.spectrum.flexible:
             return
-        used, moved = self.in_use(solution), np.full(len(self) + 1, UNPLACED)
+        used = self.in_use(solution)
+        new_layer = np.full(len(self) + 1, UNPLACED)  # the last entry keeps UNPLACED as it is
         for subband in np.unique(self.subband[used]):
-            own = used[self.subband[used] == subband]
-            moved[own] = np.flatnonzero(self.subband == subband)[: len(own)]
-        solution.layer[:] = moved[solution.layer]
+            its_used = used[self.subband[used] == subband]
+            new_layer[its_used] = np.flatnonzero(self.subband == subband)[: len(its_used)]
+        solution.layer[:] = new_layer[solution.layer]
 
     def subbands_in(self, first: int, end: int) -> Array:
         """[subband] how many of its layers lie in a range."""
-        return np.bincount(self.subband[first:end], minlength=len(self.spectrum.free)).astype(
-            np.float64
-        )
+        counts = np.bincount(self.subband[first:end], minlength=len(self.spectrum.free))
+        return counts.astype(np.float64)
 
 
 def build_spectrum(
@@ -146,31 +160,57 @@ def build_spectrum(
 ) -> Spectrum:
     """`taken` gives the spectrum and arcs of each lightpath that is there already.
 
-    Each of `tunings`, which count from 1, has the wavelengths that some lightpaths must start on.
+    `in_use` has the wavelengths, or the top slots, of those that count toward the plan. Each of
+    `tunings`, which count from 1, has the wavelengths that some lightpaths must start on.
     """
-    links, flexible, routes = topology.links, topology.grid == "flexible", defaultdict(list)
+    flexible = topology.grid == "flexible"
+    routes: dict[range, list[Array]] = defaultdict(list)  # by the spectrum that they take
     for spectrum, arcs in taken:
         routes[spectrum].append(arcs)
-    edges = {1, *(edge for spectrum in routes for edge in (spectrum.start, spectrum.stop))}
-    edges |= {link.capacity + 1 for link in links if link.capacity is not None}
-    edges |= {edge for link in links for low, high in link.reserved for edge in (low, high + 1)}
-    edges |= {edge for own in tunings for starts in own for edge in (starts.start, starts.stop)}
-    start = np.array(sorted(edges))
+    start = _subband_starts(topology, [*routes, *chain.from_iterable(tunings)])
+
+    free = np.ascontiguousarray(_free_by_link(topology, start)[:, network.resource_link], np.int16)
+    for spectrum, its_routes in routes.items():
+        first, end = np.searchsorted(start, (spectrum.start, spectrum.stop))
+        resources = network.resource[np.concatenate(its_routes)]
+        free[first:end] -= np.bincount(resources, minlength=network.resources).astype(np.int16)
+    np.maximum(free, 0, out=free)
+
     tunable = np.ones((1 + len(tunings), len(start)), np.bool_)
-    for tuning, own in enumerate(tunings, 1):
-        tunable[tuning] = [any(first in starts for starts in own) for first in start.tolist()]
-    fibres = np.array([link.fibres for link in links], np.int16)
+    for tuning, ranges in enumerate(tunings, 1):
+        tunable[tuning] = [any(first in starts for starts in ranges) for first in start.tolist()]
+    fibres = np.array([link.fibres for link in topology.links], np.int16)
+    return Spectrum(
+        start=start,
+        size=np.diff(start, append=start[-1] + ENDLESS),
+        free=free,
+        lit=start <= max(in_use, default=0) if flexible else np.isin(start, list(in_use)),
+        fibres=fibres[network.resource_link],
+        flexible=flexible,
+        tunable=tunable,
+    )
+
+
+def _subband_starts(topology: Topology, ranges: Iterable[range]) -> Array:
+    """Each wavelength at which one of these ranges, or what a link offers, begins or has ended."""
+    starts = {1}
+    for numbers in ranges:
+        starts |= {numbers.start, numbers.stop}
+    for link in topology.links:
+        if link.capacity is not None:
+            starts.add(link.capacity + 1)
+        for low, high in link.reserved:
+            starts |= {low, high + 1}
+    return np.array(sorted(starts))
+
+
+def _free_by_link(topology: Topology, start: Array) -> Array:
+    """[subband, link] its fibres, or 0 where the subband is reserved or past its capacity."""
+    links = topology.links
     capacity = np.array([np.inf if link.capacity is None else link.capacity for link in links])
-    free = (start[:, None] <= capacity) * fibres
+    fibres = np.array([link.fibres for link in links], np.int16)
+    free = np.where(start[:, None] <= capacity, fibres, np.int16(0))
     for index, link in enumerate(links):
         for low, high in link.reserved:
             free[(low <= start) & (start <= high), index] = 0
-    free = np.ascontiguousarray(free[:, network.resource_link], np.int16)
-    for spectrum, paths in routes.items():
-        first, end = np.searchsorted(start, (spectrum.start, spectrum.stop))
-        paths_on = np.bincount(network.resource[np.concatenate(paths)], minlength=network.resources)
-        free[first:end] -= paths_on.astype(np.int16)
-    np.maximum(free, 0, out=free)
-    lit = start <= max(in_use, default=0) if flexible else np.isin(start, list(in_use))
-    size = np.diff(start, append=start[-1] + ENDLESS)
-    return Spectrum(start, size, free, lit, fibres[network.resource_link], flexible, tunable)
+    return free

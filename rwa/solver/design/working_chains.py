@@ -28,20 +28,22 @@ class WorkingChains:
         self.gave_up = False
 
     def path(self, query: RouteQuery, backup: bool, without: frozenset[int]) -> FoundPath | None:
+        """The cheapest chain that works and keeps off some arcs; or the best found in the limit."""
         best: FoundPath | None = None
         queue: list[tuple[float, int, frozenset[int], FoundPath]] = []
-        tick = itertools.count()
+        arrival = itertools.count()  # breaks ties in the queue
         branches: Iterator[frozenset[int]] = iter([without])
         while True:
             for closed in branches:
-                if found := self._router.path(query, backup, closed):
-                    heapq.heappush(queue, (found.price, next(tick), closed, found))
+                found = self._router.path(query, backup, closed)
+                if found:
+                    heapq.heappush(queue, (found.price, next(arrival), closed, found))
             if not queue or _is_no_dearer(best, queue[0][0]):
                 return best
             price, _, closed, found = heapq.heappop(queue)
-            lit = self._cheapest_along(query, found.arcs)
-            if lit and not _is_no_dearer(best, lit.price):
-                best = lit
+            working = self._cheapest_along(query, found.arcs)
+            if working and not _is_no_dearer(best, working.price):
+                best = working
             if _is_no_dearer(best, price):
                 return best
             self._routes_left -= 1
@@ -60,7 +62,8 @@ class WorkingChains:
 
     def _cheapest_along(self, query: RouteQuery, route: Array) -> FoundPath | None:
         """The best places for the regenerators of one route, by dynamic programming."""
-        network, walk = self._router.network, self._router.walk
+        network = self._router.network
+        walk = self._router.walk
         least = [0.0] + [np.inf] * len(route)  # [hop] of a chain that ends just before it
         last = [(0, -1)] * len(least)  # beside `least`: its last lightpath's first hop and option
         is_open = self._open_along(query, route)
@@ -96,6 +99,7 @@ class WorkingChains:
         return np.array([free[row : row + width].all(axis=0) for row, width in options])
 
     def _first_that_works(self, options: Array, arcs: Array) -> int | None:
+        """The first of some options whose mode works on a route. Each mode is tested once."""
         refused = set()
         for option in options.tolist():
             mode = int(self._router.walk.options[option, MODE])

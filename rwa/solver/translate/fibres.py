@@ -25,14 +25,14 @@ def _named(
     topology: Topology, direction: Direction, lightpaths: Sequence[Lightpath]
 ) -> tuple[list[Lightpath], set[str]]:
     """The lightpaths with their fibres, and the links on which a new one found none."""
-    users: dict[Place, list[tuple[int, int]]] = defaultdict(list)
+    users: dict[Place, list[tuple[int, int]]] = defaultdict(list)  # a lightpath, and its hop
     for index, lightpath in enumerate(lightpaths):
         for hop, place in enumerate(places(lightpath, direction)):
             users[place].append((index, hop))
-    fibres = [list(one.fibres or [0] * len(one.links)) for one in lightpaths]
+    fibres = [list(one.fibres or [0] * len(one.links)) for one in lightpaths]  # 0 until chosen
     crowded = set()
-    for (link, _), own in users.items():
-        spans = [(lightpaths[index].spectrum, fibres[index][hop]) for index, hop in own]
+    for (link, _), its_users in users.items():
+        spans = [(lightpaths[index].spectrum, fibres[index][hop]) for index, hop in its_users]
         try:
             fitted = fitted_fibres(topology.link_by_id[link].fibres, spans)
         except TooManyWays:
@@ -40,11 +40,11 @@ def _named(
         if fitted is None:
             crowded.add(link)
             continue
-        for (index, hop), fibre in zip(own, fitted, strict=True):
+        for (index, hop), fibre in zip(its_users, fitted, strict=True):
             fibres[index][hop] = fibre
     named = [
-        replace(one, fibres=tuple(own)) if all(own) else one
-        for one, own in zip(lightpaths, fibres, strict=True)
+        replace(lightpath, fibres=tuple(chosen)) if all(chosen) else lightpath
+        for lightpath, chosen in zip(lightpaths, fibres, strict=True)
     ]
     return named, crowded
 
@@ -52,16 +52,19 @@ def _named(
 def gaps_closed(
     lit: Sequence[Lightpath], direction: Direction, links: Collection[str]
 ) -> Iterator[Lightpath]:
-    """One-link stand-ins that fill the gaps below tied lightpaths, on these links."""
-    tied: dict[tuple[Place, int], list[tuple[range, Lightpath]]] = defaultdict(list)
+    """Stand-ins that take the slots below each lit lightpath on its fibre, on these links.
+
+    With them in place, whatever the solver fits by counting also fits the fibres.
+    """
+    on_fibre: dict[tuple[Place, int], list[Lightpath]] = defaultdict(list)
     for one in lit:
         for hop, (place, fibre) in enumerate(zip(places(one, direction), one.fibres, strict=False)):
-            if place[0] in links:
+            if one.links[hop] in links:
                 step = replace(one, path=one.path[hop : hop + 2], links=one.links[hop : hop + 1])
-                tied[place, fibre].append((one.spectrum, step))
-    for own in tied.values():
-        start = 1
-        for slots, step in sorted(own, key=lambda pair: pair[0].start):
-            if slots.start > start:
-                yield replace(step, wavelength=start, slots=slots.start - start)
-            start = slots.stop
+                on_fibre[place, fibre].append(step)
+    for steps in on_fibre.values():
+        first_free = 1
+        for step in sorted(steps, key=lambda step: step.wavelength):
+            if step.wavelength > first_free:
+                yield replace(step, wavelength=first_free, slots=step.wavelength - first_free)
+            first_free = step.spectrum.stop

@@ -7,6 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from rwa.model import Demand, Demands, Lightpath
+from rwa.model.chains import UnitKey
 from rwa.model.places import avoided_places, via_places
 from rwa.solver.core.reach import NO_MODE, build_reach
 from rwa.solver.core.rules import BANS, LIMITS, LINK, NODE, NONE, PAIR, SRLG, VIA, Rules
@@ -15,9 +16,9 @@ from rwa.solver.translate.inventory import Inventory
 from rwa.solver.translate.numbering import Numbering
 
 _PROTECTION = {"none": NONE, "link": LINK, "node": NODE, "srlg": SRLG}
-ends_and_rules = attrgetter(
-    *(f.name for f in fields(Demand) if f.name not in ("id", "count", "gbps"))
-)
+_SIZE_AND_NAME = "id", "count", "gbps"
+# All the other fields of a demand. Requests are interchangeable if they agree in these.
+ends_and_rules = attrgetter(*(f.name for f in fields(Demand) if f.name not in _SIZE_AND_NAME))
 
 
 @dataclass
@@ -25,10 +26,8 @@ class Group:
     """Requests that are still to be planned, and have the same ends and rules."""
 
     demand: Demand  # any one of theirs
-    requests: list[tuple[str, int]] = field(
-        default_factory=list
-    )  # a demand, and a free unit number
-    lit: tuple[Lightpath, ...] = ()  # the path of a protected unit that exists already
+    requests: list[UnitKey] = field(default_factory=list)  # each with a unit number that is free
+    lit: tuple[Lightpath, ...] = ()  # for a *half*: the path of a protected unit that is lit
 
     @property
     def count(self) -> int:
@@ -36,43 +35,49 @@ class Group:
 
 
 def find_groups(demands: Demands, inventory: Inventory, merging: bool) -> list[Group]:
-    """Unless `merging`, each demand is apart, since a unit carries requests of only one."""
-    whole: dict[object, Group] = {}
+    """The groups of new requests, and then one for each half.
+
+    Demands that are alike share a group only if `merging`. With equipment they must not, since a
+    unit carries the requests of just one demand.
+    """
+    new: dict[object, Group] = {}
     halves = []
-    for d in demands.demands:
-        serving = inventory.serving.get(d.id, {})
-        if left := d.count - sum(unit[0].carries for unit in serving.values()):
-            numbers = [(d.id, unit) for unit in range(1, d.count + 1) if unit not in serving]
-            whole.setdefault(ends_and_rules(d) if merging else d.id, Group(d)).requests.extend(
-                numbers[:left]
-            )
-        for number, unit in serving.items() if d.protection != "none" else ():
-            if unit[0].role == unit[-1].role:
-                halves.append(Group(d, [(d.id, number)] * unit[0].carries, tuple(unit)))
-    return [*whole.values(), *halves]
+    for demand in demands.demands:
+        serving = inventory.serving.get(demand.id, {})
+        left = demand.count - sum(unit[0].carries for unit in serving.values())
+        if left:
+            free_numbers = [n for n in range(1, demand.count + 1) if n not in serving]
+            group = new.setdefault(ends_and_rules(demand) if merging else demand.id, Group(demand))
+            group.requests += [(demand.id, number) for number in free_numbers[:left]]
+        for number, unit in serving.items():
+            has_one_path = unit[0].role == unit[-1].role
+            if demand.protection != "none" and has_one_path:
+                halves.append(Group(demand, [(demand.id, number)] * unit[0].carries, tuple(unit)))
+    return [*new.values(), *halves]
 
 
 def rule_kinds(numbering: Numbering, demand: Demand) -> int:
     """The kinds of rule that a demand has. This is the one definition of having any."""
-    hops = demand.max_hops is not None and demand.max_hops < len(numbering.node)
-    return (
-        PAIR * (demand.protection != "none")
-        | VIA * bool(demand.via and _inner_via(numbering, demand))
-        | BANS * bool(demand.avoid or numbering.ends_only)
-        | LIMITS * (hops or demand.max_km is not None)
-    )
+    kinds = 0
+    if demand.protection != "none":
+        kinds |= PAIR
+    if _inner_via(numbering, demand):
+        kinds |= VIA
+    if demand.avoid or numbering.ends_only:
+        kinds |= BANS
+    limits_hops = demand.max_hops is not None and demand.max_hops < len(numbering.node)
+    if limits_hops or demand.max_km is not None:
+        kinds |= LIMITS
+    return kinds
 
 
 def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
     """Rules with one group for each of these demands."""
-    network, node = numbering.network, numbering.node
-    kinds = [rule_kinds(numbering, d) for d in demands]
-    bans = [
-        _bans(numbering, d) if own & BANS else None for d, own in zip(demands, kinds, strict=True)
-    ]
-    zones = {ban: row + 1 for row, ban in enumerate(dict.fromkeys(filter(None, bans)))}
-    banned = [np.zeros(network.arcs), *(numbering.banned_arcs(*ban) for ban in zones)]
-    vias = [_inner_via(numbering, d) if d.via else [] for d in demands]
+    network = numbering.network
+    node = numbering.node
+    kinds = [rule_kinds(numbering, demand) for demand in demands]
+    zone, banned = _zones(numbering, demands, kinds)
+    vias = [_inner_via(numbering, demand) for demand in demands]
     sharing = [
         sorted({arc for name in link.srlg for arc in numbering.risk_groups[name]})
         for link in numbering.topology.links
@@ -87,14 +92,31 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
         tuning=np.zeros(len(demands), np.int32),
         max_km=np.array([np.inf if d.max_km is None else d.max_km for d in demands], np.float64),
         max_hops=np.array([min(d.max_hops or len(node), len(node)) for d in demands], np.int32),
-        zone=np.array([zones[ban] if ban else 0 for ban in bans], np.int32),
+        zone=zone,
         via_first=_starts(vias),
         via=_joined(vias),
-        banned=np.array(banned, np.bool_),
+        banned=banned,
         sharing_first=_starts(sharing),
         sharing=_joined(sharing),
         reach=build_reach((), network.length, (), ()),
     )
+
+
+def _zones(
+    numbering: Numbering, demands: Sequence[Demand], kinds: list[int]
+) -> tuple[Array, Array]:
+    """`Rules.zone` and `Rules.banned`. Demands with the same bans share a row."""
+    zone = np.zeros(len(demands), np.int32)
+    banned = [np.zeros(numbering.network.arcs, np.bool_)]
+    row_of: dict[tuple[tuple[int, ...], int], int] = {}
+    for group, demand in enumerate(demands):
+        if kinds[group] & BANS:
+            bans = _bans(numbering, demand)
+            if bans not in row_of:
+                row_of[bans] = len(banned)
+                banned.append(numbering.banned_arcs(*bans))
+            zone[group] = row_of[bans]
+    return zone, np.array(banned)
 
 
 def _bans(numbering: Numbering, demand: Demand) -> tuple[tuple[int, ...], int]:
@@ -105,13 +127,19 @@ def _bans(numbering: Numbering, demand: Demand) -> tuple[tuple[int, ...], int]:
 
 
 def _inner_via(numbering: Numbering, demand: Demand) -> list[int]:
-    """A `via` may start with the source and end with the target, which every route satisfies."""
+    """A demand's waypoints, without a leading source or a final target, which every route has."""
+    if not demand.via:
+        return []
     via = [numbering.number(place) for place in via_places(numbering.topology, demand)]
-    via = via[1:] if via[:1] == [numbering.node[demand.source]] else via
-    return via[:-1] if via[-1:] == [numbering.node[demand.target]] else via
+    if via and via[0] == numbering.node[demand.source]:
+        del via[0]
+    if via and via[-1] == numbering.node[demand.target]:
+        del via[-1]
+    return via
 
 
 def _starts(lists: list[list[int]]) -> Array:
+    """Where each list starts in `_joined`, and last where they all end."""
     return np.cumsum([0, *map(len, lists)], dtype=np.int32)
 
 

@@ -13,6 +13,8 @@ from rwa.solver.kernels.jit import Array
 
 
 class Numbering:
+    """Nodes and links are numbered in the topology's order."""
+
     def __init__(self, topology: Topology, duplex: bool) -> None:
         self.topology = topology
         self.node = {node.id: number for number, node in enumerate(topology.nodes)}
@@ -20,9 +22,8 @@ class Numbering:
         ends = np.array([(self.node[k.source], self.node[k.target]) for k in topology.links])
         lengths = np.array([k.km if topology.has_km else 1 for k in topology.links])
         self.network = build_network(len(self.node), ends, lengths, duplex)
-        self.link_arcs = (
-            np.argsort(self.network.link, kind="stable").reshape(-1, 2).astype(np.int32)
-        )
+        by_link = np.argsort(self.network.link, kind="stable").astype(np.int32)
+        self.link_arcs = by_link.reshape(-1, 2)  # [link] its two arcs
 
     def has_route(self, lightpath: Lightpath) -> bool:
         """Whether the topology has each of a lightpath's links, between the nodes that it says."""
@@ -35,6 +36,7 @@ class Numbering:
         return bool(lightpath.links)
 
     def arcs_of(self, lightpath: Lightpath) -> Array:
+        """The route of a lightpath whose links are all in the topology."""
         both = self.link_arcs[[self.link[name] for name in lightpath.links]]
         tails = [self.node[name] for name in lightpath.path[:-1]]
         return np.where(self.network.tail[both[:, 0]] == tails, both[:, 0], both[:, 1])
@@ -42,12 +44,15 @@ class Numbering:
     def names_of(self, arcs: Array) -> tuple[tuple[str, ...], tuple[str, ...]]:
         """A route's nodes and links."""
         steps = [self._steps[arc] for arc in arcs.tolist()]
-        return (steps[0][0], *[step[1] for step in steps]), tuple([step[2] for step in steps])
+        tails, heads, links = zip(*steps, strict=True)
+        return (tails[0], *heads), links
 
     @cached_property
     def _steps(self) -> list[tuple[str, str, str]]:
         """[arc] the names of its tail, its head and its link."""
-        network, nodes, links = self.network, self.topology.nodes, self.topology.links
+        network = self.network
+        nodes = self.topology.nodes
+        links = self.topology.links
         arcs = zip(network.tail.tolist(), network.head.tolist(), network.link.tolist(), strict=True)
         return [(nodes[tail].id, nodes[head].id, links[link].id) for tail, head, link in arcs]
 
@@ -56,7 +61,7 @@ class Numbering:
         return ~self.link[place.id] if isinstance(place, Link) else self.node[place.id]
 
     def banned_arcs(self, avoided: Sequence[int], source: int) -> Array:
-        """[arc] whether it touches what is avoided, or leaves a node that only ends light."""
+        """[arc] whether it touches what is avoided, or passes on from an `ends_only` node."""
         network = self.network
         touched = np.isin([~network.link, network.head, network.tail], avoided).any(axis=0)
         return touched | (np.isin(network.tail, list(self.ends_only)) & (network.tail != source))
@@ -64,10 +69,9 @@ class Numbering:
     @cached_property
     def ends_only(self) -> set[int]:
         """The nodes that a route could pass through, but may not."""
+        degree = np.diff(self.network.first)
         barred = (self.node[name] for name in self.topology.ends_only)
-        return {
-            node for node in barred if self.network.first[node + 1] - self.network.first[node] > 1
-        }
+        return {node for node in barred if degree[node] > 1}
 
     @cached_property
     def risk_groups(self) -> dict[str, list[int]]:

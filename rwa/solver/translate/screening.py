@@ -1,11 +1,10 @@
 """A first route for every group, or the true reason why it can have none."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from rwa.model import Reason
+from rwa.model import Demand, Reason
 from rwa.solver.core.instance import Context
 from rwa.solver.core.rules import PAIR
 from rwa.solver.core.solution import RouteTable
@@ -18,44 +17,66 @@ from rwa.solver.routing.trees import distances
 from rwa.solver.translate.groups import Group, build_rules
 from rwa.solver.translate.numbering import Numbering
 
-GAVE_UP = " (the search gave up, so this is not proved)"
+_GAVE_UP = " (the search gave up, so this is not proved)"
 
 
 class Obstacle(NamedTuple):
+    """Why a group's requests are blocked."""
+
     reason: Reason
     detail: str
     proved: bool = True
+
+    def unless_gave_up(self, gave_up: bool) -> "Obstacle":
+        """The same; or if the search gave up, one that says that it is not proved."""
+        return Obstacle(self.reason, self.detail + _GAVE_UP, proved=False) if gave_up else self
+
+
+def protection_name(demand: Demand) -> str:
+    return "SRLG" if demand.protection == "srlg" else demand.protection
 
 
 def screen(
     numbering: Numbering, groups: list[Group], context: Context
 ) -> tuple[RouteTable, dict[int, Obstacle]]:
-    """The context's instance has no first routes yet."""
-    instance, params, budget = context.instance, context.params.routing, context.budget
-    network, rules, price = instance.network, instance.rules, instance.network.length_prices
+    """Each group's shortest allowed routes, and an obstacle for each group that has none.
+
+    One quick survey routes nearly all of them. The others get an exact search each.
+    """
+    instance = context.instance
+    network = instance.network
+    params = context.params.routing
     routing = Fractional(context, hops=min(network.nodes, params.usual_hops))
     routing.set_units(instance.count)
-    distance, routes = routing.survey(price), routing.latest
-    hard = np.flatnonzero(routes.hops[:, 0] == 0).tolist()
-    router = Router(network, rules, list(numbering.risk_groups.values()))
-    impossible, found, diagnosis = {}, {}, _Diagnosis(numbering, [groups[g] for g in hard], params)
-    for row, group in enumerate(hard):
-        budget.progress("routes", row, len(hard))
-        paths, certain = None, True
+    distance = routing.survey(network.length_prices)
+    unrouted = np.flatnonzero(routing.latest.hops[:, 0] == 0).tolist()
+
+    router = Router.of(instance)
+    diagnosis = _Diagnosis(numbering, [groups[group] for group in unrouted], params)
+    found: dict[int, list[Array]] = {}
+    impossible = {}
+    for row, group in enumerate(unrouted):
+        context.budget.progress("routes", row, len(unrouted))
+        paths = None
+        certain = True
         if np.isfinite(distance[group]):
-            paths, certain = _search(router, RouteQuery(group, price), params)
+            paths, certain = _search(router, RouteQuery(group, network.length_prices), params)
         if paths:
             found[group] = paths
         else:
-            impossible[group] = diagnosis.obstacle(row, certain)
+            impossible[group] = diagnosis.obstacle(row).unless_gave_up(not certain)
+    return _with_routes(routing.latest, found), impossible
+
+
+def _with_routes(routes: RouteTable, found: dict[int, list[Array]]) -> RouteTable:
+    """The table with more routes, made wider if they need it."""
     longest = max((len(path) for paths in found.values() for path in paths), default=0)
-    wider = max(0, longest - routes.arcs.shape[2])
-    routes = routes._replace(arcs=np.pad(routes.arcs, [(0, 0), (0, 0), (0, wider)]))
+    missing = max(0, longest - routes.arcs.shape[2])
+    routes = routes._replace(arcs=np.pad(routes.arcs, [(0, 0), (0, 0), (0, missing)]))
     for group, paths in found.items():
         for role, path in enumerate(paths):
-            routes.hops[group, role] = len(path)
-            routes.arcs[group, role, : len(path)] = path
-    return routes, impossible
+            routes.put(group, role, path)
+    return routes
 
 
 def _search(
@@ -65,77 +86,96 @@ def _search(
 
     This goes on when the time is up, since a routable request must never be called impossible.
     """
-    if paths := router.search(query, params.first_branches):
+    paths = router.search(query, params.first_branches)
+    if paths:
         return [path.arcs for path in paths], True
-    return (
-        integer_route(router, query.group, params.integer_nodes) if router.gave_up else (None, True)
-    )
+    if router.gave_up:
+        return integer_route(router, query.group, params.integer_nodes)
+    return None, True
 
 
 class _Diagnosis:
     """Finds the rule that makes a group impossible, by applying the rules one after another."""
 
     def __init__(self, numbering: Numbering, groups: list[Group], params: RoutingParams) -> None:
-        self.numbering, self.groups, self.search = (
-            numbering,
-            groups,
-            partial(_search, params=params),
+        self.numbering = numbering
+        self.network = numbering.network
+        self.groups = groups
+        self.params = params
+        rules = build_rules(numbering, [group.demand for group in groups])
+        one_path = rules._replace(kinds=rules.kinds & ~PAIR)
+        unlimited = one_path._replace(
+            max_km=np.full_like(rules.max_km, np.inf),
+            max_hops=np.full_like(rules.max_hops, self.network.nodes),
         )
-        network, rules = (
-            numbering.network,
-            build_rules(numbering, [group.demand for group in groups]),
-        )
-        no_km, no_hops = rules.max_km + np.inf, np.full_like(rules.max_hops, network.nodes)
-        rules = rules._replace(kinds=rules.kinds & ~PAIR)
-        self.any_length = Router(network, rules._replace(max_km=no_km, max_hops=no_hops), [])
-        self.within_reach = Router(network, rules, [])
-        self.reachable: dict[str, Array] = {}
+        self.any_length = Router(self.network, unlimited, [])
+        self.within_limits = Router(self.network, one_path, [])
+        self._reachable: dict[int, Array] = {}  # by source: whether each node can be reached
 
-    def obstacle(self, row: int, proved: bool) -> Obstacle:
-        reason, detail = self._cause(row)
-        return Obstacle(reason, detail if proved else detail + GAVE_UP, proved)
-
-    def _cause(self, row: int) -> tuple[Reason, str]:
-        network, node, demand = self.numbering.network, self.numbering.node, self.groups[row].demand
-        if demand.source not in self.reachable:
-            banned = self.numbering.banned_arcs((), node[demand.source])
-            table = distances(network, network.length, np.array([node[demand.source]]), banned)
-            self.reachable[demand.source] = np.isfinite(table[0])
-        if not self.reachable[demand.source][node[demand.target]]:
+    def obstacle(self, row: int) -> Obstacle:
+        """The obstacle of one of the groups, which is known to have no allowed routes."""
+        demand = self.groups[row].demand
+        if not self._are_joined(demand):
             barred = " through nodes that pass light" if self.numbering.ends_only else ""
-            return "no-path", f"no links join {demand.source} and {demand.target}{barred}"
-        query = RouteQuery(row, network.length_prices)
-        limited = demand.max_km is not None or demand.max_hops is not None
-        more_rules = limited or demand.protection != "none"
-        shortest = self.search(self.any_length, query)[0] if more_rules else None
+            return Obstacle("no-path", f"no links join {demand.source} and {demand.target}{barred}")
+        lengths = self.network.length_prices
+        has_limits = demand.max_km is not None or demand.max_hops is not None
+        shortest = None
+        if has_limits or demand.protection != "none":
+            shortest = self._cheapest(self.any_length, row, lengths)
         if shortest is None:
-            rules = [f"visits {', '.join(demand.via)}"] * bool(demand.via)
-            rules += [f"avoids {', '.join(demand.avoid)}"] * bool(demand.avoid)
-            return "route-constraint", f"no route {' and '.join(rules)}"
-        km = float(network.length[network.resource[shortest[0]]].sum())
-        if limited and self.search(self.within_reach, query)[0] is None:
-            if demand.max_km is not None and km > demand.max_km:
-                return "reach", f"shortest route is {_km(km)} km, limit {_km(demand.max_km)}"
-            fewest = self.search(self.any_length, query._replace(price=np.ones(network.resources)))[
-                0
-            ]
-            hops = len((fewest or shortest)[0])
-            if demand.max_km is None or hops > (demand.max_hops or hops):
-                return "reach", f"shortest route is {hops} hops, limit {demand.max_hops}"
-            return (
-                "reach",
-                f"no route is within both {_km(demand.max_km)} km and {demand.max_hops} hops",
-            )
-        kind = "SRLG" if demand.protection == "srlg" else demand.protection
-        if lit := self.groups[row].lit:
-            return (
-                "no-disjoint-path",
-                f"no allowed route is {kind}-disjoint from the lit {lit[0].role} path",
-            )
-        limits = [f" within {_km(demand.max_km)} km"] if demand.max_km is not None else []
-        limits += [f" within {demand.max_hops} hops"] if demand.max_hops is not None else []
-        limits += [" within its via and avoid"] if demand.via or demand.avoid else []
-        return "no-disjoint-path", f"no two {kind}-disjoint routes{' and'.join(limits)}"
+            return Obstacle("route-constraint", _via_and_avoid_detail(demand))
+        if has_limits and self._cheapest(self.within_limits, row, lengths) is None:
+            return Obstacle("reach", self._limits_detail(row, shortest))
+        return Obstacle("no-disjoint-path", _disjointness_detail(self.groups[row]))
+
+    def _are_joined(self, demand: Demand) -> bool:
+        network = self.network
+        source = self.numbering.node[demand.source]
+        if source not in self._reachable:
+            banned = self.numbering.banned_arcs((), source)
+            table = distances(network, network.length, np.array([source]), banned)
+            self._reachable[source] = np.isfinite(table[0])
+        return bool(self._reachable[source][self.numbering.node[demand.target]])
+
+    def _cheapest(self, router: Router, row: int, price: Array) -> Array | None:
+        paths, _ = _search(router, RouteQuery(row, price), self.params)
+        return paths[0] if paths else None
+
+    def _limits_detail(self, row: int, shortest: Array) -> str:
+        demand = self.groups[row].demand
+        km = self.network.length_of(shortest)
+        if demand.max_km is not None and km > demand.max_km:
+            return f"shortest route is {_km(km)} km, limit {_km(demand.max_km)}"
+        fewest_hops = self._cheapest(self.any_length, row, np.ones(self.network.resources))
+        hops = len(shortest if fewest_hops is None else fewest_hops)
+        if demand.max_km is None or (demand.max_hops is not None and hops > demand.max_hops):
+            return f"shortest route is {hops} hops, limit {demand.max_hops}"
+        return f"no route is within both {_km(demand.max_km)} km and {demand.max_hops} hops"
+
+
+def _via_and_avoid_detail(demand: Demand) -> str:
+    rules = []
+    if demand.via:
+        rules.append(f"visits {', '.join(demand.via)}")
+    if demand.avoid:
+        rules.append(f"avoids {', '.join(demand.avoid)}")
+    return f"no route {' and '.join(rules)}"
+
+
+def _disjointness_detail(group: Group) -> str:
+    demand = group.demand
+    kind = protection_name(demand)
+    if group.lit:
+        return f"no allowed route is {kind}-disjoint from the lit {group.lit[0].role} path"
+    limits = []
+    if demand.max_km is not None:
+        limits.append(f" within {_km(demand.max_km)} km")
+    if demand.max_hops is not None:
+        limits.append(f" within {demand.max_hops} hops")
+    if demand.via or demand.avoid:
+        limits.append(" within its via and avoid")
+    return f"no two {kind}-disjoint routes{' and'.join(limits)}"
 
 
 def _km(km: float) -> str:

@@ -12,6 +12,7 @@ from rwa.solver.translate.numbering import Numbering
 
 
 def rules_with_zones(numbering: Numbering, groups: list[Group]) -> Rules:
+    """The rules for what is left to plan of each group."""
     rules = build_rules(numbering, [_left_to_do(group) for group in groups])
     if any(group.lit for group in groups):
         rules = with_zones(rules, _partner_zones(numbering, groups))
@@ -27,6 +28,7 @@ def _left_to_do(group: Group) -> Demand:
 
 
 def _partner_zones(numbering: Numbering, groups: list[Group]) -> dict[int, Array]:
+    """For the group of each half: the arcs that its lit path closes to the second one."""
     halves = {number: group.lit for number, group in enumerate(groups) if group.lit}
     whole = build_rules(numbering, [groups[number].demand for number in halves])
     return {
