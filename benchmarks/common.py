@@ -25,7 +25,7 @@ class Instance(NamedTuple):
     record: dict[str, str]  # its row of the published results
 
 
-class Run(NamedTuple):
+class Measurement(NamedTuple):
     plan: dict[str, Any]
     seconds: float  # of the whole process
     megabytes: float
@@ -62,8 +62,8 @@ def saved(folder: Path, topology: rwa.Topology, demands: rwa.Demands) -> tuple[o
     return folder / "topology.yaml", "--requests", folder / "demands.yaml"
 
 
-def run(*arguments: object, checkout: Path = ROOT, cache: str | None = None) -> Run:
-    """Run `rwa ... --json` as a user would. The command verifies its plan before printing it."""
+def run(*arguments: object, checkout: Path = ROOT, cache: str | None = None) -> Measurement:
+    """Measurement `rwa ... --json` as a user would. The command verifies its plan before printing it."""
     command = [sys.executable, "-P", "-m", "rwa", *map(str, arguments), "--json"]
     environment = {**os.environ, "PYTHONPATH": str(checkout)}
     environment |= {"RWA_CACHE_DIR": cache} if cache else {}
@@ -76,7 +76,7 @@ def run(*arguments: object, checkout: Path = ROOT, cache: str | None = None) -> 
         errors.seek(0)
         if status:
             sys.exit(f"{' '.join(command)} failed: {errors.read().decode()}")
-        return Run(json.load(output), seconds, usage.ru_maxrss / 1024)
+        return Measurement(json.load(output), seconds, usage.ru_maxrss / 1024)
 
 
 def in_parallel(work: Callable[..., Any], cases: Sequence[tuple], jobs: int) -> dict[tuple, Any]:

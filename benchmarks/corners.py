@@ -1,4 +1,4 @@
-"""The first run and the slowest kinds of problem, beside another checkout in the same run."""
+"""The first plan and the slowest kinds of problem, alone or beside another checkout."""
 
 import random
 import tempfile
@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import networkx as nx
-from common import ROOT, Run, heading, parser, row, run, saved
+from common import ROOT, Measurement, heading, parser, row, run, saved
 
 import rwa
 
@@ -23,20 +23,20 @@ class Case(NamedTuple):
 
 
 def random_traffic(graph: nx.Graph, requests: int) -> tuple[rwa.Topology, rwa.Demands]:
-    pick, names = random.Random(1), list(map(str, graph))
+    pick = random.Random(1)
+    names = list(map(str, graph))
     links = tuple(rwa.Link(f"{a}-{b}", str(a), str(b)) for a, b in graph.edges)
     ends = (pick.sample(names, 2) for _ in range(requests))
     demands = tuple(rwa.Demand(f"d{i}", a, b) for i, (a, b) in enumerate(ends))
     return rwa.Topology(tuple(map(rwa.Node, names)), links), rwa.Demands(demands)
 
 
-def report(name: str, other: Run, ours: Run) -> None:
-    cells = [
-        cell
-        for own in (other, ours)
-        for cell in (f"{own.plan['summary']['wavelengths']:,}", f"{own.seconds:.1f}")
-    ]
-    row([name, *cells, f"{other.seconds / ours.seconds:.1f}"])
+def report(name: str, ours: Measurement, other: Measurement | None = None) -> None:
+    cells = [name, f"{ours.plan['summary']['wavelengths']:,}", f"{ours.seconds:.1f}"]
+    if other:
+        cells += [f"{other.plan['summary']['wavelengths']:,}", f"{other.seconds:.1f}"]
+        cells.append(f"{ours.seconds / other.seconds:.2f}")
+    row(cells)
 
 
 def hubs(data: Path) -> Iterator[Case]:
@@ -63,20 +63,27 @@ PARTS = {"hubs": hubs, "protected": protected, "more-time": more_time}
 
 def main() -> None:
     options = parser(__doc__)
-    options.add_argument("other", type=Path, help="the checkout to compare with")
-    options.add_argument("part", choices=["first-run", *PARTS])
+    options.add_argument("part", choices=["first-plan", *PARTS])
+    options.add_argument("--beside", type=Path, help="another checkout, to compare with")
     arguments = options.parse_args()
-    checkouts = arguments.other, ROOT
-    heading("Problem", "Other: wavelengths", "Seconds", "This: wavelengths", "Seconds", "Speed-up")
+    checkouts = [ROOT]
+    names = ["Problem", "Wavelengths", "Seconds"]
+    if arguments.beside:
+        checkouts.append(arguments.beside)
+        names += ["Other: wavelengths", "Seconds", "Time over the other's"]
+    heading(*names)
     with tempfile.TemporaryDirectory() as folder:
-        if arguments.part == "first-run":
+        if arguments.part == "first-plan":
             for name in "NSFNET, empty cache", "NSFNET again":
-                runs = (run("plan", *NSFNET, checkout=own, cache=folder) for own in checkouts)
-                report(name, *runs)
+                measured = (
+                    run("plan", *NSFNET, checkout=checkout, cache=f"{folder}/{number}")
+                    for number, checkout in enumerate(checkouts)
+                )
+                report(name, *measured)
             return
         for name, topology, demands, flags in PARTS[arguments.part](arguments.data):
             files = saved(Path(folder), topology, demands)
-            report(name, *(run("plan", *files, *flags, checkout=own) for own in checkouts))
+            report(name, *(run("plan", *files, *flags, checkout=one) for one in checkouts))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,8 @@ def solve(topology: rwa.Topology, demands: rwa.Demands, seconds: float) -> tuple
     graph = nx.Graph((link.source, link.target) for link in topology.links)
     waves = rwa.plan(topology, demands, method="first-fit").summary.wavelengths
     columns = itertools.count(waves)  # the first `waves` say which wavelengths are used
-    on_arc, rows = defaultdict(list), []
+    on_arc = defaultdict(list)
+    rows = []
     for demand in demands.demands:
         own = []
         routes = nx.shortest_simple_paths(graph, demand.source, demand.target)
@@ -34,7 +35,8 @@ def solve(topology: rwa.Topology, demands: rwa.Demands, seconds: float) -> tuple
         rows.append((demand.count, demand.count, own, [1] * len(own)))
     rows += [(-np.inf, 0, [*own, wave], [1] * len(own) + [-1]) for (_, wave), own in on_arc.items()]
     rows += [(0, np.inf, [wave, wave + 1], [1, -1]) for wave in range(waves - 1)]
-    highs, total = highspy.Highs(), next(columns)
+    highs = highspy.Highs()
+    total = next(columns)
     highs.silent()
     highs.setOptionValue("time_limit", seconds)
     everything = np.arange(total, dtype=np.int32)
@@ -45,7 +47,8 @@ def solve(topology: rwa.Topology, demands: rwa.Demands, seconds: float) -> tuple
         highs.addRow(low, high, len(indices), np.array(indices, np.int32), np.array(values, float))
     started = time.perf_counter()
     highs.run()
-    taken, value = time.perf_counter() - started, highs.getObjectiveValue()
+    taken = time.perf_counter() - started
+    value = highs.getObjectiveValue()
     if highs.getInfo().primal_solution_status != 2:
         return "no plan", taken
     proved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

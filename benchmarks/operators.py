@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from common import ROOT, Run, heading, instances, parser, row, run, saved
+from common import ROOT, Measurement, heading, instances, parser, row, run, saved
 
 import rwa
 from rwa.studies.generate import generate_topology
@@ -31,7 +31,8 @@ def rules(options: argparse.Namespace) -> None:
     heading("Problem", "Wavelengths", "Bound", "Blocked", "Bound", "Proved", "Seconds")
     for name, path, _ in instances(options, "operator", ".yaml"):
         plan, seconds, _ = run("plan", path)
-        summary, levels = plan["summary"], plan["summary"].get("priorities") or [plan["summary"]]
+        summary = plan["summary"]
+        levels = plan["summary"].get("priorities") or [plan["summary"]]
         blocked = [", ".join(str(k[key]) for k in levels) for key in ("blocked", "blocked_bound")]
         spectrum = summary["wavelengths"], "" if summary["blocked"] else summary["lower_bound"]
         proved = "yes" if summary["optimal"] else "no"
@@ -48,7 +49,8 @@ def slots(options: argparse.Namespace) -> None:
 
 
 def random_demands(topology: rwa.Topology, requests: int, counts: list[int]) -> list[rwa.Demand]:
-    pick, names = random.Random(1), [node.id for node in topology.nodes]
+    pick = random.Random(1)
+    names = [node.id for node in topology.nodes]
     demands: list[rwa.Demand] = []
     while requests:
         count = min(pick.choice(counts), requests)
@@ -58,20 +60,22 @@ def random_demands(topology: rwa.Topology, requests: int, counts: list[int]) -> 
     return demands
 
 
-def large_runs(folder: Path) -> Iterator[tuple[str, Run]]:
-    (modes := folder / "modes.yaml").write_text(FOUR_MODES)
+def large_plans(folder: Path) -> Iterator[tuple[str, Measurement]]:
+    modes = folder / "modes.yaml"
+    modes.write_text(FOUR_MODES)
     coronet = rwa.load_topology(CORONET)
     demands = rwa.Demands(tuple(random_demands(coronet, 5000, [1, 1, 2, 2, 3, 4, 8])))
     files = saved(folder, coronet, demands)
     yield "CORONET, four modes", run("plan", *files, "--equipment", modes, *AMPLE)
-    regular, pick = generate_topology("regular", 100, degree=4), random.Random(2)
+    regular = generate_topology("regular", 100, degree=4)
+    pick = random.Random(2)
     listed = random_demands(regular, 10_000, [1])
     demands = rwa.Demands(tuple(replace(d, slots=pick.choice([3, 4, 6, 8, 12])) for d in listed))
     files = saved(folder, replace(regular, grid="flexible"), demands)
     yield "100 nodes, 3 to 12 slots", run("plan", *files)
 
 
-def gnpy_runs(data: Path) -> Iterator[tuple[str, Run]]:
+def gnpy_plans(data: Path) -> Iterator[tuple[str, Measurement]]:
     import gnpy
 
     examples = Path(gnpy.__file__).parent / "example-data"
@@ -86,8 +90,8 @@ def equipment(options: argparse.Namespace) -> None:
     names = "Requests", "Lightpaths", "Cost", "Bound", "Spectrum", "Bound", "By messages"
     heading("Problem", *names, "Seconds", "MB")
     with tempfile.TemporaryDirectory() as folder:
-        for runs in gnpy_runs(options.data), large_runs(Path(folder)):
-            for name, (plan, seconds, megabytes) in runs:
+        for plans in gnpy_plans(options.data), large_plans(Path(folder)):
+            for name, (plan, seconds, megabytes) in plans:
                 summary = plan["summary"]
                 figures = summary["accommodated"], len(plan["lightpaths"])
                 figures += summary.get("cost"), summary.get("cost_bound")
@@ -98,7 +102,8 @@ def equipment(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    parts, options = {part.__name__: part for part in (rules, slots, equipment)}, parser(__doc__)
+    parts = {part.__name__: part for part in (rules, slots, equipment)}
+    options = parser(__doc__)
     options.add_argument("part", choices=parts)
     arguments = options.parse_args()
     parts[arguments.part](arguments)

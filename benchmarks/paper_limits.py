@@ -36,7 +36,8 @@ def parity_cut(members: list, values: list[float], highs: highspy.Highs) -> bool
 
 
 def reachable(topology: rwa.Topology, demands: rwa.Demands, count: int) -> str:
-    graph, highs = rwa.to_networkx(topology), highspy.Highs()
+    graph = rwa.to_networkx(topology)
+    highs = highspy.Highs()
     highs.silent()
     served = {demand: highs.addVariable(0, 1) for demand in demands.demands}
     used = {link: highs.addVariable(0, 1) for link in topology.links}

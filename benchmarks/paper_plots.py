@@ -53,7 +53,8 @@ def panels(count: int, x_label: str, y_labels: Iterable[str], **options: object)
 
 
 def accommodated(options: argparse.Namespace) -> list[plt.Axes]:
-    loads, seeds = (20, 50, 80, 120, 170, 240, 320, 400), range(options.samples)
+    loads = (20, 50, 80, 120, 170, 240, 320, 400)
+    seeds = range(options.samples)
     cases = list(product(FAMILIES, [NODES], [3], loads, METHODS, seeds))
     results = in_parallel(on_random_graph, cases, options.jobs)
     axes = panels(4, "M / V", ["share accommodated"], sharey=True)
@@ -69,13 +70,11 @@ def accommodated(options: argparse.Namespace) -> list[plt.Axes]:
 def length(options: argparse.Namespace) -> list[plt.Axes]:
     """Only where both methods route equally many, as in the paper."""
     loads = {3: (10, 20, 35, 50, 70), 5: (40, 80, 130, 190, 260), 7: (60, 140, 230, 330, 440)}
-    seeds, methods = range(options.samples), ("reinforced", "greedy")
-    cases = [
-        (f, NODES, k, *rest)
-        for f in FAMILIES
-        for k in loads
-        for rest in product(loads[k], methods, seeds)
-    ]
+    seeds = range(options.samples)
+    methods = ("reinforced", "greedy")
+    cases = []
+    for family, degree in product(FAMILIES, loads):
+        cases += product([family], [NODES], [degree], loads[degree], methods, seeds)
     results = in_parallel(on_random_graph, cases, options.jobs)
     axes = panels(3, "M / V", ["greedy's extra length (%)"])
     for (axis, degree), family in product(zip(axes, loads, strict=True), FAMILIES):
@@ -84,7 +83,8 @@ def length(options: argparse.Namespace) -> list[plt.Axes]:
             pairs = [
                 [results[family, NODES, degree, m, method, s] for method in methods] for s in seeds
             ]
-            if extra := [100 * (b[1] / a[1] - 1) for a, b in pairs if a[0] == b[0]]:
+            extra = [100 * (b[1] / a[1] - 1) for a, b in pairs if a[0] == b[0]]
+            if extra:
                 points[m / NODES] = mean(extra)
         axis.plot(points.keys(), points.values(), "o-", markersize=3, label=family)
         axis.set_title(f"mean degree {degree}")
@@ -92,10 +92,8 @@ def length(options: argparse.Namespace) -> list[plt.Axes]:
 
 
 def reinforcement(options: argparse.Namespace) -> list[plt.Axes]:
-    names, seeds = (
-        ("blrand_25_1", "mesh15_10_1", "mesh15_40_1", "steinc6_40"),
-        range(3 * options.samples),
-    )
+    names = ("blrand_25_1", "mesh15_10_1", "mesh15_40_1", "steinc6_40")
+    seeds = range(3 * options.samples)
     rates = 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02
     paths = [options.data / "edp" / f"{name}.txt" for name in names]
     results = in_parallel(on_instance, list(product(paths, rates, seeds)), options.jobs)
@@ -107,11 +105,9 @@ def reinforcement(options: argparse.Namespace) -> list[plt.Axes]:
 
 
 def transition(options: argparse.Namespace) -> list[plt.Axes]:
-    sizes, xs, families = (
-        (1000, 3000, 10_000),
-        (0.2, 0.4, 0.6, 0.8, 1.0, 1.3),
-        ("regular", "erdos-renyi"),
-    )
+    sizes = (1000, 3000, 10_000)
+    xs = (0.2, 0.4, 0.6, 0.8, 1.0, 1.3)
+    families = ("regular", "erdos-renyi")
     cases = [
         (f, v, 3, round(x * v / math.log(v)), "reinforced", 0)
         for f, v, x in product(families, sizes, xs)

@@ -1,5 +1,6 @@
 """The paper's table of 54 edge-disjoint path instances: mean (minimum to maximum) over seeds."""
 
+from itertools import product
 from pathlib import Path
 from statistics import mean
 
@@ -33,8 +34,9 @@ def main() -> None:
     options.add_argument("--seeds", type=int, default=5)
     options.add_argument("--time-limit", default=10)
     options = options.parse_args()
-    suite, seeds = instances(options, "edp"), range(options.seeds)
-    cases = [(one.path, variant, seed) for one in suite for variant in OURS for seed in seeds]
+    suite = instances(options, "edp")
+    seeds = range(options.seeds)
+    cases = list(product([instance.path for instance in suite], OURS, seeds))
     results = in_parallel(routed, cases, options.jobs)
     heading("Instance", *(f"Paper: {name}" for name in PAPER), "Paper: best", *OURS, "Timed")
     table = []

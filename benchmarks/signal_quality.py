@@ -17,7 +17,8 @@ MOST_HOPS = 12
 
 
 def random_route(topology, rng):
-    path, links = [rng.choice(topology.links).source], []
+    path = [rng.choice(topology.links).source]
+    links = []
     for _ in range(rng.randint(1, MOST_HOPS)):
         steps = [
             (k.id, head)

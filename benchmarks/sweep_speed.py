@@ -58,7 +58,8 @@ def main() -> None:
     ratios = []
     for name, path, _ in instances(options, "edp"):
         problem = rwa.load_problem(path)
-        slow, fast = theirs(options.program, *problem), ours(*problem)
+        slow = theirs(options.program, *problem)
+        fast = ours(*problem)
         ratios.append(slow / fast)
         row([name, f"{1000 * slow:.1f}", f"{1000 * fast:.2f}", f"{ratios[-1]:.1f}"])
     row(["Geometric mean", "", "", f"{geometric_mean(ratios):.1f}"])

@@ -19,7 +19,8 @@ def compare(kind: str, seed: int) -> tuple[bool, bool, bool]:
     if kind in VARIED:
         topology, demands, lit, equipment = varied_problem(seed, *VARIED[kind], nodes=5, demands=4)
     else:
-        (topology, demands, lit), equipment = random_problem(seed, nodes=5, demands=6), None
+        topology, demands, lit = random_problem(seed, nodes=5, demands=6)
+        equipment = None
     plan = rwa.plan(topology, demands, existing=lit, equipment=equipment)
     spectrum = exact.wavelengths_to_try(topology, plan, 5 if topology.grid == "flexible" else 1)
     aims = slice(-2 if equipment else -1)

@@ -18,10 +18,12 @@ def main() -> None:
     baselines = in_parallel(baseline, cases, options.jobs)
     names = "Bound", "SAS-ILS", "Contest", "First fit", "Greedy", "Layers", "Default"
     heading("Instance", *names, "Seconds")
-    table, placed = [], [0, 0]
+    table = []
+    placed = [0, 0]
     for name, path, record in suite:
         default = run("plan", path)
-        summary, layers = default.plan["summary"], default.plan["layers"]
+        summary = default.plan["summary"]
+        layers = default.plan["layers"]
         figures = [int(record[key]) for key in ("lower_bound", "published", "contest_2022")]
         figures += [baselines[path, "first-fit"], baselines[path, "greedy"], len(layers)]
         figures += [summary["wavelengths"]]
