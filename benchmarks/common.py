@@ -63,7 +63,7 @@ def saved(folder: Path, topology: rwa.Topology, demands: rwa.Demands) -> tuple[o
 
 
 def run(*arguments: object, checkout: Path = ROOT, cache: str | None = None) -> Measurement:
-    """Measurement `rwa ... --json` as a user would. The command verifies its plan before printing it."""
+    """Run `rwa ... --json` as a user would. The command verifies its plan before printing it."""
     command = [sys.executable, "-P", "-m", "rwa", *map(str, arguments), "--json"]
     environment = {**os.environ, "PYTHONPATH": str(checkout)}
     environment |= {"RWA_CACHE_DIR": cache} if cache else {}
