@@ -10,7 +10,7 @@ import time
 from dataclasses import replace
 
 import rwa
-from rwa.physics.quality import signal_quality
+from rwa.physics.quality_source import signal_quality
 
 SPACING_GHZ = 50
 MOST_HOPS = 12

@@ -21,9 +21,15 @@ def row_of(module):
     return next((row for row, name in enumerate(ORDER) if path.startswith(name + "/")), None)
 
 
-def imports_of(tree):
-    """Everything that a source imports, at its top or inside a function."""
-    for node in ast.walk(tree):
+def imports_of(tree, typing=True):
+    """Everything that a source imports, at its top or inside a function.
+
+    Without `typing`, what it imports only for its annotations is left out.
+    """
+    for node in ast.iter_child_nodes(tree):
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING" and not typing:
+            continue
+        yield from imports_of(node, typing)
         if isinstance(node, ast.ImportFrom):
             assert node.level == 0, "a relative import would go unchecked"
             yield from (f"{node.module}.{name.name}" for name in node.names)
@@ -66,7 +72,10 @@ def test_the_solver_and_the_verifier_share_only_the_model_and_the_physics(packag
 
 def test_no_two_modules_import_each_other_however_indirectly():
     """The top package is left out, since it imports its names only when they are used."""
-    graph = nx.DiGraph(IMPORTS)
+    at_run_time = {
+        name: set(map(module_of, imports_of(tree, typing=False))) for name, tree in MODULES.items()
+    }
+    graph = nx.DiGraph(at_run_time)
     graph.remove_node("rwa")
     assert [group for group in nx.strongly_connected_components(graph) if len(group) > 1] == []
 

@@ -1,11 +1,8 @@
 """The command line: one thin module per command, each importing its work only when it runs."""
 
 import gc
-import time
 
-# The `time.monotonic()` reading at which the process began. Until now the interpreter has done
-# nothing but compute, so its processor time is its age.
-PROCESS_START = time.monotonic() - time.process_time()
+import rwa.cli.clock  # noqa: F401
 
 
 def main() -> None:

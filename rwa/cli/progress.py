@@ -10,7 +10,7 @@ from types import FrameType
 
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-from rwa.cli import PROCESS_START
+from rwa.cli.clock import PROCESS_START
 from rwa.cli.console import INTERRUPTED, stderr
 from rwa.model import Plan
 from rwa.monitor import Monitor

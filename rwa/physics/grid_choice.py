@@ -7,7 +7,7 @@ from rwa.model.frequencies import FIRST_THZ, Grid
 from rwa.model.reservations import reserved_by_number_alone, reserved_frequencies
 from rwa.model.topology import SPACING_GHZ
 from rwa.monitor import Monitor
-from rwa.physics.quality import signal_quality
+from rwa.physics.quality_source import signal_quality
 from rwa.physics.usable_spectrum import UsableSpectrum
 
 Lit = Plan | Iterable[Lightpath]

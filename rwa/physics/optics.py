@@ -9,7 +9,8 @@ from rwa.model import Demands, Equipment, Lightpath, Mode, Settings, Topology
 from rwa.model.frequencies import FIRST_THZ, Band, Grid
 from rwa.model.topology import SPACING_GHZ
 from rwa.monitor import Monitor
-from rwa.physics.quality import SLACK_DB, SignalQuality, signal_quality
+from rwa.physics.quality import SLACK_DB, SignalQuality
+from rwa.physics.quality_source import signal_quality
 from rwa.physics.usable_spectrum import UsableSpectrum
 
 # A plan that records no first frequency may tune this far out of range. On the usual grid, a

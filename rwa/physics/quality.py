@@ -6,7 +6,6 @@ from typing import Protocol
 
 from rwa.model import Equipment, Mode, Topology
 from rwa.model.frequencies import Band
-from rwa.monitor import Monitor
 from rwa.physics.passbands import Passbands
 from rwa.physics.reach import NoiseLimit
 
@@ -118,22 +117,3 @@ class StatedQuality:
 
 def too_noisy(margin_db: float, mode: Mode) -> str:
     return f"is {-margin_db:.2f} dB too noisy for mode {mode.id}"
-
-
-def signal_quality(
-    topology: Topology,
-    equipment: Equipment,
-    spacing_ghz: float,
-    monitor: Monitor | None = None,
-    *,
-    fresh: bool = False,
-) -> SignalQuality:
-    """On the flexible grid each mode is spaced by its own slots, and not by `spacing_ghz`.
-
-    With `fresh`, GNPy propagates each lightpath for its margin, whatever is stored on disk.
-    """
-    if equipment.library is None:
-        return StatedQuality(topology, equipment)
-    from rwa.physics.propagated import GnpyQuality
-
-    return GnpyQuality(topology, equipment, spacing_ghz, monitor or Monitor(), fresh)

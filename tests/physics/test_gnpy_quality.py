@@ -16,7 +16,7 @@ from gnpy_samples import network
 
 import rwa
 from rwa.physics import store
-from rwa.physics.quality import signal_quality
+from rwa.physics.quality_source import signal_quality
 
 gnpy = pytest.importorskip("gnpy")
 EXAMPLES = Path(gnpy.__file__).parent / "example-data"
@@ -186,7 +186,7 @@ def test_a_second_run_needs_no_gnpy(tmp_path):
     script = """if True:
         import rwa
         from rwa.physics.gnpy_process import RemoteSimulator
-        from rwa.physics.quality import signal_quality
+        from rwa.physics.quality_source import signal_quality
         del RemoteSimulator.ask
         equipment = rwa.load_equipment("library.json")
         quality = signal_quality(rwa.load_topology("cut.yaml"), equipment, 50)

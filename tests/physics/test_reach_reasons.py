@@ -9,7 +9,7 @@ from test_bands import CASES, between, case
 import rwa
 from rwa.checking import examine, working_paths
 from rwa.physics import loads, spread
-from rwa.physics.quality import signal_quality
+from rwa.physics.quality_source import signal_quality
 from rwa.planning import attempts
 
 

@@ -8,7 +8,7 @@ from test_gnpy_quality import library
 import rwa
 from rwa.physics import store
 from rwa.physics.propagated import GnpyQuality
-from rwa.physics.quality import signal_quality
+from rwa.physics.quality_source import signal_quality
 from rwa.physics.reach import NoiseLimit
 from rwa.planning import attempts
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from rwa.checking.graph import Graph
 from rwa.checking.rules import rules_of
-from rwa.checking.search import GaveUp, RouteSearch
+from rwa.checking.search import RouteSearch
+from rwa.checking.walks import GaveUp
 from rwa.formats.draft import Names
 from rwa.formats.gnpy.listing import site_name
 from rwa.formats.lines import Line
