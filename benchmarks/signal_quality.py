@@ -72,7 +72,8 @@ def main():
         print(f"{name}: {(time.perf_counter() - started) / len(cases) * 1000:.2f} ms a lightpath")
     truth = margins.pop("propagated")
     assert list(map(math.isfinite, truth)) == list(map(math.isfinite, margins["summed"]))
-    for name, limit_of in ("optimistic", quality.optimistic), ("sure", quality.sure):
+    limits = {"optimistic": quality.optimistic, "conservative": quality.conservative}
+    for name, limit_of in limits.items():
         margins[name] = [implied_margin(limit_of, mode, links) for mode, _, links in cases]
     for name, found in margins.items():
         errors = [a - b for a, b in zip(found, truth, strict=True) if math.isfinite(b)]
