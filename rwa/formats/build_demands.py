@@ -20,7 +20,9 @@ _PROTECTIONS = {
     **dict.fromkeys(("no", "false", "0", "unprotected", "1+0"), "none"),
     **{f"{kind}{gap}disjoint": kind for kind in ("link", "node", "srlg") for gap in "- _"},
 }
-_RULES = attrgetter("priority", "protection", "max_km", "max_hops", "avoid", "slots")
+# Opposite demands are merged only if they agree in every other field than these.
+_MAY_DIFFER = "id", "source", "target", "count", "gbps", "via"
+_RULES = attrgetter(*(name for name in Demand.__annotations__ if name not in _MAY_DIFFER))
 Parsed = list[tuple[Row, dict[str, Any]]]
 
 

@@ -110,7 +110,7 @@ def _bottlenecks(study: CapacityStudy) -> FindingsTable:
     if any(link.proved for link in study.bottlenecks):
         note = "Together these links make blocking unavoidable, whatever the routes."
     else:
-        note = "These are the tightest links in the first plan that missed the target."
+        note = "These are the tightest links at the lowest scale that missed the target."
     used = "Slots used" if study.topology.grid == "flexible" else "Wavelengths used"
     return FindingsTable("Links that run out", ("Link", used, "Capacity"), rows, note=note)
 

@@ -70,6 +70,8 @@ def spectrum_claim(plan: Plan) -> str:
         figure = counted(summary.wavelengths, "wavelength")
     else:
         figure = f"Highest slot {used:,} ({in_ghz(used)})"
+    if summary.optimal and is_short_of_capacity(plan):
+        return f"{figure}, proved optimal for the requests that are served"
     if summary.optimal and has_equipment:
         return f"{figure}, proved optimal at that cost"
     if summary.optimal:
@@ -146,9 +148,9 @@ def cut_sentence(topology: Topology, plan: Plan, cut: OddCut) -> str:
         fact = f"the group {names} has {counted(fibres, 'fibre')} to the rest of the network"
     noun = spectrum_noun(plan.summary)
     if fibres % 2:
-        outcome = f"on each {noun} only {fibres // 2} can pass and one fibre is left over"
+        outcome = f"on each {noun} only {fibres // 2} can pass, and one fibre is wasted"
     else:
-        outcome = f"on a {noun} that is free on an odd number of them, one is left over"
+        outcome = f"on a {noun} that is free on an odd number of them, one is wasted"
     return f"{fact}. A lightpath that passes through takes two, so {outcome}."
 
 

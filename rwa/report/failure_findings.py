@@ -58,6 +58,9 @@ def _losses(kind: Kind, failures: list[Failure], noun: str) -> str:
     worst = failures[0]
     if not worst.lost:
         return sentence
+    if not losing:  # so all that is lost starts or ends at a failed node
+        most = f"{counted(worst.lost, noun)}, at {worst.id}"
+        return f"{sentence} The most that start or end at one node are {most}."
     sentence += f" Worst: {worst.id}, with {counted(worst.lost, noun)} lost"
     if worst.lost_at_node:
         sentence += f" ({worst.lost_at_node:,} starting or ending there)"

@@ -219,7 +219,7 @@ def _stage_table(plan: Plan) -> Table | None:
     if plan.summary.cost is not None:
         fields["Cost"] = "cost"
     if plan.grid == "flexible":
-        fields["Slots"] = "highest_slot"
+        fields["Highest slot"] = "highest_slot"
     else:
         fields["Wavelengths"] = "wavelengths"
     by_km = all(stage.total_km is not None for stage in plan.stages)

@@ -11,6 +11,12 @@ from rwa.monitor import Monitor
 from rwa.solver.kernels.waiting import working_time
 from rwa.solver.params import TimeParams
 
+# Seconds that the end of a plan takes, as measured on the large problems of docs/benchmarks.md:
+_SHORTENING_PER_LIGHTPATH = 3e-5
+_FINISHING_PER_LIGHTPATH = 4e-5  # to check and write it
+_PROVING_PER_SIZE = 5e-7  # to check the certificate, for each of `Instance.size`
+_MOST_PROVING = 2.0
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -43,9 +49,9 @@ class Budget:
     def reserving(self, lightpaths: int, size: int, params: TimeParams) -> "Budget":
         """This budget, stopping early enough to shorten, prove, check and write the plan."""
         shortening = min(params.shortening * self.seconds_left, params.most_shortening)
-        shortening += params.shortening_per_lightpath * lightpaths
-        finishing = params.finishing_per_lightpath * lightpaths
-        finishing += min(params.proving_per_size * size, params.most_proving)
+        shortening += _SHORTENING_PER_LIGHTPATH * lightpaths
+        finishing = _FINISHING_PER_LIGHTPATH * lightpaths
+        finishing += min(_PROVING_PER_SIZE * size, _MOST_PROVING)
         return replace(self, deadline=self.deadline - shortening - finishing, reserve=shortening)
 
     def in_reserve(self) -> "Budget":

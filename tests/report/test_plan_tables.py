@@ -189,7 +189,7 @@ def test_an_odd_cut_names_its_sites_and_says_why():
         return words(printed(replace(PLAN, certificate=Certificate(cuts=(OddCut(nodes, 5),)))))
 
     assert "Bottleneck: a has 3 fibres." in explained("a")
-    assert "on each wavelength only 1 can pass and one fibre is left over" in explained("a")
+    assert "on each wavelength only 1 can pass, and one fibre is wasted" in explained("a")
     assert "the group a, c has 3 fibres to the rest" in explained("a", "c")
     assert "free on an odd number of them" in explained("c")
 

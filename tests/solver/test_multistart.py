@@ -14,7 +14,7 @@ from rwa.formats import plan_to_json
 from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.construct.first_fit import first_fit
 from rwa.solver.improve.ejection_search import EjectionSearch
-from rwa.solver.minsum.run import MinSum
+from rwa.solver.minsum.min_sum import MinSum
 from rwa.solver.strategies.multistart import MultiStart
 from rwa.studies.generate import generate_demands
 

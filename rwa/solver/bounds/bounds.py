@@ -67,7 +67,7 @@ class Bounds:
     def tighten(self, solution: Solution, budget: Budget) -> None:
         """Spend more on the bounds that this solution falls short of."""
         instance = self.instance
-        budget = budget.at_most(self.context.params.time.tightening)
+        budget = budget.at_most(self.context.params.time.stage_share)
         blocked = instance.by_level(instance.count - instance.served(solution))
         used = len(instance.layers.in_use(solution))
         aims = aims_in_order(instance, blocked, used)
@@ -138,7 +138,7 @@ class Bounds:
                 self._has_blocking_weights = True
 
     def _blocking_budget(self) -> Budget:
-        return self.context.budget.at_most(self.context.params.time.blocking_bound)
+        return self.context.budget.at_most(self.context.params.time.stage_share)
 
     def _simplest(self, aim: Aim) -> Weighting:
         if aim != self.ledger.everything:

@@ -37,6 +37,7 @@ class _Bottleneck:
     def __init__(self, context: Context, weighting: Weighting) -> None:
         self.instance = context.instance
         self.params = context.params.bound
+        self.branches = context.params.routing.thorough_branches
         self.weighting = weighting
         self.router = Router.of(self.instance)
         self.resources = np.flatnonzero(weighting.weights[: self.instance.network.resources])
@@ -89,7 +90,7 @@ class _Bottleneck:
                 continue
             avoided = np.flatnonzero(np.isin(network.resource, self.resources[crossed == 0]))
             query = RouteQuery(group, folded, without=frozenset(avoided.tolist()))
-            self.router.search(query, self.params.exact_branches)
+            self.router.search(query, self.branches)
             excess = max(least, self.router.least - rebate) * width - cheapest
             if excess <= slack:
                 yield crossed, max(excess, 0)

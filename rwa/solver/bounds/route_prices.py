@@ -13,6 +13,7 @@ from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.routing.router import RouteQuery, Router
 
 _TIE_BREAK = 0.25  # the price of all the lengths together, so that they never make a whole weight
+_SAME_PRICE = 1e-9  # a pair within this of its lower bound needs no search
 
 
 class RoutePrices:
@@ -24,6 +25,7 @@ class RoutePrices:
     def __init__(self, context: Context, fractional: Fractional) -> None:
         self.instance = context.instance
         self.params = context.params.bound
+        self.branches = context.params.routing.thorough_branches
         self.budget = context.budget
         self.fractional = fractional
         self.least = fractional.proposer.least  # [group] no allowed route or pair is cheaper
@@ -41,13 +43,13 @@ class RoutePrices:
     def search_exactly(self, price: Array, distance: Array, worth: Array) -> None:
         """After a survey, improve `distance` and `least` where a pair may be under `worth`."""
         latest = self.fractional.latest
-        cutoff = np.minimum(distance, worth) - self.params.settled
+        cutoff = np.minimum(distance, worth) - _SAME_PRICE
         is_pair = self.instance.rules.has(PAIR) & (self.instance.count > 0)
         for group in np.flatnonzero(is_pair & (self.least < cutoff)).tolist():
             if self.router.work > self.work or not self.budget.running():
                 break
             query = RouteQuery(group, price, cutoff=cutoff[group])
-            paths = self.router.search(query, self.params.exact_branches)
+            paths = self.router.search(query, self.branches)
             self.least[group] = max(self.least[group], self.router.least)
             if paths and max(len(path.arcs) for path in paths) <= latest.arcs.shape[2]:
                 distance[group] = sum(path.price for path in paths)

@@ -21,6 +21,8 @@ from rwa.solver.relaxation.program import BLOCKED, SPECTRUM, Duals, FlowProgram,
 SLACK = 1e-6  # for the rounding error of an objective
 _UNLIMITED = 1e7  # stands for an endless capacity
 _CHEAPER = 1 - 1e-6  # a route is taken in if it costs less than this share of its group's dual
+_LARGEST_WEIGHT = 1_000_000
+_SIMPLE_SCALES = 1, 2, 3, 4, 6, 12, 100, 10_000  # smaller largest weights, tried for a certificate
 
 CarryOn = Callable[[], bool]  # false once a search is to stop
 
@@ -37,7 +39,7 @@ class WeightSearch:
         self.seeks_cuts = seeks_cuts
         self.cuts = self.instance.cuts  # all that have been found
         self.short = False  # whether some weights have shown that not everything fits
-        self.layer_weights = np.ones(self.instance.network.resources) + self.params.rank_floor
+        self.layer_weights = np.ones(self.instance.network.resources) + self.params.floor
         self._settled: set[Aim] = set()  # the aims for which no weights can prove more
         self._packing = self._new_routing(rejecting=False)  # of all the members
         self._routings = [self._packing]  # whose routes the linear program starts from
@@ -55,9 +57,9 @@ class WeightSearch:
         if not best.weights.any():
             return best
         bound = best.bound(aim)
-        surveyed = self._prices.weighting(best.cuts, best.weights, self.params.finest, exact=False)
+        surveyed = self._prices.weighting(best.cuts, best.weights, _LARGEST_WEIGHT, exact=False)
         needs_exact_pairs = surveyed.bound(aim) < bound
-        for scale in self.params.scales:
+        for scale in _SIMPLE_SCALES:
             simpler = self._prices.weighting(best.cuts, best.weights, scale, needs_exact_pairs)
             if simpler.bound(aim) >= bound:
                 return simpler
@@ -86,7 +88,7 @@ class WeightSearch:
             )
             if routing.rejecting:
                 continue
-            self.layer_weights = cuts.fold(prices) + self.params.rank_floor
+            self.layer_weights = cuts.fold(prices) + self.params.floor
             unchanged = cuts is self.cuts and np.array_equal(supply.sizes, self._supply(aim).sizes)
             flows_fit = congestion <= 1 + SLACK and not routing.flows.load[capacity == 0].any()
             if unchanged and flows_fit:
@@ -161,7 +163,7 @@ class WeightSearch:
             is_endless = cuts.extend(self.instance.spectrum.free[-1]) > 0
             price = np.where(is_endless, 0, price)
         if price.max(initial=0) > 0:
-            weighting = self._prices.weighting(cuts, price, self.params.finest, exact)
+            weighting = self._prices.weighting(cuts, price, _LARGEST_WEIGHT, exact)
             is_best = self.ledger.offer(aim, weighting)
             if is_best and weighting.need(self.instance.count) > weighting.room:
                 self.short = True

@@ -78,7 +78,9 @@ def layer_record(wavelength: int, placed: int, stats: list[LayerStats]) -> Layer
     )
 
 
-def relabelled(instance: Instance, solution: Solution, layers: tuple[Layer, ...]) -> Construction:
+def with_added_fill(
+    instance: Instance, solution: Solution, layers: tuple[Layer, ...]
+) -> Construction:
     """A solution that has gained lightpaths since `layers` were recorded. They count as fill."""
     earlier = {layer.wavelength: layer for layer in layers}
     records = []

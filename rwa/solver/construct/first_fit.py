@@ -61,7 +61,7 @@ def _options(context: Context, router: Router, group: int, solution: Solution) -
     options = []
     if context.budget.running():
         query = RouteQuery(group, router.network.length_prices)
-        alternatives = router.alternatives(query, params.first_fit_branches)
+        alternatives = router.alternatives(query, context.params.routing.quick_branches)
         for paths in islice(alternatives, params.first_fit_routes):
             options.append([path.arcs for path in paths])
     first = context.instance.first_routes

@@ -18,7 +18,7 @@ from rwa.solver.core.network import Network
 from rwa.solver.core.rules import LIMITS, Rules, waypoints
 from rwa.solver.core.solution import UNPLACED, Solution, close_arcs_for, is_backup, route_of
 from rwa.solver.kernels.jit import Array, kernel
-from rwa.solver.minsum.run import Commodities, MinSum
+from rwa.solver.minsum.min_sum import Commodities, MinSum
 from rwa.solver.params import MinSumParams
 from rwa.solver.routing.trees import distances
 
@@ -88,7 +88,7 @@ class LayerBuilder:
         commodities, batches = self._commodities(offer)
         price = np.where(self.open_for(self.widths[0]), offer.price, np.inf)
         min_sum = MinSum(network, price[network.resource], commodities, params, self.rng)
-        outcome = min_sum.run(carry_on)
+        outcome = min_sum.solve(carry_on)
         placed = decode(self.placer, outcome.decision, batches, commodities.commodity)
         self.stats.by_messages += placed
         self.stats.sweeps += outcome.sweeps
@@ -194,7 +194,7 @@ class LayerBuilder:
 
         If too many have rules, a random choice of them takes part, and `left_out` is set.
         """
-        most = self.params.construction.own_commodities
+        most = self.params.construction.ruled_commodities
         several_widths = len(self.widths) > 1
         groups = self.backlog.group[offer.batches]
         has_rules = self.rules.has_other_than(LIMITS)[groups]  # the decoder sees to the limits

@@ -58,9 +58,9 @@ class LayerPricer:
             return admission(context, self._waiting_units(), self._capacity(0))
         routing = Fractional(context)
         routing.set_units(self._waiting_units())
-        sharpness = self.variant.sharpness * self.params.first_sharpness
-        passes = self.params.first_passes if context.budget.running() else 0
-        routing.balance(self._capacity(0), sharpness, self.variant.floor, passes)
+        variant = self.variant
+        passes = variant.passes if context.budget.running() else 0
+        routing.balance(self._capacity(0), variant.sharpness, variant.floor, passes)
         return routing
 
     def _rewards(self, layer: int, batches: Array, paths: Array, distance: Array) -> Array:
@@ -118,14 +118,12 @@ class LayerPricer:
         routing.set_units(self._waiting_units())
         layers = self.horizon or len(self.instance.layers)
         most_passes = 1 if layer == self.layer else params.most_passes // layers + 1
+        passes = min(variant.passes, most_passes)
         if self.horizon:
-            passes = min(variant.passes, most_passes)
             routing.balance(capacity, variant.sharpness, variant.floor, passes)
             return routing.extended_price
-        passes = min(variant.passes + params.admission_passes, most_passes)
         routing.balance(capacity, variant.sharpness, routing.least_price, passes)
-        floor = routing.on_resources(params.admission_floor)
-        return np.minimum(routing.extended_price, 1.0) + floor
+        return np.minimum(routing.extended_price, 1.0) + routing.on_resources(variant.floor)
 
     def _admitted(self) -> Array:
         """[batch] how many of its lightpaths the routing has room for, rounded at random.

@@ -82,7 +82,7 @@ def _play_rounds(
         placed = builder.pass_messages(offer, min_sum, lambda _: context.budget.running())
         most_placed = max(most_placed, placed)
         for_next_fibre = several_fibres and placed > params.least_round_share * most_placed
-        for_left_out = builder.left_out and placed and round_number < params.own_rounds
+        for_left_out = builder.left_out and placed and round_number < params.ruled_rounds
         if not (loop.backlog.waiting.any() and (for_next_fibre or for_left_out)):
             break
     return offer, distance

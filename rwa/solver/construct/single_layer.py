@@ -16,6 +16,8 @@ from rwa.solver.core.solution import Solution
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import MinSumParams
 
+_LEAST_PRICE = 1e-4  # added to each length, where the mean is 1
+
 
 def min_sum_params(context: Context, settings: Settings) -> MinSumParams:
     """How to drive min-sum: with the user's reinforcement, or with one that suits the size."""
@@ -115,4 +117,4 @@ def _length_prices(context: Context) -> Array:
     length = context.instance.network.length
     if not len(length):
         return length
-    return length / (length.mean() or 1.0) + context.params.single_layer.least_price
+    return length / (length.mean() or 1.0) + _LEAST_PRICE

@@ -97,7 +97,7 @@ def _place_by_exact_search(context: Context, solution: Solution, leads: Array) -
             used = instance.layers.in_use(solution)
             spare = instance.layers.spare(used, 2 * instance.widest)
             occupancy = Occupancy(instance, solution, np.concatenate([used, spare]))
-        branches = params.top_up_branches if context.budget.running() else params.late_branches
+        branches = params.quick_branches if context.budget.running() else params.late_branches
         paths = router.search(RouteQuery(group, price, occupancy.free[: len(used)]), branches)
         if not paths and len(spare):
             paths = router.search(RouteQuery(group, price, occupancy.free), branches)

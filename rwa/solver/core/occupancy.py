@@ -22,9 +22,9 @@ class Occupancy:
     """
 
     def __init__(
-        self, instance: Instance, solution: Solution, layers: Array, seated: bool = True
+        self, instance: Instance, solution: Solution, layers: Array, take_placed: bool = True
     ) -> None:
-        """If `seated`, the solution is taken from what is free, and must lie wholly on `layers`."""
+        """If `take_placed`, the placed lightpaths take their spectrum, and must lie on `layers`."""
         self.network = instance.network
         self.solution = solution
         self.layers = layers  # [row]
@@ -33,7 +33,7 @@ class Occupancy:
         self._tuning = instance.rules.tuning  # [group]
         self._row = np.full(len(instance.layers) + 1, UNPLACED, np.int32)  # [layer]
         self._row[layers] = np.arange(len(layers))
-        if seated:
+        if take_placed:
             self._take_solution()
 
     def _take_solution(self) -> None:

@@ -33,6 +33,7 @@ from rwa.solver.relaxation.program import (
 
 _TIE_BREAK = 0.25  # all the tie-breaking prices together, so that they never make a whole weight
 _CHEAPER = 1e-7  # a column must gain this much at the dual prices
+_LARGEST_WEIGHT = 100_000  # leaves room in a float for the steps of cost above the weights
 
 Split = list[UnitDesign]
 
@@ -45,13 +46,15 @@ class Designer:
         self.context = context
         self.instance = instance
         self.params = context.params.design
+        routing = context.params.routing
+        self.branches = routing.quick_branches
         self.modes = modes
         self.ledger = BoundLedger(instance)
         self._pricer = DesignPricer(context, modes)
         lengths = instance.network.length_prices
         self._tie_breaks = lengths / lengths.max(initial=1e-9)  # [resource] between equal weights
 
-        quotes = self._quotes_by_cost(np.zeros(len(lengths)), self.params.first_branches)
+        quotes = self._quotes_by_cost(np.zeros(len(lengths)), routing.thorough_branches)
         # By group: the latest of its splits that have the least cost.
         self.cheapest = {
             group: self._pricer.cheapest_split(group, quote) for group, quote in quotes.items()
@@ -72,7 +75,7 @@ class Designer:
 
     def choose(self) -> list[UnitDesign]:
         """Units for all the requests, or for those that capacity has room for."""
-        budget = self.context.budget.at_most(self.context.params.time.tightening)
+        budget = self.context.budget.at_most(self.context.params.time.stage_share)
         self._add_spread_splits(budget)
         if not self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget, cheapest_only=True):
             return self.shortest
@@ -91,7 +94,7 @@ class Designer:
         if not self.modes.cost.any() or not budget.running():
             return
         self._most_work = self._pricer.finder.work + self.params.bound_share * self._most_work
-        self._quotes(self.ledger.cost_weights.weights, 0.0, self.params.branches)
+        self._quotes(self.ledger.cost_weights.weights, 0.0, self.branches)
         if self.ledger.spectrum < self.ledger.spectrum_at_cost:
             self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget)
 
@@ -104,7 +107,7 @@ class Designer:
                 break
             fill = mean_load / self.instance.spectrum.fibres
             self._tie_breaks = params.floor + np.exp(params.sharpness * (fill / fill.max() - 1))
-            quotes = self._quotes_by_cost(np.zeros_like(mean_load), params.branches)
+            quotes = self._quotes_by_cost(np.zeros_like(mean_load), self.branches)
             splits = self._cheapest_splits(quotes)
             self._add(splits)
             mean_load += (load_of(self.instance, _joined(splits)) - mean_load) / loads_seen
@@ -122,8 +125,9 @@ class Designer:
         self, tally: int, held: dict[int, float], budget: Budget, cheapest_only: bool = False
     ) -> Duals | None:
         """Add columns while any is of use. Return the last solution, unless there was none."""
+        most_rounds = self.context.params.bound.program_rounds
         last = None
-        for rounds_done in range(self.params.rounds + 1):
+        for rounds_done in range(most_rounds + 1):
             if cheapest_only:
                 held = held | {COST: cost_of(_joined(self.cheapest.values()))}
             bound = self._spectrum_bound(cheapest_only)
@@ -136,7 +140,7 @@ class Designer:
             self._values = self._program.values
             best_possible = bound if tally == SPECTRUM else 0
             is_at_bound = tally != COST and duals.objective <= best_possible + SLACK
-            if is_at_bound or rounds_done == self.params.rounds or not self._has_work(budget):
+            if is_at_bound or rounds_done == most_rounds or not self._has_work(budget):
                 break
             better = self._better_splits(duals, tally, cheapest_only)
             if not better and self._spectrum_bound(cheapest_only) == bound:
@@ -150,15 +154,15 @@ class Designer:
     def _better_splits(self, duals: Duals, tally: int, cheapest_only: bool) -> list[Split]:
         """The splits that would improve the program's solution, at its dual prices."""
         top = duals.price.max(initial=0)
-        scale = self.params.finest / top if top > 0 else 1.0
+        scale = _LARGEST_WEIGHT / top if top > 0 else 1.0
         weights = np.rint(duals.price * scale)
         for_blocking = tally != SPECTRUM
         blocking_price = duals.tally[self.instance.level] + duals.tally[BLOCKED]  # [group]
         if cheapest_only:
-            splits = self._cheapest_splits(self._quotes_by_cost(weights, self.params.branches))
+            splits = self._cheapest_splits(self._quotes_by_cost(weights, self.branches))
         else:
             step_price = max(duals.tally[COST], 0) * scale
-            quotes = self._quotes(weights, step_price, self.params.branches, for_blocking)
+            quotes = self._quotes(weights, step_price, self.branches, for_blocking)
             splits = [
                 self._pricer.best_split(group, quote, blocking_price[group] * scale)
                 for group, quote in quotes.items()

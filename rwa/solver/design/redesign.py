@@ -34,6 +34,7 @@ class Redesign:
         instance = context.instance
         self.level = instance.level
         self.params = context.params.design
+        self.branches = context.params.routing.quick_branches
         self.budget = context.budget
         self.rng = context.rng
         self.modes = modes
@@ -84,7 +85,7 @@ class Redesign:
 
     @property
     def _patience(self) -> int:
-        return self.params.moves_per_unit * (len(self.network.units) + len(self.cheapest))
+        return self.params.trials_per_unit * (len(self.network.units) + len(self.cheapest))
 
     def _wanting(self) -> list[int]:
         """The groups that have blocked requests, or cost more than their cheapest units."""
@@ -159,7 +160,7 @@ class Redesign:
         """For each load that fits, the cheapest unit. If one does not fit, no larger one will."""
         by_load = {}
         for load in self.modes.loads(group, requests):
-            unit = self.network.find_room(group, load, self.params.branches)
+            unit = self.network.find_room(group, load, self.branches)
             if unit is None:
                 break
             by_load[load] = unit

@@ -75,7 +75,7 @@ class EjectionSearch:
         costs: EjectionCosts,
         keep_routes: bool = False,
     ) -> None:
-        self.occupancy = Occupancy(context.instance, solution, layers, seated=False)
+        self.occupancy = Occupancy(context.instance, solution, layers, take_placed=False)
         self.state = _new_state(context, self.occupancy, worth, costs, keep_routes)
 
     @property

@@ -28,6 +28,7 @@ LEAST_GAIN = 1e-7  # in length; a smaller one may be a rounding error
 _BITS = 64
 _TAKE = 1  # the two values of `by` in `occupy`
 _GIVE_BACK = -1
+_BATCH_SIZE = 500  # lightpaths between two looks at the clock
 
 
 @struct
@@ -46,7 +47,6 @@ def take_free_routes(context: Context, solution: Solution) -> Solution:
     """A copy in which lightpaths have taken shorter free routes, on any layer that is in use."""
     instance = context.instance
     running = context.budget.running
-    batch_size = context.params.shortening.batch
     placed = solution.placed
     occupancy = Occupancy(instance, solution, instance.layers.in_use(solution))
     on_rows = occupancy.on_rows()
@@ -54,9 +54,9 @@ def take_free_routes(context: Context, solution: Solution) -> Solution:
     row_filter = _new_row_filter(walk, occupancy)
     while running():
         shortened = 0
-        for start in range(0, len(placed), batch_size):
+        for start in range(0, len(placed), _BATCH_SIZE):
             if running():
-                batch = placed[start : start + batch_size]
+                batch = placed[start : start + _BATCH_SIZE]
                 shortened += _shorten(on_rows, occupancy.free, walk, row_filter, batch)
         if not shortened:
             break

@@ -13,19 +13,22 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.params import AuctionParams, BiddingParams
 from rwa.solver.relaxation.fractional import CLOSED, Fractional
 
+_MEAN_ROUTE = 200  # the price that a mean route is scaled to, in the auction's 16-bit units ...
+_DEAREST_ROUTE = 5000  # ... unless the dearest would then cost more than this
+_LONGEST_SLICE = 4_000_000  # of work between two looks at the clock
+
 
 def packing_costs(
     context: Context, auction: AuctionParams, count: Array, layers: Array
 ) -> EjectionCosts:
     """Costs for fitting `count[group]` units on the layers. Each is valued by the room it needs."""
-    params = context.params.refinement
     routing = Fractional(context)
     routing.set_units(count)
     price = _congestion_prices(context, routing, auction, capacity_of(context, layers))
     folded = routing.cuts.fold(price)
     distance = np.minimum(routing.survey(folded), CLOSED)
     mean_distance = np.average(distance, weights=count)
-    scale = min(params.mean_route / mean_distance, params.dearest_route / distance.max())
+    scale = min(_MEAN_ROUTE / mean_distance, _DEAREST_ROUTE / distance.max())
     value = unit_values(auction, distance * scale, routing.rebate(price) * scale)
     return new_costs(context.instance, folded * scale, value, routing.kept, auction.jitter)
 
@@ -76,12 +79,12 @@ def run_bids(
     note = f"trying {len(search.occupancy.layers)} wavelengths"
     while search.waiting and search.work < work and budget.running():
         budget.progress("refinement", search.work, work, note)
-        work_slice = min(params.longest_slice, work / params.slices, work - search.work)
+        work_slice = min(_LONGEST_SLICE, work / params.slices, work - search.work)
         search.bid(bidding, work_slice + 1)
         fewest_waiting = min(fewest_waiting, search.waiting)
         if not fixed:
             few_waiting = min(fewest_waiting, params.most_waiting) + auction.extra_waiting
             is_stuck = search.waiting <= few_waiting
-            factor = params.raise_up if is_stuck else params.raise_down
+            factor = params.raise_step if is_stuck else 1 / params.raise_step
             raise_by = np.clip(bidding.raise_by * factor, *params.raise_range)
             bidding = bidding._replace(raise_by=float(raise_by))

@@ -16,6 +16,9 @@ from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.relaxation.highs import add_columns, add_rows, new_highs, solve
 
 _TOLERANCE = 1e-6
+_WORK_PER_ITERATION = 5  # of the simplex method, for each row
+_WORK_PER_SIZE = 15  # of looking for changes, for each of `Instance.size` ...
+_WORK_PER_HOP = 30  # ... and for each hop of the solution
 
 
 def rerouted(
@@ -68,17 +71,16 @@ class _ReroutingProgram:
         self.just_required = False  # whether the last step was to require a change
         _, arcs = solution.steps(np.arange(lightpaths))
         self.work = 0.0
-        self.pricing_work = params.work_per_size * instance.size + params.work_per_hop * len(arcs)
+        self.pricing_work = _WORK_PER_SIZE * instance.size + _WORK_PER_HOP * len(arcs)
         self.highs = new_highs(context.budget.running)
         load = np.bincount(self.network.resource[arcs], minlength=self.network.resources)
         self._add_resources(capacity - load)
 
     def _random_costs(self) -> Array:
-        """[lightpath] a cost that grows faster than its hops, with some noise."""
+        """[lightpath] a cost that grows with the square of its hops, with some noise."""
         hops = self.solution.hops
-        power = self.rng.uniform(*self.params.move_power)
         noise = self.params.noise * self.rng.random(len(hops))
-        return (hops / hops.mean()) ** power * (1 + noise)
+        return (hops / hops.mean()) ** 2 * (1 + noise)
 
     def _add_resources(self, spare: Array) -> None:
         """Let the changes add `spare[resource]` to each load, and any more at a high cost."""
@@ -90,7 +92,7 @@ class _ReroutingProgram:
 
     def solve(self, most_work: float) -> bool:
         """Set `dual[row]`, `overload` and `made[change]`. False once time or work has run out."""
-        iteration_work = self.params.work_per_iteration * self.highs.getNumRow()
+        iteration_work = _WORK_PER_ITERATION * self.highs.getNumRow()
         iterations = (most_work - self.work) / iteration_work
         found = solve(self.highs, iterations, self.just_required)
         self.work += iteration_work * (1 + self.highs.getInfo().simplex_iteration_count)
@@ -137,7 +139,7 @@ class _ReroutingProgram:
         saving = -np.bincount(proposals.proposal, entry_price, len(cost))
         row_price = np.where(row < 0, 0, self.dual[row])
         gain = saving - cost - row_price
-        best = np.argsort(-gain / cost, kind="stable")[: self.params.moves_per_solve]
+        best = np.argsort(-gain / cost, kind="stable")[: self.params.changes_per_solve]
         return np.sort(best[gain[best] > _TOLERANCE])
 
     def _add_columns(self, proposals: _Proposals, chosen: Array) -> None:

@@ -2,7 +2,7 @@
 
 - *Packing* tries to fit every unit at once. It is used only if the bounds allow that.
 - *Swapping* values all units alike, so cheap ones replace dear ones. It decides which are served.
-- *Inserting* adds a few units and keeps the rest. It values each unit by the room that it needs,
+- *Inserting* adds one unit and keeps the rest. It values each unit by the room that it needs,
   so that long paths displace short ones, which fit into the gaps.
 """
 
@@ -19,6 +19,8 @@ from rwa.solver.improve.packing import capacity_of, packing_costs, run_bids, uni
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import AuctionParams
 from rwa.solver.relaxation.fractional import admission
+
+_SET_UP_WORK = 100_000  # that each inserting auction takes besides its bids
 
 
 def serve_more(
@@ -84,10 +86,10 @@ class _PriorityAuctions:
         swapping_work = params.swapping_share * work / params.turns
         for _ in range(params.turns):
             solution = self._swap(solution, costs, swapping_work)
-            work_left = params.inserting_share * work / params.turns
+            work_left = work / params.turns - swapping_work
             while work_left > 0 and self._may_serve_more(solution):
                 solution, spent = self._insert(solution, costs, work_left)
-                work_left = work_left - spent - params.set_up
+                work_left = work_left - spent - _SET_UP_WORK
             if work_left > 0:  # the bound is met, or the time is up
                 break
         return solution
@@ -135,12 +137,9 @@ class _PriorityAuctions:
     def _insert(
         self, solution: Solution, costs: _AdmissionCosts, work: float
     ) -> tuple[Solution, int]:
-        """Try to add a few waiting units that need little room. Also return the work done."""
-        params = self.params
+        """Try to add the waiting unit that needs least room. Also return the work done."""
         waiting = np.flatnonzero((solution.layer < 0) & solution.leads & (self.worth > 0))
-        noise = params.noise * self.context.rng.random(len(waiting))
-        noisy_room = costs.room[solution.group[waiting]] * (1 + noise)
-        chosen = waiting[np.argsort(noisy_room)[: params.units_per_insertion]]
+        chosen = waiting[np.argsort(costs.room[solution.group[waiting]])[:1]]
         is_wanted = solution.layer >= 0
         is_wanted[chosen] = True
         worth = np.where(is_wanted, self.worth, 0)

@@ -8,6 +8,8 @@ from rwa.solver.core.solution import Solution
 from rwa.solver.improve.ejection_search import EjectionCosts, EjectionSearch, new_costs
 from rwa.solver.improve.free_routes import take_free_routes
 
+_LONGEST_ROUTE = 6000  # the price of the longest shortest route, in the search's 16-bit units
+
 
 def shorten(context: Context, solution: Solution) -> Solution:
     """Cut the total length by ejection chains, and leave no lightpath with a shorter free route."""
@@ -17,7 +19,7 @@ def shorten(context: Context, solution: Solution) -> Solution:
     usual_work = np.clip(params.work_per_lightpath * len(solution.group), *params.work_range)
     work = budget.effort * usual_work
     if len(solution.placed) and work and budget.running():
-        chain_budget = budget.at_most(context.params.time.ejection_chains)
+        chain_budget = budget.at_most(context.params.time.stage_share)
         solution = _by_ejection_chains(context._replace(budget=chain_budget), solution, work)
         solution = _use_free_spectrum(context, solution)
     context.instance.layers.close_gaps(solution)
@@ -29,10 +31,11 @@ def _by_ejection_chains(context: Context, solution: Solution, work: float) -> So
     params = context.params.shortening
     layers = context.instance.layers.in_use(solution)
     search = EjectionSearch(context, solution, layers, solution.layer >= 0, _length_costs(context))
+    slices = context.params.refinement.slices
     idle_slices = 0
-    for done in range(params.slices):
-        context.budget.progress("shortening", done, params.slices)
-        gains = search.shorten(params.longest_chain, work // params.slices)
+    for done in range(slices):
+        context.budget.progress("shortening", done, slices)
+        gains = search.shorten(params.longest_chain, work // slices)
         idle_slices = 0 if gains else idle_slices + 1
         if idle_slices == params.idle_slices or not context.budget.running():
             break
@@ -46,8 +49,8 @@ def _length_costs(context: Context) -> EjectionCosts:
     length = instance.network.length_prices
     group, arc = instance.first_routes.steps(np.flatnonzero(instance.count))
     longest = np.bincount(group, length[instance.network.resource[arc]]).max()
-    price = length * (params.longest_route / longest)
-    highest_toll = min(params.toll * price.mean(), params.longest_route)
+    price = length * (_LONGEST_ROUTE / longest)
+    highest_toll = min(params.toll * price.mean(), _LONGEST_ROUTE)
     value = np.full(len(instance.count), highest_toll)
     costs = new_costs(instance, price, value, instance.first_routes, jitter=0)
     return costs._replace(by_member=False)

@@ -20,6 +20,8 @@ from rwa.solver.core.rules import PAIR, Rules
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import CutParams
 
+_TOLERANCE = 1e-4  # of flow, by which a cut must be past its share
+
 
 class Supply(NamedTuple):
     """The wavelengths on offer, by subband."""
@@ -62,14 +64,13 @@ def strained_cuts(
     capacity = supply.capacity(found)[network.resources :]
     left_over = found.boundary @ resource_capacity - capacity
     excess = found.boundary @ load - separated - share * capacity
-    useful = np.flatnonzero((excess > params.tolerance) & (separated < left_over))
+    useful = np.flatnonzero((excess > _TOLERANCE) & (separated < left_over))
     if len(useful) == 0:
         return known
 
-    penalty = inside[useful].sum(axis=1) * params.size_penalty
     strain = excess[useful] / (capacity[useful] + 1)
-    best_first = useful[np.argsort(penalty - strain, kind="stable")]
-    most = min(params.cuts_per_round, params.most_cuts - len(known))
+    best_first = useful[np.argsort(-strain, kind="stable")]
+    most = params.most_cuts - len(known)
     return Cuts(network, np.concatenate([known.inside, found.inside[best_first[:most]]]))
 
 

@@ -26,6 +26,7 @@ BLOCKED = -3
 COST = -2
 SPECTRUM = -1
 _TALLIES_AFTER_LEVELS = 3
+_EXCESS_PRICE = 1e4  # of going past a tally that is held, so that the program is never infeasible
 
 
 class _Entries(NamedTuple):
@@ -128,7 +129,7 @@ class FlowProgram:
         upper[list(held)] = list(held.values())
         cost = np.zeros(self.tallies)
         cost[tally] = 1.0
-        excess_cost = np.full(self.tallies, self.params.hold)
+        excess_cost = np.full(self.tallies, _EXCESS_PRICE)
         self.highs.changeColsBounds(self.tallies, self.totals, np.zeros(self.tallies), upper)
         self.highs.changeColsCost(self.tallies, self.totals, cost)
         self.highs.changeColsCost(self.tallies, self.excess, excess_cost)

@@ -137,7 +137,9 @@ def _make_allowed(proposer: Proposer, price: Array, group: int, routes: RouteTab
         if not is_allowed(network, rules, group, is_backup, arcs[role, : hops[role]], walk.closed):
             _, row = cheapest_walk(walk, group, is_backup, price, free, np.inf, 0)
             hops[role] = walk.counts[FOUND_HOPS]
-            if row < 0 or hops[role] > arcs.shape[1]:
+            route = walk.route[: hops[role]]
+            found = row >= 0 and is_allowed(network, rules, group, is_backup, route, walk.closed)
+            if not found or hops[role] > arcs.shape[1]:
                 hops[0] = 0
                 hops[1] = 0
                 return

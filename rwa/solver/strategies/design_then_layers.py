@@ -6,7 +6,7 @@ from dataclasses import replace
 from rwa.model import Method
 from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.bounds.ledger import ProvedBounds
-from rwa.solver.construct.construction import relabelled
+from rwa.solver.construct.construction import with_added_fill
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.objective import Objective
 from rwa.solver.design.choosing import Designer
@@ -41,7 +41,7 @@ class DesignThenLayers:
         first = layered
         if method != "first-fit" and any(layered.instance.objective(layered.solution).blocked):
             first = self.top_up(layered)
-            records = relabelled(first.instance, first.solution, layered.layers).layers
+            records = with_added_fill(first.instance, first.solution, layered.layers).layers
             first = replace(first, layers=records)
         return replace(first, parts=(Subproblem(layered, layering.bounds),))
 
@@ -53,7 +53,7 @@ class DesignThenLayers:
 
     def refine(self, candidate: Candidate) -> Candidate:
         """Refine the lightpaths. If that leaves requests or cost to gain, design units again."""
-        time_share = self.context.params.time.redesign
+        time_share = self.context.params.time.stage_share
         refined = self._refine_lightpaths(candidate, time_share if candidate.units else 1.0)
         units = self._placed(refined)
         reached = self._objective(units)

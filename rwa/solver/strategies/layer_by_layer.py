@@ -15,6 +15,11 @@ from rwa.solver.strategies.multistart import MultiStart
 from rwa.solver.strategies.refinement import Refinement, fresh_layers
 from rwa.solver.strategies.repeated_layers import fractions_to_repeat, stacked
 
+# The measured work of a construction:
+_WORK_PER_ARC_SWEEP = 200  # its messages
+_WORK_PER_ARC_PRICED = 60  # its searches, for each layer and each group that is routed whole
+_WORK_PER_LAYER = 300_000  # all the rest
+
 
 class LayerByLayer:
     """The `Strategy` for lightpaths whose widths and ends are settled."""
@@ -70,12 +75,11 @@ class LayerByLayer:
 
     def _work_of(self, instance: Instance, construction: Construction) -> int:
         """An estimate of the work that a construction took."""
-        params = self.context.params.multi_start
         arcs = instance.network.arcs
         sweeps = sum(layer.sweeps for layer in construction.layers)
-        messages = params.work_per_arc_sweep * sweeps * arcs
-        pricing = params.work_per_arc_priced * arcs * int(instance.rules.routed_whole.sum())
-        return messages + (params.work_per_layer + pricing) * (len(construction.layers) + 1)
+        messages = _WORK_PER_ARC_SWEEP * sweeps * arcs
+        pricing = _WORK_PER_ARC_PRICED * arcs * int(instance.rules.routed_whole.sum())
+        return messages + (_WORK_PER_LAYER + pricing) * (len(construction.layers) + 1)
 
     def _repeated_layers(self) -> Candidate | None:
         """None unless the layers of a fraction of the traffic are worth repeating, and fit."""
@@ -88,7 +92,7 @@ class LayerByLayer:
 
     def _stack_of_refined_parts(self, candidate: Candidate) -> Candidate | None:
         """For repeated layers: the same stack, once each fraction has been refined alone."""
-        time_share = self.context.params.time.repeated_block
+        time_share = self.context.params.time.stage_share
         parts = []
         for part in candidate.parts:
             refined = LayerByLayer(self.context, part.bounds).refine(part.candidate, time_share)

@@ -66,7 +66,7 @@ class MostDisjointPaths:
         """The bounds get time of their own only where they could end a search early."""
         if self._bounds is None:
             context = self.context
-            share = context.params.time.single_layer_bound if to_end_a_search else 0
+            share = context.params.time.stage_share if to_end_a_search else 0
             budget = context.budget.at_most(share)
             self._bounds = Bounds(context._replace(budget=budget), seek_cuts=False)
         return self._bounds

@@ -74,8 +74,7 @@ class Refinement:
         return self._improve(context, number, self.round_work, fresh)
 
     def _reassignment_round(self, context: Context, number: int) -> Solution:
-        params = context.params.reassignment
-        share = params.first_share if number == 0 else params.later_share
+        share = self.params.first_share if number == 0 else context.params.reassignment.work_share
         return reassign(context, self.search.best, self.bounds, self.round_work * share)
 
     def _timed_round(self, context: Context, number: int) -> Solution:

@@ -54,7 +54,7 @@ class ChainScreening:
         self.groups = groups
         self.modes = modes
         self.optics = optics
-        self.branches = params.design.first_branches
+        self.branches = params.routing.thorough_branches
         rules = build_rules(numbering, [group.demand for group in groups])
         unprotected = replace(instance, rules=rules._replace(kinds=rules.kinds & ~PAIR))
         self.path_finder = ChainFinder(unprotected, modes)

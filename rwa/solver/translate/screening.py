@@ -18,6 +18,7 @@ from rwa.solver.translate.groups import Group, build_rules
 from rwa.solver.translate.numbering import Numbering
 
 _GAVE_UP = " (the search gave up, so this is not proved)"
+_USUAL_HOPS = 64  # the survey has room for so many; longer routes are found one at a time
 
 
 class Obstacle(NamedTuple):
@@ -46,7 +47,7 @@ def screen(
     instance = context.instance
     network = instance.network
     params = context.params.routing
-    routing = Fractional(context, hops=min(network.nodes, params.usual_hops))
+    routing = Fractional(context, hops=min(network.nodes, _USUAL_HOPS))
     routing.set_units(instance.count)
     distance = routing.survey(network.length_prices)
     unrouted = np.flatnonzero(routing.latest.hops[:, 0] == 0).tolist()
@@ -86,7 +87,7 @@ def _search(
 
     This goes on when the time is up, since a routable request must never be called impossible.
     """
-    paths = router.search(query, params.first_branches)
+    paths = router.search(query, params.thorough_branches)
     if paths:
         return [path.arcs for path in paths], True
     if router.gave_up:

@@ -116,7 +116,7 @@ def _fuller_halves(
     if fillable:
         modes = mode_table(numbering, groups, optics, tunings, trust_sums)
         finder = ChainFinder(_instance(numbering, groups), modes)
-        filler = HalfFiller(groups, optics, finder, params.design.first_branches)
+        filler = HalfFiller(groups, optics, finder, params.routing.thorough_branches)
         for new, halves in fillable.items():
             loads |= filler.loads(new, halves)
     return loads
@@ -157,7 +157,7 @@ def _checked_memory(numbering: Numbering, demands: Demands, params: SolverParams
     degree = int(np.diff(numbering.network.first).max(initial=0))
     sources = len({demand.source for demand in demands.demands})
     with_rules = sum(rule_kinds(numbering, demand) != 0 for demand in demands.demands)
-    commodities = sources + (params.construction.own_commodities if with_rules else 0)
+    commodities = sources + (params.construction.ruled_commodities if with_rules else 0)
     messages = (12 * arcs + 16 * nodes) * commodities
     matching = 24 * (2 * degree + min(2 * degree**3, demands.units, sources * degree)) ** 2
     tables = 12 * nodes * min(nodes, 2 * len(demands.demands)) + 2 * arcs * with_rules

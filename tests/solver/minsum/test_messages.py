@@ -14,7 +14,7 @@ import pytest
 
 from rwa.solver.core.network import build_network
 from rwa.solver.minsum.messages import ARRIVES, LEAVES, NEVER
-from rwa.solver.minsum.run import Commodities, MinSum
+from rwa.solver.minsum.min_sum import Commodities, MinSum
 from rwa.solver.params import MinSumParams
 
 HUB = 0

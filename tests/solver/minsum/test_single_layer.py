@@ -11,7 +11,7 @@ import pytest
 import rwa
 from rwa.solver.core.network import build_network
 from rwa.solver.minsum import messages
-from rwa.solver.minsum.run import Commodities, MinSum
+from rwa.solver.minsum.min_sum import Commodities, MinSum
 from rwa.solver.params import MinSumParams
 
 

@@ -87,7 +87,7 @@ class MinSum:
             self.belief_cap,
         )
 
-    def run(self, carry_on: Callable[[int], bool] = lambda _: True) -> Decisions:
+    def solve(self, carry_on: Callable[[int], bool] = lambda _: True) -> Decisions:
         """Sweep until convergence, the limit on sweeps, or `carry_on(sweeps)` is false."""
         patience = self.params.patience
         unchanged_sweeps = 0
