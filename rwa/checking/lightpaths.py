@@ -154,9 +154,9 @@ def _clashes_on(
         if len(users) <= allowed:
             continue
         way = "" if tail is None else f" from {tail}"
-        carried = f"{spectrum_noun(topology)} {number}{way} {len(users)} times"
+        carried = f"{len(users)} lightpaths on {spectrum_noun(topology)} {number}{way}"
         fibres = f"its fibre {fibre}" if fibre else counted(link.fibres, "fibre")
-        fault = f"link {name} carries {carried} on {fibres}: {', '.join(map(label, users))}"
+        fault = f"link {name} has {carried}, but {fibres}: {', '.join(map(label, users))}"
         yield fault, (id(link), *map(id, users))
 
 

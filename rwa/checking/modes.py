@@ -8,7 +8,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 
 from rwa.checking.lightpaths import route_km
@@ -65,7 +64,7 @@ class ModeRules:
         mode = optics.equipment.by_id.get(lightpath.mode or "")
         if mode is None:
             if lightpath.mode:
-                yield f"its mode {lightpath.mode} is not in the equipment"
+                yield f"has the mode {lightpath.mode}, which is not in the equipment"
             else:
                 yield "has no mode"
             return
@@ -95,6 +94,6 @@ class ModeRules:
             yield f"states a margin of {stated:g} dB, but it is {margin:.2f}"
 
 
-def _ratio(figure: float, unit: float) -> Decimal:
+def _ratio(figure: float, unit: float) -> Fraction:
     """The quotient of two numbers as they were written, free of binary rounding."""
-    return Decimal(str(figure)) / Decimal(str(unit))
+    return Fraction(str(figure)) / Fraction(str(unit))

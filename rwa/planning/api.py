@@ -35,12 +35,15 @@ def plan(
     """Give every request a route and its spectrum, or a reason why it is blocked.
 
     With `equipment`, each lightpath also gets a mode, and paths get `regenerators` where needed.
-    `grid` converts the topology, whose fixed grid has `spacing_ghz` between its wavelengths, and
-    wavelength 1 at `first_thz`. They default to what an `existing` plan records, and else to
-    50 GHz and to the lowest frequency that a GNPy library can light, or 191.35 THz.
+    `grid` converts the topology to the fixed or the flexible grid. On the fixed grid, wavelengths
+    are `spacing_ghz` apart, and the first is at `first_thz`. Both default to what an `existing`
+    plan records. Otherwise the spacing is 50 GHz, and the first frequency is the lowest that a
+    GNPy library can light, or 191.35 THz.
+
     `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
     as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
     `time_limit` in seconds it goes on with `jobs` threads until the bound or the time is reached.
+    The limit counts from the creation of the `monitor`, if one is given.
 
     The plan is checked to be feasible before it is returned. `RwaError` is raised if it is not.
     """
@@ -78,9 +81,9 @@ def disjoint_paths(
 ) -> Plan:
     """Route the most units on wavelength 1 alone, with the least total length.
 
-    `reinforcement` is the paper's rho, and 0 gives plain min-sum. It scales what is added to the
-    original costs, as in the paper's experiments, or to the current ones if `cumulative`. Left
-    out, a slow cumulative rate is used. `bounded` limits the length of the greedy's paths.
+    `reinforcement` is how strongly beliefs are fed back into the costs, and 0 gives plain min-sum.
+    The feedback is added to the original costs, or to the current ones if `cumulative`. Without
+    it, a slow cumulative rate is used. `bounded` limits the length of the greedy method's paths.
     """
     problem = PlanningProblem(topology, demands, direction=direction)
     options = SearchOptions(method, seed, refine, time_limit=time_limit, jobs=jobs)

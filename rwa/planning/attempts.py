@@ -96,7 +96,7 @@ def _checked_plan(
 
 
 def _later_kernels(options: SearchOptions) -> list[str]:
-    """The compiling jobs that other cores can do, while the plan works through its first stages."""
+    """The warm-ups that other cores can do, while the plan works through its first stages."""
     if options.method == "mp" and options.refine:
         return ["ejection chains", "free routes", "fill"]
     return ["fill"]

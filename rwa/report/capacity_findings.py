@@ -47,7 +47,7 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
     if today.unroutable:
         yield (
             f"Not counted: {today.unroutable:,} of today's requests, which cannot be routed at "
-            "any capacity. rwa plan gives the reasons."
+            "any capacity. Run `rwa plan` for the reasons."
         )
 
 
@@ -77,7 +77,7 @@ def _first_gain(study: CapacityStudy) -> Iterator[str]:
     for upgrade in study.upgrades:
         links.append(upgrade.link)
         if upgrade.extra_scale:
-            places = " and on ".join(links)
+            places = links[0] if len(links) == 1 else f"each of {' and '.join(links)}"
             yield f"One more fibre on {places} raises the scale to {times(upgrade.scale)}."
             return
 

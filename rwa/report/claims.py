@@ -25,11 +25,23 @@ def is_short_of_capacity(plan: Plan) -> bool:
     return any(entry.reason == "capacity" for entry in plan.blocked)
 
 
+def unprotectable(plan: Plan) -> list[str]:
+    """The demands that are blocked for a lit path which no second path can protect."""
+    unlisted = {lightpath.demand for lightpath in plan.unlisted}
+    lacking = (entry.demand for entry in plan.blocked if entry.reason == "no-disjoint-path")
+    return [demand for demand in lacking if demand in unlisted]
+
+
+def _leaves_a_choice(plan: Plan) -> bool:
+    """Whether another plan might serve other requests, to which the cost bound does not apply."""
+    return is_short_of_capacity(plan) or bool(unprotectable(plan))
+
+
 def has_least_cost(plan: Plan) -> bool:
     """Whether it carries every routable request at the bound on their cost."""
     summary = plan.summary
     at_bound = summary.cost is not None and summary.cost == summary.cost_bound
-    return at_bound and not is_short_of_capacity(plan)
+    return at_bound and not _leaves_a_choice(plan)
 
 
 def spectrum_bound(plan: Plan) -> int | None:
@@ -55,7 +67,7 @@ def cost_claim(plan: Plan) -> str:
         return f"{figure}, proved the least"
     if not bound:
         return figure
-    if is_short_of_capacity(plan) or bound > cost:
+    if _leaves_a_choice(plan) or bound > cost:
         return f"{figure}; carrying every routable request costs at least {amount(bound)}"
     return f"{figure}, at most {amount(cost - bound)} above the least (lower bound {amount(bound)})"
 
@@ -70,10 +82,10 @@ def spectrum_claim(plan: Plan) -> str:
         figure = counted(summary.wavelengths, "wavelength")
     else:
         figure = f"Highest slot {used:,} ({in_ghz(used)})"
-    if summary.optimal and is_short_of_capacity(plan):
-        return f"{figure}, proved optimal for the requests that are served"
     if summary.optimal and has_equipment:
         return f"{figure}, proved optimal at that cost"
+    if summary.optimal and is_short_of_capacity(plan):
+        return f"{figure}, proved optimal for the requests that are served"
     if summary.optimal:
         return f"{figure}, proved optimal"
     if not bound:

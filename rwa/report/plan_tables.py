@@ -155,12 +155,11 @@ def _equipment(plan: Plan) -> Iterator[Text]:
 
 def _single_layer_story(plan: Plan, layer: Layer) -> str:
     if plan.method != "mp":
-        return f"The greedy method routed {layer.by_messages + layer.by_fill:,}"
+        return f"The greedy method placed {counted(layer.by_messages + layer.by_fill, 'path')}"
     ending = "converged" if layer.converged else "not converged"
-    return (
-        f"Message passing routed {layer.by_messages:,} ({counted(layer.sweeps, 'sweep')}, "
-        f"{ending}); a greedy pass added {layer.by_fill:,}"
-    )
+    placed = f"Message passing placed {counted(layer.by_messages, 'path')}"
+    sweeps = counted(layer.sweeps, "sweep")
+    return f"{placed} ({sweeps}, {ending}); a greedy pass added {layer.by_fill:,}"
 
 
 def _additions(plan: Plan) -> Iterator[Text]:
@@ -170,7 +169,8 @@ def _additions(plan: Plan) -> Iterator[Text]:
         added = counted(len(plan.lightpaths) - len(kept), "lightpath")
         used_before = {number for lightpath in kept for number in lightpath.spectrum}
         noun = claims.spectrum_noun(plan.summary)
-        opened = counted(plan.summary.wavelengths - len(used_before), f"more {noun}")
+        more = plan.summary.wavelengths - len(used_before)
+        opened = counted(more, f"more {noun}") if more else f"no more {noun}s"
         sentence = f"Added {added} to {len(kept):,} existing, using {opened}"
         cost = total_materials(plan).new_cost
         if cost:
@@ -180,6 +180,10 @@ def _additions(plan: Plan) -> Iterator[Text]:
         names = list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted))
         count = counted(len(plan.unlisted), "lightpath")
         yield _naming(f"{count} still lit for no listed request:", names, "yellow")
+    unprotectable = claims.unprotectable(plan)
+    if unprotectable:
+        lead = "To plan a new pair where a lit path cannot be protected, rename that path:"
+        yield _naming(lead, unprotectable, "yellow")
 
 
 def _naming(lead: str, names: Sequence[str], style: str = "") -> Text:

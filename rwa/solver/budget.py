@@ -60,7 +60,7 @@ class Budget:
 
     def at_most(self, share: float) -> "Budget":
         """This budget, with only a share of the time that is left."""
-        seconds = share * self.seconds_left if share else 0  # no share of for ever is no time
+        seconds = share * self.seconds_left if share else 0  # 0 times infinity would be NaN
         return replace(self, deadline=working_time() + seconds)
 
     def silenced(self) -> "Budget":

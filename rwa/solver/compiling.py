@@ -1,8 +1,8 @@
 """Compiling kernels ahead of need, on the cores that would otherwise wait.
 
-A *job* runs one part of the solver on a toy instance, which leaves its kernels in the cache.
-Background processes take the jobs from the last stage back, while the plan itself works from the
-first stage on.
+A *warm-up* runs one part of the solver on a toy instance, which leaves its kernels in the cache.
+Background processes take the warm-ups from the last stage back, while the plan itself works from
+the first stage on.
 """
 
 import logging
@@ -35,7 +35,7 @@ from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.routing.router import RouteQuery, Router
 from rwa.solver.translate.translation import unscreened
 
-_USUAL_JOBS = "prices", "fill", "free routes", "ejection chains", "auction"
+_USUAL_WARM_UPS = "prices", "fill", "free routes", "ejection chains", "auction"
 _USUAL_KERNELS = 9  # that a first plan compiles
 
 
@@ -111,7 +111,7 @@ def _router() -> None:
     router.allows(0, False, paths[0].arcs)
 
 
-JOBS: dict[str, Callable[[], object]] = {
+WARM_UPS: dict[str, Callable[[], object]] = {
     "prices": _prices,
     "duplex messages": _messages,
     "simplex messages": partial(_messages, duplex=False),
@@ -127,15 +127,15 @@ JOBS: dict[str, Callable[[], object]] = {
 }
 
 
-def _start_processes(jobs: Sequence[str], cores: int) -> list[subprocess.Popen[bytes]]:
-    """Start a process for each core but one. Each does all the jobs, from a different first one."""
+def _start_processes(warm_ups: Sequence[str], cores: int) -> list[subprocess.Popen[bytes]]:
+    """Start a process for each core but one. Each does all the warm-ups, in its own order."""
     if not cache_folder():  # they would have nowhere to leave their kernels
         return []
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
     quiet = subprocess.DEVNULL
     processes = []
-    for first in range(min(cores - 1, len(jobs))):
-        command = [sys.executable, "-P", "-m", __name__, *jobs[first:], *jobs[:first]]
+    for first in range(min(cores - 1, len(warm_ups))):
+        command = [sys.executable, "-P", "-m", __name__, *warm_ups[first:], *warm_ups[:first]]
         with suppress(OSError):
             processes.append(
                 subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment)
@@ -144,8 +144,8 @@ def _start_processes(jobs: Sequence[str], cores: int) -> list[subprocess.Popen[b
 
 
 @contextmanager
-def compiling_ahead(jobs: Sequence[str], budget: Budget) -> Iterator[None]:
-    """If a kernel is missing from the cache: say so, show progress, and have these jobs done."""
+def compiling_ahead(warm_ups: Sequence[str], budget: Budget) -> Iterator[None]:
+    """If a kernel is missing from the cache: say so, show progress, and start these warm-ups."""
     processes: list[subprocess.Popen[bytes]] = []
     begun: list[str] = []  # the kernels that this process has had to compile
 
@@ -154,7 +154,7 @@ def compiling_ahead(jobs: Sequence[str], budget: Budget) -> Iterator[None]:
             logging.getLogger("rwa").warning(
                 "Compiling what this problem needs of the solver. This happens once on a machine."
             )
-            processes.extend(_start_processes(jobs, budget.jobs))
+            processes.extend(_start_processes(warm_ups, budget.jobs))
         expected = max(_USUAL_KERNELS, len(begun) + 1)
         title = kernel.strip("_").replace("_", " ")
         budget.progress("compiling", len(begun), expected, title)
@@ -170,19 +170,19 @@ def compiling_ahead(jobs: Sequence[str], budget: Budget) -> Iterator[None]:
 
 def compile_usual(monitor: Monitor, cores: int) -> None:
     """Before a study's workers start, compile what nearly all of their plans will need."""
-    with compiling_ahead(_USUAL_JOBS[::-1], Budget(monitor, jobs=cores)):
-        for name in _USUAL_JOBS:
-            JOBS[name]()
+    with compiling_ahead(_USUAL_WARM_UPS[::-1], Budget(monitor, jobs=cores)):
+        for name in _USUAL_WARM_UPS:
+            WARM_UPS[name]()
 
 
 def compile_everything(monitor: Monitor, cores: int) -> None:
     """Leave every kernel in the cache."""
-    processes = _start_processes(list(JOBS)[::-1], cores)
+    processes = _start_processes(list(WARM_UPS)[::-1], cores)
     try:
-        for done, (name, job) in enumerate(JOBS.items()):
+        for done, (name, warm_up) in enumerate(WARM_UPS.items()):
             if not monitor.stop.is_set():
-                monitor.progress("compiling", done, len(JOBS), name)
-                job()
+                monitor.progress("compiling", done, len(WARM_UPS), name)
+                warm_up()
     finally:
         _stop(processes)
 
@@ -195,4 +195,4 @@ def _stop(processes: list[subprocess.Popen[bytes]]) -> None:
 
 if __name__ == "__main__":
     for name in sys.argv[1:]:
-        JOBS[name]()
+        WARM_UPS[name]()

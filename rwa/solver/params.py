@@ -12,7 +12,7 @@ exp(-sharpness), and the floor is added to each.
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-Steps = tuple[tuple[int, int], ...]  # each is a sharpness, and the number of passes at it
+Schedule = tuple[tuple[int, int], ...]  # each is a sharpness, and the number of passes at it
 
 
 @dataclass(frozen=True)
@@ -44,27 +44,29 @@ class FractionalParams:
     # Where capacity is short, and rejecting a unit costs 1:
     full_price: float = 0.3  # of a full resource
     least_route_price: float = 0.2  # of an empty route through every node
-    admission_steps: Steps = (4, 5), (12, 15)  # that choose which units to admit
+    admission_schedule: Schedule = (4, 5), (12, 15)  # it chooses which units to admit
 
 
 @dataclass(frozen=True)
 class BoundParams:
     """The search for weights. Tuned on the standard instances and the flexible-grid problems."""
 
-    first_steps: Steps = (8, 4), (24, 4), (64, 8), (160, 12)  # before any layer is built
-    later_steps: Steps = (400, 30), (1000, 60), (2000, 90)  # if the plan is above the bound
-    later_work: float = 6e7  # they are cut short to this many passes times `Instance.size`
+    first_schedule: Schedule = (8, 4), (24, 4), (64, 8), (160, 12)  # before any layer is built
+    later_schedule: Schedule = (400, 30), (1000, 60), (2000, 90)  # if the plan is above the bound
+    later_work: float = 6e7  # it is cut short to this many passes times `Instance.size`
     floor: float = 0.01  # of the prices that rank the wavelengths; over the sharpness, of others
-    cut_shares: tuple[float, ...] = 0.6, 0.2, 0.03  # of the top price; dearer resources form a cut
+    thresholds: tuple[float, ...] = 0.6, 0.2, 0.03  # of the top price: above one, try weight 1
     closed_weight: float = 8  # of a resource with no capacity, in top prices
     # The linear program:
-    few_groups: int = 600  # with no more, it is quicker than the later steps
+    few_groups: int = 600  # with no more, it is quicker than the later schedule
     most_groups: int = 30_000  # with more, it is not tried
     program_rounds: int = 40  # of column generation for each aim, here and in a design
     program_work: float = 5e7  # simplex iterations times rows, at an effort of 1
     exact_work: float = 1.5e7  # labels of all the exact searches for pairs, at an effort of 1
     least_effort: float = 0.2  # that those two get
-    tilt: float = 1e-7  # of the top price: the preference for uncongested routes among equals
+    tie_break_share: float = (
+        1e-7  # of the top price: the preference for uncongested routes among equals
+    )
     # Rounding a bound in slots up by the widths:
     bottleneck_scale: int = 12  # the largest weight
     most_residues: int = 1000  # a width to the power of the number of weighted resources ...
@@ -91,7 +93,7 @@ class MinSumParams:
     most_sweeps: int = 1000
     patience: int = 10  # unchanged sweeps that count as convergence (the paper's appendix A)
     noise: float = 0.01  # relative, on each arc's cost for each commodity; it breaks ties
-    exact: bool = True  # match exactly at duplex nodes with many ports, or else by halves
+    exact: bool = True  # match exactly at duplex nodes with many ports, or else fractionally
 
     def __post_init__(self) -> None:
         if not (self.rate >= 0 and self.most_sweeps > 0 and self.patience > 0 and self.noise >= 0):
@@ -114,7 +116,7 @@ class LayerParams:
     floor: float = 0.03
     memory: float = 0.6  # the share of the last layer's prices that is kept
     passes: int = 3  # of the fractional routing before each layer
-    gain: float = 2.2  # a route of mean price earns this many times its price, as profit
+    profit_ratio: float = 2.2  # a route of mean price earns this many times its price, as profit
     power: float = 1.2  # the profit grows with the price to this power ...
     width_power: float = 0.5  # ... once the price is multiplied by the width to this one
     min_sum: MinSumParams = _USUAL
@@ -126,10 +128,10 @@ class ConstructionParams:
 
     variants: tuple[LayerParams, ...] = (  # taken in turn by fresh starts
         LayerParams(),
-        LayerParams(sharpness=16.0, passes=4, gain=2.0, power=1.25, min_sum=_SLOW),
-        LayerParams(sharpness=6.0, floor=0.1, passes=1, gain=1.5, power=1.25),
-        LayerParams(floor=0.01, passes=4, gain=2.5, power=1.1, min_sum=_SLOW),
-        LayerParams(sharpness=8.0, floor=0.1, gain=0.6, power=1.6),
+        LayerParams(sharpness=16.0, passes=4, profit_ratio=2.0, power=1.25, min_sum=_SLOW),
+        LayerParams(sharpness=6.0, floor=0.1, passes=1, profit_ratio=1.5, power=1.25),
+        LayerParams(floor=0.01, passes=4, profit_ratio=2.5, power=1.1, min_sum=_SLOW),
+        LayerParams(sharpness=8.0, floor=0.1, profit_ratio=0.6, power=1.6),
     )
     most_passes: int = 1000  # over all layers; the more layers, the less each changes the prices
     ruled_commodities: int = 256  # in one round, for lightpaths with rules; the rest wait
@@ -214,7 +216,7 @@ class RefinementParams:
     swapping: BiddingParams = _SWAPPING  # whose raises are not adjusted
     swapping_share: float = 0.3  # of a turn's work; inserting gets the rest
     marginal_route: float = 400  # the price of a route that is only just admitted
-    any_unit: float = 1200  # the value of every unit while swapping ...
+    swapping_value: float = 1200  # the value of every unit while swapping ...
     higher_priority: float = 4.0  # ... times this for one of a higher priority
 
 
@@ -286,10 +288,10 @@ class DesignParams:
     # Redesigning some units at a time, where requests are blocked or the cost is above its bound:
     redesign_work: float = 1e8  # labels, at most ...
     trials_per_unit: int = 40  # ... or until this many trials for each unit have gained nothing
-    most_lifted: int = 5  # units, in one trial
+    most_released: int = 5  # units, that one trial takes off to design them again
     others_tried: int = 6  # blocked groups that are offered the space, besides the one aimed at
     spectrum_first_share: float = 0.3  # of the trials: they put spectrum before cost
-    random_share: float = 0.2  # of the choices of a unit to lift, of an order and of a load
+    random_share: float = 0.2  # of the choices of a unit to release, of an order and of a size
     spare_layers: int = 2  # of each subband that is not in use, in widths
 
 
@@ -309,7 +311,7 @@ class SingleLayerParams:
     reward_range: tuple[float, float] = 3, 6  # of a restart or a region
     regions: int = 4  # solved again in each round ...
     region_haste: int = 4  # ... at this many times the rate, in that many times fewer sweeps
-    region_range: tuple[float, float] = 0.2, 0.7  # the share of the paths that a region lifts
+    region_range: tuple[float, float] = 0.2, 0.7  # the share of the paths that a region unplaces
     region_lengths: tuple[float, float] = 1, 2  # random link lengths, which shape it
     work_per_size: int = 20  # of each round's auction, for each of `Instance.size` ...
     least_work: float = 1e6  # ... and this much more

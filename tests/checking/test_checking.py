@@ -88,7 +88,7 @@ def test_a_sound_plan_has_no_faults():
 
 
 SPOILED = {
-    "carries wavelength 1 3 times on 2 fibres": with_lightpath(4, wavelength=1),
+    "has 3 lightpaths on wavelength 1, but 2 fibres": with_lightpath(4, wavelength=1),
     "its capacity is 4": with_lightpath(4, wavelength=5),
     "they count from 1": with_lightpath(4, wavelength=0),
     "it is reserved": with_lightpath(4, wavelength=3, path=tuple("acd"), links=("ac", "cd")),
@@ -186,7 +186,7 @@ def test_the_two_directions_of_a_link_clash_only_in_duplex():
     both_ways = [lightpath("out", 1, 1, "ab"), lightpath("back", 1, 1, "ba")]
     assert existing_faults(SQUARE, "simplex", both_ways) == []
     assert existing_faults(SQUARE, "duplex", both_ways) == [
-        "link ab carries wavelength 1 2 times on 1 fibre: out unit 1, back unit 1"
+        "link ab has 2 lightpaths on wavelength 1, but 1 fibre: out unit 1, back unit 1"
     ]
 
 

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -71,3 +72,9 @@ def test_a_plan_that_counted_every_decimal_still_verifies():
     assert faults(LONG.modes, cost=6 * math.pi, cost_bound=6 * math.pi) == []
     assert faults((), cost=6 * math.pi) == []
     assert faults((), cost=18.85) == ["summary.cost says 18.85, but it is 18.849558"]
+
+
+def test_a_rate_that_is_a_fraction_is_planned_and_checked():
+    equipment = Equipment((Mode("m", Fraction(800, 3), 37.5),))
+    plan = rwa.plan(ring(2), traffic(demand("AB", 2)), equipment=equipment)
+    assert [lightpath.carries for lightpath in plan.lightpaths] == [2]

@@ -47,7 +47,7 @@ def spoil_solutions(monkeypatch, **changes):
 @pytest.mark.parametrize("planner", [rwa.plan, rwa.disjoint_paths])
 def test_a_plan_that_cannot_be_lit_is_not_returned(monkeypatch, planner):
     spoil_solutions(monkeypatch, wavelength=1, path=("A", "B"), links=("AB",))
-    with pytest.raises(RwaError, match="link AB carries wavelength 1 2 times"):
+    with pytest.raises(RwaError, match="link AB has 2 lightpaths on wavelength 1"):
         planner(ring(2), traffic(demand("AB", 2)))
 
 

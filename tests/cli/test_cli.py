@@ -85,7 +85,7 @@ def test_generated_files_feed_edp(cli, tmp_path):
     demands = cli("generate", "demands", "mesh.yaml", "--count", 20, "--seed", 1).stdout
     (tmp_path / "pairs.yaml").write_text(demands)
     problem = "mesh.yaml", "--requests", "pairs.yaml"
-    assert "Message passing routed" in cli("edp", *problem, "--output", "layer.json").stdout
+    assert "Message passing placed" in cli("edp", *problem, "--output", "layer.json").stdout
     assert "on 1 wavelength" in cli("verify", *problem, "--plan", "layer.json").stdout
     greedy = json.loads(cli("edp", *problem, "--method", "greedy", "--bounded", "--json").stdout)
     assert (greedy["method"], greedy["settings"]["bounded"]) == ("greedy", True)

@@ -98,7 +98,8 @@ def test_additions_to_an_existing_plan_are_reported():
 
 def test_one_layer_reports_its_sweeps_and_who_placed_what():
     plan = replace(PLAN, settings=Settings(single_layer=True), layers=(Layer(1, 2, 1, 40, True),))
-    assert "Message passing routed 2 (40 sweeps, converged); a greedy pass added 1" in printed(plan)
+    story = "Message passing placed 2 paths (40 sweeps, converged); a greedy pass added 1"
+    assert story in printed(plan)
 
 
 def test_three_hundred_layers_fit_one_screen():
@@ -145,6 +146,16 @@ def words(text):
 
 def chained(**changes):
     return printed(replace(CHAINED, summary=replace(CHAINED.summary, **changes)))
+
+
+def test_a_cost_is_not_the_least_where_a_lit_path_could_not_be_protected():
+    """Another plan could serve that demand with a new pair, and block a dearer one."""
+    lit = replace(CHAINED.lightpaths[0], demand="y", existing=True)
+    blocked = (Blocked("y", 1, "no-disjoint-path"),)
+    assert "Cost 7, proved the least" in printed(replace(CHAINED, blocked=blocked))
+    text = words(printed(replace(CHAINED, blocked=blocked, unlisted=(lit,))))
+    assert "Cost 7; carrying every routable request costs at least 7" in text
+    assert "cannot be protected, rename that path: y" in text
 
 
 def test_the_headline_says_which_of_cost_and_spectrum_is_proved():

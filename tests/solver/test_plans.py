@@ -7,6 +7,7 @@ import exact
 import pytest
 import yaml
 from random_problems import random_problem
+from rings import demand, ring, traffic
 
 import rwa
 from rwa.formats import demands_to_yaml, plan_to_json, topology_to_yaml
@@ -124,3 +125,9 @@ def test_refinement_never_makes_a_plan_worse(seed):
     assert exact.achieved(topology, demands, after) <= exact.achieved(topology, demands, before)
     assert after.stages[0] == before.stages[0]
     assert after.stages[-1].wavelengths == after.summary.wavelengths
+
+
+def test_a_protected_request_is_blocked_for_want_of_a_pair_and_not_of_a_route():
+    demands = traffic(demand("AB", priority=1), demand("CD", protection="link"))
+    (blocked,) = rwa.plan(ring(1), demands).blocked
+    assert blocked.detail == "no wavelength is free along any allowed pair of routes"

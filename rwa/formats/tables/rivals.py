@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rwa.formats import values
 from rwa.formats.source import Source
-from rwa.formats.tables.cells import as_amount, is_total
+from rwa.formats.tables.cells import as_amount, cell_at, is_total
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.likeness import Likeness, Sample
 from rwa.formats.tables.units import cell_unit, unit_for
@@ -71,7 +71,7 @@ def _faults(columns: Columns, rival: _Rival) -> Iterator[tuple[int, str]]:
     heading = shown(columns.name(rival.column))
     ignore = columns.flag(rival.column)
     for line, row in columns.table.rows[columns.start :]:
-        cell = row[rival.column] if rival.column < len(row) else ""
+        cell = cell_at(row, rival.column)
         if cell_unit(cell) is None or is_total(next(filter(None, row))):
             continue
         filled = [c for c in rival.read_columns if c < len(row) and not values.is_nothing(row[c])]

@@ -107,10 +107,11 @@ def _use(load: figures.LinkLoad, noun: str) -> str:
 def _aim_tile(plan: Plan, label: str, value: float, bound: float | None, proved: bool) -> Tile:
     if proved:
         return Tile(label, amount(value), "proved optimal", "good")
-    lead = (
-        "carrying everything needs at least" if claims.is_short_of_capacity(plan) else "lower bound"
-    )
-    return Tile(label, amount(value), f"{lead} {amount(bound)}" if bound else "")
+    if not claims.is_short_of_capacity(plan):
+        return Tile(label, amount(value), f"lower bound {amount(bound)}" if bound else "")
+    if bound and bound > value:
+        return Tile(label, amount(value), f"carrying everything needs at least {amount(bound)}")
+    return Tile(label, amount(value), "")
 
 
 def _tiles(topology: Topology, plan: Plan, loads: list[figures.LinkLoad]) -> Iterator[Tile]:

@@ -101,7 +101,7 @@ class Bounds:
         """Whether a plan might serve more of this priority, and as many of the higher ones."""
         level = self.instance.priorities.index(priority)
         served = self.instance.by_level(self.instance.served(solution))
-        blocked = self.ledger.everything.held[level] - served[level]
+        blocked = self.ledger.everything.must_serve[level] - served[level]
         if blocked <= 0:
             return False
         self._need_blocking_weights()
@@ -128,7 +128,7 @@ class Bounds:
         return all(self.ledger.value(aim) >= reached for aim, reached in aims)
 
     def _balance(self, aim: Aim, budget: Budget) -> None:
-        self.search.balance(aim, self.context.params.bound.first_steps, budget.running)
+        self.search.balance(aim, self.context.params.bound.first_schedule, budget.running)
 
     def _need_blocking_weights(self) -> None:
         """Search for them on first need, since most plans block nothing."""

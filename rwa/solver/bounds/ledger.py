@@ -1,4 +1,8 @@
-"""The one record of what has been proved about an instance, with or without equipment."""
+"""The one record of what has been proved about an instance, with or without equipment.
+
+An *aim* is a figure to be bounded from below, given the requests that each priority must keep.
+The aim called `everything` is the spectrum that it takes to serve every request.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +25,7 @@ class ProvedBounds:
     # The requests that a priority must lose, if the higher ones are served as in this plan:
     by_priority: dict[int, int] = field(default_factory=dict)
     # Weights that prove more than `blocking_weights`: for a priority, or under None for spectrum.
-    held: dict[int | None, Weighting] = field(default_factory=dict)
+    weights_by_aim: dict[int | None, Weighting] = field(default_factory=dict)
     cost: int | None = None  # in steps, with equipment
     spectrum_at_cost: int | None = None  # that a plan of that cost takes
     cost_weights: Weighting | None = None
@@ -127,7 +131,7 @@ class BoundLedger:
             if bound < figure:
                 special = weights_for(aim)
                 if special.bound(aim) > bound:
-                    proved.held[priority] = special
+                    proved.weights_by_aim[priority] = special
                     bound = special.bound(aim)
             if priority is not None:
                 proved.by_priority[priority] = bound

@@ -81,7 +81,7 @@ class _Bottleneck:
         rules = self.instance.rules
         cuts = self.weighting.cuts
         width = int(rules.width[group])
-        cheapest = int(self.weighting.price[group])
+        cheapest = int(self.weighting.member_need[group])
         rebate = cuts.rebate(self.weighting.weights, rules)[group]
         folded = cuts.fold(self.weighting.weights)
         for crossed in map(np.array, product((0, 1), repeat=len(self.resources))):

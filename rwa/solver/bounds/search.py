@@ -1,4 +1,8 @@
-"""Finding the weights that prove the best bounds: cheap prices first, then the linear program."""
+"""Finding the weights that prove the best bounds: cheap prices first, then the linear program.
+
+The *program* is the multicommodity flow program of relaxation/program.py. For *aim* and
+`everything`, see ledger.py.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,7 +17,7 @@ from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Context, Instance
 from rwa.solver.core.solution import RouteTable
 from rwa.solver.kernels.jit import Array
-from rwa.solver.params import Steps
+from rwa.solver.params import Schedule
 from rwa.solver.relaxation.fractional import Fractional
 from rwa.solver.relaxation.odd_cuts import Supply, strained_cuts
 from rwa.solver.relaxation.program import BLOCKED, SPECTRUM, Duals, FlowProgram, ProgramColumns
@@ -65,10 +69,10 @@ class WeightSearch:
                 return simpler
         return best
 
-    def balance(self, aim: Aim, steps: Steps, carry_on: CarryOn) -> None:
+    def balance(self, aim: Aim, schedule: Schedule, carry_on: CarryOn) -> None:
         """Sharpen the prices of a fractional routing step by step, and make weights of them."""
         routing = self._packing if aim == self.everything else self._rejecting
-        for sharpness, passes in steps:
+        for sharpness, passes in schedule:
             cuts = self.cuts
             if routing.cuts is not cuts:
                 routing.use_cuts(cuts)
@@ -104,7 +108,7 @@ class WeightSearch:
         has_routing = aim in (self.everything, Aim(BLOCKED))
         has_many_groups = len(self._packing.groups) > self.params.few_groups
         if aim not in self._settled and has_routing and has_many_groups:
-            self.balance(aim, self._later_steps(), falls_short)
+            self.balance(aim, self._later_schedule(), falls_short)
         while aim not in self._settled and self._suits_program and falls_short():
             bound_before = self.ledger.value(aim)
             short_before = self.short
@@ -131,7 +135,7 @@ class WeightSearch:
     def selection(self, carry_on: CarryOn) -> Array | None:
         """[group] the members that the program serves, taking the priorities in their order."""
         served: tuple[int, ...] = ()
-        for level, total in enumerate(self.everything.held):
+        for level, total in enumerate(self.everything.must_serve):
             aim = Aim(level, served)
             duals = self._optimum(aim, carry_on)
             if duals is None:
@@ -187,7 +191,7 @@ class WeightSearch:
             self._consider(aim, self.program.cuts, duals.price)
             if not falls_short():
                 return True
-            if duals.objective <= self.ledger.value(aim) + SLACK and self._has_all_cuts():
+            if duals.objective <= self.ledger.value(aim) + SLACK and self._separate_cuts():
                 self._settled.add(aim)
                 return True
         if duals:
@@ -217,10 +221,13 @@ class WeightSearch:
             yield duals
             price = program.cuts.fold(duals.price)
             # Among equally cheap routes, those that the routing finds uncongested help the most.
-            price = price + np.minimum(self.layer_weights, 1.0) * price.max() * self.params.tilt
+            price = (
+                price
+                + np.minimum(self.layer_weights, 1.0) * price.max() * self.params.tie_break_share
+            )
             worth = duals.group * _CHEAPER
             distance = self._prices.survey(price)
-            has_all_cuts = self._has_all_cuts()
+            has_all_cuts = self._separate_cuts()
             if has_all_cuts and not (distance < worth)[self._packing.groups].any():
                 self._prices.search_exactly(price, distance, worth)
             better = np.flatnonzero((distance < worth) & (self.instance.count > 0))
@@ -230,8 +237,10 @@ class WeightSearch:
 
     def _aim_program(self, aim: Aim, short_by: int) -> None:
         program = self.program
-        totals = self.everything.held
-        most_blocked = {level: totals[level] - served for level, served in enumerate(aim.held)}
+        totals = self.everything.must_serve
+        most_blocked = {
+            level: totals[level] - served for level, served in enumerate(aim.must_serve)
+        }
         for_everything = aim == self.everything
         bound = self.ledger.value(aim) - short_by
         least, most = subband_ranges(self.instance, aim, bound, self.short and for_everything)
@@ -251,13 +260,13 @@ class WeightSearch:
         routing.set_units(self.instance.count)
         return routing
 
-    def _later_steps(self) -> Steps:
-        """The later steps, with their passes cut down to the work that they may take."""
-        steps = self.params.later_steps
+    def _later_schedule(self) -> Schedule:
+        """The later schedule, with its passes cut down to the work that they may take."""
+        schedule = self.params.later_schedule
         effort = max(self.context.budget.effort, 1)
-        work = self.instance.size * sum(passes for _, passes in steps)
+        work = self.instance.size * sum(passes for _, passes in schedule)
         share = min(effort * self.params.later_work / work, 1)
-        return tuple((sharpness, math.ceil(passes * share)) for sharpness, passes in steps)
+        return tuple((sharpness, math.ceil(passes * share)) for sharpness, passes in schedule)
 
     def _add_strained_cuts(self, supply: Supply, load: Array, routed: Array, share: float) -> None:
         if self.seeks_cuts:
@@ -265,8 +274,8 @@ class WeightSearch:
             params = self.context.params.cuts
             self.cuts = strained_cuts(self.cuts, rules, supply, load, routed, share, params)
 
-    def _has_all_cuts(self) -> bool:
-        """Look for cuts that the program's solution violates. Return whether none is missing."""
+    def _separate_cuts(self) -> bool:
+        """Add the cuts that the program's solution violates. Return whether it had them all."""
         program = self.program
         if self.instance.network.duplex and self.cuts is program.cuts:
             self._add_strained_cuts(program.supply, program.load, program.routed, 1.0)
@@ -291,7 +300,7 @@ class WeightSearch:
         is_open = capacity > 0
         top = prices[is_open].max(initial=0) or 1.0
         yield np.where(is_open, prices, self.params.closed_weight * top)
-        for share in self.params.cut_shares:
+        for share in self.params.thresholds:
             yield np.where(is_open, prices > share * top, 1.0)
 
 
@@ -314,7 +323,7 @@ def subband_ranges(instance: Instance, aim: Aim, bound: int, short: bool) -> tup
 
 def _columns(instance: Instance, routes: RouteTable, rows: Array, groups: Array) -> ProgramColumns:
     """A column for each of some rows of routes. They block nothing and cost nothing."""
-    column, arc = routes.steps(rows)
+    column, arc = routes.each_hop(rows)
     resource = instance.network.resource[arc]
     nothing = np.zeros(len(rows))
     return ProgramColumns(groups, column, resource, np.ones(len(arc)), nothing, nothing)

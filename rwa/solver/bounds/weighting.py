@@ -16,14 +16,14 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.relaxation.program import BLOCKED, SPECTRUM
 
 _INFINITE = 10**30
-_LARGEST_IN_ARRAY = 2**62  # above any sum of prices, and still a 64-bit integer
+_LARGEST_IN_ARRAY = 2**62  # above any sum of needs, and still a 64-bit integer
 
 
 class Aim(NamedTuple):
     """What is to be bounded from below."""
 
     tally: int  # SPECTRUM, the requests BLOCKED in all, or those of one level by its number
-    held: tuple[int, ...] = ()  # the requests that must be served at each level, from the highest
+    must_serve: tuple[int, ...] = ()  # the requests at each level, from the highest
 
 
 @dataclass(frozen=True)
@@ -33,22 +33,22 @@ class Weighting:
     instance: Instance
     cuts: Cuts
     weights: Array  # extended by the cuts
-    price: Array  # [group] the least weight that one of its members takes up
+    member_need: Array  # [group] the least weight that one of its members takes up
 
     def bound(self, aim: Aim) -> int:
         """The least spectrum, or the fewest blocked members, that a plan can have."""
         need = 0
-        for level, held in enumerate(aim.held):
-            need += self._need_of_cheapest(self._count_at(level), held)
+        for level, members in enumerate(aim.must_serve):
+            need += self._need_of_cheapest(self._count_at(level), members)
         if aim.tally == SPECTRUM:
-            return self.wavelengths(need, any(aim.held))
+            return self.wavelengths(need, any(aim.must_serve))
         count = self.instance.count if aim.tally == BLOCKED else self._count_at(aim.tally)
         return int(count.sum()) - self.most(count, self.room - need)
 
     def need(self, count: Array) -> int:
         """The weight that `count[group]` members take up."""
-        pairs = zip(self.price.tolist(), count.tolist(), strict=True)
-        return sum(price * members for price, members in pairs)
+        pairs = zip(self.member_need.tolist(), count.tolist(), strict=True)
+        return sum(need * members for need, members in pairs)
 
     def wavelengths(self, need: int, any_lightpath: bool) -> int:
         """The fewest that have room for a need.
@@ -71,14 +71,14 @@ class Weighting:
     def most(self, count: Array, room: int | None = None) -> int:
         """Of `count[group]` members, the most that fit in a room: the cheapest go first."""
         room = max(self.room if room is None else room, 0)
-        price = self._rising_prices
+        need = self._rising_needs
         count = count[self._order]
-        spent = np.cumsum(price * count)
+        spent = np.cumsum(need * count)
         whole_groups = int(np.searchsorted(spent, min(room, _LARGEST_IN_ARRAY), side="right"))
         if whole_groups == len(count):
             return int(count.sum())
         left = room - (int(spent[whole_groups - 1]) if whole_groups else 0)
-        return int(count[:whole_groups].sum()) + left // int(price[whole_groups])
+        return int(count[:whole_groups].sum()) + left // int(need[whole_groups])
 
     @cached_property
     def room(self) -> int:
@@ -94,16 +94,16 @@ class Weighting:
         """The weight that so many of `count[group]` take up, if they are the cheapest ones."""
         count = count[self._order]
         cheaper = count.cumsum() - count
-        return int(self._rising_prices @ np.clip(members - cheaper, 0, count))
+        return int(self._rising_needs @ np.clip(members - cheaper, 0, count))
 
     @cached_property
     def _order(self) -> Array:
         """The groups, cheapest first."""
-        return np.argsort(self.price, kind="stable")
+        return np.argsort(self.member_need, kind="stable")
 
     @cached_property
-    def _rising_prices(self) -> Array:
-        return self.price[self._order]
+    def _rising_needs(self) -> Array:
+        return self.member_need[self._order]
 
     @cached_property
     def _rooms(self) -> Array:

@@ -28,7 +28,7 @@ def first_fit(context: Context) -> Construction:
     leads = leads[np.argsort(-instance.priority[solution.group[leads]], kind="stable")]
     group = -1  # the one whose options were found last
     for done, lead in enumerate(leads.tolist()):
-        if instance.units:  # their routes were chosen with their regenerators
+        if instance.design:  # their routes were chosen with their regenerators
             options = [[solution.route(lightpath) for lightpath in range(lead, lead + sizes[lead])]]
         elif solution.group[lead] != group:
             context.budget.progress("first fit", done, len(leads))

@@ -138,13 +138,14 @@ class LayerBuilder:
                 best_score = score
                 best_order = order
             placed_all = placed == len(self.backlog.lightpaths)
+            # Under a time limit `starts` is endless, so the usual number ends a complete fill.
             tried_enough = start >= self.params.baseline.single_layer_starts
             if not carry_on(start + 1) or (placed_all and tried_enough):
                 break
         return self.fill(price, best_order, limit)
 
     def _try_fill(self, price: Array, order: Array, limit: float) -> tuple[int, float]:
-        """Fill, and undo it. Return how many paths it placed, and their total price."""
+        """Fill, and unplace again, keeping the new routes. Return the paths and their price."""
         backlog = self.backlog
         free_before = self.free.copy()
         next_before = backlog.next.copy()

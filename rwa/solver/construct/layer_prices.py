@@ -76,7 +76,7 @@ class LayerPricer:
         width_factor = self.instance.rules.width[groups] ** variant.width_power
         room = np.maximum(distance - rebate[groups], _TINY) * width_factor
         mean_room = np.average(room, weights=paths)
-        mean_profit = variant.gain * (mean_room / np.average(width_factor))
+        mean_profit = variant.profit_ratio * (mean_room / np.average(width_factor))
         reward = distance + mean_profit * (room / mean_room) ** variant.power
         if self.horizon is None:  # rewards even out towards the end, where only the count matters
             layers_left = len(self.instance.layers) - layer
@@ -90,7 +90,7 @@ class LayerPricer:
         return np.bincount(backlog.group, backlog.waiting, len(paths)) / paths
 
     def _capacity(self, layer: int) -> Array:
-        """The extended capacity that is left. A horizon that is reached recedes with the layers."""
+        """The extended capacity up to the horizon, but at least to one layer past the window."""
         if not self.horizon:
             return self.loop.capacity(len(self.instance.layers))
         return self.loop.capacity(max(self.horizon, layer + self.loop.window + 1))
@@ -159,7 +159,7 @@ class LayerPricer:
         self._renew_routes(lightpaths[routed_whole & leads_unplaced_unit[lightpaths]])
         is_paired = rules.has(PAIR)[groups]
         paired = lightpaths[is_paired]
-        owner, arc = solution.steps(paired)
+        owner, arc = solution.each_hop(paired)
         hop_price = folded[self.instance.network.resource[arc]]
         distance[is_paired] = np.bincount(owner, hop_price, len(solution.group))[paired]
         return distance

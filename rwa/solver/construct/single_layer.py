@@ -76,7 +76,7 @@ def by_min_sum(context: Context, params: MinSumParams, reward: float) -> Build:
     instance = context.instance
     network = instance.network
     price = _length_prices(context)
-    group, arc = instance.first_routes.steps(np.arange(len(instance.count)))
+    group, arc = instance.first_routes.each_hop(np.arange(len(instance.count)))
     distance = np.bincount(group, price[network.resource[arc]], len(instance.count))
     # On a tree plain min-sum is exact, given a reward that no saving in length can outweigh.
     is_exact = not params.rate and network.arcs < 2 * network.nodes

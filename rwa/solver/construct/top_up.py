@@ -15,7 +15,10 @@ Serve = Callable[[Context, Solution, int], Solution]  # tries for more units of 
 
 
 def top_up(context: Context, solution: Solution) -> Solution:
-    """A solution with every unit that has a free route. It is the same object if none is added."""
+    """Add the units for which a free route is found, displacing lower priorities if need be.
+
+    The search for a pair may give up. If nothing is gained, return the same object.
+    """
     return by_priority(context, solution, _fill_gaps)
 
 

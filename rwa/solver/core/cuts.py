@@ -1,4 +1,4 @@
-"""Odd cuts: in duplex, one fibre of a node set's odd boundary is left over on every wavelength.
+"""Odd cuts: in duplex, lightpaths that pass through a set of nodes use its boundary in pairs.
 
 A lightpath's crossings of the boundary, less one if it has exactly one end inside, are even. So
 on one wavelength they add up to at most the free fibres of the boundary, rounded down to even.

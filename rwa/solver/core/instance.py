@@ -20,7 +20,7 @@ _ROUTE_CELLS = 4_000_000  # past this many stored hops, routes may no longer vis
 _LEAST_SOURCES = 16  # a sweep takes as long for fewer, since a vector holds this many
 
 
-class Units(NamedTuple):
+class Design(NamedTuple):
     """With equipment: how the lightpaths of an instance make up the units of one design."""
 
     requests: "Instance"  # the one that the design was made for
@@ -44,10 +44,10 @@ class Instance:
     spectrum: Spectrum
     count: Array  # [group] its members, or 0 if they are impossible
     priority: Array  # [group]
-    first_routes: RouteTable  # [group] the shortest that are allowed
+    first_routes: RouteTable  # [group] allowed, and nearly always the shortest
     cuts: Cuts  # those that the prices take in
     layer_weights: Array  # [resource] the wavelengths that are roomiest by these are used first
-    units: Units | None = None  # None where each request is a member of its group
+    design: Design | None = None  # None where each request is a member of its group
     flow_rules: Rules | None = None  # stricter ones for the fractional routing, if any
     mode_widths: tuple[int, ...] = ()  # where the modes are still to be chosen
     most_layers: int = 0  # of any subband, where several instances must share their layers
@@ -104,8 +104,8 @@ class Instance:
 
     def new_solution(self) -> Solution:
         """Every unit, unplaced and on its first routes."""
-        if self.units:
-            return self.units.unplaced.copy()
+        if self.design:
+            return self.design.unplaced.copy()
         groups = np.repeat(np.arange(len(self.count)), self.count)  # [unit]
         paths = self.paths_per_unit[groups]  # [unit]
         path = np.repeat(2 * np.arange(len(groups)), paths) + positions_within(paths)
@@ -136,15 +136,15 @@ class Instance:
     @property
     def requests(self) -> "Instance":
         """The instance whose members are the requests: this one, unless it is of a design."""
-        return self.units.requests if self.units else self
+        return self.design.requests if self.design else self
 
     def owners(self, solution: Solution) -> Array:
         """[lightpath] the group of `requests` that it serves."""
-        return self.units.owner if self.units else solution.group
+        return self.design.owner if self.design else solution.group
 
     def carries(self, solution: Solution) -> Array:
         """[lightpath] the requests of its unit."""
-        return self.units.carries if self.units else np.ones(len(solution.group), np.int64)
+        return self.design.carries if self.design else np.ones(len(solution.group), np.int64)
 
     def served_requests(self, solution: Solution) -> Array:
         """[group of `requests`] how many of them are served."""
@@ -163,10 +163,10 @@ class Instance:
         """It can be compared between all the designs for the same requests."""
         requests = self.requests
         placed = solution.placed
-        _, arcs = solution.steps(placed)
+        _, arcs = solution.each_hop(placed)
         return Objective(
             blocked=requests.by_level(requests.count - self.served_requests(solution)),
-            cost=int(self.units.cost[placed].sum()) if self.units else 0,
+            cost=int(self.design.cost[placed].sum()) if self.design else 0,
             spectrum=len(self.layers.in_use(solution)),
             length=self.network.length_of(arcs),
         )

@@ -38,7 +38,7 @@ class Occupancy:
 
     def _take_solution(self) -> None:
         solution = self.solution
-        owner, arc = solution.steps(solution.placed)
+        owner, arc = solution.each_hop(solution.placed)
         width = solution.width[owner]
         rows = self._row[np.repeat(solution.layer[owner], width) + positions_within(width)]
         if (rows < 0).any():

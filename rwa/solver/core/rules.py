@@ -58,7 +58,10 @@ class Rules(NamedTuple):
 
     @property
     def routed_whole(self) -> Array:
-        """[group] whether its units are routed whole, by more than a search for a cheap path."""
+        """[group] whether its units need an exact search: pairs, waypoints or any further rule.
+
+        Bans and limits alone do not count. Nor does a CHAINED group, whose members are lightpaths.
+        """
         return self.has_other_than(BANS | LIMITS) & ~self.has(CHAINED)
 
 
@@ -116,7 +119,9 @@ def closed_arcs(network: Network, rules: Rules, group: int, partner: Array = NO_
     """[arc] the result of `close_arcs` for a whole path, given its unit's other path."""
     closed = np.zeros(network.arcs, np.bool_)
     hops = np.array([len(partner)], np.int32)
-    close_arcs(network, rules, group, np.array([partner], np.int32), hops, 1, 1, closed)
+    routes = np.array([partner], np.int32)
+    own = 1  # a row past the last, so that the partner is the unit's other path
+    close_arcs(network, rules, group, routes, hops, own, own, closed)
     return closed
 
 

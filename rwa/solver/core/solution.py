@@ -30,7 +30,7 @@ class RouteTable(NamedTuple):
         self.hops[row, role] = len(route)
         self.arcs[row, role, : len(route)] = route
 
-    def steps(self, rows: Array) -> tuple[Array, Array]:
+    def each_hop(self, rows: Array) -> tuple[Array, Array]:
         """Every hop of these rows, as the row's position in `rows` and the arc."""
         used = np.arange(self.arcs.shape[2]) < self.hops[rows, : self.arcs.shape[1], None]
         return np.nonzero(used)[0], self.arcs[rows][used]
@@ -70,7 +70,7 @@ class Solution(NamedTuple):
             self.hops[leads[taking] + role] = routes.hops[rows[taking], role]
             self.arcs[leads[taking] + role, :room] = routes.arcs[rows[taking], role, :room]
 
-    def steps(self, lightpaths: Array) -> tuple[Array, Array]:
+    def each_hop(self, lightpaths: Array) -> tuple[Array, Array]:
         """Every hop of these lightpaths, as the lightpath and the arc."""
         owner = np.repeat(lightpaths, self.hops[lightpaths])
         return owner, self.arcs[owner, positions_within(self.hops[lightpaths])]

@@ -6,9 +6,9 @@ from rwa.solver.core.instance import Instance
 from rwa.solver.core.occupancy import Occupancy
 from rwa.solver.core.reach import Reach
 from rwa.solver.core.solution import UNPLACED
+from rwa.solver.design.feasible_chains import FeasibleChains
 from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.units import Chain, Segment, UnitDesign, new_unit
-from rwa.solver.design.working_chains import WorkingChains
 from rwa.solver.kernels.jit import Array
 from rwa.solver.routing.router import FoundPath, RouteQuery, Router
 from rwa.solver.routing.trees import distances_to
@@ -52,15 +52,15 @@ class ChainFinder:
         return unit.cost * self.step_price + float(self.price[unit.resources] @ unit.usage)
 
     def find(
-        self, group: int, load: int, branches: int, occupancy: Occupancy | None = None
+        self, group: int, size: int, branches: int, occupancy: Occupancy | None = None
     ) -> UnitDesign | None:
-        """The cheapest unit that works and holds `load` requests of a group, if one is found.
+        """The cheapest unit that works and holds `size` requests of a group, if one is found.
 
         With an occupancy, each of its lightpaths has a layer on which it is free.
         """
         self.least = np.inf
         self.gave_up = False
-        options = self._options(group, load, occupancy)
+        options = self._options(group, size, occupancy)
         if not len(options):
             return None
         self._set_options(group, options)
@@ -71,7 +71,7 @@ class ChainFinder:
             if not found:
                 return None
             paths = tuple(_chain_of(path, options, occupancy) for path in found)
-            return new_unit(self.instance, self.modes, group, load, paths)
+            return new_unit(self.instance, self.modes, group, size, paths)
 
         router = self._optimistic
         unit = unit_of(router.search(query, branches))
@@ -81,9 +81,9 @@ class ChainFinder:
             return unit
 
         # The optimistic limits were wrong about it, so search again and test every lightpath.
-        working = WorkingChains(router, self.modes.works, branches)
-        unit = unit_of(router.search(query, branches, working.path))
-        self.gave_up = router.gave_up or working.gave_up
+        feasible = FeasibleChains(router, self.modes.works, branches)
+        unit = unit_of(router.search(query, branches, feasible.path))
+        self.gave_up = router.gave_up or feasible.gave_up
         if not self.gave_up:
             self.least = router.least
             return unit
@@ -103,14 +103,14 @@ class ChainFinder:
     def _works(self, unit: UnitDesign) -> bool:
         return all(self.modes.works(segment.mode, segment.arcs) for segment in unit.segments)
 
-    def _options(self, group: int, load: int, occupancy: Occupancy | None) -> Array:
+    def _options(self, group: int, size: int, occupancy: Occupancy | None) -> Array:
         """[option, MODE to WIDTH] the ways in which a lightpath can start.
 
-        Each mode that holds the load is offered on the lowest row of each pattern of free
+        Each mode that holds so many is offered on the lowest row of each pattern of free
         resources. Without an occupancy, all the spectrum is one such row.
         """
         table = self.modes
-        is_suitable = (table.holds >= load) & (table.width >= self.instance.rules.width[group])
+        is_suitable = (table.holds >= size) & (table.width >= self.instance.rules.width[group])
         modes = np.flatnonzero(is_suitable[: table.in_one_band])
         if occupancy is None:
             return np.column_stack([modes, np.zeros_like(modes), table.width[modes]])

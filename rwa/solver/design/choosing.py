@@ -3,7 +3,7 @@
 A column is a *split*: one way to divide a group's requests into units, with their chains. While
 the cheapest chains have room, the program spreads them to use the least spectrum. If they have
 not, it takes the aims in order: the most requests at each priority, the least cost, the least
-spectrum.
+spectrum. New columns come from *quotes*: each group's cheapest unit of each size at some prices.
 """
 
 import math
@@ -80,6 +80,7 @@ class Designer:
         if not self._optimise(SPECTRUM, {BLOCKED: 0.0}, budget, cheapest_only=True):
             return self.shortest
         program = self._program
+        # `excess` is how far the program had to go past no blocking and the least cost.
         cheapest_have_room = program.values[program.excess].sum() <= SLACK
         if not cheapest_have_room:
             self._optimise_in_order(budget)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rwa.solver.core.instance import Instance, Units
+from rwa.solver.core.instance import Design, Instance
 from rwa.solver.core.reach import NO_MODE
 from rwa.solver.core.rules import BANS, BY_GROUP, CHAINED, LIMITS, NONE, PAIR, VIA, Rules
 from rwa.solver.core.solution import UNPLACED, RouteTable, Solution
@@ -86,13 +86,13 @@ def instance_of(
     unplaced.layer[:] = UNPLACED
     carries = np.array([lightpath.carries for lightpath in lightpaths], np.int64)
     mode = np.array([lightpath.mode for lightpath in lightpaths], np.int64)
-    design = Units(requests, unplaced, carries, owner, mode, modes.cost[mode])
-    return replace(instance, units=design), solution
+    design = Design(requests, unplaced, carries, owner, mode, modes.cost[mode])
+    return replace(instance, design=design), solution
 
 
 def placed_units(instance: Instance, modes: ModeTable, solution: Solution) -> list[UnitDesign]:
     """The units that a solution of `instance_of` has placed, on their present routes and layers."""
-    design = instance.units
+    design = instance.design
     assert design
     first = solution.first.tolist()
 
@@ -141,7 +141,7 @@ def _lightpaths(requests: Instance, modes: ModeTable, unit: UnitDesign) -> Itera
         ):
             arcs = segment.arcs
             mode = modes.in_any_band(segment.mode, arcs)
-            pinned = has_waypoints or has_rule_over_all or not modes.surely_works(mode, arcs)
+            pinned = has_waypoints or has_rule_over_all or not modes.noise_surely_fits(mode, arcs)
             yield _Lightpath(
                 priority=int(requests.priority[group]),
                 carries=unit.carries,

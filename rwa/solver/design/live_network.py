@@ -1,4 +1,4 @@
-"""A network with units lit on it, which can be changed one unit at a time."""
+"""A network with units placed on it, which can be changed one unit at a time."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -52,15 +52,15 @@ class LiveNetwork:
         """The blocking and the cost."""
         return Objective(self.requests.by_level(self.waiting), int(self.cost.sum()))
 
-    def find_room(self, group: int, load: int, branches: int) -> UnitDesign | None:
-        """The unit for `load` requests that is cheapest at the finder's prices, and fits."""
-        return self.finder.find(group, load, branches, self._occupancy)
+    def find_room(self, group: int, size: int, branches: int) -> UnitDesign | None:
+        """The unit for `size` requests that is cheapest at the finder's prices, and fits."""
+        return self.finder.find(group, size, branches, self._occupancy)
 
     def fits(self, unit: UnitDesign) -> bool:
         return all(map(self._is_free, unit.segments))
 
     def place(self, unit: UnitDesign) -> None:
-        """Light a unit, which must fit."""
+        """Place a unit, which must fit."""
         for mode, arcs, layer in unit.segments:
             self._occupancy.take(layer, self.modes.width[mode], arcs)
         self.waiting[unit.group] -= unit.carries

@@ -26,7 +26,7 @@ class ModeTable:
     in_all_bands: Array  # [mode] the same mode, free to take any band
     optimistic: Reach  # allows every lightpath that works, and perhaps some that do not
     conservative: Reach  # allows only lightpaths that work, but perhaps not all of them
-    surely_works: Callable[[int, Array], bool]  # whether `conservative` allows a mode on a route
+    noise_surely_fits: Callable[[int, Array], bool]  # of a mode on a route, by `conservative`
     works: Callable[[int, Array], bool]  # the truth, for which GNPy may be asked
     regenerates: Array  # [node]
     completes_half: Array  # [group] whether its requests share a lit path, and so stay together
@@ -37,7 +37,7 @@ class ModeTable:
         """The different numbers of requests that the modes hold, rising."""
         return np.unique(self.holds).tolist()
 
-    def loads(self, group: int, requests: int) -> list[int]:
+    def useful_sizes(self, group: int, requests: int) -> list[int]:
         """The sizes of unit of use for so many requests: up to the first that holds them all."""
         if requests <= 0:
             return []
@@ -48,4 +48,4 @@ class ModeTable:
     def in_any_band(self, mode: int, arcs: Array) -> int:
         """The mode in all bands, if it is sure to work in each on this route; else as it is."""
         anywhere = int(self.in_all_bands[mode])
-        return anywhere if anywhere != mode and self.surely_works(anywhere, arcs) else mode
+        return anywhere if anywhere != mode and self.noise_surely_fits(anywhere, arcs) else mode

@@ -1,4 +1,8 @@
-"""One pass over all groups at some prices: each one's best units, and a bound on any others."""
+"""One pass over all groups at some prices: each one's best units, and a bound on any others.
+
+A unit's price is that of its spectrum, plus `step_price` for each step of its cost. With no
+`step_price`, cost outweighs any price of spectrum.
+"""
 
 import math
 from collections import defaultdict
@@ -13,11 +17,11 @@ from rwa.solver.design.splitting import Splits
 from rwa.solver.design.units import UnitDesign
 from rwa.solver.kernels.jit import Array
 
-_Need = tuple[int, int]  # the first of some groups that are alike, and a load
+_Need = tuple[int, int]  # the first of some groups that are alike, and a size
 
 
 class Quotes(NamedTuple):
-    """What units for one group cost at some prices, by their load."""
+    """What units for one group cost at some prices, by their size."""
 
     units: dict[int, UnitDesign]  # the cheapest that is known
     least: dict[int, float]  # no unit that works has a lower price
@@ -43,14 +47,14 @@ class DesignPricer:
         for done, group in enumerate(self._groups):
             self.budget.progress("regenerators", done, len(self._groups))
             quotes[group] = Quotes({}, {})
-            for load in self.modes.loads(group, int(self.instance.count[group])):
-                need = int(self.modes.first_alike[group]), load
+            for size in self.modes.useful_sizes(group, int(self.instance.count[group])):
+                need = int(self.modes.first_alike[group]), size
                 if need not in found:
                     found[need] = self._best(need, branches)
                 unit, least = found[need]
-                quotes[group].least[load] = least
+                quotes[group].least[size] = least
                 if unit:
-                    quotes[group].units[load] = unit
+                    quotes[group].units[size] = unit
         return quotes
 
     def cheapest_split(self, group: int, quotes: Quotes) -> list[UnitDesign]:
@@ -72,14 +76,14 @@ class DesignPricer:
 
     def choices(self, unit: UnitDesign) -> list[UnitDesign]:
         """The known units that could take this one's place at the same cost."""
-        load = self.modes.loads(unit.group, unit.carries)[-1]
-        known = self._known[int(self.modes.first_alike[unit.group]), load]
+        size = self.modes.useful_sizes(unit.group, unit.carries)[-1]
+        known = self._known[int(self.modes.first_alike[unit.group]), size]
         return [other for other in known.values() if other.cost == unit.cost]
 
     def _splits(self, quotes: Quotes, count: int, extra_step_price: float = 0.0) -> Splits:
         prices = {
-            load: self.finder.price_of(unit) + extra_step_price * unit.cost
-            for load, unit in quotes.units.items()
+            size: self.finder.price_of(unit) + extra_step_price * unit.cost
+            for size, unit in quotes.units.items()
         }
         return Splits(prices, count)
 
@@ -102,4 +106,4 @@ class DesignPricer:
 
 
 def _units_of(group: int, quotes: Quotes, splits: Splits, served: int) -> list[UnitDesign]:
-    return [quotes.units[load].serving(group, carries) for load, carries in splits.units(served)]
+    return [quotes.units[size].serving(group, carries) for size, carries in splits.units(served)]

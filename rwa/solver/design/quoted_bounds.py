@@ -1,4 +1,7 @@
-"""What the quotes at some whole weights prove. It all goes into the ledger of the bounds."""
+"""What the quotes at some whole weights prove. It all goes into the ledger of the bounds.
+
+A group's *quotes* include, for each size of unit, a price that no unit of that size is under.
+"""
 
 import math
 from collections.abc import Callable
@@ -42,7 +45,7 @@ def record_any_cost(
     price = np.zeros_like(instance.count)  # [group] the least share of one request in a unit
     for group, quote in quotes.items():
         count = int(instance.count[group])
-        shares = (_whole(least) // min(load, count) for load, least in _possible(quote).items())
+        shares = (_whole(least) // min(size, count) for size, least in _possible(quote).items())
         price[group] = min(shares, default=0)
     weighting = _weighting(instance, weights, price)
     need = _least_total(instance, quotes, _whole)
@@ -61,15 +64,15 @@ def _least_total(
     """The least that all requests pay together, however each group is split into units."""
     total = 0
     for group, quote in quotes.items():
-        prices = {load: whole_price(least) for load, least in _possible(quote).items()}
+        prices = {size: whole_price(least) for size, least in _possible(quote).items()}
         if prices:
             total += int(Splits(prices, int(instance.count[group])).least[-1])
     return total
 
 
 def _possible(quote: Quotes) -> dict[int, float]:
-    """The least price of each load that a unit might have."""
-    return {load: least for load, least in quote.least.items() if least < math.inf}
+    """The least price of each size that a unit might have."""
+    return {size: least for size, least in quote.least.items() if least < math.inf}
 
 
 def _whole(least: float) -> int:

@@ -1,4 +1,4 @@
-"""Serving more, and then for less, by lifting a few units and designing them again in the gaps.
+"""Serving more, and then for less, by releasing a few units and designing them again in the gaps.
 
 Here a chain may be dearer than its unit's cheapest, and a regenerator may just change wavelength.
 """
@@ -13,8 +13,8 @@ from rwa.solver.design.modes import ModeTable
 from rwa.solver.design.splitting import Splits
 from rwa.solver.design.units import UnitDesign, carried_by, cost_of
 
-_OWN_LIFTING_SHARE = 0.5  # of the trials, in which the group aimed at gives up units too ...
-_OWN_LIFTED = 2  # ... this many, so that they can be merged into one
+_OWN_RELEASE_SHARE = 0.5  # of the trials, in which the group aimed at gives up units too ...
+_OWN_RELEASED = 2  # ... this many, so that they can be merged into one
 
 
 class Redesign:
@@ -56,7 +56,7 @@ class Redesign:
         for done, group in enumerate(groups):
             self.budget.progress("dearer chains", done, len(groups))
             if self.budget.running():
-                self._insert(group, random_loads=False)
+                self._insert(group, random_sizes=False)
         return self.network.units
 
     def search(self) -> list[UnitDesign]:
@@ -72,14 +72,14 @@ class Redesign:
             before = network.objective
             # Of two random groups, aim at the one of higher priority.
             group = min(self.rng.choice(wanting, 2).tolist(), key=self.level.__getitem__)
-            lifted = self._lift_for(group)
-            added = self._refill(group, lifted, wanting)
+            released = self._release_for(group)
+            added = self._refill(group, released, wanting)
             after = network.objective
             fruitless = 0 if after < before else fruitless + 1
             if after > before:
                 for unit in added:
                     network.release(unit)
-                for unit in lifted:
+                for unit in released:
                     network.place(unit)
         return network.units
 
@@ -92,42 +92,44 @@ class Redesign:
         is_wanting = (self.network.waiting > 0) | (self.network.cost > self.least_cost)
         return [group for group in np.flatnonzero(is_wanting).tolist() if group in self.cheapest]
 
-    def _lift_for(self, group: int) -> list[UnitDesign]:
+    def _release_for(self, group: int) -> list[UnitDesign]:
         """Release a few units that are in a group's way or in each other's, and return them."""
         network = self.network
         rng = self.rng
         way = self.cheapest[group][0].resources
-        lifted = []
-        for _ in range(rng.integers(1, self.params.most_lifted + 1)):
+        released = []
+        for _ in range(rng.integers(1, self.params.most_released + 1)):
             if rng.random() > self.params.random_share:
                 near = network.units_on(rng.choice(way))
             else:
                 near = network.units
-            if near:  # of two random units, lift the one of lower priority
+            if near:  # of two random units, release the one of lower priority
                 drawn = [near[index] for index in rng.integers(len(near), size=2)]
                 unit = max(drawn, key=lambda one: self.level[one.group])
                 network.release(unit)
-                lifted.append(unit)
+                released.append(unit)
                 way = np.concatenate([way, unit.resources])
-        if rng.random() < _OWN_LIFTING_SHARE:
-            for unit in [one for one in network.units if one.group == group][-_OWN_LIFTED:]:
+        if rng.random() < _OWN_RELEASE_SHARE:
+            for unit in [one for one in network.units if one.group == group][-_OWN_RELEASED:]:
                 network.release(unit)
-                lifted.append(unit)
-        return lifted
+                released.append(unit)
+        return released
 
-    def _refill(self, group: int, lifted: list[UnitDesign], wanting: list[int]) -> list[UnitDesign]:
-        """Offer the space to the group aimed at, to those that were lifted, and to a few more."""
+    def _refill(
+        self, group: int, released: list[UnitDesign], wanting: list[int]
+    ) -> list[UnitDesign]:
+        """Offer the space to the group aimed at, to those that were released, and to a few more."""
         params = self.params
         rng = self.rng
         others = rng.permutation(wanting)[: params.others_tried].tolist()
-        displaced = rng.permutation(sorted({unit.group for unit in lifted} - {group})).tolist()
+        displaced = rng.permutation(sorted({unit.group for unit in released} - {group})).tolist()
         order = list(dict.fromkeys([group, *displaced, *others]))
         if rng.random() > params.random_share:
             order.sort(key=self.level.__getitem__)
         self._set_prices(spectrum_first=rng.random() < params.spectrum_first_share)
         added = []
         for next_group in order:
-            added += self._insert(next_group, random_loads=rng.random() < params.random_share)
+            added += self._insert(next_group, random_sizes=rng.random() < params.random_share)
         return added
 
     def _set_prices(self, spectrum_first: bool) -> None:
@@ -137,31 +139,31 @@ class Redesign:
         step_price = price.min() / (1 + self.modes.cost.max()) if spectrum_first else None
         self.network.finder.set_prices(price, step_price)
 
-    def _insert(self, group: int, random_loads: bool) -> list[UnitDesign]:
+    def _insert(self, group: int, random_sizes: bool) -> list[UnitDesign]:
         """Place units for a group's waiting requests while there is room, and return them."""
         added = []
         while self.network.waiting[group] > 0:
             waiting = int(self.network.waiting[group])
-            by_load = self._units_with_room(group, waiting)
-            if not by_load:
+            by_size = self._units_with_room(group, waiting)
+            if not by_size:
                 break
-            if random_loads:
-                load = int(self.rng.choice(list(by_load)))
+            if random_sizes:
+                size = int(self.rng.choice(list(by_size)))
             else:  # the largest unit of the cheapest split
-                prices = {load: self.network.finder.price_of(by_load[load]) for load in by_load}
-                load, _ = max(Splits(prices, waiting).units(waiting))
-            holds = min(int(self.modes.holds[segment.mode]) for segment in by_load[load].segments)
-            unit = by_load[load].serving(group, min(waiting, holds))
+                prices = {size: self.network.finder.price_of(by_size[size]) for size in by_size}
+                size, _ = max(Splits(prices, waiting).units(waiting))
+            holds = min(int(self.modes.holds[segment.mode]) for segment in by_size[size].segments)
+            unit = by_size[size].serving(group, min(waiting, holds))
             self.network.place(unit)
             added.append(unit)
         return added
 
     def _units_with_room(self, group: int, requests: int) -> dict[int, UnitDesign]:
-        """For each load that fits, the cheapest unit. If one does not fit, no larger one will."""
-        by_load = {}
-        for load in self.modes.loads(group, requests):
-            unit = self.network.find_room(group, load, self.branches)
+        """For each size that fits, the cheapest unit. If one does not fit, no larger one will."""
+        by_size = {}
+        for size in self.modes.useful_sizes(group, requests):
+            unit = self.network.find_room(group, size, self.branches)
             if unit is None:
                 break
-            by_load[load] = unit
-        return by_load
+            by_size[size] = unit
+        return by_size

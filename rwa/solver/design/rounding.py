@@ -25,7 +25,7 @@ def whole_units(shares: Sequence[Share]) -> list[UnitDesign]:
 
 
 def _rounded_group(shares: list[Share]) -> list[UnitDesign]:
-    """The loads and costs of the heaviest split, on the chains that all the splits use most."""
+    """Units like those of the heaviest split, on the chains that all the splits use most."""
     wanted = round(sum(fraction * carried_by(units) for fraction, units in shares) + SLACK)
     expected: dict[UnitDesign, float] = defaultdict(float)  # how many times the fractions use it
     for fraction, units in shares:

@@ -1,7 +1,8 @@
 """Setting up an ejection search over some layers, and running it in slices of work.
 
 An *ejection search* places a lightpath by unplacing those in its way, which then look for places
-of their own. It runs either as an auction, to serve more, or as chains, to cut the total length.
+of their own. It runs either as an auction, to serve more, or as ejection chains, to cut the total
+length.
 """
 
 from typing import NamedTuple

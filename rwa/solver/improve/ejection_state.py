@@ -207,8 +207,8 @@ def place_with_toll(state: EjectionState, lightpath: int, layer: int) -> None:
     """Place a lightpath. Its toll is its unit's value, less the base price of the unit's routes."""
     lead, end = unit_of(state.solution, lightpath)
     spent = 0.0
-    for member in range(lead, end):
-        spent += base_price(state, member)
+    for sibling in range(lead, end):
+        spent += base_price(state, sibling)
     state.tolls.surplus[lightpath] = max(1.0, value_of(state, lead) - spent)
     place(state.tolls, lightpath, layer)
 
@@ -254,9 +254,9 @@ def save_as_best(state: EjectionState) -> None:
     for lightpath in state.changed[: state.counts[CHANGED]]:
         state.is_changed[lightpath] = False
         lead, end = unit_of(state.solution, lightpath)
-        for member in range(lead, end):
-            state.best.layer[member] = state.solution.layer[member]
-            set_route(state.best, member, route_of(state.solution, member))
+        for sibling in range(lead, end):
+            state.best.layer[sibling] = state.solution.layer[sibling]
+            set_route(state.best, sibling, route_of(state.solution, sibling))
     state.counts[BEST_SCORE] = state.counts[SCORE]
     state.counts[CHANGED] = 0
 

@@ -40,7 +40,7 @@ def _with_region_cleared(context: Context, before: Solution) -> Solution:
     centre = rng.choice([rules.source[group], rules.target[group]], 1)
     lengths = rng.uniform(*params.region_lengths, network.resources)
     node_distance = distances(network, lengths, centre)[0]
-    lightpath, arc = solution.steps(solution.placed)
+    lightpath, arc = solution.each_hop(solution.placed)
     path_distance = np.full(len(solution.group), np.inf)
     np.minimum.at(path_distance, lightpath, node_distance[network.head[arc]])
     size = int(len(solution.placed) * rng.uniform(*params.region_range)) + 1

@@ -69,7 +69,7 @@ class _ReroutingProgram:
         self.row = np.full(lightpaths, -1)  # [lightpath] or -1 while it has no change
         self.changes: list[tuple[int, Array]] = []  # a lightpath and its new route
         self.just_required = False  # whether the last step was to require a change
-        _, arcs = solution.steps(np.arange(lightpaths))
+        _, arcs = solution.each_hop(np.arange(lightpaths))
         self.work = 0.0
         self.pricing_work = _WORK_PER_SIZE * instance.size + _WORK_PER_HOP * len(arcs)
         self.highs = new_highs(context.budget.running)
@@ -122,8 +122,8 @@ class _ReroutingProgram:
         self.work += self.pricing_work
         hops = cheapest.hops[solution.group[self.reroutable], 0]
         lightpaths = self.reroutable[(hops > 0) & (hops <= solution.arcs.shape[1])]
-        old_lightpath, old_arc = solution.steps(lightpaths)
-        new_proposal, new_arc = cheapest.steps(solution.group[lightpaths])
+        old_lightpath, old_arc = solution.each_hop(lightpaths)
+        new_proposal, new_arc = cheapest.each_hop(solution.group[lightpaths])
         return _Proposals(
             lightpaths=lightpaths,
             proposal=np.append(np.searchsorted(lightpaths, old_lightpath), new_proposal),

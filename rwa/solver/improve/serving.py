@@ -115,7 +115,9 @@ class _PriorityAuctions:
         folded = routing.cuts.fold(price)
         rebate = routing.rebate(price)
         distance = routing.survey(folded)
-        value = rebate + params.any_unit * np.where(self.is_higher, params.higher_priority, 1.0)
+        value = rebate + params.swapping_value * np.where(
+            self.is_higher, params.higher_priority, 1.0
+        )
         swapping = new_costs(instance, folded, value, routing.kept, self.auction.jitter)
         return _AdmissionCosts(
             swapping=swapping,

@@ -19,15 +19,15 @@ def shorten(context: Context, solution: Solution) -> Solution:
     usual_work = np.clip(params.work_per_lightpath * len(solution.group), *params.work_range)
     work = budget.effort * usual_work
     if len(solution.placed) and work and budget.running():
-        chain_budget = budget.at_most(context.params.time.stage_share)
-        solution = _by_ejection_chains(context._replace(budget=chain_budget), solution, work)
+        ejection_budget = budget.at_most(context.params.time.stage_share)
+        solution = _by_ejection_chains(context._replace(budget=ejection_budget), solution, work)
         solution = _use_free_spectrum(context, solution)
     context.instance.layers.close_gaps(solution)
     return solution
 
 
 def _by_ejection_chains(context: Context, solution: Solution, work: float) -> Solution:
-    """Try chains until the work is done, or several slices of it in a row gain nothing."""
+    """Try ejection chains until the work is done, or several slices in a row gain nothing."""
     params = context.params.shortening
     layers = context.instance.layers.in_use(solution)
     search = EjectionSearch(context, solution, layers, solution.layer >= 0, _length_costs(context))
@@ -47,7 +47,7 @@ def _length_costs(context: Context) -> EjectionCosts:
     instance = context.instance
     params = context.params.shortening
     length = instance.network.length_prices
-    group, arc = instance.first_routes.steps(np.flatnonzero(instance.count))
+    group, arc = instance.first_routes.each_hop(np.flatnonzero(instance.count))
     longest = np.bincount(group, length[instance.network.resource[arc]]).max()
     price = length * (_LONGEST_ROUTE / longest)
     highest_toll = min(params.toll * price.mean(), _LONGEST_ROUTE)

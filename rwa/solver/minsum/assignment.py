@@ -49,55 +49,55 @@ def new_assignment(members: int) -> Assignment:
 
 @part
 def match_sides(
-    pairing: Pairing, degree: int, members: int, supplies: Array, work: Assignment | None
+    pairing: Pairing, degree: int, members: int, supplies: Array, scratch: Assignment | None
 ) -> None:
     """Write the losses in simplex. The ports are `degree` arcs in, and then `degree` arcs out."""
-    if work is None:
+    if scratch is None:
         return
     rows = 0
     columns = 0
     for member in range(members):
         if member < degree or (member >= 2 * degree and supplies[member]):
-            work.rows[rows] = member
+            scratch.rows[rows] = member
             rows += 1
         else:
-            work.columns[columns] = member
+            scratch.columns[columns] = member
             columns += 1
-    _solve(pairing, rows, columns, work)
+    _solve(pairing, rows, columns, scratch)
 
-    chain = work.chain
+    chain = scratch.chain
     nobody = rows
     for column in range(columns):
-        holder = work.row_of[column] if work.row_of[column] >= 0 else nobody
-        member = work.columns[column]
+        holder = scratch.row_of[column] if scratch.row_of[column] >= 0 else nobody
+        member = scratch.columns[column]
         for incoming in range(degree):
             pairing.loss[incoming, member] = chain[holder, incoming] - chain[nobody, incoming]
         if column < degree:
             outgoing = degree + column
             for row in range(rows):
-                loss_of_both = _held_gain(work, row) + chain[holder, row]
-                pairing.loss[outgoing, work.rows[row]] = loss_of_both - chain[holder, nobody]
+                loss_of_both = _held_gain(scratch, row) + chain[holder, row]
+                pairing.loss[outgoing, scratch.rows[row]] = loss_of_both - chain[holder, nobody]
 
 
 @part
-def match_fractions(pairing: Pairing, ports: int, size: int, work: Assignment | None) -> None:
-    """Write the losses among `pairing.chosen[:size]`, as if members could be paired by halves.
+def match_fractions(pairing: Pairing, ports: int, size: int, scratch: Assignment | None) -> None:
+    """Write the losses among `pairing.chosen[:size]`, as if members could be paired fractionally.
 
     That is an assignment of the members to themselves. It is close to the true matching at a
     duplex node with many ports, and takes a small part of the time.
     """
-    if work is None:
+    if scratch is None:
         return
     chosen = pairing.chosen
     for index in range(size):
-        work.rows[index] = chosen[index]
-        work.columns[index] = chosen[index]
-    _solve(pairing, size, size, work)
+        scratch.rows[index] = chosen[index]
+        scratch.columns[index] = chosen[index]
+    _solve(pairing, size, size, scratch)
 
-    chain = work.chain
+    chain = scratch.chain
     nobody = size
     for column in range(size):
-        holder = work.row_of[column] if work.row_of[column] >= 0 else nobody
+        holder = scratch.row_of[column] if scratch.row_of[column] >= 0 else nobody
         member = chosen[column]
         pairing.loss_alone[member] = chain[holder, nobody]
         for port in range(ports):
@@ -105,27 +105,27 @@ def match_fractions(pairing: Pairing, ports: int, size: int, work: Assignment | 
 
 
 @part
-def _solve(pairing: Pairing, rows: int, columns: int, work: Assignment) -> None:
-    """Find the best assignment of `work.rows` to `work.columns`, and write `work.chain`."""
+def _solve(pairing: Pairing, rows: int, columns: int, scratch: Assignment) -> None:
+    """Find the best assignment of the scratch's rows to its columns, and write `scratch.chain`."""
     for column in range(columns):
-        work.row_of[column] = -1
-        work.price[column] = 0
+        scratch.row_of[column] = -1
+        scratch.price[column] = 0
     for row in range(rows):
         for column in range(columns):
-            work.gain[row, column] = pairing.gain[work.rows[row], work.columns[column]]
-        _add_row(work, row, columns)
-    _find_chains(work, rows, columns)
+            scratch.gain[row, column] = pairing.gain[scratch.rows[row], scratch.columns[column]]
+        _add_row(scratch, row, columns)
+    _find_chains(scratch, rows, columns)
 
 
 @inline
-def _held_gain(work: Assignment, row: int) -> np.float32:
+def _held_gain(scratch: Assignment, row: int) -> np.float32:
     """What a row gains from the column that it holds, or 0 if it holds none."""
-    column = work.column_of[row]
-    return work.gain[row, column] if column >= 0 else np.float32(0)
+    column = scratch.column_of[row]
+    return scratch.gain[row, column] if column >= 0 else np.float32(0)
 
 
 @inline
-def _add_row(work: Assignment, root: int, columns: int) -> None:
+def _add_row(scratch: Assignment, root: int, columns: int) -> None:
     """Take in one more row, by a step of the Hungarian method in which rows may stay unassigned.
 
     A tree of columns and their holders grows from the new row. It stops when it reaches a free
@@ -133,72 +133,72 @@ def _add_row(work: Assignment, root: int, columns: int) -> None:
     """
     profit = np.float32(0)
     for column in range(columns):
-        profit = max(profit, work.gain[root, column] - work.price[column])
-        work.slack[column] = np.inf
-    work.profit[root] = profit
-    work.column_of[root] = -1
+        profit = max(profit, scratch.gain[root, column] - scratch.price[column])
+        scratch.slack[column] = np.inf
+    scratch.profit[root] = profit
+    scratch.column_of[root] = -1
 
     row = root  # the latest row to join the tree
     poorest = root  # the row of the tree with the least profit
     while True:
-        step = work.profit[poorest]
+        step = scratch.profit[poorest]
         reached = -1
         for column in range(columns):
-            if work.slack[column] >= 0:
-                slack = work.profit[row] + work.price[column] - work.gain[row, column]
+            if scratch.slack[column] >= 0:
+                slack = scratch.profit[row] + scratch.price[column] - scratch.gain[row, column]
                 slack = max(slack, np.float32(0))
-                if slack < work.slack[column]:
-                    work.slack[column] = slack
-                    work.reached_from[column] = row
-                if work.slack[column] < step:
-                    step = work.slack[column]
+                if slack < scratch.slack[column]:
+                    scratch.slack[column] = slack
+                    scratch.reached_from[column] = row
+                if scratch.slack[column] < step:
+                    step = scratch.slack[column]
                     reached = column
         if step > 0:
-            _move_duals(work, root, columns, step)
+            _move_duals(scratch, root, columns, step)
         if reached < 0:  # The poorest row's profit is gone, so it gives its column up.
-            reached = work.column_of[poorest]
-            work.column_of[poorest] = -1
+            reached = scratch.column_of[poorest]
+            scratch.column_of[poorest] = -1
             break
-        work.slack[reached] = -1
-        row = work.row_of[reached]
+        scratch.slack[reached] = -1
+        row = scratch.row_of[reached]
         if row < 0:
             break
-        if work.profit[row] < work.profit[poorest]:
+        if scratch.profit[row] < scratch.profit[poorest]:
             poorest = row
 
     # Each row on the way back to the root takes the column that was reached from it.
     while reached >= 0:
-        row = work.reached_from[reached]
-        work.row_of[reached] = row
-        reached, work.column_of[row] = work.column_of[row], reached
+        row = scratch.reached_from[reached]
+        scratch.row_of[reached] = row
+        reached, scratch.column_of[row] = scratch.column_of[row], reached
 
 
 @inline
-def _move_duals(work: Assignment, root: int, columns: int, step: float) -> None:
+def _move_duals(scratch: Assignment, root: int, columns: int, step: float) -> None:
     """Lower the profits of the tree's rows by a step, and raise the prices of its columns."""
-    work.profit[root] -= step
+    scratch.profit[root] -= step
     for column in range(columns):
-        if work.slack[column] >= 0:
-            work.slack[column] -= step
+        if scratch.slack[column] >= 0:
+            scratch.slack[column] -= step
         else:
-            work.price[column] += step
-            work.profit[work.row_of[column]] -= step
+            scratch.price[column] += step
+            scratch.profit[scratch.row_of[column]] -= step
 
 
 @inline
-def _find_chains(work: Assignment, rows: int, columns: int) -> None:
-    """Write `work.chain`, by Floyd-Warshall over the steps "row a takes the column of row b"."""
-    chain = work.chain
+def _find_chains(scratch: Assignment, rows: int, columns: int) -> None:
+    """Write `scratch.chain`, by Floyd-Warshall over the steps "row a takes the column of row b"."""
+    chain = scratch.chain
     nobody = rows
     for a in range(rows):
-        held = _held_gain(work, a)
+        held = _held_gain(scratch, a)
         best_free = np.float32(0)
         for column in range(columns):
-            gain = work.gain[a, column] if work.row_of[column] < 0 else np.float32(0)
+            gain = scratch.gain[a, column] if scratch.row_of[column] < 0 else np.float32(0)
             best_free = max(best_free, gain)
         for b in range(rows):
-            offered = work.column_of[b]
-            chain[a, b] = held - work.gain[a, offered] if offered >= 0 else held
+            offered = scratch.column_of[b]
+            chain[a, b] = held - scratch.gain[a, offered] if offered >= 0 else held
         chain[a, nobody] = held - best_free
         chain[nobody, a] = 0
     chain[nobody, nobody] = 0

@@ -30,7 +30,7 @@ class Matcher(NamedTuple):
     sides: Assignment | None  # for simplex
     table: Array | None  # for duplex, up to MOST_PORTS ports
     forest: Forest | None  # for more ports, if they are matched exactly
-    fractions: Assignment | None  # for more ports, if they are matched by halves
+    fractions: Assignment | None  # for more ports, if they are matched fractionally
 
 
 def new_matcher(members: int, degree: int, duplex: bool, exact: bool) -> Matcher:

@@ -1,7 +1,8 @@
 """Running min-sum on one layer until its decisions hold still.
 
 A *commodity* is a set of paths from one source. A *sweep* updates the messages of every node once,
-and then decides which commodity each arc carries. The equations are in `messages.py`.
+and then decides which commodity each arc carries. The equations are in `messages.py`. A node's
+*members* are here the links and the ends of paths that it pairs up; see `pairing.py`.
 """
 
 from collections.abc import Callable
@@ -28,13 +29,16 @@ from rwa.solver.params import MinSumParams
 
 
 class Commodities(NamedTuple):
-    """What one layer is asked to carry. Requests with the same ends share the best reward."""
+    """What one layer is asked to carry. It comes in batches of paths with the same ends.
+
+    Batches with the same commodity and target share the best of their rewards.
+    """
 
     source: Array  # [commodity]
-    commodity: Array  # [request]
-    target: Array  # [request]
-    paths: Array  # [request] the most paths that are wanted
-    reward: Array  # [request] earned by each path
+    commodity: Array  # [batch]
+    target: Array  # [batch]
+    paths: Array  # [batch] the most paths that are wanted
+    reward: Array  # [batch] earned by each path
     banned: Array | None = None  # [commodity, arc] whether it may not use the arc
 
 

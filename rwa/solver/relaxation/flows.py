@@ -4,10 +4,10 @@ Flow is counted in layers. Each group spreads its flow over a few *kept* routes,
 of it *rejected*, which acts as one more route with a fixed price. For a protected group, a route
 here is a working route and its backup.
 
-A *limit* is a resource or an odd cut (see `core/cuts.py`), and the resources are numbered first.
-A limit's price grows exponentially with its load. A resource's *folded* price adds the prices of
-the cuts whose boundary it is on. Flow that is served gets a *rebate* of the price of each cut that
-separates its ends.
+A *constraint* is a resource or an odd cut (see `core/cuts.py`). The resources are numbered first.
+The price of a constraint grows exponentially with its load. A resource's *folded* price adds the
+prices of the cuts whose boundary it is on. Flow that is served gets a *rebate* of the price of each
+cut that separates its ends.
 """
 
 from typing import NamedTuple
@@ -30,15 +30,15 @@ class Flows(NamedTuple):
     kept: RouteTable  # an equal number of rows for each group
     amount: Array  # [group, kept route + 1] the flow on each route; the last is rejected
     worth: Array  # [group] the price above which a route is not worth taking
-    load: Array  # [limit]
-    extended_price: Array  # [limit] its price: floor + exp(rate * load + offset)
-    floor: Array  # [limit]
-    rate: Array  # [limit]
-    change: Array  # [limit] scratch: its load for each unit of flow shifted; zero between uses
+    load: Array  # [constraint]
+    extended_price: Array  # [constraint] its price: floor + exp(rate * load + offset)
+    floor: Array  # [constraint]
+    rate: Array  # [constraint]
+    change: Array  # [constraint] scratch: its load for each unit of flow shifted; zero between uses
     price: Array  # [resource] folded
-    touched: Array  # scratch: the limits whose load a shift changes
+    touched: Array  # scratch: the constraints whose load a shift changes
     touched_change: Array  # scratch: the `change` of each of those
-    coupled_first: Array  # [limit + 1] where its entries in `coupled` start
+    coupled_first: Array  # [constraint + 1] where its entries in `coupled` start
     coupled: Array  # for a cut, the resources of its boundary; for a resource, those cuts
     ends: Array  # [cut, group] how many lightpaths of a unit have exactly one end inside
 
@@ -164,14 +164,14 @@ def _keep_if_cheapest(
 def _add_change(flows: Flows, group: int, route: int, sign: float, listed: int) -> int:
     """Add to `change` the load of `sign` units of flow on a kept route, or of rejected flow.
 
-    The limits are appended to the first `listed` entries of `touched`, perhaps more than once.
+    The constraints are appended to the first `listed` entries of `touched`, perhaps more than once.
     Return the new number of entries.
     """
     if route == _routes_kept(flows):  # Rejected flow only gives up its rebates.
         for cut in range(len(flows.ends)):
-            limit = len(flows.price) + cut
-            flows.change[limit] += sign * flows.ends[cut, group]
-            flows.touched[listed] = limit
+            constraint = len(flows.price) + cut
+            flows.change[constraint] += sign * flows.ends[cut, group]
+            flows.touched[listed] = constraint
             listed += 1
         return listed
     kept = flows.kept
@@ -183,9 +183,9 @@ def _add_change(flows: Flows, group: int, route: int, sign: float, listed: int) 
             flows.touched[listed] = resource
             listed += 1
             for index in range(flows.coupled_first[resource], flows.coupled_first[resource + 1]):
-                limit = flows.coupled[index]
-                flows.change[limit] += sign
-                flows.touched[listed] = limit
+                constraint = flows.coupled[index]
+                flows.change[constraint] += sign
+                flows.touched[listed] = constraint
                 listed += 1
     return listed
 
@@ -204,25 +204,25 @@ def _shift(
     new_price = flows.worth[group] if new == rejected else 0.0
     old_slope = 0.0  # how fast the old price falls as flow moves
     new_slope = 0.0  # how fast the new price rises
-    steepest = 0.0  # how fast the exponent of any one limit rises
+    steepest = 0.0  # how fast the exponent of any one constraint rises
     listed = _add_change(flows, group, old, -1.0, 0)
     listed = _add_change(flows, group, new, 1.0, listed)
     changed = 0
     for index in range(listed):
-        limit = flows.touched[index]
-        change = flows.change[limit]
-        flows.change[limit] = 0  # A limit that is listed again then counts for nothing.
-        price = flows.extended_price[limit]
-        slope = (price - flows.floor[limit]) * flows.rate[limit] * change * change
+        constraint = flows.touched[index]
+        change = flows.change[constraint]
+        flows.change[constraint] = 0  # A constraint that is listed again then counts for nothing.
+        price = flows.extended_price[constraint]
+        slope = (price - flows.floor[constraint]) * flows.rate[constraint] * change * change
         if change < 0:
             old_price -= change * price
             old_slope += slope
         elif change > 0:
             new_price += change * price
             new_slope += slope
-            steepest = max(steepest, change * flows.rate[limit])
-        if change != 0:  # The list is rewritten to hold each limit that changes, once.
-            flows.touched[changed] = limit
+            steepest = max(steepest, change * flows.rate[constraint])
+        if change != 0:  # The list is rewritten to hold each constraint that changes, once.
+            flows.touched[changed] = constraint
             flows.touched_change[changed] = change
             changed += 1
 
@@ -240,19 +240,19 @@ def _shift(
 
 
 @inline
-def _add_load(flows: Flows, limit: int, amount: float, offset: float) -> None:
-    """Add to a limit's load, and update its price and the folded prices that include it."""
-    flows.load[limit] += amount
-    power = min(flows.rate[limit] * flows.load[limit] + offset, HIGHEST_POWER)
-    before = flows.extended_price[limit]
-    after = flows.floor[limit] + np.exp(power)
-    flows.extended_price[limit] = after
+def _add_load(flows: Flows, constraint: int, amount: float, offset: float) -> None:
+    """Add to a constraint's load, and update its price and the folded prices that include it."""
+    flows.load[constraint] += amount
+    power = min(flows.rate[constraint] * flows.load[constraint] + offset, HIGHEST_POWER)
+    before = flows.extended_price[constraint]
+    after = flows.floor[constraint] + np.exp(power)
+    flows.extended_price[constraint] = after
     # Each `max` keeps rounding errors from taking a folded price below the resource's own.
-    if limit < len(flows.price):
-        price_of_cuts = max(flows.price[limit] - before, 0.0)
-        flows.price[limit] = price_of_cuts + after
+    if constraint < len(flows.price):
+        price_of_cuts = max(flows.price[constraint] - before, 0.0)
+        flows.price[constraint] = price_of_cuts + after
         return
-    for index in range(flows.coupled_first[limit], flows.coupled_first[limit + 1]):
+    for index in range(flows.coupled_first[constraint], flows.coupled_first[constraint + 1]):
         resource = flows.coupled[index]
         folded = flows.price[resource] + after - before
         flows.price[resource] = max(folded, flows.extended_price[resource])

@@ -64,20 +64,20 @@ class Fractional:
     def use_cuts(self, cuts: Cuts) -> None:
         """Price these cuts from now on. The flows stay, and prices are 0 until `balance`."""
         resources = self.network.resources
-        limits = resources + len(cuts)
+        constraints = resources + len(cuts)
         coupled_first, coupled = _couplings(cuts, resources)
-        most_touched = 4 * (limits + len(coupled))  # A shift is between two pairs of routes.
+        most_touched = 4 * (constraints + len(coupled))  # A shift is between two pairs of routes.
         self.cuts = cuts
         self.flows = Flows(
             network=self.network,
             kept=self.kept,
             amount=self.amount,
             worth=self.worth,
-            load=np.zeros(limits),
-            extended_price=np.zeros(limits),
-            floor=np.zeros(limits),
-            rate=np.zeros(limits),
-            change=np.zeros(limits),
+            load=np.zeros(constraints),
+            extended_price=np.zeros(constraints),
+            floor=np.zeros(constraints),
+            rate=np.zeros(constraints),
+            change=np.zeros(constraints),
             price=np.zeros(resources),
             touched=np.zeros(most_touched, np.int64),
             touched_change=np.zeros(most_touched),
@@ -185,10 +185,10 @@ class Fractional:
 def _couplings(cuts: Cuts, resources: int) -> tuple[Array, Array]:
     """`Flows.coupled_first` and `Flows.coupled`, which pair each cut with its boundary."""
     cut, resource = np.nonzero(cuts.boundary)
-    limit = np.append(resource, resources + cut)
+    constraint = np.append(resource, resources + cut)
     coupled = np.append(resources + cut, resource)
-    order = np.argsort(limit, kind="stable")
-    first = np.searchsorted(limit[order], np.arange(resources + len(cuts) + 1))
+    order = np.argsort(constraint, kind="stable")
+    first = np.searchsorted(constraint[order], np.arange(resources + len(cuts) + 1))
     return first, coupled[order]
 
 
@@ -196,7 +196,7 @@ def admission(context: Context, count: Array, capacity: Array) -> Fractional:
     """A fractional routing of as many of these units as fit in the capacity."""
     routing = Fractional(context, rejecting=True)
     routing.set_units(count)
-    for sharpness, passes in routing.params.admission_steps:
+    for sharpness, passes in routing.params.admission_schedule:
         for turn in range(passes):
             if turn == 0 or context.budget.running():
                 routing.balance(capacity, sharpness, routing.least_price)

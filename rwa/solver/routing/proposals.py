@@ -38,7 +38,7 @@ class Proposer(NamedTuple):
     network: Network
     rules: Rules
     order: Array  # groups, such that those which can share a tree are adjacent
-    distance: Array  # [group] result: the price of its last proposal
+    distance: Array  # [group] result: the price of its proposal, or a bound if it has none
     least: Array  # [group] result: no allowed route or pair is cheaper
     tree: PathTree
     pair: PairSearch

@@ -126,16 +126,16 @@ def cheapest_pair(
     tree: PathTree,
     target: int,
     by_node: bool,
-    work: PairSearch,
+    scratch: PairSearch,
 ) -> float:
-    """The price of the cheapest pair from the tree's root, whose arcs it marks in `work.used`.
+    """The price of the cheapest pair from the tree's root, whose arcs it marks in `scratch.used`.
 
     The two paths share no link, and with `by_node` no inner node. The price is infinite if there
     is no such pair.
     """
     nodes = len(tree.arrival)
-    residual = work.residual
-    used = work.used
+    residual = scratch.residual
+    used = scratch.used
     # Mark the first path, going back from the target to the source.
     for arc in range(len(used)):
         used[arc] = False
@@ -165,7 +165,7 @@ def cheapest_pair(
             distance = residual.distance[state] + max(step, 0.0)
             if arc_price < np.inf or undoes:
                 if distance < residual.distance[next_state]:
-                    work.before[next_state] = state
+                    scratch.before[next_state] = state
                 _reach(residual, next_state, distance, arc)
 
     # Mark the second path. Where it undoes an arc of the first, neither is used.
@@ -175,7 +175,7 @@ def cheapest_pair(
         back = network.reverse[arc]
         used[arc] = not used[back]
         used[back] = False
-        state = work.before[state]
+        state = scratch.before[state]
     return 2 * tree.distance[target] + residual.distance[target]
 
 

@@ -62,7 +62,8 @@ class DesignThenLayers:
 
         requests = self._requests(candidate)
         start: Sequence[UnitDesign] = self._redesign(requests, units).top_up()
-        start = min(start, candidate.units, key=self._objective)
+        if candidate.units:  # the earlier top-up may have done better than this one
+            start = min(start, candidate.units, key=self._objective)
         better = self._redesign(requests, start, time_share).search()
         if self._objective(better) >= reached:
             return refined

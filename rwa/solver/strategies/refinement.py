@@ -114,7 +114,7 @@ class Refinement:
         instance = context.instance
         variant = number // 2
         priorities_compete = not best.complete and len(instance.priorities) > 1
-        if priorities_compete and not instance.units and (fresh or number == 0):
+        if priorities_compete and not instance.design and (fresh or number == 0):
             selection = self.bounds.selection
             if selection is not None:
                 return priced_layers(context, variant, len(instance.layers), selection).solution

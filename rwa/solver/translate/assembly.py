@@ -112,13 +112,19 @@ def _blocked(translation: Translation, served: list[int], method: Method) -> lis
     """An entry for each demand and reason. Within a group, the last requests are the blocked."""
     flexible = translation.numbering.topology.grid == "flexible"
     spectrum = "run of slots" if flexible else "wavelength"
-    routes = "its shortest routes" if method == "first-fit" else "any allowed route"
-    no_room = Obstacle("capacity", f"no {spectrum} is free along {routes}")
     counts: Counter[tuple[str, Obstacle]] = Counter()
     for number, group in enumerate(translation.groups):
+        routes = _routes_tried(group, method)
+        no_room = Obstacle("capacity", f"no {spectrum} is free along {routes}")
         for demand, _ in group.requests[served[number] :]:
             counts[demand, translation.impossible.get(number, no_room)] += 1
     return [Blocked(name, count, why.reason, why.detail) for (name, why), count in counts.items()]
+
+
+def _routes_tried(group: Group, method: Method) -> str:
+    if group.demand.protection == "none":
+        return "its shortest routes" if method == "first-fit" else "any allowed route"
+    return "its shortest pairs of routes" if method == "first-fit" else "any allowed pair of routes"
 
 
 class _Namer:
@@ -134,7 +140,7 @@ class _Namer:
         self.wavelength = instance.layers.wavelength.tolist()  # [layer]
         self.carries = instance.carries(solution).tolist()  # [lightpath]
         self.first = solution.first.tolist()  # [path]
-        owner, arc = solution.steps(solution.placed)
+        owner, arc = solution.each_hop(solution.placed)
         lengths = instance.network.length[instance.network.resource[arc]]
         self.length = np.bincount(solution.path[owner], lengths, len(self.first))  # [path]
 
@@ -165,7 +171,7 @@ class _Namer:
     def _lightpath(self, row: int, demand: str, unit: int, role: Role, segment: int) -> Lightpath:
         solution = self.solution
         topology = self.numbering.topology
-        design = self.instance.units
+        design = self.instance.design
         path, links = self.numbering.names_of(solution.route(row))
         return Lightpath(
             demand,

@@ -86,7 +86,7 @@ def _certificate(numbering: Numbering, proved: ProvedBounds) -> Certificate:
     blocking = _named(numbering, proved.blocking_weights)
     held = (
         replace(_named(numbering, weighting), priority=priority)
-        for priority, weighting in proved.held.items()
+        for priority, weighting in proved.weights_by_aim.items()
     )
     return Certificate(
         weights=spectrum.weights,

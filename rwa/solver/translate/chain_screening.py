@@ -73,7 +73,7 @@ class ChainScreening:
         return {number: obstacle for number, obstacle in found.items() if obstacle}
 
     def _obstacle(self, number: int, known: Obstacle | None) -> Obstacle | None:
-        """That not even one path can be lit comes before the lack of a second."""
+        """A group's obstacle, or None. If both apply, it is `reach` and not `no-disjoint-path`."""
         group = self.groups[number]
         if known and known.reason != "no-disjoint-path":
             return known
@@ -93,8 +93,11 @@ class ChainScreening:
         """On the route that comes nearest to working, the stretch that is furthest from it."""
         query = RouteQuery(number, self.numbering.network.length_prices)
         routes = islice(self.router.alternatives(query, self.branches), _ROUTES_EXPLAINED)
-        worst = (max(map(self._miss, self._stretches(paths[0].arcs))) for paths in routes)
-        return min(worst, default=_NO_MISS).sentence or "no chain of modes that works was found"
+        nearest = min((self._worst_miss(paths[0].arcs) for paths in routes), default=_NO_MISS)
+        return nearest.sentence or "no chain of modes that works was found"
+
+    def _worst_miss(self, route: Array) -> _Miss:
+        return max(self._miss(stretch) for stretch in self._stretches(route))
 
     def _stretches(self, arcs: Array) -> list[Array]:
         """A route, cut at every node that may regenerate."""

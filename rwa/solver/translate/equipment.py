@@ -100,7 +100,7 @@ def mode_table(
         in_all_bands=np.array([last_number[mode] for mode in modes]),
         optimistic=judge.optimistic,
         conservative=judge.conservative,
-        surely_works=judge.surely_works,
+        noise_surely_fits=judge.noise_surely_fits,
         works=judge.works,
         regenerates=np.array([node.regenerate and node.transit for node in topology.nodes]),
         completes_half=np.array([bool(group.lit) for group in groups]),
@@ -127,7 +127,7 @@ def transparent_modes(numbering: Numbering, groups: list[Group]) -> ModeTable:
         in_all_bands=np.arange(count),
         optimistic=reach,
         conservative=reach,
-        surely_works=lambda mode, arcs: True,
+        noise_surely_fits=lambda mode, arcs: True,
         works=lambda mode, arcs: True,
         regenerates=np.zeros(numbering.network.nodes, np.bool_),
         completes_half=np.array([bool(group.lit) for group in groups]),
@@ -168,7 +168,7 @@ class _ModeJudge:
         optimistic_limits = [self._quality.optimistic(*choice) for choice in choices]
         self.optimistic = build_reach(names, self._km, self._max_km, optimistic_limits)
 
-    def surely_works(self, mode: int, arcs: Array) -> bool:
+    def noise_surely_fits(self, mode: int, arcs: Array) -> bool:
         """Whether the conservative limit on noise allows it. Its length is not looked at."""
         limit = self._limits[mode]
         if limit is None:
@@ -181,7 +181,7 @@ class _ModeJudge:
         km = self._km[self._numbering.network.link[arcs]].sum()
         if km > self._max_km[mode] + KM_TOLERANCE:
             return False
-        if self._sums_suffice and self.surely_works(mode, arcs):
+        if self._sums_suffice and self.noise_surely_fits(mode, arcs):
             return True
         choice = self._choices[mode]
         return self._quality.works(choice.mode, *self._numbering.names_of(arcs), choice.band)

@@ -1,7 +1,7 @@
 """Which fibre of each link a lightpath keeps to, on the flexible grid.
 
-The solver counts only the lightpaths on each slot. Taken from the lowest up, they then always fit
-the fibres, unless lit lightpaths that are tied to theirs leave gaps that are too short.
+The solver only counts the lightpaths on each slot. Given fibres from the lowest slot up, they
+always fit, unless lit lightpaths, which cannot change fibre, leave gaps that are too narrow.
 """
 
 from collections import defaultdict

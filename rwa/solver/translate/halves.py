@@ -17,10 +17,10 @@ from rwa.solver.translate.groups import Group
 
 
 class _Choice(NamedTuple):
-    """The loads for some of a demand's halves, and the price of their second paths."""
+    """What some of a demand's halves are to carry, and the price of their second paths."""
 
     price: int
-    loads: dict[UnitKey, int]  # of those that take more requests
+    carries: dict[UnitKey, int]  # of those that take more requests
 
 
 def fillable_halves(groups: list[Group], optics: Optics) -> dict[int, list[int]]:
@@ -48,48 +48,50 @@ class HalfFiller:
         requests = sum(group.count for group in groups)
         self.step_price = int(finder.modes.width.max()) * resources * requests + 1
 
-    def loads(self, new: int, halves: list[int]) -> dict[UnitKey, int]:
-        """The halves that had best take some of the requests of group `new`, with their loads."""
+    def fuller(self, new: int, halves: list[int]) -> dict[UnitKey, int]:
+        """The halves that had best take requests of group `new`, and what each then carries."""
         requests = self.groups[new].count
         best = {requests: _Choice(0, {})}  # by the requests that are left for new units
         for half in halves:
             best = self._with_half(best, half, requests)
-        new_units = Splits(self._prices(new, self.finder.modes.loads(new, requests)), requests)
+        new_units = Splits(
+            self._prices(new, self.finder.modes.useful_sizes(new, requests)), requests
+        )
         left = min(best, key=lambda left: best[left].price + new_units.least[left])
-        return best[left].loads
+        return best[left].carries
 
     def _with_half(self, best: dict[int, _Choice], half: int, requests: int) -> dict[int, _Choice]:
-        """One step of a knapsack: each choice so far, with each load for one more half."""
+        """One step of a knapsack: each choice so far, with each size for one more half."""
         group = self.groups[half]
-        prices = self._prices(half, self._useful_loads(group, requests))
+        prices = self._prices(half, self._useful_sizes(group, requests))
         if not prices:  # it has no second path at all
             return best
         extended: dict[int, _Choice] = {}
         for left, choice in best.items():
-            for load, price in prices.items():
-                taken = min(load - group.count, left)
+            for size, price in prices.items():
+                taken = min(size - group.count, left)
                 filled = {group.requests[0]: group.count + taken} if taken else {}
-                offer = _Choice(choice.price + price, choice.loads | filled)
+                offer = _Choice(choice.price + price, choice.carries | filled)
                 if left - taken not in extended or offer.price < extended[left - taken].price:
                     extended[left - taken] = offer
         return extended
 
-    def _useful_loads(self, half: Group, requests: int) -> list[int]:
+    def _useful_sizes(self, half: Group, requests: int) -> list[int]:
         """The sizes from the first that holds its own requests to the first that holds all."""
         room = room_of(self.optics, half.lit)
-        loads = []
+        sizes = []
         for size in self.finder.modes.sizes:
             if half.count <= size <= room:
-                loads.append(size)
+                sizes.append(size)
                 if size >= half.count + requests:
                     break
-        return loads
+        return sizes
 
-    def _prices(self, group: int, loads: list[int]) -> dict[int, int]:
-        """The price of the cheapest unit for each load that has one."""
+    def _prices(self, group: int, sizes: list[int]) -> dict[int, int]:
+        """The price of the cheapest unit for each size that has one."""
         prices = {}
-        for load in loads:
-            unit = self.finder.find(group, load, self.branches)
+        for size in sizes:
+            unit = self.finder.find(group, size, self.branches)
             if unit:
-                prices[load] = unit.cost * self.step_price + int(unit.usage.sum())
+                prices[size] = unit.cost * self.step_price + int(unit.usage.sum())
         return prices

@@ -22,12 +22,12 @@ class Inventory(NamedTuple):
         units = (unit for numbered in self.serving.values() for unit in numbered.values())
         return [lightpath for unit in units for lightpath in unit]
 
-    def with_fuller_halves(self, loads: Mapping[UnitKey, int]) -> "Inventory":
+    def with_fuller_halves(self, carries: Mapping[UnitKey, int]) -> "Inventory":
         """The inventory in which some halves carry these numbers of requests."""
         serving = {name: dict(units) for name, units in self.serving.items()}
-        for (name, number), load in loads.items():
-            serving[name][number] = [replace(one, carries=load) for one in serving[name][number]]
-        return self._replace(serving=serving, filled=loads.keys())
+        for (name, number), count in carries.items():
+            serving[name][number] = [replace(one, carries=count) for one in serving[name][number]]
+        return self._replace(serving=serving, filled=carries.keys())
 
     def is_overfilled(self, plan: Plan) -> bool:
         """Whether a plan blocks a half that it might have served with fewer requests."""

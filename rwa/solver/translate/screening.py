@@ -40,7 +40,7 @@ def protection_name(demand: Demand) -> str:
 def screen(
     numbering: Numbering, groups: list[Group], context: Context
 ) -> tuple[RouteTable, dict[int, Obstacle]]:
-    """Each group's shortest allowed routes, and an obstacle for each group that has none.
+    """Short allowed routes for each group, and an obstacle for each group that has none.
 
     One quick survey routes nearly all of them. The others get an exact search each.
     """

@@ -74,8 +74,8 @@ def translate(
 
     inventory = problem.inventory
     if optics and inventory.serving and not precautions.overfilled:
-        loads = _fuller_halves(problem, optics, numbering, tunings, trust_sums, params)
-        inventory = inventory.with_fuller_halves(loads)
+        carries = _fuller_halves(problem, optics, numbering, tunings, trust_sums, params)
+        inventory = inventory.with_fuller_halves(carries)
     groups = find_groups(demands, inventory, merging=optics is None)
     stand_ins = gaps_closed(inventory.lit, demands.direction, precautions.crowded)
     unlisted = [*inventory.unlisted, *stand_ins]
@@ -112,14 +112,14 @@ def _fuller_halves(
     """The lit halves that had best carry more than they do, with the requests for each."""
     groups = find_groups(problem.demands, problem.inventory, merging=False)
     fillable = fillable_halves(groups, optics)
-    loads: dict[UnitKey, int] = {}
+    carries: dict[UnitKey, int] = {}
     if fillable:
         modes = mode_table(numbering, groups, optics, tunings, trust_sums)
         finder = ChainFinder(_instance(numbering, groups), modes)
         filler = HalfFiller(groups, optics, finder, params.routing.thorough_branches)
         for new, halves in fillable.items():
-            loads |= filler.loads(new, halves)
-    return loads
+            carries |= filler.fuller(new, halves)
+    return carries
 
 
 def _instance(
@@ -129,7 +129,9 @@ def _instance(
     unlisted: Sequence[Lightpath] = (),
     tunings: Sequence[Sequence[range]] = (),
 ) -> Instance:
-    """Both kinds of lit lightpath take spectrum. Only the listed ones count as using it."""
+    """Both kinds of lit lightpath occupy spectrum. Only the `listed` ones serve requests, and
+    only their wavelengths count toward the plan's total.
+    """
     network = numbering.network
     rules = rules_with_zones(numbering, groups)
     taken = [(one.spectrum, numbering.arcs_of(one)) for one in (*listed, *unlisted)]

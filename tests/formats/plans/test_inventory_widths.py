@@ -121,7 +121,7 @@ def test_a_shared_slot_stays_taken_where_the_neighbours_part(read):
 def test_neighbours_that_overlap_still_clash(read):
     plan = read(HEADINGS + "low,A>B,193.1,37.5\nhigh,A>B,193.13125,37.5")
     [fault] = existing_faults(line(), "duplex", plan.lightpaths)
-    assert "carries slot 144 2 times" in fault
+    assert "has 2 lightpaths on slot 144" in fault
 
 
 @pytest.mark.parametrize(("route", "fibres"), [("B>C", 1), ("A>B", 2)])

@@ -18,7 +18,7 @@ AMPLE = 1e9
 
 
 def loads(instance, solution):
-    _, arcs = solution.steps(np.arange(len(solution.group)))
+    _, arcs = solution.each_hop(np.arange(len(solution.group)))
     return np.bincount(instance.network.resource[arcs], minlength=instance.network.resources)
 
 
@@ -75,7 +75,7 @@ def exact_load(graph, demands):
 
 def cells(solution):
     """The layer and the arc of every hop that is placed."""
-    lightpath, arc = solution.steps(solution.placed)
+    lightpath, arc = solution.each_hop(solution.placed)
     return solution.layer[lightpath], arc
 
 

@@ -18,7 +18,7 @@ from rwa.solver.routing.walks import FEE, MODE, ROW, SCALE, WIDTH
 _SAME_PRICE = 1e-12  # relative
 
 
-class WorkingChains:
+class FeasibleChains:
     """Stands in for `Router.path`. It tries so many routes in all, and then sets `gave_up`."""
 
     def __init__(self, router: Router, works: Callable[[int, Array], bool], routes: int) -> None:
@@ -41,9 +41,9 @@ class WorkingChains:
             if not queue or _is_no_dearer(best, queue[0][0]):
                 return best
             price, _, closed, found = heapq.heappop(queue)
-            working = self._cheapest_along(query, found.arcs)
-            if working and not _is_no_dearer(best, working.price):
-                best = working
+            feasible = self._cheapest_along(query, found.arcs)
+            if feasible and not _is_no_dearer(best, feasible.price):
+                best = feasible
             if _is_no_dearer(best, price):
                 return best
             self._routes_left -= 1
