@@ -106,12 +106,12 @@ def links_of(topology, lightpath):
 def test_no_blocked_unit_would_fit_without_those_of_lower_priority(seed, method):
     topology, demands, _ = random_problem(seed, nodes=6, demands=14, capacity=2)
     plan = rwa.plan(topology, demands, method=method, refine=seed % 2 > 0, effort=0.02)
-    for demand in (demands.by_id[entry.demand] for entry in plan.blocked):
+    for wanting in (demands.by_id[entry.demand] for entry in plan.blocked):
         staying = [
-            p for p in plan.lightpaths if demands.by_id[p.demand].priority >= demand.priority
+            p for p in plan.lightpaths if demands.by_id[p.demand].priority >= wanting.priority
         ]
         load = exact.load_of(topology, demands.direction, staying)
-        for option in exact.options(topology, demand):
+        for option in exact.options(topology, wanting):
             assert not all(
                 free_wavelengths(topology, demands.direction, load, path, range(1, 60))
                 for path in option
