@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import exact
+import pytest
 from mixed_problems import mixed_problem
 from rings import demand, lightpath, ring, traffic
 
@@ -23,6 +24,7 @@ def faults_of(problem, plan):
     return rwa.verify(problem.topology, problem.demands, plan, **given)
 
 
+@pytest.mark.slow
 def test_a_valid_plan_is_taken_up_whole_and_gets_no_worse():
     taken = 0
     for seed in range(60):
@@ -41,6 +43,7 @@ def test_a_valid_plan_is_taken_up_whole_and_gets_no_worse():
     assert taken >= 30
 
 
+@pytest.mark.slow
 def test_a_plan_for_another_problem_gives_a_valid_one():
     """The names of nodes, links and demands recur, with other meanings."""
     for seed in range(40):
