@@ -208,6 +208,7 @@ class RefinementParams:
     raise_step: float = 1.25  # the factor of that adjustment, up or down
     raise_range: tuple[float, float] = 0.5, 300.0  # that it keeps to
     most_waiting: int = 10  # units; with more, a search is not stuck but short of room
+    layers_tried: int = 3  # subbands from which compacting tries to take a layer
     compacting_share: float = 0.25  # of a round's work, after a search for more units
     # Where capacity is short:
     spare_layers: int = 32  # of each subband, on offer to blocked units

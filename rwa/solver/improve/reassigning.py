@@ -12,7 +12,7 @@ from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.core.instance import Context
 from rwa.solver.core.occupancy import Occupancy
 from rwa.solver.core.solution import UNPLACED, Solution
-from rwa.solver.improve.compacting import layer_to_empty
+from rwa.solver.improve.compacting import layers_to_empty
 from rwa.solver.improve.ejection_search import EjectionCosts, EjectionSearch, new_costs
 from rwa.solver.improve.packing import run_bids
 from rwa.solver.improve.rerouting import rerouted
@@ -45,7 +45,7 @@ def _layers_to_aim_for(context: Context, solution: Solution) -> Array:
     if not solution.complete:
         return np.arange(len(layers))
     used = layers.in_use(solution)
-    return used[used != layer_to_empty(layers, solution, used)]
+    return used[used != layers_to_empty(context, solution, used)[0]]
 
 
 def assign(context: Context, solution: Solution, layers: Array) -> Solution | None:
