@@ -1,7 +1,7 @@
 """Units, paths and lightpaths: putting the chains of a plan together."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from rwa.model.plan import Lightpath, Role, sum_km
@@ -45,6 +45,30 @@ def chains_of(unit: Sequence[Lightpath]) -> dict[Role, list[Lightpath]]:
     for lightpath in unit:
         chains.setdefault(lightpath.role, []).append(lightpath)
     return chains
+
+
+def lit_paths(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
+    """Group lit lightpaths into paths, each a chain of segments.
+
+    Unlisted paths may share a name, so a segment must also start where the one before it ends.
+    """
+    chains: list[list[Lightpath]] = []
+    # The chains so far, by their name, the number of their last segment and their last node.
+    unfinished: dict[tuple[object, ...], list[Lightpath]] = {}
+    for lightpath in sorted(lit, key=lambda lightpath: lightpath.segment):
+        name = (lightpath.demand, lightpath.unit, lightpath.role, lightpath.trunk)
+        chain = unfinished.pop((name, lightpath.segment - 1, lightpath.path[0]), None)
+        if chain is None:
+            chain = []
+            chains.append(chain)
+        chain.append(lightpath)
+        unfinished[name, lightpath.segment, lightpath.path[-1]] = chain
+    return chains
+
+
+def is_cut(chain: Iterable[Lightpath], failed_links: Collection[str]) -> bool:
+    """A path is down when any of its lightpaths is."""
+    return any(link in failed_links for lightpath in chain for link in lightpath.links)
 
 
 def joined(chain: Sequence[Lightpath]) -> Lightpath:

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from rwa.model.clients import Client, client_gbps
 
 Direction = Literal["duplex", "simplex"]
 Protection = Literal["none", "link", "node", "srlg"]
+Diversity = Literal["link", "node", "srlg"]
 
 
 def lightpaths_for(gbps: float, line_rate_gbps: float) -> int:
@@ -34,6 +35,17 @@ class Demand:
     avoid: tuple[str, ...] = ()  # ids of nodes or links that neither path may use
     slots: int = 1  # the width of each lightpath, on the flexible grid with no equipment
     client: Client | None = None  # each request is one such signal; with None, one line rate
+    restoration: Protection = "none"  # the failures after which it is given a new path
+    diverse_from: tuple[str, ...] = ()  # demands whose working paths its own keep apart from
+    diversity: Diversity = "srlg"  # what they may not share with those
+
+
+class DiversePair(NamedTuple):
+    """Two demands whose working paths are kept apart. The first is the one that asks for it."""
+
+    first: Demand
+    second: Demand
+    diversity: Diversity
 
 
 @dataclass(frozen=True)
@@ -56,6 +68,20 @@ class Demands:
     def has_clients(self) -> bool:
         return any(demand.client is not None for demand in self.demands)
 
+    @cached_property
+    def has_restoration(self) -> bool:
+        return any(demand.restoration != "none" for demand in self.demands)
+
+    @cached_property
+    def diverse_pairs(self) -> tuple[DiversePair, ...]:
+        """An id in `diverse_from` that no demand has is left out."""
+        return tuple(
+            DiversePair(demand, self.by_id[name], demand.diversity)
+            for demand in self.demands
+            for name in demand.diverse_from
+            if name in self.by_id
+        )
+
     def request_gbps(self, demand: Demand) -> Fraction:
         """The room that one request of a demand takes."""
         return client_gbps(self.line_rate_gbps if demand.client is None else demand.client)
@@ -74,6 +100,22 @@ class Demands:
             return replace(demand, max_km=tighter)
 
         return replace(self, demands=tuple(map(limited, self.demands)))
+
+    def with_survival(
+        self, protection: Protection | None, restoration: Protection | None
+    ) -> "Demands":
+        """These demands, with protection or restoration for each one that asks for neither."""
+        protection = protection or "none"
+        restoration = restoration or "none"
+        if protection == restoration == "none":
+            return self
+
+        def surviving(demand: Demand) -> Demand:
+            if demand.protection == demand.restoration == "none":
+                return replace(demand, protection=protection, restoration=restoration)
+            return demand
+
+        return replace(self, demands=tuple(map(surviving, self.demands)))
 
     def scaled(self, scale: float) -> "Demands":
         """Each demand multiplied by `scale`, rounding up. A bit rate is scaled before rounding."""

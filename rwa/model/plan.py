@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, SupportsInt
 
 from rwa.errors import Problem
-from rwa.model.demands import Direction
+from rwa.model.demands import Direction, Protection
 from rwa.model.equipment import Mode
 from rwa.model.topology import GridKind
 
 Method = Literal["mp", "greedy", "first-fit"]
 Role = Literal["working", "backup"]
 Reason = Literal["no-path", "capacity", "reach", "route-constraint", "no-disjoint-path"]
+FailureKind = Literal["link", "srlg", "node"]
+BoundKind = Literal["spectrum", "blocking", "cost"]
 
 _NEGLIGIBLE = 10  # a weight this many times below the heaviest is only noise from the search
 
@@ -80,6 +82,16 @@ class Service:
 
 
 @dataclass(frozen=True)
+class Restoration:
+    """Where the restorable units go after one failure that cuts some of them."""
+
+    kind: FailureKind
+    id: str  # of the link, the risk group or the node
+    lightpaths: tuple[Lightpath, ...] = ()  # each has the demand and the unit that it restores
+    unrestorable: tuple[str, ...] = ()  # the demands, or trunks, that are left with no route
+
+
+@dataclass(frozen=True)
 class Blocked:
     """Units of one demand that the plan does not carry."""
 
@@ -102,7 +114,10 @@ class PriorityResult:
 
 @dataclass(frozen=True)
 class Summary:
-    """The headline figures. They cover `Plan.lightpaths`, and leave out `Plan.unlisted`."""
+    """The headline figures. They cover `Plan.lightpaths`, and leave out `Plan.unlisted`.
+
+    The spectrum, the cost and their bounds also cover `Plan.restoration`.
+    """
 
     requested: int
     accommodated: int
@@ -127,6 +142,8 @@ class Summary:
     trunks: int | None = None
     switched_gbps: float | None = None  # each client of `Plan.services`, once for each change
     switching_cost: float | None = None  # this is part of `cost`
+    # With restoration and equipment. They are part of `cost`, and not of `transceivers`.
+    spare_transceivers: int | None = None
 
     @property
     def spectrum(self) -> int:
@@ -150,7 +167,8 @@ class Stage:
     """The state of the plan after one stage: `layers`, `refinement` or `shortening`.
 
     With grooming, `direct grooming` and perhaps `switched grooming` come first, and take no
-    spectrum yet. `accommodated` then counts trunks in every stage.
+    spectrum yet. `accommodated` then counts trunks in every stage. Restoration and diversity add
+    their stages at the end: `diversity`, `restoration`, `shared spares` and `joint refinement`.
     """
 
     name: str
@@ -189,6 +207,17 @@ class HeldWeights:
 
 
 @dataclass(frozen=True)
+class FailureWeights:
+    """Weights for the network less one failure, which must still carry the surviving requests."""
+
+    kind: FailureKind
+    id: str
+    proves: BoundKind  # for the cost, the failure alone is the proof
+    weights: tuple[Weight, ...] = ()
+    cuts: tuple[OddCut, ...] = ()
+
+
+@dataclass(frozen=True)
 class SitePrices:
     """What bringing 1 Gb/s of some demands from `source` to other sites is worth, in a proof.
 
@@ -213,6 +242,7 @@ class Certificate:
     held: tuple[HeldWeights, ...] = ()  # proves `Summary.priorities` and `Summary.optimal`
     site_prices: tuple[SitePrices, ...] = ()  # proves `Summary.cost_bound`, with switching
     price_unit: float = 0.0  # the cost that a site price of 1 stands for
+    failures: tuple[FailureWeights, ...] = ()  # with restoration: each may prove a higher bound
 
 
 @dataclass(frozen=True)
@@ -239,6 +269,9 @@ class Settings:
     first_thz: float | None = field(default=None, compare=False)
     grooming: bool | None = None  # True for every groomed plan; False if it was turned off
     switch: tuple[str, ...] = ()  # the sites that were given switches, or "all"
+    # For each demand that asks for neither:
+    restoration: Protection | None = None
+    protection: Protection | None = None
 
 
 @dataclass(frozen=True)
@@ -263,6 +296,15 @@ class Plan:
     services: tuple[Service, ...] = ()  # with grooming: which trunks the served clients ride
     unlisted_services: tuple[Service, ...] = ()  # still on their trunks, but in no listed demand
     switch_cost: float = 0.0  # that of the equipment, with grooming
+    restoration: tuple[Restoration, ...] = ()  # for each failure that cuts a restorable unit
+
+    @property
+    def restores(self) -> bool:
+        """Whether it was made with restoration."""
+        has_failure_weights = self.certificate is not None and self.certificate.failures
+        has_spares = self.summary.spare_transceivers is not None
+        asked_for = self.settings.restoration not in (None, "none")
+        return bool(self.restoration or has_failure_weights or has_spares or asked_for)
 
     @property
     def groomed(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from rwa.errors import InputError
-from rwa.model.demands import Demands, Direction, lightpaths_for
+from rwa.model.demands import Demands, Direction, Protection, lightpaths_for
 from rwa.model.equipment import Equipment
 from rwa.model.frequencies import Grid
 from rwa.model.grids import on_grid, renumbered
@@ -29,6 +29,8 @@ class PlanningProblem:
     first_thz: float | None = None
     grooming: bool | None = None
     switch: tuple[str, ...] = ()
+    restoration: Protection | None = None
+    protection: Protection | None = None
 
 
 @dataclass(frozen=True)
@@ -95,4 +97,5 @@ def _demands_as_planned(demands: Demands, settings: Settings) -> Demands:
                 demand = replace(demand, count=lightpaths_for(demand.gbps, rate))
             recounted.append(demand)
         demands = replace(demands, demands=tuple(recounted), line_rate_gbps=rate)
+    demands = demands.with_survival(settings.protection, settings.restoration)
     return demands.with_direction(settings.direction).with_max_km(settings.max_km)

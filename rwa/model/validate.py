@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, get_args
 from rwa import limits
 from rwa.errors import InputError
 from rwa.model.clients import signal_named
-from rwa.model.demands import Demand, Demands, Direction, Protection
+from rwa.model.demands import Demand, Demands, Direction, Diversity, Protection
 from rwa.model.equipment import Equipment, Mode
 from rwa.model.names import shown, some, unknown
 from rwa.model.places import places_named
@@ -55,7 +55,11 @@ _RANGES = {
     "switch_cost": _Range(0, limits.COST, optional=False, limit="for 100 Gb/s"),
     "client": _Range(limits.LEAST_CLIENT_GBPS, limits.CLIENT_GBPS, limit="Gb/s"),
 }
-_PROTECTIONS = get_args(Protection)
+_CHOICES = {
+    "protection": get_args(Protection),
+    "restoration": get_args(Protection),
+    "diversity": get_args(Diversity),
+}
 
 
 def _is_number(value: Any, whole: bool) -> bool:
@@ -156,14 +160,46 @@ def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
     yield from _field_faults(demand, (*amount, "priority", "max_km", "max_hops", "slots"))
     yield from _end_faults(demand, topology)
     yield from _client_faults(demand)
-    if demand.protection not in _PROTECTIONS:
-        choices = ", ".join(_PROTECTIONS)
-        yield "protection", f"protection must be one of {choices}, not {shown(demand.protection)}"
-    faults = _list_faults(demand, "via", "avoid")
+    yield from _survival_faults(demand)
+    faults = _list_faults(demand, "via", "avoid", "diverse_from")
     if faults:
         yield from faults
     elif topology is not None:
         yield from _route_faults(demand, topology)
+
+
+def _survival_faults(demand: Demand) -> Iterator[Fault]:
+    for field, choices in _CHOICES.items():
+        value = getattr(demand, field)
+        if value not in choices:
+            yield field, _not_a_choice(field, value)
+    if demand.protection != "none" and demand.restoration != "none":
+        yield "restoration", "a demand takes either protection or restoration, and this has both"
+
+
+def _not_a_choice(field: str, value: Any) -> str:
+    return f"{field} must be one of {', '.join(_CHOICES[field])}, not {shown(value)}"
+
+
+def diversity_faults(demand: Demand, ids: Collection[str]) -> Iterator[Fault]:
+    """What is wrong with a demand's `diverse_from`, given the ids of all the demands."""
+    if not isinstance(demand.diverse_from, (tuple, list)):
+        return  # `demand_faults` reports that
+    for name in demand.diverse_from:
+        if name == demand.id:
+            remedy = "give each circuit a demand of its own"
+            yield "diverse_from", f"diverse_from names the demand itself; {remedy}"
+        elif not isinstance(name, str) or name not in ids:
+            yield "diverse_from", "diverse_from: " + unknown("demand", name, ids)
+
+
+def check_survival(protection: Any, restoration: Any) -> None:
+    """Raise `InputError` unless these options can be applied to the demands."""
+    for field, value in ("protection", protection), ("restoration", restoration):
+        if value is not None and value not in _CHOICES[field]:
+            raise InputError(_not_a_choice(field, value))
+    if protection not in (None, "none") and restoration not in (None, "none"):
+        raise InputError("give either --protection or --restoration, and not both")
 
 
 def _client_faults(demand: Demand) -> Iterator[Fault]:
@@ -237,7 +273,8 @@ def _faults(topology: Topology, demands: Demands) -> Iterator[str]:
     for link in topology.links:
         yield from (f"link {link.id}: {cause}" for _, cause in link_faults(link, topology))
     for demand in demands.demands:
-        yield from (f"demand {demand.id}: {cause}" for _, cause in demand_faults(demand, topology))
+        faults = chain(demand_faults(demand, topology), diversity_faults(demand, demands.by_id))
+        yield from (f"demand {demand.id}: {cause}" for _, cause in faults)
     yield from _repeated_ids("node", topology.nodes)
     yield from _repeated_ids("link", topology.links)
     yield from _repeated_ids("demand", demands.demands)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal
 
-from rwa.model import Demands, Direction, Equipment, Lightpath, Method, Plan, Topology
+from rwa.model import Demands, Direction, Equipment, Lightpath, Method, Plan, Protection, Topology
 from rwa.model.problem import PlanningProblem, SearchOptions, reusable, site_list
 from rwa.model.topology import GridKind
 from rwa.monitor import Monitor
@@ -33,6 +33,8 @@ def plan(
     first_thz: float | None = None,
     grooming: bool | None = None,
     switch: str | Iterable[str] = (),
+    restoration: Protection | None = None,
+    protection: Protection | None = None,
 ) -> Plan:
     """Give every request a route and its spectrum, or a reason why it is blocked.
 
@@ -45,6 +47,9 @@ def plan(
     With `grooming`, the clients of different demands share trunks. It is on by default if any
     demand has a `client`, or if `existing` has trunks. `switch` names further sites at which a
     client may change trunks, or is "all".
+
+    `restoration` or `protection` applies to each demand that asks for neither. It names the
+    failures to be survived: "link", "srlg" or "node".
 
     `capacity`, `direction` and `max_km` apply to every link or demand. `existing` lightpaths stay
     as they are. Only `mp` is refined: `effort` scales its fixed amount of work, while with a
@@ -67,6 +72,8 @@ def plan(
         first_thz=first_thz,
         grooming=grooming,
         switch=site_list(switch),
+        restoration=restoration,
+        protection=protection,
     )
     options = SearchOptions(method, seed, refine, effort, time_limit, jobs)
     return plan_problem(problem, options, monitor)

@@ -21,6 +21,7 @@ from rwa.model.validate import (
     NO_CLIENTS_ON_ONE_WAVELENGTH,
     check_equipment,
     check_problem,
+    check_survival,
     check_switches,
 )
 from rwa.monitor import Monitor
@@ -46,6 +47,7 @@ def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) 
     _check_options(options, get_args(Method))
     spacing_ghz = spacing_for(problem.existing, problem.spacing_ghz)
     check_grid(problem.grid, spacing_ghz, problem.first_thz)
+    check_survival(problem.protection, problem.restoration)
     settings = _settings(problem, options, spacing_ghz)
     topology, demands = as_planned(problem.topology, problem.demands, settings)
     check_problem(topology, demands)
@@ -107,6 +109,11 @@ def prepare_single_layer(
     check_problem(problem.topology, problem.demands.with_direction(problem.direction))
     if problem.demands.has_clients:
         raise InputError(NO_CLIENTS_ON_ONE_WAVELENGTH)
+    if problem.demands.has_restoration or problem.demands.diverse_pairs:
+        raise InputError(
+            "rwa edp plans neither restoration nor diverse_from; "
+            "use rwa plan, with --capacity 1 for a single wavelength"
+        )
     if problem.topology.grid == "flexible":
         raise InputError("disjoint paths share one wavelength, so they need the fixed grid")
     demands = _with_widths_settled(problem.topology, problem.demands, None)
@@ -191,6 +198,8 @@ def _settings(problem: PlanningProblem, options: SearchOptions, spacing_ghz: flo
         transceiver=equipment.library.transceiver if equipment and equipment.library else None,
         grooming=grooms(problem) or problem.grooming,
         switch=problem.switch,
+        restoration=None if problem.restoration == "none" else problem.restoration,
+        protection=None if problem.protection == "none" else problem.protection,
     )
 
 

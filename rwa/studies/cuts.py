@@ -4,36 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from rwa.model import Demands, Lightpath, Plan, Service, lit_lightpaths
+from rwa.model.chains import is_cut, lit_paths
 
 Chain = list[Lightpath]  # the segments of one path
 
 
-def lit_paths(lit: Iterable[Lightpath]) -> list[Chain]:
-    """Group lit lightpaths into paths, each a chain of segments.
-
-    Unlisted paths may share a name, so a segment must also start where the one before it ends.
-    """
-    chains: list[Chain] = []
-    # The chains so far, by their name, the number of their last segment and their last node.
-    unfinished: dict[tuple[object, ...], Chain] = {}
-    for lightpath in sorted(lit, key=lambda lightpath: lightpath.segment):
-        name = (lightpath.demand, lightpath.unit, lightpath.role, lightpath.trunk)
-        chain = unfinished.pop((name, lightpath.segment - 1, lightpath.path[0]), None)
-        if chain is None:
-            chain = []
-            chains.append(chain)
-        chain.append(lightpath)
-        unfinished[name, lightpath.segment, lightpath.path[-1]] = chain
-    return chains
-
-
 def lightpaths_of(chains: Iterable[Chain]) -> list[Lightpath]:
     return [lightpath for chain in chains for lightpath in chain]
-
-
-def is_cut(chain: Iterable[Lightpath], failed_links: set[str]) -> bool:
-    """A path is down when any of its lightpaths is."""
-    return any(not failed_links.isdisjoint(lightpath.links) for lightpath in chain)
 
 
 def surviving(

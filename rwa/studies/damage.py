@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 
 from rwa.model import Demand, Lightpath, Plan, Service
-from rwa.model.chains import joined
+from rwa.model.chains import is_cut, joined
 from rwa.model.problem import PlanningProblem
 from rwa.model.trunks import Trunk, lit_services, sites_of, trunks_of
-from rwa.studies.cuts import Chain, is_cut
+from rwa.studies.cuts import Chain
 
 
 @dataclass

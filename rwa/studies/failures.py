@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 from rwa.checking import examine
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.chains import is_cut, lit_paths
 from rwa.model.frequencies import FIRST_THZ
 from rwa.model.problem import PlanningProblem, SearchOptions, as_planned, reusable, site_list
 from rwa.model.topology import SPACING_GHZ, GridKind
@@ -16,9 +17,9 @@ from rwa.model.validate import check_switches
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
 from rwa.studies.changes import checked_plan, converted_topology
-from rwa.studies.cuts import Chain, is_cut, lightpaths_of, lit_paths
+from rwa.studies.cuts import Chain, lightpaths_of
 from rwa.studies.damage import Damage
-from rwa.studies.restoration import FailedNetwork, Restoration
+from rwa.studies.replanning import FailedNetwork, Replanned
 from rwa.studies.workers import local_workers
 
 Kind = Literal["link", "srlg", "node"]
@@ -274,7 +275,7 @@ def _study_event(event: _Event) -> Failure:
     )
 
 
-def _spares(restoration: Restoration, broken: list[Chain]) -> int:
+def _spares(restoration: Replanned, broken: list[Chain]) -> int:
     """Count the transceivers that a restoration needs beyond those that the cut paths free."""
     needed = _transceivers(restoration.added)
     freed = _transceivers(lightpaths_of(broken))

@@ -20,7 +20,7 @@ RESTORATION_EFFORT = 0.02
 _SURVIVOR = "survivor"  # the demand of all that stays lit, which no replanned demand is called
 
 
-class Restoration(NamedTuple):
+class Replanned(NamedTuple):
     unrestored: list[tuple[str, int]]  # demands, with the requests that find no new path
     bound: int  # how many requests are proved to find none
     added: tuple[Lightpath, ...] = ()
@@ -34,7 +34,7 @@ class FailedNetwork:
     links: tuple[str, ...]
     seed: int
 
-    def restore_clients(self, wanted: Counter[Demand], plan: Plan) -> Restoration:
+    def restore_clients(self, wanted: Counter[Demand], plan: Plan) -> Replanned:
         """Groom the `wanted` clients into the spare room of surviving trunks, and onto new ones."""
         left = surviving_plan(plan, set(self.links))
         trunks = trunks_of(left)
@@ -52,7 +52,7 @@ class FailedNetwork:
         )
         return self._replan(wanted, lit)
 
-    def restore_requests(self, wanted: Counter[Demand], survivors: list[Chain]) -> Restoration:
+    def restore_requests(self, wanted: Counter[Demand], survivors: list[Chain]) -> Replanned:
         """Serve the `wanted` requests again without grooming.
 
         Those of one demand may be put together differently, and may fill up its surviving paths.
@@ -99,12 +99,12 @@ class FailedNetwork:
                 room[demand] += max(most - path.carries, 0)
         return room
 
-    def _replan(self, wanted: Counter[Demand], lit: Plan | tuple[Lightpath, ...]) -> Restoration:
+    def _replan(self, wanted: Counter[Demand], lit: Plan | tuple[Lightpath, ...]) -> Replanned:
         """Plan so many requests of each demand on what is left of the network."""
         problem = self.problem
         if not wanted or len(self.links) == len(problem.topology.links):
             unrestored = [(demand.id, count) for demand, count in wanted.items()]
-            return Restoration(unrestored, wanted.total())
+            return Replanned(unrestored, wanted.total())
         # Two of these demands may have one id, so they are planned under their positions.
         demand_ids = [demand.id for demand in wanted]
         numbered = tuple(
@@ -117,7 +117,7 @@ class FailedNetwork:
             plan = checked_plan(without_links(problem, self.links), options)
         unrestored = [(demand_ids[int(entry.demand)], entry.count) for entry in plan.blocked]
         added = tuple(lightpath for lightpath in plan.lightpaths if not lightpath.existing)
-        return Restoration(unrestored, plan.summary.blocked_bound or 0, added)
+        return Replanned(unrestored, plan.summary.blocked_bound or 0, added)
 
 
 def _anonymous(lightpaths: Iterable[Lightpath]) -> tuple[Lightpath, ...]:
