@@ -42,7 +42,7 @@ def outages_of(topology: Topology, kinds: Collection[str]) -> list[Outage]:
 
 def restored_kinds(demands: Iterable[Demand]) -> set[str]:
     """The kinds of failure that any of these demands is restored after."""
-    kinds: set[str] = {demand.restoration for demand in demands} - {"none"}
+    kinds: set[str] = {one.restoration for one in demands if one.restoration != "none"}
     return kinds | {"link"} if kinds else kinds
 
 
