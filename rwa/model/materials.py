@@ -1,4 +1,4 @@
-"""What a plan needs at each site: transceivers, regenerators, client ports and switching."""
+"""What a plan needs at each site: transceivers, spares, regenerators, ports and switching."""
 
 import math
 from collections import Counter, defaultdict
@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from rwa.model.clients import client_name
 from rwa.model.equipment import COST_DECIMALS, SWITCH_COST_GBPS
+from rwa.model.failures import spare_transceivers
 from rwa.model.plan import Plan, Service
 from rwa.model.trunks import service_gbps, sites_of, trunks_of
 
@@ -22,18 +23,27 @@ class Transceivers:
     new: int
     existing: int
     unit_cost: float | None
+    spare: int = 0  # for restoration, beyond the `new` and the `existing` ones of the working plan
 
     @property
     def count(self) -> int:
-        return self.new + self.existing
+        return self.new + self.existing + self.spare
 
     @property
     def cost(self) -> float | None:
-        return None if self.unit_cost is None else round(self.count * self.unit_cost, COST_DECIMALS)
+        return self._cost_of(self.count)
 
     @property
     def new_cost(self) -> float | None:
-        return None if self.unit_cost is None else round(self.new * self.unit_cost, COST_DECIMALS)
+        """That of the new ones and the spares."""
+        return self._cost_of(self.new + self.spare)
+
+    @property
+    def spare_cost(self) -> float | None:
+        return self._cost_of(self.spare)
+
+    def _cost_of(self, count: int) -> float | None:
+        return None if self.unit_cost is None else round(count * self.unit_cost, COST_DECIMALS)
 
 
 @dataclass(frozen=True)
@@ -93,10 +103,19 @@ class Materials:
     def new_cost(self) -> float | None:
         return _total([*(item.new_cost for item in self.transceivers), self.switching.new_cost])
 
+    @property
+    def spares(self) -> int:
+        return sum(item.spare for item in self.transceivers)
+
+    @property
+    def spare_cost(self) -> float | None:
+        return _total(item.spare_cost for item in self.transceivers if item.spare)
+
 
 class _Tally:
     def __init__(self) -> None:
         self.transceivers: Counter[tuple[str, bool]] = Counter()  # by mode, and whether lit before
+        self.spares: Counter[str] = Counter()  # by mode
         self.regenerators: Counter[bool] = Counter()  # by whether lit before
         self.ports: Counter[tuple[str, bool]] = Counter()  # by signal, and whether lit before
         self.signal_gbps: dict[str, float] = {}
@@ -114,13 +133,14 @@ class _Tally:
         """Modes are in the order of the equipment, and any others follow by name."""
         costs = {mode.id: mode.cost for mode in plan.modes}
         counts = self.transceivers
-        used = {mode for mode, _ in counts}
+        used = {mode for mode, _ in counts} | self.spares.keys()
         modes = [mode for mode in costs if mode in used] + sorted(used - costs.keys())
         transceivers = []
         for mode in modes:
             new = counts[mode, False]
             existing = counts[mode, True]
-            transceivers.append(Transceivers(mode, new, existing, costs.get(mode)))
+            spare = self.spares[mode]
+            transceivers.append(Transceivers(mode, new, existing, costs.get(mode), spare))
         return Materials(
             tuple(transceivers),
             new_regenerators=self.regenerators[False],
@@ -159,6 +179,8 @@ def materials_by_site(plan: Plan) -> dict[str, Materials]:
             tallies[site].transceivers[one.mode, one.existing] += 1
         if one.segment > 1:
             tallies[one.path[0]].regenerators[one.existing] += 1
+    for (site, mode), count in spare_transceivers(plan).items():
+        tallies[site].spares[mode] = count
     trunks = trunks_of(plan)
     for service in plan.services:
         source, *switches, target = sites_of(service, trunks)
@@ -177,6 +199,8 @@ def total_materials(plan: Plan) -> Materials:
             tally.transceivers[one.mode, one.existing] += 2
             if one.segment > 1:
                 tally.regenerators[one.existing] += 1
+    for (_, mode), count in spare_transceivers(plan).items():
+        tally.spares[mode] += count
     for service in plan.services:
         tally.add_ports(service, ends=2)
         tally.add_changes(service, changes=len(service.trunks) - 1)
