@@ -47,6 +47,8 @@ def capacity(
     no_regenerators: options.NoRegenerators = False,
     grooming: options.Grooming = None,
     switch: options.Switch = None,
+    restoration: options.Restoration = None,
+    protection: options.Protection = None,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = None,
@@ -76,6 +78,8 @@ def capacity(
         spacing,
         grooming,
         switch,
+        restoration,
+        protection,
     )
     check_outputs(outputs or (), files.paths, EXTENSIONS)
     problem = files.load(flags)

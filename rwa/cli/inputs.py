@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rwa.cli.console import note
 from rwa.errors import InputError, Problem
-from rwa.model import Demands, Direction, Equipment, Lightpath, Plan, Settings, Topology
+from rwa.model import Demands, Direction, Equipment, Lightpath, Plan, Protection, Settings, Topology
 from rwa.model.problem import PlanningProblem, as_planned, site_list
 from rwa.model.topology import SPACING_GHZ, GridKind
+from rwa.model.validate import check_survival
 
 if TYPE_CHECKING:
     from rwa.formats.column_choices import ColumnChoices
     from rwa.formats.problem_files import ProblemPaths
 
 _TABLES = (".csv", ".tsv", ".xlsx", ".xls")
+_SURVIVAL = ("restoration", "protection")  # a flag for either replaces both of a plan's settings
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class LoadedProblem:
             first_thz=settings.first_thz,
             grooming=settings.grooming,
             switch=settings.switch,
+            restoration=settings.restoration,
+            protection=settings.protection,
         )
 
     def for_study(self) -> PlanningProblem:
@@ -62,6 +66,8 @@ class LoadedProblem:
             capacity=None,
             direction=None,
             max_km=None,
+            restoration=None,
+            protection=None,
         )
 
 
@@ -158,8 +164,11 @@ def flag_settings(
     spacing: float | None,
     grooming: bool | None,
     switch: Sequence[str] | None,
+    restoration: Protection | None = None,
+    protection: Protection | None = None,
 ) -> Settings:
     """Gather the flags that change a problem. Those that were not given keep their defaults."""
+    check_survival(protection, restoration)
     return Settings(
         capacity=capacity,
         direction=direction,
@@ -171,6 +180,8 @@ def flag_settings(
         transceiver=transceiver,
         grooming=grooming,
         switch=site_list(switch or ()),
+        restoration=restoration,
+        protection=protection,
     )
 
 
@@ -186,6 +197,8 @@ def _settings_in_force(recorded: Settings, flags: Settings) -> tuple[Settings, d
     given = {name: value for name, value in vars(flags).items() if value != getattr(Settings, name)}
     if "capacity" in given:
         given["single_layer"] = False
+    if any(given.get(name, "none") != "none" for name in _SURVIVAL):
+        given |= {name: getattr(flags, name) for name in _SURVIVAL}
     overrides = recorded_overrides(recorded)
     from_plan = {name: value for name, value in overrides.items() if name not in given}
     if from_plan:

@@ -122,6 +122,24 @@ MaxKm = Annotated[
         help="The longest path that any demand may take.",
     ),
 ]
+Restoration = Annotated[
+    model.Protection | None,
+    typer.Option(
+        "--restoration",
+        case_sensitive=False,
+        help="Plan a new path for after each failure of this kind, for every demand that asks for "
+        "neither protection nor restoration.",
+    ),
+]
+Protection = Annotated[
+    model.Protection | None,
+    typer.Option(
+        "--protection",
+        case_sensitive=False,
+        help="Plan a 1+1 backup against failures of this kind, for every demand that asks for "
+        "neither protection nor restoration.",
+    ),
+]
 LineRate = Annotated[
     float | None,
     typer.Option(

@@ -25,6 +25,8 @@ def plan(
     no_regenerators: options.NoRegenerators = False,
     grooming: options.Grooming = None,
     switch: options.Switch = None,
+    restoration: options.Restoration = None,
+    protection: options.Protection = None,
     grid: options.GridOption = None,
     method: options.Method = "mp",
     seed: options.Seed = 0,
@@ -64,6 +66,8 @@ def plan(
         spacing,
         grooming,
         switch,
+        restoration,
+        protection,
     )
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
     delivery.check(topology_file, requests, equipment)
