@@ -12,7 +12,18 @@ from rwa import limits
 from rwa.formats import values
 from rwa.formats.draft import Draft, Names, Parsers, Row
 from rwa.formats.source import Source
-from rwa.model import Blocked, Lightpath, Link, Service, Summary, Topology, sum_km
+from rwa.model import (
+    Blocked,
+    Lightpath,
+    Link,
+    Plan,
+    Restoration,
+    Service,
+    Summary,
+    Topology,
+    sum_km,
+)
+from rwa.model.failures import restored_lightpaths, spare_transceivers
 from rwa.model.names import shown, some, unknown
 from rwa.model.plan import Origin
 from rwa.model.topology import GridKind
@@ -187,6 +198,20 @@ def origin(source: Source, row: Row) -> Origin:
 
 def grid_of(lightpaths: Sequence[Lightpath]) -> GridKind:
     return "fixed" if all(lightpath.slots is None for lightpath in lightpaths) else "flexible"
+
+
+def with_restoration(plan: Plan, restoration: tuple[Restoration, ...]) -> Plan:
+    """Add restoration to a plan that came without a summary, and count its spectrum and spares."""
+    plan = replace(plan, restoration=restoration)
+    every_state = summarise((*plan.lightpaths, *restored_lightpaths(plan)), (), plan.grid)
+    has_modes = plan.summary.transceivers is not None
+    summary = replace(
+        plan.summary,
+        wavelengths=every_state.wavelengths,
+        highest_slot=every_state.highest_slot,
+        spare_transceivers=spare_transceivers(plan).total() if has_modes else None,
+    )
+    return replace(plan, summary=summary)
 
 
 def summarise(

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import MISSING, fields
 from functools import cache
+from itertools import islice
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from rwa.formats import values
@@ -19,11 +20,12 @@ from rwa.formats.plans.lightpaths import (
     origin,
     parse_lightpaths,
     summarise,
+    with_restoration,
 )
 from rwa.formats.plans.versions import FORMATS, figures, format_of, is_extended, stated
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
-from rwa.model import Blocked, Lightpath, Plan, Service, Topology, Weight
+from rwa.model import Blocked, Lightpath, Plan, Restoration, Service, Topology, Weight
 from rwa.model.names import shown
 from rwa.model.plan import SitePrices
 from rwa.model.trunks import Trunk, trunks_of
@@ -31,6 +33,7 @@ from rwa.model.trunks import Trunk, trunks_of
 _LIGHTPATH_LISTS = ("lightpaths", "unlisted")
 _SERVICE_LISTS = ("services", "unlisted_services")
 _ROW_LISTS = (*_LIGHTPATH_LISTS, *_SERVICE_LISTS, "trunks", "blocked", "layers", "stages", "modes")
+_PROOF_LISTS = ("site_prices", "failures")  # in the certificate
 _Prices = tuple[tuple[str, int], ...]  # in JSON, an object with a key for each site
 
 
@@ -45,22 +48,35 @@ class _BadValue(ValueError):
 def plan_to_json(plan: Plan) -> str:
     """Return the plan as JSON with one lightpath a line. Equal plans give equal text."""
     encode = json.JSONEncoder(default=_members, allow_nan=False).encode
+    extended = is_extended(plan)
 
-    def in_rows(items: Any) -> str:
-        return "[\n    " + ",\n    ".join(map(encode, items)) + "\n  ]"
+    def in_rows(items: Any, indent: str = "  ") -> str:
+        rows = ",".join(f"\n{indent}  {encode(item)}" for item in items)
+        return f"[{rows}\n{indent}]" if rows else "[]"
+
+    def failure(one: Restoration) -> str:
+        entries = (_restored_entry(lightpath, extended) for lightpath in one.lightpaths)
+        name = f'"kind": {encode(one.kind)}, "id": {encode(one.id)}'
+        lightpaths = f'"lightpaths": {in_rows(entries, "    ")}'
+        return f'    {{{name}, {lightpaths}, "unrestorable": {encode(one.unrestorable)}}}'
 
     def member(key: str, value: Any) -> str:
         if key in _ROW_LISTS and value:
             return f'  "{key}": {in_rows(value)}'
-        if key == "certificate" and value and value.site_prices:
-            texts = {name: encode(part) for name, part in stated(value).items()}
-            texts["site_prices"] = in_rows(value.site_prices)
+        if key == "restoration" and value:
+            return f'  "{key}": [\n' + ",\n".join(map(failure, value)) + "\n  ]"
+        if key == "certificate" and value:
+            texts = {
+                name: in_rows(part) if name in _PROOF_LISTS else encode(part)
+                for name, part in stated(value).items()
+            }
             joined = ", ".join(f'"{name}": {text}' for name, text in texts.items())
             return f'  "{key}": {{{joined}}}'
         return f'  "{key}": {encode(value)}'
 
-    extended = is_extended(plan)
-    always = ("services", "switch_cost") if plan.groomed else ()
+    always: tuple[str, ...] = ("services", "switch_cost") if plan.groomed else ()
+    if plan.restores:
+        always += ("restoration",)
     members = {"format": format_of(plan), **stated(plan, always), "summary": figures(plan)}
     if plan.groomed:
         members["trunks"] = [_trunk_entry(trunk) for trunk in trunks_of(plan).values()]
@@ -87,6 +103,14 @@ def _entry(one: Lightpath, extended: bool) -> dict[str, Any]:
     if one.existing:
         entry["existing"] = one.existing
     return entry
+
+
+def _restored_entry(one: Lightpath, extended: bool) -> dict[str, Any]:
+    """It always states its segment, and has no role, since none is a backup."""
+    entry = _entry(one, extended)
+    del entry["role"]
+    name = {key: entry[key] for key in ("trunk", "demand", "unit") if key in entry}
+    return name | {"segment": one.segment} | entry
 
 
 def _trunk_entry(trunk: Trunk) -> dict[str, Any]:
@@ -133,12 +157,15 @@ def read_plan(source: Source, topology: Topology | None) -> Plan:
     _dismiss_trunks(source, tree)
     tree.setdefault("direction", "duplex")
     try:
+        parts["restoration"] = _restoration(source, tree, routes)
         _settle_grid(tree, parts["lightpaths"] + parts["unlisted"])
         _complete_summary(tree, parts)
         plan = _record(Plan, tree, parts)
     except _BadValue as error:
         raise source.fatal(str(error), error.line) from None
     source.announce_unused()
+    if plan.restoration and "summary" not in tree:
+        return with_restoration(plan, plan.restoration)
     return plan
 
 
@@ -168,6 +195,36 @@ def _lightpaths(source: Source, tree: Record, key: str, routes: Routes) -> tuple
     rows = _rows(source, tree, key, FIELDS)
     parsed = parse_lightpaths(Draft(source), rows, routes)
     source.check()
+    return _numbered(source, rows, parsed)
+
+
+def _restoration(source: Source, tree: Record, routes: Routes) -> tuple[Restoration, ...]:
+    failures = objects(source, tree, "restoration")
+    draft = Draft(source)
+    groups = [
+        _rows(source, failure, "lightpaths", FIELDS, f"restoration entry {number}, ")
+        for number, failure in enumerate(failures, 1)
+    ]
+    rows = [row for group in groups for row in group]
+    parsed = parse_lightpaths(draft, rows, routes) if rows else []
+    for row, entry in zip(rows, parsed, strict=True):
+        draft.require(row, entry, "demand")
+    source.check()
+    entries = iter(parsed)
+    restoration = []
+    for number, (failure, group) in enumerate(zip(failures, groups, strict=True), 1):
+        lightpaths = _numbered(source, group, list(islice(entries, len(group))))
+        try:
+            restoration.append(_record(Restoration, failure, {"lightpaths": lightpaths}))
+        except _BadValue as error:
+            raise _BadValue(f"restoration entry {number}: {error}", error.line) from None
+    return tuple(restoration)
+
+
+def _numbered(
+    source: Source, rows: list[Row], parsed: list[dict[str, Any]]
+) -> tuple[Lightpath, ...]:
+    """Return the lightpaths, with a demand and a unit for those that name none."""
     if not all("demand" in entry and "unit" in entry for entry in parsed):
         number_units(find_chains(parsed))
     return tuple(
@@ -188,11 +245,11 @@ def _dismiss_trunks(source: Source, tree: Record) -> None:
         entry.dismiss()
 
 
-def _rows(source: Source, tree: Record, key: str, known: set[str]) -> list[Row]:
+def _rows(source: Source, tree: Record, key: str, known: set[str], within: str = "") -> list[Row]:
     rows = []
     for number, entry in enumerate(objects(source, tree, key), 1):
         entry.taken = known  # shared, so that a large plan does not hold a set for each entry
-        rows.append(Row(dict(entry), entry.line, f"{key} entry {number}"))
+        rows.append(Row(dict(entry), entry.line, f"{within}{key} entry {number}"))
     return rows
 
 

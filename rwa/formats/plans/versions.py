@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from rwa.model import Certificate, Plan, Settings, Stage, Summary, lit_lightpaths
+from rwa.model.failures import restored_lightpaths
 
 FORMATS = ("rwa-plan/1", "rwa-plan/2", "rwa-plan/3")
 _EQUIPMENT_FIGURES = ("transceivers", "regenerators", "cost", "cost_bound", "lower_bound_at_cost")
@@ -21,7 +22,8 @@ _FIRST_OPTIONAL = {  # this field and those after it are written only where they
 
 def format_of(plan: Plan) -> str:
     """Return the earliest format that holds all of the plan."""
-    if plan.groomed or plan.settings.grooming is not None or plan.settings.switch:
+    has_grooming = plan.groomed or plan.settings.grooming is not None or plan.settings.switch
+    if has_grooming or plan.restores:
         return FORMATS[2]
     return FORMATS[1] if is_extended(plan) else FORMATS[0]
 
@@ -33,7 +35,8 @@ def has_equipment(plan: Plan) -> bool:
 
 def is_extended(plan: Plan) -> bool:
     """Whether its lightpaths need more than the fields of `rwa-plan/1`."""
-    chained = (one.segment > 1 or one.carries > 1 for one in lit_lightpaths(plan))
+    lightpaths = (*lit_lightpaths(plan), *restored_lightpaths(plan))
+    chained = (one.segment > 1 or one.carries > 1 for one in lightpaths)
     return plan.grid == "flexible" or plan.groomed or has_equipment(plan) or any(chained)
 
 
