@@ -6,7 +6,7 @@ from functools import partial
 from operator import attrgetter
 from typing import Any, get_args
 
-from rwa.formats import protection, signals, values
+from rwa.formats import diversity, protection, restoration, signals, values
 from rwa.formats.draft import Draft, Ids, Parsers, Row
 from rwa.formats.place_names import PlaceNames, place_list
 from rwa.model import Demand, Demands, Direction, Topology, lightpaths_for
@@ -41,6 +41,7 @@ def build_demands(
     line_rate = line_rate or settings.get("line_rate_gbps")
     parsers = _parsers(draft.marks if draft.demand_marks is None else draft.demand_marks)
     parsed = [(row, draft.parse(row, parsers)) for row in rows]
+    named = [found["id"] for _, found in parsed if "id" in found]
     parsed = [
         (row, found) for row, found in parsed if draft.require(row, found, "source", "target")
     ]
@@ -54,8 +55,10 @@ def build_demands(
     if line_rate != _DEFAULT_LINE_RATE:
         for cause, line in draft.faults_at_other_line_rates:
             draft.source.fault(cause, line)
-    demands = _demands(draft, parsed, topology, line_rate)
+    rows, demands = _demands(draft, parsed, topology, line_rate)
+    demands = diversity.with_partners(draft, rows, demands, named)
     _announce_unspecific_protection(draft, parsed)
+    _announce_unspecific_restoration(draft, parsed)
     _announce_rounding(draft, demands, line_rate)
     if not draft.source.problems:
         for notice in dict.fromkeys(draft.demand_notices):
@@ -100,6 +103,8 @@ def _parsers(marks: values.Marks) -> Parsers:
         "avoid": place_list,
         "slots": partial(values.slot_count, marks=marks),
         "client": partial(signals.parse, marks=marks),
+        "restoration": restoration.parse,
+        "diversity": diversity.parse,
     }
 
 
@@ -131,10 +136,12 @@ def _settle_amounts(draft: Draft, parsed: Parsed) -> None:
 
 def _demands(
     draft: Draft, parsed: Parsed, topology: Topology | None, line_rate: float
-) -> list[Demand]:
+) -> tuple[list[Row], list[Demand]]:
+    """Return the rows that give a demand, and those demands, as yet without `diverse_from`."""
     places = PlaceNames(topology, draft.tabular)
     ids = Ids(draft, "demand")
     count_by_gbps = {}  # exact division is slow, and bit rates repeat
+    rows = []
     demands = []
     loops = []
     for row, fields in parsed:
@@ -153,13 +160,18 @@ def _demands(
                 draft.report(row, [("count", _disagreement(fields, needed, line_rate))])
         elif "count" not in fields:
             draft.report(row, _empty_amounts(row))
+        try:
+            restoration.take_from_protection(fields)
+        except ValueError as error:
+            draft.report(row, [("protection", str(error))])
         ids.assign(row, fields)
+        rows.append(row)
         demands.append(Demand(**fields))
         draft.report(row, places.nodes.explain(demand_faults(demands[-1], topology), fields))
     places.announce(draft.source)
     if loops:
         draft.demand_notices.append(f"left out traffic from a node to itself, at {some(loops)}")
-    return demands
+    return rows, demands
 
 
 def _announce_unspecific_protection(draft: Draft, parsed: Parsed) -> None:
@@ -170,6 +182,21 @@ def _announce_unspecific_protection(draft: Draft, parsed: Parsed) -> None:
         draft.demand_notices.append(
             f"took {some(unspecific)} as two paths that share no link; write node or srlg to keep "
             "them further apart"
+        )
+
+
+def _announce_unspecific_restoration(draft: Draft, parsed: Parsed) -> None:
+    linked = (row.fields for row, fields in parsed if fields.get("restoration") == "link")
+    cells = (
+        own["protection"] if values.is_nothing(own.get("restoration")) else own["restoration"]
+        for own in linked
+    )
+    typed = dict.fromkeys(map(str, cells))
+    unspecific = [shown(text) for text in typed if restoration.is_unspecific(text)]
+    if unspecific:
+        draft.demand_notices.append(
+            f"took {some(unspecific)} as restoration after any one link fails; write node or srlg "
+            "under restoration to cover those failures too"
         )
 
 

@@ -59,6 +59,8 @@ class Draft:
     # directions of one demand, and "distinct" are two demands.
     reverses: Literal["doubtful", "halves", "distinct"] = "doubtful"
     demand_notices: list[str] = field(default_factory=list)  # given only if the demands are used
+    # The ids of the demands that a row became, by its own id, where a reader splits or drops rows.
+    renamed_demands: dict[str, list[str]] = field(default_factory=dict)
     flag_for_clients: str = ""  # the --column flag that makes each row's bit rate one client
     # Causes and their lines, which are faults unless the line rate is the default one.
     faults_at_other_line_rates: list[tuple[str, Line]] = field(default_factory=list)

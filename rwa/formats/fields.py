@@ -101,6 +101,9 @@ DEMAND = Fields(
     avoid="exclude",
     slots="slices slotcount numslots frequencyslots widthslots",
     client="signal clientsignal",
+    restoration="restorable restorationtype",
+    diverse_from="diversewith diverseto diversityfrom diversitywith disjointfrom disjointwith",
+    diversity="diversitytype diversitylevel",
 )
 DEMAND_COLUMNS = Fields(
     **DEMAND.synonyms,

@@ -8,9 +8,9 @@ from rwa.formats import values
 
 _NONE = re.compile(r"none|no|n|false|0|1\+0|un-?protected|(?:not|non)[ -]?protected|no protection")
 _YES = {"yes", "y", "true"}
-_KINDS = {"link", "node", "srlg"}
+KINDS = {"link", "node", "srlg"}
 _SCHEME = re.compile(r"1\+1|1:1|protected|dedicated|o?sncp|snc/[ins]|y-?cable|upsr")
-_LAYERS = {"och", "odu", "oduk", "otn", "optical", "path", "line", "client", "aps", "protection"}
+LAYERS = {"och", "odu", "oduk", "otn", "optical", "path", "line", "client", "aps", "protection"}
 _APART = {"disjoint", "diverse"}
 _SPACED_SIGN = re.compile(r" ?([+:]) ?")
 _GAP = re.compile(r"[\s_(),]+|(?<!\by)-")
@@ -32,9 +32,9 @@ def is_unspecific(text: str) -> bool:
 
 def names_a_scheme(text: str) -> bool:
     """Whether this can only be a way of protecting, which `yes` or `link` need not be."""
-    words = _words(text)
+    words = words_in(text)
     others = {word for word in words if not _SCHEME.fullmatch(word)}
-    return others < words and others <= {*_LAYERS, *_KINDS, *_APART} and len(others & _KINDS) < 2
+    return others < words and others <= {*LAYERS, *KINDS, *_APART} and len(others & KINDS) < 2
 
 
 def is_unprotected(text: str) -> bool:
@@ -44,10 +44,10 @@ def is_unprotected(text: str) -> bool:
 @lru_cache(maxsize=256)
 def _kind(text: str) -> str | None:
     """Return the kind of protection that the text itself names, if any."""
-    words = _words(text)
+    words = words_in(text)
     if _NONE.fullmatch(_joined(text)) or (words and all(map(_NONE.fullmatch, words))):
         return "none"
-    kinds = words & _KINDS
+    kinds = words & KINDS
     is_plain = words - kinds <= {*_APART, "protection"}
     if len(kinds) == 1 and (is_plain or names_a_scheme(text)):
         return kinds.pop()
@@ -58,5 +58,5 @@ def _joined(text: str) -> str:
     return _SPACED_SIGN.sub(r"\1", text.lower()).replace("y cable", "y-cable")
 
 
-def _words(text: str) -> set[str]:
+def words_in(text: str) -> set[str]:
     return set(_GAP.split(_joined(text))) - {""}

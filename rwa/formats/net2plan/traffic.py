@@ -108,7 +108,10 @@ def _row(draft: Draft, ids: dict[str, str], demand: Element, unit: str) -> Row:
     if marked or recovery.startswith("PROTECTION"):
         fields["protection"] = "link"
     elif recovery == "RESTORATION":
-        draft.demand_notices.append("took demands that are marked for restoration as unprotected")
+        fields["restoration"] = "link"
+        draft.demand_notices.append(
+            "took demands that are marked for restoration as restored after any one link fails"
+        )
     if _positive(demand.get(_GROWTH)):
         draft.demand_notices.append("the growth of traffic is not used")
     return Row(fields, demand.line)

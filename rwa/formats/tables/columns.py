@@ -30,7 +30,7 @@ from rwa.model.clients import signal_named
 from rwa.model.names import fold, shown, some
 
 _ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
-_NOT_MISSPELT = ("slot", "snrdb")  # close to a field, but words in their own right
+_NOT_MISSPELT = ("slot", "snrdb", "registration")  # close to a field, but words of their own
 _KNOWN_BY_CELLS = ("client", "switch")  # so `Client ID` and `Switches` are no misspellings
 WIDEST = 1000  # columns that are looked at for headings
 _BAND_FIELDS = ("reserved", "spectrum")  # in which a bare number is a wavelength or a slot

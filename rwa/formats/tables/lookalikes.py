@@ -8,8 +8,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from rwa.formats import money, protection, values
+from rwa.formats import diversity, money, protection, restoration, values
 from rwa.formats.tables.cells import as_amount
+from rwa.formats.tables.headings import LONGEST
 from rwa.formats.tables.likeness import Likeness, Sample
 from rwa.formats.tables.signal_columns import is_more_than_a_rate
 from rwa.formats.values import FIBRE_NM
@@ -37,6 +38,7 @@ _LABELS = (  # figures that are no amount of traffic
 _MAX = "max maximum up to limit"
 _NUMBER = "number no nr num count total"
 _SCHEME = "scheme level class mode type required service"
+_APART = "diverse diversity disjoint disjointness"
 _DEVICE = "mm cm inch kg w watts"  # the size, weight or power of a piece of equipment
 _NOT_LIMITS = (  # other figures in dB
     "tx transmit transmitter launch penalty margin loss gain ncg budget pdl extinction smsr "
@@ -211,9 +213,31 @@ def _are_unprotected(sample: Sample) -> bool:
 
 
 def _are_schemes(sample: Sample) -> bool:
-    """Whether the cells are all like `1+1` or `Unprotected`, and some ask for protection."""
-    protected = [cell for cell in sample.cells if not protection.is_unprotected(cell)]
-    return bool(protected) and all(map(protection.names_a_scheme, protected))
+    """Whether the cells are all like `1+1`, `Restorable` or `Unprotected`, and not all the last."""
+    asking = [cell for cell in sample.cells if not restoration.is_unrestored(cell)]
+    are_schemes = (
+        protection.names_a_scheme(cell) or restoration.names_a_scheme(cell) for cell in asking
+    )
+    return bool(asking) and all(are_schemes)
+
+
+def _asks_for_restoration(sample: Sample) -> bool:
+    """A `Restored` alone is more likely the state of a circuit."""
+    cells = (cell for cell in sample.cells if cell.lower() != "restored")
+    return any(map(restoration.names_a_scheme, cells))
+
+
+def _are_no_restoration(sample: Sample) -> bool:
+    """Whether no cell asks for it, as in a column of times or of contacts."""
+    return protection.KINDS.isdisjoint(map(restoration.parse, map(_start, sample.cells)))
+
+
+def _name_no_demands(sample: Sample) -> bool:
+    return not any(map(diversity.may_name_a_demand, map(_start, sample.cells)))
+
+
+def _start(cell: str) -> str:
+    return cell[:LONGEST]
 
 
 _REACH = Likeness(
@@ -394,10 +418,37 @@ _RULES = (
     Likeness("protection", names="protection", qualifiers=_SCHEME, text=True),
     Likeness(
         "protection",
-        names="resilience resiliency redundancy survivability prot",
+        names="resilience resiliency redundancy survivability recovery prot",
         qualifiers=_SCHEME,
         unless_cells=lambda sample: not _are_schemes(sample),
         text=True,
+    ),
+    Likeness(
+        "restoration",
+        names="restoration restorable restore reroute rerouting",
+        qualifiers=f"{_SCHEME} mesh dynamic optical enabled",
+        never="priority time hours date reservation registration",
+        by_cells=_asks_for_restoration,
+        unless_cells=_are_no_restoration,
+        text=True,
+    ),
+    Likeness(
+        "diverse_from",
+        names=_APART,
+        needs="from with to against partner mate",
+        qualifiers="from with to against partner mate must be keep route routing circuit circuits "
+        "service services demand demands id ids ref",
+        unless_cells=_name_no_demands,
+        text=True,
+    ),
+    Likeness(
+        "diverse_from",
+        hints=_APART,
+        unless="contact phone email owner power date supplier",
+        unless_cells=_name_no_demands,
+        text=True,
+        cause="looks like diversity between demands; give {diverse_from} if each cell lists the "
+        "ids that its row must keep apart from, or {ignore} to plan without it",
     ),
     Likeness(
         "protection",

@@ -128,6 +128,7 @@ def _add_demands(draft: Draft, columns: Columns) -> None:
     _settle_amount_column(draft, columns)
     likenesses = lookalikes.SERVICES if columns.has("client") else lookalikes.DEMANDS
     read_lookalikes(columns, likenesses)
+    _leave_lone_diversity(columns)
     signal_counts = take_signal_counts(draft, columns)
     if signal_counts:
         likenesses = lookalikes.SIGNAL_COUNTS
@@ -156,6 +157,14 @@ def _add_demands(draft: Draft, columns: Columns) -> None:
     _announce_blanks(draft, columns, rows)
     if columns.has("via", "avoid"):
         draft.finish_demands = partial(_split_routes, rows)
+
+
+def _leave_lone_diversity(columns: Columns) -> None:
+    """With no column of partners beside it, `Diversity` may hold those, or ask for protection."""
+    if not columns.has("diverse_from"):
+        for column in columns.giving("diversity"):
+            if column not in columns.chosen:
+                del columns.fields[column]
 
 
 def _announce_blanks(draft: Draft, columns: Columns, rows: list[Row]) -> None:

@@ -69,13 +69,17 @@ def one_row_a_signal(draft: Draft, rows: list[Row], counted: Counted) -> list[Ro
         counts = {field: count for field, count in draft.parse(row, parsers).items() if count}
         if not counts:
             empty.append(row.line)
+        ids = []
         for field, count in counts.items():
             client = counted[field]
             own = {**row.fields, "client": client, "count": count}
             if "id" in own and len(counted) > 1:
                 own["id"] = f"{own['id']}/{client_name(client)}"
+            ids.append(own.get("id", ""))
             letters = row.columns and {**row.columns, "count": row.columns[field]}
             split.append(row._replace(fields=own, columns=letters))
+        if "id" in row.fields:
+            draft.renamed_demands.setdefault(row.fields["id"], []).extend(ids)
     if empty:
         draft.demand_notices.append(f"left out the rows that count no clients: {some(empty)}")
     return split

@@ -254,7 +254,7 @@ def test_a_lookalike_counts_only_where_the_field_is_absent_or_empty(read):
         ("link", "Start frequency (THz)", 192.1, "the band that a link passes"),
         ("lit", "Carriers", 2, "number of carriers"),
         ("lit", "Start (nm)", 1566.1, "edge of a channel"),
-        ("demand", "Resilience", "1+R", "looks like protection"),
+        ("demand", "Resilience", "1+1+R", "looks like protection"),
         ("demand", "Backup", "yes", "looks like protection"),
         ("demand", "1+1", "yes", "looks like protection"),
         ("demand", "Class", "1+1", "looks like protection"),

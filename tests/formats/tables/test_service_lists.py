@@ -187,7 +187,7 @@ def test_protection_is_read_in_the_planners_words(read, caplog):
     assert [demand.protection for demand in found] == ["link", "none"]
 
 
-@pytest.mark.parametrize("cell", ["1+R", "restored", "1+1 link node", "protected later"])
+@pytest.mark.parametrize("cell", ["1+1+R", "restored later", "1+1 link node", "protected later"])
 def test_other_protection_is_refused(read, cell):
     assert "protection must be one of" in refusal(read, "Protection", cell)
 
