@@ -195,7 +195,7 @@ GNPY_SERVICES = json.dumps(
                 },
             }
         ],
-        "synchronization": [{"svec": {"request-id-number": ["7", "8"]}}],
+        "synchronization": [{"svec": {"request-id-number": ["7"]}}],
     }
 )
 

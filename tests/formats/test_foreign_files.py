@@ -96,7 +96,7 @@ def test_edge_disjoint_path_instances(tmp_path):
 
 
 @pytest.mark.parametrize("wrapper", [None, "gnpy-network-topology:topology"])
-def test_gnpy_network_and_services(tmp_path, caplog, wrapper):
+def test_gnpy_network_and_services(tmp_path, wrapper):
     network = samples.GNPY_NETWORK
     if wrapper:
         network = json.dumps({wrapper: json.loads(network, parse_int=str)})
@@ -104,7 +104,6 @@ def test_gnpy_network_and_services(tmp_path, caplog, wrapper):
     topology, demands = load_problem(*files)
     assert topology.links == (Link("A--B", "A", "B", 70), Link("A--B#2", "A", "B", 95))
     assert demands.demands == (Demand("7", "A", "B", 3, 250, avoid=("A--B",)),)
-    assert "disjointness between requests is not supported" in caplog.text
 
 
 def test_gnpy_workbook(tmp_path):

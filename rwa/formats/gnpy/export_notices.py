@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from rwa.model import Lightpath, Plan, Topology, lit_lightpaths
+from rwa.model.failures import restored_lightpaths
 from rwa.model.frequencies import Band, Grid
 from rwa.model.names import counted, some
 from rwa.model.topology import GridKind
@@ -21,7 +22,12 @@ _SLACK_THZ = 1e-6  # for the error in adding decimals
 
 
 def export_notices(
-    plan: Plan, topology: Topology | None, grid: Grid, rates: Sequence[float], named: str | None
+    plan: Plan,
+    topology: Topology | None,
+    grid: Grid,
+    rates: Sequence[float],
+    named: str | None,
+    disjoint_pairs: int,
 ) -> Iterator[str]:
     """Yield the notices.
 
@@ -46,6 +52,14 @@ def export_notices(
     if not _is_in_bands_of_library(plan, grid, named):
         yield from _band_notices(plan, grid)
     yield from _network_notices(plan, topology)
+    if disjoint_pairs:
+        yield (
+            f"they include {counted(disjoint_pairs, 'disjoint pair')}; GNPy checks only that these "
+            "share no link, and lists every route for them, which is slow on a large network"
+        )
+    restored = list(restored_lightpaths(plan))
+    if restored:
+        yield f"left out {counted(len(restored), 'restored lightpath')}, lit only after a failure"
     if plan.summary.blocked:
         yield f"left out {counted(plan.summary.blocked, 'blocked request')}"
 

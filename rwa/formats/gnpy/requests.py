@@ -3,9 +3,10 @@
 import json
 import logging
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from rwa.formats.gnpy.disjoint_groups import disjoint_pairs, synchronization
 from rwa.formats.gnpy.export_notices import USUAL_TRANSCEIVER, export_notices
 from rwa.formats.gnpy.rates import requested_rates
 from rwa.model import Demands, Lightpath, Plan, Topology, lit_lightpaths
@@ -21,6 +22,7 @@ _SHORTEST_SPAN_KM = 50
 _NEVER_CUT_KM = 100  # with any usual library
 _GIGA = 1e9
 _Step = tuple[str, str]  # a hop: the uid of an element, and STRICT or LOOSE
+_Line = tuple[GnpyElement, ...]
 
 
 def plan_to_gnpy(
@@ -30,7 +32,7 @@ def plan_to_gnpy(
     demands: Demands | None,
     transceiver: str | None,
 ) -> str:
-    """Return JSON with one request for each lightpath.
+    """Return JSON with one request for each lightpath, and the pairs that diversity keeps apart.
 
     Modes are pinned if the plan or the caller names their transceiver, and else left to GNPy.
     """
@@ -38,20 +40,32 @@ def plan_to_gnpy(
     layout = layout_of(topology)
     lightpaths = lit_lightpaths(plan)
     rates = requested_rates(plan, demands)
-    markers = _markers(topology, designed=plan.settings.transceiver is not None)
+    names = list(_request_ids(lightpaths))
+    pairs = disjoint_pairs(plan, demands)
+    paired = {names[position] for pair in pairs for position in (pair.first, pair.second)}
+    designed = plan.settings.transceiver is not None
+    markers = _markers(topology, designed, _marker)
+    paired_markers = _markers(topology, designed, _first_element) if pairs else {}
     requests = []
     alike: Counter[tuple[object, ...]] = Counter()  # requests so far that GNPy would merge
-    for name, lightpath, gbps in zip(_request_ids(lightpaths), lightpaths, rates, strict=True):
+    for name, lightpath, gbps in zip(names, lightpaths, rates, strict=True):
         signal = _signal(lightpath, grid, gbps, named)
-        hops = tuple(_hops(lightpath, layout, markers))
+        hops = tuple(_hops(lightpath, layout, paired_markers if name in paired else markers))
         if signal["trx_mode"]:
             kind = hops, signal["trx_mode"], signal["spacing"]
             alike[kind] += 1
             hops = _told_apart(hops, alike[kind])
         requests.append(_request(name, lightpath, layout, signal, hops))
-    for notice in export_notices(plan, topology, grid, rates, named):
+    for notice in export_notices(plan, topology, grid, rates, named, len(pairs)):
         logging.getLogger("rwa").warning("GNPy requests: %s", notice)
-    return '{"path-request": [\n' + ",\n".join(map(json.dumps, requests)) + "\n]}\n"
+    lists = [_in_rows("path-request", requests)]
+    if pairs:
+        lists.append(_in_rows("synchronization", synchronization(pairs, names)))
+    return "{" + ",\n".join(lists) + "}\n"
+
+
+def _in_rows(key: str, entries: Iterable[Any]) -> str:
+    return f'"{key}": [\n' + ",\n".join(map(json.dumps, entries)) + "\n]"
 
 
 def _signal(
@@ -142,20 +156,38 @@ def _hops(lightpath: Lightpath, layout: Layout, markers: dict[Way, _Step]) -> It
             yield marker
 
 
-def _markers(topology: Topology | None, designed: bool) -> dict[Way, _Step]:
+def _markers(
+    topology: Topology | None, designed: bool, choose: Callable[[_Line, str], _Step]
+) -> dict[Way, _Step]:
     """Return the hop that picks out each direction of each link.
 
     A plain topology that GNPy has `designed` is likely to have the fibres of `topology_to_gnpy`.
     """
-    markers = {way: _marker(line) for way, line in layout_of(topology).lines.items() if line}
+    layout = layout_of(topology)
+    markers = {
+        (link, tail): choose(line, layout.roadms.get(tail, ""))
+        for (link, tail), line in layout.lines.items()
+        if line
+    }
     if topology and topology.has_km and designed and not markers:
         for way, sketch in blueprint_of(topology).lines.items():
-            uid, _ = _marker((GnpyElement(sketch.marker, FIBRES[0], sketch.km),))
+            uid, _ = choose((GnpyElement(sketch.marker, FIBRES[0], sketch.km),), sketch.start)
             markers[way] = uid, "LOOSE"
     return markers
 
 
-def _marker(line: tuple[GnpyElement, ...]) -> _Step:
+def _first_element(line: _Line, roadm: str) -> _Step:
+    """Return the element that follows the ROADM after GNPy's design, or else its likely name.
+
+    In a disjoint group, GNPy finds no route for a request that names any later element of a line.
+    """
+    if line[0].kind not in FIBRES:
+        return line[0].uid, "STRICT"
+    span, _ = _marker(line[:1], roadm)
+    return f"Edfa_booster_{roadm}_to_{span}", "LOOSE"
+
+
+def _marker(line: _Line, _roadm: str) -> _Step:
     """Return an element that keeps its name through GNPy's design, or else a span's likely name.
 
     GNPy skips a loose hop that does not exist, so a wrong guess costs only time.

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rwa.formats import values
 from rwa.formats.draft import Draft, Row
+from rwa.formats.gnpy.disjoint_groups import DisjointGroup, diversity_fields
 from rwa.formats.gnpy.hops import Hop, Places
 from rwa.formats.json_lines import spelt
 from rwa.formats.json_tree import dig, objects
@@ -19,7 +20,7 @@ from rwa.model.names import shown, some
 # Ports; flags that change nothing in GNPy's spectrum; and what the notices below speak of.
 _IRRELEVANT = """
     src-tp-id dst-tp-id link-tp-id technology bidirectional synchronization-id max-nb-of-channel
-    trx_type trx_mode output-power tx_power relaxable disjointness
+    trx_type trx_mode output-power tx_power relaxable
 """
 _KEYS = {"id": "request-id", "target": "destination"}
 _STRICT = {"strict": True, "loose": False}
@@ -38,13 +39,18 @@ def read(draft: Draft, tree: Record) -> Draft:
     source = draft.source
     source.unused.dismiss(_IRRELEVANT)
     services = [_service(source, request) for request in objects(source, tree, "path-request")]
-    disjoint = []
-    for synchronization in objects(source, tree, "synchronization"):
-        group = dig(synchronization, "svec", "request-id-number")
-        if group:
-            disjoint.append(group if isinstance(group, list) else [group])
-    add_services(draft, services, disjoint)
+    add_services(draft, services, list(map(_group, objects(source, tree, "synchronization"))))
     return draft
+
+
+def _group(synchronization: Record) -> DisjointGroup:
+    vector = synchronization.get("svec")
+    listed = dig(vector, "request-id-number")
+    if not isinstance(listed, list):
+        listed = [] if listed is None else [listed]
+    line = vector.line if isinstance(vector, Record) else synchronization.line
+    row = Row({}, spelt(line, {"disjoint": "request-id-number"}))
+    return DisjointGroup(row, list(map(key_of, listed)), key_of(dig(vector, "disjointness")))
 
 
 def _service(source: Source, request: Record) -> PathRequest:
@@ -112,18 +118,12 @@ def _index(source: Source, label: str, index: Any, item: Record) -> float:
         return 0
 
 
-def add_services(draft: Draft, services: list[PathRequest], disjoint: list[list[Any]]) -> None:
-    """Make these the draft's demands. `disjoint` lists the groups that must not share a route."""
+def add_services(draft: Draft, services: list[PathRequest], groups: list[DisjointGroup]) -> None:
+    """Make these the draft's demands."""
     draft.reverses = "distinct"  # GNPy reserves both directions for every request
     draft.demands = [service.row for service in services]
-    draft.finish_demands = partial(_demands, draft, services)
+    draft.finish_demands = partial(_demands, draft, services, groups)
     notices = draft.demand_notices
-    if disjoint:
-        groups = (" and ".join(map(key_of, group)) for group in disjoint)
-        notices.append(
-            "disjointness between requests is not supported, so these may share links: "
-            f"{'; '.join(groups)} (`protection` gives one demand two disjoint routes)"
-        )
     pinned = [service.row.fields["id"] for service in services if service.pinned]
     if pinned:
         notices.append(f"fixed frequency slots are not kept, in requests {some(pinned)}")
@@ -135,7 +135,13 @@ def add_services(draft: Draft, services: list[PathRequest], disjoint: list[list[
     )
 
 
-def _demands(draft: Draft, services: list[PathRequest], topology: Topology | None) -> list[Row]:
+def _demands(
+    draft: Draft,
+    services: list[PathRequest],
+    groups: list[DisjointGroup],
+    topology: Topology | None,
+) -> list[Row]:
+    diverse = diversity_fields(draft, groups, [service.row.fields["id"] for service in services])
     places = Places(topology)
     remarks: defaultdict[str, dict[str, None]] = defaultdict(dict)
     rows = []
@@ -143,6 +149,7 @@ def _demands(draft: Draft, services: list[PathRequest], topology: Topology | Non
         ends = {end: places.node(row.fields.get(end, "")) for end in ("source", "target")}
         route = places.route(hops, *ends.values())
         fields = row.fields | ends | {"via": route.via, "avoid": route.avoid}
+        fields |= diverse.get(row.fields["id"], {})
         if fields.get("gbps") in (None, 0, "0"):
             fields["gbps"] = None
             route.remarks.append("took one lightpath where no bandwidth is given")
@@ -153,6 +160,7 @@ def _demands(draft: Draft, services: list[PathRequest], topology: Topology | Non
         faults = _in_line_ends(places, ends)
         if faults:
             draft.report(row, faults)
+            draft.renamed_demands[row.fields["id"]] = []
         else:
             rows.append(row._replace(fields=fields))
     for remark, names in remarks.items():

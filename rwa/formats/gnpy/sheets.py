@@ -7,6 +7,7 @@ from typing import NoReturn
 from rwa.formats import fields
 from rwa.formats.draft import Draft, Row
 from rwa.formats.fields import Fields, squeeze
+from rwa.formats.gnpy.disjoint_groups import USUAL_DISJOINTNESS, DisjointGroup
 from rwa.formats.gnpy.hops import Hop
 from rwa.formats.gnpy.services import PathRequest, add_services
 from rwa.formats.gnpy.sheet_network import SITE_TYPES, WEST, sheet_network
@@ -14,12 +15,14 @@ from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.table import Table
+from rwa.formats.values import is_nothing
 from rwa.model.names import shown, some
 
 _HEADING_LINE = 5
 _TOP_ROWS = 20  # in which GNPy's headings are looked for
 _NODES = Fields(id="city", type="", lat="latitude", lon="longitude")
 _LINKS = Fields(**{k: v for k, v in fields.LINK.synonyms.items() if k != "id"}, cable="cableid")
+_ADDED = ("priority", "protection", "restoration", "max_km", "max_hops")  # not GNPy's own columns
 _SERVICE = Fields(
     id="routeid",
     source="",
@@ -29,9 +32,7 @@ _SERVICE = Fields(
     path="routingpath",
     loose="routingisloose",
     disjoint="routingdisjointfrom",
-    **{
-        key: fields.DEMAND.synonyms[key] for key in ("priority", "protection", "max_km", "max_hops")
-    },
+    **{key: fields.DEMAND.synonyms[key] for key in _ADDED},
 )
 _ENDS = {"source": "Node A", "target": "Node Z"}
 _SERVICE_KEYS = {"id": "route id", "source": "Source", "target": "Destination"}
@@ -200,14 +201,18 @@ def _add_services(draft: Draft, table: Table) -> None:
         return
     rows = _rows(draft.source, columns, _SERVICE, "id")
     if rows:
-        groups = ([row.fields["id"], *_listed(row, "disjoint")] for row in rows)
-        disjoint = [group for group in groups if len(group) > 1]
-        add_services(draft, list(map(_service, rows)), disjoint)
+        groups = [_group(row) for row in rows if not is_nothing(row.fields.get("disjoint"))]
+        add_services(draft, list(map(_service, rows)), groups)
         draft.demand_marks = table.marks(columns.cells("gbps", "max_km"))
 
 
 def _listed(row: Row, key: str) -> list[str]:
     return [part.strip() for part in row.fields.get(key, "").split("|") if part.strip()]
+
+
+def _group(row: Row) -> DisjointGroup:
+    """As in GNPy, the requests that a row names are also disjoint from one another."""
+    return DisjointGroup(row, [row.fields["id"], *_listed(row, "disjoint")], USUAL_DISJOINTNESS)
 
 
 def _service(row: Row) -> PathRequest:
