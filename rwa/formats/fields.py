@@ -152,6 +152,9 @@ PLAN_COLUMNS = Fields(
     cost="",
     fibres="fibers",
     trunk="trunkid trunkname",
+    failure_kind="",
+    failure="",
+    unit_cost="",
 )
 SERVICE_COLUMNS = Fields(
     demand="id name demandid service serviceid servicename circuit circuitid",

@@ -19,7 +19,7 @@ _SIGNATURES = [
     for spectrum in (_WAVELENGTH, _SLOTS)
 ]
 BLOCKED_COLUMNS = ("demand", *_ENDS, *_STATE, "count", "reason", "detail")
-_AMOUNTS = ("new", "existing", "total", "unit_cost", "new_cost", "cost")
+_TOTALS = ("total", "unit_cost", "new_cost", "cost")
 MATERIAL_SHEETS = ("Materials", "Materials in total")
 SERVICE_SHEET = "Services"
 SERVICE_COLUMNS = ("demand", *_ENDS, "client", "gbps", "count", "trunks", "switched_at", "cost")
@@ -27,6 +27,11 @@ SERVICE_STATUS = "service"  # follows the status of a service in a table that ha
 TRUNK_SHEET = "Trunks"
 _TRUNK_LOAD = ("gbps", "load_gbps", "spare_gbps", "fill_percent", "clients", "signals", "services")
 TRUNK_COLUMNS = ("trunk", *_ENDS, *_TRUNK_LOAD, "path", "backup_path", "status")
+RESTORATION_SHEET = "Restoration"
+FAILURE_COLUMNS = ("failure_kind", "failure")
+RESTORED = "restored"  # the status of a lightpath that is lit only after a failure
+UNRESTORABLE = "unrestorable"  # that of a demand or trunk which a failure leaves with no route
+SURVIVAL_SETTINGS = ("restoration", "protection")  # that the sheet Summary records
 
 
 def lightpath_columns(plan: Plan) -> tuple[str, ...]:
@@ -48,8 +53,17 @@ def lightpath_columns(plan: Plan) -> tuple[str, ...]:
     return (*columns, *_STATE)
 
 
+def restoration_columns(plan: Plan) -> tuple[str, ...]:
+    """Failures share their spares, so a row has the price of a transceiver, and no cost."""
+    replacements = {"role": "segment", "cost": "unit_cost"}
+    columns = (replacements.get(column, column) for column in lightpath_columns(plan))
+    return (*FAILURE_COLUMNS, *dict.fromkeys(columns))
+
+
 def material_columns(plan: Plan) -> tuple[str, ...]:
-    return ("item", "mode", "signal", *_AMOUNTS) if plan.groomed else ("item", "mode", *_AMOUNTS)
+    kinds = ("mode", "signal") if plan.groomed else ("mode",)
+    amounts = ("new", "existing", "spare") if plan.restores else ("new", "existing")
+    return ("item", *kinds, *amounts, *_TOTALS)
 
 
 def are_ours(headings: list[str]) -> bool:

@@ -1,6 +1,7 @@
 """Headings that an inventory may use for something else, such as the `slot` of a shelf."""
 
 from rwa.formats import fields, values
+from rwa.formats.draft import Row
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS
 from rwa.formats.tables.cells import is_number
 from rwa.formats.tables.columns import Columns
@@ -16,7 +17,18 @@ _COMPANIONS = {  # a field counts only beside one of these
     "m": ("n", "first_slot", "frequency_thz"),
     "carries": ("mode", "segment"),
     "margin_db": ("mode",),
+    "failure": ("failure_kind",),
+    "failure_kind": ("failure",),
+    "unit_cost": ("failure_kind",),
 }
+
+
+def lightpath_field(row: Row) -> str | None:
+    """Return the first of the row's fields that only a lightpath has, if it has any."""
+    for key in LIGHTPATH_FIELDS:
+        if not values.is_nothing(row.fields.get(key)):
+            return key
+    return None
 
 
 def locates_spectrum(columns: Columns) -> bool:

@@ -2,13 +2,20 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from rwa.errors import InputError
-from rwa.formats import fields
+from rwa.formats import fields, values
 from rwa.formats.draft import Row
 from rwa.formats.plans import mode_widths, service_tables
-from rwa.formats.plans.layouts import MATERIAL_SHEETS, SERVICE_SHEET, TRUNK_SHEET, are_ours
+from rwa.formats.plans.layouts import (
+    MATERIAL_SHEETS,
+    RESTORATION_SHEET,
+    SERVICE_SHEET,
+    SURVIVAL_SETTINGS,
+    TRUNK_SHEET,
+    are_ours,
+)
 from rwa.formats.plans.other_uses import SPECTRUM, leave_other_uses, locates_spectrum
 from rwa.formats.source import Source
 from rwa.formats.spreadsheet_text import original_text
@@ -18,12 +25,14 @@ from rwa.formats.tables.heading_row import find_columns
 from rwa.formats.tables.sheet import row_ranges
 from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes
 from rwa.formats.tables.table import Table
-from rwa.model import Demands, Equipment
+from rwa.model import Demands, Equipment, Protection
 from rwa.model.frequencies import Grid
 from rwa.model.names import shown
 from rwa.model.topology import GridKind
 
 _LIT = SPECTRUM, ("path", "links", "source")
+_OWN_SHEETS = ("Blocked", RESTORATION_SHEET)  # rwa's, if it wrote the lightpaths beside them
+_SURVIVAL_KINDS = {kind: kind for kind in get_args(Protection)}
 Sheet = tuple[Columns, list[Row]]
 
 
@@ -31,6 +40,7 @@ class Sheets(NamedTuple):
     lightpaths: list[Sheet]  # with the blocked demands
     services: list[Sheet]
     grid: Grid | None  # if the file states one
+    survival: dict[str, Any]  # the settings `restoration` and `protection`, if it states them
 
     @property
     def have_trunks(self) -> bool:
@@ -51,7 +61,9 @@ def read_sheets(
         raise _not_a_plan(source, tables[0], kind)
     ours = [columns for columns in found if are_ours(columns.headings)]
     for columns in found:
-        columns.written_by_rwa = bool(ours) and (columns in ours or columns.table.name == "Blocked")
+        columns.written_by_rwa = bool(ours) and (
+            columns in ours or columns.table.name in _OWN_SHEETS
+        )
     others = [table for table, columns in zip(tables, candidates, strict=True) if not columns]
     services = _service_columns(source, found, others)
     for columns in found:
@@ -70,6 +82,7 @@ def read_sheets(
         [_sheet(source, columns, fields.LIGHTPATH) for columns in found],
         [_sheet(source, columns, service_tables.CHECKED_HEADINGS) for columns in services],
         _stated_grid(derived["Summary"]) if "Summary" in derived else None,
+        _stated_survival(source, derived["Summary"]) if "Summary" in derived else {},
     )
     source.announce_unused()
     return sheets
@@ -151,6 +164,18 @@ def _not_a_plan(source: Source, table: Table, kind: GridKind) -> InputError:
         f"with {shown(', '.join(cells))}; --column HEADING=FIELD names other headings"
     )
     return source.fatal(table.placed(cause), line)
+
+
+def _stated_survival(source: Source, summary: Table) -> dict[str, Any]:
+    settings = {}
+    for line, cells in summary.rows:
+        if cells[1:] and cells[0] in SURVIVAL_SETTINGS:
+            name, cell = cells[:2]
+            try:
+                settings[name] = values.choice(cell, _SURVIVAL_KINDS, "link, node, srlg or none")
+            except ValueError as error:
+                summary.fault(source, line, 1, f"{name} {error}")
+    return settings
 
 
 def _stated_grid(summary: Table) -> Grid | None:

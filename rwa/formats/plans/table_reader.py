@@ -15,7 +15,13 @@ from rwa.formats.plans.bands import has_width, settle_bands
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
 from rwa.formats.plans.layouts import SERVICE_STATUS
 from rwa.formats.plans.lightpaths import Routes, grid_of, origin, parse_lightpaths, summarise
-from rwa.formats.plans.other_uses import LIGHTPATH_FIELDS
+from rwa.formats.plans.other_uses import lightpath_field
+from rwa.formats.plans.restoration_rows import (
+    Lit,
+    RestorationReader,
+    is_about_a_failure,
+    is_unrestorable,
+)
 from rwa.formats.plans.service_reader import (
     ServiceReader,
     announce_empty_trunks,
@@ -46,7 +52,6 @@ from rwa.model.names import counted, shown, some
 from rwa.model.topology import GridKind
 
 _STATUSES = ("new", "existing", "unlisted", "blocked")
-_Lit = list[tuple[Row, dict[str, Any]]]
 
 
 def read_plan(
@@ -61,17 +66,18 @@ def read_plan(
     sheets = read_sheets(source, tables, kind, grid, equipment, demands)
     routes = Routes(topology, numeric=True)
     draft = Draft(source)
-    every_row = [row for _, rows in sheets.lightpaths for row in rows]
-    direction = _direction(draft, every_row, demands)
-    refused = [_blocked(draft, row) for row in every_row if _is_blocked(row)]
+    working_rows, failure_rows = _by_state(sheets)
+    direction = _direction(draft, working_rows + failure_rows, demands)
+    restoration = RestorationReader(draft, routes.topology, failure_rows)
+    refused = [_blocked(draft, row) for row in working_rows if _is_blocked(row)]
     blocked = tuple(entry for entry in refused if entry)
-    others = sorted({_status(row) for row in every_row} - {"", *_STATUSES})
+    others = sorted({_status(row) for row in working_rows} - {"", *_STATUSES})
     if others:
         source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
-    lit: _Lit = []
+    lit: Lit = []
     numbered_on: Grid | None = None  # known only where the rows give frequencies
     for columns, rows in sheets.lightpaths:
-        rows = [row for row in rows if not _is_blocked(row)]
+        rows = [row for row in rows if not (_is_blocked(row) or is_unrestorable(columns, row))]
         if columns.has("trunk"):
             _refuse_unmarked_services(draft, rows)
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
@@ -83,7 +89,11 @@ def read_plan(
         banded_grid = settle_bands(draft, columns, banded, grid, banded_kind)
         plain_grid = settle_wavelengths(draft, columns, plain, grid, sheets.grid)
         numbered_on = banded_grid or plain_grid or numbered_on
-        lit += _entries(Agreement(draft, columns, routes, direction), rows)
+        for row, entry in _entries(Agreement(draft, columns, routes, direction), rows):
+            if is_about_a_failure(columns, row):
+                restoration.add_lightpath(row, entry)
+            else:
+                lit.append((row, entry))
     cost = _stated_cost(draft, lit)
     source.check()
     lightpaths, unlisted = _lightpaths(source, lit, routes, demands, direction)
@@ -92,9 +102,29 @@ def read_plan(
     lightpaths = _on_one_grid(source, lightpaths, kind, grid)
     unlisted = _on_one_grid(source, unlisted, kind, grid)
     summary = replace(summarise(lightpaths, blocked, kind), cost=cost)
-    settings = _grid_settings(numbered_on)
+    settings = replace(_grid_settings(numbered_on), **sheets.survival)
     plan = Plan(direction, summary, lightpaths, blocked, unlisted, settings=settings, grid=kind)
-    return _with_services(draft, plan, sheets, demands) if sheets.have_trunks else plan
+    if sheets.have_trunks:
+        plan = _with_services(draft, plan, sheets, demands)
+
+    def restored(entries: Lit) -> tuple[Lightpath, ...]:
+        found, _ = _lightpaths(source, entries, routes, demands, direction)
+        return _on_one_grid(source, found, kind, grid)
+
+    return restoration.completed(plan, restored)
+
+
+def _by_state(sheets: Sheets) -> tuple[list[Row], list[Row]]:
+    """Return the rows of the working plan, and those that hold only after a failure."""
+    working_rows = []
+    failure_rows = []
+    for columns, rows in sheets.lightpaths:
+        for row in rows:
+            if is_about_a_failure(columns, row):
+                failure_rows.append(row)
+            else:
+                working_rows.append(row)
+    return working_rows, failure_rows
 
 
 def _with_services(draft: Draft, plan: Plan, sheets: Sheets, demands: Demands | None) -> Plan:
@@ -115,7 +145,7 @@ def _with_services(draft: Draft, plan: Plan, sheets: Sheets, demands: Demands | 
 
 
 def _refuse_unmarked_services(draft: Draft, rows: list[Row]) -> None:
-    unmarked = [row for row in rows if "demand" in row.fields and not _lightpath_field(row)]
+    unmarked = [row for row in rows if "demand" in row.fields and not lightpath_field(row)]
     for row in unmarked:
         cause = (
             f"{shown(row.fields['demand'])} has no wavelength and no route; if it is a service, "
@@ -178,7 +208,7 @@ def _on_one_grid(
     return lit_on_grid(lightpaths, kind, grid.spacing_ghz)
 
 
-def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
+def _stated_cost(draft: Draft, lit: Lit) -> float | None:
     """Return the sum of the listed lightpaths' costs, or None unless each has one."""
     rows = [row for row, entry in lit if not _is_unlisted(row, entry)]
     if not rows or not all("cost" in row.fields for row in rows):
@@ -188,7 +218,7 @@ def _stated_cost(draft: Draft, lit: _Lit) -> float | None:
     return None if None in costs else round(math.fsum(filter(None, costs)), COST_DECIMALS)
 
 
-def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:
+def _entries(agreement: Agreement, rows: list[Row]) -> Lit:
     draft = agreement.draft
     routes = agreement.routes
     for row in rows:
@@ -202,7 +232,7 @@ def _entries(agreement: Agreement, rows: list[Row]) -> _Lit:
 
 
 def _lightpaths(
-    source: Source, lit: _Lit, routes: Routes, demands: Demands | None, direction: Direction
+    source: Source, lit: Lit, routes: Routes, demands: Demands | None, direction: Direction
 ) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
     """Return the lightpaths of listed demands, and those with the status `unlisted`."""
     either_way = (demands.direction if demands else direction) == "duplex"
@@ -260,16 +290,8 @@ def _is_unlisted(row: Row, entry: chains.Entry) -> bool:
 
 
 def _is_blocked(row: Row) -> bool:
-    unrouted = "reason" in row.fields and not _lightpath_field(row)
+    unrouted = "reason" in row.fields and not lightpath_field(row)
     return unrouted or _status(row) == "blocked"
-
-
-def _lightpath_field(row: Row) -> str | None:
-    """Return the first of the row's fields that only a lightpath has, if it has any."""
-    for key in LIGHTPATH_FIELDS:
-        if not values.is_nothing(row.fields.get(key)):
-            return key
-    return None
 
 
 def _direction(draft: Draft, rows: list[Row], demands: Demands | None) -> Direction:
@@ -299,7 +321,7 @@ def _blocked(draft: Draft, row: Row) -> Blocked | None:
     if entry["reason"] not in get_args(Reason):
         cause = f"reason must be one of {some(get_args(Reason))}, not {shown(entry['reason'])}"
         draft.report(row, [("reason", cause)])
-    key = _lightpath_field(row)
+    key = lightpath_field(row)
     if key:
         cause = f"status 'blocked' disagrees with {key} {shown(row.fields[key])}"
         draft.report(

@@ -5,25 +5,30 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
-from functools import cache, partial
+from functools import lru_cache
 from typing import Any
 
 from rwa.formats.plans.layouts import (
     BLOCKED_COLUMNS,
     MATERIAL_SHEETS,
+    RESTORATION_SHEET,
+    RESTORED,
     SERVICE_COLUMNS,
     SERVICE_SHEET,
     SERVICE_STATUS,
+    SURVIVAL_SETTINGS,
     TRUNK_COLUMNS,
     TRUNK_SHEET,
+    UNRESTORABLE,
     lightpath_columns,
     material_columns,
+    restoration_columns,
 )
 from rwa.formats.plans.trunk_rows import Record, check_trunks_are_known, service_rows, trunk_rows
 from rwa.formats.plans.versions import figures, has_equipment
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
-from rwa.model import Demands, Plan
+from rwa.model import Demands, Lightpath, Plan
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.frequencies import Grid
 from rwa.model.grids import lit_on_grid
@@ -43,8 +48,15 @@ def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
         columns |= dict.fromkeys(SERVICE_COLUMNS)
     if plan.blocked:
         columns |= dict.fromkeys(BLOCKED_COLUMNS)
+    if plan.restoration:
+        columns |= dict.fromkeys(restoration_columns(plan))
     services = (row | {"status": f"{row['status']} {SERVICE_STATUS}"} for row in service_rows(plan))
-    records = (*_lightpaths(plan, grid), *services, *_blocked(plan, demands))
+    records = (
+        *_lightpaths(plan, grid),
+        *services,
+        *_blocked(plan, demands),
+        *_restoration(plan, grid),
+    )
     text = csv_text(_rows(tuple(columns), records))
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
@@ -61,9 +73,14 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
         _add_sheet(book, TRUNK_SHEET, _rows(TRUNK_COLUMNS, trunk_rows(plan)))
     if plan.blocked:
         _add_sheet(book, "Blocked", _rows(BLOCKED_COLUMNS, _blocked(plan, demands)))
+    if plan.restoration:
+        rows = _rows(restoration_columns(plan), _restoration(plan, grid))
+        _add_sheet(book, RESTORATION_SHEET, rows)
     if has_equipment(plan):
         _add_materials(book, plan)
     about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}
+    survival = {name: getattr(plan.settings, name) for name in SURVIVAL_SETTINGS}
+    about |= {name: kind for name, kind in survival.items() if kind}
     plain = {key: value for key, value in figures(plan).items() if not isinstance(value, tuple)}
     _add_sheet(book, "Summary", [("figure", "value"), *(plain | about).items()])
     book.properties.creator = "rwa"
@@ -75,26 +92,45 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
 
 
 def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
-    spectrum = cache(partial(_spectrum, grid))
     costs = {mode.id: 2 * mode.cost for mode in plan.modes}
     for group, status in (plan.lightpaths, None), (plan.unlisted, "unlisted"):
         for lightpath in lit_on_grid(group, plan.grid, grid.spacing_ghz):
             yield {
-                **vars(lightpath),
-                **({} if lightpath.trunk is None else _NO_UNIT),
-                **spectrum(lightpath.wavelength, lightpath.slots),
-                "fibres": " > ".join(map(str, lightpath.fibres)),
+                **_lightpath(lightpath, grid),
                 "cost": costs.get(lightpath.mode or ""),
-                "source": "".join(lightpath.path[:1]),
-                "target": "".join(lightpath.path[-1:]),
-                "hops": len(lightpath.links),
-                "path": join_names(lightpath.path),
-                "links": join_names(lightpath.links),
                 "status": status or ("existing" if lightpath.existing else "new"),
                 "direction": plan.direction,
             }
 
 
+def _restoration(plan: Plan, grid: Grid) -> Iterator[Record]:
+    prices = {mode.id: mode.cost for mode in plan.modes}
+    trunks = {one.trunk for one in plan.lightpaths}
+    for failure in plan.restoration:
+        shared = {"failure_kind": failure.kind, "failure": failure.id, "direction": plan.direction}
+        for lightpath in lit_on_grid(failure.lightpaths, plan.grid, grid.spacing_ghz):
+            own = {"role": None, "unit_cost": prices.get(lightpath.mode or ""), "status": RESTORED}
+            yield _lightpath(lightpath, grid) | shared | own
+        for name in failure.unrestorable:
+            key = "trunk" if name in trunks else "demand"
+            yield shared | {key: name, "status": UNRESTORABLE}
+
+
+def _lightpath(lightpath: Lightpath, grid: Grid) -> Record:
+    return {
+        **vars(lightpath),
+        **({} if lightpath.trunk is None else _NO_UNIT),
+        **_spectrum(grid, lightpath.wavelength, lightpath.slots),
+        "fibres": " > ".join(map(str, lightpath.fibres)),
+        "source": "".join(lightpath.path[:1]),
+        "target": "".join(lightpath.path[-1:]),
+        "hops": len(lightpath.links),
+        "path": join_names(lightpath.path),
+        "links": join_names(lightpath.links),
+    }
+
+
+@lru_cache(maxsize=4096)  # a plan has many lightpaths in few places
 def _spectrum(grid: Grid, first: int, slots: int | None) -> Record:
     if slots is None:
         return {"itu_channel": grid.itu_channel(first), "frequency_thz": grid.thz(first)}
