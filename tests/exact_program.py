@@ -213,17 +213,33 @@ def repeated(choices, values):
 def with_true_totals(plan, demands, equipment):
     """The plan with a summary that adds up and claims nothing."""
     blocked = sum(entry.count for entry in plan.blocked)
-    spectrum = {w for one in plan.lightpaths for w in one.spectrum}
+    restored = [one for entry in plan.restoration for one in entry.lightpaths]
+    spectrum = {w for one in (*plan.lightpaths, *restored) for w in one.spectrum}
     hops = sum(len(one.links) for one in plan.lightpaths)
     summary = Summary(demands.units, demands.units - blocked, blocked, len(spectrum), hops, None)
     if plan.grid == "flexible":
         summary = replace(summary, highest_slot=max(spectrum, default=0))
     if equipment:
         cost = sum(lightpath_cost(equipment.by_id.get(one.mode)) for one in plan.lightpaths)
+        cost += sum(lightpath_cost(equipment.by_id.get(mode)) / 2 for _, mode in _spares(plan))
         summary = replace(summary, cost=round(cost, 6))
     if plan.groomed:
         summary = _with_switching(summary, plan, equipment)
     return replace(plan, summary=summary)
+
+
+def _spares(plan):
+    """The site and the mode of each transceiver that some state needs beyond the working one."""
+
+    def transceivers(lightpaths):
+        return Counter((site, p.mode) for p in lightpaths for site in p.path[:1] + p.path[-1:])
+
+    held = transceivers(plan.lightpaths)
+    for entry in plan.restoration:
+        moved = {(one.demand, one.unit) for one in entry.lightpaths}
+        staying = [one for one in plan.lightpaths if (one.demand, one.unit) not in moved]
+        held |= transceivers([*staying, *entry.lightpaths])
+    return (held - transceivers(plan.lightpaths)).elements()
 
 
 def _with_switching(summary, plan, equipment):

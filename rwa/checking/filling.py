@@ -12,11 +12,11 @@ def least_price_of_demand(prices: Prices, open_demand: OpenDemand) -> int:
 
     This is a knapsack problem: each lit unit takes some requests, and new units take the rest.
     """
-    in_halves = sum(half.carries for half in open_demand.halves)
-    to_place = max(open_demand.requests - in_halves - open_demand.spare_room, 0)
+    in_pending = sum(unit.carries for unit in open_demand.pending)
+    to_place = max(open_demand.requests - in_pending - open_demand.spare_room, 0)
     partner_may_be_lit = open_demand.spare_room > 0
     least_paid = {to_place: 0}  # by the number of requests that are left over
-    for unit in (*open_demand.wholes, *open_demand.halves):
+    for unit in (*open_demand.wholes, *open_demand.pending):
         offers = list(_offers(prices, unit, to_place, partner_may_be_lit))
         least_paid = _after_unit(least_paid, offers)
     demand = open_demand.demand
@@ -39,7 +39,7 @@ def _offers(
     prices: Prices, unit: LitUnit, to_place: int, partner_may_be_lit: bool
 ) -> Iterator[tuple[int, int]]:
     """How many more requests a lit unit could take, each with the least that it then pays."""
-    already_paid = 0 if unit.is_half else prices.for_lit_unit(unit, unit.carries)
+    already_paid = 0 if unit.is_pending else prices.for_lit_unit(unit, unit.carries)
     needs_new_partner = unit.is_half and not partner_may_be_lit
     for index, load in enumerate(_useful_loads(prices, unit, to_place)):
         partner_price = prices.for_partner(unit, load) if needs_new_partner else 0

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Container, Sequence
+from dataclasses import replace
 from functools import cached_property
 from heapq import heappop, heappush
 
@@ -17,8 +18,9 @@ Tree = dict[int, tuple[int, int]]
 class Graph:
     """A topology by number. Link i is arc 2i from its source, and arc 2i + 1 from its target."""
 
-    def __init__(self, topology: Topology) -> None:
+    def __init__(self, topology: Topology, down: frozenset[int] = frozenset()) -> None:
         self.topology = topology
+        self.down = down  # the links that have failed
         self.node = {node.id: number for number, node in enumerate(topology.nodes)}
         self.link = {link.id: number for number, link in enumerate(topology.links)}
         self.tails: list[int] = []  # by arc, as are the next two
@@ -27,6 +29,12 @@ class Graph:
             self.tails += [self.node[link.source], self.node[link.target]]
             self.km += [link.km or 0.0] * 2
         self.hops = [1] * len(self.tails)
+
+    def without(self, failed: frozenset[str]) -> "Graph":
+        """The same graph, in which these links offer nothing and every demand avoids them."""
+        links = (replace(k, capacity=0) if k.id in failed else k for k in self.topology.links)
+        down = frozenset(self.link[name] for name in failed)
+        return Graph(replace(self.topology, links=tuple(links)), down)
 
     def head(self, arc: int) -> int:
         return self.tails[arc ^ 1]

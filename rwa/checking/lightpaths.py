@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from rwa.model import Direction, Lightpath, Link, Topology
+from rwa.model import Direction, Lightpath, Link, Plan, Topology
 from rwa.model.fibres import Place, TooManyWays, fitted_fibres, places
 from rwa.model.names import counted, some
 
@@ -41,8 +41,22 @@ def existing_faults(
     faults: list[str] = []
     for one in lit:
         faults += (f"{label(one)}: {fault}" for fault in route_faults(topology, one))
-    faults += _clashes(topology, direction, lit)
-    return faults or list(_fibre_faults(topology, direction, lit))
+    if faults:
+        return faults + list(_clashes(topology, direction, lit))
+    return spectrum_faults(topology, direction, lit)
+
+
+def spectrum_faults(
+    topology: Topology, direction: Direction, lightpaths: Sequence[Lightpath]
+) -> list[str]:
+    """Why lightpaths on real routes cannot be lit together."""
+    clashes = list(_clashes(topology, direction, lightpaths))
+    return clashes or list(_fibre_faults(topology, direction, lightpaths))
+
+
+def in_every_state(plan: Plan) -> list[Lightpath]:
+    """The listed lightpaths, and those that any failure lights."""
+    return [*plan.lightpaths, *(one for entry in plan.restoration for one in entry.lightpaths)]
 
 
 def length_faults(topology: Topology, lightpaths: Iterable[Lightpath]) -> Iterator[str]:

@@ -56,6 +56,10 @@ class LitService:
         halves = (unit for unit in self._left_out.get(name, ()) if unit.is_half)
         return [replace(joined(half.paths[0]), carries=half.carries) for half in halves]
 
+    def has_set_aside(self, name: str) -> bool:
+        """Whether the plan leaves out a lit unit of this demand that is in service."""
+        return bool(self._left_out.get(name))
+
     def faults(self) -> list[str]:
         return list(self._service_faults()) or list(self._split_path_faults())
 
@@ -101,11 +105,11 @@ class LitService:
         return matching([lit_paths_like(chain) for chain in chains])
 
     def _service_faults(self) -> Iterator[str]:
-        """Whole units that are taken out of service, and halves that new units stand in for."""
+        """Units that are taken out of service, and pending ones that new units stand in for."""
         served = served_requests(self._units)
         unlisted = {identity_of(one, self._plan.direction) for one in self._plan.unlisted}
         for name, left_out in self._left_out.items():
-            wholes = [unit for unit in left_out if not unit.is_half]
+            wholes = [unit for unit in left_out if not unit.is_pending]
             for unit in wholes:
                 first = unit.paths[0][0]
                 if identity_of(first, self._plan.direction) in unlisted:
@@ -113,10 +117,11 @@ class LitService:
                 else:
                     requests = counted(unit.carries, "request")
                     yield f"{label(first)}: must stay one unit, and go on carrying {requests}"
-            waiting = [unit for unit in left_out if unit.is_half and unit not in self.stranded]
-            if served[name] + sum(half.carries for half in waiting) > left_out[0].demand.count:
+            waiting = [unit for unit in left_out if unit.is_pending and unit not in self.stranded]
+            if served[name] + sum(unit.carries for unit in waiting) > left_out[0].demand.count:
+                state = "can be given a second path" if waiting[0].is_half else "keeps to its rules"
                 yield (
-                    f"{label(waiting[0].paths[0][0])}: is lit and can be given a second path, "
+                    f"{label(waiting[0].paths[0][0])}: is lit and {state}, "
                     "but other lightpaths carry its requests"
                 )
 

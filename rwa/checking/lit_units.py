@@ -28,6 +28,11 @@ class LitUnit:
         return self.demand.protection != "none" and len(self.paths) == 1
 
     @property
+    def is_pending(self) -> bool:
+        """Whether it serves only once it has a second path, or restoration. A plan may block it."""
+        return self.is_half or self.demand.restoration != "none"
+
+    @property
     def lightpaths(self) -> list[Lightpath]:
         return [one for path in self.paths for one in path]
 

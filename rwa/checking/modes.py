@@ -12,7 +12,8 @@ from fractions import Fraction
 
 from rwa.checking.lightpaths import route_km
 from rwa.checking.rules import REACH_SLACK_KM
-from rwa.model import Demand, Lightpath, Mode
+from rwa.checking.spares import spares_by_mode
+from rwa.model import Demand, Lightpath, Mode, Plan
 from rwa.model.clients import Client, client_gbps
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.topology import SLOT_GHZ
@@ -90,6 +91,12 @@ class ModeRules:
         uses = Counter(lightpath.mode for lightpath in lightpaths)
         costs = (self.lightpath_cost(mode) * uses[mode.id] for mode in self.optics.equipment.modes)
         return sum(costs, Fraction(0))
+
+    def cost_with_spares(self, plan: Plan) -> Fraction:
+        """The cost of all a plan's transceivers."""
+        spares = spares_by_mode(plan)
+        costs = (mode.exact_cost * spares[mode.id] for mode in self.optics.equipment.modes)
+        return sum(costs, self.cost(plan.lightpaths))
 
     def faults(self, lightpath: Lightpath, demand: Demand | None = None) -> Iterator[str]:
         """Why a lightpath on a real route cannot be lit in its mode, or hold its requests.

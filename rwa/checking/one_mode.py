@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from rwa.checking.lightpaths import in_every_state
 from rwa.model import Demands, Lightpath, Mode, Plan
 
 
@@ -11,7 +12,7 @@ def may_have_one_mode(plan: Plan, demands: Demands) -> bool:
         return False
     if plan.switch_cost or plan.settings.transceiver:
         return False
-    if any(one.segment > 1 for one in plan.lightpaths):
+    if any(one.segment > 1 for one in in_every_state(plan)):
         return False
     rate = demands.line_rate_gbps
     name = f"{rate:g}G"
@@ -27,4 +28,8 @@ def in_the_one_mode(plan: Plan, mode: Mode) -> Plan:
     def with_mode(lightpath: Lightpath) -> Lightpath:
         return lightpath if lightpath.mode else replace(lightpath, mode=mode.id)
 
-    return replace(plan, lightpaths=tuple(map(with_mode, plan.lightpaths)))
+    restoration = tuple(
+        replace(entry, lightpaths=tuple(map(with_mode, entry.lightpaths)))
+        for entry in plan.restoration
+    )
+    return replace(plan, lightpaths=tuple(map(with_mode, plan.lightpaths)), restoration=restoration)

@@ -4,7 +4,7 @@ Nothing here depends on how the plan uses what is lit, since another plan may us
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from rwa.checking.lit_service import LitService
@@ -19,22 +19,22 @@ class OpenDemand(NamedTuple):
     """The open requests of one demand, and the lit units that could help to serve them."""
 
     demand: Demand
-    requests: int  # including those that its halves carry
+    requests: int  # including those that its pending units carry
     wholes: list[LitUnit]  # they may have room for more than they carry
-    halves: list[LitUnit]  # every plan that serves all the requests completes them
+    pending: list[LitUnit]  # every plan that serves all the requests lists them
     spare_room: int  # the most requests that other lit paths could help to carry
 
     @property
     def priced(self) -> int:
         """The requests that no lit lightpath could carry, and that therefore have a price."""
         in_wholes = sum(unit.room - unit.carries for unit in self.wholes)
-        in_halves = sum(unit.room for unit in self.halves)
-        return max(self.requests - in_wholes - in_halves - self.spare_room, 0)
+        in_pending = sum(unit.room for unit in self.pending)
+        return max(self.requests - in_wholes - in_pending - self.spare_room, 0)
 
-    def without(self, half: LitUnit) -> "OpenDemand":
-        """What is open to a plan that leaves a half unlisted, and so blocks its requests."""
-        others = [unit for unit in self.halves if unit is not half]
-        return self._replace(requests=self.requests - half.carries, halves=others)
+    def without(self, left_out: LitUnit) -> "OpenDemand":
+        """What is open to a plan that leaves a pending unit unlisted, and blocks its requests."""
+        others = [unit for unit in self.pending if unit is not left_out]
+        return self._replace(requests=self.requests - left_out.carries, pending=others)
 
 
 class RequestTally:
@@ -49,12 +49,22 @@ class RequestTally:
 
 
 class OpenRequests(RequestTally):
-    """With `trusting`, the plan is taken at its word wherever a search for routes gave up."""
+    """With `trusting`, the plan is taken at its word wherever a search for routes gave up.
+
+    The requests of `uncounted` demands pay nothing.
+    """
 
     def __init__(
-        self, demands: Demands, plan: Plan, service: LitService, reasons: Reasons, trusting: bool
+        self,
+        demands: Demands,
+        plan: Plan,
+        service: LitService,
+        reasons: Reasons,
+        trusting: bool,
+        uncounted: Container[str] = (),
     ) -> None:
         super().__init__(service.lit.lightpaths)
+        self._uncounted = uncounted
         self.by_demand: list[OpenDemand] = []
         self.wholes: list[LitUnit] = []  # every plan lists these
         served = served_requests(units_of(plan.lightpaths))
@@ -68,7 +78,7 @@ class OpenRequests(RequestTally):
 
     def _add(self, demand: Demand, served: int, impossible: int, service: LitService) -> None:
         units = service.lit.in_service.get(demand.id, [])
-        wholes = [unit for unit in units if not unit.is_half]
+        wholes = [unit for unit in units if not unit.is_pending]
         settled = sum(unit.carries for unit in wholes)
         self.wholes += wholes
         self.impossible[demand.priority] += impossible
@@ -77,10 +87,12 @@ class OpenRequests(RequestTally):
             return
         self.requests[demand.priority] += requests
         self.served[demand.priority] += served - settled
-        halves = [unit for unit in units if unit.is_half and unit not in service.stranded]
+        pending = [unit for unit in units if unit.is_pending and unit not in service.stranded]
         spare = [unit.paths[0] for unit in units if unit in service.stranded]
         spare += service.lit.spare.get(demand.id, [])
         self.optional += (one for path in spare for one in path)
-        self.optional += (one for unit in halves for one in unit.lightpaths)
+        self.optional += (one for unit in pending for one in unit.lightpaths)
         spare_room = sum(map(service.lit.room, spare))
-        self.by_demand.append(OpenDemand(demand, requests, wholes, halves, spare_room))
+        if demand.id in self._uncounted:
+            spare_room = requests
+        self.by_demand.append(OpenDemand(demand, requests, wholes, pending, spare_room))

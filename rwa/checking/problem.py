@@ -21,6 +21,8 @@ OVERRIDES = {  # the settings that change the problem, and how a user would ask 
     "transceiver": "--transceiver {}",
     "grooming": "--grooming",
     "switch": "--switch {}",
+    "restoration": "--restoration {}",
+    "protection": "--protection {}",
 }
 
 

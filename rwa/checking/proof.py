@@ -9,13 +9,13 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from rwa.checking.graph import Graph
-from rwa.checking.lightpaths import spectrum_noun
+from rwa.checking.lightpaths import in_every_state, spectrum_noun
 from rwa.checking.modes import ModeRules
 from rwa.checking.open_requests import RequestTally
 from rwa.checking.rooms import Rooms, divided_rounding_up, first_possible_end
 from rwa.checking.weights import weight_sets
 from rwa.model import Certificate, Lightpath, Plan, Summary
-from rwa.model.plan import HeldWeights, PriorityResult
+from rwa.model.plan import BoundKind, HeldWeights, PriorityResult
 
 _BOUNDS = "lower_bound", "blocked_bound", "cost_bound", "lower_bound_at_cost"
 _FLOAT_ERROR = 1e-13  # relative; a cost such as 2/3 can be stated only to so many digits
@@ -44,7 +44,8 @@ class Proof(ABC):
     """What the certificate proves about a plan that is otherwise free of faults.
 
     Each bound of the summary has a property of the same name here. A subclass says what requests
-    must pay: in units of their own, or on shared trunks.
+    must pay: in units of their own, or on shared trunks. That is a proof about the working state.
+    Each bound is the best of this and of any proofs about the states after failures.
     """
 
     def __init__(
@@ -62,8 +63,9 @@ class Proof(ABC):
         self._mode_rules = mode_rules
         self._flexible = graph.topology.grid == "flexible"
 
-        self._lit_spectrum = self._spectrum_of(needed)
-        tops = {one.spectrum[-1] for one in plan.lightpaths}
+        self.needed = list(needed)
+        self._lit_spectrum = self._spectrum_of(self.needed)
+        tops = {one.spectrum[-1] for one in in_every_state(plan)}
         self._spectrum_used = max(tops, default=0) if self._flexible else len(tops)
 
         for_spectrum, for_blocking, at_cost, *held = weight_sets(plan.certificate or Certificate())
@@ -72,6 +74,18 @@ class Proof(ABC):
         self._weights_at_cost = at_cost
         self._held_weights = held
         self._lots_and_room = lru_cache(None)(self._find_lots_and_room)
+
+        # What failures prove. These are filled in before any bound is asked for.
+        self.after_failures: dict[BoundKind, list[Proof]] = {"spectrum": [], "blocking": []}
+        self.costs_after_failures: list[Fraction] = []
+
+    @property
+    def _claimed_spectrum(self) -> int:
+        """The most that it is worth proving."""
+        summary = self._plan.summary
+        if summary.optimal:
+            return self._spectrum_used
+        return min(summary.lower_bound or 0, self._spectrum_used)
 
     def doubts(self) -> dict[str, str]:
         """A fault for each claim that does not follow from the certificate, by the claim's key."""
@@ -123,8 +137,8 @@ class Proof(ABC):
 
     @property
     @abstractmethod
-    def lower_bound(self) -> int:
-        """Carrying every routable request takes at least this much spectrum."""
+    def _least_spectrum(self) -> int:
+        """The least spectrum that serves every routable request."""
 
     @property
     @abstractmethod
@@ -157,19 +171,31 @@ class Proof(ABC):
         return 0
 
     @cached_property
+    def lower_bound(self) -> int:
+        """Carrying every routable request takes at least this much spectrum."""
+        return max(proof._least_spectrum for proof in (self, *self.after_failures["spectrum"]))
+
+    @cached_property
     def blocked_bound(self) -> int:
         """Every plan blocks at least this many requests."""
         most_served = most_that_fit(*self._lots_and_room(self._blocking_weights))
-        return self._tally.impossible.total() + self._tally.requests.total() - most_served
+        least = self._tally.impossible.total() + self._tally.requests.total() - most_served
+        return max([least, *(proof.blocked_bound for proof in self.after_failures["blocking"])])
+
+    @property
+    def _least_cost_with_spares(self) -> Fraction:
+        return max([self._least_cost, *self.costs_after_failures])
 
     @property
     def cost_bound(self) -> float:
         """Carrying every routable request costs at least this."""
-        return float(self._least_cost)
+        return float(self._least_cost_with_spares)
 
     @cached_property
     def lower_bound_at_cost(self) -> int:
         """Carrying every routable request at the least cost takes at least this much spectrum."""
+        if self._least_cost_with_spares > self._least_cost:
+            return self.lower_bound  # such a plan need not have the cheapest working paths
         lit = self._lit_spectrum
         rooms = self._rooms(self._weights_at_cost, lit)
         at_cost = self._spectrum_for(self._weight_at_cost, rooms, lit, any_lightpath=False)
@@ -191,14 +217,20 @@ class Proof(ABC):
                 room -= self._least_paid_by_served(lots, above_priority=priority)
             of_priority = (lot for lot in lots if lot.priority == priority)
             most_served.append(most_that_fit(of_priority, room))
-        return self._tally.impossible[priority] + self._tally.requests[priority] - min(most_served)
+        least = self._tally.impossible[priority] + self._tally.requests[priority] - min(most_served)
+        after = (proof._blocked_bound_of(priority) for proof in self.after_failures["blocking"])
+        return max([least, *after])
 
     def _why_not_optimal(self) -> str | None:
         """Why the plan is not proved optimal; None if it is."""
         if not self._blocks_fewest():
             return "it is not proved that no plan serves more requests"
         serves_all = self._tally.served == self._tally.requests
-        least_cost, needed = (self._least_cost, []) if serves_all else self._needed_when_blocking()
+        needed: list[Lightpath] = []
+        if serves_all:
+            least_cost = self._least_cost_with_spares
+        else:
+            least_cost, needed = self._needed_when_blocking()
         if self._own_cost() > least_cost:
             return "it is not proved that no plan serves these requests at a lower cost"
         used = self._spectrum_used
@@ -229,7 +261,8 @@ class Proof(ABC):
             need = self._least_paid_by_served(lots) - self._lit_credit(weights)
             if spectrum <= self._spectrum_for(need, self._rooms(weights, lit), lit, serves_any):
                 return True
-        return False
+        after = (proof for proofs in self.after_failures.values() for proof in proofs)
+        return any(proof._served_requests_need(spectrum, lit) for proof in after)
 
     def _least_paid_by_served(self, lots: list[Lot], above_priority: float = -math.inf) -> int:
         """The least weight that is paid by as many requests of each priority as the plan serves."""

@@ -2,18 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
 from typing import get_args
 
+from rwa.checking.diversity import Partners, working_routes
+from rwa.checking.existence import RouteExistence
 from rwa.checking.graph import Graph
 from rwa.checking.lit_service import LitService
 from rwa.checking.modes import ModeRules
-from rwa.checking.rules import DemandRules, partner_rules, rules_of
-from rwa.checking.search import RouteSearch, options_of
-from rwa.checking.walks import GaveUp
+from rwa.checking.rules import DemandRules, partner_rules, route_of, rules_of
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
 
 
@@ -28,6 +26,8 @@ class Reasons:
     unconfirmed: set[str] = field(default_factory=set)  # not counted as impossible; search gave up
     # With grooming: blocked clients that have no trunk of their own, but might ride others.
     unsettled: Counter[str] = field(default_factory=Counter)
+    # The search for a route apart from their diverse partners gave up. No bound depends on it.
+    maybe_apart: set[str] = field(default_factory=set)
 
     @property
     def doubtful(self) -> set[str]:
@@ -42,7 +42,10 @@ def examine_reasons(
     graph: Graph, demands: Demands, plan: Plan, lit: LitService, mode_rules: ModeRules | None
 ) -> Reasons:
     served = {lightpath.demand for lightpath in plan.lightpaths}
-    return Examiner(graph, lit.halves, mode_rules, served).examine_all(demands, plan)
+    set_aside = set(filter(lit.has_set_aside, demands.by_id))
+    partners = Partners(graph, demands, working_routes(plan.lightpaths))
+    examiner = Examiner(graph, lit.halves, mode_rules, served, partners, set_aside)
+    return examiner.examine_all(demands, plan)
 
 
 class Examiner:
@@ -54,26 +57,18 @@ class Examiner:
         halves: Callable[[str], list[Lightpath]],
         mode_rules: ModeRules | None,
         served: set[str],
+        partners: Partners,
+        set_aside: Container[str] = (),
     ) -> None:
         """`halves` gives the lit paths of a demand that the plan leaves without a partner."""
         self._graph = graph
         self._halves = halves
         self._mode_rules = mode_rules
         self._served = served  # the demands that have a lightpath, and so a route
-        self._exists = lru_cache(None)(self._search_for)
+        self._partners = partners
+        self._set_aside = set_aside  # the demands with a lit unit that the plan blocks
+        self._exists = RouteExistence(graph, mode_rules).exists
         self.reasons = Reasons()
-
-    @cached_property
-    def _optimistic_search(self) -> RouteSearch:
-        options = options_of(self._mode_rules) if self._mode_rules else []
-        return RouteSearch(self._graph, [0] * len(self._graph.tails), options)
-
-    @cached_property
-    def _conservative_search(self) -> RouteSearch:
-        """It misses chains that only just work, but spends no time on any that only just fail."""
-        assert self._mode_rules
-        options = options_of(self._mode_rules, conservative=True)
-        return RouteSearch(self._graph, [0] * len(self._graph.tails), options)
 
     def examine_all(self, demands: Demands, plan: Plan) -> Reasons:
         totals: Counter[tuple[str, Reason]] = Counter()
@@ -91,11 +86,20 @@ class Examiner:
             return
         possible = self._possible_reasons(demand)
         is_decided = len(possible) == 1
-        # A demand that has a pair of routes may still have none that includes its lit half.
-        may_be_for_halves = entry.reason == "no-disjoint-path" and "capacity" in possible
-        if may_be_for_halves and self._accept_as_stranded(demand, entry.count, is_decided):
+        # A demand that has a pair of routes may still have none that includes its lit half, or
+        # none that keeps apart from its diverse partners.
+        may_be_routable = entry.reason == "no-disjoint-path" and "capacity" in possible
+        if may_be_routable and self._accept_as_stranded(demand, entry.count, is_decided):
             return
-        if entry.reason not in possible:
+        if may_be_routable and self._accept_as_giving_way(demand, entry.count):
+            if not is_decided:
+                reasons.unconfirmed.add(demand.id)
+            return
+        if entry.reason == "capacity" and "capacity" in possible and self._must_give_way(demand):
+            reasons.faults.append(
+                f"{demand.id}: is blocked as capacity, but {_truth(['no-disjoint-path'])}"
+            )
+        elif entry.reason not in possible:
             reasons.faults.append(
                 f"{demand.id}: is blocked as {entry.reason}, but {_truth(possible)}"
             )
@@ -124,9 +128,44 @@ class Examiner:
             self.reasons.unconfirmed.add(demand.id)
         return True
 
+    def _accept_as_giving_way(self, demand: Demand, count: int) -> bool:
+        """Whether so many requests may have no route that is apart from their diverse partners."""
+        closed = self._partners.closed_links(demand)
+        if not closed:
+            return False
+        can_keep_apart = self._can_keep_apart(demand, closed)
+        if can_keep_apart is None:
+            self.reasons.maybe_apart.add(demand.id)
+        if not can_keep_apart:
+            return True
+        halves = self._halves(demand.id)
+        stuck = (half for half in halves if not self._has_partner(demand, half, closed))
+        return count <= sum(half.carries for half in stuck)
+
+    def _must_give_way(self, demand: Demand) -> bool:
+        """Whether it is shown that no more spectrum would serve it beside its diverse partners."""
+        closed = self._partners.closed_links(demand)
+        if not closed or self._has_other_ways(demand):
+            return False
+        can_keep_apart = self._can_keep_apart(demand, closed)
+        if can_keep_apart is None:
+            self.reasons.maybe_apart.add(demand.id)
+        return can_keep_apart is False
+
+    def _has_other_ways(self, demand: Demand) -> bool:
+        """Whether something other than a new unit of its own could serve a request."""
+        return demand.id in self._set_aside
+
+    def _can_keep_apart(self, demand: Demand, closed: frozenset[int]) -> bool | None:
+        if demand.id in self._served:
+            return True
+        rules = rules_of(self._graph, demand)._replace(load=self._rate_for(demand, 1))
+        return self._exists(rules.apart_from(closed))
+
     def _possible_reasons(self, demand: Demand) -> list[Reason]:
         """The first reason that applies. Any earlier one whose search gave up comes before it."""
-        if demand.id in self._served:
+        has_lit_route = demand.protection == "none" and demand.id in self._set_aside
+        if demand.id in self._served or has_lit_route:
             return ["capacity"]
         possible: list[Reason] = []
         tried = set()
@@ -154,21 +193,19 @@ class Examiner:
             ("no-disjoint-path", rules),
         ]
 
-    def _has_partner(self, demand: Demand, half: Lightpath) -> bool | None:
-        load = self._rate_for(demand, half.carries)
-        return self._exists(partner_rules(self._graph, demand, half, load))
+    def _has_partner(
+        self, demand: Demand, half: Lightpath, closed: frozenset[int] = frozenset()
+    ) -> bool | None:
+        """Whether a lit half can be completed, with its working path off the `closed` links."""
+        rules = partner_rules(self._graph, demand, half, self._rate_for(demand, half.carries))
+        if half.role == "backup":
+            return self._exists(rules.without(closed))
+        return closed.isdisjoint(arc // 2 for arc in route_of(self._graph, half)) and self._exists(
+            rules
+        )
 
     def _rate_for(self, demand: Demand, requests: int) -> float:
         return self._mode_rules.rate_for(demand, requests) if self._mode_rules else 0
-
-    def _search_for(self, rules: DemandRules) -> bool | None:
-        """Whether a route or pair keeps to the rules; None if the searches gave up."""
-        with suppress(GaveUp):
-            return self._optimistic_search.exists(rules)
-        with suppress(GaveUp):
-            if rules.load and self._conservative_search.exists(rules):
-                return True
-        return None
 
 
 def _truth(possible: list[Reason]) -> str:

@@ -23,6 +23,7 @@ class DemandRules(NamedTuple):
     max_km: float = math.inf
     max_hops: float = math.inf
     load: float = 0  # the Gb/s that its modes must have; 0 where equipment is left aside
+    closed: frozenset[int] = frozenset()  # links that only the working path of a pair may not use
 
     def without(self, links: Iterable[int]) -> "DemandRules":
         """The same rules, with these links banned too."""
@@ -30,7 +31,12 @@ class DemandRules(NamedTuple):
 
     def alone(self, backup: bool = False) -> "DemandRules":
         """The rules for one path of a unit, whatever its partner does."""
-        return self._replace(protection="none", via=() if backup else self.via)
+        one_path = self._replace(protection="none", closed=frozenset())
+        return one_path._replace(via=()) if backup else one_path.without(self.closed)
+
+    def apart_from(self, links: frozenset[int]) -> "DemandRules":
+        """The same rules, with these links banned for the working path."""
+        return self.without(links) if self.protection == "none" else self._replace(closed=links)
 
 
 def rules_of(graph: Graph, demand: Demand, switches: Iterable[int] = ()) -> DemandRules:
@@ -52,7 +58,7 @@ def rules_of(graph: Graph, demand: Demand, switches: Iterable[int] = ()) -> Dema
 
 def _banned_links(graph: Graph, demand: Demand, ends: set[int]) -> frozenset[int]:
     """The links that a demand avoids, and those at any node that it may not pass through."""
-    banned: set[int] = set()
+    banned = set(graph.down)
     for node in graph.ends_only - ends:
         banned |= graph.links_at[node]
     for place in avoided_places(graph.topology, demand):

@@ -169,7 +169,7 @@ class RouteSearch:
                 if path is None:
                     continue
                 seen.add(branch)
-                if not rules.via:  # the two roles are then interchangeable
+                if not (rules.via or rules.closed):  # the two roles are then interchangeable
                     seen.add(branch[::-1])
                 pair = (path, paths[1]) if role == 0 else (paths[0], path)
                 bound = max(pair[0].cost + pair[1].cost, self._lower_bound)

@@ -7,9 +7,17 @@ from fractions import Fraction
 from itertools import pairwise, zip_longest
 from typing import get_args
 
-from rwa.checking.lightpaths import KM_ROUNDING, label, most_visited, route_faults, route_km
+from rwa.checking.lightpaths import (
+    KM_ROUNDING,
+    in_every_state,
+    label,
+    most_visited,
+    route_faults,
+    route_km,
+)
 from rwa.checking.modes import ModeRules
 from rwa.checking.rules import REACH_SLACK_KM
+from rwa.checking.spares import spares_by_mode
 from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Protection, Reason, Topology
 from rwa.model.chains import UnitKey, chains_of, joined
 from rwa.model.names import counted
@@ -194,18 +202,20 @@ def _true_counts(
 ) -> dict[str, int]:
     """What the whole numbers of the summary should be, by key."""
     lightpaths = plan.lightpaths
+    spectrum = {number for one in in_every_state(plan) for number in one.spectrum}
     counts = {
         "requested": demands.units,
         "accommodated": served.total(),
         "blocked": demands.units - served.total(),
         "total_hops": sum(len(lightpath.links) for lightpath in lightpaths),
-        "wavelengths": len({number for one in lightpaths for number in one.spectrum}),
+        "wavelengths": len(spectrum),
     }
     if topology.grid == "flexible" or plan.summary.highest_slot is not None:
-        counts["highest_slot"] = max((one.spectrum[-1] for one in lightpaths), default=0)
+        counts["highest_slot"] = max(spectrum, default=0)
     if has_equipment:
         counts["transceivers"] = 2 * len(lightpaths)
         counts["regenerators"] = sum(one.segment > 1 for one in lightpaths)
+        counts["spare_transceivers"] = spares_by_mode(plan).total()
     if plan.summary.trunks is not None:
         counts["trunks"] = len({one.trunk for one in lightpaths} - {None})
     return counts
@@ -214,12 +224,13 @@ def _true_counts(
 def _cost_faults(plan: Plan, mode_rules: ModeRules, switched_gbps: Fraction) -> Iterator[str]:
     switching_cost = switched_gbps * mode_rules.switch_cost_per_gbps
     figures = {
-        "cost": mode_rules.cost(plan.lightpaths) + switching_cost,
+        "cost": mode_rules.cost_with_spares(plan) + switching_cost,
         "switched_gbps": switched_gbps,
         "switching_cost": switching_cost,
     }
     # Another tool may not round the costs. Each transceiver is then off by half the last decimal.
-    rounding = len(plan.lightpaths) * 10.0**-mode_rules.optics.equipment.cost_decimals
+    pairs = len(plan.lightpaths) + spares_by_mode(plan).total() / 2
+    rounding = pairs * 10.0**-mode_rules.optics.equipment.cost_decimals
     for key, figure in figures.items():
         stated = getattr(plan.summary, key)
         if stated is not None and not math.isclose(stated, figure, abs_tol=rounding):

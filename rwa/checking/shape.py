@@ -8,8 +8,9 @@ from typing import Any, get_args
 
 from rwa import limits
 from rwa.checking.weights import weight_sets
-from rwa.model import Certificate, Direction, Plan
+from rwa.model import Certificate, Direction, Plan, Protection
 from rwa.model.frequencies import HIGHEST_THZ, LOWEST_THZ
+from rwa.model.plan import BoundKind, FailureKind
 from rwa.model.topology import GridKind
 
 Rule = tuple[Callable[[Any], bool], str]  # a test, and what passes it
@@ -60,6 +61,11 @@ def _optional(rule: Rule) -> Rule:
     return lambda value: value is None or test(value), wanted
 
 
+def _one_of(kind: Any) -> Rule:
+    *others, last = get_args(kind)
+    return lambda value: value in get_args(kind), f"{', '.join(others)} or {last}"
+
+
 _TEXT: Rule = (lambda value: isinstance(value, str), "text")
 _WHOLE: Rule = (_is_whole, "a whole number")
 _COUNT: Rule = (lambda value: _is_whole(value) and value >= 0, "a whole number from 0 up")
@@ -96,6 +102,8 @@ _SITE_PRICES = {
     "source": _TEXT,
     "prices": (_are_prices, "a tuple of sites, each with a whole number"),
 }
+_RESTORATION = {"kind": _one_of(FailureKind), "id": _TEXT, "unrestorable": _NAMES}
+_FAILURE_WEIGHTS = {"kind": _one_of(FailureKind), "id": _TEXT, "proves": _one_of(BoundKind)}
 _BLOCKED = {"demand": _TEXT, "count": _WHOLE, "reason": _TEXT}
 _WEIGHT = {"link": _TEXT, "weight": _COUNT, "tail": _optional(_TEXT)}
 _SUMMARY = {
@@ -106,6 +114,7 @@ _SUMMARY = {
     "cost": _optional((_is_size, "a cost")),
     "cost_bound": _optional((_is_size, "a cost")),
     "trunks": _optional(_WHOLE),
+    "spare_transceivers": _optional(_WHOLE),
     "switched_gbps": _optional((_is_size, "a rate")),
     "switching_cost": _optional((_is_size, "a cost")),
     **dict.fromkeys(("requested", "accommodated", "blocked", "wavelengths", "total_hops"), _WHOLE),
@@ -114,14 +123,16 @@ _PRIORITY = {"priority": _WHOLE, "blocked_bound": _optional(_WHOLE)}
 _CUT = {"nodes": _NAMES, "weight": _COUNT}
 _SETTINGS = {
     "capacity": _optional(_COUNT),
-    "direction": _optional((lambda value: value in get_args(Direction), "duplex or simplex")),
+    "direction": _optional(_one_of(Direction)),
     "max_km": _LENGTH,
     "line_rate_gbps": _optional((_is_above_zero, "a rate above 0")),
-    "grid": _optional((lambda value: value in get_args(GridKind), "fixed or flexible")),
+    "grid": _optional(_one_of(GridKind)),
     "spacing_ghz": _optional((_is_above_zero, "a spacing above 0")),
     "first_thz": _optional((_is_frequency, "a frequency in THz")),
     "grooming": _optional((lambda value: isinstance(value, bool), "true or false")),
     "switch": _NAMES,
+    "restoration": _optional(_one_of(Protection)),
+    "protection": _optional(_one_of(Protection)),
 }
 
 
@@ -135,6 +146,12 @@ def shape_faults(plan: Plan) -> Iterator[str]:
     yield from _faults("unlisted_services[{}]", plan.unlisted_services, _SERVICE)
     yield from _faults("blocked[{}]", plan.blocked, _BLOCKED)
     yield from _faults("summary.priorities[{}]", plan.summary.priorities, _PRIORITY)
+    yield from _faults("restoration[{}]", plan.restoration, _RESTORATION)
+    for index, entry in enumerate(plan.restoration):
+        yield from _faults(f"restoration[{index}].lightpaths[{{}}]", entry.lightpaths, _LIGHTPATH)
+    survival = plan.settings.restoration, plan.settings.protection
+    if all(kind not in (None, "none") for kind in survival):
+        yield "settings has both restoration and protection, but a demand takes only one"
     if plan.certificate:
         yield from _certificate_faults(plan.certificate)
 
@@ -147,6 +164,10 @@ def _certificate_faults(certificate: Certificate) -> Iterator[str]:
         yield from _faults(f"certificate.{cuts_key}[{{}}]", weight_set.cuts, _CUT)
     yield from _faults("certificate", [certificate], {"price_unit": (_is_size, "a cost")})
     yield from _faults("certificate.site_prices[{}]", certificate.site_prices, _SITE_PRICES)
+    yield from _faults("certificate.failures[{}]", certificate.failures, _FAILURE_WEIGHTS)
+    for index, entry in enumerate(certificate.failures):
+        yield from _faults(f"certificate.failures[{index}].weights[{{}}]", entry.weights, _WEIGHT)
+        yield from _faults(f"certificate.failures[{index}].cuts[{{}}]", entry.cuts, _CUT)
 
 
 def _faults(place: str, records: Iterable[object], rules: Mapping[str, Rule]) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from rwa.checking.lightpaths import route_km
+from rwa.checking.lightpaths import in_every_state, route_km
 from rwa.model import Demands, Mode, Plan, Topology
 from rwa.model.names import some
 
@@ -25,7 +25,7 @@ def unchecked_limits(
     by_gnpy: bool,
 ) -> list[str]:
     """A sentence for each kind of limit that some of a plan's lightpaths were not held to."""
-    names = {one.mode for one in plan.lightpaths}
+    names = {one.mode for one in in_every_state(plan)}
     used = [mode for mode in modes if mode.id in names]
     return [
         *_unchecked_reach(topology, demands, plan, used),
@@ -41,7 +41,9 @@ def _unchecked_reach(
     if plan.groomed:  # a trunk is limited if one of its clients is
         limited = {name for one in plan.services if one.demand in limited for name in one.trunks}
     unchecked = [
-        one for one in plan.lightpaths if one.mode in unlimited_modes and one.demand not in limited
+        one
+        for one in in_every_state(plan)
+        if one.mode in unlimited_modes and one.demand not in limited
     ]
     if not unchecked:
         return

@@ -29,28 +29,28 @@ class _Cheapest(NamedTuple):
 
 class UnitProof(Proof):
     def __init__(
-        self, graph: Graph, plan: Plan, open_requests: OpenRequests, mode_rules: ModeRules | None
+        self,
+        graph: Graph,
+        plan: Plan,
+        open_requests: OpenRequests,
+        mode_rules: ModeRules | None,
+        needed: Iterable[Lightpath] = (),
     ) -> None:
-        halves = [half for one in open_requests.routable for half in one.halves]
-        needed = _lightpaths_of([*open_requests.wholes, *halves])
+        pending = [unit for one in open_requests.routable for unit in one.pending]
+        needed = [*needed, *_lightpaths_of([*open_requests.wholes, *pending])]
         super().__init__(graph, plan, open_requests, mode_rules, needed)
         self._open = open_requests
         self._prices = lru_cache(None)(lambda weights: Prices(graph, weights, mode_rules))
 
-    @cached_property
-    def lower_bound(self) -> int:
-        """Carrying every routable request takes at least this much spectrum."""
+    @property
+    def _least_spectrum(self) -> int:
         prices = self._prices(self._spectrum_weights)
         routable = self._open.routable
         need = sum(least_price_of_demand(prices, one) for one in routable)
         rooms = self._rooms(self._spectrum_weights, self._lit_spectrum)
         least = self._spectrum_for(need, rooms, self._lit_spectrum, any_lightpath=bool(routable))
         # The argument from widths is slow, so it is taken only as far as the plan's claim.
-        summary = self._plan.summary
-        claimed = self._spectrum_used
-        if not summary.optimal:
-            claimed = min(summary.lower_bound or 0, claimed)
-        while least < claimed and self._widths_rule_out(least, rooms, need):
+        while least < self._claimed_spectrum and self._widths_rule_out(least, rooms, need):
             least += 1
         return least
 
@@ -95,28 +95,28 @@ class UnitProof(Proof):
         return _Cheapest(lit_cost + Fraction(cost_steps, steps_per_cost), weight)
 
     def _own_cost(self) -> Fraction:
-        return self._mode_rules.cost(self._plan.lightpaths) if self._mode_rules else Fraction(0)
+        return self._mode_rules.cost_with_spares(self._plan) if self._mode_rules else Fraction(0)
 
     def _needed_when_blocking(self) -> tuple[Fraction, list[Lightpath]]:
-        units = [*self._open.wholes, *self._needed_halves()]
+        units = [*self._open.wholes, *self._needed_pending()]
         cost = _lit_cost(units, self._mode_rules) if self._mode_rules else Fraction(0)
         return cost, _lightpaths_of(units)
 
-    def _needed_halves(self) -> Iterator[LitUnit]:
-        """The lit halves without which no plan serves as many requests, by priority, as this."""
+    def _needed_pending(self) -> Iterator[LitUnit]:
+        """The pending units without which no plan serves as many requests, by priority, as this."""
         blocked = self._open.requests - self._open.served
         prices = self._prices(self._blocking_weights)
         lots, room = self._lots_and_room(self._blocking_weights)
         for open_demand in self._open.routable:
-            if not open_demand.halves:
+            if not open_demand.pending:
                 continue
             other_lots = Counter(lots) - Counter(self._lots(prices, open_demand))
-            for half in open_demand.halves:
-                lots_left = self._lots(prices, open_demand.without(half))
-                without_half = sorted([*other_lots.elements(), *lots_left])
-                too_few = most_that_fit(without_half, room) < self._open.served.total()
-                if too_few or half.carries > blocked[open_demand.demand.priority]:
-                    yield half
+            for unit in open_demand.pending:
+                lots_left = self._lots(prices, open_demand.without(unit))
+                without_unit = sorted([*other_lots.elements(), *lots_left])
+                too_few = most_that_fit(without_unit, room) < self._open.served.total()
+                if too_few or unit.carries > blocked[open_demand.demand.priority]:
+                    yield unit
 
     def _widths(self) -> set[int]:
         if self._mode_rules:
@@ -134,9 +134,10 @@ class UnitProof(Proof):
         if priced:
             yield Lot(prices.per_request(open_demand.demand, priced), priced, priority)
         # A half pays for its partner, unless that may be lit too, or may carry several requests.
-        roles = {half.paths[0][0].role for half in open_demand.halves}
+        halves = [unit for unit in open_demand.pending if unit.is_half]
+        roles = {half.paths[0][0].role for half in halves}
         partner_may_be_lit = open_demand.spare_room > 0 or len(roles) > 1
-        paying = [] if self._mode_rules or partner_may_be_lit else open_demand.halves
+        paying = [] if self._mode_rules or partner_may_be_lit else halves
         for half in paying:
             yield Lot(prices.for_partner(half, 1) or 0, 1, priority)
         yield Lot(0, open_demand.requests - priced - len(paying), priority)

@@ -1,19 +1,22 @@
 """All the checks, in order."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from rwa.checking.diversity import diversity_faults, working_routes
 from rwa.checking.evidence import TrunkEvidence, UnitEvidence
 from rwa.checking.graph import Graph
-from rwa.checking.grooming.feasibility import groomed_faults
+from rwa.checking.grooming.feasibility import groomed_faults, served_clients, switched_gbps
 from rwa.checking.inventory import moved_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
 from rwa.checking.modes import ModeRules
 from rwa.checking.one_mode import in_the_one_mode, may_have_one_mode
 from rwa.checking.problem import described, overrides
 from rwa.checking.proof import claims_of
+from rwa.checking.restoration.replay import replay_faults
+from rwa.checking.restoration.units import failure_name
 from rwa.checking.service import accounting_faults, served_requests, summary_faults, unit_faults
 from rwa.checking.shape import shape_faults
 from rwa.checking.unchecked import unchecked_limits
@@ -21,6 +24,7 @@ from rwa.errors import RwaError
 from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
 from rwa.model.chains import units_of
 from rwa.model.grids import lit_on_grid
+from rwa.model.names import counted, some
 from rwa.model.plan import Service
 from rwa.model.problem import as_planned
 from rwa.model.topology import SPACING_GHZ
@@ -31,6 +35,7 @@ from rwa.monitor import Monitor
 from rwa.physics.optics import optics_of
 
 _FAULTS_SHOWN = 10
+_FAILURES_SHOWN = 10
 
 
 @dataclass
@@ -46,6 +51,29 @@ class Verdict:
     impossible: int = 0  # requests that were shown to have no allowed route
     stranded: int = 0  # requests whose lit half was shown to have no allowed partner
     unchecked: list[str] = field(default_factory=list)  # a sentence for each limit not checked
+    failures: int = 0  # those that cut a restorable unit, and were replayed
+    # Each failure that leaves some demands or trunks no route: its `kind`, `id` and `unrestorable`.
+    unrestorable: list[dict[str, Any]] = field(default_factory=list)
+    undecided_unrestorable: list[str] = field(default_factory=list)  # demands whose search gave up
+
+    def replay_sentences(self) -> Iterator[str]:
+        """What replaying the failures of a valid plan showed."""
+        if not self.failures:
+            return
+        replayed = f"Replayed {counted(self.failures, 'failure')}"
+        if not self.unrestorable:
+            yield f"{replayed}: every restorable path that is cut is restored"
+            return
+        yield f"{replayed}: every restorable path that is cut is restored, except as follows"
+        for entry in self.unrestorable[:_FAILURES_SHOWN]:
+            failure = failure_name(entry["kind"], entry["id"])
+            yield f"Unrestorable when {failure} fails: {some(entry['unrestorable'])}"
+        more = len(self.unrestorable) - _FAILURES_SHOWN
+        if more > 0:
+            yield f"and after {counted(more, 'more failure')}; --json lists them all"
+        if self.undecided_unrestorable:
+            names = some(self.undecided_unrestorable)
+            yield f"Assumed: no allowed route is left for {names}; the search to confirm it gave up"
 
 
 def verify(
@@ -72,6 +100,8 @@ def verify(
         notice.warning("applying what the plan records: %s", described(verdict.overrides))
     if verdict.assumed:
         notice.warning("assumed, not proved: %s", ", ".join(verdict.assumed))
+    if verdict.undecided_unrestorable:
+        notice.warning("assumed to be unrestorable: %s", some(verdict.undecided_unrestorable))
     for sentence in verdict.unchecked:
         notice.warning("%s", sentence)
     return verdict.faults
@@ -154,8 +184,28 @@ def feasibility_faults(
     """Why a plan cannot be lit, or does not add up. Its reasons and its claims are left aside.
 
     The topology and the demands are those of `as_planned`. What is lit is given as the inventory
-    has it, before any of its lightpaths are made into trunks.
+    has it, before any of its lightpaths are made into trunks. The failures are replayed once the
+    working state is sound.
     """
+    faults = _working_faults(topology, demands, plan, lit, mode_rules, lit_services)
+    faults = faults or replay_faults(topology, demands, plan, lit, mode_rules)
+    if demands.diverse_pairs:
+        routes = working_routes(plan.lightpaths, plan.services)
+        faults += (fault for _, fault in diversity_faults(topology, demands, routes))
+    served = served_clients(plan) if plan.groomed else served_requests(units_of(plan.lightpaths))
+    faults += accounting_faults(demands, plan, served)
+    switched = switched_gbps(demands, plan)
+    return faults + list(summary_faults(topology, demands, plan, served, mode_rules, switched))
+
+
+def _working_faults(
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath] | None,
+    mode_rules: ModeRules | None,
+    lit_services: Sequence[Service],
+) -> list[str]:
     faults = []
     if plan.direction != demands.direction:
         faults.append(
@@ -166,11 +216,7 @@ def feasibility_faults(
     if plan.groomed:
         assert mode_rules, "a groomed plan has equipment, or the one mode that stands in for it"
         return faults + groomed_faults(topology, demands, plan, lit, mode_rules, lit_services)
-    units = units_of(plan.lightpaths)
-    served = served_requests(units)
-    faults += unit_faults(topology, demands, units, mode_rules)
-    faults += accounting_faults(demands, plan, served)
-    faults += summary_faults(topology, demands, plan, served, mode_rules)
+    faults += unit_faults(topology, demands, units_of(plan.lightpaths), mode_rules)
     if lit is not None:
         faults += moved_faults(plan, lit, demands, mode_rules)
     if plan.unlisted_services or any(one.trunk is not None for one in lit or ()):
@@ -204,7 +250,14 @@ def _examine_claims(plan: Plan, evidence: UnitEvidence | TrunkEvidence, verdict:
     if verdict.faults:
         return
     reasons = evidence.reasons
-    verdict.undecided = sorted(reasons.doubtful)
+    verdict.undecided = sorted(reasons.doubtful | reasons.maybe_apart)
+    verdict.failures = sum(bool(one.lightpaths or one.unrestorable) for one in plan.restoration)
+    verdict.unrestorable = [
+        {"kind": one.kind, "id": one.id, "unrestorable": list(one.unrestorable)}
+        for one in plan.restoration
+        if one.unrestorable
+    ]
+    verdict.undecided_unrestorable = sorted(evidence.routes.undecided)
     verdict.impossible = reasons.impossible.total()
     verdict.stranded = reasons.stranded.total()
     doubts = evidence.proof().doubts()

@@ -13,6 +13,7 @@ from rwa.checking.covering import Covering
 from rwa.checking.graph import Graph
 from rwa.checking.lit_units import LitUnit
 from rwa.checking.modes import ModeRules
+from rwa.checking.restoration.units import every_outage, failure_name
 from rwa.checking.rooms import boundary
 from rwa.checking.rules import DemandRules, partner_rules, route_of, rules_of
 from rwa.checking.search import RouteSearch, options_of
@@ -33,7 +34,13 @@ def weight_sets(certificate: Certificate) -> list[HeldWeights]:
 
 def certificate_faults(topology: Topology, plan: Plan, equipped: bool) -> Iterator[str]:
     """Weights and cuts that do not fit the topology or the kind of plan."""
-    for weight_set in weight_sets(plan.certificate or Certificate()):
+    certificate = plan.certificate or Certificate()
+    outages = every_outage(topology) if certificate.failures else {}
+    for entry in certificate.failures:
+        if (entry.kind, entry.id) not in outages:
+            yield f"certificate: {failure_name(entry.kind, entry.id)} is not in the topology"
+    of_failures = (HeldWeights(None, one.weights, one.cuts) for one in certificate.failures)
+    for weight_set in (*weight_sets(certificate), *of_failures):
         yield from _weight_faults(topology, plan.direction, weight_set.weights)
         if weight_set.cuts and (equipped or plan.direction != "duplex"):
             yield "certificate: odd cuts hold only in duplex, and with no equipment"

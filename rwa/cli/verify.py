@@ -22,6 +22,8 @@ def verify(
     direction: options.Direction = None,
     max_km: options.MaxKm = None,
     line_rate: options.LineRate = None,
+    restoration: options.Restoration = None,
+    protection: options.Protection = None,
     equipment: options.EquipmentFile = None,
     transceiver: options.Transceiver = None,
     no_regenerators: options.NoRegenerators = False,
@@ -57,6 +59,8 @@ def verify(
         spacing,
         grooming,
         switch,
+        restoration,
+        protection,
     )
     problem, plan, overrides = files.load_planned(plan_file, flags)
     check_switches(problem.topology, flags.switch)

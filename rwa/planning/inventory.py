@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from rwa.checking import existing_faults
+from rwa.checking.diversity import diversity_faults, working_routes
 from rwa.checking.modes import ModeRules
 from rwa.checking.rules import REACH_SLACK_KM
 from rwa.checking.service import path_faults, role_faults
 from rwa.errors import InputError, Problem
-from rwa.model import Demand, Demands, Lightpath, Mode, Topology, sum_km
+from rwa.model import Demand, Demands, Lightpath, Mode, Service, Topology, sum_km
 from rwa.model.chains import chains_of, from_source, inventory_units, joined, units_of
 from rwa.model.names import counted, some
 from rwa.solver.translate.equipment import room_of
@@ -50,7 +51,19 @@ def take_inventory(
             faults += map(unit[-1].origin.problem, _misfits(topology, demand, unit, mode_rules))
     if faults:
         raise InputError(*faults)
+    units_in_service = (unit for units in serving.values() for unit in units.values())
+    check_diversity(topology, demands, [one for unit in units_in_service for one in unit])
     return Inventory(serving, unlisted, lit)
+
+
+def check_diversity(
+    topology: Topology, demands: Demands, lit: Sequence[Lightpath], services: Sequence[Service] = ()
+) -> None:
+    """Refuse lit units and services that do not keep apart as their demands ask."""
+    faults = diversity_faults(topology, demands, working_routes(lit, services))
+    problems = [one.origin.problem(f"already lit: {fault}") for one, fault in faults]
+    if problems:
+        raise InputError(*problems)
 
 
 def _check_can_be_lit(topology: Topology, demands: Demands, lit: Sequence[Lightpath]) -> None:

@@ -13,7 +13,7 @@ from rwa.model import Demand, Demands, Lightpath, Service
 from rwa.model.clients import client_name, signal_named
 from rwa.model.names import some
 from rwa.model.trunks import Trunk
-from rwa.planning.inventory import take_inventory
+from rwa.planning.inventory import check_diversity, take_inventory
 from rwa.solver.grooming.assembly import free_trunk_ids
 from rwa.solver.grooming.clients import ONE_KBPS
 from rwa.solver.grooming.problem import GroomingProblem
@@ -56,6 +56,8 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
         name: Trunk(name, tuple(own), tuple(riders[name]), None) for name, own in lightpaths.items()
     }
     _check_services(prepared, trunks, lit)
+    in_trunks = [one for own in lightpaths.values() for one in own]
+    check_diversity(prepared.topology, demands, in_trunks, (*of_units, *listed))
     prepared = prepared._replace(inventory=Inventory({}, others, inventory.lit))
     return GroomingProblem(prepared, trunks, (*of_units, *listed), tuple(unlisted), given_units)
 

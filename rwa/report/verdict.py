@@ -25,6 +25,7 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
         yield Text(f"With the plan's own settings: {described(verdict.overrides)}", "yellow")
     for sentence in verdict.unchecked:
         yield Text(printable(sentence), "yellow")
+    yield from (Text(printable(sentence)) for sentence in verdict.replay_sentences())
     for fact in _facts(verdict, request_noun(plan)):
         yield Text(f"Proved: {fact}")
     for key in verdict.proved:

@@ -1,7 +1,7 @@
 """The clients that a groomed plan was free to serve or to block: neither lit nor impossible."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -30,7 +30,10 @@ class AlikeClients(NamedTuple):
 
 
 class OpenClients(RequestTally):
-    """With `trusting`, the plan is taken at its word wherever a search for routes gave up."""
+    """With `trusting`, the plan is taken at its word wherever a search for routes gave up.
+
+    The clients of `uncounted` demands pay nothing.
+    """
 
     def __init__(
         self,
@@ -40,6 +43,7 @@ class OpenClients(RequestTally):
         lit: LitNetwork,
         reasons: Reasons,
         trusting: bool,
+        uncounted: Container[str] = (),
     ) -> None:
         super().__init__(lit.lightpaths)
         self._graph = graph
@@ -61,6 +65,8 @@ class OpenClients(RequestTally):
             if not requests:
                 continue
             free = min(lit.clients[name] - lit.settled[name], requests)
+            if name in uncounted:
+                free = requests
             self.requests[demand.priority] += requests
             self.served[demand.priority] += served[name] - lit.settled[name]
             self.free[demand.priority] += free
@@ -92,7 +98,8 @@ class OpenClients(RequestTally):
         example: dict[tuple[object, ...], Demand] = {}
         for name, count in counts.items():
             one = self.demands.by_id[name]
-            route_rules = one.protection, one.via, one.avoid, one.max_km, one.max_hops
+            survival = one.protection, one.restoration == "node"
+            route_rules = survival, one.via, one.avoid, one.max_km, one.max_hops
             key: tuple[object, ...] = one.source, one.target, one.client, one.priority, route_rules
             totals[key] += count
             example[key] = one

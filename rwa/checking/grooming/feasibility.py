@@ -1,4 +1,4 @@
-"""Whether a groomed plan can be lit and adds up."""
+"""Whether a groomed plan can be lit, and what it serves."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,7 +17,6 @@ from rwa.checking.grooming.trunks import (
     trunks_by_id,
 )
 from rwa.checking.modes import ModeRules
-from rwa.checking.service import accounting_faults, summary_faults
 from rwa.model import Demands, Lightpath, Plan, Topology
 from rwa.model.plan import Service
 from rwa.model.trunks import Trunk
@@ -49,10 +48,6 @@ def groomed_faults(
         faults += keeping.faults()
     loads = loads_of(demands, plan.services + plan.unlisted_services)
     faults += load_faults(trunks, loads, mode_rules)
-    served = served_clients(plan)
-    faults += accounting_faults(demands, plan, served)
-    switched = switched_gbps(demands, plan)
-    faults += summary_faults(topology, demands, plan, served, mode_rules, switched)
     return faults
 
 

@@ -108,6 +108,11 @@ class Keeping:
             in_place[ride.demand] += count
         for name, count in (self._lit.settled - in_place).items():
             yield f"{name}: has {counted(count, 'lit client')} that the plan takes out of service"
+        blocked = Counter[str]()
+        for entry in self._plan.blocked:
+            blocked[entry.demand] += entry.count
+        for name, count in (self._lit.pending - in_place - blocked).items():
+            yield f"{name}: has {counted(count, 'lit client')} that the plan serves on other trunks"
 
     def _lit_paths_made_trunks(self) -> list[tuple[Path, str]]:
         """Each path of a lit unit that the plan has in a trunk, with the id of that trunk."""

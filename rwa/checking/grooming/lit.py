@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from rwa.checking.grooming.rides import protection_faults
+from rwa.checking.grooming.rides import protection_faults, restoration_faults
 from rwa.checking.grooming.trunks import loads_of, most_gbps, trunks_by_id
 from rwa.checking.lit_units import LitUnit, LitUnits
 from rwa.checking.modes import ModeRules
-from rwa.model import Demands, Lightpath, Plan
+from rwa.model import Demand, Demands, Lightpath, Plan
 from rwa.model.chains import chains_of, inventory_units
 from rwa.model.plan import Service
 
@@ -42,8 +42,9 @@ class LitNetwork:
             one for one in lightpaths if one.trunk is None and one.demand in demands.by_id
         ]
         self.units = inventory_units(of_demands)
-        self.clients = Counter[str]()  # by demand, as is the next
+        self.clients = Counter[str]()  # by demand, as are the next two
         self.settled = Counter[str]()  # the clients that every plan serves where they are now
+        self.pending = Counter[str]()  # those that it serves there if it restores them, or blocks
         self._count_clients_of_trunks()
         lit_units = LitUnits(mode_rules.optics.topology, demands, mode_rules)
         lit_units.count_as_carried(self.clients)
@@ -79,15 +80,20 @@ class LitNetwork:
                 continue
             self.clients[demand.id] += service.count
             ridden = [self.trunks[name] for name in service.trunks if name in self.trunks]
-            if not any(protection_faults(topology, demand, ridden)):
-                self.settled[demand.id] += service.count
+            lacks_protection = any(protection_faults(topology, demand, ridden))
+            if not (lacks_protection or any(restoration_faults(demand, ridden))):
+                self._count_in_service(demand, service.count)
+
+    def _count_in_service(self, demand: Demand, clients: int) -> None:
+        counts = self.settled if demand.restoration == "none" else self.pending
+        counts[demand.id] += clients
 
     def _count_clients_of_units(self) -> None:
         """No demand then counts more clients than it has."""
         for unit in self.wholes:
             self.clients[unit.demand.id] += unit.carries
-            self.settled[unit.demand.id] += unit.carries
-        for counts in self.clients, self.settled:
+            self._count_in_service(unit.demand, unit.carries)
+        for counts in self.clients, self.settled, self.pending:
             for name, count in counts.items():
                 counts[name] = min(count, self._demands.by_id[name].count)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
@@ -22,9 +22,14 @@ from rwa.model.plan import HeldWeights
 
 class TrunkProof(Proof):
     def __init__(
-        self, graph: Graph, plan: Plan, clients: OpenClients, mode_rules: ModeRules
+        self,
+        graph: Graph,
+        plan: Plan,
+        clients: OpenClients,
+        mode_rules: ModeRules,
+        needed: Iterable[Lightpath] = (),
     ) -> None:
-        super().__init__(graph, plan, clients, mode_rules, clients.network.listed)
+        super().__init__(graph, plan, clients, mode_rules, [*needed, *clients.network.listed])
         self._clients = clients
         self._modes = mode_rules
         self._trunks = WholeTrunks(clients, mode_rules)
@@ -32,8 +37,8 @@ class TrunkProof(Proof):
         self._prices = lru_cache(None)(lambda weights: Prices(graph, weights, mode_rules))
         self._shares = lru_cache(None)(self._shares_under)
 
-    @cached_property
-    def lower_bound(self) -> int:
+    @property
+    def _least_spectrum(self) -> int:
         weights = self._spectrum_weights
         routable = self._clients.routable
         need = 0
@@ -99,6 +104,8 @@ class TrunkProof(Proof):
 
     def _own_prices(self, prices: Prices, price_per_cost: int) -> Mapping[Ends, float]:
         """What the plan's new trunks pay, for each pair of sites where it blocks no client."""
+        if self._graph.down:
+            return {}  # the working trunks say nothing of what is paid after a failure
         modes = self._modes
         by_id = modes.optics.equipment.by_id
         fees = {name: int(modes.lightpath_cost(by_id[name]) * price_per_cost) for name in by_id}
@@ -115,7 +122,9 @@ class TrunkProof(Proof):
 
     def _own_cost(self) -> Fraction:
         switched = switched_gbps(self._clients.demands, self._plan)
-        return self._modes.cost(self._plan.lightpaths) + switched * self._modes.switch_cost_per_gbps
+        return (
+            self._modes.cost_with_spares(self._plan) + switched * self._modes.switch_cost_per_gbps
+        )
 
     def _needed_when_blocking(self) -> tuple[Fraction, list[Lightpath]]:
         network = self._clients.network

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import dropwhile
 
+from rwa.checking.diversity import Partners, working_routes
 from rwa.checking.graph import Graph
 from rwa.checking.grooming.lit import LitNetwork
 from rwa.checking.grooming.switches import SwitchSites
@@ -24,7 +25,9 @@ class ClientExaminer(Examiner):
         on_one_trunk = (service for service in plan.services if len(service.trunks) == 1)
         lit_ids = {one.trunk for one in plan.lightpaths if one.existing}
         on_new_trunks = {one.demand for one in on_one_trunk if one.trunks[0] not in lit_ids}
-        super().__init__(graph, lambda name: [], mode_rules, on_new_trunks - lit.clients.keys())
+        partners = Partners(graph, demands, working_routes(plan.lightpaths, plan.services))
+        served = on_new_trunks - lit.clients.keys()
+        super().__init__(graph, lambda name: [], mode_rules, served, partners)
         self._demands = demands
         self._switches = SwitchSites(graph)
         self._with_clients = {service.demand for service in plan.services} | lit.clients.keys()
@@ -40,8 +43,7 @@ class ClientExaminer(Examiner):
         has_own_trunk = possible == ["capacity"]
         fits_no_mode = self._rate_for(demand, 1) == math.inf
         is_accepted = entry.reason in (*possible, *self._later_reasons(demand, possible[0]))
-        has_other_ways = self._switches.are_of_use(demand) or self._fits_lit_trunk(demand)
-        has_other_ways = has_other_ways or demand.id in self._with_clients
+        has_other_ways = self._has_other_ways(demand)
         if has_own_trunk or fits_no_mode or not (is_accepted and has_other_ways):
             super().examine(demand, entry)
         elif demand.id not in self._with_clients and self._is_impossible(demand):
@@ -49,15 +51,20 @@ class ClientExaminer(Examiner):
         else:
             self.reasons.unsettled[demand.id] += entry.count
 
+    def _has_other_ways(self, demand: Demand) -> bool:
+        may_ride_others = self._switches.are_of_use(demand) or self._fits_lit_trunk(demand)
+        return may_ride_others or demand.id in self._with_clients
+
     def _later_reasons(self, demand: Demand, first: Reason) -> list[Reason]:
         """Other trunks may overcome what stops a client's own, and leave a later obstacle."""
+        must_keep_apart = bool(self._partners.closed_links(demand))
         if not self._switches.are_of_use(demand):
-            return ["capacity"]
+            return ["no-disjoint-path", "capacity"] if must_keep_apart else ["capacity"]
         applies: dict[Reason, bool] = {
             "no-path": True,
             "route-constraint": bool(demand.via or demand.avoid),
             "reach": True,
-            "no-disjoint-path": demand.protection != "none",
+            "no-disjoint-path": demand.protection != "none" or must_keep_apart,
             "capacity": True,
         }
         from_first = dropwhile(lambda reason: reason != first, applies)

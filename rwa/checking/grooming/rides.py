@@ -64,6 +64,17 @@ def protection_faults(topology: Topology, demand: Demand, ridden: Sequence[Trunk
             yield f"the working and backup paths of {trunk.id} share {', '.join(shared)}"
 
 
+def restoration_faults(demand: Demand, ridden: Sequence[Trunk]) -> Iterator[str]:
+    """Trunks that cannot give a client the restoration that it asks for."""
+    if demand.restoration == "none":
+        return
+    if demand.restoration == "node" and len(ridden) > 1:
+        yield "has node restoration, but changes trunks"
+    for trunk in ridden:
+        if len(trunk.paths) > 1:
+            yield f"has restoration, but {trunk.id} has a backup"
+
+
 def _route_rule_faults(
     topology: Topology, demand: Demand, ridden: Sequence[Trunk], sites: Sequence[str]
 ) -> Iterator[str]:
@@ -73,21 +84,29 @@ def _route_rule_faults(
         onward = zip(ridden, sites[1:], strict=True)
         working = [from_source(trunk.paths[:1], site)[0] for trunk, site in onward]
         yield from rule_faults(topology, replace(no_rules, via=demand.via), joined(working))
+    yield from limit_faults(topology, demand, [trunk.paths for trunk in ridden])
+
+
+def limit_faults(
+    topology: Topology, demand: Demand, by_trunk: Sequence[Sequence[Lightpath]]
+) -> Iterator[str]:
+    """Where the whole paths of a client's trunks break its `avoid`, `max_hops` or `max_km`."""
+    no_rules = Demand(demand.id, demand.source, demand.target)
     if demand.avoid:
-        paths = [path for trunk in ridden for path in trunk.paths]
+        paths = [path for of_trunk in by_trunk for path in of_trunk]
         faults = (
             _faults_of_part(topology, replace(no_rules, avoid=demand.avoid), [p]) for p in paths
         )
         yield from dict.fromkeys(fault for of_path in faults for fault in of_path)
     if demand.max_hops is not None:
-        longer = [max(trunk.paths, key=lambda path: len(path.links)) for trunk in ridden]
+        longer = [max(of_trunk, key=lambda path: len(path.links)) for of_trunk in by_trunk]
         yield from _faults_of_part(topology, replace(no_rules, max_hops=demand.max_hops), longer)
     if demand.max_km is not None:
 
         def km(path: Lightpath) -> float:
             return route_km(topology, path.links) or 0
 
-        longer = [max(trunk.paths, key=km) for trunk in ridden]
+        longer = [max(of_trunk, key=km) for of_trunk in by_trunk]
         yield from _faults_of_part(topology, replace(no_rules, max_km=demand.max_km), longer)
 
 

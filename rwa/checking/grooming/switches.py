@@ -14,7 +14,8 @@ class SwitchSites:
 
     def are_of_use(self, demand: Demand) -> bool:
         """Whether a client could do without a trunk that joins its two ends and obeys its rules."""
-        if not self.names or demand.protection == "node" or demand.max_hops == 1:
+        needs_one_trunk = "node" in (demand.protection, demand.restoration)
+        if not self.names or needs_one_trunk or demand.max_hops == 1:
             return False
         ends = {demand.source, demand.target}
         if demand.via and ends <= self.names:  # it could pass its waypoints by going to and fro

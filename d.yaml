@@ -1,0 +1,3 @@
+direction: duplex
+demands:
+  - {id: ae, source: A, target: E}
