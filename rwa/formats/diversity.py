@@ -94,8 +94,10 @@ def _listed(value: Any, known: Names) -> Sequence[str]:
     if fold(text) in _NO and not known.matches(text):
         return []
     names = split_names(text, known)
-    is_better = not all(map(known.matches, names)) and any(map(known.matches, parts))
-    return values.names(parts if is_better else names)
+    if all(map(known.matches, names)):
+        return names
+    # The error should name the wrong id, which may be the whole text.
+    return values.names(parts if any(map(known.matches, parts)) else text)
 
 
 def _announce_idle(draft: Draft, rows: Sequence[Row], demands: Sequence[Demand]) -> None:

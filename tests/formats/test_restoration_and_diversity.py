@@ -132,6 +132,8 @@ def test_a_cell_lists_partners(read, cell, partners):
 def test_an_unknown_partner_in_a_table_is_refused_with_its_line(read):
     message = refusal(read, "Diverse from", ("S1", ""), ("S2", "S1, X9"))
     assert "input:3: " in message and "unknown demand 'X9'" in message
+    message = refusal(read, "Diverse from", ("Bank, east", ""), ("S2", "Bank, est"))
+    assert "did you mean 'Bank, east'?" in message
 
 
 def test_diversity_is_read_in_the_planners_words(read, caplog):
