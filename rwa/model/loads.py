@@ -1,20 +1,84 @@
 """How much of each link a plan uses, and how much the link offers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
-from rwa.model.plan import Plan, lit_lightpaths
-from rwa.model.topology import Link
+from rwa.model.chains import lit_paths
+from rwa.model.failures import outages_of
+from rwa.model.plan import Lightpath, Plan, lit_lightpaths
+from rwa.model.topology import Link, Topology
+
+Way = tuple[str, str | None]  # a link, and in simplex the node that the light leaves
+Cell = tuple[Way, int]  # with a wavelength or a slot
 
 
 def slots_in_use(plan: Plan) -> Counter[str]:
     """The lit wavelengths or slots of each link; in simplex, of its busier direction."""
-    by_direction = Counter[tuple[str, str | None]]()
-    for lightpath in lit_lightpaths(plan):
-        for link_id, tail in zip(lightpath.links, lightpath.path, strict=False):
-            direction = tail if plan.direction == "simplex" else None
-            by_direction[link_id, direction] += len(lightpath.spectrum)
+    return _of_busier_way(_loads(plan, lit_lightpaths(plan)))
+
+
+def peak_slots(topology: Topology, plan: Plan) -> Counter[str]:
+    """As `slots_in_use`, but the most in any state: with no failure, or after any one."""
+    working = _loads(plan, lit_lightpaths(plan))
+    extra = Counter[Way]()
+    for cut, restored in _changes(topology, plan):
+        extra |= _loads(plan, restored) - _loads(plan, cut)
+    return _of_busier_way(working + extra)
+
+
+def spare_cells(topology: Topology, plan: Plan) -> Counter[Cell]:
+    """The spectrum that must be kept free for restoration, as a count of fibres for each cell.
+
+    It is what some failure takes beyond the working plan. The failures share it.
+    """
+    spare = Counter[Cell]()
+    for cut, restored in _changes(topology, plan):
+        spare |= _cells(plan, restored) - _cells(plan, cut)
+    return spare
+
+
+def _changes(
+    topology: Topology, plan: Plan
+) -> Iterator[tuple[list[Lightpath], tuple[Lightpath, ...]]]:
+    """For each failure that the plan restores, the lightpaths that go dark and those it lights."""
+    if not plan.restoration:
+        return
+    paths = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
+    paths_on_link = defaultdict(set)
+    for number, path in enumerate(paths):
+        for lightpath in path:
+            for link_id in lightpath.links:
+                paths_on_link[link_id].add(number)
+    outages = outages_of(topology, {entry.kind for entry in plan.restoration})
+    failed_links = {(outage.kind, outage.id): outage.links for outage in outages}
+    for entry in plan.restoration:
+        links = failed_links[entry.kind, entry.id]
+        cut = {number for link_id in links for number in paths_on_link[link_id]}
+        yield [lightpath for number in cut for lightpath in paths[number]], entry.lightpaths
+
+
+def _ways(plan: Plan, lightpath: Lightpath) -> Iterator[Way]:
+    for link_id, tail in zip(lightpath.links, lightpath.path, strict=False):
+        yield link_id, tail if plan.direction == "simplex" else None
+
+
+def _loads(plan: Plan, lightpaths: Iterable[Lightpath]) -> Counter[Way]:
+    loads = Counter[Way]()
+    for lightpath in lightpaths:
+        for way in _ways(plan, lightpath):
+            loads[way] += len(lightpath.spectrum)
+    return loads
+
+
+def _cells(plan: Plan, lightpaths: Iterable[Lightpath]) -> Counter[Cell]:
+    return Counter(
+        (way, number) for one in lightpaths for way in _ways(plan, one) for number in one.spectrum
+    )
+
+
+def _of_busier_way(loads: Counter[Way]) -> Counter[str]:
     used = Counter[str]()
-    for (link_id, _), count in by_direction.items():
+    for (link_id, _), count in loads.items():
         used[link_id] = max(used[link_id], count)
     return used
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
-from rwa.model.chains import chains_of, joined
+from rwa.model.chains import chains_of, from_source, joined
 from rwa.model.demands import Demands
 from rwa.model.equipment import Equipment, Mode
 from rwa.model.plan import Lightpath, Plan, Service
@@ -101,6 +101,14 @@ def sites_of(service: Service, trunks: Mapping[str, Trunk]) -> list[str]:
     for name in service.trunks:
         sites.append(trunks[name].far_end(sites[-1]))
     return sites
+
+
+def service_route(service: Service, trunks: Mapping[str, Trunk]) -> Lightpath:
+    """The working paths of a service's trunks, from its source to its target, as one path."""
+    paths = []
+    for name, far_end in zip(service.trunks, sites_of(service, trunks)[1:], strict=True):
+        paths += from_source(trunks[name].paths[:1], far_end)
+    return replace(joined(paths), demand=service.demand)
 
 
 def _first_site(names: Sequence[str], trunks: Mapping[str, Trunk]) -> str:

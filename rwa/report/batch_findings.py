@@ -1,22 +1,26 @@
 """What a batch found."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
+from statistics import fmean
 from typing import Any
 
 from rwa.report.findings import Findings, FindingsTable
 from rwa.report.text import amount, counted
 from rwa.studies.outcomes import BatchStudy, Comparison, Statistic
+from rwa.studies.study import RECOVERY_KEYS
 
 _FILES = ("topology", "requests", "existing", "equipment")
 _FROM_FILES = ("capacity", "line_rate", "grid", "grooming", "switch")  # unless the study sets them
-_MEANS_ALONE = ("regenerators", "trunks", "switched_gbps")  # to leave room for the other columns
+# To leave room for the other columns:
+_MEANS_ALONE = ("regenerators", "trunks", "switched_gbps", "spare_transceivers")
 _MEASURES = {  # the fields of a comparison, and their headings
     "cost": "Cost",
     "trunks": "Trunks",
     "switched_gbps": "Switched",
+    "spare_transceivers": "Spares",
     "regenerators": "Regens",
     "wavelengths": "Wavelengths",
     "highest_slot": "Highest slot",
@@ -35,7 +39,9 @@ def batch_findings(study: BatchStudy) -> Findings:
         sentences.append(
             f"Stopped with {counted(missing, 'run')} left. The same command carries on from here."
         )
-    tables = [_comparison(short_comparison(study)), _errors(study)]
+    entries = short_comparison(study)
+    sentences += _price_of_recovery(entries)
+    tables = [_comparison(entries), _errors(study)]
     return Findings(f"Study: {study.name}", sentences, tables)
 
 
@@ -82,14 +88,69 @@ def measured(entry: Comparison, key: str) -> Statistic | None:
 
 
 def short_comparison(study: BatchStudy) -> list[Comparison]:
-    """Return the comparison, with files going by their stems where those tell them apart."""
-    entries = study.comparison
+    """Return the comparison, with files going by their stems where those tell them apart.
+
+    The keys `restoration` and `protection` become the one key `recovery`.
+    """
+    entries = [_with_recovery(entry) for entry in study.comparison]
     for key in _FILES:
         names = {entry.settings[key] for entry in entries}
         stems = {name: PurePath(name).stem for name in names if name}
         if len(set(stems.values())) == len(stems):
             entries = [_with_stem(entry, key, stems) for entry in entries]
     return entries
+
+
+def _with_recovery(entry: Comparison) -> Comparison:
+    settings = {key: value for key, value in entry.settings.items() if key not in RECOVERY_KEYS}
+    settings["recovery"] = None
+    if entry.settings["restoration"]:
+        settings["recovery"] = f"{entry.settings['restoration']} restoration"
+    elif entry.settings["protection"]:
+        settings["recovery"] = f"{entry.settings['protection']} 1+1"
+    return replace(entry, settings=settings)
+
+
+def _price_of_recovery(entries: Sequence[Comparison]) -> Iterator[str]:
+    """Compare each kind of recovery with none, over the cases that differ in nothing else.
+
+    Only cases that block nothing either way are compared, since the others carry unlike traffic.
+    """
+    cases: dict[tuple, dict[str | None, Comparison]] = defaultdict(dict)
+    for entry in entries:
+        if not entry.blocked.max:
+            others = tuple(value for key, value in entry.settings.items() if key != "recovery")
+            cases[others][entry.settings["recovery"]] = entry
+    recoveries = dict.fromkeys(entry.settings["recovery"] for entry in entries)
+    for recovery in filter(None, recoveries):
+        pairs = [
+            (case[recovery], case[None]) for case in cases.values() if {recovery, None} <= {*case}
+        ]
+        changes = list(_changes(pairs))
+        if changes:
+            sentence = f"With {recovery}: {' and '.join(changes)} than with no recovery"
+            if len(entries) > len(recoveries):
+                sentence += f" (the mean of {counted(len(pairs), 'case')} with no blocking)"
+            yield f"{sentence}."
+
+
+def _changes(pairs: Sequence[tuple[Comparison, Comparison]]) -> Iterator[str]:
+    """Say how the first cases of the pairs differ from the second, on average."""
+    ratios = defaultdict(list)
+    for entry, base in pairs:
+        for noun, figure, base_figure in (
+            ("cost", entry.cost, base.cost),
+            ("spectrum", _spectrum(entry), _spectrum(base)),
+        ):
+            if figure and base_figure and base_figure.mean:
+                ratios[noun].append(figure.mean / base_figure.mean)
+    for noun in sorted(ratios):
+        change = fmean(ratios[noun]) - 1
+        yield f"{abs(change):.0%} {'less' if change < 0 else 'more'} {noun}"
+
+
+def _spectrum(entry: Comparison) -> Statistic:
+    return entry.highest_slot or entry.wavelengths
 
 
 def _with_stem(entry: Comparison, key: str, stems: dict[str, str]) -> Comparison:
@@ -101,8 +162,8 @@ def _comparison(entries: list[Comparison]) -> FindingsTable:
     keys = varied_keys(entries) or ["topology"]
     measures = measures_of(entries)
     note = _comparison_note(entries, measures)
-    if "switched_gbps" in measures:  # to leave room for the other columns
-        measures.pop("regenerators", None)
+    if measures.keys() & {"switched_gbps", "spare_transceivers"}:
+        measures.pop("regenerators", None)  # to leave room for the other columns
     if "wavelengths" in measures and "highest_slot" in measures:  # one column serves both grids
         del measures["highest_slot"]
         measures["wavelengths"] = "Spectrum"
@@ -123,6 +184,10 @@ def _comparison_note(entries: list[Comparison], measures: dict[str, str]) -> str
     note = f"{bound}. Optimal: how many of the runs are proved optimal."
     if "switched_gbps" in measures:
         note = f"Switched: the Gb/s of clients that change trunks, once for each change. {note}"
+    if "spare_transceivers" in measures:
+        note = f"Spares: the transceivers kept for restoration, which Cost includes. {note}"
+    if any(entry.settings["recovery"] for entry in entries):
+        note = f"Recovery applies to the demands that ask for none themselves. {note}"
     if any(entry.runs > 1 for entry in entries):
         return f"Figures are the mean ± standard deviation over seeds. {note}"
     return note
@@ -138,9 +203,7 @@ def _figures(entry: Comparison, measures: Iterable[str]) -> list[str]:
 
 
 def _measure_cell(entry: Comparison, key: str) -> str:
-    figure = getattr(entry, key)
-    if key == "wavelengths" and entry.highest_slot:
-        figure = entry.highest_slot
+    figure = _spectrum(entry) if key == "wavelengths" else getattr(entry, key)
     if figure is None:
         return "-"
     if key in _MEANS_ALONE:

@@ -121,6 +121,8 @@ def _bottlenecks(study: CapacityStudy) -> FindingsTable:
         note = "Together these links make blocking unavoidable, whatever the routes."
     else:
         note = "These are the tightest links at the lowest scale that missed the target."
+    if study.plan.restores:
+        note += " What is used is the most in any state: with no failure, or after any one."
     used = "Slots used" if study.topology.grid == "flexible" else "Wavelengths used"
     return FindingsTable("Links that run out", ("Link", used, "Capacity"), rows, note=note)
 

@@ -10,7 +10,7 @@ NOUNS: dict[Kind, str] = {"link": "link", "srlg": "SRLG", "node": "node"}
 
 
 def failure_findings(study: FailureStudy) -> Findings:
-    tables = [_table(kind, failures) for kind, failures in by_kind(study).items()]
+    tables = [_table(study, kind, failures) for kind, failures in by_kind(study).items()]
     return Findings(titled("Single failures", study.topology.name), [*_sentences(study)], tables)
 
 
@@ -41,15 +41,32 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
     noun = counting_noun(study)
     for kind, failures in by_kind(study).items():
         yield _losses(kind, failures, noun)
+    if study.plan.restores and study.failures:
+        yield _reliance_on_replanning(study, noun)
     if any(failure.spare_transceivers is not None for failure in study.failures):
         yield (
-            f"The tables count {noun}s. Restoration reuses the transceivers of cut paths, and "
+            f"The tables count {noun}s. Replanning reuses the transceivers of cut paths, and "
             "assumes that every site has spare transceivers of every mode."
         )
     blocked = study.plan.summary.blocked
     if blocked:
         unit = "client" if study.counts_clients else "request"
         yield f"Not counted: {counted(blocked, unit)} blocked before any failure."
+
+
+def _reliance_on_replanning(study: FailureStudy, noun: str) -> str:
+    """Say where the plan's own restoration is not all that keeps traffic up."""
+    kinds = []
+    for kind, failures in by_kind(study).items():
+        count = sum(failure.replanned > 0 for failure in failures)
+        if count:
+            kinds.append(counted(count, f"{NOUNS[kind]} failure"))
+    if not kinds:
+        return f"No {noun} relies on replanning: the plan holds every new path."
+    return (
+        f"After {' and '.join(kinds)}, some {noun}s rely on replanning: "
+        "the plan holds no new path for them."
+    )
 
 
 def _losses(kind: Kind, failures: list[Failure], noun: str) -> str:
@@ -73,21 +90,26 @@ def _losses(kind: Kind, failures: list[Failure], noun: str) -> str:
     return f"{sentence}."
 
 
-def _table(kind: Kind, failures: list[Failure]) -> FindingsTable:
-    fields = {"Hit": "hit", "Saved": "saved", "Restorable": "restorable", "Lost": "lost"}
-    notes = ["Hit = saved by a backup + restorable in spare capacity + lost."]
+def _table(study: FailureStudy, kind: Kind, failures: list[Failure]) -> FindingsTable:
+    fields = {"Hit": "hit", "Saved": "saved"}
+    parts = "saved by a backup"
+    if study.plan.restores:
+        fields["Restored"] = "restored"
+        parts += " + restored as planned"
+    fields |= {"Replanned": "replanned", "Lost": "lost"}
+    notes = [f"Hit = {parts} + replanned in free spectrum + lost."]
     if kind == "node":
         fields["End there"] = "lost_at_node"
         notes.append("End there: lost because they start or end at the node.")
     if any(failure.lost_bound < failure.lost for failure in failures):
         fields["Min lost"] = "lost_bound"
-        notes.append("Min lost: every restoration is proved to lose at least this many.")
+        notes.append("Min lost: any replanning is proved to lose at least this many.")
     if any(failure.backups_hit for failure in failures):
         fields["Backups cut"] = "backups_hit"
         notes.append("Backups cut: traffic that keeps working, but loses its backup.")
     if any(failure.spare_transceivers is not None for failure in failures):
         fields["Spares"] = "spare_transceivers"
-        notes.append("Spares: the spare transceivers that the restoration takes.")
+        notes.append("Spares: the spare transceivers that the new paths take.")
     rows = []
     for failure in failures:
         counts = [f"{getattr(failure, name):,}" for name in fields.values()]

@@ -4,17 +4,16 @@ Pass the topology as it was planned (`rwa.model.problem.as_planned`), so that ca
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean
 
 from rwa.checking.graph import Graph, shortest
 from rwa.checking.lightpaths import route_km
 from rwa.model import Lightpath, Link, Plan, Reason, Topology
-from rwa.model.chains import chains_of, from_source, joined, units_of
+from rwa.model.chains import chains_of, joined, units_of
 from rwa.model.loads import slots_in_use, slots_on_offer
-from rwa.model.plan import Service
-from rwa.model.trunks import Trunk, sites_of, trunks_of
+from rwa.model.trunks import service_route, trunks_of
 
 _STRETCH_WORK = 1_000_000  # sources times links; past this, stretch is measured on a sample
 
@@ -71,14 +70,6 @@ def chains(plan: Plan) -> list[list[Lightpath]]:
     """The lightpaths of each path, in order."""
     units = units_of(plan.lightpaths).values()
     return [chain for unit in units for chain in chains_of(unit).values()]
-
-
-def service_route(service: Service, trunks: Mapping[str, Trunk]) -> Lightpath:
-    """The working paths of a service's trunks, from its source to its target, as one path."""
-    paths = []
-    for name, far_end in zip(service.trunks, sites_of(service, trunks)[1:], strict=True):
-        paths += from_source(trunks[name].paths[:1], far_end)
-    return replace(joined(paths), demand=service.demand)
 
 
 def regenerated_paths(plan: Plan) -> set[tuple[str, int, str]]:

@@ -1,7 +1,7 @@
 """How far traffic can grow, which links run out, and where the next fibres should go."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from rwa import limits
@@ -14,18 +14,27 @@ from rwa.model import (
     Lightpath,
     Link,
     Plan,
+    Protection,
     Topology,
 )
 from rwa.model.grids import lit_network_on_grid
-from rwa.model.loads import slots_in_use, slots_on_offer
-from rwa.model.plan import is_heavy
+from rwa.model.loads import peak_slots, slots_on_offer
+from rwa.model.plan import BoundKind, FailureWeights, HeldWeights, is_heavy
 from rwa.model.problem import PlanningProblem, SearchOptions, grooms, reusable, site_list
 from rwa.model.topology import GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import first_frequency_for, spacing_for
-from rwa.studies.changes import checked_plan, converted_topology, with_extra_fibre, without_links
-from rwa.studies.growth import TODAY, Growth, LoadPoint, Question, Trial, is_planned
+from rwa.studies.aftermath import unrestorable_demands
+from rwa.studies.changes import (
+    checked_plan,
+    converted_topology,
+    with_extra_fibre,
+    with_survival_applied,
+    without_capacities,
+    without_links,
+)
+from rwa.studies.growth import TODAY, Growth, LoadPoint, Question, Trial, diverse_ids, is_planned
 from rwa.studies.workers import local_workers
 
 CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
@@ -39,7 +48,7 @@ class Bottleneck:
     """A link that runs out just past the largest planned scale."""
 
     link: str
-    used: int  # in simplex, in the busier direction
+    used: int  # in simplex, in the busier direction; with restoration, after the worst failure
     slots: int  # fibres times the wavelengths, or the slots, on offer
     proved: bool  # it is one of the links that the proof of blocking rests on
 
@@ -92,13 +101,15 @@ def capacity_study(
     first_thz: float | None = None,
     grooming: bool | None = None,
     switch: str | Iterable[str] = (),
+    restoration: Protection | None = None,
+    protection: Protection | None = None,
 ) -> CapacityStudy:
     """Find the largest scale of `demands` whose blocking ratio is at most `target`.
 
     Units that no amount of capacity could carry are left out of the ratio. `upgrades` fibre
     pairs are then added one at a time, each where replanning shows that it buys the most.
     A client counts as one request, whatever its rate.
-    The last seven options are those of `rwa.plan`.
+    The last nine options are those of `rwa.plan`.
     """
     problem = PlanningProblem(
         topology,
@@ -111,6 +122,8 @@ def capacity_study(
         first_thz=first_thz,
         grooming=grooming,
         switch=site_list(switch),
+        restoration=restoration,
+        protection=protection,
     )
     options = SearchOptions(seed=seed, effort=effort, jobs=jobs)
     return study_capacity(problem, options, target, upgrades, monitor or Monitor())
@@ -120,11 +133,13 @@ def study_capacity(
     problem: PlanningProblem, options: SearchOptions, target: float, upgrades: int, monitor: Monitor
 ) -> CapacityStudy:
     """Do the work of `capacity_study`. Any capacity, direction or reach must be applied already."""
+    problem = with_survival_applied(problem)
     check_problem(problem.topology, problem.demands)
     if not 0 <= target <= MAX_TARGET:
         raise InputError(f"--target must be from 0 to {MAX_TARGET} (0.01 is 1%), not {target:g}")
     question = Question(_with_grid_settled(problem), options, target)
     topology = question.problem.topology
+    question = replace(question, giving_way=_giving_way(question))
     _check_bounded(question)
     with local_workers(monitor, options.jobs) as workers:
         growth = Growth(question, workers)
@@ -164,6 +179,16 @@ def _with_grid_settled(problem: PlanningProblem) -> PlanningProblem:
     return replace(problem, topology=topology, existing=lit)
 
 
+def _giving_way(question: Question) -> frozenset[str]:
+    """Find the demands that diversity blocks even if spectrum never runs out."""
+    diverse = diverse_ids(question.problem.demands)
+    if not diverse:
+        return frozenset()
+    plan = question.attempt((without_capacities(question.problem.topology), TODAY)).plan
+    lacking = {entry.demand for entry in plan.blocked if entry.reason == "no-disjoint-path"}
+    return frozenset(lacking & diverse)
+
+
 def _check_bounded(question: Question) -> None:
     """Refuse a problem whose traffic could grow without limit."""
     problem = question.problem
@@ -174,18 +199,36 @@ def _check_bounded(question: Question) -> None:
     if len(limited) == len(problem.topology.links):
         return
 
-    def routable(variant: PlanningProblem) -> int:
+    def planned(variant: PlanningProblem) -> Plan:
         unlit = replace(variant, existing=(), grooming=grooms(variant))
-        plan = checked_plan(unlit, SearchOptions(refine=False, jobs=1))
-        return question.judge(problem.topology, plan, 1).offered
+        return checked_plan(unlit, SearchOptions(refine=False, jobs=1))
 
-    on_all_links = routable(problem)
-    on_unlimited_links = routable(without_links(problem, limited))
+    whole = planned(problem)
+    unlimited = planned(without_links(problem, limited))
+    on_all_links = question.judge(problem.topology, whole, 1).offered
+    point = question.judge(problem.topology, unlimited, 1)
+    unrestored = _left_without_restoration(problem, unlimited, whole)
+    on_unlimited_links = point.offered - point.blocked - unrestored
     need_limited_links = on_all_links - on_unlimited_links
     if on_unlimited_links and need_limited_links <= question.target * on_all_links:
         raise InputError(
             "links without a capacity can carry this traffic at any scale; give --capacity"
         )
+
+
+def _left_without_restoration(problem: PlanningProblem, unlimited: Plan, whole: Plan) -> int:
+    """Count the requests that the unlimited links can carry, but that only others can restore."""
+    demands = problem.demands
+
+    def unrestorable(plan: Plan) -> set[tuple[str, str, str]]:
+        return {
+            (entry.kind, entry.id, demand.id)
+            for entry in plan.restoration
+            for demand in unrestorable_demands(demands, plan, entry)
+        }
+
+    names = {name for _, _, name in unrestorable(unlimited) - unrestorable(whole)}
+    return sum(demands.by_id[name].count for name in names)
 
 
 def _first_estimate(growth: Growth, topology: Topology) -> int:
@@ -282,7 +325,7 @@ def _witness(growth: Growth, topology: Topology, planned: int) -> Trial:
 
 def _ranked_links(topology: Topology, witness: Trial) -> list[Bottleneck]:
     """Rank the links that have a capacity by their weight in the proof, and then by their fill."""
-    used = slots_in_use(witness.plan)
+    used = peak_slots(topology, witness.plan)
     certificate = witness.plan.certificate or Certificate()
     weights = _proof_weights(topology, certificate)
     proved = set()
@@ -303,7 +346,17 @@ def _ranked_links(topology: Topology, witness: Trial) -> list[Bottleneck]:
 
 
 def _proves_blocking(certificate: Certificate) -> bool:
-    return bool(certificate.blocking_weights or certificate.blocking_cuts)
+    return any(proof.weights or proof.cuts for proof in _proofs(certificate, "blocking"))
+
+
+def _proofs(certificate: Certificate, kind: BoundKind) -> Sequence[HeldWeights | FailureWeights]:
+    """The weights for a bound: those after failures if there are any, since they prove more."""
+    after_failures = [entry for entry in certificate.failures if entry.proves == kind]
+    if after_failures:
+        return after_failures
+    if kind == "blocking":
+        return [HeldWeights(None, certificate.blocking_weights, certificate.blocking_cuts)]
+    return [HeldWeights(None, certificate.weights, certificate.cuts)]
 
 
 def _proof_weights(topology: Topology, certificate: Certificate) -> Counter[str]:
@@ -311,18 +364,13 @@ def _proof_weights(topology: Topology, certificate: Certificate) -> Counter[str]
 
     The weights are those that prove blocking if there are any, and else those of the lower bound.
     """
-    if _proves_blocking(certificate):
-        link_weights = certificate.blocking_weights
-        cuts = certificate.blocking_cuts
-    else:
-        link_weights = certificate.weights
-        cuts = certificate.cuts
     weights = Counter[str]()
-    for entry in link_weights:
-        weights[entry.link] += entry.weight
-    for cut in cuts:
-        for link in boundary(topology, cut):
-            weights[link.id] += cut.weight
+    for proof in _proofs(certificate, "blocking" if _proves_blocking(certificate) else "spectrum"):
+        for entry in proof.weights:
+            weights[entry.link] += entry.weight
+        for cut in proof.cuts:
+            for link in boundary(topology, cut):
+                weights[link.id] += cut.weight
     return weights
 
 

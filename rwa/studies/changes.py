@@ -9,7 +9,7 @@ from dataclasses import replace
 from rwa.model import Demands, Link, Plan, Settings, Topology
 from rwa.model.places import link_name, places_named, via_places
 from rwa.model.problem import PlanningProblem, SearchOptions, as_planned
-from rwa.model.validate import check_equipment
+from rwa.model.validate import check_equipment, check_survival
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
 from rwa.physics.optics import optics_of
@@ -25,6 +25,13 @@ def checked_plan(
     plan = plan_problem(problem, options, monitor)
     check_claims(problem, plan)
     return plan
+
+
+def with_survival_applied(problem: PlanningProblem) -> PlanningProblem:
+    """Give the demands the problem's `protection` or `restoration`. Plans still record these."""
+    check_survival(problem.protection, problem.restoration)
+    demands = problem.demands.with_survival(problem.protection, problem.restoration)
+    return replace(problem, demands=demands)
 
 
 def converted_topology(problem: PlanningProblem) -> Topology:
@@ -82,6 +89,12 @@ def _links_in_via(topology: Topology, demands: Demands) -> set[str]:
             if isinstance(place, Link):
                 link_ids.add(place.id)
     return link_ids
+
+
+def without_capacities(topology: Topology) -> Topology:
+    """Return the network with unlimited spectrum on every link that offers any."""
+    links = (replace(link, capacity=None) if link.capacity else link for link in topology.links)
+    return replace(topology, links=tuple(links))
 
 
 def with_extra_fibre(topology: Topology, link_id: str) -> Topology:

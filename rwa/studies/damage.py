@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Set
 from dataclasses import dataclass, field, replace
 
 from rwa.model import Demand, Lightpath, Plan, Service
@@ -13,11 +14,11 @@ from rwa.studies.cuts import Chain
 
 @dataclass
 class Damage:
-    """The effect of one failure before any restoration, in requests."""
+    """The effect of one failure before any traffic is rerouted, in requests."""
 
     hit: int = 0  # a working path of theirs is cut
     backups_hit: int = 0  # a backup of theirs is cut, and no working path
-    down: Counter[Demand] = field(default_factory=Counter)  # by the demand that would restore them
+    down: Counter[Demand] = field(default_factory=Counter)  # by the demand that would replan them
 
     def add_paths(
         self, problem: PlanningProblem, broken: list[Chain], survivors: list[Chain]
@@ -37,7 +38,7 @@ class Damage:
             elif (path.demand, path.unit, "working") in alive:
                 self.backups_hit += requests
 
-    def add_services(self, problem: PlanningProblem, plan: Plan, failed_links: set[str]) -> None:
+    def add_services(self, problem: PlanningProblem, plan: Plan, failed_links: Set[str]) -> None:
         """Count the clients that ride trunks.
 
         A failed switch needs no rule of its own, since it cuts every trunk that ends there.
@@ -60,7 +61,7 @@ class Damage:
 
 def demand_of_path(problem: PlanningProblem, path: Lightpath) -> Demand:
     """Return an unprotected demand for one of the requests that a whole path carries."""
-    demand = _restoring(problem, path.demand, path.path[0], path.path[-1])
+    demand = _to_replan(problem, path.demand, path.path[0], path.path[-1])
     if not problem.equipment:
         return replace(demand, slots=path.slots or 1)
     mode = problem.equipment.by_id.get(path.mode or "")
@@ -75,11 +76,11 @@ def demand_of_service(
 ) -> Demand:
     """Return an unprotected demand for one of a service's clients."""
     sites = sites_of(service, trunks)
-    demand = _restoring(problem, service.demand, sites[0], sites[-1])
+    demand = _to_replan(problem, service.demand, sites[0], sites[-1])
     return replace(demand, client=service.gbps or demand.client)
 
 
-def _restoring(problem: PlanningProblem, name: str, source: str, target: str) -> Demand:
+def _to_replan(problem: PlanningProblem, name: str, source: str, target: str) -> Demand:
     """One request with the rules that a backup keeps, if a demand has this name and these ends."""
     ends = [(source, target)]
     if problem.demands.direction == "duplex":
@@ -87,4 +88,13 @@ def _restoring(problem: PlanningProblem, name: str, source: str, target: str) ->
     demand = problem.demands.by_id.get(name)
     if demand is None or (demand.source, demand.target) not in ends:
         return Demand(name, *min(ends))
-    return replace(demand, count=1, gbps=None, protection="none", via=(), slots=1)
+    return replace(
+        demand,
+        count=1,
+        gbps=None,
+        protection="none",
+        via=(),
+        slots=1,
+        restoration="none",
+        diverse_from=(),
+    )

@@ -1,28 +1,39 @@
 """What each single failure of a link, a shared-risk group or a node does to a plan."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 from rwa.checking import examine
 from rwa.errors import InputError
-from rwa.model import Demand, Demands, Equipment, Lightpath, Plan, Topology, lit_lightpaths
-from rwa.model.chains import is_cut, lit_paths
+from rwa.model import (
+    Demand,
+    Demands,
+    Equipment,
+    Lightpath,
+    Plan,
+    Protection,
+    Restoration,
+    Topology,
+    lit_lightpaths,
+)
+from rwa.model.failures import Outage, outages_of
 from rwa.model.frequencies import FIRST_THZ
+from rwa.model.plan import FailureKind
 from rwa.model.problem import PlanningProblem, SearchOptions, as_planned, reusable, site_list
 from rwa.model.topology import SPACING_GHZ, GridKind
 from rwa.model.trunks import with_one_mode
 from rwa.model.validate import check_switches
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
-from rwa.studies.changes import checked_plan, converted_topology
+from rwa.studies.aftermath import aftermath, lit_chains
+from rwa.studies.changes import checked_plan, converted_topology, with_survival_applied
 from rwa.studies.cuts import Chain, lightpaths_of
-from rwa.studies.damage import Damage
-from rwa.studies.replanning import FailedNetwork, Replanned
+from rwa.studies.replanning import FailedNetwork
 from rwa.studies.workers import local_workers
 
-Kind = Literal["link", "srlg", "node"]
+Kind = FailureKind
 KINDS: tuple[Kind, ...] = get_args(Kind)
 MOST_FAULTS = 20  # that are listed when a given plan does not fit the problem
 
@@ -39,14 +50,20 @@ class Failure:
     links: tuple[str, ...]  # the links that go down
     hit: int  # their working path is cut
     saved: int  # their backup is untouched
-    restorable: int  # they fit in spare capacity, with every survivor left in place
+    restorable: int  # they get a new path, as planned or by replanning, and no survivor moves
     lost: int
     lost_at_node: int  # of the lost, those that start or end at the failed node
-    lost_bound: int  # no restoration loses fewer
+    lost_bound: int  # no replanning loses fewer
     backups_hit: int  # their backup is cut while their working path lives
     lost_demands: dict[str, int]  # lost requests by demand id
     units_hit: int = 0  # the units, or the trunks, whose working path is cut
-    spare_transceivers: int | None = None  # that the restoration takes, beyond those of cut paths
+    spare_transceivers: int | None = None  # that the new paths take, beyond those of cut paths
+    restored: int = 0  # of the restorable, those that the plan's own restoration carries
+
+    @property
+    def replanned(self) -> int:
+        """The rest of the restorable requests: the study found room for them."""
+        return self.restorable - self.restored
 
 
 @dataclass(frozen=True)
@@ -62,17 +79,16 @@ class FailureStudy:
 class _Event(NamedTuple):
     """One failure, with all that a worker needs to study it."""
 
-    kind: Kind
-    id: str
-    links: tuple[str, ...]
+    outage: Outage
     problem: PlanningProblem
+    plan: Plan  # without its restoration
     chains: list[Chain]  # the paths that are lit before the failure
-    groomed: Plan | None  # the plan, if it has trunks
+    restoration: Restoration | None  # what the plan does after this failure
     seed: int
 
     def is_at_an_end(self, demand: Demand) -> bool:
         """Whether what fails is the node at which the demand starts or ends."""
-        return self.kind == "node" and self.id in (demand.source, demand.target)
+        return self.outage.kind == "node" and self.outage.id in (demand.source, demand.target)
 
 
 def failure_study(
@@ -92,20 +108,23 @@ def failure_study(
     first_thz: float | None = None,
     grooming: bool | None = None,
     switch: str | Iterable[str] = (),
+    restoration: Protection | None = None,
+    protection: Protection | None = None,
 ) -> FailureStudy:
-    """Fail each link, shared-risk group and node in turn under `plan`, and try to restore.
+    """Fail each link, shared-risk group and node in turn under `plan`, and see what is lost.
 
     Without a `plan`, one is made first, around the `existing` lightpaths.
 
-    A cut lightpath takes its whole path down. A restored path may take any free route and
-    spectrum, including what cut paths give up. Like a backup, it keeps its demand's reach and
-    `avoid`, and not its `via`. With `equipment` it may take any modes and regenerators: spare
-    transceivers are assumed to be at hand, and are counted.
+    A cut lightpath takes its whole path down. Backups and the plan's own restoration act first,
+    and whatever is still down is replanned around them. A replanned path may take any free route
+    and spectrum, including what cut paths give up. Like a backup, it keeps its demand's reach and
+    `avoid`, and neither its `via` nor its diversity. With `equipment` it may take any modes and
+    regenerators: spare transceivers are assumed to be at hand, and are counted.
 
-    In a groomed plan, a client is down if any of its trunks has no path left. It may be restored
+    In a groomed plan, a client is down if any of its trunks has no path left. It may be replanned
     in the spare room of surviving trunks, or on new ones.
 
-    The last seven options are those of `rwa.plan`. A spacing or first frequency that `plan`
+    The last nine options are those of `rwa.plan`. A spacing or first frequency that `plan`
     records takes precedence, and `switch` adds to the sites that it records.
     """
     problem = PlanningProblem(
@@ -119,6 +138,8 @@ def failure_study(
         first_thz=first_thz,
         grooming=grooming,
         switch=site_list(switch),
+        restoration=restoration,
+        protection=protection,
     )
     options = SearchOptions(seed=seed, jobs=jobs)
     return study_failures(problem, options, plan, kinds, monitor or Monitor())
@@ -135,27 +156,28 @@ def study_failures(
     unknown = set(kinds) - set(KINDS)
     if unknown:
         raise InputError(f"unknown kind of failure {min(unknown)!r}; use {', '.join(KINDS)}")
+    problem = with_survival_applied(problem)
     problem = replace(problem, spacing_ghz=spacing_for(problem.existing, problem.spacing_ghz))
     if plan is None:
         problem, plan = _with_new_plan(problem, options, monitor)
     else:
         problem, plan = _with_given_plan(problem, plan)
     topology, demands = as_planned(problem.topology, problem.demands, plan.settings)
-    problem = _for_restoration(replace(problem, topology=topology, demands=demands), plan)
-    groomed = plan if plan.groomed else None
-    chains = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
-    events = [
-        _Event(kind, name, links, problem, chains, groomed, options.seed)
-        for kind, name, links in _failing_parts(topology)
-        if kind in kinds
-    ]
+    problem = _for_replanning(replace(problem, topology=topology, demands=demands), plan)
+    planned = {(entry.kind, entry.id): entry for entry in plan.restoration}
+    working = replace(plan, restoration=())  # so that a worker is sent only what it needs
+    chains = lit_chains(plan)
+    events = []
+    for outage in outages_of(topology, kinds):
+        restoration = planned.get((outage.kind, outage.id))
+        events.append(_Event(outage, problem, working, chains, restoration, options.seed))
     with local_workers(monitor, options.jobs) as workers:
         failures = workers.map(_study_event, events, "Failures")
     failures.sort(key=_severity, reverse=True)
     return FailureStudy(topology, plan, tuple(failures), plan.groomed or demands.has_clients)
 
 
-def _for_restoration(problem: PlanningProblem, plan: Plan) -> PlanningProblem:
+def _for_replanning(problem: PlanningProblem, plan: Plan) -> PlanningProblem:
     """Settle the grooming and the modes, which must not depend on which demands are cut."""
     topology = problem.topology.with_switches(problem.switch)
     equipment = problem.equipment
@@ -169,6 +191,8 @@ def _for_restoration(problem: PlanningProblem, plan: Plan) -> PlanningProblem:
         existing=(),
         grooming=plan.groomed,
         switch=(),
+        restoration=None,
+        protection=None,
     )
 
 
@@ -217,67 +241,52 @@ def _severity(failure: Failure) -> tuple[int, ...]:
     return failure.lost, failure.restorable, failure.hit, failure.backups_hit
 
 
-def _failing_parts(topology: Topology) -> Iterator[tuple[Kind, str, tuple[str, ...]]]:
-    """Yield everything that can fail, with the links that it takes down."""
-    links_in_group: dict[str, list[str]] = defaultdict(list)
-    links_at_node: dict[str, list[str]] = defaultdict(list)
-    for link in topology.links:
-        yield "link", link.id, (link.id,)
-        for group in dict.fromkeys(link.srlg):
-            links_in_group[group].append(link.id)
-        for end in (link.source, link.target):
-            links_at_node[end].append(link.id)
-    for group, links in links_in_group.items():
-        yield "srlg", group, tuple(links)
-    for node in topology.nodes:
-        yield "node", node.id, tuple(links_at_node[node.id])
-
-
 def _study_event(event: _Event) -> Failure:
-    failed_links = set(event.links)
-    survivors = [chain for chain in event.chains if not is_cut(chain, failed_links)]
-    broken = [chain for chain in event.chains if is_cut(chain, failed_links)]
-    damage = Damage()
-    if event.groomed:
-        damage.add_services(event.problem, event.groomed, failed_links)
-    damage.add_paths(event.problem, broken, survivors)
+    outage = event.outage
+    problem = event.problem
+    after = aftermath(problem, event.plan, event.chains, outage.links, event.restoration)
 
     lost = Counter[str]()
     passing = Counter[Demand]()
-    for demand, count in damage.down.items():
+    for demand, count in after.down.items():
         if event.is_at_an_end(demand):
             lost[demand.id] += count
         else:
             passing[demand] = count
     lost_at_node = lost.total()
 
-    network = FailedNetwork(event.problem, event.links, event.seed)
-    if event.groomed:
-        restoration = network.restore_clients(passing, event.groomed)
+    links = tuple(link.id for link in problem.topology.links if link.id in outage.links)
+    network = FailedNetwork(problem, links, event.seed)
+    if event.plan.groomed:
+        replanned = network.replan_clients(passing, after.plan)
     else:
-        restoration = network.restore_requests(passing, survivors)
-    for demand_id, count in restoration.unrestored:
+        replanned = network.replan_requests(passing, after.survivors)
+    for demand_id, count in replanned.lost:
         lost[demand_id] += count
+    added = replanned.added
+    if event.restoration:
+        added += event.restoration.lightpaths
     return Failure(
-        kind=event.kind,
-        id=event.id,
-        links=event.links,
-        hit=damage.hit,
-        saved=damage.hit - damage.down.total(),
-        restorable=damage.down.total() - lost.total(),
+        kind=outage.kind,
+        id=outage.id,
+        links=links,
+        hit=after.hit,
+        saved=after.saved,
+        restorable=after.hit - after.saved - lost.total(),
         lost=lost.total(),
         lost_at_node=lost_at_node,
-        lost_bound=lost_at_node + restoration.bound,
-        backups_hit=damage.backups_hit,
+        lost_bound=lost_at_node + replanned.bound,
+        backups_hit=after.backups_hit,
         lost_demands=dict(lost),
-        units_hit=sum(chain[0].role == "working" for chain in broken),
-        spare_transceivers=_spares(restoration, broken) if event.problem.equipment else None,
+        units_hit=sum(chain[0].role == "working" for chain in after.broken),
+        spare_transceivers=_spares(added, after.broken) if problem.equipment else None,
+        restored=after.restored,
     )
 
 
-def _spares(restoration: Replanned, broken: list[Chain]) -> int:
-    """Count the transceivers that a restoration needs beyond those that the cut paths free."""
-    needed = _transceivers(restoration.added)
+def _spares(added: Iterable[Lightpath], broken: list[Chain]) -> int:
+    """Count the transceivers that new paths need beyond those that the cut paths free."""
+    needed = _transceivers(added)
     freed = _transceivers(lightpaths_of(broken))
     return (needed - freed).total()
 

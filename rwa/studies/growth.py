@@ -70,6 +70,7 @@ class Question:
     problem: PlanningProblem
     options: SearchOptions
     target: float  # the largest blocking ratio that is acceptable
+    giving_way: frozenset[str] = frozenset()  # demands that diversity blocks at any capacity
 
     @property
     def trial_effort(self) -> float:
@@ -92,11 +93,14 @@ class Question:
     def judge(self, network: Topology, plan: Plan, scale: float) -> LoadPoint:
         """Compare the blocking of a plan, and the proved least blocking, with the target."""
         summary = plan.summary
-        unroutable = sum(entry.count for entry in plan.blocked if entry.reason != "capacity")
+        left_out = self._unroutable(plan, scale)
+        unroutable = left_out.total()
         offered = summary.requested - unroutable
         blocked = summary.blocked - unroutable
         blocked_bound = max((summary.blocked_bound or 0) - unroutable, 0)
-        if blocked and (summary.lower_bound or 0) > _most_spectrum(self.usable(network)):
+        # The lower bound also covers requests that give way, though they are not offered.
+        least_spectrum = 0 if self.giving_way else summary.lower_bound or 0
+        if blocked and least_spectrum > _most_spectrum(self.usable(network)):
             blocked_bound = max(blocked_bound, 1)
         return LoadPoint(
             scale=scale,
@@ -108,18 +112,36 @@ class Question:
             verdict=self._verdict(offered, blocked, blocked_bound),
             cost=summary.cost,
             highest_slot=summary.highest_slot,
-            offered_gbps=self._offered_gbps(plan, scale),
+            offered_gbps=self._offered_gbps(left_out, scale),
             trunks=summary.trunks,
         )
 
-    def _offered_gbps(self, plan: Plan, scale: float) -> float | None:
+    def _unroutable(self, plan: Plan, scale: float) -> Counter[str]:
+        """Count the blocked requests of each demand that no capacity would carry.
+
+        A request may give way to diversity only because its partner has spread over more routes
+        for lack of spectrum. So no more of these count than would give way at any capacity.
+        """
+        diverse = diverse_ids(self.problem.demands)
+        excused = 0
+        if self.giving_way:
+            scaled = self.problem.demands.scaled(scale).by_id
+            excused = sum(scaled[name].count for name in self.giving_way)
+        unroutable = Counter[str]()
+        for entry in plan.blocked:
+            if entry.reason == "no-disjoint-path" and entry.demand in diverse:
+                count = min(entry.count, excused)
+                unroutable[entry.demand] += count
+                excused -= count
+            elif entry.reason != "capacity":
+                unroutable[entry.demand] += entry.count
+        return unroutable
+
+    def _offered_gbps(self, unroutable: Counter[str], scale: float) -> float | None:
         if not self.problem.demands.has_clients:
             return None
         demands = self.problem.demands.scaled(scale)
-        counts = {demand.id: demand.count for demand in demands.demands}
-        for entry in plan.blocked:
-            if entry.reason != "capacity":
-                counts[entry.demand] -= entry.count
+        counts = {demand.id: demand.count - unroutable[demand.id] for demand in demands.demands}
         return float(sum(counts[one.id] * demands.request_gbps(one) for one in demands.demands))
 
     def _verdict(self, offered: int, blocked: int, blocked_bound: int) -> Verdict:
@@ -127,6 +149,11 @@ class Question:
         if blocked <= allowed:
             return "planned"
         return "impossible" if blocked_bound > allowed else "undecided"
+
+
+def diverse_ids(demands: Demands) -> set[str]:
+    """The demands that must keep apart from some other."""
+    return {demand.id for pair in demands.diverse_pairs for demand in (pair.first, pair.second)}
 
 
 def _most_spectrum(topology: Topology) -> float:

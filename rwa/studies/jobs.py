@@ -175,6 +175,8 @@ def _problem_of(run: Run, inputs: Inputs) -> PlanningProblem:
         first_thz=inputs.first_thz,
         grooming=run.grooming,
         switch=run.switch,
+        restoration=run.restoration,
+        protection=run.protection,
     )
     return without_links(problem, removed)
 

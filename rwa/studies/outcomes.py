@@ -12,13 +12,15 @@ from rwa.studies.study import KEYS, Run
 
 _FIGURES = tuple(field.name for field in fields(Summary) if field.name != "priorities")
 _RENAMED = {"regenerators": "regenerators_allowed"}  # a key that has the name of a figure
-# The columns on equipment and the grid come late, and those on grooming last, so that the others
-# keep their places.
+# The columns on equipment and the grid come late, then those on grooming, and those on restoration
+# last, so that the others keep their places.
 _FIRST_EQUIPMENT_KEY = KEYS.index("equipment")
 _FIRST_EQUIPMENT_FIGURE = _FIGURES.index("transceivers")
 _FIRST_GROOMING_KEY = KEYS.index("grooming")
 _FIRST_GROOMING_FIGURE = _FIGURES.index("trunks")
-GROOMING_FIGURES = _FIGURES[_FIRST_GROOMING_FIGURE:]
+_FIRST_RESTORATION_KEY = KEYS.index("restoration")
+_FIRST_RESTORATION_FIGURE = _FIGURES.index("spare_transceivers")
+GROOMING_FIGURES = _FIGURES[_FIRST_GROOMING_FIGURE:_FIRST_RESTORATION_FIGURE]
 _COLUMNS = (
     *KEYS[:_FIRST_EQUIPMENT_KEY],
     "status",
@@ -28,8 +30,10 @@ _COLUMNS = (
     "error",
     *(_RENAMED.get(key, key) for key in KEYS[_FIRST_EQUIPMENT_KEY:_FIRST_GROOMING_KEY]),
     *_FIGURES[_FIRST_EQUIPMENT_FIGURE:_FIRST_GROOMING_FIGURE],
-    *KEYS[_FIRST_GROOMING_KEY:],
+    *KEYS[_FIRST_GROOMING_KEY:_FIRST_RESTORATION_KEY],
     *GROOMING_FIGURES,
+    *KEYS[_FIRST_RESTORATION_KEY:],
+    *_FIGURES[_FIRST_RESTORATION_FIGURE:],
 )
 
 
@@ -84,6 +88,8 @@ class Comparison:
     # None where the runs are not groomed:
     trunks: Statistic | None = None
     switched_gbps: Statistic | None = None
+    # None unless the runs have both restoration and equipment:
+    spare_transceivers: Statistic | None = None
 
 
 @dataclass(frozen=True)
@@ -140,6 +146,7 @@ def _compare(run: Run, summaries: list[Summary]) -> Comparison:
         highest_slot=_where_known([summary.highest_slot for summary in summaries]),
         trunks=_where_known([summary.trunks for summary in summaries]),
         switched_gbps=_where_known([summary.switched_gbps for summary in summaries]),
+        spare_transceivers=_where_known([summary.spare_transceivers for summary in summaries]),
     )
 
 

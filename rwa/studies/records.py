@@ -91,14 +91,20 @@ def _failures(study: FailureStudy) -> dict[str, Any]:
     if not study.plan.groomed:
         for key in GROOMING_FIGURES:
             del summary[key]
+    failures = [asdict(failure) for failure in study.failures]
+    if not study.plan.restores:
+        del summary["spare_transceivers"]
+        for failure in failures:
+            del failure["restored"]
     return {
         "format": "rwa-failures/1",
         "plan_summary": summary,
-        "failures": [asdict(failure) for failure in study.failures],
+        "failures": failures,
     }
 
 
 def _failure_rows(study: FailureStudy) -> Iterator[Sequence[Any]]:
-    yield _FAILURE_COLUMNS
+    columns = (*_FAILURE_COLUMNS, "restored") if study.plan.restores else _FAILURE_COLUMNS
+    yield columns
     for failure in study.failures:
-        yield [getattr(failure, name) for name in _FAILURE_COLUMNS]
+        yield [getattr(failure, name) for name in columns]

@@ -16,12 +16,12 @@ from rwa.studies.changes import checked_plan, without_links
 from rwa.studies.cuts import Chain, lightpaths_of, surviving_plan
 from rwa.studies.damage import demand_of_path, demand_of_service
 
-RESTORATION_EFFORT = 0.02
+REPLANNING_EFFORT = 0.02
 _SURVIVOR = "survivor"  # the demand of all that stays lit, which no replanned demand is called
 
 
 class Replanned(NamedTuple):
-    unrestored: list[tuple[str, int]]  # demands, with the requests that find no new path
+    lost: list[tuple[str, int]]  # demands, with the requests that find no new path
     bound: int  # how many requests are proved to find none
     added: tuple[Lightpath, ...] = ()
 
@@ -34,7 +34,7 @@ class FailedNetwork:
     links: tuple[str, ...]
     seed: int
 
-    def restore_clients(self, wanted: Counter[Demand], plan: Plan) -> Replanned:
+    def replan_clients(self, wanted: Counter[Demand], plan: Plan) -> Replanned:
         """Groom the `wanted` clients into the spare room of surviving trunks, and onto new ones."""
         left = surviving_plan(plan, set(self.links))
         trunks = trunks_of(left)
@@ -52,7 +52,7 @@ class FailedNetwork:
         )
         return self._replan(wanted, lit)
 
-    def restore_requests(self, wanted: Counter[Demand], survivors: list[Chain]) -> Replanned:
+    def replan_requests(self, wanted: Counter[Demand], survivors: list[Chain]) -> Replanned:
         """Serve the `wanted` requests again without grooming.
 
         Those of one demand may be put together differently, and may fill up its surviving paths.
@@ -61,15 +61,15 @@ class FailedNetwork:
         of_same_demands = [chain for chain in survivors if chain[0].demand in demand_ids]
         lit = _anonymous(lightpaths_of(survivors))
         to_route = wanted - self._spare_room(of_same_demands, optimistic=False)
-        restoration = self._replan(to_route, lit)
+        replanned = self._replan(to_route, lit)
 
         # The bound must also hold if a survivor that states no mode is in the fastest, and if a
-        # lit signal is restored at the width of its demand rather than at its own.
+        # lit signal is replanned at the width of its demand rather than at its own.
         fewest = wanted - self._spare_room(of_same_demands, optimistic=True)
         best_case = self._at_narrowest(fewest)
-        if restoration.bound and best_case != to_route:
-            return restoration._replace(bound=self._replan(best_case, lit).bound)
-        return restoration
+        if replanned.bound and best_case != to_route:
+            return replanned._replace(bound=self._replan(best_case, lit).bound)
+        return replanned
 
     def _at_narrowest(self, wanted: Counter[Demand]) -> Counter[Demand]:
         """Return the same requests, none of them wider than the demand that the problem lists."""
@@ -103,8 +103,8 @@ class FailedNetwork:
         """Plan so many requests of each demand on what is left of the network."""
         problem = self.problem
         if not wanted or len(self.links) == len(problem.topology.links):
-            unrestored = [(demand.id, count) for demand, count in wanted.items()]
-            return Replanned(unrestored, wanted.total())
+            lost = [(demand.id, count) for demand, count in wanted.items()]
+            return Replanned(lost, wanted.total())
         # Two of these demands may have one id, so they are planned under their positions.
         demand_ids = [demand.id for demand in wanted]
         numbered = tuple(
@@ -112,12 +112,12 @@ class FailedNetwork:
             for position, (demand, count) in enumerate(wanted.items())
         )
         problem = replace(problem, demands=replace(problem.demands, demands=numbered), existing=lit)
-        options = SearchOptions(seed=self.seed, effort=RESTORATION_EFFORT, jobs=1)
+        options = SearchOptions(seed=self.seed, effort=REPLANNING_EFFORT, jobs=1)
         with notices_withheld():  # they would speak of the cut demands as if there were no others
             plan = checked_plan(without_links(problem, self.links), options)
-        unrestored = [(demand_ids[int(entry.demand)], entry.count) for entry in plan.blocked]
+        lost = [(demand_ids[int(entry.demand)], entry.count) for entry in plan.blocked]
         added = tuple(lightpath for lightpath in plan.lightpaths if not lightpath.existing)
-        return Replanned(unrestored, plan.summary.blocked_bound or 0, added)
+        return Replanned(lost, plan.summary.blocked_bound or 0, added)
 
 
 def _anonymous(lightpaths: Iterable[Lightpath]) -> tuple[Lightpath, ...]:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from rwa.model import Direction, Link, Method
+from rwa.model import Direction, Link, Method, Protection
 from rwa.model.topology import GridKind
 from rwa.studies import generate
 
 MAX_RUNS = 100_000
+RECOVERY_KEYS = ("restoration", "protection")  # a run has at most one of them
 EACH_LINK = ("*",)  # as `failed_links`, stands for one run for each link
 USUAL_CAPACITY = -1  # on an added link, stands for the commonest capacity in the topology
 
@@ -66,6 +67,8 @@ class Run:
     first_frequency: float | None = None
     grooming: bool | None = None
     switch: tuple[str, ...] = ()
+    restoration: Protection | None = None
+    protection: Protection | None = None
 
     def settings(self) -> dict[str, Any]:
         """Each key's value as a number, a truth value, text or None, for tables."""
@@ -95,12 +98,27 @@ class Study:
     def _choices(self) -> list[list[dict[str, Any]]]:
         """The options along each axis. Demand files and generated traffic share an axis."""
         axes: dict[str, list[dict[str, Any]]] = {}
-        other_keys = [key for key in KEYS if key != "seed"]
-        for key in (*other_keys, "seed"):
+        for key in KEYS:
             axis = "requests" if key == "traffic" else key
             options = [{key: value} for value in self.values.get(key, ())]
             axes.setdefault(axis, []).extend(options)
-        return [options for options in axes.values() if options]
+        for key in RECOVERY_KEYS:
+            del axes[key]
+        seeds = axes.pop("seed")
+        return [options for options in (*axes.values(), self._recoveries(), seeds) if options]
+
+    def _recoveries(self) -> list[dict[str, Any]]:
+        """Restoration and protection are alternatives, so they share an axis.
+
+        The run with neither comes first, if either key lists `none` beside another value.
+        """
+        options: list[dict[str, Any]] = []
+        has_neither = False
+        for key in RECOVERY_KEYS:
+            kinds = self.values.get(key, ())
+            options += [{key: kind} for kind in kinds if kind]
+            has_neither |= None in kinds and len(kinds) > 1
+        return [{}, *options] if has_neither else options
 
     @property
     def size(self) -> int:

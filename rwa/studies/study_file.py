@@ -15,7 +15,7 @@ from rwa.formats.draft import Draft, Row
 from rwa.formats.files import FilePath
 from rwa.formats.source import Source
 from rwa.formats.yaml_tree import Mapping, Sequence, Tree, parse_yaml
-from rwa.model import Direction, Link, Method
+from rwa.model import Direction, Link, Method, Protection
 from rwa.model.names import nearest, shown
 from rwa.model.problem import site_list
 from rwa.model.topology import GridKind
@@ -152,6 +152,10 @@ def _flag_or_none(tree: Tree) -> bool | None:
     return None if values.is_nothing(tree) else _flag(tree)
 
 
+def _failures_survived(tree: Tree) -> Protection | None:
+    return None if values.is_nothing(tree) else _choice(get_args(Protection), tree)
+
+
 def _sites(tree: Tree) -> tuple[str, ...]:
     return site_list(values.names(tree))
 
@@ -238,4 +242,6 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "first_frequency": _amount,
     "grooming": _flag_or_none,
     "switch": _sites,
+    "restoration": _failures_survived,
+    "protection": _failures_survived,
 }

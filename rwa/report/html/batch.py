@@ -29,6 +29,7 @@ _VALUE_LABELS = {
     "cost": "Cost of the equipment",
     "trunks": "Trunks",
     "switched_gbps": "Gb/s switched",
+    "spare_transceivers": "Spare transceivers",
     "wavelengths": "Wavelengths in use",
     "highest_slot": "Highest slot in use",
 }
@@ -165,6 +166,8 @@ def _label(entry: Comparison, keys: Sequence[str], axis: str | None) -> str:
             return value.split()[0]
         if key == "failed_links":
             return f"{value} down" if value else "no failure"
+        if key == "recovery":
+            return value or "no recovery"
         if key == "switch" and value:
             return f"switch at {value}"
         text = setting_text(key, value)

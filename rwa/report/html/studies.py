@@ -29,6 +29,7 @@ WORST_SHOWN = 12
 BLUE = COLOURS[0]
 GREEN = COLOURS[2]
 RED = COLOURS[3]
+PURPLE = COLOURS[4]
 GREY = COLOURS[7]
 
 
@@ -126,7 +127,7 @@ def _failure_report(study: FailureStudy) -> str:
         findings=failure_findings(study),
         subtitle=f"{_size(study.topology)} · {study.plan.direction} · one failure at a time",
         tiles=_failure_tiles(study),
-        charts=[_failure_chart(kind, failures, noun) for kind, failures in groups.items()],
+        charts=[_failure_chart(study, kind, failures) for kind, failures in groups.items()],
         map=link_map,
         map_title="Traffic affected by a cut on each link",
         scale=scale,
@@ -168,19 +169,22 @@ def _cut_readings(cuts: list[Failure], noun: str) -> tuple[dict[str, Reading], t
     return readings, (f"{noun.capitalize()}s {measure}", f"{most:,}")
 
 
-def _failure_chart(kind: Kind, failures: list[Failure], noun: str) -> Chart:
+def _failure_chart(study: FailureStudy, kind: Kind, failures: list[Failure]) -> Chart:
     worst = failures[:WORST_SHOWN]
     names = [failure.id for failure in worst]
     lost_in_transit = [failure.lost - failure.lost_at_node for failure in worst]
     parts = [
         Series("lost", names, lost_in_transit, colour=RED),
-        Series("restorable", names, [failure.restorable for failure in worst], colour=BLUE),
+        Series("replanned", names, [failure.replanned for failure in worst], colour=BLUE),
         Series("saved by a backup", names, [failure.saved for failure in worst], colour=GREEN),
     ]
+    if study.plan.restores:
+        restored = [failure.restored for failure in worst]
+        parts.insert(-1, Series("restored as planned", names, restored, colour=PURPLE))
     if kind == "node":
         lost_at_node = [failure.lost_at_node for failure in worst]
         parts.insert(0, Series("start or end at the node", names, lost_at_node, colour=GREY))
     title = f"{heading(kind)} failures"
     if len(worst) < len(failures):
         title += f": the worst {len(worst)}"
-    return bars(title, parts, f"Working {noun}s hit")
+    return bars(title, parts, f"Working {counting_noun(study)}s hit")

@@ -6,9 +6,8 @@ from typing import NamedTuple
 from rwa.checking.lightpaths import route_km
 from rwa.model import Plan, Topology
 from rwa.model.materials import signal_of
-from rwa.model.trunks import Trunk, sites_of, trunks_of
+from rwa.model.trunks import Trunk, service_route, sites_of, trunks_of
 from rwa.report import grooming_findings
-from rwa.report.figures import service_route
 
 
 class ServiceRow(NamedTuple):
