@@ -51,6 +51,8 @@ def failures(
     no_regenerators: options.NoRegenerators = False,
     grooming: options.Grooming = None,
     switch: options.Switch = None,
+    restoration: options.Restoration = None,
+    protection: options.Protection = None,
     grid: options.GridOption = None,
     spacing: options.Spacing = None,
     first_frequency: options.FirstFrequency = None,
@@ -79,11 +81,13 @@ def failures(
         spacing,
         grooming,
         switch,
+        restoration,
+        protection,
     )
     check_outputs(outputs or (), (*files.paths, plan_file), EXTENSIONS)
     plan = None
     if plan_file:
-        # The plan is checked with its own switches. Further ones serve the restoration.
+        # The plan is checked with its own switches. Further ones serve the replanning.
         problem, plan, _ = files.load_planned(plan_file, replace(flags, grooming=None, switch=()))
     else:
         problem = files.load(flags)

@@ -1,17 +1,20 @@
 """What is proved about a plan, and why, in words for the terminal and for HTML alike."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from rwa.checking.rooms import boundary
-from rwa.model import Plan, Summary, Topology
+from rwa.model import Demands, Plan, Summary, Topology
 from rwa.model.equipment import COST_DECIMALS
 from rwa.model.names import some
-from rwa.model.plan import HeldWeights, OddCut, is_heavy
+from rwa.model.plan import BoundKind, FailureKind, FailureWeights, HeldWeights, OddCut, is_heavy
 from rwa.model.topology import SLOT_GHZ
 from rwa.report.findings import FindingsTable
 from rwa.report.text import amount, counted
 
 _SITES_NAMED = 4
+_PARTNERS_NAMED = 2
+_FAILURES = {"link": "the cut of", "srlg": "the failure of SRLG", "node": "the failure of node"}
 NO_SHARING = "with no sharing between demands"
 WIDE_GAP_NOTE = "The spectrum bound covers every way of grooming, so a wide gap is usual."
 
@@ -34,9 +37,38 @@ def unprotectable(plan: Plan) -> list[str]:
     return [demand for demand in lacking if demand in unlisted]
 
 
+def may_give_way(plan: Plan) -> bool:
+    """Whether diversity may be what blocks some request. The bounds count those as routable."""
+    has_diversity = any(stage.name == "diversity" for stage in plan.stages)
+    return has_diversity and any(entry.reason == "no-disjoint-path" for entry in plan.blocked)
+
+
+def giving_way(demands: Demands, plan: Plan) -> list[str]:
+    """Name each demand that lacks a route apart from its diverse partners, with those partners."""
+    partners = defaultdict(list)
+    for first, second, _ in demands.diverse_pairs:
+        partners[first.id].append(second.id)
+        partners[second.id].append(first.id)
+    names = []
+    for entry in plan.blocked:
+        if entry.reason == "no-disjoint-path" and entry.demand in partners:
+            others = some(dict.fromkeys(partners[entry.demand]), _PARTNERS_NAMED)
+            names.append(f"{entry.demand} (from {others})")
+    return names
+
+
+def failure_name(kind: FailureKind, name: str) -> str:
+    return f"{_FAILURES[kind]} {name}"
+
+
+def omits_routable(plan: Plan) -> bool:
+    """Whether it blocks requests that the bounds on cost and spectrum take to be carried."""
+    return is_short_of_capacity(plan) or may_give_way(plan)
+
+
 def _leaves_a_choice(plan: Plan) -> bool:
     """Whether another plan might serve other requests, to which the cost bound does not apply."""
-    return is_short_of_capacity(plan) or bool(unprotectable(plan))
+    return omits_routable(plan) or bool(unprotectable(plan))
 
 
 def has_least_cost(plan: Plan) -> bool:
@@ -117,7 +149,7 @@ def spectrum_claim(plan: Plan) -> str:
         figure = f"Highest slot {used:,} ({in_ghz(used)})"
     if summary.optimal and has_equipment:
         return f"{figure}, proved optimal at that cost"
-    if summary.optimal and is_short_of_capacity(plan):
+    if summary.optimal and omits_routable(plan):
         return f"{figure}, proved optimal for the requests that are served"
     if summary.optimal:
         return f"{figure}, proved optimal"
@@ -125,7 +157,7 @@ def spectrum_claim(plan: Plan) -> str:
         return figure
     if bound > used:
         return f"{figure}; {_carrying_everything(plan)} takes at least {bound:,}"
-    if is_short_of_capacity(plan) or bound == used:
+    if omits_routable(plan) or bound == used:
         return figure
     if has_equipment:
         which_cost = "that" if has_least_cost(plan) else "any"
@@ -135,7 +167,7 @@ def spectrum_claim(plan: Plan) -> str:
 
 def has_grooming_gap(plan: Plan) -> bool:
     """Whether `spectrum_claim` gives a bound that other trunks, and not only routes, could meet."""
-    if not plan.groomed or plan.summary.optimal or is_short_of_capacity(plan):
+    if not plan.groomed or plan.summary.optimal or omits_routable(plan):
         return False
     return 0 < (spectrum_bound(plan) or 0) < plan.summary.spectrum
 
@@ -188,14 +220,35 @@ def bottlenecks(plan: Plan) -> Bottlenecks:
     """Return what the proof of blocking rests on or, with no blocking, that of the lower bound.
 
     A groomed plan that is above its bound has none: other links may be the ones that it fills.
+    Nor has a plan whose bound comes from a failure: see `failure_bottlenecks`.
     """
-    proof = _proof(plan)
+    return heaviest(HeldWeights() if failure_bottlenecks(plan) else _proof(plan))
+
+
+def failure_proofs(plan: Plan, kind: BoundKind) -> list[FailureWeights]:
+    """The failures that set a bound. A plan holds only those that prove the most."""
+    entries = plan.certificate.failures if plan.certificate else ()
+    return [entry for entry in entries if entry.proves == kind]
+
+
+def failure_bottlenecks(plan: Plan) -> list[FailureWeights]:
+    """The failures that set the bound on blocking or, with no blocking, that on spectrum."""
+    if not _is_held_by_proof(plan):
+        return []
+    if is_short_of_capacity(plan):
+        return failure_proofs(plan, "blocking")
+    if spectrum_bound(plan) != plan.summary.lower_bound:
+        return []
+    return failure_proofs(plan, "spectrum")
+
+
+def heaviest(proof: HeldWeights | FailureWeights) -> Bottlenecks:
     weights = sorted(proof.weights, key=lambda entry: -entry.weight)
     cuts = sorted(proof.cuts, key=lambda cut: (-cut.weight, len(cut.nodes)))
     all_weights = [entry.weight for entry in weights] + [cut.weight for cut in cuts]
-    heaviest = max(all_weights, default=0)
-    heavy_links = [entry.link for entry in weights if is_heavy(entry.weight, heaviest)]
-    heavy_cuts = [cut for cut in cuts if is_heavy(cut.weight, heaviest)]
+    most = max(all_weights, default=0)
+    heavy_links = [entry.link for entry in weights if is_heavy(entry.weight, most)]
+    heavy_cuts = [cut for cut in cuts if is_heavy(cut.weight, most)]
     return Bottlenecks(list(dict.fromkeys(heavy_links)), heavy_cuts)
 
 

@@ -5,23 +5,31 @@ from collections.abc import Sequence
 
 from rwa.checking.unchecked import unchecked_limits
 from rwa.model import Demands, Lightpath, Plan, Topology
+from rwa.model.failures import restored_lightpaths
 from rwa.model.materials import Materials, materials_by_site, total_materials
 from rwa.model.topology import SPACING_GHZ
 from rwa.model.trunks import with_one_mode
 from rwa.report.findings import FindingsTable
 from rwa.report.text import amount
 
+_Noted = tuple[Lightpath, str]  # with what follows its name
+
 
 def mode_table(plan: Plan) -> FindingsTable:
-    items = total_materials(plan).transceivers
-    rows = [(item.mode, f"{item.count:,}", _cost(item.cost)) for item in items]
-    return FindingsTable("Transceivers by mode", ("Mode", "Transceivers", "Cost"), rows)
+    total = total_materials(plan)
+    headings = ("Working", "Spare") if total.spares else ("Transceivers",)
+    rows = []
+    for item in total.transceivers:
+        counts = (item.count - item.spare, item.spare) if total.spares else (item.count,)
+        rows.append((item.mode, *map(amount, counts), _cost(item.cost)))
+    return FindingsTable("Transceivers by mode", ("Mode", *headings, "Cost"), rows)
 
 
 def materials_table(plan: Plan) -> FindingsTable:
     """The bill of materials: a row for all sites together, and then one for each."""
     total = total_materials(plan)
-    modes = [item.mode for item in total.transceivers]
+    modes = [item.mode for item in total.transceivers if item.count > item.spare]
+    spare_modes = [item.mode for item in total.transceivers if item.spare]
     signals = [item.signal for item in total.client_ports]
     has_existing = any(item.existing for item in total.transceivers)
 
@@ -29,6 +37,8 @@ def materials_table(plan: Plan) -> FindingsTable:
         by_mode = {item.mode: _count(item.new, item.existing) for item in materials.transceivers}
         cells = [site, *(by_mode.get(mode, "-") for mode in modes)]
         cells.append(_count(materials.new_regenerators, materials.existing_regenerators))
+        spares = {item.mode: _count(item.spare, 0) for item in materials.transceivers}
+        cells += [spares.get(mode, "-") for mode in spare_modes]
         ports = {item.signal: _count(item.new, item.existing) for item in materials.client_ports}
         cells += [ports.get(signal, "-") for signal in signals]
         if total.switching.gbps:
@@ -42,7 +52,8 @@ def materials_table(plan: Plan) -> FindingsTable:
     if modes:
         rows.append(row("All sites", total))
         rows += [row(site, materials) for site, materials in materials_by_site(plan).items()]
-    columns = ["Site", *modes, "Regenerators", *(f"{signal} ports" for signal in signals)]
+    columns = ["Site", *modes, "Regenerators", *(f"{mode} spares" for mode in spare_modes)]
+    columns += [f"{signal} ports" for signal in signals]
     if total.switching.gbps:
         columns.append("Switched Gb/s")
     columns.append("Cost")
@@ -52,6 +63,11 @@ def materials_table(plan: Plan) -> FindingsTable:
         "The column of each mode counts transceivers. A regenerator is two transceivers back to "
         "back, and those columns include both."
     )
+    if spare_modes:
+        note += (
+            " Spares are further transceivers, which the failures share: the most that any one "
+            "failure needs at the site. The cost includes them."
+        )
     if signals:
         note += " A client takes a port at each of its ends. Ports have no cost."
     if total.switching.gbps:
@@ -76,33 +92,35 @@ def regenerator_sites(plan: Plan) -> dict[str, int]:
 
 def thinnest_margins(plan: Plan) -> list[str]:
     """Describe each route's margin, the least first: in dB or, with none of those, in km."""
-    margins = _margins_in_db(plan)
+    lightpaths = [(lightpath, "") for lightpath in plan.lightpaths]
+    lightpaths += [(lightpath, ", restored") for lightpath in restored_lightpaths(plan)]
+    margins = _margins_in_db(lightpaths)
     template = "{:.2f} dB"
     if not margins:
-        margins = _margins_in_km(plan)
+        margins = _margins_in_km(plan, lightpaths)
         template = "{:,.0f} km"
     descriptions = []
-    for margin, lightpath in sorted(margins, key=lambda pair: pair[0]):
+    for margin, name in sorted(margins, key=lambda pair: pair[0]):
         figure = template.format(max(margin, 0))
-        descriptions.append(f"{figure} ({_named(lightpath)})")
+        descriptions.append(f"{figure} ({name})")
     return list(dict.fromkeys(descriptions))
 
 
-def _margins_in_db(plan: Plan) -> list[tuple[float, Lightpath]]:
+def _margins_in_db(lightpaths: list[_Noted]) -> list[tuple[float, str]]:
     return [
-        (lightpath.margin_db, lightpath)
-        for lightpath in plan.lightpaths
+        (lightpath.margin_db, _named(lightpath) + note)
+        for lightpath, note in lightpaths
         if lightpath.margin_db is not None
     ]
 
 
-def _margins_in_km(plan: Plan) -> list[tuple[float, Lightpath]]:
+def _margins_in_km(plan: Plan, lightpaths: list[_Noted]) -> list[tuple[float, str]]:
     reach_of_mode = {mode.id: mode.max_km for mode in plan.modes}
     margins = []
-    for lightpath in plan.lightpaths:
+    for lightpath, note in lightpaths:
         reach = reach_of_mode.get(lightpath.mode or "")
         if reach is not None and lightpath.km is not None:
-            margins.append((reach - lightpath.km, lightpath))
+            margins.append((reach - lightpath.km, _named(lightpath) + note))
     return margins
 
 
@@ -131,7 +149,9 @@ def _unchecked_without_equipment(topology: Topology, demands: Demands, plan: Pla
     if limited or plan.settings.single_layer or not (topology.has_km and plan.lightpaths):
         return []
     longest = max(lightpath.km or 0 for lightpath in plan.lightpaths)
-    return [f"Reach was not checked (no --equipment); the longest lightpath is {longest:,.0f} km"]
+    warning = f"Reach was not checked (no --equipment); the longest lightpath is {longest:,.0f} km"
+    restored = max((lightpath.km or 0 for lightpath in restored_lightpaths(plan)), default=0)
+    return [f"{warning}, or {restored:,.0f} km after a failure" if restored > longest else warning]
 
 
 def _named(lightpath: Lightpath) -> str:

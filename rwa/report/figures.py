@@ -4,7 +4,7 @@ Pass the topology as it was planned (`rwa.model.problem.as_planned`), so that ca
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -12,7 +12,7 @@ from rwa.checking.graph import Graph, shortest
 from rwa.checking.lightpaths import route_km
 from rwa.model import Lightpath, Link, Plan, Reason, Topology
 from rwa.model.chains import chains_of, joined, units_of
-from rwa.model.loads import slots_in_use, slots_on_offer
+from rwa.model.loads import peak_slots, slots_in_use, slots_on_offer
 from rwa.model.trunks import service_route, trunks_of
 
 _STRETCH_WORK = 1_000_000  # sources times links; past this, stretch is measured on a sample
@@ -25,10 +25,12 @@ class LinkLoad:
     link: Link
     used: int
     offered: int | None  # those on offer times fibres; None is unlimited
+    peak: int  # the most in any state: with no failure, or after any that the plan restores
 
     @property
     def fill(self) -> float | None:
-        return self.used / self.offered if self.offered else None
+        """The share of the link that is in use at the peak."""
+        return self.peak / self.offered if self.offered else None
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,12 @@ class PathLengths:
 def link_loads(topology: Topology, plan: Plan) -> list[LinkLoad]:
     """Return every link's load, unlisted lightpaths included, the fullest first."""
     used = slots_in_use(plan)
-    loads = [LinkLoad(link, used[link.id], slots_on_offer(link)) for link in topology.links]
-    return sorted(loads, key=lambda load: (-(load.fill or 0), -load.used / load.link.fibres))
+    peak = peak_slots(topology, plan)
+    loads = [
+        LinkLoad(link, used[link.id], slots_on_offer(link), peak[link.id])
+        for link in topology.links
+    ]
+    return sorted(loads, key=lambda load: (-(load.fill or 0), -load.peak / load.link.fibres))
 
 
 def whole_paths(plan: Plan) -> Sequence[Lightpath]:
@@ -72,11 +78,11 @@ def chains(plan: Plan) -> list[list[Lightpath]]:
     return [chain for unit in units for chain in chains_of(unit).values()]
 
 
-def regenerated_paths(plan: Plan) -> set[tuple[str, int, str]]:
+def regenerated_paths(lightpaths: Iterable[Lightpath]) -> set[tuple[str, int, str]]:
     """Return the demand, unit and role of each path that has more than one segment."""
     return {
         (lightpath.demand, lightpath.unit, lightpath.role)
-        for lightpath in (*plan.lightpaths, *plan.unlisted)
+        for lightpath in lightpaths
         if lightpath.segment > 1
     }
 

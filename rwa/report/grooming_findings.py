@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from rwa.model import Demand, Demands, Plan
 from rwa.model.clients import client_name
-from rwa.model.materials import materials_by_site, signal_of
+from rwa.model.materials import materials_by_site, signal_of, total_materials
 from rwa.model.plan import Service
 from rwa.model.trunks import Trunk, sites_of, trunks_of
 from rwa.report.figures import chains
@@ -42,7 +42,7 @@ def client_table(demands: Demands, plan: Plan) -> FindingsTable:
 
 
 def cost_table(plan: Plan) -> FindingsTable:
-    """The cost in its three parts. There are no rows unless the plan describes all its modes."""
+    """The cost in its parts. There are no rows unless the plan describes all its modes."""
     title = "Cost by part"
     columns = ("Part", "Quantity", "Cost")
     cost_of = {mode.id: mode.cost for mode in plan.modes}
@@ -60,6 +60,9 @@ def cost_table(plan: Plan) -> FindingsTable:
         ("regenerators", f"{len(in_regenerators) // 2:,}", amount(math.fsum(in_regenerators))),
         ("switching", switched, amount(plan.summary.switching_cost or 0)),
     ]
+    total = total_materials(plan)
+    if total.spares:
+        rows.insert(-1, ("spare transceivers", f"{total.spares:,}", amount(total.spare_cost or 0)))
     note = "The transceivers are those at the ends of trunks. A regenerator is two more."
     return FindingsTable(title, columns, rows, note=note)
 

@@ -3,16 +3,17 @@
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from rwa.model import Lightpath, Plan
+from rwa.model import Lightpath, Plan, Restoration
 from rwa.model.materials import signal_of
 from rwa.model.trunks import Trunk, trunks_of
+from rwa.report.claims import failure_name
 from rwa.report.figures import regenerated_paths, spectrum_text
 from rwa.report.grooming_findings import fill, itinerary, riders, services_with_state, trunk_notes
 from rwa.report.text import amount, printable
 
 
 def listing(plan: Plan, width: int) -> Iterator[str]:
-    """Yield the lightpaths by wavelength, any trunks and services, and then the blocked demands.
+    """Yield the lightpaths by wavelength, then any trunks, services, failures and blocking.
 
     No line is longer than `width`.
     """
@@ -26,6 +27,9 @@ def listing(plan: Plan, width: int) -> Iterator[str]:
     if plan.services or plan.unlisted_services:
         yield from _service_lines(plan, trunks, width)
         yield ""
+    for restoration in plan.restoration:
+        yield from _restoration_lines(plan, restoration, width)
+        yield ""
     if plan.blocked:
         yield from _blocked_lines(plan, width)
         yield ""
@@ -36,14 +40,32 @@ def _lightpath_lines(plan: Plan, width: int) -> Iterator[str]:
         (lightpath, "existing" if lightpath.existing else "") for lightpath in plan.lightpaths
     ]
     entries += [(lightpath, "unlisted") for lightpath in plan.unlisted]
+    entries.sort(key=lambda entry: entry[0].wavelength)
+    yield from _routes(plan, entries, "Lightpath and route", width)
+
+
+def _restoration_lines(plan: Plan, restoration: Restoration, width: int) -> Iterator[str]:
+    title = f"After {failure_name(restoration.kind, restoration.id)}"
+    yield from _wrapped("", title, width)
+    entries = [(lightpath, "") for lightpath in restoration.lightpaths]
+    if entries:
+        yield from _routes(plan, entries, "Restored lightpath and route", width)
+    if restoration.unrestorable:
+        yield from _wrapped("", f"Unrestorable: {', '.join(restoration.unrestorable)}", width)
+
+
+def _routes(
+    plan: Plan, entries: list[tuple[Lightpath, str]], heading: str, width: int
+) -> Iterator[str]:
+    """Tabulate lightpaths, each given with its state."""
     with_margins = any(lightpath.margin_db is not None for lightpath, _ in entries)
     spectrum = "Slots" if plan.grid == "flexible" else "Wavelength"
     headings = f"{spectrum:>10} {'Hops':>4} {'km':>7}"
     if with_margins:
         headings += " Margin (dB)"
-    yield f"{headings}  Lightpath and route"
-    regenerated = regenerated_paths(plan)
-    for lightpath, state in sorted(entries, key=lambda entry: entry[0].wavelength):
+    yield f"{headings}  {heading}"
+    regenerated = regenerated_paths(lightpath for lightpath, _ in entries)
+    for lightpath, state in entries:
         is_segment = (lightpath.demand, lightpath.unit, lightpath.role) in regenerated
         text = _describe(lightpath, state, is_segment)
         yield from _wrapped(_figures(lightpath, with_margins), text, width)

@@ -1,12 +1,8 @@
 """A plan on one screen: the result and its proof, then how it came about."""
 
 import math
-import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from rich import box
-from rich.cells import cell_len
-from rich.columns import Columns
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
@@ -14,14 +10,28 @@ from rich.text import Text
 from rwa.model import Demands, Layer, Plan, Stage, Topology
 from rwa.model.materials import total_materials
 from rwa.report import claims, equipment_findings, figures, grooming_findings
-from rwa.report.findings import FindingsTable
+from rwa.report.failure_bounds import failure_bound_sentences
+from rwa.report.restoration_tables import restoration_parts
+from rwa.report.terminal import (
+    laid_out,
+    naming,
+    paragraph,
+    side_by_side,
+    text_table,
+    titled_table,
+    with_title,
+)
 from rwa.report.text import amount, counted, printable
 
-_WIDTH = 80
 _ROWS = 5  # the most rows in a table whose length depends on the plan
-_NAMED = 4  # the most ids in a sentence
 _MARGINS = 3  # the most margins in a sentence
 _STAGE_LABELS = {"layers": "first plan"}  # other stages go by the name that the plan gives them
+_STAGE_NOTES = {
+    "diversity": "moves diverse demands apart",
+    "restoration": "plans each failure",
+    "shared spares": "lets the failures share spare transceivers",
+    "joint refinement": "improves working and restored paths together",
+}
 
 
 def plan_tables(
@@ -34,13 +44,14 @@ def plan_tables(
 
     For a plan without grooming, `groomed_cost` is what it could cost with grooming.
     """
-    yield from _headlines(topology, plan)
+    yield from _headlines(topology, demands or Demands(()), plan)
     saving = claims.saving_claim(plan, groomed_cost)
     if saving:
         yield Text(saving, "cyan")
     if demands:
         for warning in equipment_findings.unchecked(topology, demands, plan):
             yield Text(printable(warning), "yellow")
+    yield from restoration_parts(topology, demands or Demands(()), plan)
     priorities = claims.priority_table(plan)
     if priorities.rows:
         yield ""
@@ -51,7 +62,7 @@ def plan_tables(
         yield _blocked_table(plan)
     clients = None
     if demands and (plan.groomed or demands.has_clients):
-        clients = _titled(grooming_findings.client_table(demands, plan))
+        clients = titled_table(grooming_findings.client_table(demands, plan))
     if plan.groomed and plan.lightpaths:
         yield from _groomed_tables(topology, plan, clients)
         return
@@ -61,68 +72,35 @@ def plan_tables(
     if not plan.lightpaths:
         return
     yield ""
-    yield _side_by_side(_stage_table(plan), _length_table(topology, plan))
+    yield side_by_side(_stage_table(plan), _length_table(topology, plan))
+    yield from _stage_notes(plan)
     if not plan.settings.single_layer:
         yield ""
-        yield _side_by_side(_link_table(topology, plan), _mode_or_layer_table(plan))
+        yield side_by_side(_link_table(topology, plan), _mode_or_layer_table(plan))
 
 
 def _groomed_tables(
     topology: Topology, plan: Plan, clients: Table | None
 ) -> Iterator[RenderableType]:
     yield ""
-    yield _side_by_side(clients, _titled(grooming_findings.cost_table(plan)))
+    yield side_by_side(clients, titled_table(grooming_findings.cost_table(plan)))
     yield ""
-    trunks = _titled(grooming_findings.trunk_table(plan))
-    yield _side_by_side(trunks, _titled(equipment_findings.mode_table(plan)))
+    trunks = titled_table(grooming_findings.trunk_table(plan))
+    yield side_by_side(trunks, titled_table(equipment_findings.mode_table(plan)))
     stages = _stage_table(plan)
     if stages:
         yield ""
         yield stages
+        yield from _stage_notes(plan)
     if plan.method == "mp" and plan.layers:
         by_messages = sum(layer.by_messages for layer in plan.layers)
         placed = counted(by_messages + sum(layer.by_fill for layer in plan.layers), "lightpath")
         yield Text(f"Message passing placed {by_messages:,} of {placed} in the first plan")
     yield ""
-    yield _side_by_side(_link_table(topology, plan), _length_table(topology, plan))
+    yield side_by_side(_link_table(topology, plan), _length_table(topology, plan))
 
 
-def _titled(data: FindingsTable) -> Table | None:
-    return _with_title(laid_out(data), data.title) if data.rows else None
-
-
-def _side_by_side(*tables: Table | None) -> Columns:
-    return Columns([table for table in tables if table is not None], padding=(1, 4))
-
-
-def _with_title(table: Table, title: str) -> Table:
-    table.title = title
-    table.title_justify = "left"
-    table.title_style = "bold"
-    table.min_width = len(title)
-    return table
-
-
-def text_table(*headings: str, text_columns: int = 1) -> Table:
-    """A compact table: `text_columns` of text, then columns of numbers."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if index < text_columns else "right")
-    return table
-
-
-def laid_out(data: FindingsTable) -> Table:
-    """Lay out the headings and cells alone. They stay text, whatever markup they hold."""
-    table = text_table(*map(printable, data.columns), text_columns=data.text_columns)
-    for index, column in enumerate(table.columns):
-        column.overflow = "fold"
-        column.no_wrap = index >= data.text_columns
-    for row in data.rows:
-        table.add_row(*(Text(printable(cell)) for cell in row))
-    return table
-
-
-def _headlines(topology: Topology, plan: Plan) -> Iterator[Text]:
+def _headlines(topology: Topology, demands: Demands, plan: Plan) -> Iterator[Text]:
     name = f"{printable(topology.name)}: " if topology.name else ""
     size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
     yield Text(f"{name}{size}, {plan.direction}; method {plan.method}, seed {plan.seed}", "dim")
@@ -132,7 +110,11 @@ def _headlines(topology: Topology, plan: Plan) -> Iterator[Text]:
         yield from _single_layer_result(plan)
         return
     yield from _result(plan)
+    giving_way = claims.giving_way(demands, plan)
+    if giving_way:
+        yield naming("Blocked for lack of a diverse route:", giving_way, "yellow")
     yield from _bottlenecks(topology, plan)
+    yield from map(paragraph, failure_bound_sentences(topology, demands, plan))
     yield from _additions(plan)
     if plan.groomed and plan.lightpaths:
         yield from _grooming(topology, plan)
@@ -176,14 +158,14 @@ def _service(plan: Plan, verb: str, style: str = "") -> Iterator[Text]:
 def _bottlenecks(topology: Topology, plan: Plan) -> Iterator[Text]:
     links, cuts = claims.bottlenecks(plan)
     if links and claims.is_short_of_capacity(plan):
-        yield _naming("Links that make blocking unavoidable:", links)
+        yield naming("Links that make blocking unavoidable:", links)
     elif links:
-        yield _naming("Links that set the lower bound on spectrum:", links)
+        yield naming("Links that set the lower bound on spectrum:", links)
     if cuts:
         text = f"Bottleneck: {claims.cut_sentence(topology, plan, cuts[0])}"
         if len(cuts) > 1:
             text += f" The proof uses {counted(len(cuts) - 1, 'more such bottleneck')}."
-        yield Text(textwrap.fill(printable(text), _WIDTH, subsequent_indent="  "))
+        yield paragraph(text)
 
 
 def _grooming(topology: Topology, plan: Plan) -> Iterator[Text]:
@@ -192,7 +174,7 @@ def _grooming(topology: Topology, plan: Plan) -> Iterator[Text]:
     if sites:
         switched = amount(math.fsum(sites.values()))
         places = [f"{site} ({amount(gbps)})" for site, gbps in sites.items()]
-        yield _naming(f"{trunks}; {switched} Gb/s switched at", places)
+        yield naming(f"{trunks}; {switched} Gb/s switched at", places)
     elif any(node.switch for node in topology.nodes):
         yield Text(f"{trunks}; no client changes trunks")
     else:
@@ -205,12 +187,12 @@ def _equipment(plan: Plan) -> Iterator[Text]:
     if sites:
         regenerators = counted(sum(sites.values()), "regenerator")
         places = [f"{site} ({count:,})" for site, count in sites.items()]
-        yield _naming(f"{lightpaths}, {regenerators} at", places)
+        yield naming(f"{lightpaths}, {regenerators} at", places)
     else:
         yield Text(f"{lightpaths}, no regenerators")
     margins = equipment_findings.thinnest_margins(plan)
     if margins:
-        yield _naming("Thinnest margins:", margins[:_MARGINS])
+        yield naming("Thinnest margins:", margins[:_MARGINS])
 
 
 def _single_layer_story(plan: Plan, layer: Layer) -> str:
@@ -241,29 +223,15 @@ def _additions(plan: Plan) -> Iterator[Text]:
     if plan.unlisted_services:
         names = list(dict.fromkeys(service.demand for service in plan.unlisted_services))
         count = counted(grooming_findings.clients_of(plan.unlisted_services), "client")
-        yield _naming(f"{count} still on trunks, but serving no request:", names, "yellow")
+        yield naming(f"{count} still on trunks, but serving no request:", names, "yellow")
     if plan.unlisted:
         names = list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted))
         count = counted(len(plan.unlisted), "lightpath")
-        yield _naming(f"{count} still lit for no listed request:", names, "yellow")
+        yield naming(f"{count} still lit for no listed request:", names, "yellow")
     unprotectable = claims.unprotectable(plan)
     if unprotectable:
         lead = "To plan a new pair where a lit path cannot be protected, rename that path:"
-        yield _naming(lead, unprotectable, "yellow")
-
-
-def _naming(lead: str, names: Sequence[str], style: str = "") -> Text:
-    """A sentence that ends in the first few names, with no line break inside a name."""
-    parts = [printable(name) for name in names[:_NAMED]]
-    if len(names) > _NAMED:
-        parts.append(f"and {len(names) - _NAMED:,} more")
-    with_commas = [f"{part}," for part in parts[:-1]]
-    lines = [lead]
-    for part in [*with_commas, parts[-1]]:
-        if cell_len(f"{lines[-1]} {part}") > _WIDTH:
-            lines.append(" ")
-        lines[-1] += f" {part}"
-    return Text("\n".join(lines), style)
+        yield naming(lead, unprotectable, "yellow")
 
 
 def _only_one_layer_is_full(plan: Plan) -> bool:
@@ -307,6 +275,17 @@ def _stage_table(plan: Plan) -> Table | None:
     return table
 
 
+def _stage_notes(plan: Plan) -> Iterator[Text]:
+    """Explain the stages of restoration and diversity, whose figures may rise."""
+    names = [stage.name for stage in plan.stages]
+    notes = [f"{name.capitalize()} {note}." for name, note in _STAGE_NOTES.items() if name in names]
+    if "restoration" in names:
+        covered = "spectrum covers" if plan.summary.cost is None else "cost and spectrum cover"
+        notes.append(f"From restoration on, the {covered} every failure. Lengths never do.")
+    if notes:
+        yield paragraph(" ".join(notes), "dim")
+
+
 def _only_chose_trunks(plan: Plan, stage: Stage) -> bool:
     """Whether a stage comes before the trunks have routes and spectrum."""
     return plan.groomed and not stage.wavelengths
@@ -327,22 +306,30 @@ def _length_table(topology: Topology, plan: Plan) -> Table:
 
 
 def _link_table(topology: Topology, plan: Plan) -> Table:
-    table = text_table("Link", "Used", "Total")
+    """With restoration, the links are those that some failure fills the most."""
+    headings = ("Working", "Peak") if plan.restoration else ("Used",)
+    table = text_table("Link", *headings, "Total")
     table.columns[0].max_width = 30
     table.columns[0].overflow = "fold"
     for load in figures.link_loads(topology, plan)[:_ROWS]:
-        if load.used:
+        if load.peak:
             offered = "-" if load.offered is None else f"{load.offered:,}"
-            style = "red" if load.used == load.offered else ""
-            table.add_row(Text(printable(load.link.id)), Text(f"{load.used:,}", style), offered)
+            style = "red" if load.peak == load.offered else ""
+            cells = [Text(f"{load.peak:,}", style)]
+            if plan.restoration:
+                cells.insert(0, Text(f"{load.used:,}"))
+            table.add_row(Text(printable(load.link.id)), *cells, offered)
+    if plan.restoration:
+        table.caption = "Peak: the most after any failure"
+        table.caption_justify = "left"
     spectrum = "Slots" if plan.grid == "flexible" else "Wavelengths"
-    return _with_title(table, f"{spectrum} on the busiest links")
+    return with_title(table, f"{spectrum} on the busiest links")
 
 
 def _mode_or_layer_table(plan: Plan) -> Table | None:
     """To keep to one screen, the transceivers take the place of the layers."""
     if plan.summary.cost is not None:
-        return _titled(equipment_findings.mode_table(plan))
+        return titled_table(equipment_findings.mode_table(plan))
     return _layer_table(plan) if plan.layers else None
 
 
@@ -365,4 +352,4 @@ def _layer_table(plan: Plan) -> Table:
             table.add_row(label, f"{by_messages:,}", f"{by_fill:,}")
         else:
             table.add_row(label, f"{by_messages + by_fill:,}")
-    return _with_title(table, "Lightpaths placed in first plan")
+    return with_title(table, "Lightpaths placed in first plan")

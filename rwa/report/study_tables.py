@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from rwa.report.findings import Findings, FindingsTable
-from rwa.report.plan_tables import laid_out
+from rwa.report.terminal import laid_out
 from rwa.report.text import printable
 
 _COLUMN_GAP = 2

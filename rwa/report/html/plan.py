@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from matplotlib.ticker import MaxNLocator
 
 from rwa.checking.lightpaths import route_km
-from rwa.model import Demands, Plan, Topology
+from rwa.model import Demands, Plan, Topology, lit_lightpaths
 from rwa.model.problem import as_planned
 from rwa.model.trunks import trunks_of
 from rwa.report import claims, equipment_findings, figures, grooming_findings
+from rwa.report.failure_bounds import failure_bound_sentences
 from rwa.report.findings import FindingsTable, Tile
 from rwa.report.html.charts import Chart, histogram
+from rwa.report.html.failures import restoration_part
 from rwa.report.html.network_map import Reading, network_map
 from rwa.report.html.page import render
 from rwa.report.html.spectrum import spectrum
@@ -36,12 +38,19 @@ def plan_report(
     grid = spectrum(topology, plan)
     readings, scale = load_readings(topology, plan)
     bottlenecks = claims.bottlenecks(plan)
+    restoration = restoration_part(topology, demands, plan)
+    tiles = list(_tiles(topology, plan, loads))
+    if restoration:
+        tiles += restoration.tiles
     return render(
         "plan.html",
         topology=topology,
         demands=demands,
         plan=plan,
-        tiles=list(_tiles(topology, plan, loads)),
+        tiles=tiles,
+        restoration=restoration,
+        failure_bounds=list(failure_bound_sentences(topology, demands, plan)),
+        giving_way=claims.giving_way(demands, plan),
         claims=list(_claims(plan)),
         optimum=claims.optimum_claim(plan),
         gap_note=claims.WIDE_GAP_NOTE if claims.has_grooming_gap(plan) else "",
@@ -60,7 +69,7 @@ def plan_report(
         materials=equipment_findings.materials_table(plan),
         margins=equipment_findings.thinnest_margins(plan)[:MOST_MARGINS],
         spectrum_text=figures.spectrum_text,
-        regenerated=figures.regenerated_paths(plan),
+        regenerated=figures.regenerated_paths(lit_lightpaths(plan)),
         map=network_map(topology, readings, regenerators, grooming_findings.switching_sites(plan)),
         scale=scale,
         loads=loads,
@@ -106,10 +115,12 @@ def load_readings(topology: Topology, plan: Plan) -> tuple[dict[str, Reading], t
         top = math.ceil(fullest * 10) / 10
         scale = ("Capacity in use", f"{top:.0%}")
     else:
-        values = [load.used for load in loads]
+        values = [load.peak for load in loads]
         top = max(values, default=0) or 1
         title = "Slots lit on the link" if plan.grid == "flexible" else "Lightpaths on the link"
         scale = (title, f"{top:,}")
+    if plan.restoration:
+        scale = (f"{scale[0]}, at the peak over all failures", scale[1])
     noun = claims.spectrum_noun(plan.summary)
     readings = {
         load.link.id: Reading(value / top, _use(load, noun))
@@ -119,15 +130,16 @@ def load_readings(topology: Topology, plan: Plan) -> tuple[dict[str, Reading], t
 
 
 def _use(load: figures.LinkLoad, noun: str) -> str:
-    if load.offered is None:
-        return f"{counted(load.used, noun)} in use"
-    return f"{load.used:,} of {counted(load.offered, noun)} in use"
+    use = f"{counted(load.used, noun)} in use"
+    if load.offered is not None:
+        use = f"{load.used:,} of {counted(load.offered, noun)} in use"
+    return f"{use}, and up to {load.peak:,} after a failure" if load.peak > load.used else use
 
 
 def _aim_tile(plan: Plan, label: str, value: float, bound: float | None, proved: bool) -> Tile:
     if proved:
         return Tile(label, amount(value), "proved optimal", "good")
-    if not claims.is_short_of_capacity(plan):
+    if not claims.omits_routable(plan):
         return Tile(label, amount(value), f"lower bound {amount(bound)}" if bound else "")
     if bound and bound > value:
         return Tile(label, amount(value), f"carrying everything needs at least {amount(bound)}")
@@ -162,8 +174,10 @@ def _tiles(topology: Topology, plan: Plan, loads: list[figures.LinkLoad]) -> Ite
         yield Tile("Mean length", f"{mean:,.0f} km", f"{summary.total_km:,.0f} km in all")
     if loads:
         fill = loads[0].fill
-        value = f"{loads[0].used:,}" if fill is None else f"{fill:.0%}"
-        yield Tile("Busiest link", value, loads[0].link.id)
+        value = f"{loads[0].peak:,}" if fill is None else f"{fill:.0%}"
+        yield Tile(
+            "Peak link load" if plan.restoration else "Busiest link", value, loads[0].link.id
+        )
 
 
 def _grooming_tiles(plan: Plan) -> Iterator[Tile]:

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from rwa.model import Lightpath, Link, Plan, Topology
+from rwa.model.failures import restored_lightpaths
+from rwa.model.loads import spare_cells
 from rwa.report.claims import in_ghz
 from rwa.report.text import amount
 
@@ -40,7 +42,8 @@ def spectrum(topology: Topology, plan: Plan) -> SpectrumChart:
     lit = [_Lit(lightpath, True) for lightpath in plan.unlisted]
     lit += [_Lit(lightpath, lightpath.existing) for lightpath in plan.lightpaths]
     lightpaths = [entry.lightpath for entry in lit]
-    highest = max((lightpath.spectrum[-1] for lightpath in lightpaths), default=1)
+    in_any_state = [*lightpaths, *restored_lightpaths(plan)]
+    highest = max((lightpath.spectrum[-1] for lightpath in in_any_state), default=1)
     offered = max((link.capacity or 0 for link in topology.links), default=0)
     width = max(highest, min(offered, SPARE_SHOWN))
     swatches = _swatches(plan, lightpaths)
@@ -49,10 +52,11 @@ def spectrum(topology: Topology, plan: Plan) -> SpectrumChart:
         lit_shapes = _signals(topology, lit, directions, swatches)
     else:
         lit_shapes = _cells(topology, lit, directions)
+    spare_shapes = _spare(topology, plan, lightpaths, directions, stacked=not swatches)
     strips = {}
     classes: set[str] = set()
     for link in topology.links:
-        shapes = _unavailable(link, width) | lit_shapes[link.id]
+        shapes = _unavailable(link, width) | {"spare": spare_shapes[link.id]} | lit_shapes[link.id]
         strips[link.id] = {css_classes: path for css_classes, path in shapes.items() if path}
         for css_classes in strips[link.id]:
             classes.update(css_classes.split())
@@ -128,6 +132,26 @@ def _cells(topology: Topology, lit: list[_Lit], directions: int) -> dict[str, di
         }
         for link in topology.links
     }
+
+
+def _spare(
+    topology: Topology, plan: Plan, lit: list[Lightpath], directions: int, stacked: bool
+) -> dict[str, str]:
+    """Draw the spectrum that is kept free for restoration. What is lit goes on top of it.
+
+    Where lit cells are `stacked` from the bottom, it adds to their height. Otherwise it is on no
+    particular fibre, and so fills the strip.
+    """
+    counts: dict[str, Counter[int]] = defaultdict(Counter)
+    for ((link_id, _), number), fibres in spare_cells(topology, plan).items():
+        counts[link_id][number] += fibres
+    if not stacked:
+        return {link.id: _bars(Counter(counts[link.id].keys()), 1) for link in topology.links}
+    for lightpath in lit:
+        for link_id in lightpath.links:
+            if lightpath.wavelength in counts[link_id]:
+                counts[link_id][lightpath.wavelength] += 1
+    return {link.id: _bars(counts[link.id], link.fibres * directions) for link in topology.links}
 
 
 def _unavailable(link: Link, width: int) -> dict[str, str]:

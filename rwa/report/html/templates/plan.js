@@ -104,6 +104,7 @@ function unlight() {
   map.classList.remove("focused");
   byId("route").textContent = hint;
   byId("clear").hidden = chosenLink === null;
+  map.dispatchEvent(new Event("unlight"));
 }
 
 function light(linkIndices, className) {
@@ -179,6 +180,10 @@ function chooseRow(row) {
   row.classList.add("on");
   const show = { services: showService, trunks: showTrunk, lightpaths: showLightpath };
   byId("route").textContent = show[row.closest(".list").id](row);
+  bringMapIntoView();
+}
+
+function bringMapIntoView() {
   if (map.getBoundingClientRect().top < -60) map.scrollIntoView({ behavior: "smooth" });
 }
 
@@ -190,14 +195,18 @@ function chooseLink(index) {
   light([index], "on");
   const listed = tabs.length ? "services, trunks and lightpaths" : "lightpaths";
   byId("route").textContent = `${links[index].textContent}. Its ${listed} are listed below.`;
+  map.dispatchEvent(new CustomEvent("choose-link", { detail: index }));
 }
 
-for (const body of document.querySelectorAll(".list tbody")) {
-  body.addEventListener("click", (event) => chooseRow(event.target.closest("tr")));
+// A row of a table's body is chosen by a click, or by Enter.
+function onChoosingRow(body, choose) {
+  body.addEventListener("click", (event) => choose(event.target.closest("tr")));
   body.addEventListener("keydown", (event) => {
-    if (event.key === "Enter") chooseRow(event.target);
+    if (event.key === "Enter") choose(event.target);
   });
 }
+
+for (const body of document.querySelectorAll(".list tbody")) onChoosingRow(body, chooseRow);
 for (const tab of tabs) tab.addEventListener("click", () => showList(tab.dataset.list));
 links.forEach((link, index) => link.addEventListener("click", () => chooseLink(String(index))));
 byId("search").addEventListener("input", filter);
