@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from rwa.checking.rooms import boundary
-from rwa.model import Demands, Plan, Summary, Topology
+from rwa.model import Blocked, Demands, Plan, Summary, Topology
 from rwa.model.equipment import COST_DECIMALS
 from rwa.model.names import some
 from rwa.model.plan import BoundKind, FailureKind, FailureWeights, HeldWeights, OddCut, is_heavy
@@ -15,6 +15,7 @@ from rwa.report.text import amount, counted
 _SITES_NAMED = 4
 _PARTNERS_NAMED = 2
 _FAILURES = {"link": "the cut of", "srlg": "the failure of SRLG", "node": "the failure of node"}
+_DIVERSE_FROM = "diverse from"  # in the detail of a request that gives way to diversity
 NO_SHARING = "with no sharing between demands"
 WIDE_GAP_NOTE = "The spectrum bound covers every way of grooming, so a wide gap is usual."
 
@@ -33,14 +34,13 @@ def is_short_of_capacity(plan: Plan) -> bool:
 def unprotectable(plan: Plan) -> list[str]:
     """The demands that are blocked for a lit path which no second path can protect."""
     unlisted = {lightpath.demand for lightpath in plan.unlisted}
-    lacking = (entry.demand for entry in plan.blocked if entry.reason == "no-disjoint-path")
-    return [demand for demand in lacking if demand in unlisted]
+    lacking = (entry for entry in plan.blocked if entry.reason == "no-disjoint-path")
+    return [entry.demand for entry in lacking if entry.demand in unlisted and not _gives_way(entry)]
 
 
-def may_give_way(plan: Plan) -> bool:
-    """Whether diversity may be what blocks some request. The bounds count those as routable."""
-    has_diversity = any(stage.name == "diversity" for stage in plan.stages)
-    return has_diversity and any(entry.reason == "no-disjoint-path" for entry in plan.blocked)
+def _gives_way(entry: Blocked) -> bool:
+    """Whether diversity blocks these requests. The bounds count them as routable."""
+    return entry.reason == "no-disjoint-path" and _DIVERSE_FROM in entry.detail
 
 
 def giving_way(demands: Demands, plan: Plan) -> list[str]:
@@ -51,7 +51,7 @@ def giving_way(demands: Demands, plan: Plan) -> list[str]:
         partners[second.id].append(first.id)
     names = []
     for entry in plan.blocked:
-        if entry.reason == "no-disjoint-path" and entry.demand in partners:
+        if _gives_way(entry) and entry.demand in partners:
             others = some(dict.fromkeys(partners[entry.demand]), _PARTNERS_NAMED)
             names.append(f"{entry.demand} (from {others})")
     return names
@@ -63,7 +63,7 @@ def failure_name(kind: FailureKind, name: str) -> str:
 
 def omits_routable(plan: Plan) -> bool:
     """Whether it blocks requests that the bounds on cost and spectrum take to be carried."""
-    return is_short_of_capacity(plan) or may_give_way(plan)
+    return is_short_of_capacity(plan) or any(map(_gives_way, plan.blocked))
 
 
 def _leaves_a_choice(plan: Plan) -> bool:
@@ -220,19 +220,19 @@ def bottlenecks(plan: Plan) -> Bottlenecks:
     """Return what the proof of blocking rests on or, with no blocking, that of the lower bound.
 
     A groomed plan that is above its bound has none: other links may be the ones that it fills.
-    Nor has a plan whose bound comes from a failure: see `failure_bottlenecks`.
+    Nor has a plan whose bound allows for a failure: see `failure_bottlenecks`.
     """
-    return heaviest(HeldWeights() if failure_bottlenecks(plan) else _proof(plan))
+    return heaviest(HeldWeights() if failure_bottlenecks(plan) else working_proof(plan))
 
 
 def failure_proofs(plan: Plan, kind: BoundKind) -> list[FailureWeights]:
-    """The failures that set a bound. A plan holds only those that prove the most."""
+    """The failures that prove the most for one bound. A plan holds no others."""
     entries = plan.certificate.failures if plan.certificate else ()
     return [entry for entry in entries if entry.proves == kind]
 
 
 def failure_bottlenecks(plan: Plan) -> list[FailureWeights]:
-    """The failures that set the bound on blocking or, with no blocking, that on spectrum."""
+    """The failures in the proof of blocking or, with no blocking, in that of the lower bound."""
     if not _is_held_by_proof(plan):
         return []
     if is_short_of_capacity(plan):
@@ -278,7 +278,8 @@ def _is_held_by_proof(plan: Plan) -> bool:
     return (spectrum_bound(plan) or 0) >= summary.spectrum
 
 
-def _proof(plan: Plan) -> HeldWeights:
+def working_proof(plan: Plan) -> HeldWeights:
+    """The weights for the network with no failure: on blocking, or else on spectrum."""
     certificate = plan.certificate
     if certificate is None or not _is_held_by_proof(plan):
         return HeldWeights()

@@ -9,28 +9,32 @@ from rwa.model.failures import Outage, is_restored_after, outages_of
 from rwa.model.names import some
 from rwa.model.plan import FailureWeights
 from rwa.report import claims
-from rwa.report.text import amount, counted
+from rwa.report.text import counted
 from rwa.studies.aftermath import unrestorable_demands
 
 _LINKS_NAMED = 4
 
 
 def failure_bound_sentences(topology: Topology, demands: Demands, plan: Plan) -> Iterator[str]:
-    """Explain the bound on cost, and that on blocking or else on spectrum, if failures set them."""
-    summary = plan.summary
+    """Explain what failures add to the bound on cost, and to that on blocking or on spectrum.
+
+    A bound is the best of these proofs and of that for the working plan, which may prove more
+    where some demands are not restored. The sentences hold either way.
+    """
     for_cost = claims.failure_proofs(plan, "cost")
-    if for_cost and summary.cost_bound:
-        needs = (
-            f"the paths that are left need equipment worth at least {amount(summary.cost_bound)}"
-        )
-        yield _sentence("The bound on cost comes from a failure", for_cost, needs)
+    if for_cost and plan.summary.cost_bound:
+        fact = "even the cheapest paths need more equipment"
+        yield _sentence("The bound on cost allows for a failure", for_cost, fact)
     proofs = claims.failure_bottlenecks(plan)
     if not proofs:
         return
-    lead = "The bound on spectrum comes from a failure"
+    lead = "The bound on spectrum allows for a failure"
     if proofs[0].proves == "blocking":
         lead = "A failure makes blocking unavoidable"
     yield _sentence(lead, proofs, _squeeze(topology, demands, plan, proofs[0]))
+    links, _ = claims.heaviest(claims.working_proof(plan))
+    if links and any(demand.restoration == "none" for demand in demands.demands):
+        yield f"With no failure, the bottleneck is {some(links, _LINKS_NAMED)}."
 
 
 def _sentence(lead: str, proofs: list[FailureWeights], fact: str) -> str:

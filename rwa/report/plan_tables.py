@@ -28,6 +28,7 @@ _MARGINS = 3  # the most margins in a sentence
 _STAGE_LABELS = {"layers": "first plan"}  # other stages go by the name that the plan gives them
 _STAGE_NOTES = {
     "diversity": "moves diverse demands apart",
+    "cheaper paths": "lowers the cost of keeping them apart",
     "restoration": "plans each failure",
     "shared spares": "lets the failures share spare transceivers",
     "joint refinement": "improves working and restored paths together",

@@ -101,7 +101,7 @@ def _why_unrestorable(graph: Graph, demand: Demand, outage: Outage) -> str:
     for node in graph.ends_only - {source, target}:
         banned |= graph.links_at[node]
     if least(graph.hops) == math.inf:
-        return "every route left crosses a site that lets no light through"
+        return "every route left crosses a no-transit site"
     for place in avoided_places(graph.topology, demand):
         if isinstance(place, Link):
             banned.add(graph.link[place.id])
@@ -109,7 +109,7 @@ def _why_unrestorable(graph: Graph, demand: Demand, outage: Outage) -> str:
             banned |= graph.links_at[graph.node[place.id]]
     hops = least(graph.hops)
     if hops == math.inf:
-        return "every route left uses something that it must avoid"
+        return "every route left uses what it must avoid"
     if demand.max_hops is not None and hops > demand.max_hops:
         return f"the shortest route left has {hops:,} hops, limit {demand.max_hops:,}"
     km = least(graph.km)

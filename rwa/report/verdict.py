@@ -7,7 +7,6 @@ from rich.text import Text
 from rwa.checking import Verdict
 from rwa.checking.problem import described
 from rwa.model import Plan
-from rwa.model.failures import restored_lightpaths
 from rwa.model.names import some
 from rwa.model.trunks import trunks_of
 from rwa.report.claims import optimum_claim, request_noun, sharing_proviso, spectrum_noun
@@ -22,8 +21,6 @@ def verdict_lines(plan: Plan, verdict: Verdict) -> Iterator[Text]:
         yield from _fault_lines(verdict.faults)
         return
     yield Text(_valid_headline(plan), "bold green")
-    if plan.restoration:
-        yield from _restoration_lines(plan)
     if verdict.overrides:
         yield Text(f"With the plan's own settings: {described(verdict.overrides)}", "yellow")
     for sentence in verdict.unchecked:
@@ -64,16 +61,6 @@ def _valid_headline(plan: Plan) -> str:
     requested = counted(summary.requested, request_noun(plan))
     parts.append(f"{summary.accommodated:,} of {requested} served")
     return f"Valid: {', '.join(parts)}"
-
-
-def _restoration_lines(plan: Plan) -> Iterator[Text]:
-    restored = counted(sum(1 for _ in restored_lightpaths(plan)), "restored lightpath")
-    yield Text(f"Replayed {counted(len(plan.restoration), 'failure')}, with {restored}")
-    failures = [entry for entry in plan.restoration if entry.unrestorable]
-    if failures:
-        names = dict.fromkeys(name for entry in failures for name in entry.unrestorable)
-        after = counted(len(failures), "failure")
-        yield Text(f"Unrestorable after {after}: {printable(some(names))}", "yellow")
 
 
 def _facts(verdict: Verdict, noun: str) -> Iterator[str]:
