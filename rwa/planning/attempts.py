@@ -7,6 +7,7 @@ from dataclasses import replace
 from rwa.checking.modes import ModeRules
 from rwa.checking.verdict import confirmed, feasibility_faults, refuse_own_plan
 from rwa.model import Lightpath, Plan, Service
+from rwa.model.failures import restored_lightpaths
 from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.trunks import lit_services
 from rwa.monitor import Monitor
@@ -68,10 +69,39 @@ def _checked_plan(
     budget: Budget,
     start: Sequence[Lightpath] | None,
 ) -> Plan:
-    with compiling_ahead(_later_kernels(options), budget):
-        translation, plan = _solved(problem, options, budget, start)
-    plan = _checked(problem, plan, lower_claims=may_claim_too_much(translation, plan))
+    with compiling_ahead(_later_kernels(problem, options), budget):
+        translation, plan = _solved(problem, options, _first_budget(problem, budget), start)
+        lower_claims = may_claim_too_much(translation, plan)
+        if _must_survive(problem):
+            plan = _surviving(problem, plan, options, budget)
+            lower_claims = True
+    plan = _checked(problem, plan, lower_claims)
     return _with_record(plan, problem, options, budget)
+
+
+def _must_survive(problem: PreparedProblem) -> bool:
+    return problem.demands.has_restoration or bool(problem.demands.diverse_pairs)
+
+
+def _first_budget(problem: PreparedProblem, budget: Budget) -> Budget:
+    """For the working paths, before restoration and diversity are looked at."""
+    if not _must_survive(problem):
+        return budget
+    if problem.demands.has_restoration:
+        budget = budget.scaled(_PARAMS.survival.layers_effort)
+    return budget.at_most(_PARAMS.time.stage_share)
+
+
+def _surviving(
+    problem: PreparedProblem, first: Plan, options: SearchOptions, budget: Budget
+) -> Plan:
+    """The plan with restoration and diversity; planned again if a lightpath does not work."""
+    from rwa.solver.survival.stages import survive  # most plans never load this
+
+    plan = survive(problem, first, options, _PARAMS, budget)
+    if _is_too_noisy(plan, _mode_rules(problem)):
+        return survive(problem, first, options, _PARAMS, budget, trust_sums=False)
+    return plan
 
 
 def _groomed_plan(
@@ -86,7 +116,7 @@ def _groomed_plan(
         return plan
 
     grooming_problem = with_lit_trunks(problem, lit)
-    with compiling_ahead(_later_kernels(options), budget):
+    with compiling_ahead(_later_kernels(problem, options), budget):
         plan = Groomer(grooming_problem, options, _PARAMS, budget).plan(place_trunks)
     plan, _ = with_fibres(problem.topology, replace(plan, settings=problem.settings))
     plan = _checked(problem, plan, lower_claims=True, services=lit)
@@ -142,16 +172,18 @@ def _mode_rules(problem: PreparedProblem) -> ModeRules | None:
     return ModeRules(problem.optics) if problem.optics else None
 
 
-def _later_kernels(options: SearchOptions) -> list[str]:
+def _later_kernels(problem: PreparedProblem, options: SearchOptions) -> list[str]:
     """The warm-ups that other cores can do, while the plan works through its first stages."""
+    last = ["survival"] if _must_survive(problem) else []
     if options.method == "mp" and options.refine:
-        return ["ejection chains", "free routes", "fill"]
-    return ["fill"]
+        return [*last, "ejection chains", "free routes", "fill"]
+    return [*last, "fill"]
 
 
 def _is_too_noisy(plan: Plan, mode_rules: ModeRules | None) -> bool:
     """Whether a lightpath that the sums over its links allowed does not work."""
     if mode_rules is None:
         return False
-    doubtful = (lightpath for lightpath in plan.lightpaths if (lightpath.margin_db or 0) <= 0)
+    lightpaths = (*plan.lightpaths, *restored_lightpaths(plan))
+    doubtful = (lightpath for lightpath in lightpaths if (lightpath.margin_db or 0) <= 0)
     return any(any(mode_rules.faults(lightpath)) for lightpath in doubtful)

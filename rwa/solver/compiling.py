@@ -117,6 +117,12 @@ def _grooming() -> None:
     warm_up()
 
 
+def _survival() -> None:
+    from rwa.solver.survival.warm_up import warm_up  # nor restoration
+
+    warm_up()
+
+
 WARM_UPS: dict[str, Callable[[], object]] = {
     "prices": _prices,
     "duplex messages": _messages,
@@ -131,6 +137,7 @@ WARM_UPS: dict[str, Callable[[], object]] = {
     "free routes": _free_routes,
     "ejection chains": _ejection_chains,
     "grooming": _grooming,
+    "survival": _survival,
 }
 
 

@@ -341,6 +341,69 @@ class GroomingParams:
     floor: float = 0.1  # the same
 
 
+class PathPricing(NamedTuple):
+    """What the kernels of restoration are told. Prices are in first weights of a cell."""
+
+    hop_price: float = 0.02  # of a link of mean length, for each row of a lightpath's width
+    restored_length_share: float = 1.0  # of that price: what a restored path adds to its unit's
+    lightpath_price: float = 0.05  # in the cheapest mode, even where the pools have room
+    route_noise: float = 0.5  # up to this share is added at random to the price of each link
+    row_noise: float = 0.02  # and up to this price to each row
+    top_row_price: float = 0.0  # of the highest row over the lowest
+    working_rounds: int = 2  # of seeking working routes, each with more failures priced ...
+    working_routes: int = 2  # ... and so many routes
+    rows_tried: int = 4  # for a route within the rules
+    one_row_share: float = 0.5  # of the searches for chains: they pay the tolls of the best row
+    whole_unit_share: float = 0.1  # of the conflicts of a restored path: its whole unit moves
+    whole_pair_share: float = 0.2  # of the moves of a protected unit: both its paths move
+
+
+_USUAL_PRICING = PathPricing()
+# These prices are so low that no saving in length is worth a conflict.
+_SHORTENING_PRICING = PathPricing(
+    hop_price=1e-3, restored_length_share=0.01, lightpath_price=1e-4, route_noise=0.0, row_noise=1e-5
+)
+
+
+@dataclass(frozen=True)
+class SurvivalParams:
+    """Restoration and diversity. Tuned on the networks of docs/benchmarks.md, and on tiny ones."""
+
+    pricing: PathPricing = _USUAL_PRICING
+    layers_effort: float = 0.2  # of the refinement of the layers, which restoration then moves
+    work_per_path: float = 2e6  # for each aim: for each working, backup and restored path ...
+    work_range: tuple[float, float] = 2e6, 3e9  # ... and within this range, at an effort of 1
+    diversity_effort: float = 0.3  # of that, where there is no restoration
+    longest_search: int = 20  # under a time limit, an aim may take this many times its work
+    slices: int = 200  # that the work for an aim is cut into
+    fade: float = 0.5  # the share of its raises that a weight keeps ...
+    fade_work: float = 100  # ... after this much work for each cell of each state
+    first_rows: float = 2.0  # times those of the layers' plan ...
+    row_growth: float = 1.5  # ... and so many times more while paths overlap
+    spare_widths: int = 2  # of the widest lightpath, besides
+    first_row_price: float = 0.1  # `PathPricing.top_row_price` for the first restoration
+    # Serving more:
+    admission_share: float = 0.003  # of the work, for making room for one more unit
+    trials_per_group: int = 30  # so many in a row for each waiting group, with no gain, end it
+    idle_slices: int = 10  # so many in a row with no fewer conflicts end the first repair
+    dropped_share: float = 0.1  # of the units in conflict, before they are all weighed again
+    # Fewer transceivers:
+    pool_work_per_path: float = 3e3  # between two changes of the pools, for each arc
+    pool_noise: float = 0.5  # up to this share is added at random to what a pool would be missed
+    pool_patience: int = 60  # changes for each pool that may shrink, with no gain, end the search
+    resizing_share: float = 0.3  # of the work, for splitting demands into other units
+    # Less spectrum:
+    first_step: float = 0.25  # of the rows above the bound, that are taken away at once ...
+    step_share: float = 0.02  # ... if this share of the work is enough for that
+    rows_tried: int = 3  # choices of a wavelength to empty, where they are not all alike
+    shortening: PathPricing = _SHORTENING_PRICING
+    shortening_passes: int = 3
+    # Bounds:
+    peak_resources: int = 3  # the fullest ones, by whose loads the failures are ranked at first
+    failures_bounded: int = 12  # the likeliest ones, before the search and again after it ...
+    failures_tightened: int = 3  # ... and of those, the best by the linear program
+
+
 @dataclass(frozen=True)
 class SingleLayerParams:
     """`rwa edp`. Tuned on the paper's instances."""
@@ -380,3 +443,4 @@ class SolverParams:
     design: DesignParams = DesignParams()
     grooming: GroomingParams = GroomingParams()
     single_layer: SingleLayerParams = SingleLayerParams()
+    survival: SurvivalParams = SurvivalParams()

@@ -84,6 +84,14 @@ class Bounds:
         if solution.complete and instance.widest > 1 and self.wavelengths < used:
             self._round_up(budget)
 
+    def strongest(self, aim: Aim, reached: int) -> Weighting:
+        """Simple weights that prove the most of an aim, or that a plan's figure cannot be beaten."""
+        if aim.tally != SPECTRUM:
+            self._need_blocking_weights()
+        if self.ledger.value(aim) < reached:
+            self.search.tighten(aim, reached, self.context.budget.running)
+        return self.search.simplest(aim)
+
     def try_cuts(self, solution: Solution, gap: int) -> None:
         """Seek odd cuts after all, if a plan's blocking is above its bound by no more than this."""
         self._need_blocking_weights()

@@ -136,14 +136,18 @@ class Layers:
 
     def close_gaps(self, solution: Solution) -> None:
         """Move the used layers of each subband down to its lowest wavelengths."""
+        new_layer = np.append(self.without_gaps(self.in_use(solution)), UNPLACED)
+        solution.layer[:] = new_layer[solution.layer]  # the last entry keeps UNPLACED as it is
+
+    def without_gaps(self, used: Array) -> Array:
+        """[layer] where `close_gaps` moves it, if it is one of those that are used."""
+        new_layer = np.arange(len(self))
         if self.spectrum.flexible:
-            return
-        used = self.in_use(solution)
-        new_layer = np.full(len(self) + 1, UNPLACED)  # the last entry keeps UNPLACED as it is
+            return new_layer
         for subband in np.unique(self.subband[used]):
             its_used = used[self.subband[used] == subband]
             new_layer[its_used] = np.flatnonzero(self.subband == subband)[: len(its_used)]
-        solution.layer[:] = new_layer[solution.layer]
+        return new_layer
 
     def subbands_in(self, first: int, end: int) -> Array:
         """[subband] how many of its layers lie in a range."""
@@ -169,7 +173,7 @@ def build_spectrum(
         routes[spectrum].append(arcs)
     start = _subband_starts(topology, [*routes, *chain.from_iterable(tunings)])
 
-    free = np.ascontiguousarray(_free_by_link(topology, start)[:, network.resource_link], np.int16)
+    free = np.ascontiguousarray(free_by_link(topology, start)[:, network.resource_link], np.int16)
     for spectrum, its_routes in routes.items():
         first, end = np.searchsorted(start, (spectrum.start, spectrum.stop))
         resources = network.resource[np.concatenate(its_routes)]
@@ -204,7 +208,7 @@ def _subband_starts(topology: Topology, ranges: Iterable[range]) -> Array:
     return np.array(sorted(starts))
 
 
-def _free_by_link(topology: Topology, start: Array) -> Array:
+def free_by_link(topology: Topology, start: Array) -> Array:
     """[subband, link] its fibres, or 0 where the subband is reserved or past its capacity."""
     links = topology.links
     capacity = np.array([np.inf if link.capacity is None else link.capacity for link in links])

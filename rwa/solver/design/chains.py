@@ -52,11 +52,12 @@ class ChainFinder:
         return unit.cost * self.step_price + float(self.price[unit.resources] @ unit.usage)
 
     def find(
-        self, group: int, size: int, branches: int, occupancy: Occupancy | None = None
+        self, group: int, size: int, branches: int, occupancy: Occupancy | None = None, without: frozenset[int] = frozenset(),
     ) -> UnitDesign | None:
         """The cheapest unit that works and holds `size` requests of a group, if one is found.
 
-        With an occupancy, each of its lightpaths has a layer on which it is free.
+        With an occupancy, each of its lightpaths has a layer on which it is free. Its working path
+        keeps off the arcs in `without`.
         """
         self.least = np.inf
         self.gave_up = False
@@ -65,7 +66,7 @@ class ChainFinder:
             return None
         self._set_options(group, options)
         free = occupancy.free if occupancy else None
-        query = RouteQuery(group, self.price, free, options=len(options))
+        query = RouteQuery(group, self.price, free, options=len(options), working_without=without)
 
         def unit_of(found: list[FoundPath] | None) -> UnitDesign | None:
             if not found:

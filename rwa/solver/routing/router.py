@@ -38,6 +38,7 @@ class RouteQuery(NamedTuple):
     without: frozenset[int] = frozenset()  # arcs that no path may use
     cutoff: float = np.inf  # the price of the whole unit must be below this
     options: int = 0  # if not 0, paths are chains of the first so many options of `Router.walk`
+    working_without: frozenset[int] = frozenset()  # further arcs that the working path may not use
 
 
 # A function that gives the cheapest path for a query, as the backup or not, off some arcs.
@@ -109,18 +110,21 @@ class Router:
     def _search(self, query: RouteQuery, branches: int, path_of: PathSearch) -> _Outcome:
         """Find each path of the unit on its own, and then resolve the conflicts of a pair."""
         kinds = self.rules.kinds[query.group]
-        working = path_of(query, False, query.without)
+        bans = query.without | query.working_without, query.without
+        working = path_of(query, False, bans[0])
         if working is None:
             return _Outcome(None, query.cutoff, proved=True)
         if not kinds & PAIR:
             return _Outcome([working], working.price, proved=True)
-        # Only waypoints make the rules of the two paths differ.
-        backup = path_of(query, True, query.without) if kinds & VIA else working
+        backup = working if self._roles_are_alike(query) else path_of(query, True, bans[1])
         if backup is None:
             return _Outcome(None, query.cutoff, proved=True)
-        bans = query.without, query.without
         root = _Branch(working.price + backup.price, 0, bans, [working, backup])
         return self._resolve_conflicts(query, root, branches, path_of)
+
+    def _roles_are_alike(self, query: RouteQuery) -> bool:
+        """Whether the two paths of a pair have the same rules."""
+        return not (self.rules.kinds[query.group] & VIA or query.working_without)
 
     def _resolve_conflicts(
         self, query: RouteQuery, root: _Branch, branches: int, path_of: PathSearch
@@ -130,7 +134,7 @@ class Router:
         The first half of the branches are taken cheapest first. After that the search *dives*: it
         takes the newest branch first, because any pair is then better than none.
         """
-        roles_are_alike = not self.rules.kinds[query.group] & VIA
+        roles_are_alike = self._roles_are_alike(query)
         queue = [root]
         seen = {root.bans}
         numbers = itertools.count(1)

@@ -86,6 +86,7 @@ class Walk(NamedTuple):
     regenerates: Array  # [node] input: whether a new lightpath may start there
     options: Array  # [option, MODE to WIDTH] input
     rates: Array  # [option, FEE or SCALE] input
+    site_fee: Array  # [option, node] input: for each end of a lightpath that is there
     barred_bit: Array  # [node] its bit in ENTERED if it is barred, and else 0
     labels: Array  # [label, ARC to SETTLED_BEFORE]
     sums: Array  # [label, COST and on]
@@ -112,6 +113,7 @@ def new_walk(network: Network, rules: Rules, options: int = 1) -> Walk:
         regenerates=np.zeros(network.nodes, np.bool_),
         options=np.zeros((options, WIDTH + 1), np.int64),
         rates=np.zeros((options, SCALE + 1)),
+        site_fee=np.zeros((options, network.nodes)),
         barred_bit=np.zeros(network.nodes, np.int32),
         labels=np.zeros((labels, SETTLED_BEFORE + 1), np.int32),
         sums=np.zeros((labels, REACH + rules.reach.amounts.shape[2])),
@@ -211,7 +213,8 @@ def _search(
     labels[0, NODE] = walk.rules.source[group]
     sums[0, COST] = 0
     sums[0, KM] = 0
-    count = _start_lightpath(walk, 0, 0)  # the number of labels, and so the place of the next
+    target = walk.rules.target[group]
+    count = _start_lightpath(walk, 0, 0, 0.0)  # the number of labels, and so the place of the next
     last = -1
     while walk.heap.size[0]:
         label = pop(walk.heap)
@@ -221,7 +224,7 @@ def _search(
         labels[label, SETTLED_BEFORE] = walk.settled[state]
         walk.settled[state] = label
         node = labels[label, NODE]
-        if node == walk.rules.target[group]:
+        if node == target:
             last = label
             break
 
@@ -234,16 +237,18 @@ def _search(
             first_option = labels[label, OPTION]
             end_option = first_option + 1
             if walk.regenerates[node]:
-                count = _start_lightpath(walk, label, count)
+                count = _start_lightpath(walk, label, count, walk.site_fee[first_option, node])
         for option in range(first_option, end_option):
             row = walk.options[option, ROW]
             width = walk.options[option, WIDTH]
-            fee = walk.rates[option, FEE] if is_starting else 0.0
+            fee = walk.rates[option, FEE] + walk.site_fee[option, node] if is_starting else 0.0
             for arc in range(network.first[node], network.first[node + 1]):
                 resource = network.resource[arc]
                 if not is_open(free, row, width, resource) or walk.closed[arc]:
                     continue
                 cost = sums[label, COST] + price[resource] * walk.rates[option, SCALE] + fee
+                if network.head[arc] == target:
+                    cost += walk.site_fee[option, target]
                 if cost + walk.to_go[network.head[arc]] < cutoff:
                     sums[count, COST] = cost
                     labels[count, OPTION] = option
@@ -257,12 +262,16 @@ def _search(
 
 
 @part
-def _start_lightpath(walk: Walk, parent: int, new: int) -> int:
-    """Make label `new`, which starts a lightpath where `parent` ends. Return the label count."""
+def _start_lightpath(walk: Walk, parent: int, new: int, fee: float) -> int:
+    """Make label `new`, which starts a lightpath where `parent` ends. Return the label count.
+
+    The fee is for ending the lightpath of `parent` there.
+    """
     for column in range(walk.labels.shape[1]):
         walk.labels[new, column] = walk.labels[parent, column]
     for column in range(walk.sums.shape[1]):
         walk.sums[new, column] = walk.sums[parent, column] if column < REACH else 0.0
+    walk.sums[new, COST] += fee
     walk.labels[new, OPTION] = _BETWEEN
     walk.labels[new, PARENT] = parent
     return _enqueue(walk, new)

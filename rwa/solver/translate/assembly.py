@@ -32,7 +32,7 @@ def assemble(
     lightpaths, stranded = _lit(translation, served)
     lightpaths += _Namer(translation, instance, solution).lightpaths()
     if optics:
-        lightpaths = [_with_margin(optics, lightpath) for lightpath in lightpaths]
+        lightpaths = [with_margin(optics, lightpath) for lightpath in lightpaths]
     lightpaths.sort(
         key=lambda one: (place[one.demand], one.unit, one.role == "backup", one.segment)
     )
@@ -101,7 +101,7 @@ def _lit(translation: Translation, served: list[int]) -> tuple[list[Lightpath], 
     return [one for one in translation.inventory.listed if one not in left_out], stranded
 
 
-def _with_margin(optics: Optics, lightpath: Lightpath) -> Lightpath:
+def with_margin(optics: Optics, lightpath: Lightpath) -> Lightpath:
     margin = optics.margin_db(lightpath)
     if margin is not None:
         margin = round(margin, _MARGIN_DECIMALS) + 0.0  # adding 0 turns -0.0 into 0.0

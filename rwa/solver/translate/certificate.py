@@ -38,6 +38,26 @@ def certify(translation: Translation, proved: ProvedBounds, plan: Plan) -> Plan:
     return replace(plan, summary=summary, certificate=_certificate(translation.numbering, proved))
 
 
+def with_generous_claims(plan: Plan, demands: Demands) -> Plan:
+    """The plan, claiming at least that it is optimal. The verifier must lower each claim."""
+    summary = plan.summary
+    rows = by_priority(demands, plan.blocked)
+    summary = replace(
+        summary,
+        lower_bound=max(summary.lower_bound or 0, summary.spectrum),
+        blocked_bound=summary.blocked,
+        priorities=tuple(replace(row, blocked_bound=row.blocked) for row in rows),
+        optimal=True,
+    )
+    if summary.cost is not None:
+        summary = replace(
+            summary,
+            cost_bound=max(summary.cost_bound or 0, summary.cost),
+            lower_bound_at_cost=max(summary.lower_bound_at_cost or 0, summary.lower_bound or 0),
+        )
+    return replace(plan, summary=summary)
+
+
 def may_claim_too_much(translation: Translation, plan: Plan) -> bool:
     """Whether the verifier might not reach the same bounds from the certificate.
 
@@ -81,23 +101,23 @@ def by_priority(demands: Demands, entries: Sequence[Blocked]) -> list[PriorityRe
 
 
 def _certificate(numbering: Numbering, proved: ProvedBounds) -> Certificate:
-    spectrum = _named(numbering, proved.spectrum_weights)
-    blocking = _named(numbering, proved.blocking_weights)
+    spectrum = named_weights(numbering, proved.spectrum_weights)
+    blocking = named_weights(numbering, proved.blocking_weights)
     held = (
-        replace(_named(numbering, weighting), priority=priority)
+        replace(named_weights(numbering, weighting), priority=priority)
         for priority, weighting in proved.weights_by_aim.items()
     )
     return Certificate(
         weights=spectrum.weights,
         blocking_weights=blocking.weights,
-        weights_at_cost=_named(numbering, proved.cost_weights).weights,
+        weights_at_cost=named_weights(numbering, proved.cost_weights).weights,
         cuts=spectrum.cuts,
         blocking_cuts=blocking.cuts,
         held=tuple(held),
     )
 
 
-def _named(numbering: Numbering, weighting: Weighting | None) -> HeldWeights:
+def named_weights(numbering: Numbering, weighting: Weighting | None) -> HeldWeights:
     """The positive weights in the order of the links, and each cut as its smaller side."""
     if weighting is None:
         return HeldWeights()

@@ -15,10 +15,13 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.translate.inventory import Inventory
 from rwa.solver.translate.numbering import Numbering
 
-_PROTECTION = {"none": NONE, "link": LINK, "node": NODE, "srlg": SRLG}
+RISK_KINDS = {"none": NONE, "link": LINK, "node": NODE, "srlg": SRLG}
 _SIZE_AND_NAME = "id", "count", "gbps"
+_OF_SURVIVAL = "restoration", "diverse_from", "diversity"  # a later stage sees to these
 # All the other fields of a demand. Requests are interchangeable if they agree in these.
-ends_and_rules = attrgetter(*(f.name for f in fields(Demand) if f.name not in _SIZE_AND_NAME))
+ends_and_rules = attrgetter(
+    *(one.name for one in fields(Demand) if one.name not in _SIZE_AND_NAME + _OF_SURVIVAL)
+)
 
 
 @dataclass
@@ -86,7 +89,7 @@ def build_rules(numbering: Numbering, demands: Sequence[Demand]) -> Rules:
         source=np.array([node[d.source] for d in demands], np.int64),
         target=np.array([node[d.target] for d in demands], np.int64),
         kinds=np.array(kinds, np.int32),
-        protection=np.array([_PROTECTION[d.protection] for d in demands], np.int8),
+        protection=np.array([RISK_KINDS[d.protection] for d in demands], np.int8),
         width=np.array([d.slots for d in demands], np.int32),
         mode=np.full(len(demands), NO_MODE, np.int32),
         tuning=np.zeros(len(demands), np.int32),

@@ -63,8 +63,13 @@ class Numbering:
     def banned_arcs(self, avoided: Sequence[int], source: int) -> Array:
         """[arc] whether it touches what is avoided, or passes on from an `ends_only` node."""
         network = self.network
-        touched = np.isin([~network.link, network.head, network.tail], avoided).any(axis=0)
-        return touched | (np.isin(network.tail, list(self.ends_only)) & (network.tail != source))
+        passes_on = np.isin(network.tail, list(self.ends_only)) & (network.tail != source)
+        return self.touching(avoided) | passes_on
+
+    def touching(self, places: Sequence[int]) -> Array:
+        """[arc] whether it touches any of these nodes and links, as `number` gives them."""
+        network = self.network
+        return np.isin([~network.link, network.head, network.tail], places).any(axis=0)
 
     @cached_property
     def ends_only(self) -> set[int]:

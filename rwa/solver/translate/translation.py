@@ -79,7 +79,7 @@ def translate(
     groups = find_groups(demands, inventory, merging=optics is None)
     stand_ins = gaps_closed(inventory.lit, demands.direction, precautions.crowded)
     unlisted = [*inventory.unlisted, *stand_ins]
-    instance = _instance(numbering, groups, inventory.listed, unlisted, tunings.starts)
+    instance = instance_for(numbering, groups, inventory.listed, unlisted, tunings.starts)
 
     context = Context(instance, params, budget, np.random.default_rng(0))
     routes, impossible = screen(numbering, groups, context)
@@ -98,7 +98,7 @@ def translate(
 def unscreened(topology: Topology, demands: Demands) -> Instance:
     """An instance with no first routes, which takes no kernel to build."""
     numbering = Numbering(topology, demands.direction == "duplex")
-    return _instance(numbering, find_groups(demands, Inventory({}, []), merging=True))
+    return instance_for(numbering, find_groups(demands, Inventory({}, []), merging=True))
 
 
 def chain_finder(
@@ -106,7 +106,7 @@ def chain_finder(
 ) -> ChainFinder:
     """A search for the units of these groups, on the network with nothing lit."""
     modes = mode_table(numbering, groups, optics, tunings_of(optics), trust_sums)
-    return ChainFinder(_instance(numbering, groups), modes)
+    return ChainFinder(instance_for(numbering, groups), modes)
 
 
 def _fuller_halves(
@@ -128,7 +128,7 @@ def _fuller_halves(
     return carries
 
 
-def _instance(
+def instance_for(
     numbering: Numbering,
     groups: list[Group],
     listed: Sequence[Lightpath] = (),

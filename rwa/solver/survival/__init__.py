@@ -1,0 +1,1 @@
+"""Restoration and diversity: one search over the working network and every failure of it."""

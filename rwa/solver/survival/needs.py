@@ -1,0 +1,47 @@
+"""What the units of each demand must survive, and what they must keep apart from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from rwa.model import Demand, Demands
+from rwa.model.demands import Diversity
+
+
+class Needs(NamedTuple):
+    """A demand speaks for itself. A trunk, as a demand of one request, speaks for its clients."""
+
+    restored: Demand  # the ends and rules of a restored path
+    askers: tuple[Demand, ...]  # it is restored after a failure if any of these asks, and has a route
+    shared_ends: tuple[str, ...]  # nodes that it may share in spite of node diversity
+    worth: Mapping[int, int]  # by priority: the requests that one of its own stands for
+
+
+class Apart(NamedTuple):
+    """The ids of two demands whose working paths are kept apart."""
+
+    first: str
+    second: str
+    diversity: Diversity
+
+
+class SurvivalNeeds(NamedTuple):
+    by_demand: Mapping[str, Needs]
+    apart: Sequence[Apart]
+
+
+def own_needs(demand: Demand) -> Needs:
+    askers = () if demand.restoration == "none" else (demand,)
+    return Needs(after_failure(demand), askers, (demand.source, demand.target), {demand.priority: 1})
+
+
+def needs_of(demands: Demands) -> SurvivalNeeds:
+    """For demands that have lightpaths of their own."""
+    by_demand = {demand.id: own_needs(demand) for demand in demands.demands}
+    apart = [Apart(one.id, other.id, kind) for one, other, kind in demands.diverse_pairs]
+    return SurvivalNeeds(by_demand, apart)
+
+
+def after_failure(demand: Demand) -> Demand:
+    """The rules for the one path that carries a demand after a failure."""
+    return replace(demand, protection="none", via=())

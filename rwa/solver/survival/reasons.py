@@ -1,0 +1,81 @@
+"""Why requests are blocked, once restoration and diversity have been planned."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from rwa.model import Blocked, Lightpath
+from rwa.model.demands import Diversity
+from rwa.model.names import some
+from rwa.solver.survival.network import SurvivingNetwork
+from rwa.solver.survival.problem import SurvivalProblem
+from rwa.solver.translate.screening import Obstacle
+
+_SHARED: dict[Diversity, str] = {"link": "link", "node": "node", "srlg": "SRLG"}
+
+
+def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list[Blocked]:
+    """The first plan's entries for the requests that were never open, and new ones for the rest."""
+    problem = network.problem
+    roster = network.roster
+    paths = defaultdict(list)
+    served = Counter[str]()
+    for lightpath in working:
+        if lightpath.role == "working":
+            paths[lightpath.demand].append(lightpath)
+            served[lightpath.demand] += lightpath.carries if lightpath.segment == 1 else 0
+    set_aside = roster.has_lit_path & ~network.units.is_served
+    of_lit = np.bincount(roster.group[set_aside], network.carries[set_aside], len(problem.demands))
+    earlier = defaultdict(list)
+    for entry in problem.first.blocked:
+        earlier[entry.demand].append(entry)
+
+    entries = []
+    for group, demand in enumerate(problem.demands):
+        impossible = [entry for entry in earlier[demand.id] if entry.reason != "capacity"]
+        entries += impossible
+        left = demand.count - served[demand.id] - sum(entry.count for entry in impossible)
+        lit = int(of_lit[group])
+        if lit:
+            lacking = "its restoration" if problem.needs[group].askers else "its second path"
+            entries.append(Blocked(demand.id, lit, "capacity", f"it is lit, but {lacking} does not fit"))
+        if left > lit:
+            obstacle = _not_apart(problem, group, paths) or _no_room(problem, group)
+            entries.append(Blocked(demand.id, left - lit, obstacle.reason, obstacle.detail))
+    return entries
+
+
+def _no_room(problem: SurvivalProblem, group: int) -> Obstacle:
+    spectrum = "run of slots" if problem.instance.spectrum.flexible else "wavelength"
+    if problem.needs[group].askers:
+        return Obstacle("capacity", f"no {spectrum} is free for it, or for its restoration")
+    routes = "route" if problem.demands[group].protection == "none" else "pair of routes"
+    besides = ", besides what restoration needs" if problem.outages else ""
+    return Obstacle("capacity", f"no {spectrum} is free along any allowed {routes}{besides}")
+
+
+def _not_apart(
+    problem: SurvivalProblem, group: int, paths: dict[str, list[Lightpath]]
+) -> Obstacle | None:
+    """The obstacle of a group that has no route apart from these working lightpaths, by demand."""
+    name = problem.demands[group].id
+    numbering = problem.numbering
+    links = numbering.topology.link_by_id
+    shared: set[int] = set()  # arcs
+    others = {}
+    for other, diversity in problem.diverse_from.get(name, ()):
+        ends = set(problem.needs[group].shared_ends)
+        ends &= set(problem.needs[problem.group_of[other]].shared_ends)
+        for lightpath in paths.get(other, ()):
+            others[other] = _SHARED[diversity]
+            places = [~numbering.link[link] for link in lightpath.links]
+            if diversity == "node":
+                places += [numbering.node[node] for node in lightpath.path if node not in ends]
+            shared.update(np.flatnonzero(numbering.touching(places)).tolist())
+            if diversity == "srlg":
+                for risk in (risk for link in lightpath.links for risk in links[link].srlg):
+                    shared.update(numbering.risk_groups[risk])
+    if not shared or problem.has_route(group, frozenset(shared)):
+        return None
+    kinds = " and ".join(sorted(set(others.values())))
+    return Obstacle("no-disjoint-path", f"no allowed route is {kinds}-diverse from {some(others)}")

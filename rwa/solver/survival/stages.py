@@ -1,0 +1,159 @@
+"""The stages that follow the layers where there is restoration or diversity, one for each aim."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rwa.model import Certificate, Plan, Stage
+from rwa.model.problem import SearchOptions
+from rwa.solver.budget import Budget
+from rwa.solver.core.solution import positions_within
+from rwa.solver.kernels.jit import Array
+from rwa.solver.params import SolverParams
+from rwa.solver.survival.admission import Admission
+from rwa.solver.survival.arrays import ARC, BACKUP, MODE, ROW, STARTS
+from rwa.solver.survival.assembly import assemble
+from rwa.solver.survival.compacting import Compaction, shorten
+from rwa.solver.survival.failure_bounds import FailureBounds
+from rwa.solver.survival.needs import SurvivalNeeds, needs_of
+from rwa.solver.survival.network import SurvivingNetwork
+from rwa.solver.survival.problem import SurvivalProblem
+from rwa.solver.survival.roster import Roster
+from rwa.solver.survival.spares import resize_units, shrink_pools
+from rwa.solver.translate.certificate import with_generous_claims
+from rwa.solver.translate.translation import PreparedProblem
+
+
+def survive(
+    prepared: PreparedProblem,
+    first: Plan,
+    options: SearchOptions,
+    params: SolverParams,
+    budget: Budget,
+    trust_sums: bool = True,
+    needs: SurvivalNeeds | None = None,
+) -> Plan:
+    """The plan that `first` becomes. Its claims are generous, and the verifier must lower them.
+
+    The `needs` are those that the demands state, unless the demands stand for trunks.
+    """
+    needs = needs or needs_of(prepared.demands)
+    problem = SurvivalProblem(prepared, first, needs, params, trust_sums)
+    roster = Roster(problem, budget)
+    if not len(roster.group):
+        return first
+    network = SurvivingNetwork(roster, params.survival, np.random.default_rng(options.seed))
+    stages = _Stages(network, params, budget)
+    stages.restore()
+    if options.method == "mp" and options.refine:
+        stages.refine()
+    elif problem.outages:
+        stages.bounds.seek(stages.peak_loads(), len(network.used_layers()))
+    plan = assemble(network)
+    certificate = replace(first.certificate or Certificate(), failures=stages.bounds.certificate())
+    plan = replace(plan, certificate=certificate, stages=(*first.stages, *stages.records))
+    return with_generous_claims(plan, prepared.demands)
+
+
+class _Stages:
+    def __init__(self, network: SurvivingNetwork, params: SolverParams, budget: Budget) -> None:
+        self._network = network
+        self._problem = network.problem
+        self._params = params
+        paths = self._path_count()
+        self._budget = budget.reserving(paths, self._problem.instance.size, params.time)
+        work = np.clip(params.survival.work_per_path * paths, *params.survival.work_range)
+        if not self._problem.outages:
+            work *= params.survival.diversity_effort
+        longest = params.survival.longest_search if budget.timed else 1
+        self._work = budget.effort * float(work) * longest
+        self._admission = Admission(network, self._budget, budget.effort * float(work))
+        self.bounds = FailureBounds(network, params, self._budget)
+        self.records: list[Stage] = []
+
+    def restore(self) -> None:
+        self._admission.restore_first_plan()
+        self._record("restoration" if self._problem.outages else "diversity")
+
+    def refine(self) -> None:
+        network = self._network
+        budget = self._budget
+        share = self._params.time.stage_share
+        if self._problem.outages:
+            self.bounds.seek(self.peak_loads(), len(network.used_layers()))
+        if any(network.blocked):
+            Admission(network, budget.at_most(share), self._work).serve_more(self._least_blocked())
+        if self._may_cost_less():
+            self._cut_cost(budget.at_most(share))
+            self._record("shared spares" if self._problem.outages else "cheaper paths")
+        compaction = Compaction(network, budget, self._work)
+        used = compaction.down_to(self._least_spectrum())
+        if self._problem.outages and used > self._least_spectrum():
+            self.bounds.seek(compaction.strain, used)
+        shorten(network, budget.in_reserve())
+        self._record("joint refinement")
+
+    def peak_loads(self) -> Array:
+        """[state] how full its fullest resources are: the mean of the few highest loads."""
+        network = self._network
+        cells = network.cells
+        empty = network.builder.empty(network.layers, 0)
+        taken = (empty.room - cells.room)[:, : cells.first_pool]
+        by_lane = taken.reshape(len(taken), -1, cells.rows).sum(axis=2)
+        by_resource = np.add.reduceat(by_lane, cells.lane_first[:-1], axis=1)
+        load = by_resource / self._problem.instance.spectrum.fibres
+        return np.sort(load, axis=1)[:, -self._params.survival.peak_resources :].mean(axis=1)
+
+    def _cut_cost(self, budget: Budget) -> None:
+        network = self._network
+        resizing = self._params.survival.resizing_share if network.tables.modes.pools > 1 else 0
+        if resizing:
+            resize_units(network, budget, resizing * self._work / 2)
+        shrink_pools(network, budget, (1 - resizing) * self._work)
+        if resizing:
+            resize_units(network, budget, resizing * self._work / 2)
+
+    def _path_count(self) -> int:
+        """About how many paths there are, with the restored ones."""
+        network = self._network
+        hops = network.hops()
+        lit_hops = sum(len(one.links) for one in self._problem.lit[0])
+        restored = len(hops.unit) + lit_hops if self._problem.outages else 0
+        return len(network.roster.group) + restored
+
+    def _least_blocked(self) -> int:
+        first = self._problem.first
+        impossible = sum(entry.count for entry in first.blocked if entry.reason != "capacity")
+        return max((first.summary.blocked_bound or 0) - impossible, self.bounds.blocked)
+
+    def _may_cost_less(self) -> bool:
+        """Not if the plan serves all that the first one does, at that one's proved least cost."""
+        summary = self._problem.first.summary
+        if not self._network.builder.pool_cost.any():
+            return False
+        stage = self._stage("")
+        return stage.accommodated != summary.requested or (stage.cost or 0) > (summary.cost_bound or 0)
+
+    def _least_spectrum(self) -> int:
+        """Where to stop: at a bound; or with diversity alone, where the layers have stopped."""
+        summary = self._problem.first.summary
+        if any(self._network.blocked):
+            return 0
+        if not self._problem.outages and self._stage("").cost == summary.cost:
+            return summary.spectrum if summary.accommodated == summary.requested else 0
+        return max(summary.lower_bound or 0, self.bounds.spectrum)
+
+    def _record(self, name: str) -> None:
+        self.records.append(self._stage(name))
+
+    def _stage(self, name: str) -> Stage:
+        summary = assemble(self._network, with_margins=False).summary
+        return Stage(
+            name,
+            summary.accommodated,
+            summary.wavelengths,
+            summary.total_hops,
+            summary.total_km,
+            summary.cost,
+            summary.highest_slot,
+        )
