@@ -361,7 +361,11 @@ class PathPricing(NamedTuple):
 _USUAL_PRICING = PathPricing()
 # These prices are so low that no saving in length is worth a conflict.
 _SHORTENING_PRICING = PathPricing(
-    hop_price=1e-3, restored_length_share=0.01, lightpath_price=1e-4, route_noise=0.0, row_noise=1e-5
+    hop_price=1e-3,
+    restored_length_share=0.01,
+    lightpath_price=1e-4,
+    route_noise=0.0,
+    row_noise=1e-5,
 )
 
 

@@ -85,7 +85,7 @@ class Bounds:
             self._round_up(budget)
 
     def strongest(self, aim: Aim, reached: int) -> Weighting:
-        """Simple weights that prove the most of an aim, or that a plan's figure cannot be beaten."""
+        """Simple weights for an aim's best bound. The search for them stops at a plan's figure."""
         if aim.tally != SPECTRUM:
             self._need_blocking_weights()
         if self.ledger.value(aim) < reached:

@@ -52,7 +52,12 @@ class ChainFinder:
         return unit.cost * self.step_price + float(self.price[unit.resources] @ unit.usage)
 
     def find(
-        self, group: int, size: int, branches: int, occupancy: Occupancy | None = None, without: frozenset[int] = frozenset(),
+        self,
+        group: int,
+        size: int,
+        branches: int,
+        occupancy: Occupancy | None = None,
+        without: frozenset[int] = frozenset(),
     ) -> UnitDesign | None:
         """The cheapest unit that works and holds `size` requests of a group, if one is found.
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from rwa.solver.budget import Budget
 from rwa.solver.kernels.jit import Array
-from rwa.solver.survival.arrays import MUST_AVOID, MUST_RESTORE
 from rwa.solver.survival.network import SurvivingNetwork
 
 _UNITS_AT_ONCE = 50  # between two reports of progress
@@ -29,7 +28,7 @@ class Admission:
         """
         network = self._network
         params = self._params
-        has_duty = np.isin(network.tables.types.duty, (MUST_RESTORE, MUST_AVOID)).any(axis=1)
+        has_duty = np.count_nonzero(network.tables.types.duty, axis=1) > 0  # [type]
         units = network.served[has_duty[network.units.type[network.served]]]
         if len(units):
             self._add_rows(params.first_rows - 1)
@@ -60,7 +59,7 @@ class Admission:
                     pass
 
     def serve_more(self, least_blocked: int) -> None:
-        """Add one waiting unit after another. Others move for it, or give way if that is no loss."""
+        """Add one waiting unit after another. Others move for it, or give way at no loss."""
         network = self._network
         params = self._params
         most_work = network.work + self._work
@@ -90,7 +89,11 @@ class Admission:
         is_clear = network.move(units, work)
         if work and not is_clear:
             self._drop_conflicting(spared=int(units[0]))
-        if network.units.is_served[units[0]] and not network.conflicts and network.blocked <= before:
+        if (
+            network.units.is_served[units[0]]
+            and not network.conflicts
+            and network.blocked <= before
+        ):
             network.keep()
             return True
         network.revert()

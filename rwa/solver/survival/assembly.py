@@ -7,7 +7,7 @@ from itertools import count, pairwise
 
 import numpy as np
 
-from rwa.model import Blocked, Lightpath, Plan, Restoration, Role, sum_km
+from rwa.model import Lightpath, Plan, Restoration, Role, sum_km
 from rwa.model.failures import restored_lightpaths, spare_transceivers
 from rwa.physics.optics import Optics
 from rwa.solver.kernels.jit import Array
@@ -66,13 +66,13 @@ def with_totals(plan: Plan, optics: Optics | None, has_restoration: bool) -> Pla
         modes = optics.equipment.by_id
         spares = spare_transceivers(plan)
         uses = Counter(one.mode for one in working)
-        cost = sum(lightpath_cost(mode) * uses[name] for name, mode in modes.items())
-        cost += sum(modes[name].exact_cost * spare for (_, name), spare in spares.items())
+        of_working = sum(lightpath_cost(mode) * uses[name] for name, mode in modes.items())
+        of_spares = sum(modes[name].exact_cost * spare for (_, name), spare in spares.items())
         summary = replace(
             summary,
             transceivers=2 * len(working),
             regenerators=sum(one.segment > 1 for one in working),
-            cost=float(cost),
+            cost=float(of_working + of_spares),
             spare_transceivers=spares.total() if has_restoration else None,
         )
     return replace(plan, summary=summary)
@@ -99,7 +99,9 @@ class _PathNamer:
         for unit in self._number:
             for place, role in _ROLES.items():
                 if network.units.is_lit[unit, place]:
-                    lightpaths += [k for k in network.roster.first_lightpaths[unit] if k.role == role]
+                    lightpaths += [
+                        k for k in network.roster.first_lightpaths[unit] if k.role == role
+                    ]
                 else:
                     lightpaths += self._lightpaths(unit, place, role)
         return lightpaths
@@ -115,7 +117,9 @@ class _PathNamer:
             route = _hops(units.paths[unit, WORKING])[:, ARC]
             for state in problem.cutting_states(route).tolist():
                 if duty[state] == MUST_RESTORE:
-                    restored[state] += self._lightpaths(unit, units.place_in[unit, state], "working")
+                    restored[state] += self._lightpaths(
+                        unit, units.place_in[unit, state], "working"
+                    )
                 elif duty[state] == EXCUSED:
                     excused[state][self._demand(unit)] = None
         for state in sorted({*restored, *excused}):

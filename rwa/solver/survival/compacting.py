@@ -26,7 +26,9 @@ class Compaction:
         self._budget = budget
         self._work = work
         self._first_work = 0
-        self.strain = np.zeros(network.problem.states)  # [state] its weights, where the search stuck
+        self.strain = np.zeros(
+            network.problem.states
+        )  # [state] its weights, where the search stuck
 
     def down_to(self, floor: int) -> int:
         """Take rows away until only so many are left, if that can be done. Return their number."""
@@ -40,10 +42,7 @@ class Compaction:
         while used > floor and self._work_left > 0 and self._budget.running():
             step = min(step, math.ceil(params.first_step * (used - floor)))
             choices = self._fewer_layers(step)
-            if step > 1:
-                work = params.step_share * self._work
-            else:
-                work = self._work_left / len(choices)
+            work = params.step_share * self._work if step > 1 else self._work_left / len(choices)
             if any(self._fit_on(layers, work, used) for layers in choices):
                 used = self._keep_used()
             elif step == 1:

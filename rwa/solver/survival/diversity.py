@@ -68,7 +68,7 @@ def list_if_not_apart(state: SurvivalState, unit: int) -> None:
 
 @part
 def _mark_shared(state: SurvivalState, group: int, entry: int, first: int, end: int) -> None:
-    """Set `is_shared[link]` for the links that share a risk with some of the other group's units."""
+    """Set `is_shared[link]` for the links that share a risk with the units in a range."""
     network = state.network
     rules = state.rules
     table = state.diversity

@@ -33,7 +33,7 @@ _ROWS_PER_WORK = 2  # among which the cheapest is sought
 
 @part
 def light(state: SurvivalState, unit_type: int, number: int, path: Array) -> float:
-    """Light the route of a path for one state, in place. Return the price, which may be infinite."""
+    """Light the route of a path for one state, in place. Return the price; it may be infinite."""
     scratch = state.scratch
     hops = hops_of(path)
     modes = len(state.modes.width)

@@ -12,7 +12,9 @@ class Needs(NamedTuple):
     """A demand speaks for itself. A trunk, as a demand of one request, speaks for its clients."""
 
     restored: Demand  # the ends and rules of a restored path
-    askers: tuple[Demand, ...]  # it is restored after a failure if any of these asks, and has a route
+    askers: tuple[
+        Demand, ...
+    ]  # it is restored after a failure if any of these asks, and has a route
     shared_ends: tuple[str, ...]  # nodes that it may share in spite of node diversity
     worth: Mapping[int, int]  # by priority: the requests that one of its own stands for
 
@@ -32,7 +34,9 @@ class SurvivalNeeds(NamedTuple):
 
 def own_needs(demand: Demand) -> Needs:
     askers = () if demand.restoration == "none" else (demand,)
-    return Needs(after_failure(demand), askers, (demand.source, demand.target), {demand.priority: 1})
+    return Needs(
+        after_failure(demand), askers, (demand.source, demand.target), {demand.priority: 1}
+    )
 
 
 def needs_of(demands: Demands) -> SurvivalNeeds:

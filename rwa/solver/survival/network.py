@@ -57,6 +57,8 @@ class Hops(NamedTuple):
 class SurvivingNetwork:
     """Its paths may be in conflict. It starts with the working paths of the first plan."""
 
+    _state: SurvivalState
+
     def __init__(self, roster: Roster, params: SurvivalParams, rng: np.random.Generator) -> None:
         self.roster = roster
         self.problem = roster.problem

@@ -38,7 +38,9 @@ def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list
         lit = int(of_lit[group])
         if lit:
             lacking = "its restoration" if problem.needs[group].askers else "its second path"
-            entries.append(Blocked(demand.id, lit, "capacity", f"it is lit, but {lacking} does not fit"))
+            entries.append(
+                Blocked(demand.id, lit, "capacity", f"it is lit, but {lacking} does not fit")
+            )
         if left > lit:
             obstacle = _not_apart(problem, group, paths) or _no_room(problem, group)
             entries.append(Blocked(demand.id, left - lit, obstacle.reason, obstacle.detail))

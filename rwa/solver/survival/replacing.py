@@ -63,9 +63,9 @@ def draw_prices(state: SurvivalState) -> None:
 @part
 def place_unit(state: SurvivalState, unit: int) -> None:
     """Serve a unit that is not served, if it has any paths. Its old ones are tried too."""
-    if replace_working(state, unit, BACKUP) and _is_pair(state, unit):
-        if not replace_backup(state, unit, False):
-            occupy_unit(state, unit, GIVE_BACK)
+    lacks_backup = replace_working(state, unit, BACKUP) and _is_pair(state, unit)
+    if lacks_backup and not replace_backup(state, unit, False):
+        occupy_unit(state, unit, GIVE_BACK)
 
 
 @part

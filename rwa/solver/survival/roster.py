@@ -69,10 +69,12 @@ class Roster:
         for size, number in usable.items():
             known = self.types[number].known[NOTHING_DOWN]
             prices[size] = known.cost if known else 0
-        return [SizedUnit(usable[size], held) for size, held in Splits(prices, requests).units(requests)]
+        return [
+            SizedUnit(usable[size], held) for size, held in Splits(prices, requests).units(requests)
+        ]
 
     def _open_requests(self, planned: list[list[list[Lightpath]]]) -> np.ndarray:
-        """Requests that the first plan blocks are open too, unless a lit path is waiting for them."""
+        """Requests that the first plan blocks are open too, unless they have a lit half."""
         first = self.problem.first
         waiting = Counter[str]()
         for entry in first.blocked:

@@ -1,7 +1,7 @@
 """The second aim: the cheapest pools of transceivers that serve every state.
 
 The pools are held just under the best cost so far, and the paths are moved to fit them. Where that
-fails, the pool that is most wanted grows, and those that would be missed least shrink to pay for it.
+fails, the pool that is most wanted grows, and those that would be missed least shrink in return.
 """
 
 import numpy as np
@@ -93,7 +93,9 @@ def _shrink_below(network: SurvivingNetwork, cost: float, floor: Array, spared: 
     weight = cells.weight[:, cells.first_pool :]
     while network.pool_cost >= cost:
         # With one mode, a site's transceivers come and go in pairs.
-        most = _REGENERATOR if network.tables.modes.pools == 1 else rng.integers(1, _REGENERATOR + 1)
+        most = (
+            _REGENERATOR if network.tables.modes.pools == 1 else rng.integers(1, _REGENERATOR + 1)
+        )
         step = np.minimum(cells.pool_size - floor, most)
         pools = np.flatnonzero(step > 0)
         if len(pools) > 1:

@@ -7,11 +7,9 @@ import numpy as np
 from rwa.model import Certificate, Plan, Stage
 from rwa.model.problem import SearchOptions
 from rwa.solver.budget import Budget
-from rwa.solver.core.solution import positions_within
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.survival.admission import Admission
-from rwa.solver.survival.arrays import ARC, BACKUP, MODE, ROW, STARTS
 from rwa.solver.survival.assembly import assemble
 from rwa.solver.survival.compacting import Compaction, shorten
 from rwa.solver.survival.failure_bounds import FailureBounds
@@ -132,7 +130,9 @@ class _Stages:
         if not self._network.builder.pool_cost.any():
             return False
         stage = self._stage("")
-        return stage.accommodated != summary.requested or (stage.cost or 0) > (summary.cost_bound or 0)
+        return stage.accommodated != summary.requested or (stage.cost or 0) > (
+            summary.cost_bound or 0
+        )
 
     def _least_spectrum(self) -> int:
         """Where to stop: at a bound; or with diversity alone, where the layers have stopped."""

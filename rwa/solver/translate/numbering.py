@@ -69,7 +69,8 @@ class Numbering:
     def touching(self, places: Sequence[int]) -> Array:
         """[arc] whether it touches any of these nodes and links, as `number` gives them."""
         network = self.network
-        return np.isin([~network.link, network.head, network.tail], places).any(axis=0)
+        at_a_node = np.isin(network.head, places) | np.isin(network.tail, places)
+        return at_a_node | np.isin(~network.link, places)
 
     @cached_property
     def ends_only(self) -> set[int]:
