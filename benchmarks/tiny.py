@@ -11,16 +11,26 @@ import rwa
 
 sys.path.insert(0, str(ROOT / "tests"))
 import exact
-from groomed_problems import best_plan, clients_and_cost, groomed_problem
+import restored_problems
+from exact_trunks import has_every_plan
+from groomed_problems import CLIENTS_AND_COST, best_plan, clients_and_cost, groomed_problem
 from hunting import Trial
 from random_problems import random_problem, varied_problem
 
 VARIED = {"Equipment": (True, False), "Flexible grid": (False, True), "Both": (True, True)}
+SURVIVING = {
+    "Restoration": restored_problems.restored_problem,
+    "Diversity": restored_problems.diverse_problem,
+    "Groomed, with either": restored_problems.restored_groomed_problem,
+}
 PROBLEMS = {"Rules": 1000, "Equipment": 300, "Flexible grid": 300, "Both": 150, "Groomed": 500}
+PROBLEMS |= dict.fromkeys(SURVIVING, 200)
 
 
 class Result(NamedTuple):
-    achieved: tuple  # the requests blocked at each priority, and then the spectrum or the cost
+    achieved: (
+        tuple  # the requests blocked at each priority, and then the cost, the spectrum or both
+    )
     best: tuple
     proved: bool
     false_claims: tuple[str, ...] = ()
@@ -39,6 +49,8 @@ def compare(kind: str, seed: int) -> Result:
     logging.getLogger("rwa").setLevel(logging.ERROR)
     if kind == "Groomed":
         return compare_groomed(seed)
+    if kind in SURVIVING:
+        return compare_surviving(kind, seed)
     if kind in VARIED:
         topology, demands, lit, equipment = varied_problem(seed, *VARIED[kind], nodes=5, demands=4)
     else:
@@ -61,6 +73,19 @@ def compare_groomed(seed: int) -> Result:
         trial.plan.summary.optimal,
         tuple(sorted(trial.referee.false_claims(trial.plan))),
     )
+
+
+def compare_surviving(kind: str, seed: int) -> Result:
+    """The bounds are tested here too. With grooming, the spectrum is not compared."""
+    problem = SURVIVING[kind](seed)
+    aims = CLIENTS_AND_COST if problem.groomed else restored_problems.ALL_BUT_LENGTH
+    trial = Trial(problem)
+    achieved = restored_problems.achieved(problem, trial.plan, aims)
+    best = restored_problems.achieved(problem, restored_problems.best_plan(problem, aims), aims)
+    if problem.groomed and not has_every_plan(problem.demands):
+        best = min(best, achieved)
+    false_claims = tuple(sorted(trial.referee.false_claims(trial.plan)))
+    return Result(achieved, best, trial.plan.summary.optimal, false_claims)
 
 
 def main() -> None:

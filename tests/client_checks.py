@@ -7,8 +7,10 @@ from pathlib import Path
 
 import exact_routes as routing
 from client_features import spare_gbps, trunk_paths
+from exact_failures import diverse_pairs
 from exact_program import COST_SLACK
 from exact_rides import Rider
+from survival_features import keeps_apart
 
 import rwa
 
@@ -20,8 +22,11 @@ def spare_room(trial):
         return
     paths = trunk_paths(problem.topology, plan.lightpaths)
     idle = _clients(plan.unlisted_services)  # lit clients that wait for a second path never move
+    diverse = {demand.id for pair in diverse_pairs(problem.demands) for demand in pair}
     for name, blocked in _clients(plan.blocked).items():
         demand = problem.demands.by_id[name]
+        if demand.restoration != "none" or demand.id in diverse:
+            continue  # room is not all that it needs
         staying = [
             service
             for service in plan.services
@@ -88,6 +93,8 @@ def replanning(trial):
     if not plan.groomed:
         return
     problem = trial.problem.once_lit(plan)
+    if not keeps_apart(problem):  # clients that were set aside would be in service again
+        return
     given = {"existing": plan, "equipment": problem.equipment}
     again = rwa.plan(problem.topology, problem.demands, jobs=1, **given, **problem.options)
     yield from rwa.verify(problem.topology, problem.demands, again, **given)
@@ -104,7 +111,7 @@ def replanning(trial):
 def round_trips(trial):
     """JSON gives the plan back, and tables give back its trunks and services."""
     problem, plan = trial.problem, trial.plan
-    if not (plan.groomed or problem.demands.has_clients):
+    if not (plan.groomed or problem.demands.has_clients or plan.restoration):
         return
     if _read_back(problem, plan, "json") != plan:
         yield "JSON gives another plan"

@@ -17,9 +17,10 @@ from exact_program import (
     repeated,
     with_true_totals,
 )
+from exact_survival import Restorations, keep_apart
 
 from rwa import Plan
-from rwa.model import Blocked, Settings
+from rwa.model import Settings
 
 
 class LitUnit(NamedTuple):
@@ -38,8 +39,12 @@ class AllPlans(PlanProgram):
         self.reasons = {d.id: routing.true_reason(topology, d, equipment) for d in demands.demands}
         self._units = defaultdict(list)  # by demand: (variable, least, most, ways, routes)
         self._ways = defaultdict(list)  # by demand, load, role and route: (variable, way)
+        self._restorations = Restorations(self)
+        self._routes = defaultdict(list)  # by demand: (variable, working route)
         for demand in demands.demands:
             self._add_demand(demand)
+        self._restorations.close()
+        keep_apart(self.program, demands, self._routes)
         self._close()
 
     @property
@@ -93,11 +98,11 @@ class AllPlans(PlanProgram):
         roles = ["working"] if demand.protection == "none" else ["working", "backup"]
         for load, option in product(sorted(loads), options):
             self._add_unit(demand, 1, load, {}, dict(zip(roles, option, strict=True)))
-        idle = Counter({blocked: 1})  # a half that could be completed blocks its requests if not
+        idle = Counter({blocked: 1})  # a lit unit that may be left out blocks its requests if it is
         waiting = 0
         for unit in self._in_service(demand):
             variables = list(self._add_lit_unit(demand, unit, loads, options))
-            if len(unit.paths) == len(roles):
+            if len(unit.paths) == len(roles) and demand.restoration == "none":
                 program.row(Counter(variables), 1, 1)
             elif variables:
                 idle.update(dict.fromkeys(variables, unit.carries))
@@ -119,31 +124,42 @@ class AllPlans(PlanProgram):
             pairs = (pair for pair in options if pair[own] == self._route(places))
             partners = [{OTHER_ROLE[role]: pair[1 - own]} for pair in pairs]
         for load in sorted(load for load in loads if load >= unit.carries):
-            ways = {role: self._cheapest(places, load) for role, places in unit.paths.items()}
-            for routes in partners if all(ways.values()) else ():
+            choices = (self._in_modes(demand, places, load) for places in unit.paths.values())
+            for chosen, routes in product(product(*choices), partners):
                 if all(self._chains(demand, route, load) for route in routes.values()):
+                    ways = dict(zip(unit.paths, chosen, strict=True))
                     yield self._add_unit(demand, unit.carries, load, ways, routes)
 
     def _chains(self, demand, route, load):
         gbps = load * routing.request_gbps(demand)
         return routing.chains(self.topology, route, self.equipment, gbps)
 
-    def _cheapest(self, places, load):
-        """A lit path in its cheapest modes for a load; None if it cannot carry that."""
-        way = []
+    def _in_modes(self, demand, places, load):
+        """The ways in which a lit path can carry a load.
+
+        The cheapest modes are best, unless restoration could reuse the transceivers of others.
+        """
+        choices = []
         for place in places:
-            if not (modes := self._modes(place, load)):
-                return None
-            way.append(Segment(*self._route([place]), min(modes, key=lightpath_cost), place))
-        return tuple(way)
+            modes = sorted(self._modes(place, load), key=lightpath_cost)
+            useful = modes[:1] if demand.restoration == "none" else modes
+            choices.append([Segment(*self._route([place]), mode, place) for mode in useful])
+        return list(product(*choices))
 
     def _add_unit(self, demand, least, load, ways, routes):
         """Units with some paths as given in `ways`, and others on `routes` in any way."""
         variable = self.program.variable(1 if ways else demand.count)
         self._units[demand.id].append((variable, least, load, ways, routes))
-        for way in ways.values():
-            self._use(demand, variable, way)
+        for role, way in ways.items():
+            self._add_way(demand, variable, role, way, load)
         return variable
+
+    def _add_way(self, demand, variable, role, way, load):
+        self._use(demand, variable, way)
+        if role == "working":
+            gbps = load * routing.request_gbps(demand)
+            self._restorations.add_working_paths(variable, way, _askers(demand), gbps)
+            self._routes[demand.id] += ((variable, (one.nodes, one.links)) for one in way)
 
     def _add_paths(self, demand):
         needs = defaultdict(Counter)
@@ -152,11 +168,11 @@ class AllPlans(PlanProgram):
                 needs[load, role, route][variable] = -1
         for (load, role, route), total in needs.items():
             chains = self._chains(demand, route, load)
-            ways = [tuple(Segment(*segment) for segment in chain) for chain in chains]
+            ways = map(self._working_way, chains)
             for way in (*ways, *self._lit_ways(demand, role, route, load)):
                 variable = self.program.variable(demand.count)
                 self._ways[demand.id, load, role, route].append((variable, way))
-                self._use(demand, variable, way)
+                self._add_way(demand, variable, role, way, load)
                 total[variable] = 1
             self.program.row(total, 0, 0)
 
@@ -164,7 +180,7 @@ class AllPlans(PlanProgram):
         """The lit paths of this demand and role on a route."""
         for paths in self._lit_units(demand).values():
             if role in paths and self._route(paths[role]) == route:
-                yield from filter(None, [self._cheapest(paths[role], load)])
+                yield from self._in_modes(demand, paths[role], load)
 
     # From values to a plan
 
@@ -172,7 +188,7 @@ class AllPlans(PlanProgram):
         ways = {key: repeated(own, values) for key, own in self._ways.items()}
         starts = {key: repeated(own, values) for key, own in self._starts.items()}
         unlisted = dict(enumerate(self.lit))
-        lightpaths, blocked = [], []
+        lightpaths, working = [], []
         for demand in self.demands.demands:
             units = repeated([(unit[0], unit[1:]) for unit in self._units[demand.id]], values)
             refused = values[self._blocked[demand.id]]
@@ -184,23 +200,30 @@ class AllPlans(PlanProgram):
                 for role, way in {**given, **drawn}.items():
                     for index, segment in enumerate(way, 1):
                         if segment.lit is None:
-                            one = self._new(demand.id, demand, role, segment, starts)
+                            one = self.new(demand.id, demand, role, segment, starts)
                         else:
                             one = unlisted.pop(segment.lit)
                         mode = segment.mode and segment.mode.id
                         lightpaths.append(
                             replace(one, unit=number, segment=index, carries=carries, mode=mode)
                         )
-            if refused:
-                blocked.append(Blocked(demand.id, refused, self.reasons[demand.id]))
+                    if role == "working":
+                        askers = _askers(demand)
+                        gbps = load * routing.request_gbps(demand)
+                        working.append((lightpaths[-1], way, askers, gbps, askers))
         plan = Plan(
             self.demands.direction,
             None,
             tuple(lightpaths),
-            tuple(blocked),
-            tuple(unlisted.values()),
+            unlisted=tuple(unlisted.values()),
             grid=self.topology.grid,
+            restoration=self._restorations.entries(values, starts, working),
         )
+        plan = self._with_blocked(plan, values)
         if self.demands.has_clients:
             plan = replace(plan, settings=Settings(grooming=False), modes=self.equipment.modes)
         return with_true_totals(plan, self.demands, self.equipment)
+
+
+def _askers(demand):
+    return () if demand.restoration == "none" else (demand,)

@@ -5,16 +5,18 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
+import exact_failures
 import exact_routes as routing
 import highspy
 import numpy as np
 
 from rwa import Lightpath
-from rwa.model import Summary
+from rwa.model import Blocked, Summary
 
 MOST_NODES = 300  # of a search that may give up
 COST_SLACK = 1e-3  # less than any real difference of cost, and more than the solver's tolerance
 ROLES = "working", "backup"
+WORKING_STATE = None  # the other states are failures
 OTHER_ROLE = {"working": "backup", "backup": "working"}
 
 
@@ -27,6 +29,7 @@ class Segment(NamedTuple):
     links: tuple
     mode: object
     lit: int | None = None  # its place in the inventory, unless it is new
+    states: frozenset = frozenset([WORKING_STATE])  # those in which a new one is lit
 
 
 class Program:
@@ -81,7 +84,8 @@ class PlanProgram:
     """The plans on wavelengths or slots 1 to `wavelengths`.
 
     Their *figures* are the requests blocked at each priority, `blocked`, `cost`, `spectrum` and
-    `length`. A subclass says which lightpaths it wants, calls `_close`, and gives `_plan`.
+    `length`. A subclass says which lightpaths it wants, calls `_close`, and gives `_plan`
+    and the `reasons` of the demands on the empty network.
     """
 
     def __init__(self, topology, demands, lit, wavelengths, equipment):
@@ -89,6 +93,7 @@ class PlanProgram:
         self.demands = demands
         self.equipment = equipment
         self.lit = [replace(one, existing=True, km=None, margin_db=None) for one in lit]
+        self.failures = exact_failures.failures_of(topology, demands)
         self.program = Program()
         self.used = {w: self.program.variable(1) for w in range(1, wavelengths + 1)}
         self.figures = defaultdict(Counter, spectrum=Counter(self.used.values()))
@@ -103,6 +108,23 @@ class PlanProgram:
         rows = {row: limits.get(name, math.inf) for name, row in self._rows.items()}
         values = self.program.solve(rows, self.figures[aim], most_nodes)
         return None if values is None else self._plan(values)
+
+    @property
+    def most_transceivers(self):
+        """At one site."""
+        return 2 * len(self.used) * sum(link.fibres for link in self.topology.links)
+
+    def reason(self, demand, plan):
+        """Why a plan blocks requests of a demand."""
+        given = self.topology, self.demands, demand, plan, self.equipment
+        if self.reasons[demand.id] == "capacity" and exact_failures.must_give_way(*given):
+            return "no-disjoint-path"
+        return self.reasons[demand.id]
+
+    def _with_blocked(self, plan, values):
+        counts = ((demand, values[self._blocked[demand.id]]) for demand in self.demands.demands)
+        blocked = (Blocked(d.id, count, self.reason(d, plan)) for d, count in counts if count)
+        return replace(plan, blocked=tuple(blocked))
 
     def _close(self):
         for place, listed in self._listed.items():
@@ -128,43 +150,65 @@ class PlanProgram:
         for segment in way:
             self.figures["cost"][variable] += lightpath_cost(segment.mode)
             self.figures["length"][variable] += routing.length(self.topology, segment.links)
+        self.light(demand, variable, way)
+
+    def _working_way(self, chain):
+        """A new path, which stays lit after the failures that spare all of it."""
+        links = [link for _, own, _ in chain for link in own]
+        states = frozenset([WORKING_STATE, *(one for one in self.failures if not one.cuts(links))])
+        return tuple(Segment(*segment, states=states) for segment in chain)
+
+    def light(self, demand, variable, way):
+        for segment in way:
             if segment.lit is None:
                 self._wanted[self._key(demand, segment)][variable] -= 1
             else:
                 self._listed[segment.lit][variable] += 1
 
     def _key(self, demand, segment):
-        return segment.nodes, segment.links, routing.width(self.topology, demand, segment.mode)
+        width = routing.width(self.topology, demand, segment.mode)
+        return segment.nodes, segment.links, width, segment.states
 
     # Spectrum
 
     def _add_spectrum(self):
         program = self.program
-        spans = defaultdict(lambda: defaultdict(Counter))  # by link and direction, then by span
-        for (nodes, links, width), total in self._wanted.items():
+        spans = defaultdict(lambda: defaultdict(Counter))  # by state, link and direction, then span
+        for key, total in self._wanted.items():
+            nodes, links, width, states = key
             for first in range(1, len(self.used) - width + 2):
                 span = range(first, first + width)
                 if all(link.offers(w) for link in links for w in span):
                     variable = program.variable(min(link.fibres for link in links))
-                    self._starts[nodes, links, width].append((variable, first))
+                    self._starts[key].append((variable, first))
                     total[variable] = 1
                     for link, tail, _ in routing.slots(self.demands.direction, nodes, links, 0):
-                        spans[link, tail][span][variable] = 1
+                        for state in states:
+                            spans[state, link, tail][span][variable] = 1
             program.row(total, 0, 0)
-        taken = routing.load_of(self.topology, self.demands.direction, self.lit)
-        for (link, tail), own in spans.items():
+        lit = {state: self._lit_in(state) for state in (WORKING_STATE, *self.failures)}
+        order = {state: number for number, state in enumerate(lit)}
+        for (state, link, tail), own in sorted(spans.items(), key=lambda item: order[item[0][0]]):
+            taken = routing.load_of(self.topology, self.demands.direction, lit[state])
             for w, on_it in _by_slot(own).items():
                 free = link.fibres - taken[link, tail, w]
                 program.row({**on_it, self.used[w]: -free}, upper=0)
             if self.topology.grid == "flexible" and link.fibres > 1:
-                self._keep_to_fibres(link, tail, own)
+                self._keep_to_fibres(link, tail, own, lit[state])
         for w in list(self.used)[1:] if self.topology.grid == "flexible" else ():
             program.row({self.used[w]: 1, self.used[w - 1]: -1}, upper=0)
 
-    def _keep_to_fibres(self, link, tail, spans):
+    def _lit_in(self, state):
+        """A failure puts out the whole of each lit path that it cuts."""
+        if state is WORKING_STATE:
+            return self.lit
+        cut = {(p.demand, p.unit, p.role) for p in self.lit if state.links.intersection(p.links)}
+        return [p for p in self.lit if (p.demand, p.unit, p.role) not in cut]
+
+    def _keep_to_fibres(self, link, tail, spans, lit):
         """Counting is enough on a link unless some lit lightpath names its fibre there."""
         named, unnamed = set(), Counter()
-        for one in self.lit:
+        for one in lit:
             for hop, name in enumerate(one.links):
                 if name == link.id and tail in (None, one.path[hop]):
                     if one.fibres:
@@ -186,7 +230,7 @@ class PlanProgram:
         for total in on_fibre.values():
             self.program.row(total, upper=1)
 
-    def _new(self, name, demand, role, segment, starts):
+    def new(self, name, demand, role, segment, starts):
         key = self._key(demand, segment)
         names = tuple(link.id for link in segment.links)
         slots = key[2] if self.topology.grid == "flexible" else None

@@ -50,11 +50,13 @@ class Rider:
             return None
         if (stop.site, stop.passed) == (demand.target, len(self.via)):
             return ARRIVED
-        return None if demand.protection == "node" else stop
+        return None if "node" in (demand.protection, demand.restoration) else stop
 
     def _suits(self, paths):
         if not all(self.avoid.isdisjoint(_along(*path)) for path in paths):
             return False
+        if self.demand.restoration != "none":
+            return len(paths) == 1
         return self.demand.protection == "none" or is_protected(self.demand, paths)
 
     def _moved(self, stop, paths):

@@ -2,12 +2,14 @@
 
 New trunks on the same paths are counted by their *packing*: how many clients of each rate one has
 room for. Each demand is a flow over the rides that its rules allow, so no client is ever split.
+
+One kind of plan is left out: a restorable client with `max_km` or `max_hops` never changes trunks.
 """
 
 from collections import Counter, defaultdict
 from dataclasses import replace
 from functools import cache
-from itertools import count, product
+from itertools import combinations, count, product
 from typing import NamedTuple
 
 import exact_routes as routing
@@ -21,10 +23,19 @@ from exact_program import (
     switching_cost,
     with_true_totals,
 )
-from exact_rides import ARRIVED, Rider, is_protected, possible_trunks, routes_between, true_reason
+from exact_rides import (
+    ARRIVED,
+    Rider,
+    Stop,
+    is_protected,
+    possible_trunks,
+    routes_between,
+    true_reason,
+)
+from exact_survival import Restorations, keep_apart
 
 from rwa import Demand, Plan
-from rwa.model import Blocked, Service, Settings
+from rwa.model import Service, Settings
 
 LINK_PROTECTED = Demand("", "", "", protection="link")
 
@@ -36,6 +47,7 @@ class Offer(NamedTuple):
     lit: str | None = None  # the id of the lit trunk
     gbps: float | None = None  # of the lit trunk in this form
     added: str | None = None  # the role of the path that the lit trunk gains
+    askers: tuple = ()  # the restorable demands that may ride it, and for which it is restored
 
 
 class GroomedPlans(PlanProgram):
@@ -58,8 +70,11 @@ class GroomedPlans(PlanProgram):
         self._rides = defaultdict(list)  # by demand: (variable, (stop, offer, next stop))
         self._flows = defaultdict(lambda: defaultdict(Counter))  # by offer and demand: its riders
         self._packings = defaultdict(list)  # by new offer: (variable, (rate, packing))
-        self._needs = defaultdict(Counter)  # by route and rate: the sum that needs it lit
-        self._ways = defaultdict(list)  # by route and rate: (variable, way)
+        self._needs = defaultdict(Counter)  # by route, rate and askers: the sum that needs it
+        self._ways = defaultdict(list)  # by the same: (variable, way)
+        self._lit_ways = {}  # by lit trunk
+        self._restorations = Restorations(self)
+        self._routes = defaultdict(list)  # by demand: (variable, working route)
         self._lit_gbps = Counter()  # by lit trunk: the room that is taken
         for service in services:
             for name in service.trunks:
@@ -69,6 +84,7 @@ class GroomedPlans(PlanProgram):
         for service in self._counted(services):
             self._add_lit_service(service)
         offers = [Offer(paths) for paths in possible_trunks(topology, demands)]
+        offers += [*self._with_askers(offers)]
         offers += (offer for forms in self._forms.values() for offer in forms)
         for demand in demands.demands:
             self._add_demand(demand, offers)
@@ -78,12 +94,26 @@ class GroomedPlans(PlanProgram):
             else:
                 self._add_new_trunks(offer, flows)
         self._add_paths()
+        self._restorations.close()
+        keep_apart(self.program, demands, self._routes)
         self._close()
 
     @property
     def impossible(self):
         hopeless = (d for d in self.demands.demands if self.reasons[d.id] != "capacity")
         return sum(d.count - self._lit_clients(d) for d in hopeless)
+
+    def _with_askers(self, offers):
+        """Each of these offers, for each set of the restorable demands that could ride it."""
+        by_offer = {offer: offer.paths for offer in offers}
+        riders = defaultdict(dict)
+        for demand in self.demands.demands:
+            if demand.restoration != "none":
+                for stop, offer, there in self._riders[demand.id].rides(by_offer):
+                    if _may_change(demand) or _is_direct(demand, stop, there):
+                        riders[offer][demand] = True
+        for offer, demands in riders.items():
+            yield from (offer._replace(askers=askers) for askers in _subsets(demands))
 
     # What is lit
 
@@ -118,16 +148,29 @@ class GroomedPlans(PlanProgram):
         if is_wanted and len(paths) == 1:
             [role] = places
             offers += self._completed(offers[0], OTHER_ROLE[role])
+        if len(paths) == 1:
+            offers += self._restored(offers[0])
+        self._lit_ways[name] = way
         for offer in offers:
             variable = self._forms[name][offer] = self.program.variable(1)
             self._use(None, variable, way)
+            self._restorations.add_working_paths(variable, way, offer.askers, offer.gbps)
             if offer.added:
-                self._needs[offer.paths[ROLES.index(offer.added)], offer.gbps][variable] -= 1
+                self._needs[offer.paths[ROLES.index(offer.added)], offer.gbps, ()][variable] -= 1
         self.program.row(Counter(self._forms[name].values()), 1, 1)
+
+    def _rates_of(self, offer):
+        """Those of a further path for a lit trunk."""
+        return [rate for rate in self._rates if self._lit_gbps[offer.lit] <= rate <= offer.gbps]
+
+    def _restored(self, offer):
+        restorable = [demand for demand in self.demands.demands if demand.restoration != "none"]
+        for askers, rate in product(_subsets(restorable), self._rates_of(offer)):
+            yield offer._replace(gbps=rate, askers=askers)
 
     def _completed(self, half, role):
         [own] = half.paths
-        rates = [rate for rate in self._rates if self._lit_gbps[half.lit] <= rate <= half.gbps]
+        rates = self._rates_of(half)
         for route, rate in product(routes_between(self.topology, own[0][0], own[0][-1]), rates):
             paths = (own, route) if role == "backup" else (route, own)
             if is_protected(LINK_PROTECTED, paths) and self._chains(route, rate):
@@ -135,18 +178,24 @@ class GroomedPlans(PlanProgram):
 
     def _add_lit_service(self, service):
         """It is served if its trunks take forms that keep its rules, and else it is idle."""
+        demand = self.demands.by_id[service.demand]
         variables = []
         is_served_as_lit = False
         for offers in product(*(self._forms[name] for name in service.trunks)):
             if self._riders[service.demand].arrives(offer.paths for offer in offers):
+                is_served_as_lit |= not any(offer.added for offer in offers)
+                may_ride = len(offers) == 1 or _may_change(demand)
+                if not (may_ride and all(_admits(offer, demand) for offer in offers)):
+                    continue
                 variable = self.program.variable(1)
+                self._routes[demand.id] += ((variable, offer.paths[0]) for offer in offers)
                 variables.append(variable)
                 for offer in offers:
                     self.program.row({variable: 1, self._forms[offer.lit][offer]: -1}, upper=0)
                 gbps = service.count * service.gbps * (len(offers) - 1)
                 self.figures["cost"][variable] = switching_cost(gbps, self.equipment)
-                is_served_as_lit |= not any(offer.added for offer in offers)
-        self.program.row(Counter(variables), int(is_served_as_lit), 1)
+        must_be_served = is_served_as_lit and demand.restoration == "none"
+        self.program.row(Counter(variables), int(must_be_served), 1)
         self._kept.append((service, variables))
         if is_served_as_lit:
             self._settled[service.demand] += service.count
@@ -167,10 +216,14 @@ class GroomedPlans(PlanProgram):
         gbps = routing.request_gbps(demand)
         lit = [pair for pair in self._kept if pair[0].demand == demand.id]
         new = demand.count - self._settled[demand.id]
+        offers = [offer for offer in offers if _admits(offer, demand)]
         usable = {offer: offer.paths for offer in offers if new and self._can_hold(offer, gbps)}
         balance = defaultdict(Counter)  # by stop: the clients that leave, less those that come
         for stop, offer, there in rider.rides(usable):
+            if not (_may_change(demand) or _is_direct(demand, stop, there)):
+                continue
             variable = self.program.variable(new)
+            self._routes[demand.id].append((variable, offer.paths[0]))
             self._rides[demand.id].append((variable, (stop, offer, there)))
             self._flows[offer][demand][variable] = 1
             balance[stop][variable] += 1
@@ -219,13 +272,17 @@ class GroomedPlans(PlanProgram):
         for gbps, clients in packing:
             riders[gbps][variable] = -clients
         for path in offer.paths:
-            self._needs[path, rate][variable] -= 1
+            self._needs[path, rate, offer.askers][variable] -= 1
 
     def _best_chains(self, route, gbps):
         """The ways to light a route, but for those that another beats in both cost and width."""
+        ways = list(
+            map(self._working_way, routing.chains(self.topology, route, self.equipment, gbps))
+        )
+        if self.failures:  # restoration may reuse the transceivers of a dearer way
+            return ways
         best = {}  # by the links and width of each lightpath
-        for chain in routing.chains(self.topology, route, self.equipment, gbps):
-            way = tuple(Segment(*segment) for segment in chain)
+        for way in ways:
             shape = tuple((len(s.links), routing.width(self.topology, None, s.mode)) for s in way)
             best[shape] = min(best.get(shape, way), way, key=_way_cost)
         return [
@@ -239,10 +296,11 @@ class GroomedPlans(PlanProgram):
 
     def _add_paths(self):
         most_paths = len(self.used) * max((k.fibres for k in self.topology.links), default=0)
-        for (route, rate), total in self._needs.items():
+        for (route, rate, askers), total in self._needs.items():
             for way in self._chains(route, rate):
                 variable = self.program.variable(most_paths)
-                self._ways[route, rate].append((variable, way))
+                self._ways[route, rate, askers].append((variable, way))
+                self._restorations.add_working_paths(variable, way, askers, rate)
                 self._use(None, variable, way)
                 total[variable] = 1
             self.program.row(total, 0, 0)
@@ -253,14 +311,20 @@ class GroomedPlans(PlanProgram):
         ways = {key: repeated(own, values) for key, own in self._ways.items()}
         starts = {key: repeated(own, values) for key, own in self._starts.items()}
 
-        def lit_path(name, role, route, rate):
-            for index, segment in enumerate(ways[route, rate].pop(), 1):
-                one = self._new(name, None, role, segment, starts)
+        restorable = {}  # by trunk: its way, its askers and its rate
+
+        def lit_path(name, role, route, rate, askers=()):
+            way = ways[route, rate, askers].pop()
+            if askers:
+                restorable[name] = way, askers, rate
+            for index, segment in enumerate(way, 1):
+                one = self.new(name, None, role, segment, starts)
                 yield replace(one, trunk=name, segment=index, mode=segment.mode.id)
 
         lightpaths = [one for one in self.lit if one.trunk]
         for name, forms in self._forms.items():
             [offer] = (offer for offer, variable in forms.items() if values[variable])
+            restorable[name] = self._lit_ways[name], offer.askers, offer.gbps
             if offer.added:
                 route = offer.paths[ROLES.index(offer.added)]
                 lightpaths += lit_path(name, offer.added, route, offer.gbps)
@@ -270,7 +334,7 @@ class GroomedPlans(PlanProgram):
             for rate, packing in repeated(own, values):
                 name = next(names)
                 for role, route in zip(ROLES, offer.paths, strict=False):
-                    lightpaths += lit_path(name, role, route, rate)
+                    lightpaths += lit_path(name, role, route, rate, offer.askers)
                 for gbps, clients in packing:
                     room[offer, gbps] += [name] * clients
         services = [service for service, own in self._kept if any(values[v] for v in own)]
@@ -278,21 +342,29 @@ class GroomedPlans(PlanProgram):
         for demand in self.demands.demands:
             services += self._new_services(demand, values, room)
         ridden = {name for service in services for name in service.trunks}
-        blocked = ((name, values[variable]) for name, variable in self._blocked.items())
+        by_trunk = {one.trunk: one for one in lightpaths}
+        working = [
+            (
+                by_trunk[name],
+                *own,
+                [self.demands.by_id[s.demand] for s in services if name in s.trunks],
+            )
+            for name, own in restorable.items()
+        ]
         plan = Plan(
             self.demands.direction,
             None,
             tuple(one for one in lightpaths if one.trunk in ridden or one.trunk in self._forms),
-            tuple(Blocked(name, lost, self.reasons[name]) for name, lost in blocked if lost),
-            tuple(one for one in self.lit if not one.trunk),
+            unlisted=tuple(one for one in self.lit if not one.trunk),
             settings=Settings(grooming=True),
             modes=self.equipment.modes,
             grid=self.topology.grid,
             services=tuple(services),
             unlisted_services=(*idle, *self._surplus),
             switch_cost=self.equipment.switch_cost,
+            restoration=self._restorations.entries(values, starts, working),
         )
-        return with_true_totals(plan, self.demands, self.equipment)
+        return with_true_totals(self._with_blocked(plan, values), self.demands, self.equipment)
 
     def _new_services(self, demand, values, room):
         gbps = routing.request_gbps(demand)
@@ -326,6 +398,28 @@ def _take_way(onward, start):
         first = stops.index(there)
         del stops[first + 1 :], offers[first:]
     return offers
+
+
+def _admits(offer, demand):
+    return demand.restoration == "none" or demand in offer.askers
+
+
+def _may_change(demand):
+    """The limits of a restored client hold over all its trunks, which the program cannot say."""
+    return demand.restoration == "none" or (demand.max_km is None and demand.max_hops is None)
+
+
+def has_every_plan(demands):
+    return all(map(_may_change, demands.demands))
+
+
+def _is_direct(demand, stop, there):
+    return stop == Stop(demand.source) and there == ARRIVED
+
+
+def _subsets(demands):
+    """All but the empty one."""
+    return [own for size in range(len(demands)) for own in combinations(demands, size + 1)]
 
 
 def _most_rides(demand):

@@ -5,13 +5,14 @@ from dataclasses import replace
 from itertools import permutations
 from typing import get_args
 
+from exact_failures import failures_of
 from exact_program import with_true_totals
 from exact_trunks import service_of
 
 import rwa
 from rwa.errors import InputError
 from rwa.model import Blocked, Certificate, Reason, Weight
-from rwa.model.plan import SitePrices
+from rwa.model.plan import BoundKind, FailureWeights, SitePrices
 from rwa.model.trunks import trunks_of
 
 ALIAS = "not "  # before the name of a demand, it hides a lit lightpath from the planner
@@ -22,6 +23,8 @@ def forged(plan, pick, problem):
     edits = [drop, hide, relabel, change_reasons, spread_out, change_modes, unname_fibres, reweigh]
     if plan.groomed:
         edits = [*GROOMED_EDITS, relabel, change_reasons, spread_out, change_modes, reweigh]
+    if plan.restoration:
+        edits += 2 * RESTORED_EDITS
     for edit in pick.sample(edits, pick.randint(1, 2)):
         plan = edit(plan, pick, problem)
     return with_true_totals(plan, problem.demands, problem.equipped.equipment)
@@ -73,7 +76,20 @@ def _take_unit(plan, pick, wanted):
     reason = "capacity" if pick.random() < 0.7 else pick.choice(get_args(Reason))
     blocked = (*plan.blocked, Blocked(unit[0], taken[0].carries, reason))
     rest = tuple(p for p in plan.lightpaths if p not in taken)
-    return replace(plan, lightpaths=rest, blocked=blocked), taken
+    return _with_needed_restoration(replace(plan, lightpaths=rest, blocked=blocked)), taken
+
+
+def _with_needed_restoration(plan):
+    units = {(p.demand, p.unit) for p in plan.lightpaths}
+    entries = (
+        replace(
+            entry,
+            lightpaths=tuple(p for p in entry.lightpaths if (p.demand, p.unit) in units),
+            unrestorable=tuple(name for name in entry.unrestorable if name in dict(units)),
+        )
+        for entry in plan.restoration
+    )
+    return replace(plan, restoration=tuple(entries))
 
 
 def drop(plan, pick, _):
@@ -136,13 +152,52 @@ def reweigh(plan, pick, problem):
         for tail in ((link.source, link.target) if plan.direction == "simplex" else (None,))
         if pick.random() < 0.6
     )
-    return replace(plan, certificate=Certificate(weights, weights, weights))
+    failures = tuple(
+        FailureWeights(failure.kind, failure.id, proves, weights)
+        for failure in failures_of(problem.topology, problem.demands)
+        for proves in get_args(BoundKind)
+    )
+    return replace(plan, certificate=Certificate(weights, weights, weights, failures=failures))
+
+
+def _change_one_failure(plan, pick, change):
+    chosen = pick.choice(plan.restoration)
+    entries = (change(entry) if entry is chosen else entry for entry in plan.restoration)
+    return replace(plan, restoration=tuple(entries))
+
+
+def give_up(plan, pick, _):
+    """Call all that one failure cuts unrestorable."""
+
+    def lost(entry):
+        names = dict.fromkeys([*entry.unrestorable, *(p.demand for p in entry.lightpaths)])
+        return replace(entry, lightpaths=(), unrestorable=tuple(names))
+
+    return _change_one_failure(plan, pick, lost)
+
+
+def borrow_detours(plan, pick, _):
+    """Restore after one failure as after another."""
+    other = pick.choice(plan.restoration)
+    return _change_one_failure(plan, pick, lambda own: replace(other, kind=own.kind, id=own.id))
+
+
+def retune_detours(plan, pick, _):
+    def retuned(entry):
+        moved = (replace(p, wavelength=pick.randint(1, p.wavelength + 1)) for p in entry.lightpaths)
+        return replace(entry, lightpaths=tuple(moved))
+
+    return _change_one_failure(plan, pick, retuned)
+
+
+RESTORED_EDITS = give_up, borrow_detours, retune_detours
 
 
 def _with_trunks_in_use(plan):
     ridden = {name for one in (*plan.services, *plan.unlisted_services) for name in one.trunks}
     ridden |= {one.trunk for one in plan.lightpaths if one.existing}
-    return replace(plan, lightpaths=tuple(p for p in plan.lightpaths if p.trunk in ridden))
+    in_use = tuple(p for p in plan.lightpaths if p.trunk in ridden)
+    return _with_needed_restoration(replace(plan, lightpaths=in_use))
 
 
 def _some_trunks(plan, pick):

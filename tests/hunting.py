@@ -13,11 +13,14 @@ from functools import cached_property
 import client_checks
 import exact
 import exact_routes
+import survival_checks
+from exact_failures import diverse_pairs
 from exact_plans import AllPlans
 from exact_program import COST_SLACK, Undecided, aims_of, figures_of, with_true_totals
-from exact_trunks import GroomedPlans
+from exact_trunks import GroomedPlans, has_every_plan
 from forgeries import forged, misread_plan
 from mixed_problems import FEATURES, Problem, mixed_problem
+from survival_features import keeps_apart, without_diversity, without_survival
 
 import rwa
 from rwa.model.chains import chains_of, units_of
@@ -88,7 +91,10 @@ class Referee:
     def knows_as_good(self, plan):
         """Whether the exact solver can match a valid plan, as it must if it is as free."""
         figures = figures_of(self.problem.topology, self.problem.demands, plan)
-        if max((one.spectrum[-1] for one in plan.lightpaths), default=0) > len(self.plans.used):
+        lightpaths = (one for state in (plan, *plan.restoration) for one in state.lightpaths)
+        if max((one.spectrum[-1] for one in lightpaths), default=0) > len(self.plans.used):
+            return True
+        if self.problem.groomed and not has_every_plan(self.problem.demands):
             return True
         aims = aims_of(self.problem.demands, bool(self.plans.equipment))[:-1]
         found = self.within({aim: figures[aim] for aim in aims})
@@ -121,12 +127,26 @@ class Referee:
     def _has_wrong_reason(self, plan):
         stranded = Counter()
         for entry in plan.blocked:
-            truth = self.plans.reasons[entry.demand]
+            demand = self.plans.demands.by_id[entry.demand]
+            truth = self.plans.reason(demand, plan)
+            if {entry.reason, truth} <= {"no-disjoint-path", "capacity"} and self._may_share(
+                demand
+            ):
+                continue
             if (entry.reason, truth) == ("no-disjoint-path", "capacity"):
                 stranded[entry.demand] += entry.count
             elif entry.reason != truth and not self._is_reason_of_one_trunk(entry):
                 return True
         return not stranded <= self.plans.stranded
+
+    def _may_share(self, demand):
+        """Whether it is diverse, and a new unit of its own is not its only way to be served."""
+        problem = self.problem
+        is_diverse = any(demand in pair for pair in diverse_pairs(self.plans.demands))
+        if problem.groomed:
+            has_switches = any(node.switch for node in problem.topology.nodes)
+            return is_diverse and (has_switches or bool(problem.lit))
+        return is_diverse and any(one.demand == demand.id for one in problem.lit)
 
     def _is_reason_of_one_trunk(self, entry):
         """An impossible client gets the reason why no single trunk could join its ends."""
@@ -202,6 +222,8 @@ def forgeries(trial):
 
 def _passed_lies(trial, plan):
     problem, referee = trial.problem, trial.referee
+    for fault in survival_checks.survival_faults(problem, plan):
+        yield f"verify accepts a plan in which {fault}"
     if not referee.knows_as_good(plan):
         yield "verify accepts a plan that beats the exact solver"
     lies = dict(referee.least_lies)
@@ -233,12 +255,12 @@ def capacity_verdict(trial):
 def growth(trial):
     """The plan can be the inventory for twice the traffic."""
     grown = replace(trial.problem.once_lit(trial.plan), demands=trial.problem.demands.scaled(2))
-    yield from validity(Trial(grown))
+    yield from validity(Trial(grown if keeps_apart(grown) else without_diversity(grown)))
 
 
 def single_layer(trial):
     """`rwa.disjoint_paths` on the same network and demands."""
-    problem = trial.problem
+    problem = without_survival(trial.problem)
     if problem.topology.grid != "fixed" or problem.demands.has_clients:
         return
     method = trial.pick.choice(["mp", "greedy"])
@@ -261,7 +283,8 @@ def failures(trial):
     failure = max(study.failures, key=lambda failure: failure.lost_bound)
     if failure.lost_bound > failure.lost:
         yield f"lost_bound is above lost when {failure.id} fails"
-    if failure.lost_bound and not (problem.groomed or problem.demands.has_clients):
+    is_plain = problem == without_survival(problem)
+    if failure.lost_bound and is_plain and not (problem.groomed or problem.demands.has_clients):
         trial.tally["restorations"] += 1
         referee = Referee(after_cut(problem, trial.plan, failure.id), trial.plan)
         if referee.within({"blocked": failure.lost_bound - 1}):
@@ -303,6 +326,7 @@ CHECKS = {
     growth: 11,
     single_layer: 17,
     failures: 7,
+    survival_checks.survival: 1,
     client_checks.spare_room: 1,
     client_checks.lit_clients: 1,
     client_checks.round_trips: 3,
@@ -311,7 +335,7 @@ CHECKS = {
 
 
 def any_problem(seed):
-    """A mixed problem that may have clients and trunks."""
+    """A mixed problem that may have clients, trunks, restoration and diversity."""
     return mixed_problem(seed, FEATURES)
 
 

@@ -92,7 +92,10 @@ class Problem:
 
 
 def mixed_problem(seed, features=None):
-    """With `FEATURES` it may have clients and trunks. The default is `LIGHTPATH_FEATURES`."""
+    """With `FEATURES` it may have clients, trunks, restoration and diversity.
+
+    The default is `LIGHTPATH_FEATURES`.
+    """
     pick = random.Random(f"mixed {seed}")
     tiny = seed % LARGER_EVERY > 0
     size = TINY if tiny else LARGER
