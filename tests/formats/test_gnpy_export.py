@@ -56,6 +56,21 @@ def test_gnpy_returns_our_routes_and_slots(tmp_path, name):
 
 
 @pytest.mark.slow
+def test_gnpy_accepts_our_routes_for_the_disjoint_groups_of_its_example(tmp_path):
+    network = EXAMPLES / "meshTopologyExampleV2.json"
+    topology, demands = rwa.load_problem(network, EXAMPLES / "meshTopologyExampleV2_services.json")
+    for lightpath, uids, _ in answers(tmp_path, network, topology, demands):
+        assert [uid[6:] for uid in uids if uid.startswith("roadm ")] == list(lightpath.path)
+    groups = json.loads((tmp_path / "plan.gnpy.json").read_text())["synchronization"]
+    assert [group["svec"]["request-id-number"] for group in groups] == [
+        ["3/1", "1/1"],
+        ["3/1", "1/2"],
+        ["4/1", "5/1"],
+        ["4/2", "5/1"],
+    ]
+
+
+@pytest.mark.slow
 def test_parallel_lines_are_told_apart_on_another_grid(tmp_path):
     tree = json.loads(GNPY_NETWORK)
     for element in tree["elements"]:
@@ -86,16 +101,20 @@ def test_modes_and_flexible_slots_on_a_network_that_we_wrote(cli, tmp_path):
         replace(wide, path=("A", "B"), links=("A--B",)),
         replace(wide, path=("B", "C"), links=("B--C",), segment=2, slots=6, mode="mode 2"),
     ]
-    summary, settings = Summary(7, 7, 0, 18, 10, None), Settings(transceiver="Voyager")
-    plan = rwa.Plan("duplex", summary, (*twins, *chain), settings=settings, grid="flexible")
+    apart = replace(twins[0], demand="f", path=("A", "C"), links=("A--C",))
+    summary, settings = Summary(8, 8, 0, 18, 11, None), Settings(transceiver="Voyager")
+    plan = rwa.Plan("duplex", summary, (*twins, *chain, apart), settings=settings, grid="flexible")
+    diverse = rwa.Demand("f", "A", "C", diverse_from=("d",))
+    demands = rwa.Demands((rwa.Demand("d", "A", "C", count=4), diverse))
     topology, network = rwa.load_topology(tmp_path / "links.csv"), tmp_path / "network.gnpy.json"
-    for lightpath, uids, slots, modes in answers_to(plan, tmp_path, network, topology):
+    for lightpath, uids, slots, modes in answers_to(plan, tmp_path, network, topology, demands):
         assert [uid[6:] for uid in uids if uid.startswith("roadm ")] == list(lightpath.path)
         ((centre, width),) = slots
         assert 193_100 + 6.25 * (centre - width) == 191_325 + 12.5 * (lightpath.wavelength - 1)
         assert (width, modes) == (lightpath.slots, {lightpath.mode})
     read_back = rwa.load_demands(tmp_path / "plan.gnpy.json", rwa.load_topology(network))
-    assert [demand.gbps for demand in read_back.demands] == [100] * 4 + [300] * 2
+    assert [demand.gbps for demand in read_back.demands] == [100] * 4 + [300] * 2 + [100]
+    assert len(read_back.diverse_pairs) == 4
 
 
 @pytest.mark.slow
