@@ -7,7 +7,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from rwa.model.chains import chains_of, from_source, joined
-from rwa.model.demands import Demands
+from rwa.model.clients import client_name
+from rwa.model.demands import Demand, Demands
 from rwa.model.equipment import Equipment, Mode
 from rwa.model.plan import Lightpath, Plan, Service
 from rwa.model.topology import SLOT_GHZ, Topology
@@ -88,6 +89,24 @@ def beyond_services(demands: Demands, services: Sequence[Service]) -> Demands:
         served[service.demand] += service.count
     left = (replace(one, count=max(one.count - served[one.id], 0)) for one in demands.demands)
     return replace(demands, demands=tuple(left))
+
+
+def in_trunk(lightpath: Lightpath, trunk: str) -> Lightpath:
+    return replace(lightpath, demand=trunk, unit=1, carries=1, trunk=trunk)
+
+
+def client_service(
+    demands: Demands, demand: Demand, count: int, trunks: tuple[str, ...]
+) -> Service:
+    """So many clients of a demand on some trunks, with the signal and the source that it has."""
+    return Service(
+        demand.id,
+        count,
+        trunks,
+        client=client_name(demand.client or demands.line_rate_gbps),
+        gbps=float(demands.request_gbps(demand)),
+        source=demand.source,
+    )
 
 
 def service_gbps(service: Service) -> Fraction:

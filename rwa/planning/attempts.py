@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
 
 from rwa.checking.modes import ModeRules
 from rwa.checking.verdict import confirmed, feasibility_faults, refuse_own_plan
@@ -20,6 +22,9 @@ from rwa.solver.solve import solve
 from rwa.solver.translate.certificate import may_claim_too_much
 from rwa.solver.translate.fibres import with_fibres
 from rwa.solver.translate.translation import Precautions, PreparedProblem, Translation, translate
+
+if TYPE_CHECKING:
+    from rwa.solver.survival.needs import SurvivalNeeds
 
 _PARAMS = SolverParams()
 
@@ -69,11 +74,14 @@ def _checked_plan(
     budget: Budget,
     start: Sequence[Lightpath] | None,
 ) -> Plan:
+    first_budget = _first_budget(problem, budget)
+    if problem.demands.has_restoration:
+        first_budget = first_budget.scaled(_PARAMS.survival.layers_effort)
     with compiling_ahead(_later_kernels(problem, options), budget):
-        translation, plan = _solved(problem, options, _first_budget(problem, budget), start)
+        translation, plan = _solved(problem, options, first_budget, start)
         lower_claims = may_claim_too_much(translation, plan)
         if _must_survive(problem):
-            plan = _surviving(problem, plan, options, budget)
+            plan = _surviving(problem, plan, None, options, budget)
             lower_claims = True
     plan = _checked(problem, plan, lower_claims)
     return _with_record(plan, problem, options, budget)
@@ -84,23 +92,23 @@ def _must_survive(problem: PreparedProblem) -> bool:
 
 
 def _first_budget(problem: PreparedProblem, budget: Budget) -> Budget:
-    """For the working paths, before restoration and diversity are looked at."""
-    if not _must_survive(problem):
-        return budget
-    if problem.demands.has_restoration:
-        budget = budget.scaled(_PARAMS.survival.layers_effort)
-    return budget.at_most(_PARAMS.time.stage_share)
+    """For the working paths. It keeps time for any restoration and diversity."""
+    return budget.at_most(_PARAMS.time.stage_share) if _must_survive(problem) else budget
 
 
 def _surviving(
-    problem: PreparedProblem, first: Plan, options: SearchOptions, budget: Budget
+    problem: PreparedProblem,
+    first: Plan,
+    needs: "SurvivalNeeds | None",
+    options: SearchOptions,
+    budget: Budget,
 ) -> Plan:
     """The plan with restoration and diversity; planned again if a lightpath does not work."""
     from rwa.solver.survival.stages import survive  # most plans never load this
 
-    plan = survive(problem, first, options, _PARAMS, budget)
+    plan = survive(problem, first, options, _PARAMS, budget, needs)
     if _is_too_noisy(plan, _mode_rules(problem)):
-        return survive(problem, first, options, _PARAMS, budget, trust_sums=False)
+        return survive(problem, first, options, _PARAMS, budget, needs, trust_sums=False)
     return plan
 
 
@@ -117,8 +125,14 @@ def _groomed_plan(
 
     grooming_problem = with_lit_trunks(problem, lit)
     with compiling_ahead(_later_kernels(problem, options), budget):
-        plan = Groomer(grooming_problem, options, _PARAMS, budget).plan(place_trunks)
-    plan, _ = with_fibres(problem.topology, replace(plan, settings=problem.settings))
+        groomer = Groomer(grooming_problem, options, _PARAMS, _first_budget(problem, budget))
+        plan = replace(groomer.plan(place_trunks), settings=problem.settings)
+        plan, _ = with_fibres(problem.topology, plan)
+        if _must_survive(problem):
+            from rwa.solver.grooming.surviving import SurvivingTrunks
+
+            survive = partial(_surviving, options=options, budget=budget)
+            plan = SurvivingTrunks(grooming_problem, plan, _PARAMS, survive).plan()
     plan = _checked(problem, plan, lower_claims=True, services=lit)
     return _with_record(plan, problem, options, budget)
 

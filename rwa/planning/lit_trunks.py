@@ -10,9 +10,9 @@ from rwa.checking.grooming.trunks import loads_of, room_of_client
 from rwa.checking.modes import ModeRules
 from rwa.errors import InputError
 from rwa.model import Demand, Demands, Lightpath, Service
-from rwa.model.clients import client_name, signal_named
+from rwa.model.clients import signal_named
 from rwa.model.names import some
-from rwa.model.trunks import Trunk
+from rwa.model.trunks import Trunk, client_service, in_trunk
 from rwa.planning.inventory import check_diversity, take_inventory
 from rwa.solver.grooming.assembly import free_trunk_ids
 from rwa.solver.grooming.clients import ONE_KBPS
@@ -43,7 +43,7 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
         for unit in units.values():
             trunk = next(free_ids)
             given_units[trunk] = unit
-            lightpaths[trunk] = [_in_trunk(one, trunk) for one in unit]
+            lightpaths[trunk] = [in_trunk(one, trunk) for one in unit]
             service = Service(name, unit[0].carries, (trunk,), origin=unit[0].origin)
             of_units.append(_of_demand(service, demands))
     listed, unlisted = _matched(lit, demands)
@@ -62,16 +62,12 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
     return GroomingProblem(prepared, trunks, (*of_units, *listed), tuple(unlisted), given_units)
 
 
-def _in_trunk(lightpath: Lightpath, trunk: str) -> Lightpath:
-    return replace(lightpath, demand=trunk, unit=1, carries=1, trunk=trunk)
-
-
 def _lit_trunks(prepared: PreparedProblem, services: Sequence[Service]) -> _Lightpaths:
     """The lit lightpaths that name a trunk. They are checked as the units of stand-in demands."""
     given: _Lightpaths = defaultdict(list)
     for one in prepared.inventory.unlisted:
         if one.trunk is not None:
-            given[one.trunk].append(replace(_in_trunk(one, one.trunk), trunk=None))
+            given[one.trunk].append(replace(in_trunk(one, one.trunk), trunk=None))
     loads = loads_of(prepared.demands, services)
     stand_ins = tuple(_stand_in(name, own, float(loads[name])) for name, own in given.items())
     demands = replace(prepared.demands, demands=stand_ins)
@@ -85,7 +81,7 @@ def _lit_trunks(prepared: PreparedProblem, services: Sequence[Service]) -> _Ligh
                 f"no mode works on the lit trunk {first.demand} and holds its clients"
             )
         )
-    return {name: [_in_trunk(one, name) for one in inventory.serving[name][1]] for name in given}
+    return {name: [in_trunk(one, name) for one in inventory.serving[name][1]] for name in given}
 
 
 def _stand_in(name: str, lightpaths: list[Lightpath], load_gbps: float) -> Demand:
@@ -101,13 +97,8 @@ def _stand_in(name: str, lightpaths: list[Lightpath], load_gbps: float) -> Deman
 def _of_demand(service: Service, demands: Demands) -> Service:
     """A lit service, with the signal and the source that its demand has."""
     demand = demands.by_id[service.demand]
-    return replace(
-        service,
-        client=client_name(demand.client or demands.line_rate_gbps),
-        gbps=float(demands.request_gbps(demand)),
-        source=demand.source,
-        existing=True,
-    )
+    of_demand = client_service(demands, demand, service.count, service.trunks)
+    return replace(of_demand, existing=True, origin=service.origin)
 
 
 def _with_rate(service: Service, demands: Demands) -> Service:

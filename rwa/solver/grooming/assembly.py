@@ -1,16 +1,14 @@
 """From placed trunks and their rides to a plan with names."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
 from rwa.model import Blocked, Lightpath, Plan, Service, Summary, sum_km
-from rwa.model.clients import client_name
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.materials import SWITCHING_COST_DECIMALS
-from rwa.model.trunks import Trunk, service_gbps
+from rwa.model.trunks import Trunk, beyond_services, client_service, in_trunk, service_gbps
 from rwa.solver.grooming.placing import Placement
 from rwa.solver.grooming.problem import GroomingProblem
 from rwa.solver.translate.equipment import total_cost
@@ -29,7 +27,7 @@ def assemble(
     """
     demands = problem.prepared.demands
     names, trunks = _named_trunks(problem, placement)
-    lightpaths = [one for trunk in trunks for one in _lightpaths(trunk)]
+    lightpaths = [in_trunk(one, trunk.id) for trunk in trunks for one in trunk.lightpaths]
 
     services = [*problem.services, *_new_services(problem, placement, names)]
     place = {demand.id: index for index, demand in enumerate(demands.demands)}
@@ -37,9 +35,9 @@ def assemble(
 
     return replace(
         solved,
-        summary=_summary(problem, lightpaths, services),
+        summary=summary_of(problem, lightpaths, services),
         lightpaths=tuple(lightpaths),
-        blocked=tuple(_blocked(problem, services, obstacles)),
+        blocked=tuple(blocked_clients(problem, services, obstacles)),
         unlisted=tuple(problem.prepared.inventory.unlisted),
         certificate=None,
         services=tuple(services),
@@ -83,11 +81,6 @@ def _named_trunks(problem: GroomingProblem, placement: Placement) -> tuple[list[
     return names, trunks
 
 
-def _lightpaths(trunk: Trunk) -> Iterator[Lightpath]:
-    for one in trunk.lightpaths:
-        yield replace(one, demand=trunk.id, unit=1, carries=1, trunk=trunk.id)
-
-
 def _new_services(
     problem: GroomingProblem, placement: Placement, names: list[str]
 ) -> Iterator[Service]:
@@ -105,32 +98,23 @@ def _new_services(
                 unserved[group].append(share._replace(clients=share.clients - served))
             clients -= served
             is_turned = demand.source != groups[group].demand.source
-            yield Service(
-                demand.id,
-                served,
-                trunks[::-1] if is_turned else trunks,
-                client=client_name(demand.client or demands.line_rate_gbps),
-                gbps=float(demands.request_gbps(demand)),
-                source=demand.source,
-            )
+            yield client_service(demands, demand, served, trunks[::-1] if is_turned else trunks)
 
 
-def _blocked(
+def blocked_clients(
     problem: GroomingProblem, services: list[Service], obstacles: dict[str, Obstacle]
 ) -> Iterator[Blocked]:
-    served = Counter[str]()
-    for service in services:
-        served[service.demand] += service.count
-    for demand in problem.prepared.demands.demands:
-        if served[demand.id] < demand.count:
+    demands = problem.prepared.demands
+    for demand in beyond_services(demands, services).demands:
+        if demand.count:
             obstacle = obstacles.get(demand.id, _NO_ROOM)
-            if served[demand.id] and obstacle.reason != "capacity":
+            serves_some = demand.count < demands.by_id[demand.id].count
+            if serves_some and obstacle.reason != "capacity":
                 obstacle = Obstacle("capacity", f"the lit trunks are full, and {obstacle.detail}")
-            left = demand.count - served[demand.id]
-            yield Blocked(demand.id, left, obstacle.reason, obstacle.detail)
+            yield Blocked(demand.id, demand.count, obstacle.reason, obstacle.detail)
 
 
-def _summary(
+def summary_of(
     problem: GroomingProblem, lightpaths: list[Lightpath], services: list[Service]
 ) -> Summary:
     topology = problem.prepared.topology

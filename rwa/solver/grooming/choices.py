@@ -21,7 +21,7 @@ from rwa.solver.translate.numbering import Numbering
 
 
 class Access(NamedTuple):
-    """Which corridors suit a group's protection and `avoid`. Groups may share a row."""
+    """Which corridors suit a group's `avoid`, and how it survives. Groups may share a row."""
 
     row: Array  # [group]
     allowed: Array  # [row, corridor]
@@ -68,10 +68,11 @@ class Choices:
         allowed: list[Array] = []
         for group in self.groups:
             demand = group.demand
-            rules = demand.protection, demand.avoid
+            diverse = demand.id if group.shares_with else None
+            rules = demand.protection, demand.avoid, demand.restoration != "none", diverse
             if rules not in rows:
                 rows[rules] = len(allowed)
-                allowed.append(self._allowed(demand))
+                allowed.append(self._allowed(group))
             row_of_group.append(rows[rules])
         table = np.array(allowed, np.bool_).reshape(len(allowed), len(self.corridors))
         return Access(np.array(row_of_group, np.int64), table)
@@ -100,11 +101,16 @@ class Choices:
         places = via_places(self.numbering.topology, Demand("", "", "", via=via)) if via else []
         return list(map(self.numbering.number, places))
 
-    def _allowed(self, demand: Demand) -> Array:
+    def _allowed(self, group: ClientGroup) -> Array:
         """[corridor]"""
+        demand = group.demand
         numbering = self.numbering
         avoided = {numbering.number(one) for one in avoided_places(numbering.topology, demand)}
         allowed = np.array([demand.protection in one.survives for one in self.corridors], np.bool_)
+        if demand.restoration != "none":
+            allowed &= np.array([not one.is_pair for one in self.corridors], np.bool_)
+        if group.shares_with:
+            allowed &= np.array([demand.id in one.admits for one in self.corridors], np.bool_)
         for place in avoided:
             allowed[self.touching.get(place, [])] = False
         return allowed

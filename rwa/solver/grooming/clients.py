@@ -27,25 +27,34 @@ class ClientGroup:
     demand: Demand  # one of theirs. In duplex it may be turned round, to agree with the others.
     size: int  # the room of each, in kb/s
     shares: list[Share] = field(default_factory=list)
+    shares_with: frozenset[str] = frozenset()  # with diversity: see `apart.sharing_sets`
 
     @property
     def count(self) -> int:
         return sum(share.clients for share in self.shares)
 
+    @property
+    def rides_one_trunk(self) -> bool:
+        """Whether its clients may not change trunks."""
+        return "node" in (self.demand.protection, self.demand.restoration) or bool(self.shares_with)
 
-def client_groups(demands: Demands, lit: Mapping[str, int]) -> list[ClientGroup]:
-    """The groups, leaving out so many clients of each demand as are `lit` already."""
+
+def client_groups(
+    demands: Demands, sharing_sets: Mapping[str, frozenset[str]]
+) -> list[ClientGroup]:
+    """A demand with diversity, which is one that has a sharing set, is a group of its own."""
     groups: dict[object, ClientGroup] = {}
     for demand in demands.demands:
-        waiting = demand.count - lit.get(demand.id, 0)
-        if waiting <= 0:
+        if not demand.count:
             continue
         size = size_of(demands.request_gbps(demand))
         typical = replace(demand, client=size / KBPS, gbps=None)
         if demands.direction == "duplex" and demand.source > demand.target:
             typical = turned(typical)
-        group = groups.setdefault(ends_and_rules(typical), ClientGroup(typical, size))
-        group.shares.append(Share(demand, waiting))
+        shares_with = sharing_sets.get(demand.id, frozenset())
+        key = demand.id if shares_with else (ends_and_rules(typical), demand.restoration)
+        group = groups.setdefault(key, ClientGroup(typical, size, shares_with=shares_with))
+        group.shares.append(Share(demand, demand.count))
     return list(groups.values())
 
 

@@ -42,10 +42,16 @@ class Corridor:
     survives: frozenset[Protection]  # the protections of the clients that it suits
     options: tuple[TrunkOption, ...]
     placed: Trunk | None = None  # if it stands for just this trunk, which has its spectrum
+    admits: frozenset[str] = frozenset()  # the demands with diversity that may ride it
 
     @cached_property
     def routes(self) -> list[Array]:
         return [route for option in self.options for route in option.routes]
+
+    @property
+    def is_pair(self) -> bool:
+        """Whether its trunks have a backup."""
+        return len(self.options[0].routes) > 1
 
     @cached_property
     def km(self) -> float:
@@ -69,7 +75,7 @@ class Corridor:
         """Corridors that are equal in this offer just the same."""
         ways = [(one.capacity, one.cost, one.usage.tobytes()) for one in self.options]
         routes = [route.tobytes() for route in self.routes]
-        return self.protection, *ways, *routes
+        return self.protection, self.admits, *ways, *routes
 
     def waypoints_met(self, waypoints: Sequence[int], backwards: bool) -> int:
         """How many of some waypoints, from the first, every working path takes in their order.
@@ -155,12 +161,16 @@ def capacity_of(optics: Optics, trunk: Trunk) -> int:
     return room_of(optics, Demand("", "", "", client=ONE_KBPS), trunk.lightpaths)
 
 
-def corridor_of(numbering: Numbering, trunk: Trunk, room: int, cost: float) -> Corridor:
+def corridor_of(
+    numbering: Numbering, trunk: Trunk, room: int, cost: float, admits: frozenset[str] = frozenset()
+) -> Corridor:
     """The corridor that stands for one placed trunk. `cost` is saved if nobody rides it."""
     routes = tuple(numbering.arcs_of(path) for path in trunk.paths)
     survives = _survived(numbering.topology, trunk.paths)
     option = TrunkOption(room, cost, routes)
-    return Corridor(numbering, trunk.source, trunk.target, "none", survives, (option,), trunk)
+    return Corridor(
+        numbering, trunk.source, trunk.target, "none", survives, (option,), trunk, admits
+    )
 
 
 def _survived(topology: Topology, paths: Sequence[Lightpath]) -> frozenset[Protection]:

@@ -9,6 +9,7 @@ from rwa.model import Certificate, Plan, Stage
 from rwa.model.materials import SWITCHING_COST_DECIMALS
 from rwa.model.problem import SearchOptions
 from rwa.solver.budget import Budget
+from rwa.solver.grooming.apart import admitting
 from rwa.solver.grooming.assembly import added_costs, assemble, switching_cost
 from rwa.solver.grooming.choices import Choices, Grooming
 from rwa.solver.grooming.corridors import CorridorFinder
@@ -50,7 +51,11 @@ class Groomer:
         corridors = self._finder.cheapest(params.routing.thorough_branches, budget)
         self._found = dict(zip(self._finder.wanted, corridors, strict=True))
         distinct = {one.identity: one for one in corridors if one}
-        offered = [*problem.lit_corridors, *distinct.values()]
+        offered = [
+            *problem.lit_corridors,
+            *distinct.values(),
+            *admitting(distinct.values(), groups),
+        ]
         self._choices = Choices(numbering, groups, offered, switches, problem.switch_cost)
 
     def direct(self) -> Grooming:

@@ -6,7 +6,6 @@ regenerators, routes and spectrum, and may put trunks that are alike into one un
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,13 +56,13 @@ class TrunkDemands:
         self._demands: list[Demand] = []
         self._kept: dict[str, Trunk] = {}  # by demand: the trunk that it has already
         self._chosen: dict[str, list[int]] = defaultdict(list)  # by demand: trunks of `grooming`
+        self._admits: dict[str, frozenset[str]] = {}  # by demand: as `Corridor.admits`
 
         for trunk in self._lit.values():
             self._keep(trunk)
         self._add_chosen()
         if offered:
-            for demand in self._for_blocked_clients():
-                self._add(demand)
+            self._add_for_blocked_clients()
 
     def prepared(self) -> PreparedProblem:
         """The problem for the solver."""
@@ -94,7 +93,7 @@ class TrunkDemands:
             for trunk in own[: unit[0].carries]:
                 corridor_number[trunk] = len(corridors)
             del own[: unit[0].carries]
-            corridors.append(self._corridor(unit))
+            corridors.append(self._corridor(unit, self._admits[name]))
 
         corridors += self._problem.corridors_of(lit.values())
         lit_number = {one.placed.id: index for index, one in enumerate(corridors) if one.placed}
@@ -106,12 +105,13 @@ class TrunkDemands:
         halves = {name for name in self._halves if len(lit[name].paths) == 1}
         return Placement(self._on(corridors, corridor_number), lit, halves, unplaced)
 
-    def _add(self, demand: Demand) -> str:
+    def _add(self, demand: Demand, admits: frozenset[str]) -> str:
         name = str(len(self._demands))
+        self._admits[name] = admits
         self._demands.append(replace(demand, id=name))
         return name
 
-    def _keep(self, trunk: Trunk) -> str:
+    def _keep(self, trunk: Trunk, admits: frozenset[str] = frozenset()) -> str:
         """Add a trunk that is placed. Unless it needs a second path, it is to stay as it is."""
         demand = Demand("", trunk.source, trunk.target, client=self._rate_for(0))
         if len(trunk.paths) > 1:
@@ -119,7 +119,7 @@ class TrunkDemands:
         elif trunk.id in self._halves:
             demand = _ranked(self._rules[trunk.id], is_chosen=True)
             demand = replace(demand, client=self._rate_for(lit_load(trunk)))
-        name = self._add(demand)
+        name = self._add(demand, admits)
         self._kept[name] = trunk
         return name
 
@@ -129,35 +129,37 @@ class TrunkDemands:
         for ride in grooming.rides:
             for trunk in ride.trunks:
                 load[trunk] += ride.clients * grooming.choices.groups[ride.group].size
-        alike: dict[Demand, list[int]] = defaultdict(list)
+        alike: dict[tuple[Demand, frozenset[str]], list[int]] = defaultdict(list)
         for trunk in range(len(grooming.trunks)):
             placed = grooming.corridor(trunk).placed
+            admits = grooming.corridor(trunk).admits
             if placed is None:
                 demand = _ranked(self._rules[trunk], is_chosen=True)
-                alike[replace(demand, client=self._rate_for(load[trunk]))].append(trunk)
+                alike[replace(demand, client=self._rate_for(load[trunk])), admits].append(trunk)
             elif not placed.existing:
-                self._chosen[self._keep(placed)] = [trunk]
-        for demand, trunks in alike.items():
-            self._chosen[self._add(replace(demand, count=len(trunks)))] = trunks
+                self._chosen[self._keep(placed, admits)] = [trunk]
+        for (demand, admits), trunks in alike.items():
+            self._chosen[self._add(replace(demand, count=len(trunks)), admits)] = trunks
 
-    def _for_blocked_clients(self) -> Iterator[Demand]:
+    def _add_for_blocked_clients(self) -> None:
         groups = self._grooming.choices.groups
         for group, waiting in zip(groups, self._grooming.waiting.tolist(), strict=True):
             if waiting and group.size <= self._rates[-1]:
                 rate = self._rate_for(group.size)
                 trunks = math.ceil(waiting / (round(rate * KBPS) // group.size))
                 demand = replace(rules_alone(group.demand), priority=group.demand.priority)
-                yield replace(_ranked(demand, is_chosen=False), count=trunks, client=rate)
+                demand = replace(_ranked(demand, is_chosen=False), count=trunks, client=rate)
+                self._add(demand, group.shares_with)
 
     def _rate_for(self, load: int) -> float:
         """The Gb/s of the slowest mode that holds a load in kb/s."""
         return next((rate for rate in self._rates if rate >= load), load) / KBPS
 
-    def _corridor(self, unit: list[Lightpath]) -> Corridor:
+    def _corridor(self, unit: list[Lightpath], admits: frozenset[str]) -> Corridor:
         optics = self._problem.optics
         trunk = Trunk("", tuple(unit), (), None)
         cost = total_cost(optics, unit, 0)
-        return corridor_of(self._problem.numbering, trunk, capacity_of(optics, trunk), cost)
+        return corridor_of(self._problem.numbering, trunk, capacity_of(optics, trunk), cost, admits)
 
     def _on(self, corridors: list[Corridor], corridor_number: dict[int, int]) -> Grooming:
         """The grooming's rides whose trunks are all placed, on the corridors of those."""

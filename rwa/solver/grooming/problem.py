@@ -1,14 +1,14 @@
 """A problem to be groomed, with what is lit already as trunks and services."""
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rwa.model import Demand, Lightpath, Service
 from rwa.model.equipment import SWITCH_COST_GBPS
-from rwa.model.trunks import Trunk, service_gbps
+from rwa.model.trunks import Trunk, beyond_services, service_gbps
 from rwa.physics.optics import Optics
+from rwa.solver.grooming.apart import sharing_sets
 from rwa.solver.grooming.clients import KBPS, ClientGroup, client_groups, size_of
 from rwa.solver.grooming.corridors import Corridor, capacity_of, corridor_of
 from rwa.solver.translate.numbering import Numbering
@@ -36,10 +36,13 @@ class GroomingProblem:
 
     @cached_property
     def groups(self) -> list[ClientGroup]:
-        lit = Counter[str]()
-        for service in self.services:
-            lit[service.demand] += service.count
-        return client_groups(self.prepared.demands, lit)
+        waiting = beyond_services(self.prepared.demands, self.services)
+        return client_groups(waiting, self.sharing_sets)
+
+    @cached_property
+    def sharing_sets(self) -> dict[str, frozenset[str]]:
+        demands = self.prepared.demands
+        return sharing_sets(demands) if demands.diverse_pairs else {}
 
     @cached_property
     def switches(self) -> list[str]:
@@ -67,13 +70,22 @@ class GroomingProblem:
         return self.corridors_of(whole)
 
     def corridors_of(self, lit: Iterable[Trunk]) -> list[Corridor]:
-        """One for each of some lit trunks that has spare room."""
+        """One for each of some lit trunks that has spare room.
+
+        It admits only the demands that ride it already, since those are known to be apart.
+        """
         corridors = []
         for trunk in lit:
             room = capacity_of(self.optics, trunk) - lit_load(trunk)
             if room > 0:
-                corridors.append(corridor_of(self.numbering, trunk, room, cost=0.0))
+                riding = (one for one in trunk.services if one in self._listed_services)
+                admits = frozenset(service.demand for service in riding)
+                corridors.append(corridor_of(self.numbering, trunk, room, 0.0, admits))
         return corridors
+
+    @cached_property
+    def _listed_services(self) -> set[Service]:
+        return set(self.services)
 
     def giving_up(self, halves: set[str]) -> "GroomingProblem":
         """The problem in which these trunks get no second path.

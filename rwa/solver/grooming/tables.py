@@ -65,7 +65,7 @@ def group_table(choices: Choices, most_legs: int, switch_cost: float) -> GroupTa
     node = choices.numbering.node
     demands = [group.demand for group in choices.groups]
     size = np.array([group.size for group in choices.groups], np.int64)
-    rides_one_trunk = [demand.protection == "node" for demand in demands]
+    rides_one_trunk = [group.rides_one_trunk for group in choices.groups]
     return GroupTable(
         source=np.array([node[demand.source] for demand in demands], np.int64),
         target=np.array([node[demand.target] for demand in demands], np.int64),

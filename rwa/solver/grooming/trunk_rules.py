@@ -6,12 +6,13 @@ a ride may be as long as it was designed, and longer by an equal part of what th
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rwa.model import Demand
+from rwa.model import Demand, Service
 from rwa.model.places import link_name
+from rwa.model.trunks import Trunk
 from rwa.solver.grooming.choices import Choices, Grooming
 from rwa.solver.grooming.corridors import Corridor, corridor_of
 from rwa.solver.grooming.problem import GroomingProblem
@@ -31,17 +32,15 @@ def trunk_rules(problem: GroomingProblem, grooming: Grooming) -> dict[TrunkKey, 
     riders: dict[TrunkKey, list[Demand]] = defaultdict(list)
 
     def add(demand: Demand, legs: list[_Leg]) -> None:
-        waypoints = _waypoints_by_leg(grooming.choices, demand, legs)
-        for leg, via in zip(legs, waypoints, strict=True):
-            if leg.key is not None:
-                riders[leg.key].append(_on_one_leg(replace(demand, via=via), leg.corridor, legs))
+        for key, rules in _by_leg(grooming.choices, demand, legs):
+            riders[key].append(rules)
 
     for ride in grooming.rides:
         legs = [_chosen_leg(grooming, trunk) for trunk in ride.trunks]
         add(grooming.choices.groups[ride.group].demand, legs)
     rules = {}
     for key, demands in riders.items():
-        rules[key] = _for_all(demands)
+        rules[key] = for_all(demands)
         if len({demand.via for demand in demands} - {()}) > 1:
             rules[key] = replace(rules[key], via=_designed_route(grooming, int(key)))
 
@@ -49,7 +48,31 @@ def trunk_rules(problem: GroomingProblem, grooming: Grooming) -> dict[TrunkKey, 
     for service in problem.services:
         if not problem.halves.isdisjoint(service.trunks):
             add(problem.demand_of(service), [_lit_leg(problem, name) for name in service.trunks])
-    return rules | {key: _for_all(demands) for key, demands in riders.items()}
+    return rules | {key: for_all(demands) for key, demands in riders.items()}
+
+
+def rules_on_placed_trunks(
+    problem: GroomingProblem, trunks: Mapping[str, Trunk], services: Iterable[Service]
+) -> dict[str, list[Demand]]:
+    """By trunk: for each service on it, its demand with the ends and the rules of that trunk."""
+    numbering = problem.numbering
+    no_choices = Choices(numbering, [], [], [], 0.0)
+    leg_on = {k: _Leg(k, corridor_of(numbering, one, 0, 0.0)) for k, one in trunks.items()}
+    riders = defaultdict(list)
+    for service in services:
+        legs = [leg_on[name] for name in service.trunks]
+        for key, rules in _by_leg(no_choices, problem.demand_of(service), legs):
+            riders[str(key)].append(rules)
+    return dict(riders)
+
+
+def _by_leg(
+    choices: Choices, demand: Demand, legs: list[_Leg]
+) -> Iterator[tuple[TrunkKey, Demand]]:
+    """Each trunk of a ride that may be rerouted, with the client's rules for it."""
+    for leg, via in zip(legs, _waypoints_by_leg(choices, demand, legs), strict=True):
+        if leg.key is not None:
+            yield leg.key, _on_one_leg(replace(demand, via=via), leg.corridor, legs)
 
 
 def _chosen_leg(grooming: Grooming, trunk: int) -> _Leg:
@@ -94,7 +117,7 @@ def _on_one_leg(demand: Demand, corridor: Corridor, legs: Sequence[_Leg]) -> Dem
     )
 
 
-def _for_all(demands: Sequence[Demand]) -> Demand:
+def for_all(demands: Sequence[Demand]) -> Demand:
     """The strictest of each rule, and the highest priority."""
     km_limits = [demand.max_km for demand in demands if demand.max_km is not None]
     hop_limits = [demand.max_hops for demand in demands if demand.max_hops is not None]

@@ -35,7 +35,11 @@ def direct_corridors(groups: Sequence[ClientGroup]) -> list[Demand]:
 
 
 def rules_alone(demand: Demand) -> Demand:
-    """A demand's ends and rules, without its name, its amount and its priority."""
+    """A demand's ends and rules, without its name, its amount and its priority.
+
+    Restoration and diversity are left out too, since they are planned once the trunks are placed.
+    """
+    demand = replace(demand, restoration="none", diverse_from=(), diversity=Demand.diversity)
     return replace(demand, id="", count=1, gbps=None, priority=0, client=None)
 
 

@@ -108,7 +108,8 @@ class FailureBounds:
         if bound > self._best[kind].bound:
             outage = self._problem.outage(failed.state)
             named = named_weights(failed.translation.numbering, weighting)
-            weights = FailureWeights(outage.kind, outage.id, kind, named.weights, named.cuts)
+            standing = tuple(one for one in named.weights if one.link not in outage.links)
+            weights = FailureWeights(outage.kind, outage.id, kind, standing, named.cuts)
             self._best[kind] = _Proof(bound, weights)
 
     def _failed_network(self, state: int) -> _FailedNetwork:

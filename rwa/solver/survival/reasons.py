@@ -42,12 +42,12 @@ def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list
                 Blocked(demand.id, lit, "capacity", f"it is lit, but {lacking} does not fit")
             )
         if left > lit:
-            obstacle = _not_apart(problem, group, paths) or _no_room(problem, group)
+            obstacle = why_not_apart(problem, group, paths) or why_no_room(problem, group)
             entries.append(Blocked(demand.id, left - lit, obstacle.reason, obstacle.detail))
     return entries
 
 
-def _no_room(problem: SurvivalProblem, group: int) -> Obstacle:
+def why_no_room(problem: SurvivalProblem, group: int) -> Obstacle:
     spectrum = "run of slots" if problem.instance.spectrum.flexible else "wavelength"
     if problem.needs[group].askers:
         return Obstacle("capacity", f"no {spectrum} is free for it, or for its restoration")
@@ -56,7 +56,7 @@ def _no_room(problem: SurvivalProblem, group: int) -> Obstacle:
     return Obstacle("capacity", f"no {spectrum} is free along any allowed {routes}{besides}")
 
 
-def _not_apart(
+def why_not_apart(
     problem: SurvivalProblem, group: int, paths: dict[str, list[Lightpath]]
 ) -> Obstacle | None:
     """The obstacle of a group that has no route apart from these working lightpaths, by demand."""
@@ -78,6 +78,8 @@ def _not_apart(
                 for risk in (risk for link in lightpath.links for risk in links[link].srlg):
                     shared.update(numbering.risk_groups[risk])
     if not shared or problem.has_route(group, frozenset(shared)):
+        return None
+    if not problem.has_route(group, frozenset()):  # it is a client that can only ride lit trunks
         return None
     kinds = " and ".join(sorted(set(others.values())))
     return Obstacle("no-disjoint-path", f"no allowed route is {kinds}-diverse from {some(others)}")

@@ -10,7 +10,7 @@ from rwa.solver.budget import Budget
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.survival.admission import Admission
-from rwa.solver.survival.assembly import assemble
+from rwa.solver.survival.assembly import assemble, with_totals
 from rwa.solver.survival.compacting import Compaction, shorten
 from rwa.solver.survival.failure_bounds import FailureBounds
 from rwa.solver.survival.needs import SurvivalNeeds, needs_of
@@ -28,8 +28,8 @@ def survive(
     options: SearchOptions,
     params: SolverParams,
     budget: Budget,
-    trust_sums: bool = True,
     needs: SurvivalNeeds | None = None,
+    trust_sums: bool = True,
 ) -> Plan:
     """The plan that `first` becomes. Its claims are generous, and the verifier must lower them.
 
@@ -39,7 +39,8 @@ def survive(
     problem = SurvivalProblem(prepared, first, needs, params, trust_sums)
     roster = Roster(problem, budget)
     if not len(roster.group):
-        return first
+        plan = with_totals(first, prepared.optics, has_restoration=bool(problem.outages))
+        return with_generous_claims(plan, prepared.demands)
     network = SurvivingNetwork(roster, params.survival, np.random.default_rng(options.seed))
     stages = _Stages(network, params, budget)
     stages.restore()

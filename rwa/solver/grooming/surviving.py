@@ -1,0 +1,205 @@
+"""Restoration and diversity for a groomed plan, whose trunks are planned as demands again.
+
+Clients lose their rides on a trunk that cannot be restored or kept apart. They are then offered
+direct trunks of their own, which may be smaller and have only their own rules to keep to.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from rwa.model import Certificate, Lightpath, Plan, Restoration, Service
+from rwa.model.chains import UnitKey, is_cut, units_of
+from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
+from rwa.model.trunks import beyond_services, client_service, in_trunk, trunks_of
+from rwa.solver.grooming.assembly import added_costs, blocked_clients, free_trunk_ids, summary_of
+from rwa.solver.grooming.problem import GroomingProblem
+from rwa.solver.grooming.trunk_needs import TrunksAsDemands
+from rwa.solver.params import SolverParams
+from rwa.solver.survival.assembly import with_totals
+from rwa.solver.survival.needs import SurvivalNeeds, needs_of
+from rwa.solver.survival.problem import SurvivalProblem
+from rwa.solver.survival.reasons import why_no_room, why_not_apart
+from rwa.solver.translate.certificate import with_generous_claims
+from rwa.solver.translate.screening import Obstacle
+from rwa.solver.translate.translation import PreparedProblem
+
+Survive = Callable[[PreparedProblem, Plan, SurvivalNeeds], Plan]
+
+
+class SurvivingTrunks:
+    """`groomed` is a plan that takes no account of restoration, and keeps no trunks apart."""
+
+    def __init__(
+        self, problem: GroomingProblem, groomed: Plan, params: SolverParams, survive: Survive
+    ) -> None:
+        self._problem = problem
+        self._demands = problem.prepared.demands
+        self._groomed = groomed
+        self._params = params
+        self._survive = survive
+
+    def plan(self) -> Plan:
+        """Its claims are generous, and the verifier must lower them."""
+        best = self._planned(self._groomed, {})
+        if self._blocked(best) != self._blocked(self._groomed):
+            second = self._planned(best, self._without_ride(best))
+            best = min(best, second, key=self._blocked)
+        return with_generous_claims(self._with_figures(best), self._demands)
+
+    def _planned(self, plan: Plan, offered: Mapping[str, int]) -> Plan:
+        """A held trunk that cannot be restored stays, without the clients that ask for that."""
+        while True:
+            trunks = TrunksAsDemands(self._problem, plan, offered)
+            solved = self._survive(trunks.prepared(), trunks.first_plan(), trunks.needs())
+            lost = trunks.trunks.keys() - {one.demand for one in solved.lightpaths}
+            if lost.isdisjoint(trunks.held):
+                return self._without_riders(self._with_solved(plan, trunks, solved), lost)
+            plan = self._without_riders(plan, lost & trunks.held)
+
+    def _with_solved(self, plan: Plan, trunks: TrunksAsDemands, solved: Plan) -> Plan:
+        """The plan with the paths of the solved one, whose offered units become trunks."""
+        taken = {*trunks.trunks, *self._demands.by_id, *(one.demand for one in plan.unlisted)}
+        free_ids = free_trunk_ids(taken)
+        name_of: dict[UnitKey, str] = {}
+        services = list(plan.services)
+        for key, unit in units_of(solved.lightpaths).items():
+            demand = trunks.offered.get(unit[0].demand)
+            name_of[key] = next(free_ids) if demand else unit[0].demand
+            if demand:
+                services.append(
+                    client_service(self._demands, demand, unit[0].carries, (name_of[key],))
+                )
+
+        def in_trunks(lightpaths: Iterable[Lightpath]) -> tuple[Lightpath, ...]:
+            return tuple(in_trunk(one, name_of[one.demand, one.unit]) for one in lightpaths)
+
+        def cut_trunks(names: Iterable[str], outage: Outage) -> tuple[str, ...]:
+            units = (
+                unit for unit in units_of(solved.lightpaths).values() if unit[0].demand in names
+            )
+            cut = (unit[0] for unit in units if is_cut(unit, outage.links))
+            return tuple(name_of[one.demand, one.unit] for one in cut)
+
+        restoration = [
+            replace(
+                entry,
+                lightpaths=in_trunks(entry.lightpaths),
+                unrestorable=cut_trunks(entry.unrestorable, self._outage(entry)),
+            )
+            for entry in solved.restoration
+        ]
+        failures = (solved.certificate or Certificate()).failures
+        certificate = plan.certificate or Certificate()
+        if not certificate.failures:  # the first trunks had all the clients, so theirs prove more
+            for_trunks = tuple(one for one in failures if one.proves != "cost")
+            certificate = replace(certificate, failures=for_trunks)
+        switching = plan.summary.switching_cost or 0
+        stages = (replace(one, cost=added_costs(one.cost or 0, switching)) for one in solved.stages)
+        return replace(
+            plan,
+            lightpaths=tuple(trunks.as_they_were(in_trunks(solved.lightpaths))),
+            services=tuple(services),
+            restoration=tuple(restoration),
+            certificate=certificate,
+            stages=(*self._groomed.stages, *stages),
+        )
+
+    def _without_riders(self, plan: Plan, lost: set[str]) -> Plan:
+        """Take the clients off some trunks, and take out the new trunks that are then empty.
+
+        A lit trunk loses only the clients that ask for restoration.
+        """
+        lit = {one.trunk for one in plan.lightpaths if one.existing}
+        services = []
+        unlisted = list(plan.unlisted_services)
+        for service in plan.services:
+            is_restorable = self._problem.demand_of(service).restoration != "none"
+            if lost.isdisjoint(service.trunks if is_restorable else set(service.trunks) - lit):
+                services.append(service)
+            elif service.existing:
+                unlisted.append(service)
+        kept = lit | {name for service in services for name in service.trunks}
+        return replace(
+            plan,
+            lightpaths=tuple(one for one in plan.lightpaths if one.trunk in kept),
+            services=tuple(services),
+            unlisted_services=tuple(unlisted),
+            restoration=tuple(self._asked_for(plan.restoration, services)),
+        )
+
+    def _asked_for(
+        self, restoration: Iterable[Restoration], services: list[Service]
+    ) -> Iterator[Restoration]:
+        """The part of some restoration that these clients ask for."""
+        for entry in restoration:
+            outage = self._outage(entry)
+            asking = (k for k in services if is_restored_after(self._problem.demand_of(k), outage))
+            asked = {name for service in asking for name in service.trunks}
+            lightpaths = tuple(one for one in entry.lightpaths if one.trunk in asked)
+            unrestorable = tuple(name for name in entry.unrestorable if name in asked)
+            if lightpaths or unrestorable:
+                yield replace(entry, lightpaths=lightpaths, unrestorable=unrestorable)
+
+    def _outage(self, entry: Restoration) -> Outage:
+        return self._outages[entry.kind, entry.id]
+
+    @cached_property
+    def _outages(self) -> dict[tuple[str, str], Outage]:
+        outages = outages_of(self._problem.prepared.topology, restored_kinds(self._demands.demands))
+        return {(one.kind, one.id): one for one in outages}
+
+    def _without_ride(self, plan: Plan) -> dict[str, int]:
+        """By demand, the clients that are not lit and have no ride, unless they can have none."""
+        lit = (one for one in plan.unlisted_services if one not in self._groomed.unlisted_services)
+        left = beyond_services(self._demands, [*plan.services, *lit])
+        impossible = {one.demand for one in self._groomed.blocked if one.reason != "capacity"}
+        return {k.id: k.count for k in left.demands if k.count and k.id not in impossible}
+
+    def _blocked(self, plan: Plan) -> list[int]:
+        """The clients with no ride, from the highest priority."""
+        blocked = Counter[int]()
+        for demand in beyond_services(self._demands, plan.services).demands:
+            blocked[demand.priority] += demand.count
+        return [blocked[priority] for priority in sorted(blocked, reverse=True)]
+
+    def _with_figures(self, plan: Plan) -> Plan:
+        """The plan with its summary and its blocked clients. It keeps the groomed one's claims."""
+        problem = self._problem
+        place = {demand.id: index for index, demand in enumerate(self._demands.demands)}
+        services = sorted(plan.services, key=lambda service: place[service.demand])
+        claims = self._groomed.summary
+        summary = replace(
+            summary_of(problem, list(plan.lightpaths), services),
+            lower_bound=claims.lower_bound,
+            lower_bound_at_cost=claims.lower_bound_at_cost,
+            cost_bound=claims.cost_bound,
+        )
+        blocked = tuple(blocked_clients(problem, services, self._obstacles(plan)))
+        plan = replace(plan, summary=summary, services=tuple(services), blocked=blocked)
+        plan = with_totals(plan, problem.optics, self._demands.has_restoration)
+        cost = added_costs(plan.summary.cost or 0, summary.switching_cost or 0)
+        return replace(plan, summary=replace(plan.summary, cost=cost))
+
+    def _obstacles(self, plan: Plan) -> dict[str, Obstacle]:
+        """For each demand that has blocked clients."""
+        obstacles = {one.demand: Obstacle(one.reason, one.detail) for one in self._groomed.blocked}
+        blocked = [
+            one for one in beyond_services(self._demands, plan.services).demands if one.count
+        ]
+        if not blocked:
+            return obstacles
+        trunks = trunks_of(plan)
+        working: dict[str, list[Lightpath]] = defaultdict(list)
+        for service in plan.services:
+            working[service.demand] += (trunks[name].paths[0] for name in service.trunks)
+        prepared = self._problem.prepared
+        alone = SurvivalProblem(prepared, plan, needs_of(self._demands), self._params, True)
+        for demand in blocked:
+            group = alone.group_of[demand.id]
+            obstacle = obstacles.get(demand.id) or why_no_room(alone, group)
+            if obstacle.reason == "capacity":
+                obstacle = why_not_apart(alone, group, working) or obstacle
+            obstacles[demand.id] = obstacle
+        return obstacles
