@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterator
 
 from rwa.checking.graph import Graph
 from rwa.model import Demands, Plan, Topology
-from rwa.model.failures import Outage, is_restored_after, outages_of
+from rwa.model.failures import Outage, is_restored_after
 from rwa.model.names import some
 from rwa.model.plan import FailureWeights
 from rwa.report import claims
 from rwa.report.text import counted
-from rwa.studies.aftermath import unrestorable_demands
+from rwa.studies.aftermath import on_links_left, outage_of, unrestorable_demands
 
 _LINKS_NAMED = 4
 
@@ -47,12 +47,12 @@ def _sentence(lead: str, proofs: list[FailureWeights], fact: str) -> str:
 
 def _squeeze(topology: Topology, demands: Demands, plan: Plan, proof: FailureWeights) -> str:
     """Say where the traffic that must survive the failure is short of room."""
-    links, cuts = claims.heaviest(proof)
+    outage = outage_of(topology, proof)
+    links, cuts = claims.heaviest(on_links_left(topology, proof))
     if not links and cuts:
         return f"the bottleneck is at {some(cuts[0].nodes, _LINKS_NAMED)}"
     if not links:
         return "too few routes are left"
-    outage = next(one for one in outages_of(topology, [proof.kind]) if one.id == proof.id)
     crossing = _restorable_across(topology, demands, plan, outage, links)
     names = some(links, _LINKS_NAMED)
     if not crossing:

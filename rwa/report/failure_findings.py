@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from rwa.report.findings import Findings, FindingsTable, titled
-from rwa.report.text import counted
+from rwa.report.text import counted, listed
 from rwa.studies.failures import Failure, FailureStudy, Kind
 
 NOUNS: dict[Kind, str] = {"link": "link", "srlg": "SRLG", "node": "node"}
@@ -64,7 +64,7 @@ def _reliance_on_replanning(study: FailureStudy, noun: str) -> str:
     if not kinds:
         return f"No {noun} relies on replanning: the plan holds every new path."
     return (
-        f"After {' and '.join(kinds)}, some {noun}s rely on replanning: "
+        f"After {listed(kinds)}, some {noun}s rely on replanning: "
         "the plan holds no new path for them."
     )
 

@@ -28,10 +28,10 @@ _MARGINS = 3  # the most margins in a sentence
 _STAGE_LABELS = {"layers": "first plan"}  # other stages go by the name that the plan gives them
 _STAGE_NOTES = {
     "diversity": "moves diverse demands apart",
-    "cheaper paths": "lowers the cost of keeping them apart",
-    "restoration": "plans each failure",
+    "cheaper paths": "lowers the cost of keeping diverse demands apart",
+    "restoration": "from here on, the spectrum and any cost cover every failure",
     "shared spares": "lets the failures share spare transceivers",
-    "joint refinement": "improves working and restored paths together",
+    "joint refinement": "moves all paths together, to save spectrum and then length",
 }
 
 
@@ -279,12 +279,9 @@ def _stage_table(plan: Plan) -> Table | None:
 def _stage_notes(plan: Plan) -> Iterator[Text]:
     """Explain the stages of restoration and diversity, whose figures may rise."""
     names = [stage.name for stage in plan.stages]
-    notes = [f"{name.capitalize()} {note}." for name, note in _STAGE_NOTES.items() if name in names]
-    if "restoration" in names:
-        covered = "spectrum covers" if plan.summary.cost is None else "cost and spectrum cover"
-        notes.append(f"From restoration on, the {covered} every failure. Lengths never do.")
-    if notes:
-        yield paragraph(" ".join(notes), "dim")
+    notes = [f"{name}: {note}" for name, note in _STAGE_NOTES.items() if name in names]
+    for note in notes:
+        yield Text(note, "dim")
 
 
 def _only_chose_trunks(plan: Plan, stage: Stage) -> bool:

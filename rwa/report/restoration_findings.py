@@ -15,7 +15,7 @@ from rwa.model.plan import FailureKind, lit_lightpaths
 from rwa.model.problem import PlanningProblem
 from rwa.report.claims import failure_name, request_noun, spectrum_noun
 from rwa.report.findings import FindingsTable
-from rwa.report.text import amount, counted
+from rwa.report.text import amount, counted, listed
 from rwa.studies.aftermath import aftermath, lit_chains, unrestorable_demands
 
 _NOUNS: dict[FailureKind, str] = {
@@ -120,14 +120,13 @@ def _why_unrestorable(graph: Graph, demand: Demand, outage: Outage) -> str:
 
 def coverage_sentence(impacts: Sequence[Impact]) -> str:
     counts = Counter(impact.outage.kind for impact in impacts)
-    *others, last = (counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind])
-    failures = f"{', '.join(others)} and {last}" if others else last
-    return f"Restoration is planned for {failures}"
+    kinds = (counted(counts[kind], noun) for kind, noun in _NOUNS.items() if counts[kind])
+    return f"Restoration is planned for {listed(kinds)}"
 
 
 def worst_sentence(plan: Plan, impacts: Sequence[Impact]) -> str:
     worst = impacts[0]
-    return f"Worst is {worst.name}, with {outcome_sentence(plan, worst)}"
+    return f"Worst case: {worst.name}; {outcome_sentence(plan, worst)}"
 
 
 def outcome_sentence(plan: Plan, impact: Impact) -> str:
@@ -143,8 +142,9 @@ def outcome_sentence(plan: Plan, impact: Impact) -> str:
     }
     cut = f"{counted(impact.cut, request_noun(plan))} cut"
     if impact.restored == impact.cut:
-        return f"{cut} and restored"
-    return f"{cut}: " + ", ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
+        return f"{cut}, all restored"
+    parts = ", ".join(f"{count:,} {fate}" for fate, count in fates.items() if count)
+    return f"{cut} ({parts})"
 
 
 class SpareSpectrum(NamedTuple):

@@ -1,10 +1,11 @@
 """Small pieces of wording that all reports share."""
 
 import re
+from collections.abc import Iterable
 
 from rwa.model.names import counted
 
-__all__ = ["amount", "counted", "printable"]
+__all__ = ["amount", "counted", "listed", "printable"]
 
 # Control characters, line separators and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -22,3 +23,13 @@ def amount(value: float) -> str:
     ('1,250', '37.5', '0.125')
     """
     return f"{value:,.6f}".rstrip("0").removesuffix(".")
+
+
+def listed(items: Iterable[str]) -> str:
+    """One or more items in a sentence.
+
+    >>> listed("A"), listed("ABC")
+    ('A', 'A, B and C')
+    """
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

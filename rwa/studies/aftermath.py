@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.checking.service import rule_faults
-from rwa.model import Demand, Demands, Plan, Restoration, Service
+from rwa.model import Demand, Demands, Plan, Restoration, Service, Topology
 from rwa.model.chains import from_source, is_cut, lit_paths
-from rwa.model.failures import Outage, is_restored_after
+from rwa.model.failures import Outage, is_restored_after, outages_of
+from rwa.model.plan import FailureWeights
 from rwa.model.problem import PlanningProblem
 from rwa.model.trunks import Trunk, lit_services, service_route, trunks_of
 from rwa.studies.cuts import Chain, keeping_services, surviving_plan
@@ -70,6 +71,17 @@ def unrestorable_demands(demands: Demands, plan: Plan, restoration: Restoration)
     outage = Outage(restoration.kind, restoration.id, frozenset())
     listed = (demands.by_id[name] for name in names if name in demands.by_id)
     return [demand for demand in listed if is_restored_after(demand, outage)]
+
+
+def outage_of(topology: Topology, proof: FailureWeights) -> Outage:
+    return next(one for one in outages_of(topology, [proof.kind]) if one.id == proof.id)
+
+
+def on_links_left(topology: Topology, proof: FailureWeights) -> FailureWeights:
+    """The proof without any weights on the failed links, which are no bottleneck."""
+    failed_links = outage_of(topology, proof).links
+    weights = tuple(entry for entry in proof.weights if entry.link not in failed_links)
+    return replace(proof, weights=weights)
 
 
 def _split(chains: list[Chain], failed_links: frozenset[str]) -> tuple[list[Chain], list[Chain]]:

@@ -25,7 +25,7 @@ from rwa.model.topology import GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import first_frequency_for, spacing_for
-from rwa.studies.aftermath import unrestorable_demands
+from rwa.studies.aftermath import on_links_left, unrestorable_demands
 from rwa.studies.changes import (
     checked_plan,
     converted_topology,
@@ -366,6 +366,8 @@ def _proof_weights(topology: Topology, certificate: Certificate) -> Counter[str]
     """
     weights = Counter[str]()
     for proof in _proofs(certificate, "blocking" if _proves_blocking(certificate) else "spectrum"):
+        if isinstance(proof, FailureWeights):
+            proof = on_links_left(topology, proof)
         for entry in proof.weights:
             weights[entry.link] += entry.weight
         for cut in proof.cuts:

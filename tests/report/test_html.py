@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+import restored_spur as spur
 from groomed_ring import DEMANDS, GROOMED, NETWORK
 from rings import demand, lightpath, ring, traffic
 
@@ -287,3 +288,57 @@ def test_the_search_reaches_all_of_twenty_thousand_services(view):
     page.fill("#search", "s19999")
     page.locator("#services tbody tr:not([hidden])").click()
     assert titles(page, ".links .on") == {"AB", "BC", "CD"}
+
+
+def traced(page, kind):
+    """The links that the map draws in one way, for a failure of the ring with a spur."""
+    paths = page.locator(f"#overlay .{kind}").all()
+    return {spur.NETWORK.links[int(path.get_attribute("data-link"))].id for path in paths}
+
+
+def failure_rows(page):
+    rows = page.locator("#failure tbody tr").all()
+    return [row.locator("td").all_text_contents() for row in rows]
+
+
+def test_choosing_a_link_shows_where_its_traffic_goes(view):
+    page = view(plan_report(spur.NETWORK, spur.DEMANDS, spur.RESTORED))
+    assert "1 failure leaves 1 demand with no allowed route" in page.inner_text("#warning")
+    page.locator("#map .links path").first.dispatch_event("click")
+    assert (traced(page, "failed"), traced(page, "hit")) == ({"AB"}, {"EA"})
+    assert traced(page, "rerouted") == {"EA", "DA", "CD", "BC"}
+    rows = failure_rows(page)
+    assert rows[2] == ["eb unit 1", "1", "E → A → B", "restored", "E → A → D → C → B", "400", "3"]
+    assert [row[3] for row in rows] == ["restored"] * 3 + ["down"]
+    page.locator("#failure tbody tr").first.press("Enter")
+    assert traced(page, "rerouted") == {"DA", "CD", "BC"}
+    page.select_option("#failure-choice", label="EA (1 cut, 1 unrestorable)")
+    assert failure_rows(page)[0][3:5] == ["unrestorable", "no route is left"]
+    assert (traced(page, "failed"), traced(page, "rerouted")) == ({"EA"}, set())
+    page.click("#clear")
+    assert page.is_hidden("#failure") and page.locator("#overlay path, .on").count() == 0
+
+
+def test_risk_groups_and_nodes_can_fail_too_and_names_stay_text(view):
+    links = tuple(
+        replace(link, srlg=(ODD_NAMES[1],)) if link.id == "AB" else link
+        for link in spur.NETWORK.links
+    )
+    network = replace(spur.NETWORK, links=links)
+    demands = traffic(
+        rwa.Demand(MARKUP, "A", "C", restoration="node"), demand("AB", restoration="srlg")
+    )
+    page = view(
+        report(network, demands, existing=[lightpath(MARKUP, "ABC", 1), lightpath("ab", "AB", 2)])
+    )
+    page.locator("#map .node").nth(1).dispatch_event("click")
+    assert traced(page, "failed") == {"AB", "BC"}
+    assert [(row[0], row[4]) for row in failure_rows(page)] == [
+        (f"{MARKUP} unit 1", "A → D → C"),
+        ("ab unit 1", "it starts or ends there"),
+    ]
+    page.locator("#failures tbody tr", has_text="SRLG").press("Enter")
+    assert page.inner_text("#route").startswith(
+        f"After the failure of SRLG {ODD_NAMES[1]}: 2 requests"
+    )
+    assert traced(page, "rerouted") == {"DA", "CD", "BC"}

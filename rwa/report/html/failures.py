@@ -46,9 +46,9 @@ def restoration_part(topology: Topology, demands: Demands, plan: Plan) -> Restor
         sites = findings.spare_sites(plan)
         tiles.append(
             Tile(
-                "Spare transceivers",
+                "Spares",
                 f"{sum(sites.values()):,}",
-                f"at {counted(len(sites), 'site')}",
+                f"transceivers, at {counted(len(sites), 'site')}",
             )
         )
         sentences.append(findings.spares_sentence(plan))

@@ -74,13 +74,16 @@
     const row = document.createElement("tr");
     row.tabIndex = 0;
     row.classList.toggle("down", !path);
-    const add = (text, className = "") => Object.assign(row.insertCell(), { textContent: text, className });
+    const add = (textContent, className = "") =>
+      Object.assign(row.insertCell(), { textContent, className });
+    const addRoute = (textContent) =>
+      add("", "route").append(Object.assign(document.createElement("div"), { textContent }));
     const modes = new Set(path?.map((lightpath) => data.modes[lightpath[3]]));
     add(unit.name);
     add(unit.requests.toLocaleString("en"), "n");
-    add(routeText(unit.working));
+    addRoute(routeText(unit.working));
     add(outcome, "outcome");
-    add(path ? routeText(path) : why);
+    addRoute(path ? routeText(path) : why);
     add(path ? kmText(path) : "", "n");
     add(path?.map((lightpath) => lightpath[2]).join(", ") ?? "");
     if (data.modes.length) add([...modes].join(", "));
@@ -116,7 +119,9 @@
       cross({ x: circle.getAttribute("cx"), y: circle.getAttribute("cy") });
       return;
     }
-    for (const link of shown.links) cross(links[link].getPointAtLength(links[link].getTotalLength() / 2));
+    for (const curve of shown.links.map((link) => links[link])) {
+      cross(curve.getPointAtLength(curve.getTotalLength() / 2));
+    }
   }
 
   function draw(someCuts) {
