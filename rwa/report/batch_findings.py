@@ -122,6 +122,7 @@ def _price_of_recovery(entries: Sequence[Comparison]) -> Iterator[str]:
             others = tuple(value for key, value in entry.settings.items() if key != "recovery")
             cases[others][entry.settings["recovery"]] = entry
     recoveries = dict.fromkeys(entry.settings["recovery"] for entry in entries)
+    blocking = {entry.settings["recovery"] for entry in entries if entry.blocked.max}
     for recovery in filter(None, recoveries):
         pairs = [
             (case[recovery], case[None]) for case in cases.values() if {recovery, None} <= {*case}
@@ -132,6 +133,8 @@ def _price_of_recovery(entries: Sequence[Comparison]) -> Iterator[str]:
             if len(entries) > len(recoveries):
                 sentence += f" (the mean of {counted(len(pairs), 'case')} with no blocking)"
             yield f"{sentence}."
+        elif None in recoveries and recovery in blocking:
+            yield f"With {recovery}: requests are blocked, so the figures are for less traffic."
 
 
 def _changes(pairs: Sequence[tuple[Comparison, Comparison]]) -> Iterator[str]:

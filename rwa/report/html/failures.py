@@ -44,13 +44,8 @@ def restoration_part(topology: Topology, demands: Demands, plan: Plan) -> Restor
     ]
     if plan.summary.spare_transceivers is not None:
         sites = findings.spare_sites(plan)
-        tiles.append(
-            Tile(
-                "Spares",
-                f"{sum(sites.values()):,}",
-                f"transceivers, at {counted(len(sites), 'site')}",
-            )
-        )
+        note = f"transceivers, at {counted(len(sites), 'site')}"
+        tiles.append(Tile("Spares", f"{sum(sites.values()):,}", note))
         sentences.append(findings.spares_sentence(plan))
     return RestorationPart(
         impacts=impacts,
