@@ -397,6 +397,7 @@ class SurvivalParams:
     pool_patience: int = 60  # changes for each pool that may shrink, with no gain, end the search
     resizing_share: float = 0.3  # of the work, for splitting demands into other units
     # Less spectrum:
+    held_pool_weight: float = 10  # the first weight of a pool, over that of a cell of spectrum
     first_step: float = 0.25  # of the rows above the bound, that are taken away at once ...
     step_share: float = 0.02  # ... if this share of the work is enough for that
     rows_tried: int = 3  # choices of a wavelength to empty, where they are not all alike

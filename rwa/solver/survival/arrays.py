@@ -128,6 +128,7 @@ class PathScratch(NamedTuple):
     length: Array  # [resource] input: what a hop counts as, about 1 on average
     link_price: Array  # [resource] for each row of a lightpath's width
     start_price: Array  # [tuning, row] infinite where a lightpath may not start
+    first_row: Array  # [1] where the search for a free row starts
     apart_price: Array  # [link] the tolls of diversity
     added_price: Array  # [link] what the search for routes adds to the spectrum's tolls
     # The states that cut one path:

@@ -1,6 +1,6 @@
 """The third and fourth aims: the least spectrum over all states, and then short working paths.
 
-Rows are taken away, their paths are put where they overlap least, and the conflicts are repaired.
+Rows are left with no room, and the conflicts of their paths are repaired.
 The pools keep their sizes, so the cost does not rise.
 """
 
@@ -35,15 +35,17 @@ class Compaction:
         network = self._network
         params = self._params
         network.let_pools_grow(False)
+        network.pool_weight = params.held_pool_weight
+        network.fade_weights(0)
         self._first_work = network.work
         used = self._keep_used()
         floor = max(floor, network.problem.instance.layers.lit, 1)
         step = math.ceil(params.first_step * (used - floor))
         while used > floor and self._work_left > 0 and self._budget.running():
             step = min(step, math.ceil(params.first_step * (used - floor)))
-            choices = self._fewer_layers(step)
+            choices = self._rows_to_empty(step)
             work = params.step_share * self._work if step > 1 else self._work_left / len(choices)
-            if any(self._fit_on(layers, work, used) for layers in choices):
+            if any(self._empty(rows, work, used) for rows in choices):
                 used = self._keep_used()
             elif step == 1:
                 break
@@ -64,47 +66,38 @@ class Compaction:
         network.keep()
         return len(used)
 
-    def _fewer_layers(self, step: int) -> list[Array]:
-        """Choices of so many fewer layers: without the highest slots, or the emptiest wavelengths.
+    def _rows_to_empty(self, step: int) -> list[Array]:
+        """Choices of so many rows: the highest slots, or the emptiest wavelengths.
 
-        Where wavelengths differ, the least roomy are tried first, and last the roomiest of all.
+        Where wavelengths differ, those of the least roomy subbands are tried first.
         """
         network = self._network
         all_layers = network.problem.instance.layers
-        layers = network.layers
+        rows = np.arange(all_layers.lit, len(network.layers))
         if all_layers.spectrum.flexible:
-            return [layers[:-step]]
-        load = np.bincount(network.hops().columns[:, ROW], minlength=len(layers))
-        rows = np.arange(all_layers.lit, len(layers))
-        subband = all_layers.subband[layers[rows]]
+            return [rows[-step:]]
+        load = np.bincount(network.hops().columns[:, ROW], minlength=len(network.layers))
+        subband = all_layers.subband[network.layers[rows]]
         rank = np.cumsum(np.diff(subband, prepend=subband[0]) != 0)  # from the roomiest
-        rows = rows[np.lexsort((load[rows], -rank))]
+        order = np.lexsort((load[rows], -rank))
         if step > 1:
-            return [np.delete(layers, rows[:step])]
-        _, first = np.unique(-np.sort(rank)[::-1], return_index=True)
-        choices = [np.delete(layers, row) for row in rows[first][: self._params.rows_tried]]
-        roomiest = np.arange(len(layers) - 1)
-        subbands = all_layers.subband
-        if not any(np.array_equal(subbands[roomiest], subbands[choice]) for choice in choices):
-            choices.append(roomiest)
-        return choices
+            return [rows[order[:step]]]
+        _, first = np.unique(-rank[order], return_index=True)
+        return list(rows[order[first]][: self._params.rows_tried].reshape(-1, 1))
 
-    def _fit_on(self, layers: Array, work: float, used: int) -> bool:
-        """Move all paths onto these layers, or else go back to how they were."""
+    def _empty(self, rows: Array, work: float, used: int) -> bool:
+        """Move all paths off some rows, or else go back to how they were."""
         network = self._network
-        displaced = network.rng.permutation(network.use_layers(layers))
+        network.retire(rows)
         most_work = network.work + work
-        is_clear = network.move(displaced)
-        all_placed = network.units.is_served[displaced].all()
-        while all_placed and not is_clear and network.work < most_work and self._budget.running():
+        is_clear = network.repair(0)
+        while not is_clear and network.work < most_work and self._budget.running():
             done = self._work - self._work_left
             self._budget.progress("joint refinement", done, self._work, f"{used} in use")
             is_clear = network.repair(self._work / self._params.slices)
-        if all_placed and is_clear:
+        if is_clear:
             return True
-        cells = network.cells
-        weight = cells.weight[:, : cells.first_pool]
-        self.strain = np.sum(weight - 1, axis=1, where=weight < np.inf)
+        self.strain = network.raised_weights()
         network.revert()
         return False
 

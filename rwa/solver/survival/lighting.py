@@ -28,7 +28,9 @@ _MODE_BEFORE = 1
 _ROW = 2
 
 _WORK_PER_ROUTE = 40
-_ROWS_PER_WORK = 2  # among which the cheapest is sought
+_WORK_PER_HOP = 4  # of a lightpath, besides its rows
+_ROWS_PER_WORK = 32  # that are added up together
+_ROWS_SCANNED_PER_WORK = 3
 
 
 @part
@@ -107,9 +109,9 @@ def _extend(state: SurvivalState, path: Array, first: int, mode: int) -> None:
         return
     price += state.pricing.lightpath_price * modes.cost[mode]
     running = scratch.running
-    start_price = scratch.start_price[modes.tuning[mode]]
+    is_tunable = state.cells.is_tunable[modes.tuning[mode]]
     for row in range(len(running)):
-        running[row] = start_price[row]
+        running[row] = np.float32(0) if is_tunable[row] else np.float32(np.inf)
     for index in range(len(scratch.reach_sums)):
         scratch.reach_sums[index] = 0
 
@@ -126,15 +128,17 @@ def _extend(state: SurvivalState, path: Array, first: int, mode: int) -> None:
         tolls = scratch.hop_tolls[modes.width_number[mode], hop]
         for row in range(len(running)):
             running[row] += tolls[row]
+        state.cells.counts[WORK] += _WORK_PER_HOP + len(running) // _ROWS_PER_WORK
         may_end = hop + 1 == hops or state.walk.regenerates[network.head[arc]]
         if not may_end or not (reaches or is_known):
             continue
         ending = price + scratch.fees[hop + 1, pool, 0]
         if ending >= scratch.least[hop + 1, mode]:
             continue
-        row = cheapest_row(state, running)
-        if ending + running[row] < scratch.least[hop + 1, mode]:
-            scratch.least[hop + 1, mode] = ending + running[row]
+        row = row_of_least_toll(state, running)
+        ending += running[row] + scratch.start_price[modes.tuning[mode], row]
+        if ending < scratch.least[hop + 1, mode]:
+            scratch.least[hop + 1, mode] = ending
             scratch.came_from[hop + 1, mode, _FIRST_HOP] = first
             scratch.came_from[hop + 1, mode, _MODE_BEFORE] = mode_before
             scratch.came_from[hop + 1, mode, _ROW] = row
@@ -170,15 +174,21 @@ def _add_to_reach(state: SurvivalState, mode: int, link: int) -> bool:
     return penalty < np.inf
 
 
-@inline
-def cheapest_row(state: SurvivalState, prices: Array) -> int:
-    best = 0
-    least = prices[0]
-    for row in range(1, len(prices)):
-        if prices[row] < least:
-            least = prices[row]
+@part
+def row_of_least_toll(state: SurvivalState, tolls: Array) -> int:
+    """The first one from `first_row` on, going round. Any toll is at least 1."""
+    rows = len(tolls)
+    best = state.scratch.first_row[0]
+    least = tolls[best]
+    row = best
+    scanned = 1
+    while scanned < rows and least >= 1:
+        row = row + 1 if row + 1 < rows else 0
+        scanned += 1
+        if tolls[row] < least:
+            least = tolls[row]
             best = row
-    state.cells.counts[WORK] += 1 + len(prices) // _ROWS_PER_WORK
+    state.cells.counts[WORK] += 1 + scanned // _ROWS_SCANNED_PER_WORK
     return best
 
 

@@ -31,6 +31,7 @@ from rwa.solver.survival.rows import CellBuilder, new_scratch
 from rwa.solver.survival.tables import SurvivalTables, write_chain
 
 NO_UNITS = np.zeros(0, np.int64)
+_RETIRED_WEIGHT = 1e6  # of a cell on a row that is to be emptied; no other ever weighs so much
 _COST_DECIMALS = 6  # to which relative costs are compared
 
 # The measured work of what is done in Python:
@@ -73,6 +74,7 @@ class SurvivingNetwork:
         self.units.is_served[:] = self.carries > 0
         self.pricing = params.pricing
         self.length = np.ones(self.tables.network.resources)  # of each, for `PathPricing.hop_price`
+        self.pool_weight = 1.0  # that of a pool of the cheapest mode, before it is raised
         self._pools_grow = True
         self._faded_at = 0
         self._random = random_state(rng)
@@ -213,11 +215,7 @@ class SurvivingNetwork:
         cell = cells.first_pool + pool
         cells.pool_size[pool] += by
         cells.room[:, cell] += by
-        states = np.flatnonzero((cells.room[:, cell] < 0) & ~cells.is_listed[:, cell])
-        cells.is_listed[states, cell] = True
-        listed = cells.counts[CONFLICTS]
-        cells.conflicts[listed : listed + len(states)] = states * cells.room.shape[1] + cell
-        cells.counts[CONFLICTS] += len(states)
+        self._list_conflicts(np.array([cell]))
 
     # The weights
 
@@ -226,14 +224,19 @@ class SurvivingNetwork:
         cells = self.cells
         of_lanes = cells.weight[:, : cells.first_pool]
         of_pools = cells.weight[:, cells.first_pool :]
-        first = self.builder.pool_cost
-        is_raised = (of_lanes > 1) & (of_lanes < np.inf)
+        first = self.builder.pool_cost * self.pool_weight
+        is_raised = (of_lanes > 1) & (of_lanes < _RETIRED_WEIGHT)
         of_lanes[is_raised] = 1 + np.floor((of_lanes[is_raised] - 1) * kept_share)
         of_pools[:] = first + (of_pools - first) * kept_share
         is_full = cells.room[:, : cells.first_pool] <= 0
         np.sum(of_lanes, axis=0, where=is_full, out=cells.all_tolls)
         cells.counts[WORK] += cells.room.size // _CELLS_PER_WORK
         self._faded_at = self.work
+
+    def raised_weights(self) -> Array:
+        """[state] how much the weights of its lanes have been raised."""
+        weight = self.cells.weight[:, : self.cells.first_pool]
+        return np.sum(weight - 1, axis=1, where=weight < _RETIRED_WEIGHT)
 
     # The rows
 
@@ -259,19 +262,31 @@ class SurvivingNetwork:
         instance = self.problem.instance
         return np.union1d(used, instance.layers.spare(used, each * instance.widest))
 
-    def use_layers(self, layers: Array) -> Array:
-        """Change the rows, keeping the pools' sizes. Return the units that lose their place."""
-        hops = self.hops()
-        top = hops.columns[:, ROW] + self.tables.modes.width[hops.columns[:, MODE]] - 1
-        displaced = np.unique(hops.unit[~np.isin(self.layers[top], layers)])
-        self.units.is_served[displaced] = False
-        sizes = self.cells.pool_size
+    def use_layers(self, layers: Array) -> None:
+        """Change the rows. They must include all that are in use."""
         self._build(self._on_rows(layers), self.work)
-        if not self._pools_grow:
-            cells = self.cells
-            cells.room[:, cells.first_pool :] += sizes - cells.pool_size
-            cells.pool_size[:] = sizes
-        return displaced
+
+    def retire(self, rows: Array) -> None:
+        """Leave some rows with no room, so that every path on them is in conflict."""
+        cells = self.cells
+        lanes = np.arange(cells.lane_first[-1])
+        retired = (lanes[:, None] * cells.rows + rows).ravel()
+        self.layers = self.layers.copy()  # so that `revert` builds the cells again
+        cells.room[:, retired] -= self.builder.room_of_lanes(self.layers[rows]).reshape(
+            len(cells.room), -1
+        )
+        cells.weight[:, retired] = np.maximum(cells.weight[:, retired], _RETIRED_WEIGHT)
+        cells.all_tolls[retired] = cells.weight[:, retired].sum(axis=0)
+        self._list_conflicts(retired)
+
+    def _list_conflicts(self, among: Array) -> None:
+        """After the room of these cells was cut."""
+        cells = self.cells
+        state, index = np.nonzero((cells.room[:, among] < 0) & ~cells.is_listed[:, among])
+        cells.is_listed[state, among[index]] = True
+        listed = cells.counts[CONFLICTS]
+        cells.conflicts[listed : listed + len(state)] = state * cells.room.shape[1] + among[index]
+        cells.counts[CONFLICTS] += len(state)
 
     def _on_rows(self, layers: Array) -> Array:
         """Renumber the rows of all paths for these layers, and return those."""
@@ -288,6 +303,7 @@ class SurvivingNetwork:
         self.layers = layers
         cells = self.builder.empty(layers, work)
         cells.counts[WORK] += cells.room.size // _CELLS_PER_WORK
+        cells.weight[:, cells.first_pool :] *= self.pool_weight
         self._diversity.is_listed[:] = False
         self._state = SurvivalState(
             network=tables.network,

@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa.solver.core.rules import PAIR, close_arcs
 from rwa.solver.kernels.jit import Array, inline, part
-from rwa.solver.kernels.random import uniform
+from rwa.solver.kernels.random import below, uniform
 from rwa.solver.survival.arrays import (
     ARC,
     BACKUP,
@@ -53,6 +53,7 @@ def draw_prices(state: SurvivalState) -> None:
     for resource in range(len(scratch.link_price)):
         noise = 1 + pricing.route_noise * uniform(state.random)
         scratch.link_price[resource] = pricing.hop_price * scratch.length[resource] * noise
+    scratch.first_row[0] = 0 if pricing.top_row_price else below(state.random, cells.rows)
     for row in range(cells.rows):
         price = pricing.row_noise * uniform(state.random) + pricing.top_row_price * row / cells.rows
         for tuning in range(len(cells.is_tunable)):

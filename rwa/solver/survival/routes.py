@@ -22,7 +22,7 @@ from rwa.solver.survival.arrays import (
     pool_cell,
 )
 from rwa.solver.survival.cells import pool_toll, resource_tolls
-from rwa.solver.survival.lighting import cheapest_row
+from rwa.solver.survival.lighting import row_of_least_toll
 
 _EVERY_ROW = -1  # a walk on it pays, on each link, the toll of the cheapest row
 _WORK_PER_ARC = 3  # besides its rows
@@ -68,10 +68,10 @@ def add_new_routes(
     # The price of a working route is only an estimate, so several are taken.
     wanted = pricing.working_routes if number == NOTHING_DOWN else 1
     at_target = scratch.distance[state.rules.target[group]]
-    best_row = cheapest_row(state, at_target)
+    best_row = _cheapest_row(at_target)
     has_route = at_target[best_row] < np.inf
     for _ in range(pricing.rows_tried):
-        row = cheapest_row(state, at_target)
+        row = _cheapest_row(at_target)
         if wanted == 0 or at_target[row] == np.inf:
             break
         route = scratch.route[: _trace(state, group, mode, row)]
@@ -86,6 +86,17 @@ def add_new_routes(
         row = best_row if on_one_row else _EVERY_ROW
         found = _add_walk(state, unit_type, number, group, backup, mode, row, candidates, found)
     return found
+
+
+@inline
+def _cheapest_row(prices: Array) -> int:
+    best = 0
+    least = prices[0]
+    for row in range(1, len(prices)):
+        if prices[row] < least:
+            least = prices[row]
+            best = row
+    return best
 
 
 @inline
@@ -209,7 +220,7 @@ def _add_walk(
     for arc in range(len(network.head)):
         resource = network.resource[arc]
         tolls = scratch.row_tolls[resource]
-        toll = tolls[cheapest_row(state, tolls)] if row == _EVERY_ROW else tolls[row]
+        toll = tolls[row_of_least_toll(state, tolls)] if row == _EVERY_ROW else tolls[row]
         scratch.walk_price[resource] = toll + _arc_price(state, arc, mode)
     options = _set_options(state, unit_type, number, group)
     labels = walk.counts[walks.LABELS]

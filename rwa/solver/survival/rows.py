@@ -52,7 +52,7 @@ class CellBuilder:
         """With nothing but what is lit or reserved, and with empty pools that may grow."""
         self.check_memory(len(layers))
         states = self._problem.states
-        of_lanes = self._room_of_lanes(layers).reshape(states, -1)
+        of_lanes = self.room_of_lanes(layers).reshape(states, -1)
         first_pool = of_lanes.shape[1]
         pool_size = np.where(self.pool_cost > 0, 0, _PLENTY).astype(np.int32)
         room = np.concatenate([of_lanes, np.tile(pool_size, (states, 1))], axis=1)
@@ -76,7 +76,7 @@ class CellBuilder:
             counts=counts,
         )
 
-    def _room_of_lanes(self, layers: Array) -> Array:
+    def room_of_lanes(self, layers: Array) -> Array:
         """[state, lane, row]"""
         tables = self._tables
         all_layers = self._problem.instance.layers
@@ -132,6 +132,7 @@ def new_scratch(tables: SurvivalTables, rows: int, pricing: PathPricing) -> Path
         length=np.ones(resources),
         link_price=np.zeros(resources),
         start_price=np.zeros((len(tables.problem.instance.spectrum.tunable), rows), np.float32),
+        first_row=np.zeros(1, np.int64),
         apart_price=np.zeros(links),
         added_price=np.zeros(links),
         is_cut=np.zeros(states, np.bool_),
