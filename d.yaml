@@ -1,3 +1,0 @@
-direction: duplex
-demands:
-  - {id: ae, source: A, target: E}
