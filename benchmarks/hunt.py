@@ -14,8 +14,8 @@ from functools import partial
 from common import ROOT, heading, row
 
 sys.path.insert(0, str(ROOT / "tests"))
-from groomed_problems import groomed_problem
 from hunting import any_problem, hunt
+from restored_problems import any_groomed_problem
 
 SEEDS_A_TASK = 20
 
@@ -27,7 +27,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--groomed", action="store_true", help="take only tiny groomed problems")
     options = parser.parse_args()
-    hunt_one = partial(hunt, problem_of=groomed_problem if options.groomed else any_problem)
+    hunt_one = partial(hunt, problem_of=any_groomed_problem if options.groomed else any_problem)
     seeds = range(options.first_seed, options.first_seed + options.count)
     total = Counter({"with a fault": 0})
     started = time.perf_counter()

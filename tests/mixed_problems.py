@@ -9,6 +9,7 @@ from itertools import islice
 
 import client_features
 import exact_routes as routing
+import survival_features
 from exact_program import with_true_totals
 from random_problems import placed, random_problem, varied_problem
 
@@ -285,4 +286,6 @@ FEATURES = LIGHTPATH_FEATURES | {
     client_features.grooming_turned_on: 0.03,
     client_features.switches: 0.7,
     client_features.lit_trunks: 0.4,
+    survival_features.restoration: 0.25,
+    survival_features.diversity: 0.2,
 }
