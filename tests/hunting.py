@@ -245,8 +245,11 @@ def capacity_verdict(trial):
     problem = trial.problem
     studied = PlanningProblem(problem.topology, problem.demands, problem.files["existing"])
     studied = replace(studied, grooming=problem.options.get("grooming"))
-    question = Question(studied, SearchOptions(), target=0)
     if problem.tiny and problem.topology.links:
+        diverse = {demand.id for pair in diverse_pairs(problem.demands) for demand in pair}
+        reasons = trial.referee.plans.reasons
+        with_no_pair = frozenset(name for name in diverse if reasons[name] == "no-disjoint-path")
+        question = Question(studied, SearchOptions(), target=0, giving_way=with_no_pair)
         bound = question.judge(problem.topology, trial.plan, 1).blocked_bound
         if bound and trial.referee.within({"blocked": trial.referee.plans.impossible + bound - 1}):
             yield "false blocked_bound in a capacity study"
