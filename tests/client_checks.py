@@ -99,6 +99,8 @@ def replanning(trial):
     again = rwa.plan(problem.topology, problem.demands, jobs=1, **given, **problem.options)
     yield from rwa.verify(problem.topology, problem.demands, again, **given)
     yield from _moved(problem, again)
+    if plan.restoration:  # it is planned afresh, and may come out better or worse
+        return
     if not _clients(again.blocked) <= _clients(plan.blocked):
         yield "more clients are blocked"
     if again.summary.blocked == plan.summary.blocked:

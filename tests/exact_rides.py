@@ -125,7 +125,8 @@ def routes_between(topology, source, target):
 def possible_trunks(topology, demands):
     """The paths of each trunk that could be of use."""
     ends = combinations if demands.direction == "duplex" else permutations
-    pairs = permutations if any(demand.via for demand in demands.demands) else combinations
+    roles_differ = any(demand.via or demand.diverse_from for demand in demands.demands)
+    pairs = permutations if roles_differ else combinations
     for source, target in ends(topology.node_by_id, 2):
         routes = routes_between(topology, source, target)
         yield from ((route,) for route in routes)

@@ -52,7 +52,8 @@ class Roster:
 
         priorities = sorted({key for needs in problem.needs for key in needs.worth}, reverse=True)
         worth = [[needs.worth.get(key, 0) for key in priorities] for needs in problem.needs]
-        self.worth = np.array(worth, np.int64)  # [group, level] of one request
+        # [group, level] of one request
+        self.worth = np.array(worth, np.int64).reshape(groups, len(priorities) or 1)
         self.level = np.argmax(self.worth > 0, axis=1)  # [group] the highest that it serves
 
     def units_of(self, group: int) -> range:
