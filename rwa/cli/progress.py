@@ -96,5 +96,6 @@ def monitored() -> Iterator[Monitor]:
 
 def propagating(plan: Plan) -> closing[ProgressBar]:
     """A monitor for GNPy's propagation of a plan, which takes each route once in each mode."""
-    routes = {(lightpath.mode, frozenset(lightpath.links)) for lightpath in plan.lightpaths}
+    lightpaths = (*plan.lightpaths, *(one for cut in plan.restoration for one in cut.lightpaths))
+    routes = {(lightpath.mode, frozenset(lightpath.links)) for lightpath in lightpaths}
     return closing(ProgressBar(len(routes)))

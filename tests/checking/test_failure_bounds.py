@@ -11,8 +11,11 @@ from rwa import Equipment, Mode
 from rwa.checking.modes import ModeRules
 from rwa.checking.verdict import confirmed
 from rwa.model import Blocked, Certificate, Settings, Weight
+from rwa.model.frequencies import Band
 from rwa.model.plan import PriorityResult
 from rwa.physics.optics import optics_of
+from rwa.physics.passbands import GUARD_GHZ, Passbands
+from rwa.physics.quality import StatedQuality
 
 GENEROUS = 99
 AROUND_AB = weighing("AB", "spectrum", "CD")
@@ -93,6 +96,26 @@ def test_lit_paths_take_room_unless_the_failure_cuts_them_or_they_are_priced():
     assert blocked_bound("other", "CD") == 3
     assert blocked_bound("other", "ABCD") == 2
     assert blocked_bound("ab", "ADCB") == 2
+
+
+def test_a_demand_that_is_lit_in_a_guard_band_is_not_counted(monkeypatch):
+    """Its lit unit crosses CD on wavelength 1, which has no room for any new lightpath."""
+    topology = ring(2, AB={"capacity": 3})
+    amplified = Band(191_320, 192_000)
+    by_link = dict.fromkeys(topology.link_by_id, (amplified,))
+    passbands = Passbands(by_link, tuning=amplified, guarded=amplified.widened(-GUARD_GHZ))
+    monkeypatch.setattr(StatedQuality, "passbands", passbands)
+    equipment = Equipment((Mode("100G", 100, 50),))
+    demands = traffic(demand("AB", 2, restoration="link"))
+
+    def blocked_bound(*lit):
+        blocked = (Blocked("ab", 2, "capacity"),)
+        plan = plan_of(demands, [], blocked=blocked, unlisted=lit, equipment=equipment)
+        failure = weighing("AB", "blocking", "CD")
+        return proved(topology, demands, plan, failure, equipment=equipment, lit=lit).blocked_bound
+
+    assert blocked_bound() == 1
+    assert blocked_bound(path("ab", "ADCB", 1, existing=True, mode="100G")) == 0
 
 
 def test_a_lit_unit_that_is_set_aside_is_still_needed_to_serve_every_request():
