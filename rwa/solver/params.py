@@ -381,7 +381,7 @@ class SurvivalParams:
     longest_search: int = 20  # under a time limit, an aim may take this many times its work
     slices: int = 200  # that the work for an aim is cut into
     fade: float = 0.5  # the share of its raises that a weight keeps ...
-    fade_work: float = 100  # ... after this much work for each cell of each state
+    fade_work: float = 1000  # ... after this much work for each cell of each state
     first_rows: float = 2.0  # times those of the layers' plan ...
     row_growth: float = 1.5  # ... and so many times more while paths overlap
     spare_widths: int = 2  # of the widest lightpath, besides
@@ -392,9 +392,9 @@ class SurvivalParams:
     idle_slices: int = 10  # so many in a row with no fewer conflicts end the first repair
     dropped_share: float = 0.1  # of the units in conflict, before they are all weighed again
     # Fewer transceivers:
-    pool_work_per_path: float = 3e3  # between two changes of the pools, for each arc
+    pool_work_per_arc: float = 1e4  # between two changes of the pools
     pool_noise: float = 0.5  # up to this share is added at random to what a pool would be missed
-    pool_patience: int = 60  # changes for each pool that may shrink, with no gain, end the search
+    pool_patience: int = 100  # changes for each pool that may shrink, with no gain, end the search
     resizing_share: float = 0.3  # of the work, for splitting demands into other units
     # Less spectrum:
     held_pool_weight: float = 10  # the first weight of a pool, over that of a cell of spectrum
@@ -403,6 +403,10 @@ class SurvivalParams:
     rows_tried: int = 3  # choices of a wavelength to empty, where they are not all alike
     shortening: PathPricing = _SHORTENING_PRICING
     shortening_passes: int = 3
+    # A small problem is started again, as often as this work allows:
+    restart_work: float = 1.5e8
+    restarts: int = 16  # at most
+    lifted_shares: tuple[float, ...] = 0.3, 0.6, 1.0  # of the units, one of which each draws
     # Bounds:
     peak_resources: int = 3  # the fullest ones, by whose loads the failures are ranked at first
     failures_bounded: int = 12  # the likeliest ones, before the search and again after it ...

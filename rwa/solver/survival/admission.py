@@ -55,8 +55,31 @@ class Admission:
             for unit in self._waiting_lit_units(group).tolist():
                 self._try(np.array([unit]), 0, network.blocked)
             for largest in reversed(self._roster.usable_types(group)):
-                while self._try(self._prepared_unit(group, largest), 0, network.blocked):
-                    pass
+                self._fill(group, largest, work=0)
+
+    def start_again(self) -> None:
+        """Lift some or all of the units, and serve the waiting requests in a random order."""
+        network = self._network
+        rng = network.rng
+        network.let_pools_grow()
+        movable = network.served[~self._roster.has_lit_path[network.served]]
+        network.lift(movable[rng.random(len(movable)) < rng.choice(self._params.lifted_shares)])
+        self._add_rows(self._params.first_rows - 1)
+        network.keep()
+        groups = rng.permutation(self._waiting_groups()).tolist()
+        for group in sorted(groups, key=self._roster.level.__getitem__):
+            types = self._roster.usable_types(group)
+            for largest in rng.choice(types, min(len(types), 1)).tolist():
+                self._fill(group, largest, self._params.admission_share * self._work)
+        self.top_up()
+
+    def _fill(self, group: int, largest: int, work: float) -> None:
+        """Add units for a group, up to the size of a type, while that serves more."""
+        while True:
+            before = self._network.blocked
+            self._try(self._prepared_unit(group, largest), work, before)
+            if self._network.blocked == before:
+                return
 
     def serve_more(self, least_blocked: int) -> None:
         """Add one waiting unit after another. Others move for it, or give way at no loss."""
@@ -67,7 +90,7 @@ class Admission:
         while network.work < most_work and self._budget.running():
             groups = self._waiting_groups()
             blocked = network.blocked
-            is_at_bound = sum(blocked) <= least_blocked and not any(blocked[:-1])
+            is_at_bound = network.blocked_requests <= least_blocked and not any(blocked[:-2])
             if not groups or is_at_bound or fruitless > params.trials_per_group * len(groups):
                 break
             self._budget.progress("serving more", self._work - most_work + network.work, self._work)
@@ -77,7 +100,7 @@ class Admission:
             fruitless = 0 if network.blocked < blocked else fruitless + 1
         self.top_up()
 
-    def _try(self, units: Array, work: float, before: tuple[int, ...]) -> bool:
+    def _try(self, units: Array, work: float, before: tuple[int, ...]) -> None:
         """Serve a unit, and keep the result unless more is blocked than `before`.
 
         With no work, the others do not move.
@@ -85,7 +108,7 @@ class Admission:
         network = self._network
         if not len(units):
             network.revert()
-            return False
+            return
         is_clear = network.move(units, work)
         if work and not is_clear:
             self._drop_conflicting(spared=int(units[0]))
@@ -95,9 +118,8 @@ class Admission:
             and network.blocked <= before
         ):
             network.keep()
-            return True
-        network.revert()
-        return False
+        else:
+            network.revert()
 
     def _resolve_conflicts(self) -> None:
         """Offer more rows while paths overlap, and repair for as long as that helps."""

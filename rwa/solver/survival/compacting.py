@@ -34,9 +34,7 @@ class Compaction:
         """Take rows away until only so many are left, if that can be done. Return their number."""
         network = self._network
         params = self._params
-        network.let_pools_grow(False)
-        network.pool_weight = params.held_pool_weight
-        network.fade_weights(0)
+        network.hold_pools(params.held_pool_weight)
         self._first_work = network.work
         used = self._keep_used()
         floor = max(floor, network.problem.instance.layers.lit, 1)
@@ -106,8 +104,7 @@ def shorten(network: SurvivingNetwork, budget: Budget) -> None:
     """Move each unit to shorter working routes, as far as it finds any without a conflict."""
     params = network.params
     length = network.tables.network.length
-    network.let_pools_grow(False)
-    network.fade_weights(0)
+    network.hold_pools(params.held_pool_weight)
     network.keep()
     relative = np.maximum(length / (length.mean() or 1), _SHORTEST_LINK)
     network.set_prices(params.shortening, relative)

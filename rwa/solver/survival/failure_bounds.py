@@ -77,7 +77,7 @@ class FailureBounds:
         ranked = np.argsort(-strain, kind="stable").tolist()
         states = [state for state in ranked if state != NOTHING_DOWN and state not in self._failed]
         states = states[: params.failures_bounded]
-        blocked = sum(self._network.blocked)
+        blocked = self._network.blocked_requests
         for done, state in enumerate(states):
             if (self.spectrum >= used and not blocked) or (done and not budget.running()):
                 break

@@ -31,15 +31,16 @@ from rwa.solver.survival.rows import CellBuilder, new_scratch
 from rwa.solver.survival.tables import SurvivalTables, write_chain
 
 NO_UNITS = np.zeros(0, np.int64)
+_COST_DECIMALS = 9  # to which the costs of pools are compared
+LEAST_SAVING = 0.5 * 10**-_COST_DECIMALS
 _RETIRED_WEIGHT = 1e6  # of a cell on a row that is to be emptied; no other ever weighs so much
-_COST_DECIMALS = 6  # to which relative costs are compared
 
 # The measured work of what is done in Python:
 _WORK_PER_CALL = 40_000  # of a kernel
 _CELLS_PER_WORK = 1  # that are built or faded
 
 
-class _Kept(NamedTuple):
+class SavedUnits(NamedTuple):
     """A solution to go back to."""
 
     units: UnitPaths
@@ -74,7 +75,7 @@ class SurvivingNetwork:
         self.units.is_served[:] = self.carries > 0
         self.pricing = params.pricing
         self.length = np.ones(self.tables.network.resources)  # of each, for `PathPricing.hop_price`
-        self.pool_weight = 1.0  # that of a pool of the cheapest mode, before it is raised
+        self._pool_weight = 1.0  # that of a pool of the cheapest mode, before it is raised
         self._pools_grow = True
         self._faded_at = 0
         self._random = random_state(rng)
@@ -82,7 +83,7 @@ class SurvivingNetwork:
         self._diversity = self.tables.diversity()
         self.layers = np.arange(len(self.problem.instance.layers))  # [row]
         self._build(self._on_rows(self.with_spare_layers(1)), work=0)
-        self._kept = _Kept(UnitPaths(*map(np.copy, self.units)), self.carries.copy(), self.layers)
+        self._kept = self.copy_solution()
 
     @property
     def cells(self) -> Cells:
@@ -103,11 +104,15 @@ class SurvivingNetwork:
 
     @property
     def blocked(self) -> tuple[int, ...]:
-        """The requests that wait, at each level."""
+        """The requests that wait at each level, and last how many lit units are set aside."""
         roster = self.roster
         lit_waiting = roster.has_lit_path & ~self.units.is_served
         of_lit = self.carries[lit_waiting] @ roster.worth[roster.group[lit_waiting]]
-        return tuple((self.waiting @ roster.worth + of_lit).tolist())
+        return (*(self.waiting @ roster.worth + of_lit).tolist(), int(lit_waiting.sum()))
+
+    @property
+    def blocked_requests(self) -> int:
+        return sum(self.blocked[:-1])
 
     @property
     def waiting(self) -> Array:
@@ -178,6 +183,17 @@ class SurvivingNetwork:
             kept[changed] = present[changed]
         self._kept = self._kept._replace(carries=self.carries.copy(), layers=self.layers)
 
+    def copy_solution(self) -> SavedUnits:
+        """The present solution, which must have no conflict."""
+        return SavedUnits(UnitPaths(*map(np.copy, self.units)), self.carries.copy(), self.layers)
+
+    def go_back_to(self, saved: SavedUnits) -> None:
+        for old, present in zip(saved.units, self.units, strict=True):
+            present[:] = old
+        self.carries[:] = saved.carries
+        self._build(saved.layers, self.work)
+        self._kept = self.copy_solution()
+
     def revert(self) -> None:
         kept = self._kept
         changed = np.flatnonzero(self.units.has_changed)
@@ -197,9 +213,20 @@ class SurvivingNetwork:
 
     # The pools
 
-    def let_pools_grow(self, grow: bool) -> None:
+    def let_pools_grow(self) -> None:
+        """From now on a pool grows when it is needed. All weights start afresh."""
+        self._set_pools(grow=True, weight=1)
+        self.fade_weights(0)
+
+    def hold_pools(self, weight: float) -> None:
+        """From now on a pool can be overfull. All weights start afresh, with this for a pool."""
+        self._set_pools(grow=False, weight=weight)
+        self.fade_weights(0)
+
+    def _set_pools(self, grow: bool, weight: float) -> None:
         self.fit_pools()
         self._pools_grow = grow
+        self._pool_weight = weight
         self._state = self._state._replace(cells=self.cells._replace(pools_grow=grow))
 
     def fit_pools(self) -> None:
@@ -224,7 +251,7 @@ class SurvivingNetwork:
         cells = self.cells
         of_lanes = cells.weight[:, : cells.first_pool]
         of_pools = cells.weight[:, cells.first_pool :]
-        first = self.builder.pool_cost * self.pool_weight
+        first = self.builder.pool_cost * self._pool_weight
         is_raised = (of_lanes > 1) & (of_lanes < _RETIRED_WEIGHT)
         of_lanes[is_raised] = 1 + np.floor((of_lanes[is_raised] - 1) * kept_share)
         of_pools[:] = first + (of_pools - first) * kept_share
@@ -303,7 +330,7 @@ class SurvivingNetwork:
         self.layers = layers
         cells = self.builder.empty(layers, work)
         cells.counts[WORK] += cells.room.size // _CELLS_PER_WORK
-        cells.weight[:, cells.first_pool :] *= self.pool_weight
+        cells.weight[:, cells.first_pool :] *= self._pool_weight
         self._diversity.is_listed[:] = False
         self._state = SurvivalState(
             network=tables.network,
@@ -322,7 +349,7 @@ class SurvivingNetwork:
         self._occupy(self.served, TAKE)
         self._faded_at = self.work
         self.set_prices(self.pricing)
-        self.let_pools_grow(self._pools_grow)
+        self._set_pools(self._pools_grow, self._pool_weight)
 
     def _occupy(self, units: Array, by: int) -> Array:
         weights = np.zeros(len(units))

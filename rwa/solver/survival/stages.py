@@ -7,6 +7,7 @@ import numpy as np
 from rwa.model import Certificate, Plan, Stage
 from rwa.model.problem import SearchOptions
 from rwa.solver.budget import Budget
+from rwa.solver.core.objective import Objective
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.survival.admission import Admission
@@ -76,21 +77,59 @@ class _Stages:
 
     def refine(self) -> None:
         network = self._network
-        budget = self._budget
-        share = self._params.time.stage_share
+        first_work = network.work
         if self._problem.outages:
             self.bounds.seek(self.peak_loads(), len(network.used_layers()))
-        if any(network.blocked):
-            Admission(network, budget.at_most(share), self._work).serve_more(self._least_blocked())
+        self._serve_more(self._work)
         if self._may_cost_less():
-            self._cut_cost(budget.at_most(share))
+            self._cut_cost(self._work)
             self._record("shared spares" if self._problem.outages else "cheaper paths")
-        compaction = Compaction(network, budget, self._work)
+        compaction = Compaction(network, self._budget, self._work)
         used = compaction.down_to(self._least_spectrum())
         if self._problem.outages and used > self._least_spectrum():
             self.bounds.seek(compaction.strain, used)
-        shorten(network, budget.in_reserve())
+        self._restart(round_work=network.work - first_work)
+        shorten(network, self._budget.in_reserve())
         self._record("joint refinement")
+
+    def _restart(self, round_work: int) -> None:
+        """Where the aims took little work, take them again from other starts, and keep the best."""
+        network = self._network
+        params = self._params.survival
+        allowed = params.restart_work * self._budget.effort
+        most_work = network.work + allowed - round_work
+        work = min(self._work, allowed / params.restarts)
+        best = self._objective()
+        saved = None
+        for _ in range(params.restarts):
+            if network.work > most_work or not self._budget.running() or self._is_at_bounds():
+                break
+            saved = saved or network.copy_solution()
+            Admission(network, self._budget, work).start_again()
+            self._serve_more(work)
+            if network.blocked <= best.blocked and self._may_cost_less():
+                self._cut_cost(work)
+            if network.objective() <= best._replace(spectrum=0):
+                Compaction(network, self._budget, work).down_to(self._least_spectrum())
+            if self._objective() <= best:
+                best = self._objective()
+                saved = None
+            else:
+                network.go_back_to(saved)
+
+    def _objective(self) -> Objective:
+        return self._network.objective()._replace(spectrum=len(self._network.used_layers()))
+
+    def _is_at_bounds(self) -> bool:
+        network = self._network
+        if any(network.blocked) or self._may_cost_less():
+            return False
+        return len(network.used_layers()) <= self._least_spectrum()
+
+    def _serve_more(self, work: float) -> None:
+        if any(self._network.blocked):
+            budget = self._budget.at_most(self._params.time.stage_share)
+            Admission(self._network, budget, work).serve_more(self._least_blocked())
 
     def peak_loads(self) -> Array:
         """[state] how full its fullest resources are: the mean of the few highest loads."""
@@ -103,14 +142,15 @@ class _Stages:
         load = by_resource / self._problem.instance.spectrum.fibres
         return np.sort(load, axis=1)[:, -self._params.survival.peak_resources :].mean(axis=1)
 
-    def _cut_cost(self, budget: Budget) -> None:
+    def _cut_cost(self, work: float) -> None:
         network = self._network
+        budget = self._budget.at_most(self._params.time.stage_share)
         resizing = self._params.survival.resizing_share if network.tables.modes.pools > 1 else 0
         if resizing:
-            resize_units(network, budget, resizing * self._work / 2)
-        shrink_pools(network, budget, (1 - resizing) * self._work)
+            resize_units(network, budget, resizing * work / 2)
+        shrink_pools(network, budget, (1 - resizing) * work)
         if resizing:
-            resize_units(network, budget, resizing * self._work / 2)
+            resize_units(network, budget, resizing * work / 2)
 
     def _path_count(self) -> int:
         """About how many paths there are, with the restored ones."""
