@@ -24,6 +24,7 @@ from rwa.solver.translate.fibres import with_fibres
 from rwa.solver.translate.translation import Precautions, PreparedProblem, Translation, translate
 
 if TYPE_CHECKING:
+    from rwa.solver.grooming.problem import GroomingProblem
     from rwa.solver.survival.needs import SurvivalNeeds
 
 _PARAMS = SolverParams()
@@ -123,16 +124,21 @@ def _groomed_plan(
         _, plan = _solved(trunks, options, budget, None)
         return plan
 
-    grooming_problem = with_lit_trunks(problem, lit)
-    with compiling_ahead(_later_kernels(problem, options), budget):
-        groomer = Groomer(grooming_problem, options, _PARAMS, _first_budget(problem, budget))
+    def groom(clients: "GroomingProblem") -> Plan:
+        groomer = Groomer(clients, options, _PARAMS, _first_budget(problem, budget))
         plan = replace(groomer.plan(place_trunks), settings=problem.settings)
         plan, _ = with_fibres(problem.topology, plan)
+        return plan
+
+    grooming_problem = with_lit_trunks(problem, lit)
+    with compiling_ahead(_later_kernels(problem, options), budget):
         if _must_survive(problem):
-            from rwa.solver.grooming.surviving import SurvivingTrunks
+            from rwa.solver.grooming.attempts import groom_to_survive
 
             survive = partial(_surviving, options=options, budget=budget)
-            plan = SurvivingTrunks(grooming_problem, plan, _PARAMS, survive).plan()
+            plan = groom_to_survive(grooming_problem, groom, survive, options, _PARAMS, budget)
+        else:
+            plan = groom(grooming_problem)
     plan = _checked(problem, plan, lower_claims=True, services=lit)
     return _with_record(plan, problem, options, budget)
 

@@ -1,7 +1,7 @@
 """The clients that are still to be placed, in groups of interchangeable ones."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -36,13 +36,12 @@ class ClientGroup:
     @property
     def rides_one_trunk(self) -> bool:
         """Whether its clients may not change trunks."""
-        return "node" in (self.demand.protection, self.demand.restoration) or bool(self.shares_with)
+        return "node" in (self.demand.protection, self.demand.restoration)
 
 
-def client_groups(
-    demands: Demands, sharing_sets: Mapping[str, frozenset[str]]
-) -> list[ClientGroup]:
-    """A demand with diversity, which is one that has a sharing set, is a group of its own."""
+def client_groups(demands: Demands, sharing_sets: Iterable[frozenset[str]]) -> list[ClientGroup]:
+    """A demand with diversity, which is one that is in a sharing set, is a group of its own."""
+    set_of = {name: names for names in sharing_sets for name in names}
     groups: dict[object, ClientGroup] = {}
     for demand in demands.demands:
         if not demand.count:
@@ -51,7 +50,7 @@ def client_groups(
         typical = replace(demand, client=size / KBPS, gbps=None)
         if demands.direction == "duplex" and demand.source > demand.target:
             typical = turned(typical)
-        shares_with = sharing_sets.get(demand.id, frozenset())
+        shares_with = set_of.get(demand.id, frozenset())
         key = demand.id if shares_with else (ends_and_rules(typical), demand.restoration)
         group = groups.setdefault(key, ClientGroup(typical, size, shares_with=shares_with))
         group.shares.append(Share(demand, demand.count))

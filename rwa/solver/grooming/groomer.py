@@ -50,12 +50,7 @@ class Groomer:
         self._finder = CorridorFinder(numbering, problem.optics, list(dict.fromkeys(wanted)))
         corridors = self._finder.cheapest(params.routing.thorough_branches, budget)
         self._found = dict(zip(self._finder.wanted, corridors, strict=True))
-        distinct = {one.identity: one for one in corridors if one}
-        offered = [
-            *problem.lit_corridors,
-            *distinct.values(),
-            *admitting(distinct.values(), groups),
-        ]
+        offered = [*problem.lit_corridors, *admitting(self._found, groups, problem.free_demands)]
         self._choices = Choices(numbering, groups, offered, switches, problem.switch_cost)
 
     def direct(self) -> Grooming:
@@ -85,7 +80,7 @@ class Groomer:
         placement = rounds.topped_up(best.placement)
         plan = assemble(problem, placement, best.solved, self._obstacles(designed))
         if best.was_filled or placement is not best.placement:
-            stages.append(_final_stage("filling", plan))
+            stages.append(final_stage("filling", plan))
         return self._with_claims(replace(plan, stages=tuple(stages)), first, prices)
 
     def _switched(self, direct: Grooming) -> tuple[Grooming, Certificate]:
@@ -163,7 +158,7 @@ class Groomer:
         return replace(plan, summary=summary, certificate=certificate)
 
 
-def _final_stage(name: str, plan: Plan) -> Stage:
+def final_stage(name: str, plan: Plan) -> Stage:
     summary = plan.summary
     return Stage(
         name,

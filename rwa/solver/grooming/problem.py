@@ -1,16 +1,18 @@
 """A problem to be groomed, with what is lit already as trunks and services."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from rwa.model import Demand, Lightpath, Service
+from rwa.model import Demand, Demands, Lightpath, Service
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.trunks import Trunk, beyond_services, service_gbps
 from rwa.physics.optics import Optics
 from rwa.solver.grooming.apart import sharing_sets
 from rwa.solver.grooming.clients import KBPS, ClientGroup, client_groups, size_of
 from rwa.solver.grooming.corridors import Corridor, capacity_of, corridor_of
+from rwa.solver.survival.needs import arcs_at_risk_with
 from rwa.solver.translate.numbering import Numbering
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -24,6 +26,9 @@ class GroomingProblem:
     services: tuple[Service, ...]  # the lit ones that count toward a demand
     unlisted_services: tuple[Service, ...]
     units: dict[str, list[Lightpath]]  # by the id of its trunk: each lit unit as it was given
+    # These differ between the attempts at a plan with restoration or diversity:
+    frees_a_set: bool = True  # or else each sharing set has direct trunks of its own
+    withheld: frozenset[str] = frozenset()  # demands whose new clients are left without a ride
 
     @property
     def optics(self) -> Optics:
@@ -36,13 +41,23 @@ class GroomingProblem:
 
     @cached_property
     def groups(self) -> list[ClientGroup]:
-        waiting = beyond_services(self.prepared.demands, self.services)
-        return client_groups(waiting, self.sharing_sets)
+        return client_groups(self._waiting, self._sharing_sets)
 
     @cached_property
-    def sharing_sets(self) -> dict[str, frozenset[str]]:
+    def free_demands(self) -> frozenset[str]:
+        """Those with diversity whose clients are groomed almost as if they had none."""
+        return self._sharing_sets[0] if self._sharing_sets and self.frees_a_set else frozenset()
+
+    @cached_property
+    def _waiting(self) -> Demands:
+        left = beyond_services(self.prepared.demands, self.services)
+        waiting = (one for one in left.demands if one.count and one.id not in self.withheld)
+        return replace(left, demands=tuple(waiting))
+
+    @cached_property
+    def _sharing_sets(self) -> list[frozenset[str]]:
         demands = self.prepared.demands
-        return sharing_sets(demands) if demands.diverse_pairs else {}
+        return sharing_sets(demands, self._waiting.by_id) if demands.diverse_pairs else []
 
     @cached_property
     def switches(self) -> list[str]:
@@ -70,22 +85,41 @@ class GroomingProblem:
         return self.corridors_of(whole)
 
     def corridors_of(self, lit: Iterable[Trunk]) -> list[Corridor]:
-        """One for each of some lit trunks that has spare room.
-
-        It admits only the demands that ride it already, since those are known to be apart.
-        """
+        """One for each of some lit trunks that has spare room."""
         corridors = []
         for trunk in lit:
             room = capacity_of(self.optics, trunk) - lit_load(trunk)
             if room > 0:
-                riding = (one for one in trunk.services if one in self._listed_services)
-                admits = frozenset(service.demand for service in riding)
+                admits = self._admitted_by(trunk)
                 corridors.append(corridor_of(self.numbering, trunk, room, 0.0, admits))
         return corridors
 
+    def _admitted_by(self, trunk: Trunk) -> frozenset[str]:
+        """The demands that ride a lit trunk already, and the free ones that could.
+
+        Two demands that are to be diverse never both take further lit trunks, which cannot move.
+        """
+        if not self._sharing_sets:
+            return frozenset()
+        route = self.numbering.arcs_of(trunk.paths[0]).tolist()
+        apart = (name for name in self.free_demands if self._lit_risks[name].isdisjoint(route))
+        riding = (one.demand for one in self.services if trunk.id in one.trunks)
+        return frozenset([*apart, *riding])
+
     @cached_property
-    def _listed_services(self) -> set[Service]:
-        return set(self.services)
+    def _lit_risks(self) -> dict[str, set[int]]:
+        """By demand: the arcs that are not diverse from the lit clients of others."""
+        ridden: dict[str, list[Lightpath]] = defaultdict(list)
+        for service in self.services:
+            ridden[service.demand] += (self.trunks[name].paths[0] for name in service.trunks)
+        risks: dict[str, set[int]] = defaultdict(set)
+        for first, second, diversity in self.prepared.demands.diverse_pairs:
+            ends = {first.source, first.target} & {second.source, second.target}
+            for one, other in (first, second), (second, first):
+                risks[one.id] |= arcs_at_risk_with(
+                    self.numbering, ridden[other.id], diversity, ends
+                )
+        return risks
 
     def giving_up(self, halves: set[str]) -> "GroomingProblem":
         """The problem in which these trunks get no second path.

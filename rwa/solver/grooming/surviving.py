@@ -14,6 +14,7 @@ from rwa.model.chains import UnitKey, is_cut, units_of
 from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
 from rwa.model.trunks import beyond_services, client_service, in_trunk, trunks_of
 from rwa.solver.grooming.assembly import added_costs, blocked_clients, free_trunk_ids, summary_of
+from rwa.solver.grooming.groomer import final_stage
 from rwa.solver.grooming.problem import GroomingProblem
 from rwa.solver.grooming.trunk_needs import TrunksAsDemands
 from rwa.solver.params import SolverParams
@@ -21,7 +22,6 @@ from rwa.solver.survival.assembly import with_totals
 from rwa.solver.survival.needs import SurvivalNeeds, needs_of
 from rwa.solver.survival.problem import SurvivalProblem
 from rwa.solver.survival.reasons import why_no_room, why_not_apart
-from rwa.solver.translate.certificate import with_generous_claims
 from rwa.solver.translate.screening import Obstacle
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -41,12 +41,13 @@ class SurvivingTrunks:
         self._survive = survive
 
     def plan(self) -> Plan:
-        """Its claims are generous, and the verifier must lower them."""
+        """It has the claims of the groomed plan."""
         best = self._planned(self._groomed, {})
-        if self._blocked(best) != self._blocked(self._groomed):
+        has_lost = self.blocked(best) != self.blocked(self._groomed)
+        if has_lost or self._problem.withheld:
             second = self._planned(best, self._without_ride(best))
-            best = min(best, second, key=self._blocked)
-        return with_generous_claims(self._with_figures(best), self._demands)
+            best = min(best, second, key=self.blocked)
+        return self._with_figures(best)
 
     def _planned(self, plan: Plan, offered: Mapping[str, int]) -> Plan:
         """A held trunk that cannot be restored stays, without the clients that ask for that."""
@@ -96,14 +97,14 @@ class SurvivingTrunks:
             for_trunks = tuple(one for one in failures if one.proves != "cost")
             certificate = replace(certificate, failures=for_trunks)
         switching = plan.summary.switching_cost or 0
-        stages = (replace(one, cost=added_costs(one.cost or 0, switching)) for one in solved.stages)
+        stages = [replace(one, cost=added_costs(one.cost or 0, switching)) for one in solved.stages]
         return replace(
             plan,
             lightpaths=tuple(trunks.as_they_were(in_trunks(solved.lightpaths))),
             services=tuple(services),
             restoration=tuple(restoration),
             certificate=certificate,
-            stages=(*self._groomed.stages, *stages),
+            stages=plan.stages if trunks.offered else (*self._groomed.stages, *stages),
         )
 
     def _without_riders(self, plan: Plan, lost: set[str]) -> Plan:
@@ -157,7 +158,7 @@ class SurvivingTrunks:
         impossible = {one.demand for one in self._groomed.blocked if one.reason != "capacity"}
         return {k.id: k.count for k in left.demands if k.count and k.id not in impossible}
 
-    def _blocked(self, plan: Plan) -> list[int]:
+    def blocked(self, plan: Plan) -> list[int]:
         """The clients with no ride, from the highest priority."""
         blocked = Counter[int]()
         for demand in beyond_services(self._demands, plan.services).demands:
@@ -180,7 +181,11 @@ class SurvivingTrunks:
         plan = replace(plan, summary=summary, services=tuple(services), blocked=blocked)
         plan = with_totals(plan, problem.optics, self._demands.has_restoration)
         cost = added_costs(plan.summary.cost or 0, summary.switching_cost or 0)
-        return replace(plan, summary=replace(plan.summary, cost=cost))
+        plan = replace(plan, summary=replace(plan.summary, cost=cost))
+        last = plan.stages[-1]
+        if (last.accommodated, last.cost) == (plan.summary.trunks, cost):
+            return plan
+        return replace(plan, stages=(*plan.stages, final_stage("other trunks", plan)))
 
     def _obstacles(self, plan: Plan) -> dict[str, Obstacle]:
         """For each demand that has blocked clients."""

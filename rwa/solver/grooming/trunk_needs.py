@@ -33,6 +33,8 @@ class TrunksAsDemands:
             for name in service.trunks:
                 self._riders[name].append(demand)
                 self._worth[name][demand.priority] += service.count
+        pairs = problem.prepared.demands.diverse_pairs
+        self._diverse = {demand.id for pair in pairs for demand in (pair.first, pair.second)}
         self._on_trunk = rules_on_placed_trunks(problem, self.trunks, plan.services)
         self.held = {name for name, trunk in self.trunks.items() if self._is_held(trunk)}
 
@@ -107,7 +109,7 @@ class TrunksAsDemands:
         restored = replace(for_all(rules), client=demand.client) if rules else demand
         shared_ends = [demand.source, demand.target]
         for rider in riders:
-            if rider.id in self._problem.sharing_sets:
+            if rider.id in self._diverse:
                 shared_ends = [end for end in shared_ends if end in (rider.source, rider.target)]
         worth = self._worth[demand.id] or {demand.priority: 1}
         return Needs(after_failure(restored), askers, tuple(shared_ends), worth)

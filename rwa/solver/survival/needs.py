@@ -1,11 +1,14 @@
 """What the units of each demand must survive, and what they must keep apart from."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rwa.model import Demand, Demands
+import numpy as np
+
+from rwa.model import Demand, Demands, Lightpath
 from rwa.model.demands import Diversity
+from rwa.solver.translate.numbering import Numbering
 
 
 class Needs(NamedTuple):
@@ -44,6 +47,26 @@ def needs_of(demands: Demands) -> SurvivalNeeds:
     by_demand = {demand.id: own_needs(demand) for demand in demands.demands}
     apart = [Apart(one.id, other.id, kind) for one, other, kind in demands.diverse_pairs]
     return SurvivalNeeds(by_demand, apart)
+
+
+def arcs_at_risk_with(
+    numbering: Numbering,
+    lightpaths: Iterable[Lightpath],
+    diversity: Diversity,
+    ends: Collection[str],
+) -> set[int]:
+    """The arcs that a path may not take, to be diverse from these. It may share the `ends`."""
+    arcs: set[int] = set()
+    places = []
+    for lightpath in lightpaths:
+        places += [~numbering.link[link] for link in lightpath.links]
+        if diversity == "node":
+            places += [numbering.node[node] for node in lightpath.path if node not in ends]
+        if diversity == "srlg":
+            links = (numbering.topology.link_by_id[name] for name in lightpath.links)
+            for risk in (risk for link in links for risk in link.srlg):
+                arcs.update(numbering.risk_groups[risk])
+    return arcs.union(np.flatnonzero(numbering.touching(places)).tolist())
 
 
 def after_failure(demand: Demand) -> Demand:

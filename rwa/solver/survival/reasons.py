@@ -7,6 +7,7 @@ import numpy as np
 from rwa.model import Blocked, Lightpath
 from rwa.model.demands import Diversity
 from rwa.model.names import some
+from rwa.solver.survival.needs import arcs_at_risk_with
 from rwa.solver.survival.network import SurvivingNetwork
 from rwa.solver.survival.problem import SurvivalProblem
 from rwa.solver.translate.screening import Obstacle
@@ -61,22 +62,14 @@ def why_not_apart(
 ) -> Obstacle | None:
     """The obstacle of a group that has no route apart from these working lightpaths, by demand."""
     name = problem.demands[group].id
-    numbering = problem.numbering
-    links = numbering.topology.link_by_id
     shared: set[int] = set()  # arcs
     others = {}
     for other, diversity in problem.diverse_from.get(name, ()):
         ends = set(problem.needs[group].shared_ends)
         ends &= set(problem.needs[problem.group_of[other]].shared_ends)
-        for lightpath in paths.get(other, ()):
+        if paths.get(other):
             others[other] = _SHARED[diversity]
-            places = [~numbering.link[link] for link in lightpath.links]
-            if diversity == "node":
-                places += [numbering.node[node] for node in lightpath.path if node not in ends]
-            shared.update(np.flatnonzero(numbering.touching(places)).tolist())
-            if diversity == "srlg":
-                for risk in (risk for link in lightpath.links for risk in links[link].srlg):
-                    shared.update(numbering.risk_groups[risk])
+            shared |= arcs_at_risk_with(problem.numbering, paths[other], diversity, ends)
     if not shared or problem.has_route(group, frozenset(shared)):
         return None
     if not problem.has_route(group, frozenset()):  # it is a client that can only ride lit trunks
