@@ -389,8 +389,14 @@ class SurvivalParams:
     spare_widths: int = 2  # of the widest lightpath, besides
     first_row_price: float = 0.1  # `PathPricing.top_row_price` for the first restoration
     # Serving more:
-    admission_share: float = 0.003  # of the work, for making room for one more unit
-    trials_per_group: int = 30  # so many in a row for each waiting group, with no gain, end it
+    much_blocked: float = 0.05  # of the requests: then they are served afresh, by their needs ...
+    filling_share: float = 0.3  # ... with this share of the work
+    hop_need: float = 0.3  # what hops count for in a need, beside the weights of the failures
+    swap_work_per_arc: float = 1e4  # of the repair after each swap
+    swaps_per_group: int = 40  # so many for each waiting group, with no gain, end the search
+    need_bias: float = 3  # a waiting group's rank by need is a random share to this power
+    suspects: int = 6  # draws of a unit in conflict, of which one gives way
+    giving_up_share: float = 0.2  # of the swaps in which none may: back to the best solution
     idle_slices: int = 10  # so many in a row with no fewer conflicts end the first repair
     dropped_share: float = 0.1  # of the units in conflict, before they are all weighed again
     # Fewer transceivers:
@@ -400,6 +406,7 @@ class SurvivalParams:
     resizing_share: float = 0.3  # of the work, for splitting demands into other units
     # Less spectrum:
     held_pool_weight: float = 10  # the first weight of a pool, over that of a cell of spectrum
+    full_share: float = 0.05  # of the work, if requests are blocked though every row is in use
     first_step: float = 0.25  # of the rows above the bound, that are taken away at once ...
     step_share: float = 0.02  # ... if this share of the work is enough for that
     rows_tried: int = 3  # choices of a wavelength to empty, where they are not all alike

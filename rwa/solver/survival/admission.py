@@ -1,4 +1,4 @@
-"""The first aim: restoring the first plan, and serving the most requests without a conflict."""
+"""First solutions: the layers' plan with its restoration, and filling the room that is left."""
 
 import math
 
@@ -7,6 +7,7 @@ import numpy as np
 from rwa.solver.budget import Budget
 from rwa.solver.kernels.jit import Array
 from rwa.solver.survival.network import SurvivingNetwork
+from rwa.solver.survival.waiting import next_unit, waiting_groups, waiting_lit_units
 
 _UNITS_AT_ONCE = 50  # between two reports of progress
 
@@ -49,77 +50,52 @@ class Admission:
         if not any(network.blocked):
             return
         self._add_rows(self._params.row_growth - 1)
-        network.fade_weights(0)
+        network.let_pools_grow()
         network.keep()
-        for group in self._waiting_groups():
-            for unit in self._waiting_lit_units(group).tolist():
-                self._try(np.array([unit]), 0, network.blocked)
-            for largest in reversed(self._roster.usable_types(group)):
-                self._fill(group, largest, work=0)
+        self._fill(self._by_level(waiting_groups(network), self._roster.hops), work=0)
 
-    def start_again(self) -> None:
-        """Lift some or all of the units, and serve the waiting requests in a random order."""
+    def start_again(self, lifted_share: float, need: Array, random_sizes: bool) -> None:
+        """Lift a share of the units, and serve the waiting requests by rising `need[group]`."""
         network = self._network
-        rng = network.rng
         network.let_pools_grow()
         movable = network.served[~self._roster.has_lit_path[network.served]]
-        network.lift(movable[rng.random(len(movable)) < rng.choice(self._params.lifted_shares)])
+        network.lift(movable[network.rng.random(len(movable)) < lifted_share])
         self._add_rows(self._params.first_rows - 1)
         network.keep()
-        groups = rng.permutation(self._waiting_groups()).tolist()
-        for group in sorted(groups, key=self._roster.level.__getitem__):
-            types = self._roster.usable_types(group)
-            for largest in rng.choice(types, min(len(types), 1)).tolist():
-                self._fill(group, largest, self._params.admission_share * self._work)
+        groups = self._by_level(waiting_groups(network), need)
+        work = self._params.filling_share * self._work / max(len(groups), 1)
+        self._fill(groups, work, random_sizes)
         self.top_up()
 
-    def _fill(self, group: int, largest: int, work: float) -> None:
-        """Add units for a group, up to the size of a type, while that serves more."""
-        while True:
-            before = self._network.blocked
-            self._try(self._prepared_unit(group, largest), work, before)
-            if self._network.blocked == before:
+    def _by_level(self, groups: list[int], need: Array) -> list[int]:
+        return sorted(groups, key=lambda group: (self._roster.level[group], need[group]))
+
+    def _fill(self, groups: list[int], work: float, random_sizes: bool = False) -> None:
+        """Add units for each group in turn while they fit. Others may move for each, given work."""
+        network = self._network
+        for done, group in enumerate(groups):
+            self._budget.progress("serving more", done, len(groups))
+            if not self._budget.running():
                 return
+            for unit in waiting_lit_units(network, group).reshape(-1, 1):
+                self._try(unit, work)
+            types = self._roster.usable_types(group)
+            if random_sizes and types:
+                types = types[: 1 + network.rng.integers(len(types))]
+            for largest in reversed(types):
+                while network.waiting[group] and self._try(
+                    next_unit(network, group, largest), work
+                ):
+                    pass
 
-    def serve_more(self, least_blocked: int) -> None:
-        """Add one waiting unit after another. Others move for it, or give way at no loss."""
+    def _try(self, unit: Array, work: float) -> bool:
+        """Serve a unit, if so much work resolves its conflicts. Return whether it is served."""
         network = self._network
-        params = self._params
-        most_work = network.work + self._work
-        fruitless = 0
-        while network.work < most_work and self._budget.running():
-            groups = self._waiting_groups()
-            blocked = network.blocked
-            is_at_bound = network.blocked_requests <= least_blocked and not any(blocked[:-2])
-            if not groups or is_at_bound or fruitless > params.trials_per_group * len(groups):
-                break
-            self._budget.progress("serving more", self._work - most_work + network.work, self._work)
-            # Of two random groups, take the one of higher priority.
-            group = groups[network.rng.integers(len(groups), size=2).min()]
-            self._try(self._some_waiting_unit(group), params.admission_share * self._work, blocked)
-            fruitless = 0 if network.blocked < blocked else fruitless + 1
-        self.top_up()
-
-    def _try(self, units: Array, work: float, before: tuple[int, ...]) -> None:
-        """Serve a unit, and keep the result unless more is blocked than `before`.
-
-        With no work, the others do not move.
-        """
-        network = self._network
-        if not len(units):
-            network.revert()
-            return
-        is_clear = network.move(units, work)
-        if work and not is_clear:
-            self._drop_conflicting(spared=int(units[0]))
-        if (
-            network.units.is_served[units[0]]
-            and not network.conflicts
-            and network.blocked <= before
-        ):
+        if network.move(unit, work) and network.units.is_served[unit].any():
             network.keep()
-        else:
-            network.revert()
+            return True
+        network.revert()
+        return False
 
     def _resolve_conflicts(self) -> None:
         """Offer more rows while paths overlap, and repair for as long as that helps."""
@@ -139,11 +115,11 @@ class Admission:
             if idle_slices == params.idle_slices or not self._budget.running():
                 return
 
-    def _drop_conflicting(self, spared: int = -1) -> None:
+    def _drop_conflicting(self) -> None:
         """Stop serving units until no conflict is left.
 
         The first to go are of the lowest priority, are not lit, and are deepest in conflict for
-        what they carry. The `spared` one is the last of its priority.
+        what they carry.
         """
         network = self._network
         roster = self._roster
@@ -154,7 +130,7 @@ class Admission:
             group = roster.group[suspects]
             requests = network.carries[suspects] * roster.worth[group].sum(axis=1)
             depth = weights[weights > 0] / requests
-            keys = -depth, roster.has_lit_path[suspects], suspects == spared, -roster.level[group]
+            keys = -depth, roster.has_lit_path[suspects], -roster.level[group]
             dropped = math.ceil(self._params.dropped_share * len(suspects))
             for unit in suspects[np.lexsort(keys)[:dropped]].reshape(-1, 1):
                 if network.conflict_weights(unit).any():
@@ -168,36 +144,3 @@ class Admission:
         layers = network.with_spare_layers(math.ceil(share * widths) + self._params.spare_widths)
         if not np.isin(layers, network.layers).all():
             network.use_layers(np.union1d(layers, network.layers))
-
-    def _waiting_groups(self) -> list[int]:
-        """Those that could serve more, from the highest priority."""
-        network = self._network
-        roster = self._roster
-        lit_waiting = roster.group[roster.has_lit_path & ~network.units.is_served].tolist()
-        with_open = filter(roster.usable_types, np.flatnonzero(network.waiting).tolist())
-        return sorted({*lit_waiting, *with_open}, key=lambda group: (roster.level[group], group))
-
-    def _waiting_lit_units(self, group: int) -> Array:
-        units = np.array(self._roster.units_of(group), np.int64)
-        return units[self._roster.has_lit_path[units] & ~self._network.units.is_served[units]]
-
-    def _prepared_unit(self, group: int, largest: int) -> Array:
-        """The largest unit of the cheapest split of a group's waiting requests, if it has any."""
-        split = self._roster.split(group, int(self._network.waiting[group]), largest)
-        return self._network.prepare(group, sorted(split, key=lambda one: -one.carries)[:1])
-
-    def _some_waiting_unit(self, group: int) -> Array:
-        """A lit one, or a new one. That may take over the requests of smaller units too."""
-        network = self._network
-        rng = network.rng
-        lit = self._waiting_lit_units(group)
-        types = self._roster.usable_types(group) if network.waiting[group] else []
-        choice = rng.integers(len(lit) + len(types))
-        if choice < len(lit):
-            return lit[choice : choice + 1]
-        largest = types[choice - len(lit)]
-        own = np.array(self._roster.units_of(group), np.int64)
-        own = own[network.units.is_served[own] & ~self._roster.has_lit_path[own]]
-        smaller = own[network.carries[own] < self._roster.types[largest].size]
-        network.lift(rng.permutation(smaller)[: rng.integers(len(smaller) + 1)])
-        return self._prepared_unit(group, largest)

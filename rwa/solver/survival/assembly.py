@@ -138,7 +138,7 @@ class _PathNamer:
         for group, demand in enumerate(self._problem.demands):
             taken = serving.get(demand.id, {})
             free = (number for number in count(1) if number not in taken)
-            for unit in roster.units_of(group):
+            for unit in roster.units_of(group).tolist():
                 if network.units.is_served[unit]:
                     is_lit = roster.has_lit_path[unit]
                     numbers[unit] = roster.first_lightpaths[unit][0].unit if is_lit else next(free)

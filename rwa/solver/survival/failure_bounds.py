@@ -21,6 +21,7 @@ from rwa.solver.core.instance import Context
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.relaxation.program import BLOCKED
+from rwa.solver.routing.trees import distances
 from rwa.solver.survival.arrays import MUST_RESTORE, NOTHING_DOWN
 from rwa.solver.survival.needs import after_failure
 from rwa.solver.survival.network import SurvivingNetwork
@@ -70,6 +71,28 @@ class FailureBounds:
         weights = [proof.weights for proof in self._best.values() if proof.weights]
         return (*weights, *self._dearest_failure())
 
+    def needs(self) -> Array:
+        """[group] the room that a request takes, at the weights of the failures that block any."""
+        roster = self._network.roster
+        network = self._problem.numbering.network
+        rules = self._problem.instance.rules
+        groups = len(roster.hops)
+        sources, source_row = np.unique(rules.source[:groups], return_inverse=True)
+        target = rules.target[:groups]
+        least_hops = distances(network, np.ones(network.resources), sources)[source_row, target]
+        scarcity = np.zeros(groups)
+        for failed in self._failed.values():
+            weighting = failed.bounds.ledger.strongest(Aim(BLOCKED))
+            is_down = self._problem.is_down[failed.state, network.link]
+            price = weighting.cuts.fold(weighting.weights.astype(np.float64))
+            distance = distances(network, price, sources, is_down)[source_row, target]
+            distance[distance == np.inf] = 0
+            if distance.any():
+                scarcity += weighting.bound(Aim(BLOCKED)) * distance / distance.mean()
+        width = roster.hops / least_hops  # with the paths of a unit, over the requests of one
+        scarcity *= width / (scarcity.mean() or 1)
+        return scarcity + self._params.survival.hop_need * roster.hops / roster.hops.mean()
+
     def seek(self, strain: Array, used: int) -> None:
         """Look at the failures of the highest `strain[state]`, given a plan on so many layers."""
         params = self._params.survival
@@ -84,6 +107,8 @@ class FailureBounds:
             self._progress("bound", done, len(states), "failures")
             self._failed[state] = self._failed_network(state)
             self._consider(self._failed[state], used=0, blocked=0)
+            if blocked:
+                self._failed[state].bounds.strongest(Aim(BLOCKED), 0)
         by_bound = sorted(self._failed.values(), key=lambda one: -one.bounds.wavelengths)
         for failed in by_bound[: params.failures_tightened]:
             if budget.running():

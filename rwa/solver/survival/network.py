@@ -25,7 +25,7 @@ from rwa.solver.survival.arrays import (
     UnitPaths,
 )
 from rwa.solver.survival.cells import GIVE_BACK, LOOK, TAKE, occupy_units
-from rwa.solver.survival.repair import move_and_repair
+from rwa.solver.survival.repair import draw_units_in_conflict, move_and_repair
 from rwa.solver.survival.roster import Roster, SizedUnit
 from rwa.solver.survival.rows import CellBuilder, new_scratch
 from rwa.solver.survival.tables import SurvivalTables, write_chain
@@ -158,11 +158,18 @@ class SurvivingNetwork:
         """For each of some served units, the weight of the conflicts that it is in."""
         return self._occupy(units, LOOK)
 
+    def some_units_in_conflict(self, draws: int) -> Array:
+        """Those that so many random draws find, each once. There must be a conflict."""
+        units = np.zeros(draws, np.int64)
+        self.cells.counts[WORK] += _WORK_PER_CALL
+        draw_units_in_conflict(self._state, units)
+        return np.unique(units[units >= 0])
+
     def prepare(self, group: int, sized: Sequence[SizedUnit]) -> Array:
         """Give these sizes to units of a group that are not served, as far as it has such."""
         roster = self.roster
         units = self.units
-        own = np.array(roster.units_of(group), np.int64)
+        own = roster.units_of(group)
         blank = own[~units.is_served[own] & ~roster.has_lit_path[own]][: len(sized)]
         for unit, (unit_type, carries) in zip(blank.tolist(), sized, strict=False):
             known = roster.types[unit_type].known[NOTHING_DOWN]

@@ -70,6 +70,20 @@ def move_and_repair(state: SurvivalState, units: Array, keep_working: bool, work
     _unlist_resolved(state)
 
 
+@kernel
+def draw_units_in_conflict(state: SurvivalState, units: Array) -> None:
+    """Write a unit of a random conflict into each place, or NO_UNIT. None may be resolved."""
+    cells = state.cells
+    for index in range(len(units)):
+        conflict = cells.conflicts[below(state.random, cells.counts[CONFLICTS])]
+        if conflict < 0:
+            is_other = uniform(state.random) < 0.5
+            units[index] = unit_not_apart(state, ~conflict) if is_other else ~conflict
+        else:
+            number = conflict // cells.room.shape[1]
+            units[index], _ = _some_user(state, number, conflict % cells.room.shape[1])
+
+
 @inline
 def _unlist_resolved(state: SurvivalState) -> None:
     for index in range(state.cells.counts[CONFLICTS] - 1, -1, -1):

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from rwa.model import Lightpath
 from rwa.model.chains import units_of
 from rwa.solver.budget import Budget
 from rwa.solver.design.splitting import Splits
+from rwa.solver.kernels.jit import Array
 from rwa.solver.survival.arrays import NOTHING_DOWN
 from rwa.solver.survival.problem import SurvivalProblem, UnitType
 
@@ -56,8 +58,23 @@ class Roster:
         self.worth = np.array(worth, np.int64).reshape(groups, len(priorities) or 1)
         self.level = np.argmax(self.worth > 0, axis=1)  # [group] the highest that it serves
 
-    def units_of(self, group: int) -> range:
-        return range(self.unit_first[group], self.unit_first[group + 1])
+    @cached_property
+    def has_usable_type(self) -> Array:
+        """[group]"""
+        return np.array([bool(self.usable_types(group)) for group in range(len(self.level))])
+
+    @cached_property
+    def hops(self) -> Array:
+        """[group] the wavelengths or slots that one request takes on its cheapest working paths."""
+        hops = np.ones(len(self.level))
+        for unit_type in self.types:
+            known = unit_type.known[NOTHING_DOWN]
+            if known:
+                hops[unit_type.group] = known.usage.sum() / unit_type.size
+        return hops
+
+    def units_of(self, group: int) -> Array:
+        return np.arange(self.unit_first[group], self.unit_first[group + 1])
 
     def usable_types(self, group: int) -> list[int]:
         """Those that have a working path, by rising size."""
@@ -74,7 +91,7 @@ class Roster:
             SizedUnit(usable[size], held) for size, held in Splits(prices, requests).units(requests)
         ]
 
-    def _open_requests(self, planned: list[list[list[Lightpath]]]) -> np.ndarray:
+    def _open_requests(self, planned: list[list[list[Lightpath]]]) -> Array:
         """Requests that the first plan blocks are open too, unless they have a lit half."""
         first = self.problem.first
         waiting = Counter[str]()

@@ -101,7 +101,7 @@ def resize_units(network: SurvivingNetwork, budget: Budget, work: float) -> None
     most_work = network.work + work
     best = _merit(network)
     for group in network.rng.permutation(len(roster.open_requests)).tolist():
-        own = np.array(roster.units_of(group), np.int64)
+        own = roster.units_of(group)
         own = own[~roster.has_lit_path[own]]
         for largest in roster.usable_types(group):
             if network.work > most_work or not budget.running():
@@ -110,7 +110,7 @@ def resize_units(network: SurvivingNetwork, budget: Budget, work: float) -> None
             network.lift(own)
             network.fit_pools()
             units = network.prepare(group, roster.split(group, served, largest))
-            is_clear = network.move(units, network.params.admission_share * work)
+            is_clear = network.move(units, work / network.params.slices)
             if is_clear and _merit(network) < best:
                 best = _merit(network)
                 network.keep()

@@ -18,7 +18,9 @@ from rwa.solver.survival.needs import SurvivalNeeds, needs_of
 from rwa.solver.survival.network import SurvivingNetwork
 from rwa.solver.survival.problem import SurvivalProblem
 from rwa.solver.survival.roster import Roster
+from rwa.solver.survival.serving import Swapping
 from rwa.solver.survival.spares import resize_units, shrink_pools
+from rwa.solver.survival.waiting import waiting_groups
 from rwa.solver.translate.certificate import with_generous_claims
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -80,11 +82,15 @@ class _Stages:
         first_work = network.work
         if self._problem.outages:
             self.bounds.seek(self.peak_loads(), len(network.used_layers()))
+        if self._problem.outages and any(network.blocked):
+            self._serve_by_need()
         self._serve_more(self._work)
         if self._may_cost_less():
             self._cut_cost(self._work)
             self._record("shared spares" if self._problem.outages else "cheaper paths")
-        compaction = Compaction(network, self._budget, self._work)
+        is_full = any(network.blocked) and self._uses_all_layers()
+        share = self._params.survival.full_share if is_full else 1
+        compaction = Compaction(network, self._budget, share * self._work)
         used = compaction.down_to(self._least_spectrum())
         if self._problem.outages and used > self._least_spectrum():
             self.bounds.seek(compaction.strain, used)
@@ -105,7 +111,9 @@ class _Stages:
             if network.work > most_work or not self._budget.running() or self._is_at_bounds():
                 break
             saved = saved or network.copy_solution()
-            Admission(network, self._budget, work).start_again()
+            lifted_share = network.rng.choice(params.lifted_shares)
+            order = network.rng.random(len(network.roster.hops))
+            Admission(network, self._budget, work).start_again(lifted_share, order, True)
             self._serve_more(work)
             if network.blocked <= best.blocked and self._may_cost_less():
                 self._cut_cost(work)
@@ -117,6 +125,9 @@ class _Stages:
             else:
                 network.go_back_to(saved)
 
+    def _uses_all_layers(self) -> bool:
+        return len(self._network.used_layers()) == len(self._problem.instance.layers)
+
     def _objective(self) -> Objective:
         return self._network.objective()._replace(spectrum=len(self._network.used_layers()))
 
@@ -126,10 +137,34 @@ class _Stages:
             return False
         return len(network.used_layers()) <= self._least_spectrum()
 
+    def _serve_by_need(self) -> None:
+        """Where much is blocked, try serving the requests afresh, from the least needy."""
+        network = self._network
+        served = self._problem.first.summary.accommodated
+        if network.blocked_requests < self._params.survival.much_blocked * served:
+            return
+        before = network.blocked
+        saved = network.copy_solution()
+        budget = self._budget.at_most(self._params.time.stage_share)
+        Admission(network, budget, self._work).start_again(1.0, self.bounds.needs(), False)
+        if network.blocked > before:
+            network.go_back_to(saved)
+
     def _serve_more(self, work: float) -> None:
-        if any(self._network.blocked):
-            budget = self._budget.at_most(self._params.time.stage_share)
-            Admission(self._network, budget, work).serve_more(self._least_blocked())
+        """The levels that have waiting requests share the work."""
+        network = self._network
+        if not any(network.blocked):
+            return
+        need = self.bounds.needs()
+        levels = np.unique(network.roster.level[waiting_groups(network)]).tolist()
+        for level in levels:
+            is_at_bound = network.blocked_requests <= self._least_blocked()
+            if is_at_bound and not any(network.blocked[:-2]):
+                return
+            budget = self._budget.at_most(self._params.time.stage_share / len(levels))
+            swapping = Swapping(network, level, need)
+            swapping.serve_more(budget, work / len(levels), self._least_blocked())
+            Admission(network, self._budget, work).top_up()
 
     def peak_loads(self) -> Array:
         """[state] how full its fullest resources are: the mean of the few highest loads."""

@@ -24,4 +24,6 @@ def warm_up() -> None:
     params = SolverParams()
     problem = SurvivalProblem(prepared, first, needs_of(demands), params, trust_sums=True)
     roster = Roster(problem, Budget(Monitor()))
-    SurvivingNetwork(roster, params.survival, np.random.default_rng(0)).repair(0)
+    network = SurvivingNetwork(roster, params.survival, np.random.default_rng(0))
+    network.repair(0)
+    network.some_units_in_conflict(0)
