@@ -47,6 +47,12 @@ class DiversePair(NamedTuple):
     second: Demand
     diversity: Diversity
 
+    @property
+    def common_ends(self) -> tuple[str, ...]:
+        """The nodes that they may share in spite of node diversity."""
+        ends = self.first.source, self.first.target
+        return tuple(end for end in ends if end in (self.second.source, self.second.target))
+
 
 @dataclass(frozen=True)
 class Demands:
@@ -81,6 +87,11 @@ class Demands:
             for name in demand.diverse_from
             if name in self.by_id
         )
+
+    @cached_property
+    def diverse_ids(self) -> frozenset[str]:
+        """Of the demands on either side of a diverse pair."""
+        return frozenset(one.id for pair in self.diverse_pairs for one in (pair.first, pair.second))
 
     def request_gbps(self, demand: Demand) -> Fraction:
         """The room that one request of a demand takes."""

@@ -85,18 +85,20 @@ def lit_network_on_grid(
     spacing_ghz: float,
     first_thz: float | None = None,
 ) -> Plan | tuple[Lightpath, ...]:
-    """As `lit_on_grid`, but a groomed plan stays a plan, so that it keeps its services.
+    """As `lit_on_grid`, but a plan stays a plan if it has services, or records how it survives.
 
-    Like bare lightpaths, it then records no frequencies: its numbers are those of this grid.
+    Like bare lightpaths, it then records no frequencies: its numbers are those of this grid. It
+    keeps its restoration only if no number has changed.
     """
     lightpaths = lit_on_grid(lit, grid, spacing_ghz, first_thz)
-    if not isinstance(lit, Plan) or not lit.groomed:
+    if not isinstance(lit, Plan) or not (lit.groomed or lit.restores or lit.settings.protection):
         return lightpaths
     listed = len(lit.lightpaths)
     return replace(
         lit,
         lightpaths=lightpaths[:listed],
         unlisted=lightpaths[listed:],
+        restoration=lit.restoration if lightpaths == lit_lightpaths(lit) else (),
         grid=grid,
         settings=replace(lit.settings, spacing_ghz=None, first_thz=None),
     )

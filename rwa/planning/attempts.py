@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from rwa.checking.modes import ModeRules
@@ -24,7 +23,6 @@ from rwa.solver.translate.fibres import with_fibres
 from rwa.solver.translate.translation import Precautions, PreparedProblem, Translation, translate
 
 if TYPE_CHECKING:
-    from rwa.solver.grooming.problem import GroomingProblem
     from rwa.solver.survival.needs import SurvivalNeeds
 
 _PARAMS = SolverParams()
@@ -75,7 +73,7 @@ def _checked_plan(
     budget: Budget,
     start: Sequence[Lightpath] | None,
 ) -> Plan:
-    first_budget = _first_budget(problem, budget)
+    first_budget = budget.at_most(_PARAMS.time.stage_share) if _must_survive(problem) else budget
     if problem.demands.has_restoration:
         first_budget = first_budget.scaled(_PARAMS.survival.layers_effort)
     with compiling_ahead(_later_kernels(problem, options), budget):
@@ -90,11 +88,6 @@ def _checked_plan(
 
 def _must_survive(problem: PreparedProblem) -> bool:
     return problem.demands.has_restoration or bool(problem.demands.diverse_pairs)
-
-
-def _first_budget(problem: PreparedProblem, budget: Budget) -> Budget:
-    """For the working paths. It keeps time for any restoration and diversity."""
-    return budget.at_most(_PARAMS.time.stage_share) if _must_survive(problem) else budget
 
 
 def _surviving(
@@ -124,21 +117,20 @@ def _groomed_plan(
         _, plan = _solved(trunks, options, budget, None)
         return plan
 
-    def groom(clients: "GroomingProblem") -> Plan:
-        groomer = Groomer(clients, options, _PARAMS, _first_budget(problem, budget))
-        plan = replace(groomer.plan(place_trunks), settings=problem.settings)
-        plan, _ = with_fibres(problem.topology, plan)
-        return plan
+    def survive(
+        trunks: PreparedProblem, first: Plan, needs: "SurvivalNeeds", budget: Budget
+    ) -> Plan:
+        return _surviving(trunks, first, needs, options, budget)
 
-    grooming_problem = with_lit_trunks(problem, lit)
+    clients = with_lit_trunks(problem, lit)
     with compiling_ahead(_later_kernels(problem, options), budget):
         if _must_survive(problem):
-            from rwa.solver.grooming.attempts import groom_to_survive
+            from rwa.solver.grooming.attempts import GroomingAttempts
 
-            survive = partial(_surviving, options=options, budget=budget)
-            plan = groom_to_survive(grooming_problem, groom, survive, options, _PARAMS, budget)
+            plan = GroomingAttempts(clients, place_trunks, survive, options, _PARAMS, budget).plan()
         else:
-            plan = groom(grooming_problem)
+            plan = Groomer(clients, options, _PARAMS, budget).plan(place_trunks)
+            plan, _ = with_fibres(problem.topology, replace(plan, settings=problem.settings))
     plan = _checked(problem, plan, lower_claims=True, services=lit)
     return _with_record(plan, problem, options, budget)
 

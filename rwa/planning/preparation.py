@@ -53,6 +53,7 @@ def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) 
     check_problem(topology, demands)
     _check_grooming(problem)
     _report_dropped_switches(problem, topology)
+    _report_dropped_survival(problem, demands)
 
     equipment = problem.equipment
     if equipment:
@@ -83,7 +84,10 @@ def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) 
     mode_rules = ModeRules(optics) if optics else None
     unserved = beyond_services(demands, lit_services(problem.existing))
     inventory = take_inventory(topology, unserved, lit, mode_rules, filling=not settings.grooming)
-    return PreparedProblem(topology, demands, inventory, optics, settings)
+    lit_plan = problem.existing if isinstance(problem.existing, Plan) else None
+    if lit_plan and not lit_plan.restoration:
+        lit_plan = None
+    return PreparedProblem(topology, demands, inventory, optics, settings, lit_plan)
 
 
 def prepare_single_layer(
@@ -159,6 +163,22 @@ def _report_dropped_switches(problem: PlanningProblem, topology: Topology) -> No
         _notices.warning(
             "the lit plan was made with --switch %s; give it again if new clients may switch", sites
         )
+
+
+def _report_dropped_survival(problem: PlanningProblem, demands: Demands) -> None:
+    """Say so if the lit plan had restoration or protection that this one does not ask for."""
+    lit = problem.existing
+    if not isinstance(lit, Plan) or problem.restoration or problem.protection:
+        return
+    earlier = demands.with_survival(lit.settings.protection, lit.settings.restoration)
+    if earlier != demands:
+        option = "restoration" if lit.settings.restoration else "protection"
+        kind = getattr(lit.settings, option)
+        _notices.warning(
+            "the lit plan was made with --%s %s; give it again to keep it", option, kind
+        )
+    elif lit.restoration and not demands.has_restoration:
+        _notices.warning("the lit plan has restoration, but no demand asks for it (--restoration)")
 
 
 def _check_options(options: SearchOptions, methods: tuple[str, ...]) -> None:

@@ -330,7 +330,8 @@ class GroomingParams:
     price_work: float = 6e8  # ... or until it has looked at so many pairs of sites
     price_step: float = 3.0  # its step is this over the root of its passes
     full_effort_trunks: int = 500  # more are placed with less effort, and in fewer rounds
-    attempts: int = 6  # further ones, where restoration or diversity loses clients ...
+    offers: int = 3  # of trunks of their own, to the clients that restoration or diversity loses
+    attempts: int = 3  # at random, where restoration or diversity loses clients ...
     full_attempts_trunks: int = 20  # ... or in proportion fewer, for more trunks than this
     # Where spectrum is short:
     rounds: int = 5  # of choosing trunks again, at most ...

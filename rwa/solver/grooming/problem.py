@@ -26,8 +26,6 @@ class GroomingProblem:
     services: tuple[Service, ...]  # the lit ones that count toward a demand
     unlisted_services: tuple[Service, ...]
     units: dict[str, list[Lightpath]]  # by the id of its trunk: each lit unit as it was given
-    # These differ between the attempts at a plan with restoration or diversity:
-    frees_a_set: bool = True  # or else each sharing set has direct trunks of its own
     withheld: frozenset[str] = frozenset()  # demands whose new clients are left without a ride
 
     @property
@@ -46,7 +44,7 @@ class GroomingProblem:
     @cached_property
     def free_demands(self) -> frozenset[str]:
         """Those with diversity whose clients are groomed almost as if they had none."""
-        return self._sharing_sets[0] if self._sharing_sets and self.frees_a_set else frozenset()
+        return self._sharing_sets[0] if self._sharing_sets else frozenset()
 
     @cached_property
     def _waiting(self) -> Demands:
@@ -102,22 +100,22 @@ class GroomingProblem:
         if not self._sharing_sets:
             return frozenset()
         route = self.numbering.arcs_of(trunk.paths[0]).tolist()
-        apart = (name for name in self.free_demands if self._lit_risks[name].isdisjoint(route))
+        apart = (name for name in self.free_demands if self.lit_risks[name].isdisjoint(route))
         riding = (one.demand for one in self.services if trunk.id in one.trunks)
         return frozenset([*apart, *riding])
 
     @cached_property
-    def _lit_risks(self) -> dict[str, set[int]]:
+    def lit_risks(self) -> dict[str, set[int]]:
         """By demand: the arcs that are not diverse from the lit clients of others."""
         ridden: dict[str, list[Lightpath]] = defaultdict(list)
         for service in self.services:
             ridden[service.demand] += (self.trunks[name].paths[0] for name in service.trunks)
         risks: dict[str, set[int]] = defaultdict(set)
-        for first, second, diversity in self.prepared.demands.diverse_pairs:
-            ends = {first.source, first.target} & {second.source, second.target}
-            for one, other in (first, second), (second, first):
+        for pair in self.prepared.demands.diverse_pairs:
+            for one, other in (pair.first, pair.second), (pair.second, pair.first):
+                lit = ridden[other.id]
                 risks[one.id] |= arcs_at_risk_with(
-                    self.numbering, ridden[other.id], diversity, ends
+                    self.numbering, lit, pair.diversity, pair.common_ends
                 )
         return risks
 

@@ -7,9 +7,9 @@ direct trunks of their own, which may be smaller and have only their own rules t
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
-from rwa.model import Certificate, Lightpath, Plan, Restoration, Service
+from rwa.model import Certificate, Demands, Lightpath, Plan, Restoration, Service
 from rwa.model.chains import UnitKey, is_cut, units_of
 from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
 from rwa.model.trunks import beyond_services, client_service, in_trunk, trunks_of
@@ -25,14 +25,14 @@ from rwa.solver.survival.reasons import why_no_room, why_not_apart
 from rwa.solver.translate.screening import Obstacle
 from rwa.solver.translate.translation import PreparedProblem
 
-Survive = Callable[[PreparedProblem, Plan, SurvivalNeeds], Plan]
+SurviveTrunks = Callable[[PreparedProblem, Plan, SurvivalNeeds], Plan]
 
 
 class SurvivingTrunks:
     """`groomed` is a plan that takes no account of restoration, and keeps no trunks apart."""
 
     def __init__(
-        self, problem: GroomingProblem, groomed: Plan, params: SolverParams, survive: Survive
+        self, problem: GroomingProblem, groomed: Plan, params: SolverParams, survive: SurviveTrunks
     ) -> None:
         self._problem = problem
         self._demands = problem.prepared.demands
@@ -40,13 +40,23 @@ class SurvivingTrunks:
         self._params = params
         self._survive = survive
 
-    def plan(self) -> Plan:
-        """It has the claims of the groomed plan."""
+    def plan(self, always_offering: bool) -> Plan:
+        """It has the claims of the groomed plan.
+
+        Unless `always_offering`, clients are offered trunks of their own only if some lose a ride.
+        """
         best = self._planned(self._groomed, {})
-        has_lost = self.blocked(best) != self.blocked(self._groomed)
-        if has_lost or self._problem.withheld:
-            second = self._planned(best, self._without_ride(best))
-            best = min(best, second, key=self.blocked)
+        latest = best
+        has_lost = best.services != self._groomed.services
+        for _ in range(self._params.grooming.offers if has_lost or always_offering else 0):
+            offered = self._without_ride(latest)
+            if not offered:
+                break
+            before = latest.services
+            latest = self._planned(latest, offered)
+            best = min(best, latest, key=partial(lost_clients, self._demands))
+            if set(before) <= set(latest.services):  # nobody has given way to the new trunks
+                break
         return self._with_figures(best)
 
     def _planned(self, plan: Plan, offered: Mapping[str, int]) -> Plan:
@@ -158,13 +168,6 @@ class SurvivingTrunks:
         impossible = {one.demand for one in self._groomed.blocked if one.reason != "capacity"}
         return {k.id: k.count for k in left.demands if k.count and k.id not in impossible}
 
-    def blocked(self, plan: Plan) -> list[int]:
-        """The clients with no ride, from the highest priority."""
-        blocked = Counter[int]()
-        for demand in beyond_services(self._demands, plan.services).demands:
-            blocked[demand.priority] += demand.count
-        return [blocked[priority] for priority in sorted(blocked, reverse=True)]
-
     def _with_figures(self, plan: Plan) -> Plan:
         """The plan with its summary and its blocked clients. It keeps the groomed one's claims."""
         problem = self._problem
@@ -208,3 +211,12 @@ class SurvivingTrunks:
                 obstacle = why_not_apart(alone, group, working) or obstacle
             obstacles[demand.id] = obstacle
         return obstacles
+
+
+def lost_clients(demands: Demands, plan: Plan) -> list[int]:
+    """The clients with no ride, from the highest priority; and last the lit ones among them."""
+    blocked = Counter[int]()
+    for demand in beyond_services(demands, plan.services).demands:
+        blocked[demand.priority] += demand.count
+    set_aside = sum(service.count for service in plan.unlisted_services)
+    return [*(blocked[priority] for priority in sorted(blocked, reverse=True)), set_aside]

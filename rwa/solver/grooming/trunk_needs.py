@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 
 from rwa.model import Blocked, Demand, Lightpath, Plan
 from rwa.model.trunks import Trunk, trunks_of
@@ -33,8 +34,6 @@ class TrunksAsDemands:
             for name in service.trunks:
                 self._riders[name].append(demand)
                 self._worth[name][demand.priority] += service.count
-        pairs = problem.prepared.demands.diverse_pairs
-        self._diverse = {demand.id for pair in pairs for demand in (pair.first, pair.second)}
         self._on_trunk = rules_on_placed_trunks(problem, self.trunks, plan.services)
         self.held = {name for name, trunk in self.trunks.items() if self._is_held(trunk)}
 
@@ -107,12 +106,8 @@ class TrunksAsDemands:
         askers = tuple(dict.fromkeys(one for one in riders if one.restoration != "none"))
         rules = [one for one in self._on_trunk.get(demand.id, []) if one.restoration != "none"]
         restored = replace(for_all(rules), client=demand.client) if rules else demand
-        shared_ends = [demand.source, demand.target]
-        for rider in riders:
-            if rider.id in self._diverse:
-                shared_ends = [end for end in shared_ends if end in (rider.source, rider.target)]
         worth = self._worth[demand.id] or {demand.priority: 1}
-        return Needs(after_failure(restored), askers, tuple(shared_ends), worth)
+        return Needs(after_failure(restored), askers, worth)
 
     def _apart(self) -> Iterator[Apart]:
         """Lit trunks are left out, since their clients are known to be apart already."""
@@ -123,7 +118,7 @@ class TrunksAsDemands:
         for name, demand in self.offered.items():
             carriers[demand.id].append(name)
         lit = {name for name, trunk in self.trunks.items() if trunk.existing}
-        for first, second, diversity in self._problem.prepared.demands.diverse_pairs:
-            for one in carriers[first.id]:
-                others = (other for other in carriers[second.id] if not {one, other} <= lit)
-                yield from (Apart(one, other, diversity) for other in others)
+        for pair in self._problem.prepared.demands.diverse_pairs:
+            for one, other in product(carriers[pair.first.id], carriers[pair.second.id]):
+                if not {one, other} <= lit:
+                    yield Apart(one, other, pair.diversity, pair.common_ends)

@@ -21,6 +21,7 @@ class Admission:
         self._params = network.params
         self._budget = budget
         self._work = work
+        self._first_fit = self._params.pricing._replace(top_row_price=self._params.first_row_price)
 
     def restore_first_plan(self) -> None:
         """Add the restored paths, resolve the conflicts, and serve whatever else then fits.
@@ -30,10 +31,13 @@ class Admission:
         network = self._network
         params = self._params
         has_duty = np.count_nonzero(network.tables.types.duty, axis=1) > 0  # [type]
-        units = network.served[has_duty[network.units.type[network.served]]]
-        if len(units):
+        is_restored = np.count_nonzero(network.units.place_in, axis=1) > 0  # it was, when lit
+        units = np.flatnonzero(
+            network.units.is_served & has_duty[network.units.type] & ~is_restored
+        )
+        if has_duty.any():
             self._add_rows(params.first_rows - 1)
-        network.set_prices(params.pricing._replace(top_row_price=params.first_row_price))
+        network.set_prices(self._first_fit)
         units = units[np.argsort(self._roster.level[self._roster.group[units]], kind="stable")]
         for done in range(0, len(units), _UNITS_AT_ONCE):
             self._budget.progress("restoration", done, len(units))
@@ -41,8 +45,8 @@ class Admission:
         self._resolve_conflicts()
         self._drop_conflicting()
         network.keep()
-        self.top_up()
         network.set_prices(params.pricing)
+        self.top_up()
 
     def top_up(self) -> None:
         """Serve each waiting request that fits as the others are, from the highest priority."""
@@ -73,10 +77,11 @@ class Admission:
     def _fill(self, groups: list[int], work: float, random_sizes: bool = False) -> None:
         """Add units for each group in turn while they fit. Others may move for each, given work."""
         network = self._network
+        network.set_prices(self._first_fit)
         for done, group in enumerate(groups):
             self._budget.progress("serving more", done, len(groups))
             if not self._budget.running():
-                return
+                break
             for unit in waiting_lit_units(network, group).reshape(-1, 1):
                 self._try(unit, work)
             types = self._roster.usable_types(group)
@@ -87,6 +92,7 @@ class Admission:
                     next_unit(network, group, largest), work
                 ):
                     pass
+        network.set_prices(self._params.pricing)
 
     def _try(self, unit: Array, work: float) -> bool:
         """Serve a unit, if so much work resolves its conflicts. Return whether it is served."""

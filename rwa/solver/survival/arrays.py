@@ -9,6 +9,8 @@ A path is an array `[hop, ARC to STARTS]`, which ends at the first hop whose arc
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rwa.solver.core.network import Network
 from rwa.solver.core.rules import Rules
 from rwa.solver.kernels.jit import Array, inline
@@ -116,7 +118,7 @@ class DiversityTable(NamedTuple):
     other: Array  # [entry] the other group
     kind: Array  # [entry] LINK, NODE or SRLG
     unit_first: Array  # [group + 1] its units
-    ends: Array  # [group, 2] the nodes that it may share with a group that ends there too
+    ends: Array  # [entry, 2] the nodes that the two may share, or -1
     weight: Array  # [entry, link] the toll for a link that shares a risk with the other group
     is_listed: Array  # [unit] whether it is in `Cells.conflicts`
     is_shared: Array  # [link] scratch
@@ -175,6 +177,11 @@ class SurvivalState(NamedTuple):
     walk: Walk
     pricing: PathPricing
     random: Array
+
+
+def hops_in(path: Array) -> Array:
+    """A path without what lies past its end."""
+    return path[: np.argmax(path[:, ARC] == END)]
 
 
 @inline

@@ -14,7 +14,6 @@ from rwa.solver.kernels.jit import Array
 from rwa.solver.survival.arrays import (
     ARC,
     BACKUP,
-    END,
     EXCUSED,
     LANE,
     MODE,
@@ -22,6 +21,7 @@ from rwa.solver.survival.arrays import (
     ROW,
     STARTS,
     WORKING,
+    hops_in,
 )
 from rwa.solver.survival.network import SurvivingNetwork
 from rwa.solver.survival.reasons import blocked_entries
@@ -114,7 +114,7 @@ class _PathNamer:
         excused: dict[int, dict[str, None]] = defaultdict(dict)
         for unit in self._number:
             duty = network.tables.types.duty[units.type[unit]]
-            route = _hops(units.paths[unit, WORKING])[:, ARC]
+            route = hops_in(units.paths[unit, WORKING])[:, ARC]
             for state in problem.cutting_states(route).tolist():
                 if duty[state] == MUST_RESTORE:
                     restored[state] += self._lightpaths(
@@ -153,7 +153,7 @@ class _PathNamer:
         return layers.wavelength[lowered[network.layers]]
 
     def _lightpaths(self, unit: int, place: int, role: Role) -> list[Lightpath]:
-        path = _hops(self._network.units.paths[unit, place])
+        path = hops_in(self._network.units.paths[unit, place])
         cuts = [*np.flatnonzero(path[:, STARTS]).tolist(), len(path)]
         return [
             self._lightpath(path[start:end], unit, role, segment)
@@ -186,7 +186,3 @@ class _PathNamer:
             fibres=tuple(fibres),
         )
         return with_margin(optics, lightpath) if optics and self._with_margins else lightpath
-
-
-def _hops(path: Array) -> Array:
-    return path[: np.argmax(path[:, ARC] == END)]

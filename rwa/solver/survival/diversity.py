@@ -1,7 +1,7 @@
 """The risks that a working path shares with those of the demands that it is to be diverse from."""
 
 from rwa.solver.core.rules import NODE, SRLG
-from rwa.solver.kernels.jit import Array, inline, part
+from rwa.solver.kernels.jit import inline, part
 from rwa.solver.survival.arrays import ARC, CONFLICTS, WORK, WORKING, SurvivalState, hops_of
 
 NO_UNIT = -1
@@ -17,7 +17,7 @@ def price_shared_risks(state: SurvivalState, unit: int) -> None:
     group = state.types.group[state.units.type[unit]]
     for entry in range(table.entry_first[group], table.entry_first[group + 1]):
         other = table.other[entry]
-        _mark_shared(state, group, entry, table.unit_first[other], table.unit_first[other + 1])
+        _mark_shared(state, entry, table.unit_first[other], table.unit_first[other + 1])
         for link in range(len(price)):
             if table.is_shared[link]:
                 price[link] += table.weight[entry, link]
@@ -32,7 +32,7 @@ def diversity_tolls(state: SurvivalState, unit: int, raise_by: float) -> float:
     tolls = 0.0
     for entry in range(table.entry_first[group], table.entry_first[group + 1]):
         other = table.other[entry]
-        _mark_shared(state, group, entry, table.unit_first[other], table.unit_first[other + 1])
+        _mark_shared(state, entry, table.unit_first[other], table.unit_first[other + 1])
         for hop in range(hops_of(path)):
             link = state.network.link[path[hop, ARC]]
             if table.is_shared[link]:
@@ -50,7 +50,7 @@ def unit_not_apart(state: SurvivalState, unit: int) -> int:
     for entry in range(table.entry_first[group], table.entry_first[group + 1]):
         other_group = table.other[entry]
         for other in range(table.unit_first[other_group], table.unit_first[other_group + 1]):
-            _mark_shared(state, group, entry, other, other + 1)
+            _mark_shared(state, entry, other, other + 1)
             for hop in range(hops_of(path)):
                 if table.is_shared[state.network.link[path[hop, ARC]]]:
                     return other
@@ -67,7 +67,7 @@ def list_if_not_apart(state: SurvivalState, unit: int) -> None:
 
 
 @part
-def _mark_shared(state: SurvivalState, group: int, entry: int, first: int, end: int) -> None:
+def _mark_shared(state: SurvivalState, entry: int, first: int, end: int) -> None:
     """Set `is_shared[link]` for the links that share a risk with the units in a range."""
     network = state.network
     rules = state.rules
@@ -87,22 +87,17 @@ def _mark_shared(state: SurvivalState, group: int, entry: int, first: int, end: 
                 for index in range(rules.sharing_first[link], rules.sharing_first[link + 1]):
                     table.is_shared[network.link[rules.sharing[index]]] = True
             if table.kind[entry] == NODE:
-                _mark_node(state, group, table.other[entry], network.tail[arc], table.is_shared)
-                _mark_node(state, group, table.other[entry], network.head[arc], table.is_shared)
+                _mark_node(state, entry, network.tail[arc])
+                _mark_node(state, entry, network.head[arc])
             state.cells.counts[WORK] += 1
 
 
 @inline
-def _mark_node(state: SurvivalState, group: int, other: int, node: int, is_shared: Array) -> None:
-    """Mark the links at a node, unless it is an end of both groups."""
+def _mark_node(state: SurvivalState, entry: int, node: int) -> None:
+    """Mark the links at a node, unless the two groups may share it."""
     network = state.network
-    if _is_end(state, group, node) and _is_end(state, other, node):
+    table = state.diversity
+    if node == table.ends[entry, 0] or node == table.ends[entry, 1]:
         return
     for arc in range(network.first[node], network.first[node + 1]):
-        is_shared[network.link[arc]] = True
-
-
-@inline
-def _is_end(state: SurvivalState, group: int, node: int) -> bool:
-    ends = state.diversity.ends
-    return node == ends[group, 0] or node == ends[group, 1]
+        table.is_shared[network.link[arc]] = True

@@ -18,7 +18,6 @@ class Needs(NamedTuple):
     askers: tuple[
         Demand, ...
     ]  # it is restored after a failure if any of these asks, and has a route
-    shared_ends: tuple[str, ...]  # nodes that it may share in spite of node diversity
     worth: Mapping[int, int]  # by priority: the requests that one of its own stands for
 
 
@@ -28,6 +27,7 @@ class Apart(NamedTuple):
     first: str
     second: str
     diversity: Diversity
+    ends: tuple[str, ...]  # the nodes that they may share in spite of node diversity
 
 
 class SurvivalNeeds(NamedTuple):
@@ -37,15 +37,16 @@ class SurvivalNeeds(NamedTuple):
 
 def own_needs(demand: Demand) -> Needs:
     askers = () if demand.restoration == "none" else (demand,)
-    return Needs(
-        after_failure(demand), askers, (demand.source, demand.target), {demand.priority: 1}
-    )
+    return Needs(after_failure(demand), askers, {demand.priority: 1})
 
 
 def needs_of(demands: Demands) -> SurvivalNeeds:
     """For demands that have lightpaths of their own."""
     by_demand = {demand.id: own_needs(demand) for demand in demands.demands}
-    apart = [Apart(one.id, other.id, kind) for one, other, kind in demands.diverse_pairs]
+    apart = [
+        Apart(pair.first.id, pair.second.id, pair.diversity, pair.common_ends)
+        for pair in demands.diverse_pairs
+    ]
     return SurvivalNeeds(by_demand, apart)
 
 

@@ -25,6 +25,7 @@ from rwa.solver.survival.arrays import (
     UnitPaths,
 )
 from rwa.solver.survival.cells import GIVE_BACK, LOOK, TAKE, occupy_units
+from rwa.solver.survival.lit_restoration import LitRestoration
 from rwa.solver.survival.repair import draw_units_in_conflict, move_and_repair
 from rwa.solver.survival.roster import Roster, SizedUnit
 from rwa.solver.survival.rows import CellBuilder, new_scratch
@@ -70,6 +71,7 @@ class SurvivingNetwork:
         self.builder = CellBuilder(self.tables)
         self.builder.check_memory(rows=1)
         self.units = self.tables.first_units()
+        LitRestoration(self.tables).write_into(self.units)
         first = roster.first_lightpaths
         self.carries = np.array([unit[0].carries if unit else 0 for unit in first], np.int64)
         self.units.is_served[:] = self.carries > 0

@@ -11,9 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa import limits
 from rwa.model import Demand, Lightpath, Plan
-from rwa.model.demands import Diversity
-from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
+from rwa.model.failures import (
+    Outage,
+    is_restored_after,
+    outages_of,
+    restored_kinds,
+    restored_lightpaths,
+)
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Instance
 from rwa.solver.design.chains import ChainFinder
@@ -21,7 +27,7 @@ from rwa.solver.design.units import UnitDesign
 from rwa.solver.kernels.jit import Array
 from rwa.solver.params import SolverParams
 from rwa.solver.survival.arrays import EXCUSED, MUST_AVOID, MUST_RESTORE, NO_DUTY, NOTHING_DOWN
-from rwa.solver.survival.needs import SurvivalNeeds, after_failure
+from rwa.solver.survival.needs import Apart, SurvivalNeeds, after_failure
 from rwa.solver.translate.equipment import Tunings, mode_table, transparent_modes, tunings_of
 from rwa.solver.translate.groups import Group, ends_and_rules
 from rwa.solver.translate.numbering import Numbering
@@ -102,13 +108,13 @@ class SurvivalProblem:
         return [one for one in self.first.lightpaths if one.existing], list(self.first.unlisted)
 
     @cached_property
-    def diverse_from(self) -> dict[str, list[tuple[str, Diversity]]]:
-        """By demand: those that it keeps apart from, whichever of the two asked for it."""
-        others = defaultdict(list)
-        for first, second, diversity in self._apart:
-            others[first].append((second, diversity))
-            others[second].append((first, diversity))
-        return dict(others)
+    def diverse_from(self) -> dict[str, list[Apart]]:
+        """By demand: its pairs, each with it as the first, whichever of the two asked for that."""
+        pairs = defaultdict(list)
+        for pair in self._apart:
+            pairs[pair.first].append(pair)
+            pairs[pair.second].append(pair._replace(first=pair.second, second=pair.first))
+        return dict(pairs)
 
     def cutting_states(self, arcs: Array) -> Array:
         return np.flatnonzero(self.is_down[:, self.numbering.network.link[arcs]].any(axis=1))
@@ -138,7 +144,9 @@ class SurvivalProblem:
         """It has no members. Its layers are enough for every path to have some of its own."""
         instance = instance_for(self.numbering, groups, *self.lit, tunings.starts)
         paths = 2 * sum(demand.count for demand in self.demands) + 1
-        highest = max((one.spectrum[-1] for one in self.first.lightpaths), default=0)
+        lit_plan = self.prepared.lit_plan
+        given = (*self.first.lightpaths, *(restored_lightpaths(lit_plan) if lit_plan else ()))
+        highest = min(max((one.spectrum[-1] for one in given), default=0), limits.WAVELENGTHS)
         return replace(
             instance,
             layer_weights=np.ones(instance.network.resources),

@@ -64,9 +64,7 @@ def why_not_apart(
     name = problem.demands[group].id
     shared: set[int] = set()  # arcs
     others = {}
-    for other, diversity in problem.diverse_from.get(name, ()):
-        ends = set(problem.needs[group].shared_ends)
-        ends &= set(problem.needs[problem.group_of[other]].shared_ends)
+    for _, other, diversity, ends in problem.diverse_from.get(name, ()):
         if paths.get(other):
             others[other] = _SHARED[diversity]
             shared |= arcs_at_risk_with(problem.numbering, paths[other], diversity, ends)

@@ -34,7 +34,7 @@ class Swapping:
         best = self._blocked()
         patience = params.swaps_per_group * len(self._candidates())
         swap_work = min(
-            params.swap_work_per_arc * network.tables.network.arcs, work / (patience + 1)
+            params.swap_work_per_arc * network.tables.network.arcs, work / params.slices
         )
         first_work = network.work
         fruitless = 0

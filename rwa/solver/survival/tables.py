@@ -33,6 +33,7 @@ from rwa.solver.translate.groups import RISK_KINDS
 
 _DETOUR_TIMES = 1.5  # a path has room for this many times the hops of the longest known one ...
 _DETOUR_HOPS = 4  # ... and this many more
+_ENTRY_COLUMNS = 5  # two groups, the kind of risk, and two ends
 _NO_NODE = -1
 _NO_MODE = -1
 
@@ -132,7 +133,7 @@ class SurvivalTables:
             for role, chain in chains_of(lightpaths).items():
                 place = WORKING if role == "working" else BACKUP
                 is_lit[unit, place] = chain[0].existing
-                self._write_lightpaths(chain, paths[unit, place])
+                self.write_lightpaths(chain, paths[unit, place])
         return UnitPaths(
             type=self.roster.first_type.copy(),
             is_served=np.zeros(units, np.bool_),
@@ -144,23 +145,20 @@ class SurvivalTables:
 
     def diversity(self) -> DiversityTable:
         problem = self.problem
-        entries = {
-            (problem.group_of[name], problem.group_of[other], RISK_KINDS[diversity])
-            for name, others in problem.diverse_from.items()
-            for other, diversity in others
-        }
-        table = np.array(sorted(entries), np.int64).reshape(-1, 3)
-        ends = np.full((len(problem.demands), 2), _NO_NODE, np.int64)
-        for group, needs in enumerate(problem.needs):
-            shared = [problem.numbering.node[name] for name in needs.shared_ends]
-            ends[group, : len(shared)] = shared
+        group_of = problem.group_of
+        entries = set()
+        for pair in (pair for pairs in problem.diverse_from.values() for pair in pairs):
+            ends = [problem.numbering.node[name] for name in pair.ends] + [_NO_NODE, _NO_NODE]
+            kind = RISK_KINDS[pair.diversity]
+            entries.add((group_of[pair.first], group_of[pair.second], kind, *ends[:2]))
+        table = np.array(sorted(entries), np.int64).reshape(-1, _ENTRY_COLUMNS)
         links = problem.is_down.shape[1]
         return DiversityTable(
             entry_first=np.searchsorted(table[:, 0], np.arange(len(problem.demands) + 1)),
             other=table[:, 1].copy(),
             kind=table[:, 2].copy(),
             unit_first=self.roster.unit_first,
-            ends=ends,
+            ends=table[:, 3:].copy(),
             weight=np.full((len(table), links), problem.states, np.float32),
             is_listed=np.zeros(len(self.roster.group), np.bool_),
             is_shared=np.zeros(links, np.bool_),
@@ -192,7 +190,7 @@ class SurvivalTables:
         paths[..., 0, ARC] = END
         return paths
 
-    def _write_lightpaths(self, chain: Sequence[Lightpath], path: Array) -> None:
+    def write_lightpaths(self, chain: Sequence[Lightpath], path: Array) -> None:
         first = 0
         for lightpath in chain:
             hops = slice(first, first + len(lightpath.links))
@@ -200,12 +198,12 @@ class SurvivalTables:
             path[hops, ARC] = self.problem.numbering.arcs_of(lightpath)
             path[hops, LANE] = self.lanes_of(lightpath)
             path[hops, ROW] = layer
-            path[hops, MODE] = self._mode_of(lightpath, layer)
+            path[hops, MODE] = self.mode_of(lightpath, layer)
             path[first, STARTS] = 1
             first = hops.stop
         path[first, ARC] = END
 
-    def _mode_of(self, lightpath: Lightpath, layer: int) -> int:
+    def mode_of(self, lightpath: Lightpath, layer: int) -> int:
         """The number of its mode in the band that it is in; or with no equipment, of its width."""
         table = self.problem.modes
         if not self.mode_ids:

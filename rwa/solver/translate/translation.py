@@ -8,7 +8,7 @@ import numpy as np
 
 from rwa import limits
 from rwa.errors import InputError
-from rwa.model import Demands, Lightpath, Settings, Topology
+from rwa.model import Demands, Lightpath, Plan, Settings, Topology
 from rwa.model.chains import UnitKey
 from rwa.physics.optics import Optics
 from rwa.solver.budget import Budget
@@ -38,6 +38,7 @@ class PreparedProblem(NamedTuple):
     inventory: Inventory
     optics: Optics | None
     settings: Settings
+    lit_plan: Plan | None = None  # if what is lit was given as a plan that has restoration
 
 
 class Precautions(NamedTuple):
