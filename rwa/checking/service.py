@@ -142,7 +142,10 @@ def role_faults(topology: Topology, demand: Demand, unit: list[Lightpath]) -> It
     if len({one.carries for one in unit}) > 1:
         yield "its lightpaths carry different numbers of requests"
     if roles != wanted or len(chains) != len(wanted):
-        yield f"has the roles {' + '.join(roles)}, but needs {' + '.join(wanted)}"
+        fault = f"has the roles {' + '.join(roles)}, but needs {' + '.join(wanted)}"
+        asks_for_nothing = demand.protection == demand.restoration == "none"
+        is_unasked = asks_for_nothing and roles == ["working", "backup"]
+        yield f"{fault} (was the plan made with --protection?)" if is_unasked else fault
     elif demand.protection != "none":
         paths = map(joined, chains.values())
         first, second = (risks(topology, demand.protection, one.path, one.links) for one in paths)

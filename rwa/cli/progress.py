@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 from rwa.cli.clock import PROCESS_START
 from rwa.cli.console import INTERRUPTED, stderr
 from rwa.model import Plan
+from rwa.model.failures import restored_lightpaths
 from rwa.monitor import Monitor
 from rwa.report.text import printable
 
@@ -96,6 +97,6 @@ def monitored() -> Iterator[Monitor]:
 
 def propagating(plan: Plan) -> closing[ProgressBar]:
     """A monitor for GNPy's propagation of a plan, which takes each route once in each mode."""
-    lightpaths = (*plan.lightpaths, *(one for cut in plan.restoration for one in cut.lightpaths))
+    lightpaths = (*plan.lightpaths, *restored_lightpaths(plan))
     routes = {(lightpath.mode, frozenset(lightpath.links)) for lightpath in lightpaths}
     return closing(ProgressBar(len(routes)))

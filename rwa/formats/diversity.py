@@ -38,6 +38,16 @@ def parse(value: Any) -> str | None:
     return kinds.pop() if len(kinds) == 1 and "" not in kinds else text
 
 
+def is_unspecific(text: str) -> bool:
+    """Whether this asks for diversity, but does not say of which kind."""
+    return fold(text) in _YES
+
+
+def is_refusal(value: Any) -> bool:
+    """Whether this asks for no diversity, where a dash or `n/a` merely says nothing."""
+    return value is not None and fold(str(value)) in {*_NO, "none"}
+
+
 def may_name_a_demand(cell: str) -> bool:
     """Whether a cell says more than yes, no, or a kind of diversity or protection."""
     is_kind = parse(cell) in (None, *protection.KINDS)
@@ -75,7 +85,7 @@ def _partners(
     names = map(known.resolve, draft.parse(row, parsers).get("diverse_from", ()))
     partners = tuple(dict.fromkeys(one for name in names for one in meanings.get(name, [name])))
     typed = row.fields.get("diversity")
-    if partners and isinstance(typed, str) and fold(typed) in _NO:
+    if partners and is_refusal(typed):
         cause = f"diversity {shown(typed)} disagrees with diverse_from; clear one of the two"
         draft.report(row, [("diversity", cause)])
     return partners

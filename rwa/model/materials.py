@@ -35,8 +35,8 @@ class Transceivers:
 
     @property
     def new_cost(self) -> float | None:
-        """That of the new ones and the spares."""
-        return self._cost_of(self.new + self.spare)
+        """It leaves out the spares, since a plan does not record which of those are new."""
+        return self._cost_of(self.new)
 
     @property
     def spare_cost(self) -> float | None:

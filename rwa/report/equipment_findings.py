@@ -58,7 +58,7 @@ def materials_table(plan: Plan) -> FindingsTable:
         columns.append("Switched Gb/s")
     columns.append("Cost")
     if has_existing:
-        columns.append("Cost of new")
+        columns.append("Cost of new, without spares" if spare_modes else "Cost of new")
     note = (
         "The column of each mode counts transceivers. A regenerator is two transceivers back to "
         "back, and those columns include both."
@@ -68,6 +68,8 @@ def materials_table(plan: Plan) -> FindingsTable:
             " Spares are further transceivers, which the failures share: the most that any one "
             "failure needs at the site. The cost includes them."
         )
+    if spare_modes and has_existing:
+        note += " They are all that the plan needs, including any that the site already holds."
     if signals:
         note += " A client takes a port at each of its ends. Ports have no cost."
     if total.switching.gbps:

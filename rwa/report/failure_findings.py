@@ -72,18 +72,19 @@ def _reliance_on_replanning(study: FailureStudy, noun: str) -> str:
 def _losses(kind: Kind, failures: list[Failure], noun: str) -> str:
     """Say how many failures of one kind lose traffic, and which is the worst."""
     total = counted(len(failures), f"{NOUNS[kind]} failure")
-    losing = sum(failure.lost > failure.lost_at_node for failure in failures)
+    losing = sum(failure.lost_in_transit > 0 for failure in failures)
     verb = "lose" if losing > 1 else "loses"
     traffic = "transit traffic" if kind == "node" else "traffic"
     sentence = f"{losing or 'None'} of {total} {verb} {traffic}."
     if len(failures) == 1 and not losing:
         sentence = f"The only {NOUNS[kind]} failure loses no {traffic}."
-    worst = failures[0]
-    if not worst.lost:
-        return sentence
     if not losing:  # so all that is lost starts or ends at a failed node
-        most = f"{counted(worst.lost, noun)}, at {worst.id}"
+        busiest = max(failures, key=lambda failure: failure.lost)
+        if not busiest.lost:
+            return sentence
+        most = f"{counted(busiest.lost, noun)}, at {busiest.id}"
         return f"{sentence} The most that start or end at one node are {most}."
+    worst = failures[0]
     sentence += f" Worst: {worst.id}, with {counted(worst.lost, noun)} lost"
     if worst.lost_at_node:
         sentence += f" ({worst.lost_at_node:,} starting or ending there)"
@@ -101,6 +102,8 @@ def _table(study: FailureStudy, kind: Kind, failures: list[Failure]) -> Findings
     if kind == "node":
         fields["End there"] = "lost_at_node"
         notes.append("End there: lost because they start or end at the node.")
+    if kind == "node" and study.plan.restores:
+        notes.append("The order leaves those out.")
     if any(failure.lost_bound < failure.lost for failure in failures):
         fields["Min lost"] = "lost_bound"
         notes.append("Min lost: any replanning is proved to lose at least this many.")

@@ -8,8 +8,7 @@ from rich.table import Table
 from rich.text import Text
 
 from rwa.model import Demands, Layer, Plan, Stage, Topology
-from rwa.model.materials import total_materials
-from rwa.report import claims, equipment_findings, figures, grooming_findings
+from rwa.report import claims, equipment_findings, figures, grooming_findings, growth_findings
 from rwa.report.failure_bounds import failure_bound_sentences
 from rwa.report.restoration_tables import restoration_parts
 from rwa.report.terminal import (
@@ -116,7 +115,7 @@ def _headlines(topology: Topology, demands: Demands, plan: Plan) -> Iterator[Tex
         yield naming("Blocked for lack of a diverse route:", giving_way, "yellow")
     yield from _bottlenecks(topology, plan)
     yield from map(paragraph, failure_bound_sentences(topology, demands, plan))
-    yield from _additions(plan)
+    yield from _additions(demands, plan)
     if plan.groomed and plan.lightpaths:
         yield from _grooming(topology, plan)
     if plan.summary.cost is not None and plan.lightpaths:
@@ -205,29 +204,21 @@ def _single_layer_story(plan: Plan, layer: Layer) -> str:
     return f"{placed} ({sweeps}, {ending}); a greedy pass added {layer.by_fill:,}"
 
 
-def _additions(plan: Plan) -> Iterator[Text]:
+def _additions(demands: Demands, plan: Plan) -> Iterator[Text]:
     """Say what the plan adds to the lightpaths that were lit, and which of those are unlisted."""
-    kept = [lightpath for lightpath in plan.lightpaths if lightpath.existing]
-    if kept or plan.unlisted:
-        added = counted(len(plan.lightpaths) - len(kept), "lightpath")
-        used_before = {number for lightpath in kept for number in lightpath.spectrum}
-        noun = claims.spectrum_noun(plan.summary)
-        more = plan.summary.wavelengths - len(used_before)
-        opened = counted(more, f"more {noun}") if more else f"no more {noun}s"
-        sentence = f"Added {added} to {len(kept):,} existing, using {opened}"
-        cost = total_materials(plan).new_cost
-        if cost:
-            sentence += f", at a cost of {amount(cost)}"
-        yield Text(sentence)
-    if plan.groomed and kept:
+    yield from map(Text, growth_findings.growth_sentences(plan))
+    if plan.groomed and any(lightpath.existing for lightpath in plan.lightpaths):
         yield Text(grooming_findings.added_clients_sentence(plan))
-    if plan.unlisted_services:
-        names = list(dict.fromkeys(service.demand for service in plan.unlisted_services))
-        count = counted(grooming_findings.clients_of(plan.unlisted_services), "client")
+    exposed, lightpaths, services = growth_findings.unserved(demands, plan)
+    for lead, names in growth_findings.exposure_warnings(plan, exposed):
+        yield naming(f"WARNING. {lead}", names, "bold red")
+    if services:
+        names = list(dict.fromkeys(service.demand for service in services))
+        count = counted(grooming_findings.clients_of(services), "client")
         yield naming(f"{count} still on trunks, but serving no request:", names, "yellow")
-    if plan.unlisted:
-        names = list(dict.fromkeys(lightpath.demand for lightpath in plan.unlisted))
-        count = counted(len(plan.unlisted), "lightpath")
+    if lightpaths:
+        names = list(dict.fromkeys(lightpath.demand for lightpath in lightpaths))
+        count = counted(len(lightpaths), "lightpath")
         yield naming(f"{count} still lit for no listed request:", names, "yellow")
     unprotectable = claims.unprotectable(plan)
     if unprotectable:

@@ -16,7 +16,7 @@ from rwa.model.problem import PlanningProblem
 from rwa.report.claims import failure_name, request_noun, spectrum_noun
 from rwa.report.findings import FindingsTable
 from rwa.report.text import amount, counted, listed
-from rwa.studies.aftermath import aftermath, lit_chains, unrestorable_demands
+from rwa.studies.aftermath import aftermath, ends_at, lit_chains, unrestorable_demands
 
 _NOUNS: dict[FailureKind, str] = {
     "link": "link cut",
@@ -57,7 +57,7 @@ class Impact(NamedTuple):
 
 
 def impacts_of(topology: Topology, demands: Demands, plan: Plan) -> list[Impact]:
-    """Every failure of the kinds that the plan restores, those that cut the most first."""
+    """Every failure of the kinds that the plan restores, those with the most to restore first."""
     kinds = restored_kinds(demands.demands) | {entry.kind for entry in plan.restoration}
     if not kinds:
         return []
@@ -75,7 +75,7 @@ def impacts_of(topology: Topology, demands: Demands, plan: Plan) -> list[Impact]
         ending_there = 0
         for demand, count in after.down.items():
             down[demand.id] += count
-            if outage.kind == "node" and outage.id in (demand.source, demand.target):
+            if ends_at(demand, outage):
                 ending_there += count
         unrestorable = [
             Unrestorable(demand.id, down[demand.id], _why_unrestorable(graph, demand, outage))
@@ -83,7 +83,11 @@ def impacts_of(topology: Topology, demands: Demands, plan: Plan) -> list[Impact]
         ]
         figures = after.hit, after.restored, after.saved, ending_there
         impacts.append(Impact(outage, entry, *figures, unrestorable))
-    return sorted(impacts, key=lambda impact: -impact.cut)
+    return sorted(impacts, key=_severity, reverse=True)
+
+
+def _severity(impact: Impact) -> tuple[int, int]:
+    return impact.restored + impact.without_route, impact.cut - impact.ending_there
 
 
 def _why_unrestorable(graph: Graph, demand: Demand, outage: Outage) -> str:
@@ -215,7 +219,7 @@ def unrestorable_table(plan: Plan, impacts: Sequence[Impact]) -> FindingsTable:
 def impact_table(plan: Plan, impacts: Sequence[Impact]) -> FindingsTable:
     """A row for each failure, in the order given."""
     fields = {"Cut": "cut", "Restored": "restored"}
-    notes = [f"The figures count {request_noun(plan)}s."]
+    notes = [f"The figures count {request_noun(plan)}s.", "The worst has the most to restore."]
     optional = {
         "1+1": ("saved", "on their backup"),
         "Unrestorable": ("without_route", "left with no allowed route"),

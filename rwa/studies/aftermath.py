@@ -57,6 +57,11 @@ def aftermath(
     )
 
 
+def ends_at(demand: Demand, outage: Outage) -> bool:
+    """Whether what fails is the node at which the demand starts or ends."""
+    return outage.kind == "node" and outage.id in (demand.source, demand.target)
+
+
 def lit_chains(plan: Plan) -> list[Chain]:
     return lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
 

@@ -27,7 +27,7 @@ from rwa.model.trunks import with_one_mode
 from rwa.model.validate import check_switches
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
-from rwa.studies.aftermath import aftermath, lit_chains
+from rwa.studies.aftermath import aftermath, ends_at, lit_chains
 from rwa.studies.changes import checked_plan, converted_topology, with_survival_applied
 from rwa.studies.cuts import Chain, lightpaths_of
 from rwa.studies.replanning import FailedNetwork
@@ -65,6 +65,11 @@ class Failure:
         """The rest of the restorable requests: the study found room for them."""
         return self.restorable - self.restored
 
+    @property
+    def lost_in_transit(self) -> int:
+        """The lost requests that neither start nor end at the failed node."""
+        return self.lost - self.lost_at_node
+
 
 @dataclass(frozen=True)
 class FailureStudy:
@@ -85,10 +90,6 @@ class _Event(NamedTuple):
     chains: list[Chain]  # the paths that are lit before the failure
     restoration: Restoration | None  # what the plan does after this failure
     seed: int
-
-    def is_at_an_end(self, demand: Demand) -> bool:
-        """Whether what fails is the node at which the demand starts or ends."""
-        return self.outage.kind == "node" and self.outage.id in (demand.source, demand.target)
 
 
 def failure_study(
@@ -173,7 +174,7 @@ def study_failures(
         events.append(_Event(outage, problem, working, chains, restoration, options.seed))
     with local_workers(monitor, options.jobs) as workers:
         failures = workers.map(_study_event, events, "Failures")
-    failures.sort(key=_severity, reverse=True)
+    failures.sort(key=_severity_in_transit if plan.restores else _severity, reverse=True)
     return FailureStudy(topology, plan, tuple(failures), plan.groomed or demands.has_clients)
 
 
@@ -241,6 +242,11 @@ def _severity(failure: Failure) -> tuple[int, ...]:
     return failure.lost, failure.restorable, failure.hit, failure.backups_hit
 
 
+def _severity_in_transit(failure: Failure) -> tuple[int, ...]:
+    """What starts or ends at a failed node only breaks ties, since nothing can restore it."""
+    return failure.lost_in_transit, failure.restorable, failure.saved, *_severity(failure)
+
+
 def _study_event(event: _Event) -> Failure:
     outage = event.outage
     problem = event.problem
@@ -249,7 +255,7 @@ def _study_event(event: _Event) -> Failure:
     lost = Counter[str]()
     passing = Counter[Demand]()
     for demand, count in after.down.items():
-        if event.is_at_an_end(demand):
+        if ends_at(demand, outage):
             lost[demand.id] += count
         else:
             passing[demand] = count

@@ -215,7 +215,10 @@ def test_a_lit_restorable_unit_may_be_set_aside_but_not_replaced():
 def test_the_settings_of_a_plan_give_restoration_and_are_reported():
     plain = traffic(demand("AB"))
     plan = plan_of(plain, [WORKING], cut("AB", DETOUR))
-    assert "does not ask for that" in faults(plain, plan)
+    assert faults(plain, plan) == (
+        "the plan has restoration for ab, but the demand file does not ask for that; "
+        "if it was made with --restoration link, give that here too"
+    )
     verdict = examine(RING, plain, replace(plan, settings=Settings(restoration="link")))
     assert (verdict.faults, verdict.overrides) == ([], {"restoration": "link"})
     both = replace(plan, settings=Settings(restoration="link", protection="node"))

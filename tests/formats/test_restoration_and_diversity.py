@@ -142,8 +142,32 @@ def test_diversity_is_read_in_the_planners_words(read, caplog):
     found = read("Must be diverse from,Diversity", *rows, ("S0", "", "link"))
     assert {cell: found[cell].diversity for cell in meanings} == meanings
     assert "no diverse_from of its own: S0" in caplog.text
-    for cell, cause in ("No", "disagrees"), ("node and srlg", "diversity must be one of"):
+    for cell, cause in ("No", "disagrees"), ("None", "disagrees"), ("node srlg", "must be one of"):
         assert cause in refusal(read, "Diverse from,Diversity", ("S0",), ("S1", "S0", cell))
+
+
+@pytest.mark.parametrize("heading", ["Disjointness", "Separation", "Disjoint type"])
+def test_beside_the_partners_a_like_heading_gives_the_diversity(read, heading):
+    found = read(f"Must be diverse from,{heading}", ("S0",), ("S1", "S0", "node"))["S1"]
+    assert (found.diversity, found.protection) == ("node", "none")
+
+
+def test_a_doubtful_column_beside_the_partners_is_offered_as_diversity(read):
+    message = refusal(read, "Diverse from,Agreed disjointness", ("S0",), ("S1", "S0", "node"))
+    assert "disjointness=diversity" in message
+
+
+def test_one_column_may_say_yes_and_another_which_kind(read):
+    cells = ("yes", "node"), ("srlg", "Y"), ("Yes", "-"), ("No", "None"), ("No", "-")
+    rows = [(number, *pair) for number, pair in enumerate(cells)]
+    kinds = ["node", "srlg", "link", "none", "none"]
+    for field in "restoration", "protection":
+        headings = f"{field},{field} type"
+        assert [getattr(one, field) for one in read(headings, *rows).values()] == kinds
+        for pair in ("no", "node"), ("yes", "none"), ("link", "node"):
+            assert "both give" in refusal(read, headings, ("S1", *pair))
+    found = read("Diverse from,Diversity,Diversity type", ("S0",), ("S1", "S0", "yes", "node"))
+    assert found["S1"].diversity == "node"
 
 
 @pytest.mark.parametrize(

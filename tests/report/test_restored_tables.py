@@ -8,11 +8,12 @@ from rich.console import Console
 from rings import demand, traffic
 
 import rwa
-from rwa.model import Blocked, Certificate, Plan, Restoration, Stage, Summary, Weight
+from rwa.model import Blocked, Certificate, Plan, Restoration, Service, Stage, Summary, Weight
 from rwa.model.loads import peak_slots, spare_cells
 from rwa.model.materials import Transceivers, materials_by_site, total_materials
 from rwa.model.plan import FailureWeights
 from rwa.report.equipment_findings import materials_table
+from rwa.report.html.plan import plan_report
 from rwa.report.listing import listing
 from rwa.report.plan_tables import plan_tables
 
@@ -64,7 +65,7 @@ def test_the_report_says_why_a_demand_is_unrestorable(rule, why):
 def test_spares_are_in_the_bill_of_materials_and_its_cost():
     assert materials_by_site(EQUIPPED)["C"].transceivers == (Transceivers("short", 0, 0, 1.5, 2),)
     total = total_materials(EQUIPPED)
-    assert (total.cost, total.new_cost, total.spares, total.transceivers[0].count) == (6, 6, 2, 4)
+    assert (total.cost, total.new_cost, total.spares, total.transceivers[0].count) == (6, 3, 2, 4)
     table = materials_table(EQUIPPED)
     assert table.columns == ["Site", "short", "Regenerators", "short spares", "Cost"]
     assert (table.rows[0], table.rows[3]) == (
@@ -113,3 +114,69 @@ def test_the_solver_says_of_a_request_that_it_gives_way():
         demand("EA", priority=1, restoration="link"), demand("EB", diverse_from=("ea",))
     )
     assert "diverse route: eb (from ea)" in printed(rwa.plan(NETWORK, demands), demands)
+
+
+def test_lit_traffic_that_lacks_its_restoration_is_not_said_to_serve_no_request():
+    lit = (path("ab", "AB", 1), path("ab", "AB", 2, unit=2), path("old", "CD", 1))
+    plan = Plan(
+        "duplex",
+        Summary(1, 0, 1, wavelengths=0, total_hops=0, total_km=0),
+        (),
+        blocked=(Blocked("ab", 1, "capacity"),),
+        unlisted=lit,
+    )
+    warning = "1 blocked request is lit, but has no restoration:"
+    text = printed(plan, ONE_DEMAND)
+    assert f"WARNING. {warning} ab" in text
+    assert "2 lightpaths still lit for no listed request: ab, old" in text
+    assert warning in plan_report(NETWORK, ONE_DEMAND, plan)
+    assert "is lit, but has no backup: ab" in printed(
+        plan, traffic(demand("AB", protection="link"))
+    )
+    assert "WARNING" not in printed(plan, traffic(demand("AB")))
+
+
+def test_lit_clients_that_lack_their_restoration_are_named():
+    demands = traffic(demand("AB", 2, client="10GE", restoration="link"))
+    plan = replace(
+        EQUIPPED,
+        summary=replace(EQUIPPED.summary, requested=2, accommodated=0, blocked=2, trunks=1),
+        lightpaths=(path("T1", "AB", 1, mode="short", trunk="T1", existing=True),),
+        settings=replace(EQUIPPED.settings, grooming=True),
+        blocked=(Blocked("ab", 2, "capacity"),),
+        unlisted_services=(Service("ab", 3, ("T1",), client="10GE", gbps=10, existing=True),),
+        restoration=(),
+    )
+    warning = "2 blocked clients are lit, but have no restoration:"
+    text = printed(plan, demands)
+    assert f"{warning} ab" in text and "1 client still on trunks, but serving no request" in text
+    assert warning in plan_report(NETWORK, demands, plan)
+
+
+def test_growth_counts_neither_spare_spectrum_nor_spares_as_added():
+    (working,) = EQUIPPED.lightpaths
+    (failure,) = EQUIPPED.restoration
+    detour = tuple(replace(one, wavelength=2) for one in failure.lightpaths)
+    plan = replace(
+        EQUIPPED,
+        summary=replace(EQUIPPED.summary, wavelengths=2),
+        lightpaths=(replace(working, existing=True),),
+        restoration=(replace(failure, lightpaths=detour),),
+    )
+    assert (
+        "Added 0 working lightpaths to 1 existing, using no more wavelengths "
+        "Restoration needs 1 further wavelength and 2 spare transceivers in all"
+    ) in printed(plan, ONE_DEMAND)
+    table = materials_table(plan)
+    assert (table.columns[-1], table.rows[0][-2:]) == ("Cost of new, without spares", ["6", "0"])
+
+
+def test_the_worst_failure_is_the_one_with_the_most_to_restore():
+    demands = traffic(demand("AB", 2, restoration="link"), demand("EA", 3, restoration="node"))
+    spur = tuple(path("ea", "EA", unit, unit=unit) for unit in (1, 2, 3))
+    plan = replace(
+        RESTORED,
+        lightpaths=(*RESTORED.lightpaths[:2], *spur),
+        restoration=(Restoration("link", "EA", unrestorable=("ea",)),),
+    )
+    assert "Worst case: the cut of EA;" in printed(plan, demands)  # node A would cut all five

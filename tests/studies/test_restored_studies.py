@@ -40,6 +40,24 @@ def test_what_the_plan_does_not_cover_is_replanned_around_the_restored_paths():
     assert "After 2 link failures, some lightpaths rely on" in failure_findings(study).sentences[1]
 
 
+def test_with_restoration_a_node_is_ranked_by_its_transit_traffic():
+    """Only A has any, although more traffic ends at B."""
+    demands = traffic(*DEMANDS.demands[:3], demand("CD", 4), demand("BC", 4))
+    crowd = [path("cd", "CD", k, unit=k) for k in range(1, 5)]
+    crowd += [path("bc", "BC", k, unit=k) for k in range(1, 5)]
+    shifted = tuple(
+        replace(k, wavelength=k.wavelength + 4) for k in RESTORED.restoration[0].lightpaths
+    )
+    plan = replace(
+        RESTORED,
+        summary=Summary(12, 12, 0, wavelengths=7, total_hops=13, total_km=1300),
+        lightpaths=(*RESTORED.lightpaths[:4], *crowd),
+        restoration=(replace(RESTORED.restoration[0], lightpaths=shifted), RESTORED.restoration[1]),
+    )
+    study = rwa.failure_study(NETWORK.with_capacity(8), demands, plan, kinds=["node"], jobs=1)
+    assert [(one.id, one.lost) for one in study.failures[:2]] == [("A", 4), ("B", 8)]
+
+
 def test_the_spares_of_a_failure_include_those_of_its_restored_paths():
     study = rwa.failure_study(NETWORK, ONE_DEMAND, EQUIPPED, equipment=EQUIPMENT, jobs=1)
     assert {f.id: f.spare_transceivers for f in study.failures if f.spare_transceivers} == {"AB": 2}

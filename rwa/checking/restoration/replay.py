@@ -61,6 +61,10 @@ class _Replay:
         self._loads = loads_of(demands, plan.services + plan.unlisted_services)
 
     def faults(self) -> Iterator[str]:
+        unasked = self._restored_unasked()
+        if unasked:
+            yield unasked
+            return
         outages = every_outage(self._topology)
         keys: list[FailureKey] = [(one.kind, one.id) for one in self._plan.restoration]
         entries = dict(zip(keys, self._plan.restoration, strict=True))
@@ -78,6 +82,27 @@ class _Replay:
             elif cut:
                 victims = some([label(one.working) for one in cut.values()])
                 yield f"restoration: {name} is not listed, but its failure cuts {victims}"
+
+    def _restored_unasked(self) -> str:
+        """One fault for all that is restored unasked, since a CSV plan records no options."""
+        asking = {name for name, _ in self._restorables.by_key}
+        others = {name for name, _ in self._restorables.working} - asking
+        names = []
+        kinds = set()
+        for entry in self._plan.restoration:
+            for name in (*(one.demand for one in entry.lightpaths), *entry.unrestorable):
+                if name in others:
+                    names.append(name)
+                    kinds.add(entry.kind)
+        if not names:
+            return ""
+        askers = "their clients do" if self._plan.groomed else "the demand file does"
+        restored = some(dict.fromkeys(names))
+        fault = f"the plan has restoration for {restored}, but {askers} not ask for that"
+        if self._plan.settings.restoration not in (None, "none"):
+            return fault
+        kind = min(kinds - {"link"}, default="link")
+        return f"{fault}; if it was made with --restoration {kind}, give that here too"
 
     def _faults(self, outage: Outage, cut: _Cut, entry: Restoration) -> list[str]:
         """Each step relies on those before it."""

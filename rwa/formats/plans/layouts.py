@@ -62,8 +62,9 @@ def restoration_columns(plan: Plan) -> tuple[str, ...]:
 
 def material_columns(plan: Plan) -> tuple[str, ...]:
     kinds = ("mode", "signal") if plan.groomed else ("mode",)
-    amounts = ("new", "existing", "spare") if plan.restores else ("new", "existing")
-    return ("item", *kinds, *amounts, *_TOTALS)
+    if plan.restores:
+        return ("item", *kinds, "new", "existing", "spare", *_TOTALS, "spare_cost")
+    return ("item", *kinds, "new", "existing", *_TOTALS)
 
 
 def are_ours(headings: list[str]) -> bool:

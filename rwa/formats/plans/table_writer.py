@@ -159,6 +159,7 @@ def _items(materials: Materials) -> Iterator[Record]:
     """Yield the rows of a bill of materials. A regenerator's cost is in its two transceivers."""
     for own in materials.transceivers:
         totals = {"total": own.count, "new_cost": own.new_cost, "cost": own.cost}
+        totals["spare_cost"] = own.spare_cost
         yield {"item": "transceiver", **vars(own), **totals}
     if materials.regenerators:
         yield {

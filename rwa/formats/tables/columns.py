@@ -24,6 +24,7 @@ from rwa.formats.tables.cells import (
     is_uncomputed,
 )
 from rwa.formats.tables.headings import NAME_FIELDS
+from rwa.formats.tables.survival_cells import fuller_cell
 from rwa.formats.tables.table import HEADING_ROWS, Table
 from rwa.formats.tables.units import UNITS
 from rwa.model.clients import signal_named
@@ -168,7 +169,11 @@ class Columns:
                 cell = self._value(cell, column)
             first = found.setdefault(name, cell)
             if first is not cell:
-                self._check_agreement(source, line, column, (first, cell))
+                fuller = fuller_cell(name, first, cell)
+                if fuller is None:
+                    self._check_agreement(source, line, column, (first, cell))
+                else:
+                    found[name] = fuller
         return found
 
     def _other_kind_of_row(self, cells: list[str], used: list[tuple[int, str]]) -> str:

@@ -236,6 +236,10 @@ def _name_no_demands(sample: Sample) -> bool:
     return not any(map(diversity.may_name_a_demand, map(_start, sample.cells)))
 
 
+def _name_no_diversity(sample: Sample) -> bool:
+    return protection.KINDS.isdisjoint(map(diversity.parse, map(_start, sample.cells)))
+
+
 def _start(cell: str) -> str:
     return cell[:LONGEST]
 
@@ -462,6 +466,13 @@ _RULES = (
         "{protection}, or give {ignore} to plan without it",
     ),
     Likeness("priority", names="priority", qualifiers="level class service"),
+)
+DIVERSITY = Likeness(  # beside a column that gives diverse_from
+    "diversity",
+    names=f"{_APART} separation",
+    qualifiers=f"{_SCHEME} kind by route routing",
+    unless_cells=_name_no_diversity,
+    text=True,
 )
 QUANTITY = Likeness(
     "count",

@@ -132,6 +132,9 @@ def _add_demands(draft: Draft, columns: Columns) -> None:
     signal_counts = take_signal_counts(draft, columns)
     if signal_counts:
         likenesses = lookalikes.SIGNAL_COUNTS
+    if columns.has("diverse_from"):
+        likenesses = (lookalikes.DIVERSITY, *likenesses)
+        read_lookalikes(columns, [lookalikes.DIVERSITY])
     if signal_counts or columns.has("client"):
         take_references(columns)
     refuse_lookalikes(draft.source, columns, likenesses)

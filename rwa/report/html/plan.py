@@ -9,7 +9,7 @@ from rwa.checking.lightpaths import route_km
 from rwa.model import Demands, Plan, Topology, lit_lightpaths
 from rwa.model.problem import as_planned
 from rwa.model.trunks import trunks_of
-from rwa.report import claims, equipment_findings, figures, grooming_findings
+from rwa.report import claims, equipment_findings, figures, grooming_findings, growth_findings
 from rwa.report.failure_bounds import failure_bound_sentences
 from rwa.report.findings import FindingsTable, Tile
 from rwa.report.html.charts import Chart, histogram
@@ -42,6 +42,7 @@ def plan_report(
     tiles = list(_tiles(topology, plan, loads))
     if restoration:
         tiles += restoration.tiles
+    exposed = growth_findings.unserved(demands, plan).exposed
     return render(
         "plan.html",
         topology=topology,
@@ -49,6 +50,7 @@ def plan_report(
         plan=plan,
         tiles=tiles,
         restoration=restoration,
+        exposures=list(growth_findings.exposure_warnings(plan, exposed)),
         failure_bounds=list(failure_bound_sentences(topology, demands, plan)),
         giving_way=claims.giving_way(demands, plan),
         claims=list(_claims(plan)),

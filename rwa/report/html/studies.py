@@ -141,10 +141,15 @@ def _failure_tiles(study: FailureStudy) -> list[Tile]:
     for kind, failures in by_kind(study).items():
         worst = failures[0]
         label = f"Worst {NOUNS[kind]} failure"
-        if worst.lost:
-            tiles.append(Tile(label, f"{worst.lost:,} lost", worst.id, "bad"))
+        lost = worst.lost
+        fate = "lost"
+        if kind == "node" and study.plan.restores:
+            lost = worst.lost_in_transit
+            fate = "lost in transit"
+        if lost:
+            tiles.append(Tile(label, f"{lost:,} {fate}", worst.id, "bad"))
         else:
-            tiles.append(Tile(label, "0 lost", f"whichever {NOUNS[kind]} fails", "good"))
+            tiles.append(Tile(label, f"0 {fate}", f"whichever {NOUNS[kind]} fails", "good"))
     return tiles
 
 
@@ -172,7 +177,7 @@ def _cut_readings(cuts: list[Failure], noun: str) -> tuple[dict[str, Reading], t
 def _failure_chart(study: FailureStudy, kind: Kind, failures: list[Failure]) -> Chart:
     worst = failures[:WORST_SHOWN]
     names = [failure.id for failure in worst]
-    lost_in_transit = [failure.lost - failure.lost_at_node for failure in worst]
+    lost_in_transit = [failure.lost_in_transit for failure in worst]
     parts = [
         Series("lost", names, lost_in_transit, colour=RED),
         Series("replanned", names, [failure.replanned for failure in worst], colour=BLUE),
