@@ -37,7 +37,7 @@ def growth_sentences(plan: Plan) -> Iterator[str]:
     if total.spares:
         needs.append(counted(total.spares, "spare transceiver"))
     if plan.restoration and needs:
-        yield f"Restoration needs {' and '.join(needs)} in all, including any kept for it before"
+        yield f"Restoration needs {' and '.join(needs)} in all, new or already in place"
 
 
 class Unserved(NamedTuple):

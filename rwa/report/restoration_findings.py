@@ -52,7 +52,7 @@ class Impact(NamedTuple):
 
     @property
     def not_covered(self) -> int:
-        """The rest, which asked for nothing that survives this failure."""
+        """The rest: they asked for nothing that survives this failure, or are unlisted."""
         return self.cut - self.restored - self.saved - self.ending_there - self.without_route
 
 
@@ -224,7 +224,7 @@ def impact_table(plan: Plan, impacts: Sequence[Impact]) -> FindingsTable:
         "1+1": ("saved", "on their backup"),
         "Unrestorable": ("without_route", "left with no allowed route"),
         "End there": ("ending_there", "they start or end at the failed node"),
-        "Not covered": ("not_covered", "they asked for nothing that survives this failure"),
+        "Not covered": ("not_covered", "the plan holds no other path for them"),
     }
     for heading, (field, meaning) in optional.items():
         if any(getattr(impact, field) for impact in impacts):
