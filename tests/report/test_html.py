@@ -312,7 +312,7 @@ def test_choosing_a_link_shows_where_its_traffic_goes(view):
     assert [row[3] for row in rows] == ["restored"] * 3 + ["down"]
     page.locator("#failure tbody tr").first.press("Enter")
     assert traced(page, "rerouted") == {"DA", "CD", "BC"}
-    page.select_option("#failure-choice", label="EA (1 cut, 1 unrestorable)")
+    page.select_option("#failure-choice", label="EA (1 cut, 0 restored, 1 unrestorable)")
     assert failure_rows(page)[0][3:5] == ["unrestorable", "no route is left"]
     assert (traced(page, "failed"), traced(page, "rerouted")) == ({"EA"}, set())
     page.click("#clear")
