@@ -392,8 +392,8 @@ class SurvivalParams:
     # Serving more:
     much_blocked: float = 0.05  # of the requests: then they are served afresh, by their needs ...
     filling_share: float = 0.3  # ... with this share of the work
-    hop_need: float = 0.3  # what hops count for in a need, beside the weights of the failures
-    swap_work_per_arc: float = 1e4  # of the repair after each swap
+    hop_need: float = 1.0  # what hops count for in a need, beside the weights of the failures
+    swap_work_per_arc: float = 7e4  # of the repair after each swap
     swaps_per_group: int = 40  # so many for each waiting group, with no gain, end the search
     need_bias: float = 3  # a waiting group's rank by need is a random share to this power
     suspects: int = 6  # draws of a unit in conflict, of which one gives way

@@ -63,3 +63,14 @@ def test_limits_that_are_too_generous_cause_a_second_attempt(equipment, solved, 
     assert solved[0].lightpaths[0].margin_db == pytest.approx(-0.5, abs=0.001)
     assert routes(plan) == ["AB", "BC"]
     assert rwa.verify(LINE, DEMANDS, plan, equipment=equipment) == []
+
+
+def test_a_restored_lightpath_that_fails_causes_a_second_attempt(equipment, monkeypatch):
+    triangle = replace(LINE, links=(*LINKS, rwa.Link("ac", "A", "C", 80)))
+    allows_all = NoiseLimit(noise=dict.fromkeys(triangle.link_by_id, 0.0), most=((0.0, 1.0),))
+    with monkeypatch.context() as patch:
+        patch.setattr(GnpyQuality, "conservative", lambda *arguments: allows_all)
+        plan = rwa.plan(triangle, DEMANDS, equipment=equipment, restoration="link", refine=False)
+
+    assert routes(plan.restoration[0]) == ["AB", "BC"]
+    assert rwa.verify(triangle, DEMANDS, plan, equipment=equipment) == []

@@ -87,7 +87,8 @@ class _Stages:
         self._serve_more(self._work)
         if self._may_cost_less():
             self._cut_cost(self._work)
-            self._record("shared spares" if self._problem.outages else "cheaper paths")
+            if self._problem.outages:
+                self._record("shared spares")
         is_full = any(network.blocked) and self._uses_all_layers()
         share = self._params.survival.full_share if is_full else 1
         compaction = Compaction(network, self._budget, share * self._work)

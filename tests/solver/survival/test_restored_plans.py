@@ -1,0 +1,121 @@
+"""Restoration and diversity on networks that are small enough to work out on paper."""
+
+import logging
+from dataclasses import replace
+
+import pytest
+from rings import demand, lightpath, ring, traffic
+
+import rwa
+from rwa import Demand, Equipment, Link, Mode, Node, Topology
+
+ROUND_THE_RING = traffic(*(demand(ends) for ends in ("AB", "BC", "CD", "DA")))
+QUICK = {"effort": 0.1}
+
+
+def planned(topology, demands, **options):
+    plan = rwa.plan(topology, demands, **QUICK, **options)
+    files = {key: options[key] for key in ("existing", "equipment") if key in options}
+    assert rwa.verify(topology, demands, plan, **files) == []
+    return plan
+
+
+def network(*links, **node_fields):
+    """Each link is its two ends as letters, and its length."""
+    sites = sorted({site for ends, _ in links for site in ends})
+    nodes = (Node(site, **node_fields.get(site, {})) for site in sites)
+    return Topology(tuple(nodes), tuple(Link(ends, *ends, km) for ends, km in links))
+
+
+def route(lightpaths):
+    return " ".join("".join(one.path) for one in lightpaths)
+
+
+def test_all_failures_share_one_spare_wavelength_where_one_plus_one_needs_three():
+    restored = planned(ring(8), ROUND_THE_RING, restoration="link")
+    protected = planned(ring(8), ROUND_THE_RING, protection="link")
+    assert (restored.summary.wavelengths, protected.summary.wavelengths) == (2, 4)
+    assert restored.summary.optimal
+    assert [stage.name for stage in restored.stages][-2:] == ["restoration", "joint refinement"]
+    after = {entry.id: route(entry.lightpaths) for entry in restored.restoration}
+    assert after == {"AB": "ADCB", "BC": "BADC", "CD": "CBAD", "DA": "DCBA"}
+
+
+def test_the_failures_share_their_spare_regenerators():
+    """A detour needs a regenerator at either of its inner sites, so two sites serve all four."""
+    equipment = Equipment((Mode("m", 100, 50, max_km=200),))
+    plan = planned(ring(8), ROUND_THE_RING, restoration="link", equipment=equipment)
+    assert (plan.summary.spare_transceivers, plan.summary.cost) == (4, 12)
+
+
+def test_a_unit_is_split_if_only_slower_modes_can_restore_it():
+    equipment = Equipment((Mode("fast", 200, 50, max_km=100, cost=1.2), Mode("far", 100, 50)))
+    demands = traffic(demand("AB", 2, restoration="link"))
+    plan = planned(ring(4), demands, equipment=equipment, regenerators=False)
+    assert [one.mode for one in plan.lightpaths] == ["far", "far"]
+
+
+def test_a_limit_that_no_detour_keeps_leaves_the_request_served_and_unrestorable():
+    plan = planned(ring(4), traffic(demand("AB", restoration="link", max_km=250)))
+    assert plan.summary.blocked == 0
+    assert [(one.id, one.unrestorable) for one in plan.restoration] == [("AB", ("ab",))]
+
+
+def test_the_lower_priority_gives_way_to_diversity():
+    line = network(("AB", 1), ("BC", 1))
+    plan = planned(line, traffic(demand("AC", diverse_from=("ab",)), demand("AB", priority=1)))
+    assert [(one.demand, one.reason) for one in plan.blocked] == [("ac", "no-disjoint-path")]
+
+
+def test_diverse_paths_escape_the_shortest_route_that_would_block_both():
+    trap = network(("AB", 1), ("BC", 1), ("CD", 1), ("AC", 5), ("BD", 5))
+    twin = Demand("twin", "A", "D", diverse_from=("ad",), diversity="node")
+    plan = planned(trap, traffic(demand("AD"), twin))
+    assert sorted(route(plan.lightpaths).split()) == ["ABD", "ACD"]
+
+
+def test_a_lit_plan_keeps_its_restoration():
+    """Any of several wavelengths would do, so a search from nothing would not repeat them."""
+    demands = traffic(*(demand(ends, 3) for ends in ("AB", "BC", "AC", "BD")))
+    first = planned(ring(12), demands, restoration="link")
+    again = planned(ring(12), demands, restoration="link", existing=first, seed=1, refine=False)
+    assert again.restoration == first.restoration
+
+
+def test_a_lit_plans_restoration_is_dropped_where_it_breaks_a_new_rule(caplog):
+    topology = network(("AB", 1), ("AC", 1), ("CB", 1), ("AD", 2), ("DB", 2))
+    first = planned(topology, traffic(demand("AB", avoid=("D",))), restoration="link")
+    stricter = traffic(demand("AB", avoid=("C",)))
+    again = planned(topology, stricter, restoration="link", existing=first)
+    assert route(again.restoration[0].lightpaths) == "ADB"
+    with caplog.at_level(logging.WARNING, "rwa"):
+        rwa.plan(topology, stricter, existing=first)
+    assert "the lit plan was made with --restoration link" in caplog.text
+
+
+def test_a_lit_unit_does_not_give_way_to_a_new_one_of_its_priority():
+    """With one wavelength, the detour of either request needs the link of the other."""
+    demands = traffic(demand("CD"), demand("AB"))
+    plan = planned(ring(1), demands, restoration="link", existing=[lightpath("ab", "AB", 1)])
+    assert [one.demand for one in plan.blocked] == ["cd"]
+    assert not plan.unlisted
+
+
+def test_diverse_clients_share_one_trunk_on_each_link():
+    firsts = [replace(one, client="10GE") for one in ROUND_THE_RING.demands]
+    seconds = [replace(one, id=one.id + "2", diverse_from=(one.id,)) for one in firsts]
+    plan = planned(ring(8), traffic(*firsts, *seconds), switch="all")
+    assert (plan.summary.blocked, plan.summary.trunks) == (0, 4)
+
+
+def test_clients_leave_a_trunk_that_is_too_large_to_restore():
+    equipment = Equipment((Mode("fast", 200, 50, max_km=100, cost=1.2), Mode("far", 100, 50)))
+    demands = traffic(demand("AB", 20, client="10GE", restoration="link"))
+    plan = planned(ring(4), demands, equipment=equipment, regenerators=False)
+    assert (plan.summary.blocked, plan.summary.cost) == (0, 4)
+
+
+def test_a_problem_past_the_memory_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("rwa.solver.survival.rows.limits.SOLVER_BYTES", 10**6)
+    with pytest.raises(rwa.InputError, match="memory estimate for restoration"):
+        rwa.plan(ring(None), traffic(demand("AC", 400)), restoration="node", effort=0)
