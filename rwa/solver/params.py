@@ -395,7 +395,7 @@ class SurvivalParams:
     hop_need: float = 1.0  # what hops count for in a need, beside the weights of the failures
     swap_work_per_arc: float = 7e4  # of the repair after each swap
     swaps_per_group: int = 40  # so many for each waiting group, with no gain, end the search
-    need_bias: float = 3  # a waiting group's rank by need is a random share to this power
+    need_bias: float = 6  # a waiting group's rank by need is a random share to this power
     suspects: int = 6  # draws of a unit in conflict, of which one gives way
     giving_up_share: float = 0.2  # of the swaps in which none may: back to the best solution
     idle_slices: int = 10  # so many in a row with no fewer conflicts end the first repair

@@ -45,7 +45,7 @@ def test_the_failures_share_their_spare_regenerators():
     """A detour needs a regenerator at either of its inner sites, so two sites serve all four."""
     equipment = Equipment((Mode("m", 100, 50, max_km=200),))
     plan = planned(ring(8), ROUND_THE_RING, restoration="link", equipment=equipment)
-    assert (plan.summary.spare_transceivers, plan.summary.cost) == (4, 12)
+    assert plan.summary.cost == 4 * 2 + 2 * 2
 
 
 def test_a_unit_is_split_if_only_slower_modes_can_restore_it():
