@@ -27,6 +27,8 @@ from rwa.solver.translate.translation import PreparedProblem
 
 SurviveTrunks = Callable[[PreparedProblem, Plan, SurvivalNeeds], Plan]
 
+_LIT_UNRESTORED = Obstacle("capacity", "it is lit, but its restoration does not fit")
+
 
 class SurvivingTrunks:
     """`groomed` is a plan that takes no account of restoration, and keeps no trunks apart."""
@@ -161,10 +163,13 @@ class SurvivingTrunks:
         outages = outages_of(self._problem.prepared.topology, restored_kinds(self._demands.demands))
         return {(one.kind, one.id): one for one in outages}
 
+    def _set_aside(self, plan: Plan) -> tuple[Service, ...]:
+        """The lit clients whose restoration does not fit."""
+        return plan.unlisted_services[len(self._groomed.unlisted_services) :]
+
     def _without_ride(self, plan: Plan) -> dict[str, int]:
         """By demand, the clients that are not lit and have no ride, unless they can have none."""
-        lit = (one for one in plan.unlisted_services if one not in self._groomed.unlisted_services)
-        left = beyond_services(self._demands, [*plan.services, *lit])
+        left = beyond_services(self._demands, [*plan.services, *self._set_aside(plan)])
         impossible = {one.demand for one in self._groomed.blocked if one.reason != "capacity"}
         return {k.id: k.count for k in left.demands if k.count and k.id not in impossible}
 
@@ -202,11 +207,13 @@ class SurvivingTrunks:
         working: dict[str, list[Lightpath]] = defaultdict(list)
         for service in plan.services:
             working[service.demand] += (trunks[name].paths[0] for name in service.trunks)
+        set_aside = {service.demand for service in self._set_aside(plan)}
         prepared = self._problem.prepared
         alone = SurvivalProblem(prepared, plan, needs_of(self._demands), self._params, True)
         for demand in blocked:
             group = alone.group_of[demand.id]
-            obstacle = obstacles.get(demand.id) or why_no_room(alone, group)
+            no_room = _LIT_UNRESTORED if demand.id in set_aside else why_no_room(alone, group)
+            obstacle = obstacles.get(demand.id, no_room)
             if obstacle.reason == "capacity":
                 obstacle = why_not_apart(alone, group, working) or obstacle
             obstacles[demand.id] = obstacle

@@ -91,6 +91,14 @@ class Roster:
             SizedUnit(usable[size], held) for size, held in Splits(prices, requests).units(requests)
         ]
 
+    def split_by(self, group: int, requests: int, main: int) -> list[SizedUnit]:
+        """Full units of one type, or one that is not full; and the cheapest units for the rest."""
+        size = self.types[main].size
+        if requests < size:
+            return [SizedUnit(main, requests)] if requests else []
+        full, rest = divmod(requests, size)
+        return [SizedUnit(main, size)] * full + self.split(group, rest, main)
+
     def _open_requests(self, planned: list[list[list[Lightpath]]]) -> Array:
         """Requests that the first plan blocks are open too, unless they have a lit half."""
         first = self.problem.first

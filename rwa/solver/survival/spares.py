@@ -94,7 +94,7 @@ def shrink_pools(network: SurvivingNetwork, budget: Budget, work: float) -> None
 
 
 def resize_units(network: SurvivingNetwork, budget: Budget, work: float) -> None:
-    """Split each group's requests anew, up to each size of unit, and keep whatever is cheaper."""
+    """Split each group's requests anew, by each size of unit, and keep whatever is cheaper."""
     roster = network.roster
     network.let_pools_grow()
     network.keep()
@@ -103,13 +103,13 @@ def resize_units(network: SurvivingNetwork, budget: Budget, work: float) -> None
     for group in network.rng.permutation(len(roster.open_requests)).tolist():
         own = roster.units_of(group)
         own = own[~roster.has_lit_path[own]]
-        for largest in roster.usable_types(group):
+        for main in roster.usable_types(group):
             if network.work > most_work or not budget.running():
                 return
             served = int(roster.open_requests[group] - network.waiting[group])
             network.lift(own)
             network.fit_pools()
-            units = network.prepare(group, roster.split(group, served, largest))
+            units = network.prepare(group, roster.split_by(group, served, main))
             is_clear = network.move(units, work / network.params.slices)
             if is_clear and _merit(network) < best:
                 best = _merit(network)

@@ -43,4 +43,4 @@ def some_waiting_unit(network: SurvivingNetwork, group: int) -> Array:
     smaller = own[network.carries[own] < roster.types[largest].size]
     if len(smaller):
         network.lift(rng.permutation(smaller)[: rng.integers(len(smaller) + 1)])
-    return next_unit(network, group, largest)
+    return network.prepare(group, roster.split_by(group, int(network.waiting[group]), largest)[:1])
