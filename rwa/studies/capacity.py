@@ -34,7 +34,7 @@ from rwa.studies.changes import (
     without_capacities,
     without_links,
 )
-from rwa.studies.growth import TODAY, Growth, LoadPoint, Question, Trial, diverse_ids, is_planned
+from rwa.studies.growth import TODAY, Growth, LoadPoint, Question, Trial, is_planned
 from rwa.studies.workers import local_workers
 
 CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
@@ -181,7 +181,7 @@ def _with_grid_settled(problem: PlanningProblem) -> PlanningProblem:
 
 def _giving_way(question: Question) -> frozenset[str]:
     """Find the demands that diversity blocks even if spectrum never runs out."""
-    diverse = diverse_ids(question.problem.demands)
+    diverse = question.problem.demands.diverse_ids
     if not diverse:
         return frozenset()
     plan = question.attempt((without_capacities(question.problem.topology), TODAY)).plan

@@ -122,7 +122,7 @@ class Question:
         A request may give way to diversity only because its partner has spread over more routes
         for lack of spectrum. So no more of these count than would give way at any capacity.
         """
-        diverse = diverse_ids(self.problem.demands)
+        diverse = self.problem.demands.diverse_ids
         excused = 0
         if self.giving_way:
             scaled = self.problem.demands.scaled(scale).by_id
@@ -149,11 +149,6 @@ class Question:
         if blocked <= allowed:
             return "planned"
         return "impossible" if blocked_bound > allowed else "undecided"
-
-
-def diverse_ids(demands: Demands) -> set[str]:
-    """The demands that must keep apart from some other."""
-    return {demand.id for pair in demands.diverse_pairs for demand in (pair.first, pair.second)}
 
 
 def _most_spectrum(topology: Topology) -> float:

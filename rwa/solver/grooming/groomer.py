@@ -20,6 +20,7 @@ from rwa.solver.grooming.search import GroomingSearch, filled, search_budget
 from rwa.solver.grooming.site_prices import site_prices
 from rwa.solver.grooming.wanted import direct_corridors, may_switch, switched_corridors
 from rwa.solver.params import SolverParams
+from rwa.solver.translate.assembly import stage_from
 from rwa.solver.translate.certificate import by_priority
 from rwa.solver.translate.equipment import total_cost
 from rwa.solver.translate.inventory import Inventory
@@ -80,7 +81,7 @@ class Groomer:
         placement = rounds.topped_up(best.placement)
         plan = assemble(problem, placement, best.solved, self._obstacles(designed))
         if best.was_filled or placement is not best.placement:
-            stages.append(final_stage("filling", plan))
+            stages.append(stage_from("filling", plan.summary))
         return self._with_claims(replace(plan, stages=tuple(stages)), first, prices)
 
     def _switched(self, direct: Grooming) -> tuple[Grooming, Certificate]:
@@ -156,16 +157,3 @@ class Groomer:
             price_unit=prices.price_unit,
         )
         return replace(plan, summary=summary, certificate=certificate)
-
-
-def final_stage(name: str, plan: Plan) -> Stage:
-    summary = plan.summary
-    return Stage(
-        name,
-        accommodated=summary.trunks or 0,
-        wavelengths=summary.wavelengths,
-        total_hops=summary.total_hops,
-        total_km=summary.total_km,
-        cost=summary.cost,
-        highest_slot=summary.highest_slot,
-    )

@@ -14,7 +14,6 @@ from rwa.model.chains import UnitKey, is_cut, units_of
 from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
 from rwa.model.trunks import beyond_services, client_service, in_trunk, trunks_of
 from rwa.solver.grooming.assembly import added_costs, blocked_clients, free_trunk_ids, summary_of
-from rwa.solver.grooming.groomer import final_stage
 from rwa.solver.grooming.problem import GroomingProblem
 from rwa.solver.grooming.trunk_needs import TrunksAsDemands
 from rwa.solver.params import SolverParams
@@ -22,6 +21,7 @@ from rwa.solver.survival.assembly import with_totals
 from rwa.solver.survival.needs import SurvivalNeeds, needs_of
 from rwa.solver.survival.problem import SurvivalProblem
 from rwa.solver.survival.reasons import why_no_room, why_not_apart
+from rwa.solver.translate.assembly import stage_from
 from rwa.solver.translate.screening import Obstacle
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -193,7 +193,7 @@ class SurvivingTrunks:
         last = plan.stages[-1]
         if (last.accommodated, last.cost) == (plan.summary.trunks, cost):
             return plan
-        return replace(plan, stages=(*plan.stages, final_stage("other trunks", plan)))
+        return replace(plan, stages=(*plan.stages, stage_from("other trunks", plan.summary)))
 
     def _obstacles(self, plan: Plan) -> dict[str, Obstacle]:
         """For each demand that has blocked clients."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import product
 
 from rwa.model import Blocked, Demand, Lightpath, Plan
+from rwa.model.places import link_name
 from rwa.model.trunks import Trunk, trunks_of
 from rwa.solver.grooming.clients import ONE_KBPS
 from rwa.solver.grooming.problem import GroomingProblem
@@ -19,8 +20,7 @@ from rwa.solver.translate.translation import PreparedProblem
 class TrunksAsDemands:
     """Some clients that have no ride may be `offered` trunks of their own, by demand.
 
-    A trunk is *held* where it is if it is lit, or if no one demand can state all the rules of its
-    clients. It then counts as lit.
+    A lit trunk is *held* where it is, and so is any second path that it has been given.
     """
 
     def __init__(self, problem: GroomingProblem, plan: Plan, offered: Mapping[str, int]) -> None:
@@ -35,7 +35,7 @@ class TrunksAsDemands:
                 self._riders[name].append(demand)
                 self._worth[name][demand.priority] += service.count
         self._on_trunk = rules_on_placed_trunks(problem, self.trunks, plan.services)
-        self.held = {name for name, trunk in self.trunks.items() if self._is_held(trunk)}
+        self.held = {name for name, trunk in self.trunks.items() if trunk.existing}
 
         taken = {*self.trunks, *(one.demand for one in plan.unlisted)}
         prefix = "+" * (1 + max(map(len, taken), default=0))  # so that no trunk has such an id
@@ -63,6 +63,7 @@ class TrunksAsDemands:
             accommodated=len(self.trunks),
             blocked=blocked,
             blocked_bound=0,
+            trunks=None,
             cost=cost,
             cost_bound=cost,
         )
@@ -86,16 +87,23 @@ class TrunksAsDemands:
         held = (one for one in self._plan.lightpaths if one.trunk in self.held)
         return [*held, *(one for one in lightpaths if one.demand not in self.held)]
 
-    def _is_held(self, trunk: Trunk) -> bool:
-        rules = self._on_trunk.get(trunk.id, [])
+    def _under_all_rules(self, trunk: Trunk) -> Demand:
+        """Where no one demand can state the rules of all its clients, it keeps to its routes."""
+        rules = self._on_trunk[trunk.id]
         has_two_vias = len({one.via for one in rules} - {()}) > 1
         has_two_protections = {"node", "srlg"} <= {one.protection for one in rules}
-        return trunk.existing or has_two_vias or has_two_protections
+        if not (has_two_vias or has_two_protections):
+            return for_all(rules)
+        topology = self._problem.prepared.topology
+        taken = {name for path in trunk.paths for name in path.links}
+        others = (link_name(topology, link.id) for link in topology.links if link.id not in taken)
+        working = (link_name(topology, name) for name in trunk.paths[0].links)
+        return replace(for_all(rules), via=tuple(working), avoid=tuple(others))
 
     def _demand_of(self, trunk: Trunk) -> Demand:
         demand = Demand("", trunk.source, trunk.target)
         if trunk.id not in self.held:
-            demand = for_all(self._on_trunk[trunk.id])
+            demand = self._under_all_rules(trunk)
         if len(trunk.paths) > 1 and demand.protection == "none":
             demand = replace(demand, protection="link")
         return replace(demand, id=trunk.id, client=trunk.load_gbps or ONE_KBPS)
@@ -117,8 +125,7 @@ class TrunksAsDemands:
                 carriers[rider.id].append(name)
         for name, demand in self.offered.items():
             carriers[demand.id].append(name)
-        lit = {name for name, trunk in self.trunks.items() if trunk.existing}
         for pair in self._problem.prepared.demands.diverse_pairs:
             for one, other in product(carriers[pair.first.id], carriers[pair.second.id]):
-                if not {one, other} <= lit:
+                if not {one, other} <= self.held:
                     yield Apart(one, other, pair.diversity, pair.common_ends)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from rwa.errors import RwaError
 from rwa.solver.budget import Budget
 from rwa.solver.kernels.jit import Array
 from rwa.solver.survival.network import SurvivingNetwork
@@ -32,9 +33,8 @@ class Admission:
         params = self._params
         has_duty = np.count_nonzero(network.tables.types.duty, axis=1) > 0  # [type]
         is_restored = np.count_nonzero(network.units.place_in, axis=1) > 0  # it was, when lit
-        units = np.flatnonzero(
-            network.units.is_served & has_duty[network.units.type] & ~is_restored
-        )
+        lacks_paths = has_duty[network.units.type] & ~is_restored
+        units = np.flatnonzero(network.units.is_served & lacks_paths)
         if has_duty.any():
             self._add_rows(params.first_rows - 1)
         network.set_prices(self._first_fit)
@@ -88,10 +88,9 @@ class Admission:
             if random_sizes and types:
                 types = types[: 1 + network.rng.integers(len(types))]
             for largest in reversed(types):
-                while network.waiting[group] and self._try(
-                    next_unit(network, group, largest), work
-                ):
-                    pass
+                fits = True
+                while fits and network.waiting[group]:
+                    fits = self._try(next_unit(network, group, largest), work)
         network.set_prices(self._params.pricing)
 
     def _try(self, unit: Array, work: float) -> bool:
@@ -104,13 +103,16 @@ class Admission:
         return False
 
     def _resolve_conflicts(self) -> None:
-        """Offer more rows while paths overlap, and repair for as long as that helps."""
+        """Offer more rows while paths overlap, and repair for as long as that helps.
+
+        A few slices are done even if time is up, since each conflict left blocks a request.
+        """
         network = self._network
         params = self._params
         fewest = math.inf
         idle_slices = 0
         slice_work = max(self._work, params.work_range[0]) / params.slices
-        for _ in range(params.slices):
+        for done in range(params.slices):
             if network.repair(slice_work):
                 return
             cells = network.cells
@@ -118,7 +120,8 @@ class Admission:
                 self._add_rows(params.row_growth - 1)
             idle_slices = 0 if network.conflicts < fewest else idle_slices + 1
             fewest = min(fewest, network.conflicts)
-            if idle_slices == params.idle_slices or not self._budget.running():
+            is_late = done >= params.idle_slices and not self._budget.running()
+            if idle_slices == params.idle_slices or is_late:
                 return
 
     def _drop_conflicting(self) -> None:
@@ -133,6 +136,8 @@ class Admission:
         while not network.repair(0):
             weights = network.conflict_weights(suspects)
             suspects = suspects[weights > 0]
+            if not len(suspects):
+                raise RwaError("no unit can give way in a conflict; this is a bug in rwa")
             group = roster.group[suspects]
             requests = network.carries[suspects] * roster.worth[group].sum(axis=1)
             depth = weights[weights > 0] / requests

@@ -26,9 +26,8 @@ class Compaction:
         self._budget = budget
         self._work = work
         self._first_work = 0
-        self.strain = np.zeros(
-            network.problem.states
-        )  # [state] its weights, where the search stuck
+        # [state] how far its weights had risen when the search last failed
+        self.strain = np.zeros(network.problem.states)
 
     def down_to(self, floor: int) -> int:
         """Take rows away until only so many are left, if that can be done. Return their number."""

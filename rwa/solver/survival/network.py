@@ -308,9 +308,8 @@ class SurvivingNetwork:
         lanes = np.arange(cells.lane_first[-1])
         retired = (lanes[:, None] * cells.rows + rows).ravel()
         self.layers = self.layers.copy()  # so that `revert` builds the cells again
-        cells.room[:, retired] -= self.builder.room_of_lanes(self.layers[rows]).reshape(
-            len(cells.room), -1
-        )
+        when_empty = self.builder.room_of_lanes(self.layers[rows])
+        cells.room[:, retired] -= when_empty.reshape(len(cells.room), -1)
         cells.weight[:, retired] = np.maximum(cells.weight[:, retired], _RETIRED_WEIGHT)
         cells.all_tolls[retired] = cells.weight[:, retired].sum(axis=0)
         self._list_conflicts(retired)

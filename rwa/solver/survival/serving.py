@@ -86,6 +86,8 @@ class Swapping:
         may_give_way = np.where(
             roster.has_lit_path[suspects], level > self._level, level >= self._level
         )
+        weights = network.conflict_weights(suspects)
+        may_give_way &= weights > 0  # a lit unit never gives way to diversity
         suspects = suspects[may_give_way]
         if not len(suspects):
             if network.rng.random() < self._params.giving_up_share:
@@ -93,6 +95,6 @@ class Swapping:
             return
         group = roster.group[suspects]
         requests = network.carries[suspects] * roster.worth[group].sum(axis=1)
-        gain = network.conflict_weights(suspects) * self._need[group] / requests
+        gain = weights[may_give_way] * self._need[group] / requests
         order = np.lexsort((-gain, np.isin(suspects, self._added), -roster.level[group]))
         network.lift(suspects[order[:1]])

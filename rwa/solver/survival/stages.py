@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rwa.model import Certificate, Plan, Stage
+from rwa.model import Certificate, Plan, Stage, Summary
 from rwa.model.problem import SearchOptions
 from rwa.solver.budget import Budget
 from rwa.solver.core.objective import Objective
@@ -21,6 +21,7 @@ from rwa.solver.survival.roster import Roster
 from rwa.solver.survival.serving import Swapping
 from rwa.solver.survival.spares import resize_units, shrink_pools
 from rwa.solver.survival.waiting import waiting_groups
+from rwa.solver.translate.assembly import stage_from
 from rwa.solver.translate.certificate import with_generous_claims
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -53,7 +54,13 @@ def survive(
         stages.bounds.seek(stages.peak_loads(), len(network.used_layers()))
     plan = assemble(network)
     certificate = replace(first.certificate or Certificate(), failures=stages.bounds.certificate())
-    plan = replace(plan, certificate=certificate, stages=(*first.stages, *stages.records))
+    lower_bound = max(first.summary.lower_bound or 0, stages.bounds.spectrum)
+    plan = replace(
+        plan,
+        summary=replace(plan.summary, lower_bound=lower_bound),
+        certificate=certificate,
+        stages=(*first.stages, *stages.records),
+    )
     return with_generous_claims(plan, prepared.demands)
 
 
@@ -202,35 +209,26 @@ class _Stages:
         return max((first.summary.blocked_bound or 0) - impossible, self.bounds.blocked)
 
     def _may_cost_less(self) -> bool:
-        """Not if the plan serves all that the first one does, at that one's proved least cost."""
-        summary = self._problem.first.summary
+        """Not if the plan serves every open request at the cost that the first one has proved."""
         if not self._network.builder.pool_cost.any():
             return False
-        stage = self._stage("")
-        return stage.accommodated != summary.requested or (stage.cost or 0) > (
-            summary.cost_bound or 0
-        )
+        if any(self._network.blocked):
+            return True
+        return (self._summary().cost or 0) > (self._problem.first.summary.cost_bound or 0)
 
     def _least_spectrum(self) -> int:
         """Where to stop: at a bound; or with diversity alone, where the layers have stopped."""
-        summary = self._problem.first.summary
+        first = self._problem.first.summary
+        if not self._problem.outages:
+            present = self._summary()
+            if (present.accommodated, present.cost) == (first.accommodated, first.cost):
+                return first.spectrum
         if any(self._network.blocked):
             return 0
-        if not self._problem.outages and self._stage("").cost == summary.cost:
-            return summary.spectrum if summary.accommodated == summary.requested else 0
-        return max(summary.lower_bound or 0, self.bounds.spectrum)
+        return max(first.lower_bound or 0, self.bounds.spectrum)
+
+    def _summary(self) -> Summary:
+        return assemble(self._network, with_margins=False).summary
 
     def _record(self, name: str) -> None:
-        self.records.append(self._stage(name))
-
-    def _stage(self, name: str) -> Stage:
-        summary = assemble(self._network, with_margins=False).summary
-        return Stage(
-            name,
-            summary.accommodated,
-            summary.wavelengths,
-            summary.total_hops,
-            summary.total_km,
-            summary.cost,
-            summary.highest_slot,
-        )
+        self.records.append(stage_from(name, self._summary()))

@@ -91,6 +91,19 @@ def stage_of(name: str, translation: Translation, instance: Instance, solution: 
     )
 
 
+def stage_from(name: str, summary: Summary) -> Stage:
+    """The figures of a finished plan. With grooming, a stage counts trunks."""
+    return Stage(
+        name,
+        accommodated=summary.accommodated if summary.trunks is None else summary.trunks,
+        wavelengths=summary.wavelengths,
+        total_hops=summary.total_hops,
+        total_km=summary.total_km,
+        cost=summary.cost,
+        highest_slot=summary.highest_slot,
+    )
+
+
 def _lit(translation: Translation, served: list[int]) -> tuple[list[Lightpath], list[Lightpath]]:
     """The lit lightpaths that serve a unit, and the halves whose unit is blocked."""
     stranded: list[Lightpath] = []
