@@ -40,7 +40,11 @@ def part(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile a small function that only kernels call, into each of its callers."""
+    """Compile a small function that only kernels call, into each of its callers.
+
+    Numba also inlines any part that is first called from such a function. A function that calls
+    large parts should therefore be a part itself, or its kernel takes much longer to compile.
+    """
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
 
 

@@ -66,7 +66,7 @@ def light(state: SurvivalState, unit_type: int, number: int, path: Array) -> flo
     return price
 
 
-@inline
+@part
 def _set_fees(state: SurvivalState, unit_type: int, number: int, path: Array, hops: int) -> None:
     """The tolls of the pools at each node of the route that may have a transceiver."""
     network = state.network
@@ -83,7 +83,7 @@ def _set_fees(state: SurvivalState, unit_type: int, number: int, path: Array, ho
                 state.scratch.fees[hop, pool, taken] = toll
 
 
-@inline
+@part
 def _set_hop_tolls(state: SurvivalState, number: int, cuts: int, path: Array, mode: int) -> None:
     """Work out the tolls along the route for a mode's width, unless that has been done."""
     scratch = state.scratch
@@ -192,7 +192,7 @@ def row_of_least_toll(state: SurvivalState, tolls: Array) -> int:
     return best
 
 
-@inline
+@part
 def _write_chain(state: SurvivalState, number: int, cuts: int, path: Array, mode: int) -> None:
     """Follow the best chain back from its last lightpath, which has this mode."""
     came_from = state.scratch.came_from
@@ -211,7 +211,7 @@ def _write_chain(state: SurvivalState, number: int, cuts: int, path: Array, mode
         end = first
 
 
-@inline
+@part
 def _cheapest_lane(
     state: SurvivalState, number: int, cuts: int, resource: int, row: int, width: int
 ) -> int:

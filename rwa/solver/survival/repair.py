@@ -84,7 +84,7 @@ def draw_units_in_conflict(state: SurvivalState, units: Array) -> None:
             units[index], _ = _some_user(state, number, conflict % cells.room.shape[1])
 
 
-@inline
+@part
 def _unlist_resolved(state: SurvivalState) -> None:
     for index in range(state.cells.counts[CONFLICTS] - 1, -1, -1):
         _unlist_if_resolved(state, index)
@@ -110,7 +110,7 @@ def _unlist_if_resolved(state: SurvivalState, index: int) -> bool:
     return True
 
 
-@inline
+@part
 def _part_units(state: SurvivalState, unit: int) -> None:
     """Move a unit, or one that it shares a risk with."""
     other = unit_not_apart(state, unit)
@@ -122,7 +122,7 @@ def _part_units(state: SurvivalState, unit: int) -> None:
     _move(state, unit, WORKING)
 
 
-@inline
+@part
 def _relieve(state: SurvivalState, number: int, cell: int) -> None:
     """Raise the weight of an overfull cell, and move one of the paths that take it."""
     cells = state.cells

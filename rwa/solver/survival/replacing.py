@@ -236,7 +236,7 @@ def _restoration_price(state: SurvivalState, unit: int, working: Array, cutoff: 
     return price
 
 
-@inline
+@part
 def _restored_price(state: SurvivalState, unit: int, number: int) -> float:
     """`_offer_restored`, with only a share of the price of the path's length."""
     price = _offer_restored(state, unit, number)
@@ -312,7 +312,7 @@ def _close(state: SurvivalState, unit: int, group: int, partner: int) -> None:
     state.cells.counts[WORK] += len(state.walk.closed)
 
 
-@inline
+@part
 def _accept_offers(state: SurvivalState, unit: int) -> None:
     """Make the offered working path the unit's, with the offers for the failures that cut it."""
     units = state.units

@@ -234,7 +234,7 @@ def _add_walk(
     return _add_route(walk.route[:hops], candidates, found)
 
 
-@inline
+@part
 def _set_options(state: SurvivalState, unit_type: int, number: int, group: int) -> int:
     """Offer the walk each mode that holds the unit, with its pools' tolls. Return how many."""
     modes = state.modes
