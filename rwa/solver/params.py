@@ -362,6 +362,7 @@ class PathPricing(NamedTuple):
 
 
 _USUAL_PRICING = PathPricing()
+_FIRST_FIT_PRICING = PathPricing(top_row_price=0.1)
 # These prices are so low that no saving in length is worth a conflict.
 _SHORTENING_PRICING = PathPricing(
     hop_price=1e-3,
@@ -377,6 +378,7 @@ class SurvivalParams:
     """Restoration and diversity. Tuned on the networks of docs/benchmarks.md, and on tiny ones."""
 
     pricing: PathPricing = _USUAL_PRICING
+    first_fit: PathPricing = _FIRST_FIT_PRICING  # where there are more rows than are needed
     layers_effort: float = 0.2  # of the refinement of the layers, which restoration then moves
     work_per_path: float = 2e6  # for each aim: for each working, backup and restored path ...
     work_range: tuple[float, float] = 2e6, 3e9  # ... and within this range, at an effort of 1
@@ -388,7 +390,6 @@ class SurvivalParams:
     first_rows: float = 2.0  # times those of the layers' plan ...
     row_growth: float = 1.5  # ... and so many times more while paths overlap
     spare_widths: int = 2  # of the widest lightpath, besides
-    first_row_price: float = 0.1  # `PathPricing.top_row_price` for the first restoration
     # Serving more:
     much_blocked: float = 0.05  # of the requests: then they are served afresh, by their needs ...
     filling_share: float = 0.3  # ... with this share of the work

@@ -22,7 +22,6 @@ class Admission:
         self._params = network.params
         self._budget = budget
         self._work = work
-        self._first_fit = self._params.pricing._replace(top_row_price=self._params.first_row_price)
 
     def restore_first_plan(self) -> None:
         """Add the restored paths, resolve the conflicts, and serve whatever else then fits.
@@ -37,7 +36,7 @@ class Admission:
         units = np.flatnonzero(network.units.is_served & lacks_paths)
         if has_duty.any():
             self._add_rows(params.first_rows - 1)
-        network.set_prices(self._first_fit)
+        network.set_prices(self._params.first_fit)
         units = units[np.argsort(self._roster.level[self._roster.group[units]], kind="stable")]
         for done in range(0, len(units), _UNITS_AT_ONCE):
             self._budget.progress("restoration", done, len(units))
@@ -77,7 +76,7 @@ class Admission:
     def _fill(self, groups: list[int], work: float, random_sizes: bool = False) -> None:
         """Add units for each group in turn while they fit. Others may move for each, given work."""
         network = self._network
-        network.set_prices(self._first_fit)
+        network.set_prices(self._params.first_fit)
         for done, group in enumerate(groups):
             self._budget.progress("serving more", done, len(groups))
             if not self._budget.running():

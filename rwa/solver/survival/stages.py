@@ -189,11 +189,13 @@ class _Stages:
         network = self._network
         budget = self._budget.at_most(self._params.time.stage_share)
         resizing = self._params.survival.resizing_share if network.tables.modes.pools > 1 else 0
+        network.set_prices(self._params.survival.first_fit)  # so as not to spread over all the rows
         if resizing:
             resize_units(network, budget, resizing * work / 2)
         shrink_pools(network, budget, (1 - resizing) * work)
         if resizing:
             resize_units(network, budget, resizing * work / 2)
+        network.set_prices(self._params.survival.pricing)
 
     def _path_count(self) -> int:
         """About how many paths there are, with the restored ones."""
