@@ -9,6 +9,7 @@ from rwa.model import Blocked, Lightpath, Plan, Service, Summary, sum_km
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.materials import SWITCHING_COST_DECIMALS
 from rwa.model.trunks import Trunk, beyond_services, client_service, in_trunk, service_gbps
+from rwa.solver.grooming.choices import Grooming
 from rwa.solver.grooming.placing import Placement
 from rwa.solver.grooming.problem import GroomingProblem
 from rwa.solver.translate.equipment import total_cost
@@ -29,7 +30,7 @@ def assemble(
     names, trunks = _named_trunks(problem, placement)
     lightpaths = [in_trunk(one, trunk.id) for trunk in trunks for one in trunk.lightpaths]
 
-    services = [*problem.services, *_new_services(problem, placement, names)]
+    services = [*problem.services, *new_services(problem, placement.grooming, names)]
     place = {demand.id: index for index, demand in enumerate(demands.demands)}
     services.sort(key=lambda service: place[service.demand])
 
@@ -81,14 +82,14 @@ def _named_trunks(problem: GroomingProblem, placement: Placement) -> tuple[list[
     return names, trunks
 
 
-def _new_services(
-    problem: GroomingProblem, placement: Placement, names: list[str]
+def new_services(
+    problem: GroomingProblem, grooming: Grooming, names: list[str]
 ) -> Iterator[Service]:
     """Each group's rides, the shortest first, go to its demands in their order."""
     demands = problem.prepared.demands
-    groups = placement.grooming.choices.groups
+    groups = grooming.choices.groups
     unserved = [list(reversed(group.shares)) for group in groups]
-    for group, clients, ridden in sorted(placement.grooming.rides, key=lambda one: len(one.trunks)):
+    for group, clients, ridden in sorted(grooming.rides, key=lambda one: len(one.trunks)):
         trunks = tuple(names[trunk] for trunk in ridden)
         while clients:
             share = unserved[group].pop()

@@ -82,8 +82,7 @@ class GroomingAttempts:
         params = self._params.grooming
         smallness = params.full_attempts_trunks / max(self._groomed.summary.trunks or 0, 1)
         attempts = 2 + math.floor(params.attempts * min(smallness * self._budget.effort, 1))
-        diverse = self._demands.diverse_ids
-        asking = [k.id for k in self._demands.demands if k.restoration != "none" or k.id in diverse]
+        asking = sorted(self._problem.asking_to_survive)
         rng = np.random.default_rng(self._options.seed)
         tried: set[frozenset[str]] = {frozenset()}
         for attempt in range(attempts):
@@ -118,7 +117,7 @@ class GroomingAttempts:
         def survive(trunks: PreparedProblem, first: Plan, needs: SurvivalNeeds) -> Plan:
             return self._survive(trunks, first, needs, budget)
 
-        trunks = SurvivingTrunks(self._problem, groomed, self._params, survive)
+        trunks = SurvivingTrunks(self._problem, groomed, self._params, budget, survive)
         return trunks.plan(always_offering=not is_first)
 
     def _plan_apart(self, prepared: PreparedProblem) -> Plan:

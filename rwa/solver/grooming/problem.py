@@ -46,6 +46,12 @@ class GroomingProblem:
         """Those with diversity whose clients are groomed almost as if they had none."""
         return self._sharing_sets[0] if self._sharing_sets else frozenset()
 
+    @property
+    def asking_to_survive(self) -> frozenset[str]:
+        """The demands that have restoration or diversity."""
+        demands = self.prepared.demands
+        return demands.diverse_ids | {k.id for k in demands.demands if k.restoration != "none"}
+
     @cached_property
     def _waiting(self) -> Demands:
         left = beyond_services(self.prepared.demands, self.services)

@@ -13,8 +13,10 @@ from rwa.model import Certificate, Demands, Lightpath, Plan, Restoration, Servic
 from rwa.model.chains import UnitKey, is_cut, units_of
 from rwa.model.failures import Outage, is_restored_after, outages_of, restored_kinds
 from rwa.model.trunks import beyond_services, client_service, in_trunk, trunks_of
+from rwa.solver.budget import Budget
 from rwa.solver.grooming.assembly import added_costs, blocked_clients, free_trunk_ids, summary_of
 from rwa.solver.grooming.problem import GroomingProblem
+from rwa.solver.grooming.spare_room import with_spare_room_filled
 from rwa.solver.grooming.trunk_needs import TrunksAsDemands
 from rwa.solver.params import SolverParams
 from rwa.solver.survival.assembly import with_totals
@@ -34,12 +36,18 @@ class SurvivingTrunks:
     """`groomed` is a plan that takes no account of restoration, and keeps no trunks apart."""
 
     def __init__(
-        self, problem: GroomingProblem, groomed: Plan, params: SolverParams, survive: SurviveTrunks
+        self,
+        problem: GroomingProblem,
+        groomed: Plan,
+        params: SolverParams,
+        budget: Budget,
+        survive: SurviveTrunks,
     ) -> None:
         self._problem = problem
         self._demands = problem.prepared.demands
         self._groomed = groomed
         self._params = params
+        self._budget = budget
         self._survive = survive
 
     def plan(self, always_offering: bool) -> Plan:
@@ -59,6 +67,7 @@ class SurvivingTrunks:
             best = min(best, latest, key=partial(lost_clients, self._demands))
             if set(before) <= set(latest.services):  # nobody has given way to the new trunks
                 break
+        best = with_spare_room_filled(self._problem, best, self._params.grooming, self._budget)
         return self._with_figures(best)
 
     def _planned(self, plan: Plan, offered: Mapping[str, int]) -> Plan:
