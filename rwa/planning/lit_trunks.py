@@ -1,5 +1,6 @@
 """Checking the trunks and the clients that are already lit, and matching them to the demands."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -46,7 +47,9 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
             lightpaths[trunk] = [in_trunk(one, trunk) for one in unit]
             service = Service(name, unit[0].carries, (trunk,), origin=unit[0].origin)
             of_units.append(_of_demand(service, demands))
-    listed, unlisted = _matched(lit, demands)
+    unrestorable = _unrestorable(lit, demands, lightpaths)
+    listed, unlisted = _matched([one for one in lit if one not in unrestorable], demands)
+    unlisted += (replace(one, existing=True) for one in lit if one in unrestorable)
 
     riders: dict[str, list[Service]] = defaultdict(list)
     for service in (*of_units, *listed, *unlisted):
@@ -59,7 +62,11 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
     in_trunks = [one for own in lightpaths.values() for one in own]
     check_diversity(prepared.topology, demands, in_trunks, (*of_units, *listed))
     prepared = prepared._replace(inventory=Inventory({}, others, inventory.lit))
-    return GroomingProblem(prepared, trunks, (*of_units, *listed), tuple(unlisted), given_units)
+    problem = GroomingProblem(prepared, trunks, (*of_units, *listed), tuple(unlisted), given_units)
+    # A trunk that is to be restored gets no second path, so its protected clients are planned anew.
+    restorable = (one for one in listed if problem.demand_of(one).restoration != "none")
+    restored_halves = problem.halves.intersection(name for k in restorable for name in k.trunks)
+    return problem.giving_up(restored_halves) if restored_halves else problem
 
 
 def _lit_trunks(prepared: PreparedProblem, services: Sequence[Service]) -> _Lightpaths:
@@ -115,6 +122,29 @@ def _from_source(service: Service, demands: Demands) -> Service:
     if demand and service.source == demand.target and demands.direction == "duplex":
         return replace(service, source=demand.source, trunks=service.trunks[::-1])
     return service
+
+
+def _unrestorable(lit: Sequence[Service], demands: Demands, trunks: _Lightpaths) -> set[Service]:
+    """The lit clients that ask for restoration, and cannot have it on the trunks that they ride.
+
+    Those are trunks that have a backup; and for node restoration, several trunks.
+    """
+    if not demands.has_restoration:
+        return set()
+    listed = [(one, demands.by_id[one.demand]) for one in lit if one.demand in demands.by_id]
+    pairs = {name for name, own in trunks.items() if any(one.role == "backup" for one in own)}
+    found = set()
+    for service, demand in listed:
+        passes_a_switch = demand.restoration == "node" and len(service.trunks) > 1
+        if passes_a_switch or (demand.restoration != "none" and pairs.intersection(service.trunks)):
+            found.add(service)
+    if found:
+        logging.getLogger("rwa").warning(
+            "lit clients of %s cannot be restored on the trunks that they ride; "
+            "they keep their room there, and are planned anew",
+            some(sorted({service.demand for service in found})),
+        )
+    return found
 
 
 def _matched(lit: Sequence[Service], demands: Demands) -> tuple[list[Service], list[Service]]:

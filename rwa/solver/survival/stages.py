@@ -42,7 +42,7 @@ def survive(
     needs = needs or needs_of(prepared.demands)
     problem = SurvivalProblem(prepared, first, needs, params, trust_sums)
     roster = Roster(problem, budget)
-    if not len(roster.group):
+    if not len(roster.group) or not len(problem.instance.layers):
         plan = with_totals(first, prepared.optics, has_restoration=bool(problem.outages))
         return with_generous_claims(plan, prepared.demands)
     network = SurvivingNetwork(roster, params.survival, np.random.default_rng(options.seed))

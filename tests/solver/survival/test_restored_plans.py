@@ -119,3 +119,34 @@ def test_a_problem_past_the_memory_limit_is_refused(monkeypatch):
     monkeypatch.setattr("rwa.solver.survival.rows.limits.SOLVER_BYTES", 10**6)
     with pytest.raises(rwa.InputError, match="memory estimate for restoration"):
         rwa.plan(ring(None), traffic(demand("AC", 400)), restoration="node", effort=0)
+
+
+def test_a_lit_client_on_a_protected_trunk_is_planned_anew_for_its_restoration():
+    filler = Demand("filler", "A", "B", client="10GE")
+    demands = traffic(demand("AB", client="10GE", protection="link"), filler)
+    plan = planned(ring(8), demands, restoration="link", existing=planned(ring(8), demands))
+    assert (plan.summary.blocked, plan.summary.trunks) == (0, 2)
+    assert [one.demand for one in plan.unlisted_services] == ["filler"]
+
+
+def test_a_lit_client_that_changes_trunks_is_planned_anew_for_node_restoration():
+    demands = traffic(*(demand(ends, client="10GE") for ends in ("AB", "BC", "AC")))
+    first = planned(ring(8), demands, switch="B")
+    plan = planned(ring(8), demands, switch="B", restoration="node", existing=first)
+    assert plan.summary.blocked == 0
+    assert [one.demand for one in plan.unlisted_services] == ["ac"]
+
+
+def test_all_is_blocked_where_others_have_lit_every_wavelength():
+    lit = [lightpath("gone", "ABC", 1), lightpath("gone", "CDA", 1, unit=2)]
+    plan = planned(ring(1), traffic(demand("AB")), restoration="link", existing=lit)
+    assert [(one.demand, one.reason) for one in plan.blocked] == [("ab", "capacity")]
+
+
+def test_a_lit_trunk_is_restored_and_a_client_that_is_now_protected_is_planned_anew():
+    clients = demand("AB", client="10GE"), Demand("other", "A", "B", client="10GE")
+    first = planned(ring(8), traffic(*clients))
+    demands = traffic(replace(clients[0], protection="link"), clients[1])
+    plan = planned(ring(8), demands, restoration="link", existing=first)
+    assert (plan.summary.blocked, plan.summary.trunks) == (0, 2)
+    assert [one.demand for one in plan.unlisted_services] == ["ab"]
