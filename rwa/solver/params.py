@@ -381,7 +381,7 @@ class SurvivalParams:
     first_fit: PathPricing = _FIRST_FIT_PRICING  # where there are more rows than are needed
     layers_effort: float = 0.2  # of the refinement of the layers, which restoration then moves
     work_per_path: float = 2e6  # for each aim: for each working, backup and restored path ...
-    work_range: tuple[float, float] = 2e6, 3e9  # ... and within this range, at an effort of 1
+    work_range: tuple[float, float] = 2e6, 2.4e9  # ... and within this range, at an effort of 1
     diversity_effort: float = 0.3  # of that, where there is no restoration
     longest_search: int = 20  # under a time limit, an aim may take this many times its work
     slices: int = 200  # that the work for an aim is cut into

@@ -3,7 +3,6 @@
 Such a network is an ordinary instance, so its weights are sought as any others are.
 """
 
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -189,17 +188,10 @@ class FailureBounds:
 
     def _dearest_failure(self) -> list[FailureWeights]:
         """The failure that adds most to the cost of the cheapest paths, if any adds to it."""
-        network = self._network
-        types = network.roster.types
-        added = np.zeros(self._problem.states)
-        for number, units in Counter(network.units.type[network.served].tolist()).items():
-            working, *restored = types[number].known
-            if working and working.cost:
-                costs = [(path or working).cost for path in (working, *restored)]
-                added += units * (np.array(costs) - working.cost)
-        if added.max() <= 0:
+        costs = self._network.cheapest_costs()
+        if costs.max() <= costs[NOTHING_DOWN]:
             return []
-        outage = self._problem.outage(int(added.argmax()))
+        outage = self._problem.outage(int(costs.argmax()))
         return [FailureWeights(outage.kind, outage.id, "cost")]
 
 

@@ -1,5 +1,6 @@
 """The units in every state, on some of the layers, as the stages of the search change them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -34,6 +35,7 @@ from rwa.solver.survival.tables import SurvivalTables, write_chain
 NO_UNITS = np.zeros(0, np.int64)
 _COST_DECIMALS = 9  # to which the costs of pools are compared
 LEAST_SAVING = 0.5 * 10**-_COST_DECIMALS
+_TRANSCEIVERS_PER_LIGHTPATH = 2
 _RETIRED_WEIGHT = 1e6  # of a cell on a row that is to be emptied; no other ever weighs so much
 
 # The measured work of what is done in Python:
@@ -128,6 +130,17 @@ class SurvivingNetwork:
     def pool_cost(self) -> float:
         """Of the pools as they are, in transceivers of the cheapest mode."""
         return round(float(self.cells.pool_size @ self.builder.pool_cost), _COST_DECIMALS)
+
+    def cheapest_costs(self) -> Array:
+        """[state] as `pool_cost`, if each served unit had its cheapest paths for that state."""
+        costs = np.zeros(self.problem.states)
+        for number, units in Counter(self.units.type[self.served].tolist()).items():
+            known = self.roster.types[number].known
+            working = known[NOTHING_DOWN]
+            if working and working.cost:
+                costs += units * np.array([(paths or working).cost for paths in known])
+        steps = self.problem.modes.cost  # [mode] of a lightpath
+        return _TRANSCEIVERS_PER_LIGHTPATH * costs / steps[steps > 0].min(initial=np.inf)
 
     def objective(self) -> Objective:
         """The blocking and the cost, once the pools are fitted."""

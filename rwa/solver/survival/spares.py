@@ -78,9 +78,12 @@ def shrink_pools(network: SurvivingNetwork, budget: Budget, work: float) -> None
     trader = _PoolTrader(network)
     best = network.pool_cost
     patience = network.params.pool_patience * trader.pools_to_shrink
+    least = network.cheapest_costs().max()
     first_work = network.work
     fruitless = 0
     while fruitless < patience and network.work < first_work + work and budget.running():
+        if best < least + LEAST_SAVING:
+            break
         budget.progress("shared spares", network.work - first_work, work)
         if not trader.trade(most_cost=best - LEAST_SAVING):
             break
