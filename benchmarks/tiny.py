@@ -24,7 +24,7 @@ SURVIVING = {
     "Groomed, with either": restored_problems.restored_groomed_problem,
 }
 PROBLEMS = {"Rules": 1000, "Equipment": 300, "Flexible grid": 300, "Both": 150, "Groomed": 500}
-PROBLEMS |= dict.fromkeys(SURVIVING, 200)
+PROBLEMS |= {"Restoration": 200, "Diversity": 200, "Groomed, with either": 100}
 
 
 class Result(NamedTuple):
