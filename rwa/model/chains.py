@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from rwa.model.plan import Lightpath, Role, sum_km
+from rwa.model.plan import Lightpath, Plan, Role, sum_km
 
 UnitKey = tuple[str, int]  # the demand, and the unit's number
 
@@ -64,6 +64,11 @@ def lit_paths(lit: Iterable[Lightpath]) -> list[list[Lightpath]]:
         chain.append(lightpath)
         unfinished[name, lightpath.segment, lightpath.path[-1]] = chain
     return chains
+
+
+def lit_chains(plan: Plan) -> list[list[Lightpath]]:
+    """Every path of a plan with nothing down, whether it is listed or not."""
+    return lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
 
 
 def is_cut(chain: Iterable[Lightpath], failed_links: Collection[str]) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from rwa.model.chains import UnitKey, is_cut, lit_paths
+from rwa.model.chains import UnitKey, is_cut, lit_chains
 from rwa.model.demands import Demand
 from rwa.model.plan import FailureKind, Lightpath, Plan, Restoration
 from rwa.model.topology import Topology
@@ -46,11 +46,16 @@ def restored_kinds(demands: Iterable[Demand]) -> set[str]:
     return kinds | {"link"} if kinds else kinds
 
 
+def ends_at(demand: Demand, outage: Outage) -> bool:
+    """Whether what fails is the node at which the demand starts or ends."""
+    return outage.kind == "node" and outage.id in (demand.source, demand.target)
+
+
 def is_restored_after(demand: Demand, outage: Outage) -> bool:
     """Whether a demand asks for a new path if this failure cuts it."""
     if demand.restoration == "none":
         return False
-    if outage.kind == "node" and outage.id in (demand.source, demand.target):
+    if ends_at(demand, outage):
         return False
     return outage.kind in ("link", demand.restoration)
 
@@ -65,7 +70,7 @@ def lit_after(
     plan: Plan, restoration: Restoration, failed_links: Collection[str]
 ) -> list[Lightpath]:
     """All that takes spectrum after a failure: the paths that it spares, and the restored ones."""
-    paths = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
+    paths = lit_chains(plan)
     spared = [one for path in paths if not is_cut(path, failed_links) for one in path]
     return [*spared, *restoration.lightpaths]
 

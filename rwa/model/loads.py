@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from rwa.model.chains import lit_paths
+from rwa.model.chains import lit_chains
 from rwa.model.failures import outages_of
 from rwa.model.plan import Lightpath, Plan, lit_lightpaths
 from rwa.model.topology import Link, Topology
@@ -43,7 +43,7 @@ def _changes(
     """For each failure that the plan restores, the lightpaths that go dark and those it lights."""
     if not plan.restoration:
         return
-    paths = lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
+    paths = lit_chains(plan)
     paths_on_link = defaultdict(set)
     for number, path in enumerate(paths):
         for lightpath in path:

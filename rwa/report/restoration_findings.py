@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from rwa.checking.graph import Graph, shortest
 from rwa.model import Demand, Demands, Equipment, Link, Plan, Restoration, Topology
-from rwa.model.failures import Outage, outages_of, restored_kinds
+from rwa.model.chains import lit_chains
+from rwa.model.failures import Outage, ends_at, outages_of, restored_kinds
 from rwa.model.loads import spare_cells
 from rwa.model.materials import materials_by_site, total_materials
 from rwa.model.places import avoided_places
@@ -16,7 +17,7 @@ from rwa.model.problem import PlanningProblem
 from rwa.report.claims import failure_name, request_noun, spectrum_noun
 from rwa.report.findings import FindingsTable
 from rwa.report.text import amount, counted, listed
-from rwa.studies.aftermath import aftermath, ends_at, lit_chains, unrestorable_demands
+from rwa.studies.aftermath import aftermath, unrestorable_demands
 
 _NOUNS: dict[FailureKind, str] = {
     "link": "link cut",

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rwa.checking.service import rule_faults
 from rwa.model import Demand, Demands, Plan, Restoration, Service, Topology
-from rwa.model.chains import from_source, is_cut, lit_paths
+from rwa.model.chains import from_source, is_cut, lit_chains
 from rwa.model.failures import Outage, is_restored_after, outages_of
 from rwa.model.plan import FailureWeights
 from rwa.model.problem import PlanningProblem
@@ -55,15 +55,6 @@ def aftermath(
         backups_hit=damage.backups_hit,
         down=down,
     )
-
-
-def ends_at(demand: Demand, outage: Outage) -> bool:
-    """Whether what fails is the node at which the demand starts or ends."""
-    return outage.kind == "node" and outage.id in (demand.source, demand.target)
-
-
-def lit_chains(plan: Plan) -> list[Chain]:
-    return lit_paths(plan.lightpaths) + lit_paths(plan.unlisted)
 
 
 def unrestorable_demands(demands: Demands, plan: Plan, restoration: Restoration) -> list[Demand]:

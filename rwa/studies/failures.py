@@ -18,7 +18,8 @@ from rwa.model import (
     Topology,
     lit_lightpaths,
 )
-from rwa.model.failures import Outage, outages_of
+from rwa.model.chains import lit_chains
+from rwa.model.failures import Outage, ends_at, outages_of
 from rwa.model.frequencies import FIRST_THZ
 from rwa.model.plan import FailureKind
 from rwa.model.problem import PlanningProblem, SearchOptions, as_planned, reusable, site_list
@@ -27,7 +28,7 @@ from rwa.model.trunks import with_one_mode
 from rwa.model.validate import check_switches
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import spacing_for
-from rwa.studies.aftermath import aftermath, ends_at, lit_chains
+from rwa.studies.aftermath import aftermath
 from rwa.studies.changes import checked_plan, converted_topology, with_survival_applied
 from rwa.studies.cuts import Chain, lightpaths_of
 from rwa.studies.replanning import FailedNetwork

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from rwa.checking.inventory import identity_of
 from rwa.checking.lightpaths import label, spectrum_faults
 from rwa.model import Lightpath, Plan, Topology
-from rwa.model.chains import lit_paths
+from rwa.model.chains import lit_chains, lit_paths
 from rwa.model.failures import Outage
 from rwa.model.fibres import Place, places
 
@@ -20,7 +20,7 @@ class WorkingSpectrum:
         self._lightpaths: list[Lightpath] = []  # each is known below by its place in this list
         self._cut_by: dict[str, list[int]] = defaultdict(list)  # by link: all of each path on it
         self._users: dict[Place, dict[int, list[int]]] = defaultdict(dict)  # then by wavelength
-        for path in lit_paths(plan.lightpaths) + lit_paths(plan.unlisted):
+        for path in lit_chains(plan):
             numbers = [self._add(one) for one in path]
             for link in (link for one in path for link in one.links):
                 self._cut_by[link] += numbers

@@ -80,7 +80,7 @@ def with_totals(plan: Plan, optics: Optics | None, has_restoration: bool) -> Pla
 
 def _set_aside(network: SurvivingNetwork) -> Iterator[Lightpath]:
     """The lit lightpaths of the units that are not served."""
-    for unit in np.flatnonzero(network.roster.has_lit_path & ~network.units.is_served).tolist():
+    for unit in np.flatnonzero(network.is_set_aside).tolist():
         yield from (one for one in network.roster.first_lightpaths[unit] if one.existing)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from rwa.model import Demand, Lightpath
 from rwa.model.chains import is_cut, lit_paths
-from rwa.model.failures import Outage
+from rwa.model.failures import Outage, ends_at
 from rwa.model.places import link_name
 from rwa.model.plan import BoundKind, FailureWeights
 from rwa.solver.bounds.bounds import Bounds
@@ -197,6 +197,5 @@ class FailureBounds:
 
 def _is_protected(demand: Demand, outage: Outage) -> bool:
     """Whether one path of a 1+1 unit always survives this failure."""
-    is_own_end = outage.kind == "node" and outage.id in (demand.source, demand.target)
     covers = demand.protection != "none" and outage.kind in ("link", demand.protection)
-    return covers and not is_own_end
+    return covers and not ends_at(demand, outage)

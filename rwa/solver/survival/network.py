@@ -107,12 +107,17 @@ class SurvivingNetwork:
         return np.flatnonzero(self.units.is_served)
 
     @property
+    def is_set_aside(self) -> Array:
+        """[unit] whether it has a lit path, but is not served."""
+        return self.roster.has_lit_path & ~self.units.is_served
+
+    @property
     def blocked(self) -> tuple[int, ...]:
         """The requests that wait at each level, and last how many lit units are set aside."""
         roster = self.roster
-        lit_waiting = roster.has_lit_path & ~self.units.is_served
-        of_lit = self.carries[lit_waiting] @ roster.worth[roster.group[lit_waiting]]
-        return (*(self.waiting @ roster.worth + of_lit).tolist(), int(lit_waiting.sum()))
+        set_aside = self.is_set_aside
+        of_lit = self.carries[set_aside] @ roster.worth[roster.group[set_aside]]
+        return (*(self.waiting @ roster.worth + of_lit).tolist(), int(set_aside.sum()))
 
     @property
     def blocked_requests(self) -> int:

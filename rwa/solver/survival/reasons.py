@@ -25,7 +25,7 @@ def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list
         if lightpath.role == "working":
             paths[lightpath.demand].append(lightpath)
             served[lightpath.demand] += lightpath.carries if lightpath.segment == 1 else 0
-    set_aside = roster.has_lit_path & ~network.units.is_served
+    set_aside = network.is_set_aside
     of_lit = np.bincount(roster.group[set_aside], network.carries[set_aside], len(problem.demands))
     earlier = defaultdict(list)
     for entry in problem.first.blocked:

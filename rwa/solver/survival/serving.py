@@ -57,7 +57,7 @@ class Swapping:
         """The requests of this level and the higher ones, and then the lit units among them."""
         network = self._network
         roster = self._roster
-        set_aside = roster.has_lit_path & ~network.units.is_served
+        set_aside = network.is_set_aside
         lit = np.count_nonzero(roster.level[roster.group[set_aside]] <= self._level)
         return (*network.blocked[: self._level + 1], int(lit))
 

@@ -9,7 +9,7 @@ from rwa.solver.survival.network import SurvivingNetwork
 def waiting_groups(network: SurvivingNetwork) -> list[int]:
     """Those that could serve more, in the order of their numbers."""
     roster = network.roster
-    of_lit = roster.group[roster.has_lit_path & ~network.units.is_served]
+    of_lit = roster.group[network.is_set_aside]
     with_open = np.flatnonzero((network.waiting > 0) & roster.has_usable_type)
     return np.union1d(of_lit, with_open).tolist()
 
