@@ -28,9 +28,7 @@ PROBLEMS |= {"Restoration": 200, "Diversity": 200, "Groomed, with either": 100}
 
 
 class Result(NamedTuple):
-    achieved: (
-        tuple  # the requests blocked at each priority, and then the cost, the spectrum or both
-    )
+    achieved: tuple  # the requests blocked at each priority; then the cost, the spectrum or both
     best: tuple
     proved: bool
     false_claims: tuple[str, ...] = ()

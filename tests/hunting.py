@@ -129,9 +129,8 @@ class Referee:
         for entry in plan.blocked:
             demand = self.plans.demands.by_id[entry.demand]
             truth = self.plans.reason(demand, plan)
-            if {entry.reason, truth} <= {"no-disjoint-path", "capacity"} and self._may_share(
-                demand
-            ):
+            has_routes = {entry.reason, truth} <= {"no-disjoint-path", "capacity"}
+            if has_routes and self._may_share(demand):
                 continue
             if (entry.reason, truth) == ("no-disjoint-path", "capacity"):
                 stranded[entry.demand] += entry.count

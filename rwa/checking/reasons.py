@@ -200,9 +200,8 @@ class Examiner:
         rules = partner_rules(self._graph, demand, half, self._rate_for(demand, half.carries))
         if half.role == "backup":
             return self._exists(rules.without(closed))
-        return closed.isdisjoint(arc // 2 for arc in route_of(self._graph, half)) and self._exists(
-            rules
-        )
+        is_apart = closed.isdisjoint(arc // 2 for arc in route_of(self._graph, half))
+        return is_apart and self._exists(rules)
 
     def _rate_for(self, demand: Demand, requests: int) -> float:
         return self._mode_rules.rate_for(demand, requests) if self._mode_rules else 0

@@ -60,11 +60,11 @@ class Verdict:
         """What replaying the failures of a valid plan showed."""
         if not self.failures:
             return
-        replayed = f"Replayed {counted(self.failures, 'failure')}"
+        replayed = f"Replayed {counted(self.failures, 'failure')} (no other cuts a restorable path)"
         if not self.unrestorable:
-            yield f"{replayed}: every restorable path that is cut is restored"
+            yield f"{replayed}: all is restored"
             return
-        yield f"{replayed}: every restorable path that is cut is restored, except as follows"
+        yield f"{replayed}: all is restored but the following"
         for entry in self.unrestorable[:_FAILURES_SHOWN]:
             failure = failure_name(entry["kind"], entry["id"])
             yield f"Unrestorable when {failure} fails: {some(entry['unrestorable'])}"

@@ -177,9 +177,8 @@ def _tiles(topology: Topology, plan: Plan, loads: list[figures.LinkLoad]) -> Ite
     if loads:
         fill = loads[0].fill
         value = f"{loads[0].peak:,}" if fill is None else f"{fill:.0%}"
-        yield Tile(
-            "Peak link load" if plan.restoration else "Busiest link", value, loads[0].link.id
-        )
+        label = "Peak link load" if plan.restoration else "Busiest link"
+        yield Tile(label, value, loads[0].link.id)
 
 
 def _grooming_tiles(plan: Plan) -> Iterator[Tile]:

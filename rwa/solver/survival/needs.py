@@ -15,9 +15,7 @@ class Needs(NamedTuple):
     """A demand speaks for itself. A trunk, as a demand of one request, speaks for its clients."""
 
     restored: Demand  # the ends and rules of a restored path
-    askers: tuple[
-        Demand, ...
-    ]  # it is restored after a failure if any of these asks, and has a route
+    askers: tuple[Demand, ...]  # it is restored if any of these asks for that, and has a route
     worth: Mapping[int, int]  # by priority: the requests that one of its own stands for
 
 

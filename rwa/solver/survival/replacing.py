@@ -98,11 +98,9 @@ def replace_working(state: SurvivalState, unit: int, partner: int) -> bool:
     was_served = units.is_served[unit]
     if was_served:
         occupy_unit(state, unit, GIVE_BACK)
-    for number in range(len(state.scratch.offer_price)):
-        state.scratch.offer_price[number] = _UNPRICED
+    _forget_offers(state)
     if units.is_lit[unit, WORKING]:
-        copy_path(units.paths[unit, WORKING], state.scratch.offer[NOTHING_DOWN])
-        price = _restoration_price(state, unit, units.paths[unit, WORKING], np.inf)
+        price = _offer_own_working(state, unit)
     else:
         price = _offer_working(state, unit, partner)
     if price < np.inf:
@@ -115,16 +113,27 @@ def replace_working(state: SurvivalState, unit: int, partner: int) -> bool:
 @part
 def add_restoration(state: SurvivalState, unit: int) -> bool:
     """Restore a served unit after each failure, keeping its working path. Return if it can be."""
-    working = state.units.paths[unit, WORKING]
     occupy_unit(state, unit, GIVE_BACK)
-    for number in range(len(state.scratch.offer_price)):
-        state.scratch.offer_price[number] = _UNPRICED
-    if _restoration_price(state, unit, working, np.inf) == np.inf:
+    _forget_offers(state)
+    if _offer_own_working(state, unit) == np.inf:
         return False
-    copy_path(working, state.scratch.offer[NOTHING_DOWN])
     _accept_offers(state, unit)
     occupy_unit(state, unit, TAKE)
     return True
+
+
+@inline
+def _forget_offers(state: SurvivalState) -> None:
+    for number in range(len(state.scratch.offer_price)):
+        state.scratch.offer_price[number] = _UNPRICED
+
+
+@part
+def _offer_own_working(state: SurvivalState, unit: int) -> float:
+    """Write the unit's present working path into the offers, and price its restoration."""
+    working = state.units.paths[unit, WORKING]
+    copy_path(working, state.scratch.offer[NOTHING_DOWN])
+    return _restoration_price(state, unit, working, np.inf)
 
 
 @part
