@@ -38,6 +38,8 @@ class Demand:
     restoration: Protection = "none"  # the failures after which it is given a new path
     diverse_from: tuple[str, ...] = ()  # demands whose working paths its own keep apart from
     diversity: Diversity = "srlg"  # what they may not share with those
+    period: int | None = None  # of a rollout: the first in which it is needed ...
+    until: int | None = None  # ... and the last
 
 
 class DiversePair(NamedTuple):

@@ -42,7 +42,7 @@ class Lightpath:
     path: tuple[str, ...]
     links: tuple[str, ...]
     km: float | None = None
-    existing: bool = False  # it was lit before this plan, and was not moved
+    existing: bool = False  # it was lit before this plan, though `Plan.moves` may move it
     segment: int = 1  # its place in its path's chain; regenerators join the segments
     mode: str | None = None
     carries: int = 1  # the requests of its unit
@@ -53,6 +53,7 @@ class Lightpath:
     # In a groomed plan, the id of its trunk. `demand` then repeats that id, and `unit` and
     # `carries` are 1.
     trunk: str | None = None
+    pinned: bool = False  # the inventory forbids moving it
 
     @property
     def first_slot(self) -> int | None:
@@ -89,6 +90,32 @@ class Restoration:
     id: str  # of the link, the risk group or the node
     lightpaths: tuple[Lightpath, ...] = ()  # each has the demand and the unit that it restores
     unrestorable: tuple[str, ...] = ()  # the demands, or trunks, that are left with no route
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a lightpath is lit. The fields are those of a `Lightpath`."""
+
+    wavelength: int  # on the flexible grid, its first slot
+    path: tuple[str, ...]
+    links: tuple[str, ...]
+    fibres: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Move:
+    """One lit lightpath is lit in a new position, and is then put out in its old one.
+
+    The first four fields name it as `Plan.lightpaths` does. It keeps its ends, mode and width.
+    """
+
+    demand: str  # in a groomed plan, the trunk
+    unit: int
+    role: Role
+    segment: int
+    to: Position
+    old: Position | None = None  # a plan from another tool may leave this out
+    origin: Origin = field(default=Origin(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -272,6 +299,8 @@ class Settings:
     # For each demand that asks for neither:
     restoration: Protection | None = None
     protection: Protection | None = None
+    max_moves: int | None = None  # of lit lightpaths
+    defragment: bool = False  # it was made by `rwa defragment`
 
 
 @dataclass(frozen=True)
@@ -297,6 +326,12 @@ class Plan:
     unlisted_services: tuple[Service, ...] = ()  # still on their trunks, but in no listed demand
     switch_cost: float = 0.0  # that of the equipment, with grooming
     restoration: tuple[Restoration, ...] = ()  # for each failure that cuts a restorable unit
+    moves: tuple[Move, ...] = ()  # in order; new lightpaths are lit after the last
+
+    @property
+    def may_move(self) -> bool:
+        """Whether lit lightpaths were free to move. Its claims are then those of a fresh plan."""
+        return bool(self.moves or self.settings.max_moves or self.settings.defragment)
 
     @property
     def restores(self) -> bool:

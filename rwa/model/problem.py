@@ -31,6 +31,7 @@ class PlanningProblem:
     switch: tuple[str, ...] = ()
     restoration: Protection | None = None
     protection: Protection | None = None
+    max_moves: int | None = None
 
 
 @dataclass(frozen=True)

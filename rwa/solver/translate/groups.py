@@ -18,10 +18,10 @@ from rwa.solver.translate.numbering import Numbering
 RISK_KINDS = {"none": NONE, "link": LINK, "node": NODE, "srlg": SRLG}
 _SIZE_AND_NAME = "id", "count", "gbps"
 _OF_SURVIVAL = "restoration", "diverse_from", "diversity"  # a later stage sees to these
+_OF_ROLLOUT = "period", "until"
+_NO_RULES = _SIZE_AND_NAME + _OF_SURVIVAL + _OF_ROLLOUT
 # All the other fields of a demand. Requests are interchangeable if they agree in these.
-ends_and_rules = attrgetter(
-    *(one.name for one in fields(Demand) if one.name not in _SIZE_AND_NAME + _OF_SURVIVAL)
-)
+ends_and_rules = attrgetter(*(one.name for one in fields(Demand) if one.name not in _NO_RULES))
 
 
 @dataclass
