@@ -183,6 +183,16 @@ def blocking_claim(plan: Plan) -> str:
     return f"{blocked}; at least {summary.blocked_bound:,} must be blocked{sharing_proviso(plan)}"
 
 
+def moves_hint(plan: Plan, moves_might_help: bool | None) -> str:
+    """Whether moves could admit blocked requests. It is empty if that is not known."""
+    if moves_might_help is None:
+        return ""
+    if moves_might_help:
+        blocked = f"blocked {request_noun(plan)}s"
+        return f"Moving lit lightpaths might admit some {blocked} (see --max-moves)"
+    return "Moving lit lightpaths cannot help: a fresh plan blocks as many"
+
+
 def optimum_claim(plan: Plan) -> str:
     """Say what `optimal` means for a plan like this."""
     summary = plan.summary

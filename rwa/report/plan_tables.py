@@ -39,12 +39,17 @@ def plan_tables(
     plan: Plan,
     demands: Demands | None = None,
     groomed_cost: float | None = None,
+    moves_might_help: bool | None = None,
 ) -> Iterator[RenderableType]:
     """Yield the report on a valid plan, given the topology and demands as they were planned.
 
-    For a plan without grooming, `groomed_cost` is what it could cost with grooming.
+    For a plan without grooming, `groomed_cost` is what it could cost with grooming. For one that
+    blocks requests and allowed no moves, `moves_might_help` says whether moves could admit any.
     """
     yield from _headlines(topology, demands or Demands(()), plan)
+    hint = claims.moves_hint(plan, moves_might_help)
+    if hint:
+        yield Text(hint, "cyan")
     saving = claims.saving_claim(plan, groomed_cost)
     if saving:
         yield Text(saving, "cyan")

@@ -26,11 +26,16 @@ MOST_MARGINS = 5
 
 
 def plan_report(
-    topology: Topology, demands: Demands, plan: Plan, groomed_cost: float | None = None
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    groomed_cost: float | None = None,
+    moves_might_help: bool | None = None,
 ) -> str:
     """A self-contained HTML page: figures, proof, map, lightpaths, spectrum and blocking.
 
-    For a plan without grooming, `groomed_cost` is what it could cost with grooming.
+    For a plan without grooming, `groomed_cost` is what it could cost with grooming. For one that
+    blocks requests and allowed no moves, `moves_might_help` says whether moves could admit any.
     """
     topology, demands = as_planned(topology, demands, plan.settings)
     loads = figures.link_loads(topology, plan)
@@ -57,6 +62,7 @@ def plan_report(
         optimum=claims.optimum_claim(plan),
         gap_note=claims.WIDE_GAP_NOTE if claims.has_grooming_gap(plan) else "",
         saving=claims.saving_claim(plan, groomed_cost),
+        moves_hint=claims.moves_hint(plan, moves_might_help),
         request_noun=claims.request_noun(plan),
         bound=claims.spectrum_bound(plan),
         short_of_capacity=claims.is_short_of_capacity(plan),
