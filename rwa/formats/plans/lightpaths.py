@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from rwa import limits
-from rwa.formats import values
+from rwa.formats import pinning, values
 from rwa.formats.draft import Draft, Names, Parsers, Row
 from rwa.formats.source import Source
 from rwa.model import (
@@ -24,8 +24,9 @@ from rwa.model import (
     sum_km,
 )
 from rwa.model.failures import restored_lightpaths, spare_transceivers
+from rwa.model.moves import LightpathKey
 from rwa.model.names import shown, some, unknown
-from rwa.model.plan import Origin
+from rwa.model.plan import Origin, Position
 from rwa.model.topology import GridKind
 from rwa.model.trunks import service_gbps
 from rwa.model.validate import number_fault, size_fault
@@ -87,10 +88,12 @@ def _parsers(marks: values.Marks) -> Parsers:
         "margin_db": values.decibels,
         "fibres": _fibres,
         "trunk": values.name,
+        "pinned": pinning.parse,
     }
 
 
-FIELDS = set(_parsers(values.POINT))
+_JSON_PARSERS = _parsers(values.POINT)
+FIELDS = set(_JSON_PARSERS)
 
 
 def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[dict[str, Any]]:
@@ -106,23 +109,55 @@ def parse_lightpaths(draft: Draft, rows: list[Row], routes: "Routes") -> list[di
         if "trunk" in entry:
             entry.update(demand=entry["trunk"], unit=1, carries=1)
         if "first_slot" in entry or "slots" in entry:
-            _take_slots(draft, row, entry)
+            draft.require(row, entry, "first_slot", "slots")
+            _take_first_slot(draft, row, entry)
         elif "wavelength" not in entry and values.is_nothing(row.fields.get("first_slot")):
             draft.require(row, entry, "wavelength")
-        try:
-            routes.complete(entry, values.name(row.fields.get("source")))
-        except ValueError as error:
-            name = f"lightpath {shown(entry['demand'])}: " if "demand" in entry else ""
-            draft.report(row, [("path" if "path" in entry else "links", f"{name}{error}")])
+        _complete_route(draft, row, entry, routes, row.fields.get("source"))
         entries.append(entry)
-    routes.nodes.announce(draft.source)
-    routes.links.announce(draft.source)
+    routes.announce(draft.source)
     return entries
 
 
-def _take_slots(draft: Draft, row: Row, entry: dict[str, Any]) -> None:
+def parse_name(draft: Draft, row: Row) -> LightpathKey | None:
+    """Return the lightpath that an entry in JSON names, or None if it names none."""
+    entry = draft.parse(row, _JSON_PARSERS)
+    if "trunk" in entry:
+        entry.update(demand=entry["trunk"], unit=1)
+    return name_in(entry) if draft.require(row, entry, "demand") else None
+
+
+def name_in(entry: dict[str, Any]) -> LightpathKey:
+    role = entry.get("role", "working")
+    return entry["demand"], entry.get("unit", 1), role, entry.get("segment", 1)
+
+
+def parse_position(draft: Draft, row: Row, routes: "Routes", start: str | None) -> Position | None:
+    """Return the position that an entry in JSON gives, or None if it is faulty."""
+    entry = draft.parse(row, _JSON_PARSERS)
+    _take_first_slot(draft, row, entry)
+    if values.is_nothing(row.fields.get("first_slot")):
+        draft.require(row, entry, "wavelength")
+    _complete_route(draft, row, entry, routes, start)
+    return position_in(entry) if entry.keys() >= {"wavelength", "path", "links"} else None
+
+
+def position_in(entry: dict[str, Any]) -> Position:
+    return Position(entry["wavelength"], entry["path"], entry["links"], entry.get("fibres", ()))
+
+
+def _complete_route(
+    draft: Draft, row: Row, entry: dict[str, Any], routes: "Routes", start: Any
+) -> None:
+    try:
+        routes.complete(entry, values.name(start))
+    except ValueError as error:
+        name = f"lightpath {shown(entry['demand'])}: " if "demand" in entry else ""
+        draft.report(row, [("path" if "path" in entry else "links", f"{name}{error}")])
+
+
+def _take_first_slot(draft: Draft, row: Row, entry: dict[str, Any]) -> None:
     """Move `first_slot` to `wavelength`, where the model keeps it."""
-    draft.require(row, entry, "first_slot", "slots")
     first = entry.pop("first_slot", None)
     if first is not None and entry.setdefault("wavelength", first) != first:
         cause = f"wavelength {entry['wavelength']} disagrees with first_slot {first}; remove one"
@@ -157,6 +192,10 @@ class Routes:
             entry["links"] = tuple(self.link_between(*hop) for hop in pairwise(entry["path"]))
         else:
             entry["path"] = self.nodes_along(entry["links"], start)
+
+    def announce(self, source: Source) -> None:
+        self.nodes.announce(source)
+        self.links.announce(source)
 
     def km(self, links: Sequence[str]) -> float | None:
         known = self.topology.link_by_id

@@ -22,7 +22,8 @@ from rwa.formats.plans.lightpaths import (
     summarise,
     with_restoration,
 )
-from rwa.formats.plans.versions import FORMATS, figures, format_of, is_extended, stated
+from rwa.formats.plans.move_entries import move_entries, read_moves
+from rwa.formats.plans.versions import FORMATS, figures, format_of, is_extended, lists_moves, stated
 from rwa.formats.source import Source
 from rwa.formats.unused import Record
 from rwa.model import Blocked, Lightpath, Plan, Restoration, Service, Topology, Weight
@@ -32,7 +33,8 @@ from rwa.model.trunks import Trunk, trunks_of
 
 _LIGHTPATH_LISTS = ("lightpaths", "unlisted")
 _SERVICE_LISTS = ("services", "unlisted_services")
-_ROW_LISTS = (*_LIGHTPATH_LISTS, *_SERVICE_LISTS, "trunks", "blocked", "layers", "stages", "modes")
+_OTHER_LISTS = ("trunks", "blocked", "layers", "stages", "modes", "moves")
+_ROW_LISTS = (*_LIGHTPATH_LISTS, *_SERVICE_LISTS, *_OTHER_LISTS)
 _PROOF_LISTS = ("site_prices", "failures")  # in the certificate
 _Prices = tuple[tuple[str, int], ...]  # in JSON, an object with a key for each site
 
@@ -80,6 +82,8 @@ def plan_to_json(plan: Plan) -> str:
     members = {"format": format_of(plan), **stated(plan, always), "summary": figures(plan)}
     if plan.groomed:
         members["trunks"] = [_trunk_entry(trunk) for trunk in trunks_of(plan).values()]
+    if lists_moves(plan):
+        members["moves"] = move_entries(plan)
     for key in _LIGHTPATH_LISTS:
         members[key] = [_entry(lightpath, extended) for lightpath in members[key]]
     return "{\n" + ",\n".join(member(*pair) for pair in members.items()) + "\n}\n"
@@ -102,6 +106,8 @@ def _entry(one: Lightpath, extended: bool) -> dict[str, Any]:
         entry["fibres"] = one.fibres
     if one.existing:
         entry["existing"] = one.existing
+    if one.pinned:
+        entry["pinned"] = one.pinned
     return entry
 
 
@@ -154,6 +160,7 @@ def read_plan(source: Source, topology: Topology | None) -> Plan:
     parts: dict[str, Any] = {k: _lightpaths(source, tree, k, routes) for k in _LIGHTPATH_LISTS}
     for key in _SERVICE_LISTS:
         parts[key] = _services(source, tree, key)
+    parts["moves"] = read_moves(source, tree, routes, parts["lightpaths"])
     _dismiss_trunks(source, tree)
     tree.setdefault("direction", "duplex")
     try:

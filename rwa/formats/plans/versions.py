@@ -23,9 +23,14 @@ _FIRST_OPTIONAL = {  # this field and those after it are written only where they
 def format_of(plan: Plan) -> str:
     """Return the earliest format that holds all of the plan."""
     has_grooming = plan.groomed or plan.settings.grooming is not None or plan.settings.switch
-    if has_grooming or plan.restores:
+    if has_grooming or plan.restores or lists_moves(plan):
         return FORMATS[2]
     return FORMATS[1] if is_extended(plan) else FORMATS[0]
+
+
+def lists_moves(plan: Plan) -> bool:
+    """Whether a plan has a list of moves, which may be empty."""
+    return plan.may_move or plan.settings.max_moves is not None
 
 
 def has_equipment(plan: Plan) -> bool:
