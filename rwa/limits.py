@@ -22,6 +22,7 @@ COST = 1_000_000_000  # of one transceiver
 CLIENT_GBPS = 100_000  # of one client signal
 LEAST_CLIENT_GBPS = 0.001
 PRIORITY = 1_000_000_000  # of either sign
+PERIOD = 9_999  # of a rollout, so that it may be a year
 
 SOLVER_BYTES = 8 * 1024 * MIB  # the solver's estimate of its own memory
 

@@ -105,6 +105,8 @@ def _parsers(marks: values.Marks) -> Parsers:
         "client": partial(signals.parse, marks=marks),
         "restoration": restoration.parse,
         "diversity": diversity.parse,
+        "period": whole,
+        "until": whole,
     }
 
 

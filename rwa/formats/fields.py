@@ -104,6 +104,8 @@ DEMAND = Fields(
     restoration="restorable restorationtype",
     diverse_from="diversewith diverseto diversityfrom diversitywith disjointfrom disjointwith",
     diversity="diversitytype diversitylevel",
+    period="firstperiod fromperiod startperiod periodfrom planningperiod rolloutperiod",
+    until="lastperiod untilperiod toperiod endperiod periodto finalperiod",
 )
 DEMAND_COLUMNS = Fields(
     **DEMAND.synonyms,

@@ -84,6 +84,8 @@ def _demand(demand: Demand, ids: DefaultIds) -> str:
         via=demand.via or None,
         avoid=demand.avoid or None,
         slots=None if demand.slots == 1 else demand.slots,
+        period=demand.period,
+        until=demand.until,
     )
 
 

@@ -45,6 +45,8 @@ _RANGES = {
     "priority": _Range(-limits.PRIORITY, limits.PRIORITY, whole=True, optional=False),
     "max_km": _Range(0, math.inf, strict=True),
     "max_hops": _Range(1, 10**9, whole=True),
+    "period": _Range(0, limits.PERIOD, whole=True),
+    "until": _Range(0, limits.PERIOD, whole=True),
     "line_rate_gbps": _Range(0, math.inf, optional=False, strict=True),
     "slots": _Range(1, limits.SLOTS, whole=True, optional=False, limit="slots a lightpath"),
     "gsnr_db": _Range(-100, 100),
@@ -161,11 +163,23 @@ def demand_faults(demand: Demand, topology: Topology | None) -> Iterator[Fault]:
     yield from _end_faults(demand, topology)
     yield from _client_faults(demand)
     yield from _survival_faults(demand)
+    yield from _period_faults(demand)
     faults = _list_faults(demand, "via", "avoid", "diverse_from")
     if faults:
         yield from faults
     elif topology is not None:
         yield from _route_faults(demand, topology)
+
+
+def _period_faults(demand: Demand) -> Iterator[Fault]:
+    causes = {field: number_fault(field, getattr(demand, field)) for field in ("period", "until")}
+    faults = [(field, cause) for field, cause in causes.items() if cause]
+    yield from faults
+    if faults or demand.period is None or demand.until is None:
+        return
+    if demand.until < demand.period:
+        meaning = "period is the first in which the demand is needed, and until the last"
+        yield "until", f"until {demand.until} is before period {demand.period}; {meaning}"
 
 
 def _survival_faults(demand: Demand) -> Iterator[Fault]:

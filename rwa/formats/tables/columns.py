@@ -32,7 +32,8 @@ from rwa.model.names import fold, shown, some
 
 _ROUTE_FIELDS = ("target", "path", "links")  # a total has none of them
 _NOT_MISSPELT = ("slot", "snrdb", "registration")  # close to a field, but words of their own
-_KNOWN_BY_CELLS = ("client", "switch")  # so `Client ID` and `Switches` are no misspellings
+# So `Client ID`, `Switches`, `Periods` and `Util` are no misspellings.
+_KNOWN_BY_CELLS = ("client", "switch", "period", "until")
 WIDEST = 1000  # columns that are looked at for headings
 _BAND_FIELDS = ("reserved", "spectrum")  # in which a bare number is a wavelength or a slot
 _ITEM_END = re.compile(r"(?<=\d)(?=\s*(?:[;|]|,\s|$))")

@@ -134,6 +134,7 @@ def _part(as_links: Columns, as_demands: Columns, wanted: Part | None) -> Part:
     named = _named_parts(as_links.table)
     link_like = as_links.has("km", "fibres", "srlg", "reserved", "gsnr_db", "grid")
     others = {name for c, name in as_demands.fields.items() if c not in as_links.fields}
+    others -= {"period", "until"}  # links may be leased for a time too
     demand_like = bool(others - {"amount", "client"} if wanted == "links" else others)
     if len(named) == 1:
         return named[0]

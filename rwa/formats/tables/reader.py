@@ -15,6 +15,7 @@ from rwa.formats.tables.link_pairs import paired
 from rwa.formats.tables.matrix import Matrix
 from rwa.formats.tables.matrix_drafts import add_distances, add_traffic
 from rwa.formats.tables.name_lists import split_names
+from rwa.formats.tables.periods import leave_other_periods
 from rwa.formats.tables.references import take_references
 from rwa.formats.tables.signal_counts import one_row_a_signal, take_signal_counts
 from rwa.formats.tables.spare_columns import read_lookalikes, refuse_lookalikes, spare_columns
@@ -123,6 +124,7 @@ def _take_grid(draft: Draft, rows: list[Row], in_slots: bool) -> None:
 
 
 def _add_demands(draft: Draft, columns: Columns) -> None:
+    leave_other_periods(draft, columns)
     flexoptim.honour_demands(draft, columns)
     columns = service_lists.with_signals(draft, columns)
     _settle_amount_column(draft, columns)
