@@ -32,14 +32,20 @@ def diversity_faults(
 ) -> Iterator[tuple[Lightpath, str]]:
     """For each pair that does not keep apart: a lightpath that is at fault, and what is shared."""
     for pair in demands.diverse_pairs:
-        others = _barred(topology, pair, routes.get(pair.second.id, ()))
-        own = routes.get(pair.first.id, ())
-        shared = _barred(topology, pair, own) & others
-        if shared:
-            culprit = next(one for one in own if _barred(topology, pair, [one]) & shared)
-            names = some([f"{kind} {name}" for kind, name in sorted(shared)])
-            wanted = f"{pair.first.id} must be {pair.diversity}-diverse from {pair.second.id}"
-            yield culprit, f"{wanted}, but their working paths share {names}"
+        yield from pair_faults(topology, pair, routes)
+
+
+def pair_faults(
+    topology: Topology, pair: DiversePair, routes: Routes
+) -> Iterator[tuple[Lightpath, str]]:
+    others = _barred(topology, pair, routes.get(pair.second.id, ()))
+    own = routes.get(pair.first.id, ())
+    shared = _barred(topology, pair, own) & others
+    if shared:
+        culprit = next(one for one in own if _barred(topology, pair, [one]) & shared)
+        names = some([f"{kind} {name}" for kind, name in sorted(shared)])
+        wanted = f"{pair.first.id} must be {pair.diversity}-diverse from {pair.second.id}"
+        yield culprit, f"{wanted}, but their working paths share {names}"
 
 
 def _barred(topology: Topology, pair: DiversePair, lightpaths: Iterable[Lightpath]) -> set[Risk]:

@@ -34,10 +34,10 @@ def _fibres(lightpath: Lightpath) -> dict[str, int]:
     return dict(zip(lightpath.links, lightpath.fibres, strict=False))
 
 
-def moved_faults(
+def keeping_faults(
     plan: Plan, existing: Iterable[Lightpath], demands: Demands, mode_rules: ModeRules | None
 ) -> Iterator[str]:
-    """Lit lightpaths that the plan has moved or lost, and new ones that it passes off as lit."""
+    """Lit lightpaths that the plan has changed or lost, and new ones that it passes off as lit."""
     listed_as_lit = [one for one in plan.lightpaths if one.existing]
     listed_as_new = [one for one in plan.lightpaths if not one.existing]
     lit = _by_identity(existing, plan.direction)

@@ -14,6 +14,14 @@ from rwa.checking.modes import ModeRules
 from rwa.checking.rules import DemandRules, partner_rules, route_of, rules_of
 from rwa.model import Blocked, Demand, Demands, Lightpath, Plan, Reason
 
+_IN_ORDER_OF_TESTING: tuple[Reason, ...] = (
+    "no-path",
+    "route-constraint",
+    "reach",
+    "no-disjoint-path",
+    "capacity",
+)
+
 
 @dataclass
 class Reasons:
@@ -38,14 +46,14 @@ class Reasons:
         return self.impossible + self.undecided if trusting else self.impossible
 
 
-def examine_reasons(
+def unit_examiner(
     graph: Graph, demands: Demands, plan: Plan, lit: LitService, mode_rules: ModeRules | None
-) -> Reasons:
+) -> "Examiner":
+    """For a plan in which each demand has lightpaths of its own."""
     served = {lightpath.demand for lightpath in plan.lightpaths}
     set_aside = set(filter(lit.has_set_aside, demands.by_id))
     partners = Partners(graph, demands, working_routes(plan.lightpaths))
-    examiner = Examiner(graph, lit.halves, mode_rules, served, partners, set_aside)
-    return examiner.examine_all(demands, plan)
+    return Examiner(graph, lit.halves, mode_rules, served, partners, set_aside)
 
 
 class Examiner:
@@ -78,6 +86,20 @@ class Examiner:
             if count:
                 self.examine(demands.by_id[name], Blocked(name, count, reason))
         return self.reasons
+
+    def true_reason(self, demand: Demand, count: int) -> Reason:
+        """The first reason that is shown to apply, or else the last that cannot be refuted."""
+        accepted: Reason = "capacity"
+        for reason in _IN_ORDER_OF_TESTING:
+            outcome = Reasons()
+            self.reasons = outcome
+            self.examine(demand, Blocked(demand.id, count, reason))
+            if outcome.faults:
+                continue
+            accepted = reason
+            if not (outcome.doubtful or outcome.unsettled or outcome.maybe_apart):
+                break
+        return accepted
 
     def examine(self, demand: Demand, entry: Blocked) -> None:
         reasons = self.reasons

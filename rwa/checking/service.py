@@ -92,9 +92,14 @@ def _segment_faults(
             yield after, "does not start where the segment before it ends"
         elif site and not (has_equipment and site.regenerate and site.transit):
             yield after, f"cannot be regenerated at {site.id}"
-    path = joined(chain).path
-    if len(set(path)) < len(path):
-        yield chain[0], f"its path visits {most_visited(path)} more than once"
+    for fault in loop_faults(joined(chain)):
+        yield chain[0], fault
+
+
+def loop_faults(whole: Lightpath) -> Iterator[str]:
+    """For a path that is given as one whole lightpath."""
+    if len(set(whole.path)) < len(whole.path):
+        yield f"its path visits {most_visited(whole.path)} more than once"
 
 
 def _faults_without_equipment(demand: Demand, lightpath: Lightpath) -> Iterator[str]:

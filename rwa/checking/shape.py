@@ -70,6 +70,7 @@ _TEXT: Rule = (lambda value: isinstance(value, str), "text")
 _WHOLE: Rule = (_is_whole, "a whole number")
 _COUNT: Rule = (lambda value: _is_whole(value) and value >= 0, "a whole number from 0 up")
 _POSITIVE: Rule = (lambda value: _is_whole(value) and value > 0, "a whole number from 1 up")
+_FLAG: Rule = (lambda value: isinstance(value, bool), "true or false")
 _LENGTH: Rule = _optional((_is_size, "a length"))
 _NAMES: Rule = (_are_names, "a tuple of ids")
 
@@ -88,7 +89,10 @@ _LIGHTPATH = {
     "margin_db": _optional((_is_finite, "a number")),
     "fibres": (_are_whole, "a tuple of numbers"),
     "trunk": _optional(_TEXT),
+    "pinned": _FLAG,
 }
+_MOVE = {"demand": _TEXT, "unit": _WHOLE, "role": _TEXT, "segment": _POSITIVE}
+_POSITION = {name: _LIGHTPATH[name] for name in ("wavelength", "path", "links", "fibres")}
 _SERVICE = {
     "demand": _TEXT,
     "count": _POSITIVE,
@@ -129,10 +133,12 @@ _SETTINGS = {
     "grid": _optional(_one_of(GridKind)),
     "spacing_ghz": _optional((_is_above_zero, "a spacing above 0")),
     "first_thz": _optional((_is_frequency, "a frequency in THz")),
-    "grooming": _optional((lambda value: isinstance(value, bool), "true or false")),
+    "grooming": _optional(_FLAG),
     "switch": _NAMES,
     "restoration": _optional(_one_of(Protection)),
     "protection": _optional(_one_of(Protection)),
+    "max_moves": _optional(_COUNT),
+    "defragment": _FLAG,
 }
 
 
@@ -149,6 +155,11 @@ def shape_faults(plan: Plan) -> Iterator[str]:
     yield from _faults("restoration[{}]", plan.restoration, _RESTORATION)
     for index, entry in enumerate(plan.restoration):
         yield from _faults(f"restoration[{index}].lightpaths[{{}}]", entry.lightpaths, _LIGHTPATH)
+    yield from _faults("moves[{}]", plan.moves, _MOVE)
+    for index, move in enumerate(plan.moves):
+        yield from _faults(f"moves[{index}].to", [move.to], _POSITION)
+        if move.old is not None:
+            yield from _faults(f"moves[{index}].from", [move.old], _POSITION)
     survival = plan.settings.restoration, plan.settings.protection
     if all(kind not in (None, "none") for kind in survival):
         yield "settings has both restoration and protection, but a demand takes only one"

@@ -1,17 +1,26 @@
 """All the checks, in order."""
 
 import logging
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from rwa.checking.diversity import diversity_faults, working_routes
-from rwa.checking.evidence import TrunkEvidence, UnitEvidence
+from rwa.checking.evidence import Evidence, TrunkEvidence, UnitEvidence
 from rwa.checking.graph import Graph
-from rwa.checking.grooming.feasibility import groomed_faults, served_clients, switched_gbps
-from rwa.checking.inventory import moved_faults
+from rwa.checking.grooming.feasibility import (
+    groomed_faults,
+    served_clients,
+    services_with_lit_clients,
+    switched_gbps,
+)
+from rwa.checking.inventory import keeping_faults
 from rwa.checking.lightpaths import existing_faults, length_faults
 from rwa.checking.modes import ModeRules
+from rwa.checking.moves.listing import listing_faults
+from rwa.checking.moves.start import StartOfMoves
+from rwa.checking.moves.steps import step_faults
 from rwa.checking.one_mode import in_the_one_mode, may_have_one_mode
 from rwa.checking.problem import described, overrides
 from rwa.checking.proof import claims_of
@@ -21,7 +30,7 @@ from rwa.checking.service import accounting_faults, served_requests, summary_fau
 from rwa.checking.shape import shape_faults
 from rwa.checking.unchecked import unchecked_limits
 from rwa.errors import RwaError
-from rwa.model import Demands, Equipment, Lightpath, Plan, Summary, Topology, lit_lightpaths
+from rwa.model import Demands, Equipment, Lightpath, Plan, Reason, Summary, Topology, lit_lightpaths
 from rwa.model.chains import units_of
 from rwa.model.grids import lit_on_grid
 from rwa.model.names import counted, some
@@ -55,9 +64,17 @@ class Verdict:
     # Each failure that leaves some demands or trunks no route: its `kind`, `id` and `unrestorable`.
     unrestorable: list[dict[str, Any]] = field(default_factory=list)
     undecided_unrestorable: list[str] = field(default_factory=list)  # demands whose search gave up
+    moves: int = 0  # those that were replayed
 
     def replay_sentences(self) -> Iterator[str]:
-        """What replaying the failures of a valid plan showed."""
+        """What replaying the moves and the failures of a valid plan showed."""
+        if self.moves:
+            yield (
+                f"Replayed {counted(self.moves, 'move')}: each new position is free while the old "
+                "one is still lit, and every rule holds after each move"
+            )
+        if self.moves and self.failures:
+            yield "Restoration is checked only for the network after the last move"
         if not self.failures:
             return
         replayed = f"Replayed {counted(self.failures, 'failure')} (no other cuts a restorable path)"
@@ -88,7 +105,8 @@ def verify(
     """Everything that is wrong with a plan and its claims; empty when it is valid.
 
     The overrides in `plan.settings`, such as a capacity, apply. With `existing`, those
-    lightpaths must all be kept as they are. A plan with modes needs its `equipment`.
+    lightpaths must all be kept as they are, but for the plan's moves. A plan with modes needs its
+    `equipment`.
     `first_thz` is the frequency of wavelength 1, for a plan that does not record it.
     Overrides, and claims that are only assumed, are named in notices to the `rwa` logger.
     """
@@ -184,11 +202,9 @@ def feasibility_faults(
     """Why a plan cannot be lit, or does not add up. Its reasons and its claims are left aside.
 
     The topology and the demands are those of `as_planned`. What is lit is given as the inventory
-    has it, before any of its lightpaths are made into trunks. The failures are replayed once the
-    working state is sound.
+    has it, before any of its lightpaths are moved or made into trunks.
     """
-    faults = _working_faults(topology, demands, plan, lit, mode_rules, lit_services)
-    faults = faults or replay_faults(topology, demands, plan, lit, mode_rules)
+    faults = _faults_of_states(topology, demands, plan, lit, mode_rules, lit_services)
     if demands.diverse_pairs:
         routes = working_routes(plan.lightpaths, plan.services)
         faults += (fault for _, fault in diversity_faults(topology, demands, routes))
@@ -196,6 +212,32 @@ def feasibility_faults(
     faults += accounting_faults(demands, plan, served)
     switched = switched_gbps(demands, plan)
     return faults + list(summary_faults(topology, demands, plan, served, mode_rules, switched))
+
+
+def _faults_of_states(
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath] | None,
+    mode_rules: ModeRules | None,
+    lit_services: Sequence[Service],
+) -> list[str]:
+    """The moves and the failures are replayed once the final working state is sound."""
+    start = StartOfMoves(demands, plan, lit, mode_rules)
+    if plan.may_move:
+        faults = list(listing_faults(plan, has_inventory=lit is not None)) or list(start.faults())
+        if faults:
+            return faults
+    moved = start.inventory_as_moved()
+    faults = _working_faults(topology, demands, plan, moved, mode_rules, lit_services)
+    if faults:
+        return faults
+    if plan.moves:
+        services = []
+        if plan.groomed and mode_rules:
+            services = services_with_lit_clients(demands, plan, moved, mode_rules, lit_services)
+        faults = step_faults(topology, demands, plan, start.lightpaths(), services, mode_rules)
+    return faults + replay_faults(topology, demands, plan, moved, mode_rules)
 
 
 def _working_faults(
@@ -218,7 +260,7 @@ def _working_faults(
         return faults + groomed_faults(topology, demands, plan, lit, mode_rules, lit_services)
     faults += unit_faults(topology, demands, units_of(plan.lightpaths), mode_rules)
     if lit is not None:
-        faults += moved_faults(plan, lit, demands, mode_rules)
+        faults += keeping_faults(plan, lit, demands, mode_rules)
     if plan.unlisted_services or any(one.trunk is not None for one in lit or ()):
         faults.append("trunks are lit, but the plan is not groomed")
     return faults
@@ -239,7 +281,7 @@ def needs_equipment(plan: Plan, demands: Demands) -> bool:
     return bool(plan.modes) or plan.summary.cost is not None or chose_modes
 
 
-def _examine_claims(plan: Plan, evidence: UnitEvidence | TrunkEvidence, verdict: Verdict) -> None:
+def _examine_claims(plan: Plan, evidence: Evidence, verdict: Verdict) -> None:
     """Add to the verdict what becomes of the plan's reasons and claims.
 
     The plan is first taken at its word on what is lit, and wherever a search gave up. A claim that
@@ -251,6 +293,7 @@ def _examine_claims(plan: Plan, evidence: UnitEvidence | TrunkEvidence, verdict:
         return
     reasons = evidence.reasons
     verdict.undecided = sorted(reasons.doubtful | reasons.maybe_apart)
+    verdict.moves = len(plan.moves)
     verdict.failures = sum(bool(one.lightpaths or one.unrestorable) for one in plan.restoration)
     verdict.unrestorable = [
         {"kind": one.kind, "id": one.id, "unrestorable": list(one.unrestorable)}
@@ -277,7 +320,8 @@ def _evidence(
     lit: Sequence[Lightpath] | None,
     mode_rules: ModeRules | None,
     lit_services: Sequence[Service],
-) -> UnitEvidence | TrunkEvidence:
+) -> Evidence:
+    lit = StartOfMoves(demands, plan, lit, mode_rules).inventory_as_moved()
     graph = Graph(mode_rules.optics.offered if mode_rules else topology)
     if plan.groomed and mode_rules:
         return TrunkEvidence(graph, demands, plan, lit, mode_rules, lit_services)
@@ -295,6 +339,25 @@ def confirmed(
     """A sound plan's summary, claiming no more than the searches here prove within their limits.
 
     What is lit must be given as `examine` will get it: as the inventory has it, before any of its
-    lightpaths are made into trunks.
+    lightpaths are moved or made into trunks.
     """
     return _evidence(topology, demands, plan, lit, mode_rules, lit_services).proof().confirmed()
+
+
+def true_reasons(
+    topology: Topology,
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath] | None,
+    mode_rules: ModeRules | None,
+    lit_services: Sequence[Service] = (),
+) -> dict[str, Reason]:
+    """For each demand that a sound plan blocks, a reason that is accepted for all that it blocks.
+
+    The reasons that the plan gives are ignored. The arguments are those of `confirmed`.
+    """
+    blocked = Counter[str]()
+    for entry in plan.blocked:
+        blocked[entry.demand] += entry.count
+    examiner = _evidence(topology, demands, plan, lit, mode_rules, lit_services).examiner
+    return {name: examiner.true_reason(demands.by_id[name], blocked[name]) for name in blocked}

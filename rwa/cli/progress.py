@@ -14,6 +14,7 @@ from rwa.cli.clock import PROCESS_START
 from rwa.cli.console import INTERRUPTED, stderr
 from rwa.model import Plan
 from rwa.model.failures import restored_lightpaths
+from rwa.model.moves import steps_of
 from rwa.monitor import Monitor
 from rwa.report.text import printable
 
@@ -97,6 +98,7 @@ def monitored() -> Iterator[Monitor]:
 
 def propagating(plan: Plan) -> closing[ProgressBar]:
     """A monitor for GNPy's propagation of a plan, which takes each route once in each mode."""
-    lightpaths = (*plan.lightpaths, *restored_lightpaths(plan))
+    moved = (step.after for step in steps_of(plan))
+    lightpaths = (*plan.lightpaths, *restored_lightpaths(plan), *moved)
     routes = {(lightpath.mode, frozenset(lightpath.links)) for lightpath in lightpaths}
     return closing(ProgressBar(len(routes)))

@@ -90,12 +90,11 @@ def from_source(chain: Sequence[Lightpath], target: str) -> list[Lightpath]:
     if chain[0].path[0] != target:
         return list(chain)
     return [
-        replace(
-            one,
-            path=one.path[::-1],
-            links=one.links[::-1],
-            fibres=one.fibres[::-1],
-            segment=other.segment,
-        )
+        replace(turned_round(one), segment=other.segment)
         for one, other in zip(reversed(chain), chain, strict=True)
     ]
+
+
+def turned_round(one: Lightpath) -> Lightpath:
+    """A duplex lightpath, given from its other end."""
+    return replace(one, path=one.path[::-1], links=one.links[::-1], fibres=one.fibres[::-1])

@@ -88,6 +88,10 @@ def _claim(plan: Plan, key: str) -> str:
     carrying = (
         "carrying all routable clients" if plan.groomed else "carrying every routable request"
     )
+    must_be_blocked = f"must be blocked{proviso}"
+    if plan.may_move:
+        carrying = f"in a fresh plan, {carrying}"
+        must_be_blocked = f"must be blocked even in a fresh plan{proviso}"
     noun = spectrum_noun(summary)
     least_cost = amount(summary.cost_bound or 0)
     if key == "lower_bound":
@@ -99,14 +103,14 @@ def _claim(plan: Plan, key: str) -> str:
         needed = counted(summary.lower_bound_at_cost or 0, noun)
         return f"{carrying} at a cost of {least_cost} takes at least {needed}{proviso}"
     if key == "blocked_bound":
-        return f"at least {counted(summary.blocked_bound or 0, request)} must be blocked{proviso}"
+        return f"at least {counted(summary.blocked_bound or 0, request)} {must_be_blocked}"
     if key == "priorities":
         bounded = [row for row in summary.priorities if row.blocked_bound]
         counts = " and ".join(
             f"{row.blocked_bound:,} of priority {row.priority}" for row in bounded
         )
         return (
-            f"at least {counts} must be blocked{proviso}, "
+            f"at least {counts} {must_be_blocked}, "
             f"unless more {request}s of a higher priority are blocked"
         )
     return optimum_claim(plan)

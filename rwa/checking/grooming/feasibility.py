@@ -51,6 +51,19 @@ def groomed_faults(
     return faults
 
 
+def services_with_lit_clients(
+    demands: Demands,
+    plan: Plan,
+    lit: Sequence[Lightpath] | None,
+    mode_rules: ModeRules,
+    lit_services: Sequence[Service],
+) -> list[Service]:
+    """Those that a sound plan lists."""
+    network = LitNetwork.before(plan, demands, lit, lit_services, mode_rules)
+    keeping = Keeping(demands, plan, trunks_by_id(plan.lightpaths), network, mode_rules)
+    return list(filter(keeping.has_lit_clients, plan.services))
+
+
 def _unknown_trunk_faults(plan: Plan, trunks: Mapping[str, Trunk]) -> Iterator[str]:
     for service in plan.services + plan.unlisted_services:
         if not service.trunks:

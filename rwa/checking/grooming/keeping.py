@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from rwa.checking.grooming.lit import LitNetwork, place_of
 from rwa.checking.grooming.trunks import room_of_client
-from rwa.checking.inventory import agrees, identity_of, moved_faults
+from rwa.checking.inventory import agrees, identity_of, keeping_faults
 from rwa.checking.lightpaths import label
 from rwa.checking.lit_units import Path
 from rwa.checking.matching import matching
@@ -60,6 +60,10 @@ class Keeping:
         ride = self._ride(service)
         return self._listed[ride] + self._unlisted[ride] <= self._may_be_lit[ride]
 
+    def has_lit_clients(self, service: Service) -> bool:
+        """Whether any of its clients are lit."""
+        return self._ride(service) in self._may_be_lit
+
     def faults(self) -> Iterator[str]:
         yield from self._lightpath_faults()
         yield from self._unit_faults()
@@ -73,7 +77,7 @@ class Keeping:
             return one if name is None else replace(one, demand=name, trunk=name)
 
         lit = map(as_listed, self._lit.lightpaths)
-        yield from moved_faults(self._plan, lit, self._demands, self._mode_rules)
+        yield from keeping_faults(self._plan, lit, self._demands, self._mode_rules)
         for name, lit_trunk in self._lit.trunks.items():
             chains = chains_of(self._trunks[name].lightpaths) if name in self._trunks else {}
             for role, path in chains_of(lit_trunk.lightpaths).items():

@@ -103,17 +103,21 @@ class TrunkProof(Proof):
         return self._trunks.between_pairs(prices, self._own_prices(prices, price_per_cost), limits)
 
     def _own_prices(self, prices: Prices, price_per_cost: int) -> Mapping[Ends, float]:
-        """What the plan's new trunks pay, for each pair of sites where it blocks no client."""
+        """What the plan's new trunks pay, for each pair of sites where it blocks no client.
+
+        In a fresh plan, all would be new.
+        """
         if self._graph.down:
             return {}  # the working trunks say nothing of what is paid after a failure
         modes = self._modes
         by_id = modes.optics.equipment.by_id
         fees = {name: int(modes.lightpath_cost(by_id[name]) * price_per_cost) for name in by_id}
         paid = Counter[Ends]()
+        all_are_new = self._plan.may_move
         for trunk in trunks_by_id(self._plan.lightpaths).values():
             ends = self._clients.ends_of(trunk.source, trunk.target)
             for one in trunk.lightpaths:
-                if one.mode and not one.existing:
+                if one.mode and (all_are_new or not one.existing):
                     paid[ends] += fees[one.mode] + prices.for_links(one) * len(one.spectrum)
         for entry in self._plan.blocked:
             demand = self._clients.demands.by_id[entry.demand]

@@ -45,7 +45,7 @@ def service_faults(
         if not (is_lit or topology.node_by_id[site].switch):
             yield f"changes trunks at {site}, which has no switch in the topology or by --switch"
     yield from protection_faults(topology, demand, ridden)
-    yield from _route_rule_faults(topology, demand, ridden, sites)
+    yield from route_rule_faults(topology, demand, ridden)
 
 
 def protection_faults(topology: Topology, demand: Demand, ridden: Sequence[Trunk]) -> Iterator[str]:
@@ -75,14 +75,15 @@ def restoration_faults(demand: Demand, ridden: Sequence[Trunk]) -> Iterator[str]
             yield f"has restoration, but {trunk.id} has a backup"
 
 
-def _route_rule_faults(
-    topology: Topology, demand: Demand, ridden: Sequence[Trunk], sites: Sequence[str]
-) -> Iterator[str]:
-    """Each rule is held against the paths that it concerns, joined into one."""
+def route_rule_faults(topology: Topology, demand: Demand, ridden: Sequence[Trunk]) -> Iterator[str]:
+    """For trunks that join a demand's ends. Each rule is held against its paths, as one."""
     no_rules = Demand(demand.id, demand.source, demand.target)
     if demand.via:
-        onward = zip(ridden, sites[1:], strict=True)
-        working = [from_source(trunk.paths[:1], site)[0] for trunk, site in onward]
+        working = []
+        site = demand.source
+        for trunk in ridden:
+            site = trunk.far_end(site)
+            working += from_source(trunk.paths[:1], site)
         yield from rule_faults(topology, replace(no_rules, via=demand.via), joined(working))
     yield from limit_faults(topology, demand, [trunk.paths for trunk in ridden])
 

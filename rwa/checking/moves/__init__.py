@@ -1,0 +1,1 @@
+"""Replays the moves of a plan, from the network that was lit to the one that the plan has."""
