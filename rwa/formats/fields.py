@@ -144,6 +144,8 @@ SLOTS = Fields(
     end_thz=_edge("end", "stop", "to", "high", "upper", "max"),
     width_ghz="width ghz slotwidth channelwidth spectralwidth bandwidthghz",
 )
+# These head a column of pinned lightpaths, or say so in its cells.
+PINNED = "pinned locked frozen immovable unmovable donotmove dontmove nomove mustnotmove donottouch"
 PLAN_COLUMNS = Fields(
     **LIGHTPATH.synonyms,
     **SLOTS.synonyms,
@@ -157,6 +159,7 @@ PLAN_COLUMNS = Fields(
     failure_kind="",
     failure="",
     unit_cost="",
+    pinned=PINNED,
 )
 SERVICE_COLUMNS = Fields(
     demand="id name demandid service serviceid servicename circuit circuitid",

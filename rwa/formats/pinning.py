@@ -3,10 +3,9 @@
 from typing import Any
 
 from rwa.formats import values
-from rwa.formats.fields import squeeze
+from rwa.formats.fields import PINNED, squeeze
 from rwa.model.names import shown
 
-PINNED = "pinned locked frozen immovable unmovable donotmove dontmove nomove mustnotmove donottouch"
 _MOVABLE = "unpinned notpinned unlocked notlocked movable moveable maymove canmove free"
 _MEANINGS = {
     **dict.fromkeys((*PINNED.split(), "pin", "lock", "fixed"), True),

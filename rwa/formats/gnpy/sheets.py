@@ -14,6 +14,7 @@ from rwa.formats.gnpy.sheet_network import SITE_TYPES, WEST, sheet_network
 from rwa.formats.source import Source
 from rwa.formats.tables.columns import Columns
 from rwa.formats.tables.heading_row import find_columns
+from rwa.formats.tables.periods import leave_other_periods
 from rwa.formats.tables.table import Table
 from rwa.formats.values import is_nothing
 from rwa.model.names import shown, some
@@ -22,7 +23,8 @@ _HEADING_LINE = 5
 _TOP_ROWS = 20  # in which GNPy's headings are looked for
 _NODES = Fields(id="city", type="", lat="latitude", lon="longitude")
 _LINKS = Fields(**{k: v for k, v in fields.LINK.synonyms.items() if k != "id"}, cable="cableid")
-_ADDED = ("priority", "protection", "restoration", "max_km", "max_hops")  # not GNPy's own columns
+# These are not GNPy's own columns.
+_ADDED = ("priority", "protection", "restoration", "max_km", "max_hops", "period", "until")
 _SERVICE = Fields(
     id="routeid",
     source="",
@@ -199,6 +201,7 @@ def _add_services(draft: Draft, table: Table) -> None:
         draft.demands = []
         draft.finish_demands = partial(_refuse, draft.source, table, _SERVICE, _SERVICE_KEYS)
         return
+    leave_other_periods(draft, columns)
     rows = _rows(draft.source, columns, _SERVICE, "id")
     if rows:
         groups = [_group(row) for row in rows if not is_nothing(row.fields.get("disjoint"))]

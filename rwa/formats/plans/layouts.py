@@ -35,6 +35,12 @@ SURVIVAL_SETTINGS = ("restoration", "protection")  # that the sheet Summary reco
 
 
 def lightpath_columns(plan: Plan) -> tuple[str, ...]:
+    has_pinned = any(one.pinned for one in lit_lightpaths(plan))
+    return (*_common_columns(plan), "pinned") if has_pinned else _common_columns(plan)
+
+
+def _common_columns(plan: Plan) -> tuple[str, ...]:
+    """Return the columns that lit, restored and moved lightpaths all start from."""
     if not is_extended(plan):
         return (*_NAME, *_ENDS, *_WAVELENGTH, *_SIZE, *_ROUTE, *_STATE)
     flexible = plan.grid == "flexible"
@@ -56,7 +62,7 @@ def lightpath_columns(plan: Plan) -> tuple[str, ...]:
 def restoration_columns(plan: Plan) -> tuple[str, ...]:
     """Failures share their spares, so a row has the price of a transceiver, and no cost."""
     replacements = {"role": "segment", "cost": "unit_cost"}
-    columns = (replacements.get(column, column) for column in lightpath_columns(plan))
+    columns = (replacements.get(column, column) for column in _common_columns(plan))
     return (*FAILURE_COLUMNS, *dict.fromkeys(columns))
 
 

@@ -1,6 +1,6 @@
 """Headings that an inventory may use for something else, such as the `slot` of a shelf."""
 
-from rwa.formats import fields, values
+from rwa.formats import fields, pinning, values
 from rwa.formats.draft import Row
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS
 from rwa.formats.tables.cells import is_number
@@ -53,11 +53,20 @@ def leave_other_uses(columns: Columns, kind: GridKind) -> None:
             others.add("spectrum")
         if not _are_figures(columns.cells("segment")):
             others.add("segment")
+    _leave_other_locks(columns)
     for column, name in list(columns.fields.items()):
         if name in others and (name == "cost" or column not in columns.chosen):
             del columns.fields[column]
         elif name == "spectrum" and _holds_widths(columns, column):
             columns.fields[column] = "width_ghz"
+
+
+def _leave_other_locks(columns: Columns) -> None:
+    """A column `Locked` may hold dates or names, and then says neither yes nor no."""
+    for column in columns.giving("pinned"):
+        is_meant = column in columns.chosen or fields.squeeze(columns.name(column)) == "pinned"
+        if not (is_meant or any(map(pinning.is_answer, columns.cells_of(column)))):
+            del columns.fields[column]
 
 
 def _holds_widths(columns: Columns, column: int) -> bool:

@@ -72,6 +72,8 @@ def read_sheets(
         leave_other_uses(columns, "flexible" if in_slots(columns) else kind)
         if not columns.written_by_rwa and columns.has(*SPECTRUM):
             _settle_spare_columns(source, columns, kind, grid, equipment)
+        elif columns in ours:  # the user may have added a column to pin lightpaths
+            refuse_lookalikes(source, columns, lookalikes.PINNING)
     derived_names = ["Summary", *MATERIAL_SHEETS]
     if any(columns.has("trunk") for columns in ours):
         derived_names.append(TRUNK_SHEET)

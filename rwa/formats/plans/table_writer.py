@@ -100,6 +100,7 @@ def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
                 "cost": costs.get(lightpath.mode or ""),
                 "status": status or ("existing" if lightpath.existing else "new"),
                 "direction": plan.direction,
+                "pinned": "yes" if lightpath.pinned else "no",
             }
 
 
@@ -121,6 +122,7 @@ def _lightpath(lightpath: Lightpath, grid: Grid) -> Record:
         **vars(lightpath),
         **({} if lightpath.trunk is None else _NO_UNIT),
         **_spectrum(grid, lightpath.wavelength, lightpath.slots),
+        "pinned": None,  # only the row of a lit lightpath says so
         "fibres": " > ".join(map(str, lightpath.fibres)),
         "source": "".join(lightpath.path[:1]),
         "target": "".join(lightpath.path[-1:]),

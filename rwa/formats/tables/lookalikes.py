@@ -8,7 +8,8 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from rwa.formats import diversity, money, protection, restoration, values
+from rwa.formats import diversity, money, pinning, protection, restoration, values
+from rwa.formats.fields import squeeze
 from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.headings import LONGEST
 from rwa.formats.tables.likeness import Likeness, Sample
@@ -238,6 +239,16 @@ def _name_no_demands(sample: Sample) -> bool:
 
 def _name_no_diversity(sample: Sample) -> bool:
     return protection.KINDS.isdisjoint(map(diversity.parse, map(_start, sample.cells)))
+
+
+def _answers(sample: Sample) -> set[bool | None]:
+    """Return which of yes and no the cells have, in the words for a pinned lightpath."""
+    return set(map(pinning.parse, filter(pinning.is_answer, map(_start, sample.cells))))
+
+
+def _says_pinned(sample: Sample) -> bool:
+    """A `Locked` alone may be the state of a port, and `Fixed` its grid."""
+    return any(squeeze(_start(cell)) in ("pinned", "donotmove") for cell in sample.cells)
 
 
 def _start(cell: str) -> str:
@@ -609,8 +620,30 @@ _PLACES = (
     ),
     replace(_SLOTS, given_by="width_ghz m last_slot spectrum end_thz"),
 )
+PINNING = (
+    Likeness(
+        "pinned",
+        names="pinned",
+        hints="pin pinning lock locked frozen freeze fixed immovable",
+        qualifiers="is lightpath circuit channel flag",
+        never="not",
+        unless="grid flex laser price",
+        by_cells=_says_pinned,
+        unless_cells=lambda sample: True not in _answers(sample),
+        text=True,
+    ),
+    Likeness(
+        "pinned",
+        hints="pinned unpinned unlocked move movable moveable retune retunable",
+        unless="cost count",
+        unless_cells=lambda sample: not _answers(sample),
+        text=True,
+        cause="looks like it says which lightpaths may move; give {pinned} if yes means that a "
+        "lightpath must stay, or else add a column pinned, or give {ignore} to plan without it",
+    ),
+)
 # On the fixed grid a lightpath has one wavelength unless something plainly says otherwise.
 INVENTORY = {
-    "fixed": (*_PLACES, replace(_LIT_WIDTH, unless_cells=_are_rates_or_frequencies)),
-    "flexible": (*_PLACES, replace(_LIT_WIDTH, by_cells=_are_widths)),
+    "fixed": (*_PLACES, replace(_LIT_WIDTH, unless_cells=_are_rates_or_frequencies), *PINNING),
+    "flexible": (*_PLACES, replace(_LIT_WIDTH, by_cells=_are_widths), *PINNING),
 }

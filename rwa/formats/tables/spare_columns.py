@@ -104,14 +104,18 @@ def _lookalikes(
 
 
 def _hidden_lookalikes(columns: Columns, likenesses: Sequence[Likeness]) -> Iterator[_Lookalike]:
-    """Yield hidden columns that look like a field with a unit. Any other is taken as left out."""
+    """Yield hidden columns that look like `pinned`, or like a field with a unit.
+
+    Any other is taken as left out.
+    """
     spare = []
     for column, by_line in columns.table.hidden_columns.items():
         heading = by_line.get(columns.line, "")
         cells = _first_values(cell for line, cell in by_line.items() if line > columns.line)
         if heading and cells:
             spare.append((column, heading, Sample(heading[:LONGEST], cells)))
-    return _lookalikes(columns, [one for one in likenesses if one.field in UNITS], spare)
+    vital = [one for one in likenesses if one.field in UNITS or one.field == "pinned"]
+    return _lookalikes(columns, vital, spare)
 
 
 def _cause(found: _Lookalike) -> str:
