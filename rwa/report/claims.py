@@ -57,6 +57,13 @@ def giving_way(demands: Demands, plan: Plan) -> list[str]:
     return names
 
 
+def why_blocked(plan: Plan, entry: Blocked) -> str:
+    """`rwa defragment` seeks no spectrum for requests that are not lit, so it cannot lack any."""
+    if plan.settings.defragment and entry.reason == "capacity":
+        return entry.detail or "not lit"
+    return f"{entry.reason} ({entry.detail})" if entry.detail else entry.reason
+
+
 def failure_name(kind: FailureKind, name: str) -> str:
     return f"{_FAILURES[kind]} {name}"
 
@@ -98,7 +105,8 @@ def sharing_proviso(plan: Plan) -> str:
 
 
 def _carrying_everything(plan: Plan) -> str:
-    return f"carrying every routable {request_noun(plan)}{sharing_proviso(plan)}"
+    carrying = f"carrying every routable {request_noun(plan)}{sharing_proviso(plan)}"
+    return f"a fresh plan {carrying}" if plan.may_move else carrying
 
 
 def in_ghz(slots: int) -> str:
@@ -117,6 +125,8 @@ def cost_claim(plan: Plan) -> str:
         return figure
     if _leaves_a_choice(plan) or bound > cost:
         return f"{figure}; {_carrying_everything(plan)} costs at least {amount(bound)}"
+    if plan.may_move:
+        return f"{figure}; a fresh plan{sharing_proviso(plan)} costs at least {amount(bound)}"
     above = f"{figure}, at most {amount(cost - bound)} above the least{sharing_proviso(plan)}"
     if plan.groomed:
         return f"{above} (lower bound {amount(bound)}, gap {(cost - bound) / cost:.1%})"
@@ -147,6 +157,8 @@ def spectrum_claim(plan: Plan) -> str:
         figure = counted(summary.wavelengths, "wavelength")
     else:
         figure = f"Highest slot {used:,} ({in_ghz(used)})"
+    if summary.optimal and plan.may_move:
+        return f"{figure}; no fresh plan{sharing_proviso(plan)} is better"
     if summary.optimal and has_equipment:
         return f"{figure}, proved optimal at that cost"
     if summary.optimal and omits_routable(plan):
@@ -159,6 +171,9 @@ def spectrum_claim(plan: Plan) -> str:
         return f"{figure}; {_carrying_everything(plan)} takes at least {bound:,}"
     if omits_routable(plan) or bound == used:
         return figure
+    if plan.may_move:
+        at_cost = "" if bound == summary.lower_bound else " of that cost"
+        return f"{figure}; a fresh plan{at_cost}{sharing_proviso(plan)} needs at least {bound:,}"
     if has_equipment:
         which_cost = "that" if has_least_cost(plan) else "any"
         return f"{figure}; the lower bound at {which_cost} cost is {bound:,}"
@@ -180,7 +195,10 @@ def blocking_claim(plan: Plan) -> str:
     blocked = f"{summary.blocked:,} blocked ({summary.blocked / summary.requested:.1%})"
     if summary.priorities or not summary.blocked_bound:
         return blocked
-    return f"{blocked}; at least {summary.blocked_bound:,} must be blocked{sharing_proviso(plan)}"
+    least = f"at least {summary.blocked_bound:,}"
+    if plan.may_move:
+        return f"{blocked}; even a fresh plan{sharing_proviso(plan)} blocks {least}"
+    return f"{blocked}; {least} must be blocked{sharing_proviso(plan)}"
 
 
 def moves_hint(plan: Plan, moves_might_help: bool | None) -> str:
@@ -196,7 +214,8 @@ def moves_hint(plan: Plan, moves_might_help: bool | None) -> str:
 def optimum_claim(plan: Plan) -> str:
     """Say what `optimal` means for a plan like this."""
     summary = plan.summary
-    more = f"no plan{sharing_proviso(plan)} serves more {request_noun(plan)}s"
+    no_plan = "no fresh plan" if plan.may_move else "no plan"
+    more = f"{no_plan}{sharing_proviso(plan)} serves more {request_noun(plan)}s"
     less = "on fewer wavelengths" if summary.highest_slot is None else "with a lower highest slot"
     if summary.cost is None:
         return f"{more}, or as many {less}"

@@ -14,6 +14,7 @@ from rwa.model import Lightpath, Link, Plan, Reason, Topology
 from rwa.model.chains import chains_of, joined, units_of
 from rwa.model.loads import peak_slots, slots_in_use, slots_on_offer
 from rwa.model.trunks import service_route, trunks_of
+from rwa.report.text import with_notes
 
 _STRETCH_WORK = 1_000_000  # sources times links; past this, stretch is measured on a sample
 
@@ -85,6 +86,24 @@ def regenerated_paths(lightpaths: Iterable[Lightpath]) -> set[tuple[str, int, st
         for lightpath in lightpaths
         if lightpath.segment > 1
     }
+
+
+def lightpath_name(
+    lightpath: Lightpath, regenerated: set[tuple[str, int, str]], state: str = ""
+) -> str:
+    """Its trunk or its unit, with notes in brackets. `regenerated` is from `regenerated_paths`."""
+    notes = []
+    if lightpath.role == "backup":
+        notes.append("backup")
+    if (lightpath.demand, lightpath.unit, lightpath.role) in regenerated:
+        notes.append(f"segment {lightpath.segment}")
+    if lightpath.mode:
+        notes.append(lightpath.mode)
+    if lightpath.carries > 1:
+        notes.append(f"{lightpath.carries:,} requests")
+    if state:
+        notes.append(state)
+    return with_notes(lightpath.trunk or f"{lightpath.demand} unit {lightpath.unit}", notes)
 
 
 def spectrum_text(lightpath: Lightpath) -> str:

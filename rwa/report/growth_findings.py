@@ -8,6 +8,7 @@ from typing import NamedTuple
 from rwa.model import Demand, Demands, Lightpath, Plan, Service
 from rwa.model.chains import lit_paths
 from rwa.model.materials import total_materials
+from rwa.model.moves import before_moves
 from rwa.model.trunks import sites_of, trunks_of
 from rwa.report.claims import request_noun, spectrum_noun
 from rwa.report.text import amount, counted
@@ -15,7 +16,7 @@ from rwa.report.text import amount, counted
 
 def growth_sentences(plan: Plan) -> Iterator[str]:
     """A plan does not record which spares were there before, so none is called new."""
-    kept = [lightpath for lightpath in plan.lightpaths if lightpath.existing]
+    kept = before_moves(plan)
     if not (kept or plan.unlisted):
         return
     noun = spectrum_noun(plan.summary)

@@ -1,19 +1,20 @@
-"""Every lightpath, trunk, service and blocked demand as text, laid out without Rich for speed."""
+"""Every lightpath, trunk, service, blocked demand and step as text, without Rich for speed."""
 
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from rwa.model import Lightpath, Plan, Restoration
 from rwa.model.materials import signal_of
 from rwa.model.trunks import Trunk, trunks_of
-from rwa.report.claims import failure_name
-from rwa.report.figures import regenerated_paths, spectrum_text
+from rwa.report.claims import failure_name, spectrum_noun, why_blocked
+from rwa.report.figures import lightpath_name, regenerated_paths, spectrum_text
 from rwa.report.grooming_findings import fill, itinerary, riders, services_with_state, trunk_notes
-from rwa.report.text import amount, printable
+from rwa.report.move_findings import StepRow, lightpaths_with_state, step_rows
+from rwa.report.text import amount, printable, with_notes
 
 
 def listing(plan: Plan, width: int) -> Iterator[str]:
-    """Yield the lightpaths by wavelength, then any trunks, services, failures and blocking.
+    """Yield the lightpaths by wavelength, then any trunks, services, failures, blocking and steps.
 
     No line is longer than `width`.
     """
@@ -33,14 +34,31 @@ def listing(plan: Plan, width: int) -> Iterator[str]:
     if plan.blocked:
         yield from _blocked_lines(plan, width)
         yield ""
+    if plan.moves:
+        yield from step_lines(plan, step_rows(plan, ">"), width)
+        yield ""
+
+
+def step_lines(plan: Plan, rows: Sequence[StepRow], width: int) -> Iterator[str]:
+    """Yield a heading, and then the steps, numbered from 1."""
+    digits = max(len("Step"), len(f"{len(rows):,}"))
+    yield f"{'Step':>{digits}}  Circuit, and where it moves"
+    margin = " " * (digits + 2)
+    noun = spectrum_noun(plan.summary)
+    for number, row in enumerate(rows, 1):
+        circuit = f"{row.circuit}, with {row.services}" if row.services else row.circuit
+        yield from _wrapped(f"{number:>{digits},}  ", circuit, width)
+        new = row.new
+        if new.route == row.old.route:
+            new = new._replace(route="the same route")
+        for word, position in ("from", row.old), ("to", new):
+            plural = "s" if "-" in position.spectrum else ""
+            text = f"{noun}{plural} {position.spectrum} ({position.thz} THz): {position.route}"
+            yield from _wrapped(f"{margin}{word:<5}", text, width)
 
 
 def _lightpath_lines(plan: Plan, width: int) -> Iterator[str]:
-    entries = [
-        (lightpath, "existing" if lightpath.existing else "") for lightpath in plan.lightpaths
-    ]
-    entries += [(lightpath, "unlisted") for lightpath in plan.unlisted]
-    entries.sort(key=lambda entry: entry[0].wavelength)
+    entries = sorted(lightpaths_with_state(plan), key=lambda entry: entry[0].wavelength)
     yield from _routes(plan, entries, "Lightpath and route", width)
 
 
@@ -66,8 +84,7 @@ def _routes(
     yield f"{headings}  {heading}"
     regenerated = regenerated_paths(lightpath for lightpath, _ in entries)
     for lightpath, state in entries:
-        is_segment = (lightpath.demand, lightpath.unit, lightpath.role) in regenerated
-        text = _describe(lightpath, state, is_segment)
+        text = f"{lightpath_name(lightpath, regenerated, state)}: {' > '.join(lightpath.path)}"
         yield from _wrapped(_figures(lightpath, with_margins), text, width)
 
 
@@ -76,7 +93,7 @@ def _trunk_lines(trunks: Mapping[str, Trunk], width: int) -> Iterator[str]:
     for trunk in trunks.values():
         rate = "-" if trunk.gbps is None else amount(trunk.gbps)
         figures = f"{rate:>10} {amount(trunk.load_gbps):>7} {fill([trunk]):>4}  "
-        name = _with_notes(trunk.id, trunk_notes(trunk))
+        name = with_notes(trunk.id, trunk_notes(trunk))
         text = f"{name}: {trunk.source} to {trunk.target}; {riders(trunk)}"
         yield from _wrapped(figures, text, width)
 
@@ -84,17 +101,16 @@ def _trunk_lines(trunks: Mapping[str, Trunk], width: int) -> Iterator[str]:
 def _service_lines(plan: Plan, trunks: Mapping[str, Trunk], width: int) -> Iterator[str]:
     yield f"{'Clients':>10} {'Signal':<12}  Service and trunks"
     for service, state in services_with_state(plan):
-        name = _with_notes(service.demand, [state] if state else [])
+        name = with_notes(service.demand, [state] if state else [])
         figures = f"{service.count:>10,} {printable(signal_of(service)):<12}  "
         yield from _wrapped(figures, f"{name}: {itinerary(service, trunks, '>')}", width)
 
 
 def _blocked_lines(plan: Plan, width: int) -> Iterator[str]:
-    yield f"{'Blocked':>10}  Demand and reason"
+    heading = "Not served" if plan.settings.defragment else "Blocked"
+    yield f"{heading:>10}  Demand and reason"
     for entry in plan.blocked:
-        text = f"{entry.demand}: {entry.reason}"
-        if entry.detail:
-            text += f" ({entry.detail})"
+        text = f"{entry.demand}: {why_blocked(plan, entry)}"
         yield from _wrapped(f"{entry.count:>10,}  ", text, width)
 
 
@@ -103,26 +119,6 @@ def _figures(lightpath: Lightpath, with_margin: bool) -> str:
     margin = "-" if lightpath.margin_db is None else f"{lightpath.margin_db:.2f}"
     figures = f"{spectrum_text(lightpath):>10} {len(lightpath.links):>4} {km:>7}"
     return f"{figures} {margin:>11}  " if with_margin else f"{figures}  "
-
-
-def _describe(lightpath: Lightpath, state: str, is_segment: bool) -> str:
-    notes = []
-    if lightpath.role == "backup":
-        notes.append("backup")
-    if is_segment:
-        notes.append(f"segment {lightpath.segment}")
-    if lightpath.mode:
-        notes.append(lightpath.mode)
-    if lightpath.carries > 1:
-        notes.append(f"{lightpath.carries:,} requests")
-    if state:
-        notes.append(state)
-    name = lightpath.trunk or f"{lightpath.demand} unit {lightpath.unit}"
-    return f"{_with_notes(name, notes)}: {' > '.join(lightpath.path)}"
-
-
-def _with_notes(name: str, notes: list[str]) -> str:
-    return f"{name} ({', '.join(notes)})" if notes else name
 
 
 def _wrapped(figures: str, text: str, width: int) -> list[str]:

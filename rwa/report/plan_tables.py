@@ -10,11 +10,14 @@ from rich.text import Text
 from rwa.model import Demands, Layer, Plan, Stage, Topology
 from rwa.report import claims, equipment_findings, figures, grooming_findings, growth_findings
 from rwa.report.failure_bounds import failure_bound_sentences
+from rwa.report.move_findings import WITHOUT_MOVES, gain_sentence
+from rwa.report.move_tables import defragment_headlines, defragment_tables, procedure
 from rwa.report.restoration_tables import restoration_parts
 from rwa.report.terminal import (
     laid_out,
     naming,
     paragraph,
+    result_style,
     side_by_side,
     text_table,
     titled_table,
@@ -26,6 +29,7 @@ _ROWS = 5  # the most rows in a table whose length depends on the plan
 _MARGINS = 3  # the most margins in a sentence
 _STAGE_LABELS = {"layers": "first plan"}  # other stages go by the name that the plan gives them
 _STAGE_NOTES = {
+    WITHOUT_MOVES: "the plan that was possible with every lit lightpath left in place",
     "diversity": "moves diverse demands apart",
     "cheaper paths": "lowers the cost of keeping diverse demands apart",
     "restoration": "from here on, the spectrum and any cost cover every failure",
@@ -46,17 +50,28 @@ def plan_tables(
     For a plan without grooming, `groomed_cost` is what it could cost with grooming. For one that
     blocks requests and allowed no moves, `moves_might_help` says whether moves could admit any.
     """
-    yield from _headlines(topology, demands or Demands(()), plan)
-    hint = claims.moves_hint(plan, moves_might_help)
-    if hint:
-        yield Text(hint, "cyan")
-    saving = claims.saving_claim(plan, groomed_cost)
-    if saving:
-        yield Text(saving, "cyan")
+    known = demands or Demands(())
+    yield from _heading(topology, plan)
+    if plan.settings.defragment:
+        yield from defragment_headlines(known, plan)
+        yield from _unserved(known, plan)
+    else:
+        yield from _headlines(topology, known, plan)
+        hints = claims.moves_hint(plan, moves_might_help), claims.saving_claim(plan, groomed_cost)
+        yield from (Text(hint, "cyan") for hint in hints if hint)
     if demands:
         for warning in equipment_findings.unchecked(topology, demands, plan):
             yield Text(printable(warning), "yellow")
-    yield from restoration_parts(topology, demands or Demands(()), plan)
+    yield from restoration_parts(topology, known, plan)
+    if plan.settings.defragment:
+        yield from defragment_tables(plan)
+        yield from _stage_notes(plan)
+    else:
+        yield from _tables(topology, demands, plan)
+    yield from procedure(plan)
+
+
+def _tables(topology: Topology, demands: Demands | None, plan: Plan) -> Iterator[RenderableType]:
     priorities = claims.priority_table(plan)
     if priorities.rows:
         yield ""
@@ -105,22 +120,29 @@ def _groomed_tables(
     yield side_by_side(_link_table(topology, plan), _length_table(topology, plan))
 
 
-def _headlines(topology: Topology, demands: Demands, plan: Plan) -> Iterator[Text]:
+def _heading(topology: Topology, plan: Plan) -> Iterator[Text]:
     name = f"{printable(topology.name)}: " if topology.name else ""
     size = f"{counted(len(topology.nodes), 'node')}, {counted(len(topology.links), 'link')}"
-    yield Text(f"{name}{size}, {plan.direction}; method {plan.method}, seed {plan.seed}", "dim")
+    search = "defragmentation" if plan.settings.defragment else f"method {plan.method}"
+    yield Text(f"{name}{size}, {plan.direction}; {search}, seed {plan.seed}", "dim")
     if plan.interrupted:
         yield Text("Interrupted: this is the best plan found so far", "yellow")
+
+
+def _headlines(topology: Topology, demands: Demands, plan: Plan) -> Iterator[Text]:
     if plan.settings.single_layer:
         yield from _single_layer_result(plan)
         return
     yield from _result(plan)
+    if plan.may_move:
+        yield paragraph(gain_sentence(plan), "bold")
     giving_way = claims.giving_way(demands, plan)
     if giving_way:
         yield naming("Blocked for lack of a diverse route:", giving_way, "yellow")
     yield from _bottlenecks(topology, plan)
     yield from map(paragraph, failure_bound_sentences(topology, demands, plan))
-    yield from _additions(demands, plan)
+    yield from _additions(plan)
+    yield from _unserved(demands, plan)
     if plan.groomed and plan.lightpaths:
         yield from _grooming(topology, plan)
     if plan.summary.cost is not None and plan.lightpaths:
@@ -128,10 +150,10 @@ def _headlines(topology: Topology, demands: Demands, plan: Plan) -> Iterator[Tex
 
 
 def _result(plan: Plan) -> Iterator[Text]:
-    style = _result_style(plan.summary.optimal)
+    style = result_style(plan.summary.optimal)
     if plan.summary.cost is not None:
         cost_is_proved = plan.summary.optimal or claims.has_least_cost(plan)
-        yield Text(claims.cost_claim(plan), _result_style(cost_is_proved))
+        yield Text(claims.cost_claim(plan), result_style(cost_is_proved))
     yield Text(claims.spectrum_claim(plan), style)
     if claims.has_grooming_gap(plan):
         yield Text(f"  {claims.WIDE_GAP_NOTE}", "dim")
@@ -139,13 +161,9 @@ def _result(plan: Plan) -> Iterator[Text]:
 
 
 def _single_layer_result(plan: Plan) -> Iterator[Text]:
-    yield from _service(plan, "routed on one wavelength", _result_style(plan.summary.optimal))
+    yield from _service(plan, "routed on one wavelength", result_style(plan.summary.optimal))
     if plan.layers:
         yield Text(_single_layer_story(plan, plan.layers[0]))
-
-
-def _result_style(is_proved: bool) -> str:
-    return "bold green" if is_proved else "bold"
 
 
 def _service(plan: Plan, verb: str, style: str = "") -> Iterator[Text]:
@@ -165,7 +183,8 @@ def _bottlenecks(topology: Topology, plan: Plan) -> Iterator[Text]:
     if links and claims.is_short_of_capacity(plan):
         yield naming("Links that make blocking unavoidable:", links)
     elif links:
-        yield naming("Links that set the lower bound on spectrum:", links)
+        bound = "the bound of a fresh plan" if plan.may_move else "the lower bound on spectrum"
+        yield naming(f"Links that set {bound}:", links)
     if cuts:
         text = f"Bottleneck: {claims.cut_sentence(topology, plan, cuts[0])}"
         if len(cuts) > 1:
@@ -209,11 +228,15 @@ def _single_layer_story(plan: Plan, layer: Layer) -> str:
     return f"{placed} ({sweeps}, {ending}); a greedy pass added {layer.by_fill:,}"
 
 
-def _additions(demands: Demands, plan: Plan) -> Iterator[Text]:
-    """Say what the plan adds to the lightpaths that were lit, and which of those are unlisted."""
+def _additions(plan: Plan) -> Iterator[Text]:
+    """Say what the plan adds to the lightpaths that were lit."""
     yield from map(Text, growth_findings.growth_sentences(plan))
     if plan.groomed and any(lightpath.existing for lightpath in plan.lightpaths):
         yield Text(grooming_findings.added_clients_sentence(plan))
+
+
+def _unserved(demands: Demands, plan: Plan) -> Iterator[Text]:
+    """Say what stays lit, though it serves no request or only a part of one."""
     exposed, lightpaths, services = growth_findings.unserved(demands, plan)
     for lead, names in growth_findings.exposure_warnings(plan, exposed):
         yield naming(f"WARNING. {lead}", names, "bold red")

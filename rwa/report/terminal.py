@@ -12,8 +12,12 @@ from rich.text import Text
 from rwa.report.findings import FindingsTable
 from rwa.report.text import printable
 
-_WIDTH = 80
+WIDTH = 80
 _NAMED = 4  # the most ids in a sentence
+
+
+def result_style(is_proved: bool) -> str:
+    return "bold green" if is_proved else "bold"
 
 
 def titled_table(data: FindingsTable) -> Table | None:
@@ -59,7 +63,7 @@ def naming(lead: str, names: Sequence[str], style: str = "") -> Text:
     with_commas = [f"{part}," for part in parts[:-1]]
     lines = [lead]
     for part in [*with_commas, parts[-1]]:
-        if cell_len(f"{lines[-1]} {part}") > _WIDTH:
+        if cell_len(f"{lines[-1]} {part}") > WIDTH:
             lines.append(" ")
         lines[-1] += f" {part}"
     return Text("\n".join(lines), style)
@@ -67,5 +71,5 @@ def naming(lead: str, names: Sequence[str], style: str = "") -> Text:
 
 def paragraph(text: str, style: str = "") -> Text:
     """Text whose later lines are indented."""
-    lines = textwrap.wrap(printable(text), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    lines = textwrap.wrap(printable(text), WIDTH, subsequent_indent="  ", break_on_hyphens=False)
     return Text("\n".join(lines), style)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from rwa.model.names import counted
 
-__all__ = ["amount", "counted", "listed", "printable"]
+__all__ = ["amount", "counted", "listed", "printable", "with_notes"]
 
 # Control characters, line separators and the marks that reverse the direction of text.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -23,6 +23,10 @@ def amount(value: float) -> str:
     ('1,250', '37.5', '0.125')
     """
     return f"{value:,.6f}".rstrip("0").removesuffix(".")
+
+
+def with_notes(name: str, notes: list[str]) -> str:
+    return f"{name} ({', '.join(notes)})" if notes else name
 
 
 def listed(items: Iterable[str]) -> str:

@@ -5,8 +5,10 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+import defragmented_ring
 import pytest
 import restored_spur as spur
+from defragmented_ring import DEFRAGMENTED
 from groomed_ring import DEMANDS, GROOMED, NETWORK
 from rings import demand, lightpath, ring, traffic
 
@@ -342,3 +344,62 @@ def test_risk_groups_and_nodes_can_fail_too_and_names_stay_text(view):
         f"After the failure of SRLG {ODD_NAMES[1]}: 2 requests"
     )
     assert traced(page, "rerouted") == {"DA", "CD", "BC"}
+
+
+def moved_report(plan=DEFRAGMENTED, network=defragmented_ring.NETWORK, **options):
+    return plan_report(network, defragmented_ring.DEMANDS, plan, **options)
+
+
+def test_a_click_on_a_step_shows_its_old_and_its_new_route(view):
+    page = view(moved_report())
+    assert "6 before, 2 after 3 moves: 200 GHz freed" in page.inner_text("#proof")
+    assert "optimal" not in page.inner_text("body")
+    assert "bound of a fresh plan" in page.inner_text("#progress .chart")
+    steps = page.locator("#steps tbody tr:not([hidden])")
+    cells = ["2", "ac unit 1", "6", "191.6", "A → B → C", "2", "191.4", "A → D → C", "4"]
+    assert steps.nth(1).locator("td").all_inner_texts() == cells
+    steps.nth(1).click()
+    assert titles(page, ".links .on") == {"CD", "DA"}
+    assert titles(page, ".links .partner") == {"AB", "BC"}
+    assert page.inner_text("#route").startswith("Step 2: ac unit 1 moves from 6 to 2")
+    page.fill("#search", "λ2")
+    assert steps.locator("td:first-child").all_inner_texts() == ["1", "2"]
+    page.fill("#search", "")
+    page.locator("#map .links path").nth(1).dispatch_event("click")  # BC
+    assert steps.locator("td:first-child").all_inner_texts() == ["2", "3"]
+    page.click("#clear")
+    page.click("[data-list=lightpaths]")
+    page.fill("#search", "pinned")
+    assert page.locator(f"{ROWS} td:first-child").all_inner_texts() == ["ab"]
+
+
+@pytest.mark.parametrize("slots", [None, 3])
+def test_the_spectrum_before_and_after_is_on_one_scale(view, slots):
+    network = replace(ring(None), grid="flexible" if slots else "fixed")
+    page = view(moved_report(defragmented_ring.defragmented(slots), network))
+    # The state that is seen in the middle of each of the six wavelengths.
+    states = """svg => [0, 1, 2, 3, 4, 5].map(cell => {
+        const point = new DOMPoint((cell + 0.5) * svg.viewBox.baseVal.width / 6, 0.5);
+        return [...svg.children].findLast(shape => shape.isPointInFill(point));
+    }).map(shape => shape ? [...shape.classList].at(-1) : "-").join(" ")"""
+    before, after = page.locator("#spectrum tr[data-link='0'] svg").all()  # AB
+    assert before.get_attribute("viewBox") == after.get_attribute("viewBox")
+    assert before.evaluate(states) == "pinned - - - - moved"
+    assert after.evaluate(states) == "pinned - - - - -"
+    assert page.locator("#spectrum tr[data-link='2'] svg").last.evaluate(states) == (
+        "moved moved - - - -"
+    )
+
+
+def test_a_long_procedure_starts_with_its_first_steps():
+    html = moved_report(defragmented_ring.descending(700), ring(None))
+    steps = [line for line in html.splitlines() if line.startswith("<tr") and "old-links" in line]
+    assert len(steps) == 700 and sum(" hidden>" in line for line in steps) == 100
+
+
+def test_a_plan_that_does_not_say_where_lightpaths_were_shows_no_start():
+    moves = tuple(replace(move, old=None) for move in DEFRAGMENTED.moves)
+    html = moved_report(replace(DEFRAGMENTED, moves=moves, settings=rwa.model.Settings()))
+    assert html.count("not recorded") == 3
+    assert "before and after" not in html and 'id="progress"' not in html
+    assert "no fresh plan is better" in html and "proved optimal" not in html

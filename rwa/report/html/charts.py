@@ -103,6 +103,19 @@ def curves(
     return Chart(title, _svg(title, draw, (5.4, 3.1)), series)
 
 
+def staircase(title: str, series: Sequence[Series], labels: tuple[str, str]) -> Chart:
+    """Draw each series as a level that holds until its next whole `x`."""
+
+    def draw(axes: Axes) -> None:
+        for line in series:
+            axes.step(line.x, line.y, "--" if line.dashed else "-", where="post", color=line.colour)
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+        axes.set(xlabel=labels[0], ylabel=labels[1])
+        _value_axis(axes, "y", percent=False)
+
+    return Chart(title, _svg(title, draw, (4.6, 3.1)), series)
+
+
 def bars(title: str, series: Sequence[Series], unit: str, *, percent: bool = False) -> Chart:
     """Draw a horizontal bar for each name in `x`, with the series stacked."""
     names = [_shortened(str(name)) for name in series[0].x]

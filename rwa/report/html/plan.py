@@ -14,13 +14,16 @@ from rwa.report.failure_bounds import failure_bound_sentences
 from rwa.report.findings import FindingsTable, Tile
 from rwa.report.html.charts import Chart, histogram
 from rwa.report.html.failures import restoration_part
+from rwa.report.html.moves import defragment_part, defragment_tiles, moves_part, moves_tile
 from rwa.report.html.network_map import Reading, network_map
 from rwa.report.html.page import render
 from rwa.report.html.spectrum import spectrum
 from rwa.report.html.work_order import work_order
+from rwa.report.move_findings import gain_sentence, lightpaths_with_state
 from rwa.report.text import amount, counted
 
 ROWS_AT_FIRST = 600  # the rest of each list is in the file, and appears on demand
+TICKS = 12  # on a strip of spectrum that has the width of the page
 MOST_CUTS = 5
 MOST_MARGINS = 5
 
@@ -44,17 +47,22 @@ def plan_report(
     readings, scale = load_readings(topology, plan)
     bottlenecks = claims.bottlenecks(plan)
     restoration = restoration_part(topology, demands, plan)
-    tiles = list(_tiles(topology, plan, loads))
+    defragment = defragment_part(demands, plan) if plan.settings.defragment else None
+    tiles = list(defragment_tiles(demands, plan) if defragment else _tiles(topology, plan, loads))
     if restoration:
         tiles += restoration.tiles
     exposed = growth_findings.unserved(demands, plan).exposed
     return render(
-        "plan.html",
+        "defragment.html" if defragment else "plan.html",
         topology=topology,
         demands=demands,
         plan=plan,
         tiles=tiles,
         restoration=restoration,
+        defragment=defragment,
+        moves=moves_part(topology, plan),
+        gain=gain_sentence(plan) if plan.may_move else "",
+        with_states=lightpaths_with_state(plan),
         exposures=list(growth_findings.exposure_warnings(plan, exposed)),
         failure_bounds=list(failure_bound_sentences(topology, demands, plan)),
         giving_way=claims.giving_way(demands, plan),
@@ -82,7 +90,7 @@ def plan_report(
         scale=scale,
         loads=loads,
         grid=grid,
-        ticks=_ticks(grid.wavelengths),
+        ticks=_ticks(grid.wavelengths, TICKS // 2 if plan.moves else TICKS),
         link_index={link.id: index for index, link in enumerate(topology.links)},
         rows_at_first=ROWS_AT_FIRST,
         charts=list(_length_charts(topology, plan)),
@@ -92,9 +100,9 @@ def plan_report(
     )
 
 
-def _ticks(wavelengths: int) -> list[int]:
+def _ticks(wavelengths: int, most: int) -> list[int]:
     """Choose the round numbers that label the spectrum chart, starting with 1."""
-    locator = MaxNLocator(12, integer=True, steps=[1, 2, 4, 5, 10])
+    locator = MaxNLocator(most, integer=True, steps=[1, 2, 4, 5, 10])
     ticks = {int(tick) for tick in locator.tick_values(0, wavelengths) if 1 < tick <= wavelengths}
     return [1, *sorted(ticks)]
 
@@ -146,9 +154,11 @@ def _use(load: figures.LinkLoad, noun: str) -> str:
 
 def _aim_tile(plan: Plan, label: str, value: float, bound: float | None, proved: bool) -> Tile:
     if proved:
-        return Tile(label, amount(value), "proved optimal", "good")
+        note = "no fresh plan is better" if plan.may_move else "proved optimal"
+        return Tile(label, amount(value), note, "good")
     if not claims.omits_routable(plan):
-        return Tile(label, amount(value), f"lower bound {amount(bound)}" if bound else "")
+        lead = "a fresh plan needs at least" if plan.may_move else "lower bound"
+        return Tile(label, amount(value), f"{lead} {amount(bound)}" if bound else "")
     if bound and bound > value:
         return Tile(label, amount(value), f"carrying everything needs at least {amount(bound)}")
     return Tile(label, amount(value), "")
@@ -170,6 +180,8 @@ def _tiles(topology: Topology, plan: Plan, loads: list[figures.LinkLoad]) -> Ite
     requested = f"{summary.requested:,} {claims.request_noun(plan)}s"
     share = f"{summary.blocked / (summary.requested or 1):.1%} of {requested}"
     yield Tile("Blocked", f"{summary.blocked:,}", share, "bad" if summary.blocked else "")
+    if plan.may_move:
+        yield moves_tile(plan)
     if plan.groomed:
         yield from _grooming_tiles(plan)
     else:

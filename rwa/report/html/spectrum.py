@@ -1,11 +1,13 @@
 """The spectrum of a plan, as a strip of SVG shapes for each link."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.model import Lightpath, Link, Plan, Topology
 from rwa.model.failures import restored_lightpaths
 from rwa.model.loads import spare_cells
+from rwa.model.moves import before_moves, highest_of, key_of
 from rwa.report.claims import in_ghz
 from rwa.report.text import amount
 
@@ -13,6 +15,7 @@ SPARE_SHOWN = 160  # spare wavelengths, or slots, above this one are left off th
 # No colour here resembles that of reserved spectrum, or that of a chosen lightpath.
 PALETTE = ("#2563a8", "#1b9e77", "#b0123f", "#7a3b96", "#2ab3d6", "#6b4f2a", "#e377c2", "#3d4752")
 HUE_STEP = 137  # degrees between any further colours, so that none comes round again
+_STATES = ("pinned", "moved", "existing", "lit")  # as CSS classes, from the bottom of a cell
 
 
 class Swatch(NamedTuple):
@@ -34,25 +37,52 @@ class SpectrumChart(NamedTuple):
 
 class _Lit(NamedTuple):
     lightpath: Lightpath
-    existing: bool  # unlisted lightpaths count as existing
+    state: str  # one of `_STATES`. Unlisted lightpaths count as existing, and new ones are "lit".
+
+
+def spectrum_before_moves(topology: Topology, plan: Plan) -> SpectrumChart:
+    """The chart of what was lit, on the scale of the plan's own chart."""
+    start = replace(plan, lightpaths=tuple(before_moves(plan)), restoration=())
+    return _chart(topology, start, _width(topology, plan))
 
 
 def spectrum(topology: Topology, plan: Plan) -> SpectrumChart:
     """A strip's height is shared by the link's fibres and, in simplex, its two directions."""
-    lit = [_Lit(lightpath, True) for lightpath in plan.unlisted]
-    lit += [_Lit(lightpath, lightpath.existing) for lightpath in plan.lightpaths]
-    lightpaths = [entry.lightpath for entry in lit]
-    in_any_state = [*lightpaths, *restored_lightpaths(plan)]
-    highest = max((lightpath.spectrum[-1] for lightpath in in_any_state), default=1)
+    return _chart(topology, plan, _width(topology, plan))
+
+
+def _width(topology: Topology, plan: Plan) -> int:
+    ever_lit = [*plan.unlisted, *plan.lightpaths, *before_moves(plan), *restored_lightpaths(plan)]
     offered = max((link.capacity or 0 for link in topology.links), default=0)
-    width = max(highest, min(offered, SPARE_SHOWN))
-    swatches = _swatches(plan, lightpaths)
+    return max(1, highest_of(ever_lit), min(offered, SPARE_SHOWN))
+
+
+def _with_states(plan: Plan) -> list[_Lit]:
+    """Pinned lightpaths stand out only where the others were free to move."""
+    moved = set(map(key_of, plan.moves))
+    lit = [_Lit(lightpath, "existing") for lightpath in plan.unlisted]
+    for lightpath in plan.lightpaths:
+        if key_of(lightpath) in moved:
+            lit.append(_Lit(lightpath, "moved"))
+        else:
+            lit.append(_Lit(lightpath, "existing" if lightpath.existing else "lit"))
+    if not plan.may_move:
+        return lit
+    return [_Lit(one, "pinned" if one.pinned else state) for one, state in lit]
+
+
+def _chart(topology: Topology, plan: Plan, width: int) -> SpectrumChart:
+    """Where lightpaths were free to move, the colours show their states and not their modes."""
+    lit = _with_states(plan)
+    lightpaths = [entry.lightpath for entry in lit]
+    all_alike = not plan.modes and plan.grid == "fixed"
+    swatches = {} if all_alike or plan.may_move else _swatches(plan, lightpaths)
     directions = 2 if plan.direction == "simplex" else 1
-    if swatches:
-        lit_shapes = _signals(topology, lit, directions, swatches)
-    else:
+    if all_alike:
         lit_shapes = _cells(topology, lit, directions)
-    spare_shapes = _spare(topology, plan, lightpaths, directions, stacked=not swatches)
+    else:
+        lit_shapes = _signals(topology, lit, directions, swatches)
+    spare_shapes = _spare(topology, plan, lightpaths, directions, stacked=all_alike)
     strips = {}
     classes: set[str] = set()
     for link in topology.links:
@@ -71,9 +101,7 @@ def _kind(lightpath: Lightpath) -> str:
 
 
 def _swatches(plan: Plan, lightpaths: list[Lightpath]) -> dict[str, Swatch]:
-    """Give each kind a colour, the narrowest first. There are none if all lightpaths are alike."""
-    if not plan.modes and plan.grid == "fixed":
-        return {}
+    """Give each kind a colour, the narrowest first."""
     modes = {mode.id: mode for mode in plan.modes}
     by_width = sorted((lightpath.slots or 0, _kind(lightpath)) for lightpath in lightpaths)
     kinds = dict.fromkeys(kind for _, kind in by_width)
@@ -93,9 +121,9 @@ def _signals(
     shapes: dict[str, dict[str, str]] = defaultdict(lambda: defaultdict(str))
     # Where a plan names no fibres, lightpaths on one wavelength take the fibres in turn.
     fibres_taken: Counter[tuple[str, bool, int]] = Counter()
-    for lightpath, existing in lit:
-        css_classes = f"signal {swatches[_kind(lightpath)].css_class}"
-        if existing:
+    for lightpath, state in lit:
+        css_classes = f"signal {swatches[_kind(lightpath)].css_class if swatches else state}"
+        if swatches and state == "existing":
             css_classes += " faded"
         for hop, link_id in enumerate(lightpath.links):
             link = topology.link_by_id[link_id]
@@ -117,21 +145,18 @@ def _lane_box(lightpath: Lightpath, lane: int, lanes: int) -> str:
 
 
 def _cells(topology: Topology, lit: list[_Lit], directions: int) -> dict[str, dict[str, str]]:
-    """Each wavelength fills from the bottom with its share in use, existing lightpaths first."""
+    """Each wavelength fills from the bottom with its share in use, in the order of `_STATES`."""
+    shapes: dict[str, dict[str, str]] = defaultdict(dict)
     used: dict[str, Counter[int]] = defaultdict(Counter)
-    used_before: dict[str, Counter[int]] = defaultdict(Counter)
-    for lightpath, existing in lit:
-        for link_id in lightpath.links:
-            used[link_id][lightpath.wavelength] += 1
-            if existing:
-                used_before[link_id][lightpath.wavelength] += 1
-    return {
-        link.id: {
-            "lit": _bars(used[link.id], link.fibres * directions),
-            "existing": _bars(used_before[link.id], link.fibres * directions),
-        }
-        for link in topology.links
-    }
+    for state in _STATES:
+        own = [entry.lightpath for entry in lit if entry.state == state]
+        for lightpath in own:
+            for link_id in lightpath.links:
+                used[link_id][lightpath.wavelength] += 1
+        for link in topology.links if own else ():
+            bars = _bars(used[link.id], link.fibres * directions)
+            shapes[link.id] = {state: bars} | shapes[link.id]  # the lower bars are drawn over it
+    return shapes
 
 
 def _spare(

@@ -7,7 +7,7 @@ const tabs = [...document.querySelectorAll(".tab")];
 const hint = byId("route").textContent;
 const CHANGE_RADIUS = 13; // of the ring around a site where the chosen service changes trunks
 
-// The rows of each list, by its id. A plan without grooming lists only lightpaths.
+// The rows of each list, by its id. A plan without grooming or moves lists only lightpaths.
 const lists = {};
 for (const list of document.querySelectorAll(".list")) {
   lists[list.id] = [...list.querySelector("tbody").rows];
@@ -24,6 +24,7 @@ const routeOf = (row) => row.lastElementChild.textContent.trim();
 const roleOf = (row) => cell(row, ".role").split(",")[0];
 const kmOf = (row) => (cell(row, ".km") ? ` (${cell(row, ".km")} km)` : "");
 const linksOf = (row) => row.dataset.links.split(" ");
+const oldLinksOf = (row) => row.dataset.oldLinks?.match(/\d+/g) ?? []; // of a step
 const trunksOf = (row) => row.dataset.trunks?.split(" ") ?? [];
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -34,21 +35,23 @@ for (const row of lists.lightpaths) {
   for (const trunk of trunksOf(row)) lightpathsOfTrunk[trunk].push(row);
 }
 
-// The rows of the lightpaths that a service or a trunk takes. A lightpath stands for itself.
+// The rows of the lightpaths that a service or a trunk takes. A lightpath or a step stands for itself.
 function lightpathsOf(row) {
   if ("links" in row.dataset) return [row];
   return trunksOf(row).flatMap((trunk) => lightpathsOfTrunk[trunk]);
 }
 
 // The first and the last of a lightpath's slots, or its wavelength twice.
-function spectrumOf(row) {
-  const [first, last = first] = cell(row, ".spectrum").split("-").map(Number);
+function spectrumOf(row, selector = ".spectrum") {
+  const [first, last = first] = cell(row, selector).split("-").map(Number);
   return [first, last];
 }
 
+// A step takes both its old spectrum and its new.
 function takes(row, number) {
-  const [first, last] = spectrumOf(row);
-  return first <= number && number <= last;
+  const ranges = [spectrumOf(row)];
+  if ("oldLinks" in row.dataset) ranges.push(spectrumOf(row, ".old-spectrum"));
+  return ranges.some(([first, last]) => first <= number && number <= last);
 }
 
 function textOf(row) {
@@ -64,7 +67,8 @@ function testFor(word) {
   }
   const number = Number(word.replace(/^[λw]/, ""));
   if (Number.isNaN(number)) return (row, text) => text.includes(word);
-  const taking = new Set(lists.lightpaths.filter((row) => takes(row, number)));
+  const candidates = shownList === "steps" ? lists.steps : lists.lightpaths;
+  const taking = new Set(candidates.filter((row) => takes(row, number)));
   return (row, text) => text.includes(word) || lightpathsOf(row).some((one) => taking.has(one));
 }
 
@@ -73,7 +77,8 @@ function filter() {
   const rows = lists[shownList];
   const tests = fold(byId("search").value).split(/\s+/).filter(Boolean).map(testFor);
   if (tests.length) searchable[shownList] ??= rows.map(textOf);
-  const crosses = (row) => lightpathsOf(row).some((one) => linksOf(one).includes(chosenLink));
+  const crosses = (row) =>
+    [...lightpathsOf(row).flatMap(linksOf), ...oldLinksOf(row)].includes(chosenLink);
   let found = 0;
   rows.forEach((row, index) => {
     const matches =
@@ -132,7 +137,7 @@ function lightRoute(solid, dashed) {
   }
 }
 
-// Each of the three functions below lights a row on the map, and returns the map's caption.
+// Each of the four functions below lights a row on the map, and returns the map's caption.
 function showLightpath(row) {
   const partners = lists.lightpaths.filter(
     (other) =>
@@ -145,6 +150,15 @@ function showLightpath(row) {
   const dashed = others.length ? `. Dashed: ${others.join(" and ")}` : "";
   const heading = byId("lightpaths").querySelectorAll("th")[row.querySelector(".spectrum").cellIndex];
   return `${heading.textContent} ${cell(row, ".spectrum")}${kmOf(row)}: ${routeOf(row)}${dashed}`;
+}
+
+function showStep(row) {
+  const left = oldLinksOf(row).filter((index) => !linksOf(row).includes(index));
+  light(linksOf(row), "on");
+  light(left, "partner");
+  const change = `from ${cell(row, ".old-spectrum")} to ${cell(row, ".spectrum")}`;
+  const routes = left.length ? ". Solid: its new route. Dashed: the links that it leaves" : "";
+  return `Step ${nameOf(row)}: ${cell(row, ".id")} moves ${change}${routes}`;
 }
 
 function showTrunk(row) {
@@ -178,7 +192,12 @@ function chooseRow(row) {
   unlight();
   if (again) return;
   row.classList.add("on");
-  const show = { services: showService, trunks: showTrunk, lightpaths: showLightpath };
+  const show = {
+    steps: showStep,
+    services: showService,
+    trunks: showTrunk,
+    lightpaths: showLightpath,
+  };
   byId("route").textContent = show[row.closest(".list").id](row);
   bringMapIntoView();
 }
@@ -193,7 +212,7 @@ function chooseLink(index) {
   filter();
   if (chosenLink === null) return;
   light([index], "on");
-  const listed = tabs.length ? "services, trunks and lightpaths" : "lightpaths";
+  const listed = new Intl.ListFormat("en-GB").format(Object.keys(lists));
   byId("route").textContent = `${links[index].textContent}. Its ${listed} are listed below.`;
   map.dispatchEvent(new CustomEvent("choose-link", { detail: index }));
 }
