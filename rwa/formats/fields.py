@@ -144,6 +144,9 @@ SLOTS = Fields(
     end_thz=_edge("end", "stop", "to", "high", "upper", "max"),
     width_ghz="width ghz slotwidth channelwidth spectralwidth bandwidthghz",
 )
+_POSITION = "wavelength itu_channel first_slot frequency_thz n path links fibres"
+OLD_POSITION = {name: f"old_{name}" for name in _POSITION.split()}  # in the row of a move
+MOVE_FIELDS = ("step", "services", *OLD_POSITION.values(), "highest")
 # These head a column of pinned lightpaths, or say so in its cells.
 PINNED = "pinned locked frozen immovable unmovable donotmove dontmove nomove mustnotmove donottouch"
 PLAN_COLUMNS = Fields(
@@ -160,6 +163,7 @@ PLAN_COLUMNS = Fields(
     failure="",
     unit_cost="",
     pinned=PINNED,
+    **dict.fromkeys(MOVE_FIELDS, ""),
 )
 SERVICE_COLUMNS = Fields(
     demand="id name demandid service serviceid servicename circuit circuitid",

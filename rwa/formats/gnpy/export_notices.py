@@ -57,6 +57,8 @@ def export_notices(
             f"they include {counted(disjoint_pairs, 'disjoint pair')}; GNPy checks only that these "
             "share no link, and lists every route for them, which is slow on a large network"
         )
+    if plan.moves:
+        yield f"they give the state after {counted(len(plan.moves), 'move')}, and not the steps"
     restored = list(restored_lightpaths(plan))
     if restored:
         yield f"left out {counted(len(restored), 'restored lightpath')}, lit only after a failure"

@@ -1,6 +1,6 @@
 """The columns and sheets of the plan tables that rwa writes."""
 
-from rwa.formats.fields import squeeze
+from rwa.formats.fields import OLD_POSITION, squeeze
 from rwa.formats.plans.versions import has_equipment, is_extended
 from rwa.model import Plan, lit_lightpaths
 
@@ -31,7 +31,9 @@ RESTORATION_SHEET = "Restoration"
 FAILURE_COLUMNS = ("failure_kind", "failure")
 RESTORED = "restored"  # the status of a lightpath that is lit only after a failure
 UNRESTORABLE = "unrestorable"  # that of a demand or trunk which a failure leaves with no route
-SURVIVAL_SETTINGS = ("restoration", "protection")  # that the sheet Summary records
+MOVE_SHEET = "Moves"
+MOVE = "move"  # the status of a step, which takes a lit lightpath to a new position
+RECORDED_SETTINGS = ("restoration", "protection", "max_moves", "defragment")  # on the sheet Summary
 
 
 def lightpath_columns(plan: Plan) -> tuple[str, ...]:
@@ -64,6 +66,17 @@ def restoration_columns(plan: Plan) -> tuple[str, ...]:
     replacements = {"role": "segment", "cost": "unit_cost"}
     columns = (replacements.get(column, column) for column in _common_columns(plan))
     return (*FAILURE_COLUMNS, *dict.fromkeys(columns))
+
+
+def move_columns(plan: Plan) -> tuple[str, ...]:
+    """Return the step, the circuit, its old position, its new one, and what that leaves in use."""
+    common = _common_columns(plan)
+    circuit = [name for name in common if name in ("trunk", *_NAME, "segment", *_ENDS, "mode")]
+    if plan.groomed:
+        circuit.append("services")
+    new = [name for name in common if name in (*_WAVELENGTH, *_SLOTS, *_ROUTE, "fibres")]
+    old = [OLD_POSITION[name] for name in new if name in OLD_POSITION]
+    return ("step", *circuit, *old, *new, "highest", "status")
 
 
 def material_columns(plan: Plan) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from rwa.formats import fields, pinning, values
 from rwa.formats.draft import Row
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS
+from rwa.formats.plans.layouts import MOVE
 from rwa.formats.tables.cells import is_number
 from rwa.formats.tables.columns import Columns
 from rwa.model.topology import GridKind
@@ -53,6 +54,8 @@ def leave_other_uses(columns: Columns, kind: GridKind) -> None:
             others.add("spectrum")
         if not _are_figures(columns.cells("segment")):
             others.add("segment")
+        if not (columns.has("step") and MOVE in map(str.lower, columns.cells("status"))):
+            others.update(fields.MOVE_FIELDS)
     _leave_other_locks(columns)
     for column, name in list(columns.fields.items()):
         if name in others and (name == "cost" or column not in columns.chosen):

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, get_args
 
 from rwa.errors import InputError
 from rwa.formats import fields, values
-from rwa.formats.draft import Row
+from rwa.formats.draft import Parsers, Row
 from rwa.formats.plans import mode_widths, service_tables
 from rwa.formats.plans.layouts import (
     MATERIAL_SHEETS,
+    MOVE_SHEET,
     RESTORATION_SHEET,
     SERVICE_SHEET,
-    SURVIVAL_SETTINGS,
     TRUNK_SHEET,
     are_ours,
 )
@@ -31,8 +31,15 @@ from rwa.model.names import shown
 from rwa.model.topology import GridKind
 
 _LIT = SPECTRUM, ("path", "links", "source")
-_OWN_SHEETS = ("Blocked", RESTORATION_SHEET)  # rwa's, if it wrote the lightpaths beside them
+_OWN_SHEETS = ("Blocked", RESTORATION_SHEET, MOVE_SHEET)  # rwa's, if it wrote the lightpaths
 _SURVIVAL_KINDS = {kind: kind for kind in get_args(Protection)}
+_survival = partial(values.choice, meanings=_SURVIVAL_KINDS, wanted="link, node, srlg or none")
+_SETTINGS: Parsers = {
+    "restoration": _survival,
+    "protection": _survival,
+    "max_moves": values.whole,
+    "defragment": values.flag,
+}
 Sheet = tuple[Columns, list[Row]]
 
 
@@ -40,7 +47,7 @@ class Sheets(NamedTuple):
     lightpaths: list[Sheet]  # with the blocked demands
     services: list[Sheet]
     grid: Grid | None  # if the file states one
-    survival: dict[str, Any]  # the settings `restoration` and `protection`, if it states them
+    settings: dict[str, Any]  # those that it states
 
     @property
     def have_trunks(self) -> bool:
@@ -84,7 +91,7 @@ def read_sheets(
         [_sheet(source, columns, fields.LIGHTPATH) for columns in found],
         [_sheet(source, columns, service_tables.CHECKED_HEADINGS) for columns in services],
         _stated_grid(derived["Summary"]) if "Summary" in derived else None,
-        _stated_survival(source, derived["Summary"]) if "Summary" in derived else {},
+        _stated_settings(source, derived["Summary"]) if "Summary" in derived else {},
     )
     source.announce_unused()
     return sheets
@@ -168,16 +175,16 @@ def _not_a_plan(source: Source, table: Table, kind: GridKind) -> InputError:
     return source.fatal(table.placed(cause), line)
 
 
-def _stated_survival(source: Source, summary: Table) -> dict[str, Any]:
+def _stated_settings(source: Source, summary: Table) -> dict[str, Any]:
     settings = {}
     for line, cells in summary.rows:
-        if cells[1:] and cells[0] in SURVIVAL_SETTINGS:
+        if cells[1:] and cells[0] in _SETTINGS:
             name, cell = cells[:2]
             try:
-                settings[name] = values.choice(cell, _SURVIVAL_KINDS, "link, node, srlg or none")
+                settings[name] = _SETTINGS[name](cell)
             except ValueError as error:
                 summary.fault(source, line, 1, f"{name} {error}")
-    return settings
+    return {name: value for name, value in settings.items() if value is not None}
 
 
 def _stated_grid(summary: Table) -> Grid | None:

@@ -15,6 +15,7 @@ from rwa.formats.plans.bands import has_width, settle_bands
 from rwa.formats.plans.frequencies import FREQUENCY_FIELDS, settle_wavelengths
 from rwa.formats.plans.layouts import SERVICE_STATUS
 from rwa.formats.plans.lightpaths import Routes, grid_of, origin, parse_lightpaths, summarise
+from rwa.formats.plans.move_rows import MoveReader, is_a_move, with_old_positions
 from rwa.formats.plans.other_uses import lightpath_field
 from rwa.formats.plans.restoration_rows import (
     Lit,
@@ -66,9 +67,10 @@ def read_plan(
     sheets = read_sheets(source, tables, kind, grid, equipment, demands)
     routes = Routes(topology, numeric=True)
     draft = Draft(source)
-    working_rows, failure_rows = _by_state(sheets)
+    working_rows, failure_rows, move_rows = _by_state(sheets)
     direction = _direction(draft, working_rows + failure_rows, demands)
     restoration = RestorationReader(draft, routes.topology, failure_rows)
+    moves = MoveReader(draft, move_rows)
     refused = [_blocked(draft, row) for row in working_rows if _is_blocked(row)]
     blocked = tuple(entry for entry in refused if entry)
     others = sorted({_status(row) for row in working_rows} - {"", *_STATUSES})
@@ -80,6 +82,7 @@ def read_plan(
         rows = [row for row in rows if not (_is_blocked(row) or is_unrestorable(columns, row))]
         if columns.has("trunk"):
             _refuse_unmarked_services(draft, rows)
+        rows = list(with_old_positions(columns, rows))
         draft.marks = columns.table.marks(columns.cells("km", *FREQUENCY_FIELDS))
         if equipment and not columns.written_by_rwa:
             mode_widths.settle_modes(draft, columns, rows, equipment, demands)
@@ -90,7 +93,9 @@ def read_plan(
         plain_grid = settle_wavelengths(draft, columns, plain, grid, sheets.grid)
         numbered_on = banded_grid or plain_grid or numbered_on
         for row, entry in _entries(Agreement(draft, columns, routes, direction), rows):
-            if is_about_a_failure(columns, row):
+            if is_a_move(columns, row):
+                moves.add(row, entry)
+            elif is_about_a_failure(columns, row):
                 restoration.add_lightpath(row, entry)
             else:
                 lit.append((row, entry))
@@ -102,10 +107,11 @@ def read_plan(
     lightpaths = _on_one_grid(source, lightpaths, kind, grid)
     unlisted = _on_one_grid(source, unlisted, kind, grid)
     summary = replace(summarise(lightpaths, blocked, kind), cost=cost)
-    settings = replace(_grid_settings(numbered_on), **sheets.survival)
+    settings = replace(_grid_settings(numbered_on), **sheets.settings)
     plan = Plan(direction, summary, lightpaths, blocked, unlisted, settings=settings, grid=kind)
     if sheets.have_trunks:
         plan = _with_services(draft, plan, sheets, demands)
+    plan = moves.completed(plan, _is_duplex(demands, direction))
 
     def restored(entries: Lit) -> tuple[Lightpath, ...]:
         found, _ = _lightpaths(source, entries, routes, demands, direction)
@@ -114,17 +120,24 @@ def read_plan(
     return restoration.completed(plan, restored)
 
 
-def _by_state(sheets: Sheets) -> tuple[list[Row], list[Row]]:
-    """Return the rows of the working plan, and those that hold only after a failure."""
+def _by_state(sheets: Sheets) -> tuple[list[Row], list[Row], list[Row]]:
+    """Return the rows of the working plan, those that hold only after a failure, and the moves."""
     working_rows = []
     failure_rows = []
+    move_rows = []
     for columns, rows in sheets.lightpaths:
         for row in rows:
-            if is_about_a_failure(columns, row):
+            if is_a_move(columns, row):
+                move_rows.append(row)
+            elif is_about_a_failure(columns, row):
                 failure_rows.append(row)
             else:
                 working_rows.append(row)
-    return working_rows, failure_rows
+    return working_rows, failure_rows, move_rows
+
+
+def _is_duplex(demands: Demands | None, direction: Direction) -> bool:
+    return (demands.direction if demands else direction) == "duplex"
 
 
 def _with_services(draft: Draft, plan: Plan, sheets: Sheets, demands: Demands | None) -> Plan:
@@ -235,7 +248,7 @@ def _lightpaths(
     source: Source, lit: Lit, routes: Routes, demands: Demands | None, direction: Direction
 ) -> tuple[tuple[Lightpath, ...], tuple[Lightpath, ...]]:
     """Return the lightpaths of listed demands, and those with the status `unlisted`."""
-    either_way = (demands.direction if demands else direction) == "duplex"
+    either_way = _is_duplex(demands, direction)
     _unify_accents([entry for _, entry in lit], demands)
     paths = chains.find_chains([entry for _, entry in lit], either_way)
     if either_way:

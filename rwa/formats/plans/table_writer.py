@@ -8,31 +8,45 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
+from rwa.errors import InputError
+from rwa.formats.fields import OLD_POSITION
 from rwa.formats.plans.layouts import (
     BLOCKED_COLUMNS,
     MATERIAL_SHEETS,
+    MOVE,
+    MOVE_SHEET,
+    RECORDED_SETTINGS,
     RESTORATION_SHEET,
     RESTORED,
     SERVICE_COLUMNS,
     SERVICE_SHEET,
     SERVICE_STATUS,
-    SURVIVAL_SETTINGS,
     TRUNK_COLUMNS,
     TRUNK_SHEET,
     UNRESTORABLE,
     lightpath_columns,
     material_columns,
+    move_columns,
     restoration_columns,
 )
-from rwa.formats.plans.trunk_rows import Record, check_trunks_are_known, service_rows, trunk_rows
+from rwa.formats.plans.trunk_rows import (
+    Record,
+    check_trunks_are_known,
+    lit_services_on,
+    service_rows,
+    trunk_rows,
+)
 from rwa.formats.plans.versions import figures, has_equipment
 from rwa.formats.spreadsheet_text import csv_text, safe_cell
 from rwa.formats.tables.name_lists import join_names
-from rwa.model import Demands, Lightpath, Plan
+from rwa.model import Demands, Lightpath, Plan, Settings
 from rwa.model.equipment import SWITCH_COST_GBPS
 from rwa.model.frequencies import Grid
 from rwa.model.grids import lit_on_grid
 from rwa.model.materials import Materials, materials_by_site, total_materials
+from rwa.model.moves import key_of, moved_to, steps_of
+from rwa.model.names import shown
+from rwa.model.trunks import trunks_of
 
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 # This stands for the time of writing, so that equal plans give equal files.
@@ -43,11 +57,14 @@ _NO_UNIT = dict.fromkeys(("demand", "unit", "carries"))  # the services say what
 def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     """Return CSV in UTF-8, with the byte-order mark that Excel needs if a name is not ASCII."""
     check_trunks_are_known(plan)
+    _check_moves_are_known(plan)
     columns = dict.fromkeys(lightpath_columns(plan))
     if plan.groomed:
         columns |= dict.fromkeys(SERVICE_COLUMNS)
     if plan.blocked:
         columns |= dict.fromkeys(BLOCKED_COLUMNS)
+    if plan.moves:
+        columns |= dict.fromkeys(move_columns(plan))
     if plan.restoration:
         columns |= dict.fromkeys(restoration_columns(plan))
     services = (row | {"status": f"{row['status']} {SERVICE_STATUS}"} for row in service_rows(plan))
@@ -55,6 +72,7 @@ def plan_to_csv(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
         *_lightpaths(plan, grid),
         *services,
         *_blocked(plan, demands),
+        *_moves(plan, grid),
         *_restoration(plan, grid),
     )
     text = csv_text(_rows(tuple(columns), records))
@@ -66,7 +84,10 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     from openpyxl.writer.excel import ExcelWriter
 
     check_trunks_are_known(plan)
+    _check_moves_are_known(plan)
     book = Workbook(write_only=True)
+    if plan.moves:
+        _add_sheet(book, MOVE_SHEET, _rows(move_columns(plan), _moves(plan, grid)))
     _add_sheet(book, "Lightpaths", _rows(lightpath_columns(plan), _lightpaths(plan, grid)))
     if plan.groomed:
         _add_sheet(book, SERVICE_SHEET, _rows((*SERVICE_COLUMNS, "status"), service_rows(plan)))
@@ -79,8 +100,8 @@ def plan_to_xlsx(plan: Plan, demands: Demands | None, grid: Grid) -> bytes:
     if has_equipment(plan):
         _add_materials(book, plan)
     about = {"direction": plan.direction, "method": plan.method, "seed": plan.seed, **vars(grid)}
-    survival = {name: getattr(plan.settings, name) for name in SURVIVAL_SETTINGS}
-    about |= {name: kind for name, kind in survival.items() if kind}
+    settings = {name: getattr(plan.settings, name) for name in RECORDED_SETTINGS}
+    about |= {name: value for name, value in settings.items() if value != getattr(Settings, name)}
     plain = {key: value for key, value in figures(plan).items() if not isinstance(value, tuple)}
     _add_sheet(book, "Summary", [("figure", "value"), *(plain | about).items()])
     book.properties.creator = "rwa"
@@ -102,6 +123,32 @@ def _lightpaths(plan: Plan, grid: Grid) -> Iterator[Record]:
                 "direction": plan.direction,
                 "pinned": "yes" if lightpath.pinned else "no",
             }
+
+
+def _check_moves_are_known(plan: Plan) -> None:
+    """Raise `InputError` if a move names no lit lightpath, since its row would have no width."""
+    lit = {key_of(one) for one in plan.lightpaths if one.existing}
+    for number, move in enumerate(plan.moves, 1):
+        if key_of(move) not in lit:
+            cause = f"step {number} moves a lightpath of {shown(move.demand)} that is not lit"
+            raise InputError(move.origin.problem(cause))
+
+
+def _moves(plan: Plan, grid: Grid) -> Iterator[Record]:
+    if not plan.moves:
+        return
+    columns = move_columns(plan)
+    trunks = trunks_of(plan)
+    for number, (move, step) in enumerate(zip(plan.moves, steps_of(plan), strict=True), 1):
+        row = _lightpath(step.after, grid) | {"step": number, "highest": step.highest}
+        if step.after.trunk is not None:
+            row["services"] = lit_services_on(trunks[step.after.trunk])
+        before = moved_to(step.after, move.old, None) if move.old else step.before
+        if before:
+            old = _lightpath(before, grid)
+            row |= {column: old.get(name) for name, column in OLD_POSITION.items()}
+        row["status"] = MOVE
+        yield {column: row.get(column) for column in columns}
 
 
 def _restoration(plan: Plan, grid: Grid) -> Iterator[Record]:

@@ -1,7 +1,7 @@
 """The rows that the tables of a groomed plan have for its services and its trunks."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rwa import limits
@@ -65,7 +65,7 @@ def trunk_rows(plan: Plan) -> Iterator[Record]:
             "load_gbps": trunk.load_gbps,
             "clients": trunk.clients,
             "signals": _signals(trunk),
-            "services": _services(trunk),
+            "services": _services(trunk.services),
             "path": join_names(working.path),
             "backup_path": join_names(backups[0].path) if backups else None,
             "status": "existing" if trunk.existing else "new",
@@ -83,9 +83,14 @@ def _signals(trunk: Trunk) -> str:
     return _listing(clients)
 
 
-def _services(trunk: Trunk) -> str:
+def lit_services_on(trunk: Trunk) -> str:
+    """Return a cell with the clients that a move of the trunk concerns. New ones come later."""
+    return _services(service for service in trunk.services if service.existing)
+
+
+def _services(services: Iterable[Service]) -> str:
     clients: Counter[str] = Counter()
-    for service in trunk.services:
+    for service in services:
         clients[service.demand] += service.count
     return _listing(clients)
 

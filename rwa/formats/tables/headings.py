@@ -13,7 +13,7 @@ from rwa.formats.tables.units import UNITS, split_heading, unit_for, unit_named
 
 LONGEST = 100  # characters
 NAME_FIELDS = {"id", "source", "target", "demand", "path", "links", "via", "avoid", "srlg"}
-NAME_FIELDS |= {"trunk", "trunks", "diverse_from", "failure"}
+NAME_FIELDS |= {"trunk", "trunks", "diverse_from", "failure", "old_path", "old_links"}
 _PER_SOMETHING = re.compile(
     r"(?:\bper\b|/) *(?:[gt]b|\d|bit|km|pair|lightpath|link|year|month)", re.IGNORECASE
 )
