@@ -113,7 +113,7 @@ def staircase(title: str, series: Sequence[Series], labels: tuple[str, str]) -> 
         axes.set(xlabel=labels[0], ylabel=labels[1])
         _value_axis(axes, "y", percent=False)
 
-    return Chart(title, _svg(title, draw, (4.6, 3.1)), series)
+    return Chart(title, _svg(title, draw, (3.8, 2.7)), series)
 
 
 def bars(title: str, series: Sequence[Series], unit: str, *, percent: bool = False) -> Chart:

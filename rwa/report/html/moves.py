@@ -80,7 +80,7 @@ def defragment_tiles(demands: Demands, plan: Plan) -> Iterator[Tile]:
         yield Tile("Over all failures", f"{top.in_any_state:,}", f"the highest {noun}")
     bound = claims.spectrum_bound(plan)
     if bound and not claims.omits_routable(plan):
-        note = "the bound is met" if is_met else "it needs at least this"
+        note = "the bound is met" if is_met else "lower bound"
         yield Tile("Fresh plan", f"{bound:,}", note, "good" if is_met else "")
     not_lit = defragment_findings.not_lit(demands, plan)
     if not_lit:
