@@ -1,6 +1,7 @@
 """The terminal report on plans with moves, built by hand."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import groomed_ring
 import pytest
@@ -68,6 +69,12 @@ def test_defragmenting_has_a_report_of_its_own():
     assert STEPS in text and "safe to stop after any step" in text
     for false in "optimal", "Added", "blocked", "first plan", "New lightpaths", "Restoration":
         assert false not in text
+
+
+def test_the_manual_shows_this_report():
+    manual = (Path(__file__).parents[2] / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert "\n".join(printed().splitlines()[:3]) in manual
+    assert STEPS.partition("   3")[0] in manual
 
 
 def test_frequencies_and_widths_are_on_the_grid_of_the_plan():
