@@ -23,6 +23,11 @@ def parse(value: Any) -> bool | None:
     return _MEANINGS[squeeze(value)]
 
 
+def says_pinned(cell: str) -> bool:
+    """Whether a cell says so under any heading. `Locked` may be the state of a port."""
+    return squeeze(cell) in ("pinned", "donotmove")
+
+
 def is_answer(value: Any) -> bool:
     """Whether this says that a lightpath is pinned, or that it is not."""
     return values.is_flag(value) or (isinstance(value, str) and squeeze(value) in _MEANINGS)

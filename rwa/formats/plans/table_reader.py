@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
-from rwa.formats import fields, money, values
+from rwa.formats import fields, money, pinning, values
 from rwa.formats.draft import DefaultIds, Draft, Names, Parsers, Row
 from rwa.formats.plans import chains, mode_widths
 from rwa.formats.plans.agreement import Agreement
@@ -73,7 +73,8 @@ def read_plan(
     moves = MoveReader(draft, move_rows)
     refused = [_blocked(draft, row) for row in working_rows if _is_blocked(row)]
     blocked = tuple(entry for entry in refused if entry)
-    others = sorted({_status(row) for row in working_rows} - {"", *_STATUSES})
+    statuses = {_status(row) for row in working_rows} - {"", *_STATUSES}
+    others = sorted(status for status in statuses if not pinning.says_pinned(status))
     if others:
         source.notice(f"rows with the status {some(others)} are taken as lit, like all others")
     lit: Lit = []
@@ -358,6 +359,8 @@ def _prepare(draft: Draft, row: Row, routes: Routes) -> None:
         cause = f"a row is one lightpath, so count must be 1 or empty, not {shown(cells['count'])}"
         draft.report(row, [("count", cause)])
     cells["existing"] = _status(row) in ("existing", "unlisted")
+    if pinning.says_pinned(_status(row)):
+        cells["pinned"] = True
 
 
 def _match_demands(source: Source, paths: list[chains.Chain], demands: Demands) -> None:

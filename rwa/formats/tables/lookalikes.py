@@ -9,7 +9,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rwa.formats import diversity, money, pinning, protection, restoration, values
-from rwa.formats.fields import squeeze
 from rwa.formats.tables.cells import as_amount
 from rwa.formats.tables.headings import LONGEST
 from rwa.formats.tables.likeness import Likeness, Sample
@@ -247,8 +246,7 @@ def _answers(sample: Sample) -> set[bool | None]:
 
 
 def _says_pinned(sample: Sample) -> bool:
-    """A `Locked` alone may be the state of a port, and `Fixed` its grid."""
-    return any(squeeze(_start(cell)) in ("pinned", "donotmove") for cell in sample.cells)
+    return any(map(pinning.says_pinned, map(_start, sample.cells)))
 
 
 def _start(cell: str) -> str:
@@ -638,7 +636,7 @@ PINNING = (
         unless="cost count",
         unless_cells=lambda sample: not _answers(sample),
         text=True,
-        cause="looks like it says which lightpaths may move; give {pinned} if yes means that a "
+        cause="seems to say which lightpaths may move; give {pinned} if yes means that a "
         "lightpath must stay, or else add a column pinned, or give {ignore} to plan without it",
     ),
 )

@@ -30,6 +30,7 @@ def pinned(path, **options):
         ("Do not move", "1", "0"),
         ("Don't move", "Do not move", "movable"),
         ("Is pinned", "Y", "N"),
+        ("Status", "Pinned", "locked"),
     ],
 )
 @pytest.mark.parametrize("save", [str, lambda text: workbook(Sheet=text)], ids=["csv", "xlsx"])
