@@ -85,11 +85,11 @@ def plan_to_json(plan: Plan) -> str:
     if lists_moves(plan):
         members["moves"] = move_entries(plan)
     for key in _LIGHTPATH_LISTS:
-        members[key] = [_entry(lightpath, extended) for lightpath in members[key]]
+        members[key] = [lightpath_entry(lightpath, extended) for lightpath in members[key]]
     return "{\n" + ",\n".join(member(*pair) for pair in members.items()) + "\n}\n"
 
 
-def _entry(one: Lightpath, extended: bool) -> dict[str, Any]:
+def lightpath_entry(one: Lightpath, extended: bool) -> dict[str, Any]:
     entry: dict[str, Any] = {"demand": one.demand, "unit": one.unit, "role": one.role}
     if one.trunk is not None:
         entry = {"trunk": one.trunk, **entry}
@@ -113,7 +113,7 @@ def _entry(one: Lightpath, extended: bool) -> dict[str, Any]:
 
 def _restored_entry(one: Lightpath, extended: bool) -> dict[str, Any]:
     """It always states its segment, and has no role, since none is a backup."""
-    entry = _entry(one, extended)
+    entry = lightpath_entry(one, extended)
     del entry["role"]
     name = {key: entry[key] for key in ("trunk", "demand", "unit") if key in entry}
     return name | {"segment": one.segment} | entry
