@@ -1,9 +1,11 @@
 """What a capacity study found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from rwa.model import Plan
 from rwa.report.findings import Findings, FindingsTable, titled
 from rwa.report.text import amount, counted
+from rwa.studies.bottlenecks import Bottleneck
 from rwa.studies.capacity import CapacityStudy
 
 _VERDICTS = {
@@ -116,14 +118,19 @@ def _curve(study: CapacityStudy) -> FindingsTable:
 
 
 def _bottlenecks(study: CapacityStudy) -> FindingsTable:
-    rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in study.bottlenecks]
-    if any(link.proved for link in study.bottlenecks):
+    tightest = "These are the tightest links at the lowest scale that missed the target."
+    return bottleneck_table(study.bottlenecks, study.plan, tightest)
+
+
+def bottleneck_table(links: Sequence[Bottleneck], plan: Plan, unproved: str) -> FindingsTable:
+    """`unproved` is the note for links that are in no proof of blocking."""
+    rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in links]
+    note = unproved
+    if any(link.proved for link in links):
         note = "Together these links make blocking unavoidable, whatever the routes."
-    else:
-        note = "These are the tightest links at the lowest scale that missed the target."
-    if study.plan.restores:
+    if plan.restores:
         note += " What is used is the most in any state: with no failure, or after any one."
-    used = "Slots used" if study.topology.grid == "flexible" else "Wavelengths used"
+    used = "Slots used" if plan.grid == "flexible" else "Wavelengths used"
     return FindingsTable("Links that run out", ("Link", used, "Capacity"), rows, note=note)
 
 

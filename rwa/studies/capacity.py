@@ -1,14 +1,11 @@
 """How far traffic can grow, which links run out, and where the next fibres should go."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from rwa import limits
-from rwa.checking.rooms import boundary
 from rwa.errors import InputError
 from rwa.model import (
-    Certificate,
     Demands,
     Equipment,
     Lightpath,
@@ -18,14 +15,13 @@ from rwa.model import (
     Topology,
 )
 from rwa.model.grids import lit_network_on_grid
-from rwa.model.loads import peak_slots, slots_on_offer
-from rwa.model.plan import BoundKind, FailureWeights, HeldWeights, is_heavy
 from rwa.model.problem import PlanningProblem, SearchOptions, grooms, reusable, site_list
 from rwa.model.topology import GridKind
 from rwa.model.validate import check_problem
 from rwa.monitor import Monitor
 from rwa.physics.grid_choice import first_frequency_for, spacing_for
-from rwa.studies.aftermath import on_links_left, unrestorable_demands
+from rwa.studies.aftermath import unrestorable_demands
+from rwa.studies.bottlenecks import Bottleneck, bottlenecks, ranked_links
 from rwa.studies.changes import (
     checked_plan,
     converted_topology,
@@ -41,16 +37,6 @@ CURVE = (0.5, 0.75, 1.1, 1.25, 1.5)  # multiples of the largest planned scale
 CANDIDATES = 6  # links that are tried for each addition
 SHORTLIST_WORK = 150_000  # line rates times links, over the candidates that get a real trial
 MAX_TARGET = 0.5
-
-
-@dataclass(frozen=True)
-class Bottleneck:
-    """A link that runs out just past the largest planned scale."""
-
-    link: str
-    used: int  # in simplex, in the busier direction; with restoration, after the worst failure
-    slots: int  # fibres times the wavelengths, or the slots, on offer
-    proved: bool  # it is one of the links that the proof of blocking rests on
 
 
 @dataclass(frozen=True)
@@ -159,7 +145,7 @@ def study_capacity(
         largest_planned=best.point if planned else None,
         smallest_impossible=impossible,
         curve=_curve(samples, landmarks, best.point),
-        bottlenecks=_bottlenecks(question.usable(topology), witness),
+        bottlenecks=bottlenecks(question.usable(topology), witness),
         upgrades=added,
         plan=best.plan,
     )
@@ -323,66 +309,6 @@ def _witness(growth: Growth, topology: Topology, planned: int) -> Trial:
     return proved[0] if proved else above[0]
 
 
-def _ranked_links(topology: Topology, witness: Trial) -> list[Bottleneck]:
-    """Rank the links that have a capacity by their weight in the proof, and then by their fill."""
-    used = peak_slots(topology, witness.plan)
-    certificate = witness.plan.certificate or Certificate()
-    weights = _proof_weights(topology, certificate)
-    proved = set()
-    if _proves_blocking(certificate) or witness.point.verdict == "impossible":
-        heaviest = max(weights.values(), default=0)
-        proved = {name for name, weight in weights.items() if is_heavy(weight, heaviest)}
-    links = [
-        Bottleneck(link.id, used[link.id], slots_on_offer(link) or 0, link.id in proved)
-        for link in topology.links
-        if link.capacity is not None
-    ]
-
-    def rank(entry: Bottleneck) -> tuple[int, float]:
-        fill = entry.used / entry.slots if entry.slots else 0
-        return -weights[entry.link], -fill
-
-    return sorted(links, key=rank)
-
-
-def _proves_blocking(certificate: Certificate) -> bool:
-    return any(proof.weights or proof.cuts for proof in _proofs(certificate, "blocking"))
-
-
-def _proofs(certificate: Certificate, kind: BoundKind) -> Sequence[HeldWeights | FailureWeights]:
-    """The weights for a bound: those after failures if there are any, since they prove more."""
-    after_failures = [entry for entry in certificate.failures if entry.proves == kind]
-    if after_failures:
-        return after_failures
-    if kind == "blocking":
-        return [HeldWeights(None, certificate.blocking_weights, certificate.blocking_cuts)]
-    return [HeldWeights(None, certificate.weights, certificate.cuts)]
-
-
-def _proof_weights(topology: Topology, certificate: Certificate) -> Counter[str]:
-    """Add up each link's own weight and those of the odd cuts that it crosses.
-
-    The weights are those that prove blocking if there are any, and else those of the lower bound.
-    """
-    weights = Counter[str]()
-    for proof in _proofs(certificate, "blocking" if _proves_blocking(certificate) else "spectrum"):
-        if isinstance(proof, FailureWeights):
-            proof = on_links_left(topology, proof)
-        for entry in proof.weights:
-            weights[entry.link] += entry.weight
-        for cut in proof.cuts:
-            for link in boundary(topology, cut):
-                weights[link.id] += cut.weight
-    return weights
-
-
-def _bottlenecks(topology: Topology, witness: Trial) -> tuple[Bottleneck, ...]:
-    links = _ranked_links(topology, witness)
-    proved = [link for link in links if link.proved]
-    full = [link for link in links if link.slots and link.used == link.slots]
-    return tuple(proved or full or links[:CANDIDATES])
-
-
 def _upgrades(growth: Growth, topology: Topology, planned: int, count: int) -> Iterator[Upgrade]:
     """Add fibres greedily. One that buys nothing alone may still open the way for the next."""
 
@@ -436,7 +362,7 @@ def _best_addition(
 def _candidate_links(growth: Growth, topology: Topology, planned: int) -> list[Link]:
     """Return the tightest links that can take another fibre."""
     witness = _witness(growth, topology, planned)
-    ranked = _ranked_links(growth.question.usable(topology), witness)
+    ranked = ranked_links(growth.question.usable(topology), witness)
     links = [topology.link_by_id[entry.link] for entry in ranked if entry.slots]
     return [link for link in links if link.fibres < limits.FIBRES][:CANDIDATES]
 
