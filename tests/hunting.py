@@ -13,6 +13,7 @@ from functools import cached_property
 import client_checks
 import exact
 import exact_routes
+import move_checks
 import survival_checks
 from exact_failures import diverse_pairs
 from exact_plans import AllPlans
@@ -185,6 +186,12 @@ class Trial:
         referee.searches = self.tally
         return referee
 
+    def about(self, problem):
+        """A trial of another problem, which adds to the same tally."""
+        other = Trial(problem)
+        other.tally = self.tally
+        return other
+
 
 def validity(trial):
     """The plan verifies, with the inventory and without it."""
@@ -333,11 +340,13 @@ CHECKS = {
     client_checks.lit_clients: 1,
     client_checks.round_trips: 3,
     client_checks.replanning: 2,
+    move_checks.pins_are_kept: 1,
+    move_checks.forged_moves: 3,
 }
 
 
 def any_problem(seed):
-    """A mixed problem that may have clients, trunks, restoration and diversity."""
+    """A mixed problem that may have clients, trunks, restoration, diversity and pins."""
     return mixed_problem(seed, FEATURES)
 
 

@@ -93,7 +93,7 @@ class Problem:
 
 
 def mixed_problem(seed, features=None):
-    """With `FEATURES` it may have clients, trunks, restoration and diversity.
+    """With `FEATURES` it may have clients, trunks, restoration, diversity and pins.
 
     The default is `LIGHTPATH_FEATURES`.
     """
@@ -182,7 +182,7 @@ def lit_units(problem, pick):
     for demand in (*demands, replace(pick.choice(demands), id="gone")):
         numbers = range(1, demand.count + 2)
         for number in pick.sample(numbers, min(pick.choice([0, 1, 1, 2, 3]), len(numbers))):
-            unit = _unit(problem, demand, number, pick)
+            unit = random_unit(problem, demand, number, pick)
             for _ in range(PLACES_TRIED):
                 lit = [*problem.lit, *(placed(problem.topology, one, pick) for one in unit)]
                 if not existing_faults(problem.topology, problem.demands.direction, lit):
@@ -191,7 +191,7 @@ def lit_units(problem, pick):
     return problem
 
 
-def _unit(problem, demand, number, pick):
+def random_unit(problem, demand, number, pick):
     """The lightpaths of a unit that keeps to its demand's rules; none if none was found."""
     roles = ["working"]
     if demand.protection != "none":
@@ -253,6 +253,12 @@ def demands_cut_back(problem, pick):
     return _with_demands(problem, (replace(d, **pick.choice(changes)) for d in demands))
 
 
+def pins(problem, pick):
+    """Some lit lightpaths may not move, and now and then none may."""
+    share = pick.choice([0.2, 0.2, 0.5, 1])
+    return _with_lit(problem, (replace(one, pinned=pick.random() < share) for one in problem.lit))
+
+
 def method_and_effort(problem, pick):
     options = {
         "method": pick.choice(["mp", "mp", "mp", "greedy", "first-fit"]),
@@ -288,4 +294,5 @@ FEATURES = LIGHTPATH_FEATURES | {
     client_features.lit_trunks: 0.4,
     survival_features.restoration: 0.25,
     survival_features.diversity: 0.2,
+    pins: 0.3,
 }

@@ -16,6 +16,7 @@ from survival_features import diversity, restoration
 from rwa import Demand, Demands, Link, Node, Topology
 
 ALL_BUT_LENGTH = slice(-1)  # of the aims
+BLOCKED_AND_COST = slice(-2)
 SURVIVING_EVERY = 4  # of so many groomed problems, one has restoration or diversity
 CAPACITIES = {"fixed": (1, 2, 3, 4, 6, 6), "flexible": (4, 6, 8, 10, 12)}
 
@@ -47,7 +48,7 @@ def any_groomed_problem(seed):
 
 def _problem(name, last_features):
     pick = random.Random(name)
-    topology = _topology(pick)
+    topology = tiny_topology(pick)
     problem = Problem(topology, _demands(topology, pick))
     for feature, chance in (FEATURES | last_features).items():
         if pick.random() < chance:
@@ -55,7 +56,7 @@ def _problem(name, last_features):
     return problem
 
 
-def _topology(pick):
+def tiny_topology(pick, capacities=CAPACITIES):
     """A ring with up to two chords. Now and then the ring is open."""
     names = "ABCDE"[: pick.choice([4, 4, 5])]
     pairs = list(pairwise(names))
@@ -63,7 +64,7 @@ def _topology(pick):
         pairs.append((names[-1], names[0]))
     pairs += (pick.sample(names, 2) for _ in range(pick.choice([0, 1, 1, 2])))
     grid = pick.choice(["fixed", "fixed", "flexible"])
-    capacity = pick.choice(CAPACITIES[grid])
+    capacity = pick.choice(capacities[grid])
     links = (
         Link(
             f"L{number}",
