@@ -135,6 +135,11 @@ def places_of(lightpaths):
     return Counter((p.role, p.spectrum, frozenset(p.links), p.pinned) for p in lightpaths)
 
 
+def _named_fibres(lightpaths):
+    named = ((p.spectrum, frozenset(zip(p.links, p.fibres, strict=False))) for p in lightpaths)
+    return Counter(entry for entry in named if entry[1])
+
+
 def replay_faults(problem, plan):
     """The first fault of a plan's moves, each of which must give its old position."""
     rules = MoveRules(problem, [service for service in plan.services if service.existing])
@@ -144,7 +149,9 @@ def replay_faults(problem, plan):
         if name_of(move) not in present:
             return ["a move is of no listed lit lightpath"]
         present[name_of(move)] = _at(present[name_of(move)], move.old)
-    if places_of([*present.values(), *plan.unlisted]) != places_of(problem.lit):
+    start = [*present.values(), *plan.unlisted]
+    changes_fibres = _named_fibres(problem.lit) - _named_fibres(start)
+    if places_of(start) != places_of(problem.lit) or changes_fibres:
         return ["the moves do not start from the inventory"]
     for number, move in enumerate(plan.moves, 1):
         before = present[name_of(move)]

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from groomed_plans import GENEROUS, stating
@@ -51,7 +52,7 @@ def at(one, route, wavelength, fibres=()):
 
 def moving(demands, *journeys, others=(), **fields):
     """A plan in which each journey is made in turn. One lists the positions of a lightpath."""
-    moves = [move_between(*step) for one in journeys for step in zip(one, one[1:], strict=False)]
+    moves = [move_between(*step) for one in journeys for step in pairwise(one)]
     final = [journey[-1] for journey in journeys]
     return plan_of(demands, [*final, *others], moves=tuple(moves), **fields)
 
