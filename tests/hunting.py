@@ -342,6 +342,7 @@ CHECKS = {
     client_checks.replanning: 2,
     move_checks.pins_are_kept: 1,
     move_checks.forged_moves: 3,
+    move_checks.forged_fresh_claims: 13,
 }
 
 

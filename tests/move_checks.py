@@ -72,11 +72,42 @@ def _faults_of_moved(trial, problem, plan):
     yield from rwa.verify(problem.topology, problem.demands, plan, equipment=problem.equipment)
     yield from replay_faults(problem, plan)
     if problem.tiny:
-        kept = tuple(kept_in_fresh_plan(plan, problem.demands))
-        options = problem.options | ({"grooming": True} if plan.groomed else {})
-        fresh = replace(problem, lit=kept, services=(), options=options)
-        refuted = trial.about(fresh).referee.false_claims(plan) - {"reason"}
+        refuted = false_fresh_claims(trial, problem, plan)
         yield from (f"false {key} for a fresh plan" for key in sorted(refuted))
+
+
+def false_fresh_claims(trial, problem, plan):
+    """The keys of the summary that some fresh plan of a tiny problem refutes."""
+    return _fresh_referee(trial, problem, plan).false_claims(plan) - {"reason"}
+
+
+def _fresh_referee(trial, problem, plan):
+    kept = tuple(kept_in_fresh_plan(plan, problem.demands))
+    options = problem.options | ({"grooming": True} if plan.groomed else {})
+    return trial.about(replace(problem, lit=kept, services=(), options=options)).referee
+
+
+def forged_fresh_claims(trial):
+    """A plan that was free to move what is lit passes with no claim that a fresh one refutes."""
+    problem = trial.problem
+    if not (problem.tiny and problem.lit):
+        return
+    plan = with_true_totals(trial.plan, problem.demands, problem.equipped.equipment)
+    plan = replace(plan, settings=replace(plan.settings, max_moves=1))
+    yield from rwa.verify(problem.topology, problem.demands, plan, **problem.files)
+    referee = _fresh_referee(trial, problem, plan)
+    lies = dict(referee.least_lies)
+    if "optimal" in referee.false_claims(_claiming(plan, optimal=True)):
+        lies["optimal"] = {"optimal": True}
+    for key, claims in lies.items():
+        trial.tally[f"false claims of {key}"] += 1
+        lying = _claiming(plan, **claims)
+        if not rwa.verify(problem.topology, problem.demands, lying, **problem.files):
+            yield f"verify accepts a false {key} for a fresh plan"
+
+
+def _claiming(plan, **claims):
+    return replace(plan, summary=replace(plan.summary, **claims))
 
 
 def _lit_problem(trial):

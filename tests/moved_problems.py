@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from itertools import count
+from typing import NamedTuple
 
 import restored_problems
 from exact_moves import MoveRules, MoveSearch
@@ -13,11 +14,14 @@ from random_problems import placed
 from restored_problems import BLOCKED_AND_COST, one_protected, widths
 from survival_features import diversity, keeps_apart
 
-from rwa import Demand, Demands
+import rwa
+from rwa import Demand, Demands, Plan
 
 CAPACITIES = {"fixed": (3, 3, 4), "flexible": (6, 7, 8)}
 FEWEST_LIT = 4
 MOST_LIT = 7
+DEFRAGMENTING_LIMITS = None, 2, None, 3  # on the moves, taken in turn by the seeds
+ADMITTING_LIMITS = 1, 2, 2, 3
 TRIES = 40  # to light one more unit
 UNLISTED = "gone"  # the name of lit lightpaths that serve no demand
 
@@ -118,9 +122,31 @@ def _fresh(problem):
     return replace(problem, lit=tuple(p for p in problem.lit if p.demand == UNLISTED))
 
 
-def highest_and_moves(plan):
-    """What defragmenting aims at."""
-    return max(one.spectrum[-1] for one in plan.lightpaths if one.existing), len(plan.moves)
+class Outcome(NamedTuple):
+    """The plan that rwa makes, with its figures and the best that there are."""
+
+    problem: Problem
+    plan: Plan
+    achieved: tuple
+    best: tuple
+
+
+def defragmented(seed):
+    """The figures are the highest wavelength or slot, and then the moves."""
+    problem = fragmented_problem(seed)
+    max_moves = DEFRAGMENTING_LIMITS[seed % len(DEFRAGMENTING_LIMITS)]
+    plan = rwa.defragment(problem.topology, problem.demands, **problem.files, max_moves=max_moves)
+    achieved = max(one.spectrum[-1] for one in plan.lightpaths), len(plan.moves)
+    return Outcome(problem, plan, achieved, best_highest_and_moves(problem, max_moves))
+
+
+def admitted(seed):
+    """The figures are the blocking of each priority from the highest, any cost, and the moves."""
+    problem = crowded_problem(seed)
+    max_moves = ADMITTING_LIMITS[seed % len(ADMITTING_LIMITS)]
+    plan = replace(problem, options={"max_moves": max_moves}).plan()
+    achieved = *restored_problems.achieved(problem, plan, BLOCKED_AND_COST), len(plan.moves)
+    return Outcome(problem, plan, achieved, best_blocked_cost_and_moves(problem, max_moves))
 
 
 def best_highest_and_moves(problem, max_moves=None):
@@ -134,11 +160,6 @@ def best_highest_and_moves(problem, max_moves=None):
         if best[0] == floor:
             break
     return best
-
-
-def blocked_cost_and_moves(problem, plan):
-    """What admitting aims at: the blocking of each priority from the highest, any cost, moves."""
-    return (*restored_problems.achieved(problem, plan, BLOCKED_AND_COST), len(plan.moves))
 
 
 def best_blocked_cost_and_moves(problem, max_moves):

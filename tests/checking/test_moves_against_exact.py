@@ -27,7 +27,7 @@ def test_the_exact_search_finds_a_move_that_only_makes_room():
 
 
 def test_the_exact_search_makes_before_it_breaks():
-    """The two would fit with the new request if they could trade places, but all is full."""
+    """On the full ring, each of the two lit lightpaths holds the short route of the other."""
     demands = traffic(demand("AB"), demand("CD"), demand("BC"))
     both = lightpath("ab", "ADCB", 1), lightpath("cd", "CBAD", 2)
     full = ring(2, AB={"reserved": ((1, 1),)}, CD={"reserved": ((2, 2),)})
