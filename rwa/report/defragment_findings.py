@@ -91,7 +91,7 @@ def obstacles(plan: Plan) -> Iterator[tuple[str, list[str]]]:
     at_top = [one for one in plan.lightpaths if one.existing and one.spectrum[-1] == top]
     pinned = [one for one in at_top if one.pinned]
     if pinned:
-        yield f"Pinned on {noun} {top:,}, so it cannot be freed:", names(pinned)
+        yield f"{noun.capitalize()} {top:,} cannot be freed, since it holds", names(pinned)
     ridden = {name for service in plan.services for name in service.trunks}
     idle = [one for one in at_top if one.trunk and one.trunk not in ridden]
     if idle:

@@ -103,6 +103,8 @@ def lightpath_name(
         notes.append(f"{lightpath.carries:,} requests")
     if state:
         notes.append(state)
+    if lightpath.pinned:
+        notes.append("pinned")
     return with_notes(lightpath.trunk or f"{lightpath.demand} unit {lightpath.unit}", notes)
 
 

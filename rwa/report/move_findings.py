@@ -76,7 +76,7 @@ def highest_by_moves(plan: Plan) -> list[int]:
 
 
 def lightpaths_with_state(plan: Plan) -> list[tuple[Lightpath, str]]:
-    """Each lightpath with "existing", "moved" or "unlisted", and "pinned". A new one has none."""
+    """Each lightpath with "existing", "moved", "unlisted" or, for a new one, nothing."""
     moved = set(map(key_of, plan.moves))
     entries = []
     for lightpath in plan.lightpaths:
@@ -84,8 +84,7 @@ def lightpaths_with_state(plan: Plan) -> list[tuple[Lightpath, str]]:
             entries.append((lightpath, "moved"))
         else:
             entries.append((lightpath, "existing" if lightpath.existing else ""))
-    entries += [(lightpath, "unlisted") for lightpath in plan.unlisted]
-    return [(one, f"{state}, pinned" if one.pinned and state else state) for one, state in entries]
+    return entries + [(lightpath, "unlisted") for lightpath in plan.unlisted]
 
 
 def limit_note(plan: Plan) -> str:
@@ -107,7 +106,9 @@ def gain_sentence(plan: Plan) -> str:
         return f"{moves}: {counted(more, f'more {request_noun(plan)}')} served than with no moves"
     if more == 0 and saving > 0:
         return f"{moves}: the cost is {amount(saving)} lower than with no moves"
-    return f"{moves}: more {request_noun(plan)}s of a higher priority served than with no moves"
+    if plan.summary.priorities:
+        return f"{moves}: more {request_noun(plan)}s of a higher priority served than with no moves"
+    return f"{moves} of lit lightpaths"
 
 
 def procedure_notes(plan: Plan) -> Iterator[str]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from groomed_ring import DEMANDS, GROOMED, NETWORK, trunk
-from rich.console import Console
+from printing import report_text, words
 from rings import demand, lightpath, ring, traffic
 
 from rwa.checking import Verdict
@@ -13,7 +13,6 @@ from rwa.model.plan import Service
 from rwa.model.trunks import Trunk
 from rwa.report import equipment_findings, figures, grooming_findings
 from rwa.report.listing import listing
-from rwa.report.plan_tables import plan_tables
 from rwa.report.verdict import verdict_lines
 
 # The same kind of clients with --no-grooming, and with no equipment.
@@ -29,15 +28,7 @@ UNSHARED = Plan(
 
 
 def printed(plan=GROOMED, topology=NETWORK, demands=DEMANDS, **options):
-    console = Console(width=80, color_system=None)
-    with console.capture() as captured:
-        for part in plan_tables(topology, plan, demands, **options):
-            console.print(part)
-    return captured.get()
-
-
-def words(text):
-    return " ".join(text.split())
+    return report_text(topology, plan, demands, **options)
 
 
 def claiming(plan=GROOMED, **changes):

@@ -6,15 +6,15 @@ from pathlib import Path
 import groomed_ring
 import pytest
 from defragmented_ring import DEFRAGMENTED, DEMANDS, NETWORK, defragmented, descending, lit
-from rich.console import Console
+from printing import report_text, words
 from rings import demand, lightpath, traffic
 
 from rwa.model import Blocked, Certificate, Restoration, Settings, Stage, Summary, Weight
 from rwa.model.moves import move_between
+from rwa.model.plan import PriorityResult
 from rwa.report import claims, defragment_findings
 from rwa.report.listing import listing
 from rwa.report.move_findings import gain_sentence, step_rows
-from rwa.report.plan_tables import plan_tables
 
 # The same moves, made to admit a request from D to A.
 ADMITTING = replace(
@@ -40,15 +40,7 @@ Step  Circuit, and where it moves
 
 
 def printed(plan=DEFRAGMENTED, demands=DEMANDS, topology=NETWORK, **options):
-    console = Console(width=80, color_system=None)
-    with console.capture() as captured:
-        for part in plan_tables(topology, plan, demands, **options):
-            console.print(part)
-    return captured.get()
-
-
-def words(text):
-    return " ".join(text.split())
+    return report_text(topology, plan, demands, **options)
 
 
 def listed(plan):
@@ -94,10 +86,10 @@ def test_few_wavelengths_in_use_do_not_meet_a_bound_on_the_highest():
     text = printed(replace(DEFRAGMENTED, lightpaths=high, unlisted=unlisted, moves=()))
     assert "Highest wavelength 7; nothing is moved\n" in text
     assert "needs at least 2 wavelengths\n" in text
-    assert "Pinned on wavelength 7, so it cannot be freed: ab unit 1\n" in text
+    assert "Wavelength 7 cannot be freed, since it holds ab unit 1 (pinned)\n" in text
     assert "Unlisted lightpaths stay above it, up to wavelength 8: old unit 1\n" in text
     assert "Where to stop" not in text and "Step" not in text
-    assert "Pinned" not in printed()
+    assert "pinned" not in printed()
 
 
 def test_requests_that_are_not_lit_are_no_shortage_of_capacity():
@@ -225,7 +217,10 @@ def test_a_plan_with_moves_says_what_they_gain_and_whose_bounds_it_gives():
 def test_moves_may_gain_cost_or_priority_alone():
     plan = replace(ADMITTING, stages=(Stage("no moves", 5, 4, 5, cost=12),))
     assert gain_sentence(claiming(plan, cost=10)).endswith("cost is 2 lower than with no moves")
-    assert "more requests of a higher priority" in gain_sentence(claiming(plan, cost=12))
+    plan = claiming(plan, cost=12)
+    assert gain_sentence(plan) == "3 moves (the limit) of lit lightpaths"
+    priorities = PriorityResult(1, 5, 5, 0), PriorityResult(0, 1, 0, 1)
+    assert "requests of a higher priority" in gain_sentence(claiming(plan, priorities=priorities))
 
 
 def test_the_bounds_on_cost_and_blocking_are_those_of_a_fresh_plan():

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from rich.console import Console
+from printing import report_text, words
 
 from rwa.checking import Verdict
 from rwa.model import (
@@ -26,7 +26,6 @@ from rwa.model import (
 from rwa.model.plan import OddCut, PriorityResult
 from rwa.report import figures
 from rwa.report.listing import listing
-from rwa.report.plan_tables import plan_tables
 from rwa.report.verdict import verdict_lines
 
 TRIANGLE = Topology(
@@ -51,11 +50,7 @@ PLAN = Plan(
 
 
 def printed(plan, topology=TRIANGLE, demands=None):
-    console = Console(width=80, color_system=None)
-    with console.capture() as captured:
-        for part in plan_tables(topology, plan, demands):
-            console.print(part)
-    return captured.get()
+    return report_text(topology, plan, demands)
 
 
 def claiming(**changes):
@@ -138,10 +133,6 @@ CHAINED = Plan(
     modes=(Mode("[b]", 200, 37.5), Mode("wide", 400, 75, cost=2.5)),
     grid="flexible",
 )
-
-
-def words(text):
-    return " ".join(text.split())
 
 
 def chained(**changes):

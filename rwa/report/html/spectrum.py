@@ -7,8 +7,9 @@ from typing import NamedTuple
 from rwa.model import Lightpath, Link, Plan, Topology
 from rwa.model.failures import restored_lightpaths
 from rwa.model.loads import spare_cells
-from rwa.model.moves import before_moves, highest_of, key_of
+from rwa.model.moves import before_moves, highest_of
 from rwa.report.claims import in_ghz
+from rwa.report.move_findings import lightpaths_with_state
 from rwa.report.text import amount
 
 SPARE_SHOWN = 160  # spare wavelengths, or slots, above this one are left off the chart
@@ -16,6 +17,7 @@ SPARE_SHOWN = 160  # spare wavelengths, or slots, above this one are left off th
 PALETTE = ("#2563a8", "#1b9e77", "#b0123f", "#7a3b96", "#2ab3d6", "#6b4f2a", "#e377c2", "#3d4752")
 HUE_STEP = 137  # degrees between any further colours, so that none comes round again
 _STATES = ("pinned", "moved", "existing", "lit")  # as CSS classes, from the bottom of a cell
+_DRAWN_AS = {"unlisted": "existing", "": "lit"}  # the states that the lists name otherwise
 
 
 class Swatch(NamedTuple):
@@ -37,7 +39,7 @@ class SpectrumChart(NamedTuple):
 
 class _Lit(NamedTuple):
     lightpath: Lightpath
-    state: str  # one of `_STATES`. Unlisted lightpaths count as existing, and new ones are "lit".
+    state: str  # one of `_STATES`
 
 
 def spectrum_before_moves(topology: Topology, plan: Plan) -> SpectrumChart:
@@ -59,16 +61,11 @@ def _width(topology: Topology, plan: Plan) -> int:
 
 def _with_states(plan: Plan) -> list[_Lit]:
     """Pinned lightpaths stand out only where the others were free to move."""
-    moved = set(map(key_of, plan.moves))
-    lit = [_Lit(lightpath, "existing") for lightpath in plan.unlisted]
-    for lightpath in plan.lightpaths:
-        if key_of(lightpath) in moved:
-            lit.append(_Lit(lightpath, "moved"))
-        else:
-            lit.append(_Lit(lightpath, "existing" if lightpath.existing else "lit"))
-    if not plan.may_move:
-        return lit
-    return [_Lit(one, "pinned" if one.pinned else state) for one, state in lit]
+    lit = []
+    for lightpath, state in lightpaths_with_state(plan):
+        is_marked = lightpath.pinned and plan.may_move
+        lit.append(_Lit(lightpath, "pinned" if is_marked else _DRAWN_AS.get(state, state)))
+    return lit
 
 
 def _chart(topology: Topology, plan: Plan, width: int) -> SpectrumChart:
