@@ -138,7 +138,7 @@ class LitUnits:
             mode
             for mode in mode_rules.usable
             if may_be_in(lightpath, mode.id, mode_rules, demand)
-            and not any(mode_rules.faults(_in_mode(lightpath, mode.id), demand))
+            and not any(mode_rules.faults(in_mode(lightpath, mode.id), demand))
         ]
 
     def _keeps_to_rules(self, demand: Demand, path: Path) -> bool:
@@ -148,7 +148,7 @@ class LitUnits:
             modes = [mode.id for mode in self._modes(one)] if self._mode_rules else [""]
             if not modes:
                 return False
-            in_modes.append(_in_mode(one, modes[0]))
+            in_modes.append(in_mode(one, modes[0]))
         return not any(path_faults(self._topology, demand, in_modes, self._mode_rules))
 
     def _from_source(self, demand: Demand, chain: list[Lightpath]) -> Path:
@@ -161,6 +161,6 @@ class LitUnits:
         ]
 
 
-def _in_mode(lit: Lightpath, mode: str) -> Lightpath:
+def in_mode(lit: Lightpath, mode: str) -> Lightpath:
     """A lit lightpath in a mode, with nothing else stated of it that could be a fault."""
     return replace(lit, existing=True, mode=mode, carries=1, margin_db=None)

@@ -105,8 +105,8 @@ def verify(
     """Everything that is wrong with a plan and its claims; empty when it is valid.
 
     The overrides in `plan.settings`, such as a capacity, apply. With `existing`, those
-    lightpaths must all be kept as they are, but for the plan's moves. A plan with modes needs its
-    `equipment`.
+    lightpaths must all be kept, and only the plan's moves may change them.
+    A plan with modes needs its `equipment`.
     `first_thz` is the frequency of wavelength 1, for a plan that does not record it.
     Overrides, and claims that are only assumed, are named in notices to the `rwa` logger.
     """

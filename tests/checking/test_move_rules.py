@@ -154,6 +154,15 @@ def test_a_moved_lightpath_keeps_its_width_and_its_mode():
     assert "no such lightpath" in fault
 
 
+def test_a_move_does_not_bring_a_lightpath_of_no_stated_mode_into_a_cheaper_one():
+    modes = Equipment((Mode("long", 100, 50, cost=2), Mode("short", 100, 50, max_km=100)))
+    far = lit("ab", "ADCB", 1)
+    for mode, found in ("long", []), ("short", ["must keep its mode, but short does not work"]):
+        plan = moving(AB, (far, replace(LOW, mode=mode)), equipment=modes)
+        expected = [f"{FIRST}{fault} where it was lit" for fault in found]
+        assert rwa.verify(RING, AB, plan, existing=[far], equipment=modes) == expected
+
+
 def test_the_inventory_may_number_a_lightpath_otherwise_and_turn_it_round():
     plan = moving(AB, (lit("ab", "ADCB", 3), lit("ab", "ADCB", 1)))
     existing = [turned_round(lit("ab", "ADCB", 3, 7))]
