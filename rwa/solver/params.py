@@ -424,6 +424,36 @@ class SurvivalParams:
     failures_tightened: int = 3  # ... and of those, the best by the linear program
 
 
+class TreeParams(NamedTuple):
+    """What the kernel of ejection trees is told. Amounts are in the units of its tolls."""
+
+    move_toll: float = 400.0  # of a lit lightpath that has a free place to go to
+    new_toll: float = 100.0  # of a new one, which changes place without a move
+    highest_toll: float = 6000.0
+    learning: float = 0.5  # the share of a toll that its latest quote decides
+    noise: float = 0.3  # up to this share is added at random to a toll
+    jitter: int = 60  # the largest random price that chooses between layers
+    top_layer_price: float = 100.0  # of the highest layer over the lowest
+    growth: float = 0.25  # the moves that each try may have more than the one before ...
+    most_moves: int = 60  # ... and the most that any may have
+    most_new: int = 20  # lightpaths that a tree may have besides
+
+
+@dataclass(frozen=True)
+class MovingParams:
+    """Moves of lit lightpaths. Tuned on the aged networks of docs/benchmarks.md, and on tiny ones."""
+
+    trees: TreeParams = TreeParams()
+    hop_price: float = 30  # of a link, in the units of the tolls ...
+    bottleneck_price: float = 200  # ... and this more if it is the fullest of all
+    sharpness: float = 6  # the power of its fill that gives a link its share of that
+    forgetting: float = 0.3
+    quick_tries: int = 12  # for a tree that goes straight to the layers that are aimed at
+    tries: int = 300  # for one that only gets below the highest lightpath
+    draws: int = 4  # of the tied lightpaths that may take other routes, before a descent ends
+    fresh_effort: float = 0.2  # of the fresh plan that gives the bounds
+
+
 @dataclass(frozen=True)
 class SingleLayerParams:
     """`rwa edp`. Tuned on the paper's instances."""
@@ -464,3 +494,4 @@ class SolverParams:
     grooming: GroomingParams = GroomingParams()
     single_layer: SingleLayerParams = SingleLayerParams()
     survival: SurvivalParams = SurvivalParams()
+    moving: MovingParams = MovingParams()

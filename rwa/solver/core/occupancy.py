@@ -61,6 +61,13 @@ class Occupancy:
         tuning = self._tuning[self.solution.group[lightpath]]
         return _lowest_fit(self.network, self.free, self.tunable[tuning], width, route)
 
+    def lowest_room(self, layer: int, width: int, tuning: int, route: Array) -> int | None:
+        """The first layer, from this one up, for which `has_room` is true."""
+        first = int(np.searchsorted(self.layers, layer))
+        tunable = self.tunable[tuning, first:]
+        row = _lowest_fit(self.network, self.free[first:], tunable, width, route)
+        return None if row < 0 else int(self.layers[first + row])
+
     def distinct_rows(self, width: int, tuning: int) -> list[int]:
         """The rows worth searching for a lightpath of some width and tuning, rising.
 

@@ -59,6 +59,12 @@ class LiveNetwork:
     def fits(self, unit: UnitDesign) -> bool:
         return all(map(self._is_free, unit.segments))
 
+    def lowest_free(self, segment: Segment) -> int | None:
+        """The first layer, from a segment's own up, on which its route is free."""
+        mode, arcs, layer = segment
+        width = int(self.modes.width[mode])
+        return self._occupancy.lowest_room(layer, width, int(self.modes.tuning[mode]), arcs)
+
     def place(self, unit: UnitDesign) -> None:
         """Place a unit, which must fit."""
         for mode, arcs, layer in unit.segments:

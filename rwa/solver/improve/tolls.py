@@ -98,19 +98,27 @@ def place(tolls: Tolls, lightpath: int, layer: int) -> None:
             tolls.free[covered, resource] -= 1
             if tolls.free[covered, resource] > 0:
                 continue
-            # The resource is now full. Bring its cheapest holder to the front.
-            for entry in range(first + 1, first + others + 1):
-                front = tolls.holders[covered, first]
-                other = tolls.holders[covered, entry]
-                if tolls.surplus[other] < tolls.surplus[front]:
-                    tolls.holders[covered, first] = other
-                    tolls.holders[covered, entry] = front
-            cheapest = tolls.holders[covered, first]
-            its_hop = hop if others == 0 else 0
-            while network.resource[solution.arcs[cheapest, its_hop]] != resource:
-                its_hop += 1
-            holds_layer_below = others == 0 and covered > layer
-            _charge_for(tolls, cheapest, its_hop, covered, holds_layer_below)
+            if others == 0:
+                _charge_for(tolls, lightpath, hop, covered, covered > layer)
+            else:
+                _charge_for_cheapest(tolls, resource, covered)
+
+
+@part
+def _charge_for_cheapest(tolls: Tolls, resource: int, layer: int) -> None:
+    """Bring the cheapest holder of a full resource to the front, and charge its toll."""
+    first = tolls.holders_first[resource]
+    for entry in range(first + 1, first + tolls.held[layer, resource]):
+        front = tolls.holders[layer, first]
+        other = tolls.holders[layer, entry]
+        if tolls.surplus[other] < tolls.surplus[front]:
+            tolls.holders[layer, first] = other
+            tolls.holders[layer, entry] = front
+    cheapest = tolls.holders[layer, first]
+    hop = 0
+    while tolls.network.resource[tolls.solution.arcs[cheapest, hop]] != resource:
+        hop += 1
+    _charge_for(tolls, cheapest, hop, layer, False)
 
 
 @inline
@@ -162,9 +170,40 @@ def release(tolls: Tolls, lightpath: int) -> None:
             last_holder = holders[first + tolls.held[covered, resource]]
             holders[entry] = last_holder
             _set_toll(tolls, arc, covered, 0, 0)
-        if above < len(tolls.free):  # the toll of the next layer is no longer paid below it
-            toll = tolls.toll[arc, above]
-            _set_toll(tolls, arc, above, toll, toll)
+        _charge_in_full(tolls, arc, above)
+
+
+@inline
+def _charge_in_full(tolls: Tolls, arc: int, layer: int) -> None:
+    """For a layer whose toll is no longer paid on the layer below it."""
+    if layer < len(tolls.free):
+        toll = tolls.toll[arc, layer]
+        _set_toll(tolls, arc, layer, toll, toll)
+
+
+@inline
+def withhold(tolls: Tolls, arc: int, layer: int) -> None:
+    """Take the room of one lightpath from a resource that has it. No toll buys that room back."""
+    network = tolls.network
+    resource = network.resource[arc]
+    tolls.free[layer, resource] -= 1
+    if tolls.free[layer, resource] > 0:
+        return
+    if tolls.held[layer, resource] > 0:
+        _charge_for_cheapest(tolls, resource, layer)
+        return
+    _set_toll(tolls, arc, layer, UNAVAILABLE, UNAVAILABLE)
+    tolls.holder_link[arc, layer] = NO_LINK
+    if network.duplex:
+        tolls.holder_link[network.reverse[arc], layer] = NO_LINK
+
+
+@inline
+def offer_again(tolls: Tolls, arc: int, layer: int) -> None:
+    """Undo `withhold`."""
+    tolls.free[layer, tolls.network.resource[arc]] += 1
+    _set_toll(tolls, arc, layer, 0, 0)
+    _charge_in_full(tolls, arc, layer + 1)
 
 
 @inline
