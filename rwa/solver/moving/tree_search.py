@@ -1,5 +1,6 @@
-"""Seeking ejection trees around some locations, on the layers below a ceiling."""
+"""Seeking ejection trees on the layers below a ceiling, and carrying them out."""
 
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -12,45 +13,108 @@ from rwa.solver.improve.tolls import UNAVAILABLE
 from rwa.solver.kernels.jit import Array
 from rwa.solver.kernels.simd import WORDS, padded
 from rwa.solver.moving.lanes import Location
-from rwa.solver.moving.problem import MovingProblem
+from rwa.solver.moving.migration import migrate
+from rwa.solver.moving.network import MovingNetwork
 from rwa.solver.moving.trees import MOVES, NO_TREE, TreeState, seek_tree
 
-Tree = dict[int, Location]  # the new location of each member, from the root on
+_Tree = dict[int, Location]  # the new location of each member, from the roots on
 
 # The measured work of what is done in Python:
 _WORK_PER_CALL = 20_000
-_WORK_PER_SEARCH = 200_000  # that is set up, and ...
-_WORK_PER_LIGHTPATH = 1_000  # ... for each of its lightpaths
+_WORK_PER_START = 200_000  # and ...
+_WORK_PER_LIGHTPATH = 2_000  # ... for each lightpath, at each start
 _NO_ROOTS = np.zeros(0, np.int64)
 
 
 class TreeSearch:
-    """The lightpaths in `first` are the first to be allowed other routes; see `MovingProblem`.
+    """On the first so many `layers`. `price[resource]` is in the units of the tolls.
 
-    `price[resource]` is in the units of the tolls. The search keeps each tree that it finds.
+    Once it is made, the network may be changed only through it.
     """
 
-    def __init__(
+    def __init__(self, context: Context, network: MovingNetwork, layers: int, price: Array) -> None:
+        self._context = context
+        self._params = context.params.moving.trees
+        self._network = network
+        self._layers = np.arange(layers)
+        self._price = price
+        self._other_work = 0  # than that of the present search's kernel
+        self._start((), ())
+
+    @property
+    def work(self) -> int:
+        return self._search.work + self._other_work
+
+    def start_again(self, first: Sequence[int] = (), keeping: Collection[int] = ()) -> None:
+        """Draw anew which of the tied lightpaths may take other routes.
+
+        Those in `first` are the first to be allowed to, and those in `keeping` are not.
+        """
+        self._other_work = self.work
+        self._start(first, keeping)
+
+    def forget(self, share: float) -> None:
+        """Take back a share of what the tolls have learnt, since the network has changed."""
+        trees = self._trees
+        trees.toll[:] += share * (trees.own_toll - trees.toll)
+        seek_tree(trees, _NO_ROOTS, 0, 0, True)
+        self._other_work += _WORK_PER_CALL
+
+    def place(
         self,
-        context: Context,
-        problem: MovingProblem,
-        locations: Sequence[Location],
-        layers: int,
-        price: Array,
-        first: Sequence[int] = (),
-        keeping: Collection[int] = (),
-    ) -> None:
-        params = context.params.moving.trees
-        order = dict.fromkeys([*first, *context.rng.permutation(problem.count).tolist()])
-        instance, solution = problem.instance_at(locations, order, keeping)
+        roots: Sequence[int],
+        ceiling: int,
+        tries: int,
+        most_moves: float = math.inf,
+        parking: bool = False,
+    ) -> bool:
+        """Put the roots, and all that they eject, on the first so many layers, if that is found.
+
+        With `parking`, lightpaths may take each other's places, at the price of further moves.
+        """
+        network = self._network
+        tree = self._seek(roots, ceiling, tries, most_moves, in_order=not parking)
+        if tree is None:
+            return False
+        of_lit = {one: place for one, place in tree.items() if network.problem.is_lit[one]}
+        if parking and not migrate(network, of_lit, self._context.rng, most_moves):
+            self.start_again(first=roots)  # the search has kept the tree
+            return False
+        for lightpath, location in reversed(tree.items()):
+            if lightpath not in of_lit:
+                network.locations[lightpath] = location
+            elif not parking:
+                network.move(lightpath, location)
+        return True
+
+    def _seek(
+        self, roots: Sequence[int], ceiling: int, tries: int, most_moves: float, in_order: bool
+    ) -> _Tree | None:
+        self._set_ceiling(ceiling)
+        self._other_work += _WORK_PER_CALL
+        most = int(min(most_moves, self._params.most_moves))
+        size = seek_tree(self._trees, np.array(roots, np.int64), tries, most, in_order)
+        if size == NO_TREE:
+            return None
+        solution = self._trees.ejection.solution
+        return {
+            member: Location(int(solution.layer[member]), tuple(solution.route(member).tolist()))
+            for member in self._trees.members[:size].tolist()
+        }
+
+    def _start(self, first: Sequence[int], keeping: Collection[int]) -> None:
+        params = self._params
+        problem = self._network.problem
+        order = dict.fromkeys([*first, *self._context.rng.permutation(problem.count).tolist()])
+        instance, solution = problem.instance_at(self._network.locations, order, keeping)
         no_values = np.zeros(problem.count)
-        costs = new_costs(instance, price, no_values, instance.first_routes, params.jitter)
-        self._search = EjectionSearch(
-            context.of(instance), solution, np.arange(layers), no_values, costs
-        )
+        routes = problem.known_routes(instance, self._context.rng)
+        costs = new_costs(instance, self._price, no_values, routes, params.jitter)
+        context = self._context.of(instance)
+        self._search = EjectionSearch(context, solution, self._layers, no_values, costs)
         ejection = self._search.state
         ejection.solution.layer[:] = UNPLACED  # `forget` enters them in the tolls
-        own_toll = np.where(problem.is_lit, params.move_toll, params.new_toll).astype(np.float64)
+        own_toll = np.where(problem.is_lit, params.move_toll, params.new_toll)
         most_cells = solution.arcs.shape[1] * int(problem.width.max())  # of one lightpath
         self._trees = TreeState(
             ejection=ejection,
@@ -62,48 +126,20 @@ class TreeSearch:
             counts=np.zeros(MOVES + 1, np.int64),
             params=params,
         )
-        self._widths = np.array([1, *problem.modes.width])  # [tuning]
         self._ceiling = 0
-        self._python_work = _WORK_PER_SEARCH + _WORK_PER_LIGHTPATH * problem.count
+        self._other_work += _WORK_PER_START + _WORK_PER_LIGHTPATH * problem.count
         self.forget(1.0)
-
-    @property
-    def work(self) -> int:
-        return self._search.work + self._python_work
-
-    def forget(self, share: float) -> None:
-        """Take back a share of what the tolls have learnt, since the network has changed."""
-        trees = self._trees
-        trees.toll[:] += share * (trees.own_toll - trees.toll)
-        seek_tree(trees, _NO_ROOTS, 0, 0, True)
-        self._python_work += _WORK_PER_CALL
-
-    def seek(
-        self, roots: Sequence[int], ceiling: int, tries: int, most_moves: int, in_order: bool = True
-    ) -> Tree | None:
-        """A tree that puts the roots, and all that they eject, on the first so many layers."""
-        self._set_ceiling(ceiling)
-        self._python_work += _WORK_PER_CALL
-        most_moves = min(most_moves, self._trees.params.most_moves)
-        size = seek_tree(self._trees, np.array(roots, np.int64), tries, most_moves, in_order)
-        if size == NO_TREE:
-            return None
-        solution = self._trees.ejection.solution
-        return {
-            member: Location(int(solution.layer[member]), tuple(solution.route(member).tolist()))
-            for member in self._trees.members[:size].tolist()
-        }
 
     def _set_ceiling(self, ceiling: int) -> None:
         """Close the layers above it, and make the lower ones a little cheaper than the higher."""
         if ceiling == self._ceiling:
             return
         self._ceiling = ceiling
+        layers = self._layers
         scan = self._trees.ejection.scan
-        tunable = self._search.occupancy.tunable
-        layers = np.arange(tunable.shape[1])
-        is_open = tunable & (layers + self._widths[:, None] <= ceiling)
-        price = self._trees.params.top_layer_price * np.minimum(layers / ceiling, 1)
+        widths = np.array([1, *self._network.problem.modes.width])  # [tuning]
+        is_open = self._search.occupancy.tunable & (layers + widths[:, None] <= ceiling)
+        price = self._params.top_layer_price * np.minimum(layers / ceiling, 1)
         scan.surcharge[:, : len(layers)] = np.where(is_open, price, UNAVAILABLE)
         columns = padded(min(ceiling, len(layers)), WORDS)
         scan.window[SPAN] = min(columns, scan.cost.shape[1])
