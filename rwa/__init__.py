@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     )
     from rwa.model import Demand, Demands, Equipment, Lightpath, Link, Mode, Node, Plan, Topology
     from rwa.monitor import Monitor
-    from rwa.planning.api import disjoint_paths, plan
+    from rwa.planning.api import defragment, disjoint_paths, plan
     from rwa.studies.batch import batch_study
     from rwa.studies.capacity import capacity_study
     from rwa.studies.failures import failure_study
@@ -58,7 +58,7 @@ _HOMES = {
         "Topology",
     ],
     "rwa.monitor": ["Monitor"],
-    "rwa.planning.api": ["disjoint_paths", "plan"],
+    "rwa.planning.api": ["defragment", "disjoint_paths", "plan"],
     "rwa.studies.batch": ["batch_study"],
     "rwa.studies.capacity": ["capacity_study"],
     "rwa.studies.failures": ["failure_study"],
@@ -80,6 +80,7 @@ __all__ = [
     "__version__",
     "batch_study",
     "capacity_study",
+    "defragment",
     "disjoint_paths",
     "failure_study",
     "from_networkx",

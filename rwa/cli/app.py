@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from rwa.cli import batch, capacity, convert, edp, example, failures, generate, plan, verify
+from rwa.cli import (
+    batch,
+    capacity,
+    convert,
+    defragment,
+    edp,
+    example,
+    failures,
+    generate,
+    plan,
+    verify,
+)
 from rwa.cli.compile import compile_solver
 from rwa.version import __version__
 
@@ -41,6 +52,7 @@ def root(
 
 app.command()(example.example)
 app.command()(plan.plan)
+app.command()(defragment.defragment)
 app.command()(verify.verify)
 app.command()(batch.batch)
 app.command()(capacity.capacity)

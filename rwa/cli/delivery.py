@@ -1,4 +1,4 @@
-"""What `rwa plan` and `rwa edp` do with a finished plan: check it, write it and print it."""
+"""What the commands do with a finished plan: check it, write it and print it."""
 
 import shutil
 from collections.abc import Sequence
@@ -29,6 +29,11 @@ class Delivery:
     list_all: bool
     spacing_ghz: float | None
     first_thz: float | None
+    moves_might_help: bool | None = None  # as the reports take it
+
+    @property
+    def has_report(self) -> bool:
+        return not self.as_json or any(map(_is_html, self.outputs))
 
     @property
     def _exports_to_gnpy(self) -> bool:
@@ -72,8 +77,7 @@ class Delivery:
 
     def _groomed_cost(self, problem: LoadedProblem, plan: Plan) -> float | None:
         """What the plan would cost with grooming, if a report will say so."""
-        has_report = not self.as_json or any(map(_is_html, self.outputs))
-        if not has_report or plan.summary.cost is None:
+        if not self.has_report or plan.summary.cost is None:
             return None
         from rwa.planning.saving import cost_if_groomed
 
@@ -93,7 +97,8 @@ class Delivery:
         if _is_html(path):
             from rwa.report.html import plan_report
 
-            write_atomically(path, plan_report(topology, demands, plan, groomed_cost))
+            page = plan_report(topology, demands, plan, groomed_cost, self.moves_might_help)
+            write_atomically(path, page)
         else:
             save_plan(
                 plan,
@@ -117,7 +122,7 @@ class Delivery:
 
         if self.list_all:
             print_lines(listing(plan, shutil.get_terminal_size().columns))
-        show(*plan_tables(topology, plan, demands, groomed_cost=groomed_cost))
+        show(*plan_tables(topology, plan, demands, groomed_cost, self.moves_might_help))
 
 
 def _is_html(path: Path) -> bool:

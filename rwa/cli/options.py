@@ -41,7 +41,16 @@ Existing = Annotated[
     typer.Option(
         "--existing",
         metavar="PLAN",
-        help="Lightpaths that are already lit and must not move (JSON, CSV or xlsx).",
+        help="Lightpaths that are already lit (JSON, CSV or xlsx).",
+    ),
+]
+MaxMoves = Annotated[
+    int | None,
+    typer.Option(
+        "--max-moves",
+        min=0,
+        metavar="N",
+        help="The most make-before-break moves of lit lightpaths.",
     ),
 ]
 EquipmentFile = Annotated[

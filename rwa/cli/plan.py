@@ -1,5 +1,6 @@
 """`rwa plan`."""
 
+from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -8,6 +9,7 @@ from rwa.cli import options
 from rwa.cli.console import CHECK_FAILED, INTERRUPTED, fail
 from rwa.cli.delivery import Delivery
 from rwa.cli.inputs import ProblemFiles, flag_settings
+from rwa.errors import InputError
 from rwa.model.problem import SearchOptions
 from rwa.report.text import counted
 
@@ -43,15 +45,19 @@ def plan(
     fail_on_blocking: Annotated[
         bool, typer.Option("--fail-on-blocking", help="Exit with status 1 if anything is blocked.")
     ] = False,
+    max_moves: options.MaxMoves = None,
 ) -> None:
     """Give every lightpath a route and a wavelength.
 
     The aims, in order, are to serve the most requests, at the least cost (with --equipment or
-    clients), in the least spectrum, on the shortest routes. Ctrl-C writes and prints the best plan
-    so far.
+    clients), in the least spectrum, on the shortest routes. Lit lightpaths stay as they are,
+    unless --max-moves allows some moves to serve more or to save cost. Ctrl-C writes and prints the
+    best plan so far.
     """
     from rwa.cli.progress import monitored
 
+    if max_moves is not None and existing is None:
+        raise InputError("--max-moves lets lit lightpaths move; give those with --existing")
     files = ProblemFiles(
         topology_file, requests, existing, equipment, first_frequency, columns or ()
     )
@@ -70,7 +76,8 @@ def plan(
         protection,
     )
     delivery = Delivery(outputs or (), as_json, lightpaths, spacing, first_frequency)
-    delivery.check(topology_file, requests, equipment)
+    # A plan may replace the lit one, but not one whose steps are replayed from it.
+    delivery.check(topology_file, requests, equipment, existing if max_moves else None)
     problem = files.load(flags)
     search = SearchOptions(
         method=method,
@@ -81,9 +88,15 @@ def plan(
         jobs=jobs,
     )
     with monitored() as monitor:
-        from rwa.planning.attempts import plan_problem
+        from rwa.planning.api import make_plan
 
-        result = plan_problem(problem.for_planning(), search, monitor)
+        for_planning = replace(problem.for_planning(), max_moves=max_moves)
+        result = make_plan(for_planning, search, monitor)
+        if delivery.has_report and existing and result.blocked and not max_moves:
+            from rwa.planning.fresh import moves_might_help
+
+            might_help = moves_might_help(for_planning, result, search, monitor)
+            delivery = replace(delivery, moves_might_help=might_help)
     delivery.send(problem, result)
     if monitor.stop.is_set():
         raise typer.Exit(INTERRUPTED)

@@ -46,9 +46,9 @@ class SearchOptions:
     jobs: int | None = None
 
 
-def reusable(existing: Plan | Iterable[Lightpath]) -> Plan | tuple[Lightpath, ...]:
+def reusable(existing: Plan | Iterable[Lightpath] | None) -> Plan | tuple[Lightpath, ...]:
     """What is lit, in a form that can be read more than once."""
-    return existing if isinstance(existing, Plan) else tuple(existing)
+    return existing if isinstance(existing, Plan) else tuple(existing or ())
 
 
 def site_list(sites: str | Iterable[str]) -> tuple[str, ...]:

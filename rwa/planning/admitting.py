@@ -5,24 +5,23 @@ every rule, but may have no room. The search makes room for as many as it can, a
 pipeline then plans around the moved lightpaths, starting from those.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from rwa.model import Lightpath, Plan, Service
-from rwa.model.chains import UnitKey, is_cut, units_of
+from rwa.model.chains import UnitKey, units_of
 from rwa.model.moves import LightpathKey, key_of
 from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.trunks import lit_services
 from rwa.monitor import Monitor
-from rwa.planning.attempts import PARAMS, blocked_by_priority, budget_for
+from rwa.planning.attempts import PARAMS
 from rwa.planning.fresh import fresh_plan_of, might_serve_more
 from rwa.planning.moved_plans import MovePlanner, lists_all_moved, named
-from rwa.planning.preparation import prepare
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.admitting import Room, RoomMaking
-from rwa.solver.moving.defragmenting import Defragmentation
-from rwa.solver.moving.network import NumberedMove
+from rwa.solver.moving.defragmenting import Defragmentation, Procedure
 from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.translate.assembly import stage_from
 from rwa.solver.translate.translation import PreparedProblem
@@ -31,17 +30,15 @@ from rwa.solver.translate.translation import PreparedProblem
 def plan_with_moves(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) -> Plan:
     """What `rwa.plan` returns, for a problem that allows some moves."""
     assert problem.max_moves
-    prepared = prepare(problem, options, monitor)
-    services = lit_services(problem.existing)
-    planner = MovePlanner(prepared, services, options, budget_for(monitor, options))
+    planner = MovePlanner.of(problem, options, monitor)
     unmoved = planner.plan_without_moves()
-    fresh = fresh_plan_of(prepared, unmoved, options, planner.share_of_time())
+    fresh = fresh_plan_of(planner.prepared, unmoved, options, planner.share_of_time())
     admission = _Admitter(planner, unmoved, fresh, problem.max_moves)
     best = min([unmoved, *filter(lists_all_moved, admission.plans())], key=admission.rank)
     if best is not unmoved:
         stages = (stage_from("no moves", unmoved.summary), *best.stages)
         best = replace(best, stages=stages, layers=best.layers or unmoved.layers)
-    return planner.finished(best, fresh, replace(prepared.settings, max_moves=problem.max_moves))
+    return planner.finished(best, fresh, problem.max_moves, defragment=False)
 
 
 class _Admitter:
@@ -56,8 +53,7 @@ class _Admitter:
 
     def rank(self, plan: Plan) -> tuple[list[int], float, int, int]:
         summary = plan.summary
-        blocked = blocked_by_priority(self._demands, plan)
-        return blocked, summary.cost or 0, len(plan.moves), summary.spectrum
+        return self._planner.blocking(plan), summary.cost or 0, len(plan.moves), summary.spectrum
 
     def plans(self) -> Iterator[Plan]:
         """Those of each way of making room that might gain, and that finds some moves."""
@@ -87,17 +83,35 @@ class _Admitter:
         budget = planner.share_of_time().scaled(PARAMS.moving.fresh_effort)
         all_services = (*services, *unmoved.unlisted_services)
         plan = roomy.plan_around([*kept, *unmoved.unlisted], all_services, budget)
-        as_given = {key_of(one): one for one in kept}
-        lightpaths = [as_given.get(key_of(one)) or self._on_own_fibres(one) for one in plan.lightpaths]
-        plan = _with_marks(replace(plan, lightpaths=tuple(lightpaths)), unmoved)
+        lightpaths = (one if one.existing else replace(one, fibres=()) for one in plan.lightpaths)
+        plan = self._with_new_unmarked(replace(plan, lightpaths=tuple(lightpaths)), kept)
         if not plan.groomed:
             added = [*self._detours(plan), *self._kept_apart(plan)]
             plan = replace(plan, lightpaths=(*plan.lightpaths, *added))
-        unlisted = [one for one in unmoved.unlisted if not _is_among(one, plan.lightpaths)]
-        return replace(plan, unlisted=tuple(unlisted))
+        return plan
 
-    def _on_own_fibres(self, lightpath: Lightpath) -> Lightpath:
-        return lightpath if lightpath.existing else replace(lightpath, fibres=())
+    def _with_new_unmarked(self, plan: Plan, given: Sequence[Lightpath]) -> Plan:
+        """A plan that was given some new lightpaths and services as if lit, with those as new."""
+        new = {key_of(one) for one in given if not one.existing}
+        lightpaths = [
+            replace(k, existing=False) if key_of(k) in new else k for k in plan.lightpaths
+        ]
+        lit_clients = Counter[tuple[str, tuple[str, ...]]]()
+        for service in self._lit_services:
+            lit_clients[service.demand, service.trunks] += service.count
+        services = []
+        for service in plan.services:
+            ride = service.demand, service.trunks
+            lit = min(service.count, lit_clients[ride]) if service.existing else 0
+            lit_clients[ride] -= lit
+            services.append(replace(service, count=lit, existing=True))
+            services.append(replace(service, count=service.count - lit, existing=False))
+        return replace(
+            plan,
+            lightpaths=tuple(lightpaths),
+            unlisted=tuple(one for one in plan.unlisted if key_of(one) not in new),
+            services=tuple(service for service in services if service.count),
+        )
 
     def _detours(self, plan: Plan) -> Iterator[Lightpath]:
         """For each restorable unit that is blocked, one of its restored paths as a backup.
@@ -113,8 +127,7 @@ class _Admitter:
                 if key not in served:
                     restored[key].append(path)
         for key, paths in restored.items():
-            links = [link for one in working[key] for link in one.links]
-            best = min(paths, key=lambda path: sum(is_cut(path, [link]) for link in links))  # noqa: B023
+            best = min(paths, key=partial(_links_in_common, working[key]))
             yield from (replace(one, role="backup", fibres=()) for one in best)
 
     def _kept_apart(self, plan: Plan) -> Iterator[Lightpath]:
@@ -127,14 +140,13 @@ class _Admitter:
     # Making room
 
     def _making_room(self, wanted: Plan, placed: Collection[LightpathKey]) -> Iterator[Plan]:
-        def find(context: Context, problem: MovingProblem) -> tuple[Room, list[NumberedMove]]:
+        def find(context: Context, problem: MovingProblem) -> Room:
             numbers = {n for n, one in enumerate(problem.lightpaths) if key_of(one) in placed}
-            room = RoomMaking(context, problem, numbers, self._max_moves).best()
-            return room, room.moves
+            return RoomMaking(context, problem, numbers, self._max_moves).best()
 
         planner = self._planner
         found = planner.search(wanted, find)
-        if found is None or not found[1].moves:
+        if found is None:
             return
         problem, room = found
         moves = named(problem, room.moves)
@@ -151,23 +163,26 @@ class _Admitter:
             with_room = zip(wanted.services, room.has_room, strict=True)
             services = [one for one, has_room in with_room if has_room or one.existing]
             plan = planner.plan_around([*lit, *new], [*services, *wanted.unlisted_services], budget)
-            plan = _with_marks(plan, self._unmoved)
+            plan = self._with_new_unmarked(plan, new)
         yield replace(plan, moves=moves)
 
     def _by_defragmenting(self) -> Iterator[Plan]:
         """Restoration needs whole free routes, which lowering the working paths may open."""
 
-        def find(context: Context, problem: MovingProblem) -> tuple[list[NumberedMove], list[NumberedMove]]:
+        def find(context: Context, problem: MovingProblem) -> Procedure:
             search = Defragmentation(context, problem, 0, self._max_moves)
             search.by_trees()
-            return search.best.moves, search.best.moves
+            return search.best
 
         planner = self._planner
         unmoved = self._unmoved
         services = tuple(one for one in unmoved.services if one.existing)
-        found = planner.search(replace(unmoved, lightpaths=tuple(self._lit), services=services), find)
-        if found and found[1]:
-            moves = named(*found)
+        found = planner.search(
+            replace(unmoved, lightpaths=tuple(self._lit), services=services), find
+        )
+        if found:
+            problem, procedure = found
+            moves = named(problem, procedure.moves)
             lit = [*planner.after(moves, self._lit), *unmoved.unlisted]
             plan = planner.plan_around(lit, self._lit_services, planner.share_of_time())
             yield replace(plan, moves=moves)
@@ -181,10 +196,6 @@ def _with_twice_the_fibres(prepared: PreparedProblem) -> PreparedProblem:
     return prepared._replace(topology=topology, optics=optics)
 
 
-def _with_marks(plan: Plan, unmoved: Plan) -> Plan:
-    """The plan in which what is new in `unmoved` is not marked as lit."""
-    raise NotImplementedError
-
-
-def _is_among(lightpath: Lightpath, others: Sequence[Lightpath]) -> bool:
-    raise NotImplementedError
+def _links_in_common(path: Sequence[Lightpath], other: Sequence[Lightpath]) -> int:
+    links = {link for one in path for link in one.links}
+    return sum(link in links for one in other for link in one.links)

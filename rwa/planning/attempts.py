@@ -12,7 +12,12 @@ from rwa.model.failures import restored_lightpaths
 from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.trunks import lit_services
 from rwa.monitor import Monitor
-from rwa.planning.preparation import SingleLayerVariant, prepare, prepare_single_layer
+from rwa.planning.preparation import (
+    SingleLayerVariant,
+    mode_rules_of,
+    prepare,
+    prepare_single_layer,
+)
 from rwa.solver.budget import Budget, cores
 from rwa.solver.compiling import compiling_ahead
 from rwa.solver.kernels.waiting import compilations
@@ -25,7 +30,7 @@ from rwa.solver.translate.translation import Precautions, PreparedProblem, Trans
 if TYPE_CHECKING:
     from rwa.solver.survival.needs import SurvivalNeeds
 
-_PARAMS = SolverParams()
+PARAMS = SolverParams()
 
 
 def plan_problem(
@@ -34,16 +39,27 @@ def plan_problem(
     monitor: Monitor | None = None,
     start: Sequence[Lightpath] | None = None,
 ) -> Plan:
-    """What `rwa.plan` returns.
+    """What `rwa.plan` returns, if no lit lightpath may move.
 
     With `start`, the search begins from those lightpaths and builds no layers. Unlike the lit
     ones they may all be moved, and any that the problem does not allow are left out.
     """
     monitor = monitor or Monitor()
     prepared = prepare(problem, options, monitor)
-    budget = _budget(monitor, options)
+    budget = budget_for(monitor, options)
+    return plan_prepared(prepared, lit_services(problem.existing), options, budget, start)
+
+
+def plan_prepared(
+    prepared: PreparedProblem,
+    services: Sequence[Service],
+    options: SearchOptions,
+    budget: Budget,
+    start: Sequence[Lightpath] | None = None,
+) -> Plan:
+    """The same for a problem that is prepared already, with its lit services."""
     if prepared.settings.grooming:
-        return _groomed_plan(prepared, lit_services(problem.existing), options, budget)
+        return _groomed_plan(prepared, services, options, budget)
     return _checked_plan(prepared, options, budget, start)
 
 
@@ -55,12 +71,12 @@ def plan_single_layer(
 ) -> Plan:
     """What `rwa.disjoint_paths` returns."""
     prepared = prepare_single_layer(problem, options, variant)
-    budget = _budget(monitor or Monitor(), options)
-    budget = replace(budget, effort=_PARAMS.single_layer.shortening_effort)
+    budget = budget_for(monitor or Monitor(), options)
+    budget = replace(budget, effort=PARAMS.single_layer.shortening_effort)
     return _checked_plan(prepared, options, budget, None)
 
 
-def _budget(monitor: Monitor, options: SearchOptions) -> Budget:
+def budget_for(monitor: Monitor, options: SearchOptions) -> Budget:
     """Compilation does not count against a time limit."""
     seconds = math.inf if options.time_limit is None else options.time_limit
     deadline = monitor.started - compilations.seconds + seconds
@@ -73,16 +89,16 @@ def _checked_plan(
     budget: Budget,
     start: Sequence[Lightpath] | None,
 ) -> Plan:
-    first_budget = budget.at_most(_PARAMS.time.stage_share) if _must_survive(problem) else budget
+    first_budget = budget.at_most(PARAMS.time.stage_share) if _must_survive(problem) else budget
     if problem.demands.has_restoration:
-        first_budget = first_budget.scaled(_PARAMS.survival.layers_effort)
+        first_budget = first_budget.scaled(PARAMS.survival.layers_effort)
     with compiling_ahead(_later_kernels(problem, options), budget):
         translation, plan = _solved(problem, options, first_budget, start)
         lower_claims = may_claim_too_much(translation, plan)
         if _must_survive(problem):
             plan = _surviving(problem, plan, None, options, budget)
             lower_claims = True
-    plan = _checked(problem, plan, lower_claims)
+    plan = checked(problem, plan, lower_claims)
     return _with_record(plan, problem, options, budget)
 
 
@@ -100,9 +116,9 @@ def _surviving(
     """The plan with restoration and diversity; planned again if a lightpath does not work."""
     from rwa.solver.survival.stages import survive  # most plans never load this
 
-    plan = survive(problem, first, options, _PARAMS, budget, needs)
-    if _is_too_noisy(plan, _mode_rules(problem)):
-        return survive(problem, first, options, _PARAMS, budget, needs, trust_sums=False)
+    plan = survive(problem, first, options, PARAMS, budget, needs)
+    if _is_too_noisy(plan, mode_rules_of(problem)):
+        return survive(problem, first, options, PARAMS, budget, needs, trust_sums=False)
     return plan
 
 
@@ -127,11 +143,11 @@ def _groomed_plan(
         if _must_survive(problem):
             from rwa.solver.grooming.attempts import GroomingAttempts
 
-            plan = GroomingAttempts(clients, place_trunks, survive, options, _PARAMS, budget).plan()
+            plan = GroomingAttempts(clients, place_trunks, survive, options, PARAMS, budget).plan()
         else:
-            plan = Groomer(clients, options, _PARAMS, budget).plan(place_trunks)
+            plan = Groomer(clients, options, PARAMS, budget).plan(place_trunks)
             plan, _ = with_fibres(problem.topology, replace(plan, settings=problem.settings))
-    plan = _checked(problem, plan, lower_claims=True, services=lit)
+    plan = checked(problem, plan, lower_claims=True, services=lit)
     return _with_record(plan, problem, options, budget)
 
 
@@ -144,11 +160,11 @@ def _solved(
     """Solve. In the rare case that the plan shows a precaution to be needed, solve again."""
     precautions = Precautions()
     while True:
-        translation = translate(problem, _PARAMS, budget, precautions)
-        plan = solve(translation, options, _PARAMS, budget, start)
+        translation = translate(problem, PARAMS, budget, precautions)
+        plan = solve(translation, options, PARAMS, budget, start)
         plan, crowded = with_fibres(problem.topology, plan)
         needed = Precautions(
-            distrust_sums=precautions.distrust_sums or _is_too_noisy(plan, _mode_rules(problem)),
+            distrust_sums=precautions.distrust_sums or _is_too_noisy(plan, mode_rules_of(problem)),
             crowded=precautions.crowded | crowded,
             overfilled=precautions.overfilled or translation.inventory.is_overfilled(plan),
         )
@@ -157,11 +173,11 @@ def _solved(
         precautions = needed
 
 
-def _checked(
+def checked(
     problem: PreparedProblem, plan: Plan, lower_claims: bool, services: Sequence[Service] = ()
 ) -> Plan:
     """The plan, if it is feasible. Its claims may be lowered to what the verifier confirms."""
-    mode_rules = _mode_rules(problem)
+    mode_rules = mode_rules_of(problem)
     case = problem.topology, problem.demands, plan, problem.inventory.lit, mode_rules, services
     refuse_own_plan(feasibility_faults(*case))
     return replace(plan, summary=confirmed(*case)) if lower_claims else plan
@@ -178,10 +194,6 @@ def _with_record(
         settings=problem.settings,
         interrupted=budget.monitor.stop.is_set(),
     )
-
-
-def _mode_rules(problem: PreparedProblem) -> ModeRules | None:
-    return ModeRules(problem.optics) if problem.optics else None
 
 
 def _later_kernels(problem: PreparedProblem, options: SearchOptions) -> list[str]:

@@ -12,13 +12,12 @@ from rwa.model.moves import highest_of
 from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.model.trunks import lit_services
 from rwa.monitor import Monitor
-from rwa.planning.attempts import PARAMS, blocked_by_priority, budget_for, mode_rules_of
+from rwa.planning.attempts import PARAMS
 from rwa.planning.fresh import fresh_plan_of
 from rwa.planning.moved_plans import MovePlanner, lists_all_moved, named
-from rwa.planning.preparation import prepare, with_lit
+from rwa.planning.preparation import mode_rules_of, with_lit
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.defragmenting import Defragmentation
-from rwa.solver.moving.network import NumberedMove
 from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -32,17 +31,13 @@ def defragment_problem(
     """What `rwa.defragment` returns."""
     if not lit_lightpaths(problem.existing):
         raise InputError("there is nothing to defragment: no lightpath is lit (--existing)")
-    monitor = monitor or Monitor()
-    prepared = prepare(problem, options, monitor)
-    services = lit_services(problem.existing)
-    whole = MovePlanner(prepared, services, options, budget_for(monitor, options))
-    planner = replace(whole, prepared=_with_lit_requests_alone(prepared, services))
+    whole = MovePlanner.of(problem, options, monitor or Monitor())
+    planner = replace(whole, prepared=_with_lit_requests_alone(whole.prepared, whole.services))
     as_lit = planner.plan_without_moves()
     fresh = fresh_plan_of(planner.prepared, as_lit, options, planner.share_of_time())
     plan = _Defragmenter(planner, as_lit, problem.max_moves).plan(fresh.summary.lower_bound or 0)
     plan = _with_unlit_blocked(whole, plan)
-    settings = replace(prepared.settings, max_moves=problem.max_moves, defragment=True)
-    return whole.finished(plan, fresh, settings)
+    return whole.finished(plan, fresh, problem.max_moves, defragment=True)
 
 
 def _with_lit_requests_alone(prepared: PreparedProblem, lit: Sequence[Service]) -> PreparedProblem:
@@ -73,17 +68,16 @@ def _with_unlit_blocked(planner: MovePlanner, plan: Plan) -> Plan:
     lit = prepared.inventory.lit
     case = prepared.topology, demands, plan, lit, mode_rules_of(prepared), planner.services
     reasons = true_reasons(*case)
-    blocked = [
-        entry if entry.reason == reasons[entry.demand] else replace(entry, reason=reasons[entry.demand])
-        for entry in plan.blocked
-    ]
+    blocked = (replace(entry, reason=reasons[entry.demand]) for entry in plan.blocked)
     return replace(plan, blocked=tuple(blocked))
 
 
 def _requests_of(plan: Plan) -> Counter[str]:
     """By demand: those that it serves or blocks."""
     requests = Counter[str]()
-    for entry in (*plan.services, *plan.blocked):
+    for service in plan.services:
+        requests[service.demand] += service.count
+    for entry in plan.blocked:
         requests[entry.demand] += entry.count
     for one in plan.lightpaths:
         if one.trunk is None and (one.role, one.segment) == ("working", 1):
@@ -107,9 +101,9 @@ class _Defragmenter:
         found = None
         if self._max_moves != 0 and highest_of(self._lit) > floor:
             found = self._planner.search(replace(best, lightpaths=tuple(self._lit)), self._find)
-        if found and found[1].best.moves:
+        if found:
             problem, search = found
-            moves = search.best.moves
+            moves = search.moves
             for _ in range(PARAMS.moving.restored_plans if best.restores else 1):
                 plan = self._plan_after(named(problem, moves))
                 is_better = lists_all_moved(plan) and self._rank(plan) < self._rank(best)
@@ -125,9 +119,7 @@ class _Defragmenter:
         stages = (self._stage("as lit", ()), *of_search, *of_survival)
         return replace(best, stages=stages, layers=())
 
-    def _find(
-        self, context: Context, problem: MovingProblem
-    ) -> tuple[Defragmentation, list[NumberedMove]]:
+    def _find(self, context: Context, problem: MovingProblem) -> Defragmentation:
         search = Defragmentation(context, problem, self._floor, self._max_moves)
         search.by_trees()
         by_trees = search.best
@@ -135,7 +127,7 @@ class _Defragmenter:
         search.by_migration()
         if search.best is not by_trees:
             self._stages.append(self._stage("migration", named(problem, search.best.moves)))
-        return search, search.best.moves
+        return search
 
     def _plan_after(self, moves: tuple[Move, ...]) -> Plan:
         planner = self._planner
@@ -144,8 +136,7 @@ class _Defragmenter:
         return replace(planner.plan_around(lit, services, planner.share_of_time()), moves=moves)
 
     def _rank(self, plan: Plan) -> tuple[list[int], int, int]:
-        blocked = blocked_by_priority(self._planner.prepared.demands, plan)
-        return blocked, _highest_in_any_state(plan), len(plan.moves)
+        return self._planner.blocking(plan), _highest_in_any_state(plan), len(plan.moves)
 
     def _stage(self, name: str, moves: Sequence[Move]) -> Stage:
         lit = self._planner.after(moves, self._lit)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from rwa.formats.problem_files import notices_withheld
-from rwa.model import Plan, Summary
+from rwa.model import Plan, Summary, lit_lightpaths
 from rwa.model.moves import kept_in_fresh_plan
 from rwa.model.problem import PlanningProblem, SearchOptions
 from rwa.monitor import Monitor
@@ -19,7 +19,7 @@ def fresh_plan(
     """A quick one, for its bounds. `plan` is any plan of the problem."""
     monitor = monitor or Monitor()
     with notices_withheld():  # they were given when that plan was made
-        prepared = prepare(problem, options, monitor)
+        prepared = prepare(replace(problem, max_moves=None), options, monitor)
     return fresh_plan_of(prepared, plan, options, budget_for(monitor, options))
 
 
@@ -33,6 +33,16 @@ def fresh_plan_of(
         return plan_prepared(
             unlit._replace(lit_plan=None), (), options, budget.scaled(PARAMS.moving.fresh_effort)
         )
+
+
+def moves_might_help(
+    problem: PlanningProblem, plan: Plan, options: SearchOptions, monitor: Monitor
+) -> bool | None:
+    """Whether moves might admit requests that a plan blocks. None if nothing could move."""
+    own = (one for one in lit_lightpaths(plan) if one.existing and not one.pinned)
+    if not any(one.trunk or one.demand in problem.demands.by_id for one in own):
+        return None
+    return might_serve_more(plan, fresh_plan(problem, plan, options, monitor))
 
 
 def might_serve_more(plan: Plan, fresh: Plan) -> bool:

@@ -1,17 +1,20 @@
-"""What `rwa defragment` and `--max-moves` share: planning around moved lightpaths, and the claims."""
+"""What `rwa defragment` and `--max-moves` share: plans around moved lightpaths, and claims."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from rwa.formats.problem_files import notices_withheld
-from rwa.model import Lightpath, Move, Plan, Service, Settings
+from rwa.model import Lightpath, Move, Plan, Service
 from rwa.model.moves import key_of, move_between, moved_to, position_of
-from rwa.model.problem import SearchOptions
-from rwa.planning.attempts import PARAMS, checked, mode_rules_of, plan_prepared
-from rwa.planning.preparation import with_lit
+from rwa.model.problem import PlanningProblem, SearchOptions
+from rwa.model.trunks import lit_services
+from rwa.monitor import Monitor
+from rwa.planning.attempts import PARAMS, budget_for, checked, plan_prepared
+from rwa.planning.preparation import mode_rules_of, prepare, with_lit
 from rwa.solver.budget import Budget
 from rwa.solver.compiling import compiling_ahead
 from rwa.solver.core.instance import Context
@@ -20,7 +23,13 @@ from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.translate.certificate import with_generous_claims
 from rwa.solver.translate.translation import PreparedProblem
 
-Found = TypeVar("Found")
+
+class HasMoves(Protocol):
+    @property
+    def moves(self) -> list[NumberedMove]: ...
+
+
+Found = TypeVar("Found", bound=HasMoves)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,23 @@ class MovePlanner:
     options: SearchOptions
     budget: Budget
 
+    @classmethod
+    def of(
+        cls, problem: PlanningProblem, options: SearchOptions, monitor: Monitor
+    ) -> "MovePlanner":
+        """The plans that it makes on the way have no moves, and nor have their settings."""
+        prepared = prepare(problem, options, monitor)
+        prepared = prepared._replace(settings=replace(prepared.settings, max_moves=None))
+        return cls(prepared, lit_services(problem.existing), options, budget_for(monitor, options))
+
+    def blocking(self, plan: Plan) -> list[int]:
+        """The blocked requests, from the highest priority."""
+        demands = self.prepared.demands
+        blocked = Counter({demand.priority: 0 for demand in demands.demands})
+        for entry in plan.blocked:
+            blocked[demands.by_id[entry.demand].priority] += entry.count
+        return [blocked[priority] for priority in sorted(blocked, reverse=True)]
+
     def share_of_time(self) -> Budget:
         """The budget for one of several steps."""
         return self.budget.at_most(PARAMS.moving.step_share)
@@ -42,9 +68,9 @@ class MovePlanner:
     def search(
         self,
         plan: Plan,
-        find: Callable[[Context, MovingProblem], tuple[Found, list[NumberedMove]]],
+        find: Callable[[Context, MovingProblem], Found],
     ) -> tuple[MovingProblem, Found] | None:
-        """What `find` gives beside its moves; None if no lit lightpath of the plan can move.
+        """The problem of moving a plan's lightpaths, and what `find` gives; None without moves.
 
         It is run again if a lightpath that the sums over its links allowed does not work.
         """
@@ -55,10 +81,10 @@ class MovePlanner:
                 return None
             rng = np.random.default_rng(self.options.seed)
             with compiling_ahead(["ejection trees"], budget):
-                found, moves = find(Context(problem.untied, PARAMS, budget, rng), problem)
-            if self._all_work(problem, moves):
+                found = find(Context(problem.untied, PARAMS, budget, rng), problem)
+            if self._all_work(problem, found.moves):
                 break
-        return problem, found
+        return (problem, found) if found.moves else None
 
     def _all_work(self, problem: MovingProblem, moves: list[NumberedMove]) -> bool:
         mode_rules = mode_rules_of(self.prepared)
@@ -85,7 +111,7 @@ class MovePlanner:
             prepared = with_lit(self.prepared, lit, services)
             return plan_prepared(prepared, services, self.options, budget, start)
 
-    def finished(self, plan: Plan, fresh: Plan, settings: Settings) -> Plan:
+    def finished(self, plan: Plan, fresh: Plan, max_moves: int | None, defragment: bool) -> Plan:
         """The checked plan, with all that the certificate of a fresh plan proves of it."""
         summary = replace(
             plan.summary,
@@ -97,7 +123,7 @@ class MovePlanner:
             plan,
             summary=summary,
             certificate=fresh.certificate,
-            settings=settings,
+            settings=replace(self.prepared.settings, max_moves=max_moves, defragment=defragment),
             interrupted=self.budget.monitor.stop.is_set(),
         )
         plan = with_generous_claims(plan, self.prepared.demands)

@@ -2,15 +2,27 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from numbers import Integral
 from threading import Event
 from typing import NamedTuple, get_args
 
 from rwa.checking.modes import ModeRules
 from rwa.checking.unchecked import unchecked_osnr
 from rwa.errors import InputError
-from rwa.model import Demands, Equipment, Method, Plan, Settings, Topology, lit_lightpaths
+from rwa.model import (
+    Demands,
+    Equipment,
+    Lightpath,
+    Method,
+    Plan,
+    Service,
+    Settings,
+    Topology,
+    lit_lightpaths,
+)
 from rwa.model.frequencies import Grid
 from rwa.model.grids import lit_on_grid, renumbered
 from rwa.model.names import some
@@ -45,6 +57,7 @@ class SingleLayerVariant(NamedTuple):
 def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) -> PreparedProblem:
     """The problem of `rwa.plan` as the solver takes it. Raises `InputError` if it is unsound."""
     _check_options(options, get_args(Method))
+    _check_max_moves(problem.max_moves)
     spacing_ghz = spacing_for(problem.existing, problem.spacing_ghz)
     check_grid(problem.grid, spacing_ghz, problem.first_thz)
     check_survival(problem.protection, problem.restoration)
@@ -81,13 +94,26 @@ def prepare(problem: PlanningProblem, options: SearchOptions, monitor: Monitor) 
         optics = optics_of(topology, demands, equipment, settings, unstoppable)
         _report_unusable(optics)
     demands = _with_widths_settled(topology, demands, equipment)
-    mode_rules = ModeRules(optics) if optics else None
-    unserved = beyond_services(demands, lit_services(problem.existing))
-    inventory = take_inventory(topology, unserved, lit, mode_rules, filling=not settings.grooming)
+    demands = _without_periods(demands)
     lit_plan = problem.existing if isinstance(problem.existing, Plan) else None
     if lit_plan and not lit_plan.restoration:
         lit_plan = None
-    return PreparedProblem(topology, demands, inventory, optics, settings, lit_plan)
+    unlit = PreparedProblem(topology, demands, Inventory({}, []), optics, settings, lit_plan)
+    return with_lit(unlit, lit, lit_services(problem.existing))
+
+
+def with_lit(
+    prepared: PreparedProblem, lit: Sequence[Lightpath], services: Sequence[Service] = ()
+) -> PreparedProblem:
+    """The problem in which these are the lit lightpaths and services."""
+    unserved = beyond_services(prepared.demands, services)
+    filling = not prepared.settings.grooming
+    inventory = take_inventory(prepared.topology, unserved, lit, mode_rules_of(prepared), filling)
+    return prepared._replace(inventory=inventory)
+
+
+def mode_rules_of(prepared: PreparedProblem) -> ModeRules | None:
+    return ModeRules(prepared.optics) if prepared.optics else None
 
 
 def prepare_single_layer(
@@ -197,6 +223,12 @@ def _check_options(options: SearchOptions, methods: tuple[str, ...]) -> None:
         raise InputError(*faults)
 
 
+def _check_max_moves(max_moves: int | None) -> None:
+    is_count = isinstance(max_moves, Integral) and not isinstance(max_moves, bool)
+    if max_moves is not None and not (is_count and max_moves >= 0):
+        raise InputError(f"max_moves must be a whole number from 0 up, and is {max_moves!r}")
+
+
 def _settings(problem: PlanningProblem, options: SearchOptions, spacing_ghz: float) -> Settings:
     """What the plan will record. It has the spacing only where that makes a difference."""
     equipment = problem.equipment
@@ -220,6 +252,7 @@ def _settings(problem: PlanningProblem, options: SearchOptions, spacing_ghz: flo
         switch=problem.switch,
         restoration=None if problem.restoration == "none" else problem.restoration,
         protection=None if problem.protection == "none" else problem.protection,
+        max_moves=None if problem.max_moves is None else int(problem.max_moves),
     )
 
 
@@ -252,6 +285,18 @@ def _report_unusable(optics: Optics) -> None:
         sentences += optics.spectrum.notices()
     for sentence in sentences:
         _notices.warning("%s", sentence)
+
+
+def _without_periods(demands: Demands) -> Demands:
+    timed = [one.id for one in demands.demands if (one.period, one.until) != (None, None)]
+    if not timed:
+        return demands
+    _notices.warning(
+        "period and until are for rwa rollout; here these demands are all needed at once: %s",
+        some(timed),
+    )
+    untimed = (replace(one, period=None, until=None) for one in demands.demands)
+    return replace(demands, demands=tuple(untimed))
 
 
 def _with_widths_settled(

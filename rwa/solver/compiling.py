@@ -123,6 +123,12 @@ def _survival() -> None:
     warm_up()
 
 
+def _ejection_trees() -> None:
+    from rwa.solver.moving.warm_up import warm_up  # nor moves
+
+    warm_up()
+
+
 WARM_UPS: dict[str, Callable[[], object]] = {
     "prices": _prices,
     "duplex messages": _messages,
@@ -138,6 +144,7 @@ WARM_UPS: dict[str, Callable[[], object]] = {
     "ejection chains": _ejection_chains,
     "grooming": _grooming,
     "survival": _survival,
+    "ejection trees": _ejection_trees,
 }
 
 

@@ -9,7 +9,7 @@ A price has a *sharpness* and a *floor*: the fullest resource costs 1, an empty 
 exp(-sharpness), and the floor is added to each.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 Schedule = tuple[tuple[int, int], ...]  # each is a sharpness, and the number of passes at it
@@ -433,7 +433,7 @@ class TreeParams(NamedTuple):
     learning: float = 0.5  # the share of a toll that its latest quote decides
     noise: float = 0.3  # up to this share is added at random to a toll
     jitter: int = 60  # the largest random price that chooses between layers
-    top_layer_price: float = 100.0  # of the highest layer over the lowest
+    top_layer_price: float = 300.0  # of the highest layer over the lowest
     growth: float = 0.25  # the moves that each try may have more than the one before ...
     most_moves: int = 60  # ... and the most that any may have
     most_new: int = 20  # lightpaths that a tree may have besides
@@ -441,17 +441,32 @@ class TreeParams(NamedTuple):
 
 @dataclass(frozen=True)
 class MovingParams:
-    """Moves of lit lightpaths. Tuned on the aged networks of docs/benchmarks.md, and on tiny ones."""
+    """Moves of lit lightpaths. Tuned on the aged networks of docs/benchmarks.md, and tiny ones."""
 
-    trees: TreeParams = TreeParams()
-    hop_price: float = 30  # of a link, in the units of the tolls ...
+    trees: TreeParams = field(default_factory=TreeParams)
+    hop_price: float = 20  # of a link, in the units of the tolls ...
     bottleneck_price: float = 200  # ... and this more if it is the fullest of all
-    sharpness: float = 6  # the power of its fill that gives a link its share of that
-    forgetting: float = 0.3
-    quick_tries: int = 12  # for a tree that goes straight to the layers that are aimed at
+    pricing_variant: int = 1  # the auction whose prices say how full a link is
+    forgetting: float = 0.3  # the share of what the tolls have learnt, at each lower level
+    quick_tries: int = 40  # for a tree that goes straight to the layers that are aimed at
     tries: int = 300  # for one that only gets below the highest lightpath
-    draws: int = 4  # of the tied lightpaths that may take other routes, before a descent ends
+    tries_per_move: int = 40  # that a tree may have, where it is to admit a request
+    admission_sizes: tuple[int, ...] = 0, 1, 2, 3, 5, 10, 20, 60  # moves for a request, by pass
+    draws: int = 4  # of the tied lightpaths that may take other routes, before giving up
+    least_work: float = 2e7  # of a search ...
+    work_per_lightpath: float = 2e6  # ... with this more for each that may move ...
+    most_work: float = 4e9  # ... up to this
+    descents: int = 40  # or rounds of admission, at most ...
+    restart_share: float = 0.5  # ... and none starts once this share of the work is done
+    overshoot: float = 1.5  # times the moves that are allowed, since merging will save some
+    short_list: int = 30  # of moves, which is made as short as it can be, however late it gains
+    repacking_effort: float = 1.0
     fresh_effort: float = 0.2  # of the fresh plan that gives the bounds
+    step_share: float = 0.3  # of the time that is left, for each plan around lit lightpaths
+    restored_plans: int = 3  # lists of moves that are tried with restoration
+
+    def work_for(self, lightpaths: int) -> float:
+        return min(self.least_work + self.work_per_lightpath * lightpaths, self.most_work)
 
 
 @dataclass(frozen=True)

@@ -20,9 +20,9 @@ def checked_plan(
     problem: PlanningProblem, options: SearchOptions, monitor: Monitor | None = None
 ) -> Plan:
     """Make a plan, and have the verifier check its claims as well as its lightpaths."""
-    from rwa.planning.attempts import plan_problem
+    from rwa.planning.api import make_plan
 
-    plan = plan_problem(problem, options, monitor)
+    plan = make_plan(problem, options, monitor)
     check_claims(problem, plan)
     return plan
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import UNPLACED
+from rwa.solver.moving.guide import guide_for
 from rwa.solver.moving.lanes import Location
 from rwa.solver.moving.merging import merged
 from rwa.solver.moving.network import MovingNetwork, NumberedMove
 from rwa.solver.moving.precedence import Precedence
-from rwa.solver.moving.prices import bounds_around, link_prices
 from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.moving.ties import Circuit
 from rwa.solver.moving.tree_search import TreeSearch
@@ -35,7 +35,8 @@ class RoomMaking:
         self._problem = problem
         self._max_moves = max_moves
         self._network = MovingNetwork(problem)
-        self._price = link_prices(bounds_around(context, self._network))
+        self._layers = len(problem.untied.layers)
+        self._guide = guide_for(context, self._layers)
         self._first = {  # the location of each new lightpath
             one: location if one in placed else location._replace(layer=UNPLACED)
             for one, location in enumerate(problem.first_locations[: problem.count])
@@ -44,7 +45,7 @@ class RoomMaking:
         self._work_left = context.budget.effort * self._params.work_for(problem.count)
 
     def best(self) -> Room:
-        """Of several rounds, the one that serves the most by priority, then with the fewest moves."""
+        """Of several rounds, that which serves the most by priority, with the fewest moves."""
         rooms = [self._round()]
         restart_work = (1 - self._params.restart_share) * self._work_left
         for _ in range(1, self._params.descents):
@@ -68,9 +69,9 @@ class RoomMaking:
         network.go_back_to(0)
         for lightpath, location in self._first.items():
             network.locations[lightpath] = location
-        search = TreeSearch(context, network, len(self._problem.untied.layers), self._price)
-        circuits = [one for one in self._problem.ties.circuits if self._unplaced(one)]
-        context.rng.shuffle(circuits)  # type: ignore[arg-type]
+        search = TreeSearch(context, network, self._layers, self._guide)
+        waiting = [one for one in self._problem.ties.circuits if self._unplaced(one)]
+        circuits = [waiting[number] for number in context.rng.permutation(len(waiting))]
         circuits.sort(key=lambda circuit: -circuit.requests)
         for priority in sorted({one.demand.priority for one in circuits}, reverse=True):
             own = [circuit for circuit in circuits if circuit.demand.priority == priority]
@@ -96,7 +97,6 @@ class RoomMaking:
         """Return those that still wait."""
         budget = self._context.budget
         network = self._network
-        layers = len(self._problem.untied.layers)
         tries = min(self._params.tries, self._params.tries_per_move * (1 + size))
         if circuits and self._problem.has_ties:
             search.start_again()
@@ -107,11 +107,13 @@ class RoomMaking:
             roots = self._unplaced(circuit)
             most_moves = min(len(network.moves) + size, self._max_moves)
             if roots and self._clear_ties(search, roots, tries, most_moves):
-                search.place(roots, layers, tries, most_moves - len(network.moves), parking)
+                search.place(roots, self._layers, tries, most_moves - len(network.moves), parking)
         search.forget(self._params.forgetting)
         return [circuit for circuit in circuits if self._unplaced(circuit)]
 
-    def _clear_ties(self, search: TreeSearch, roots: list[int], tries: int, most_moves: int) -> bool:
+    def _clear_ties(
+        self, search: TreeSearch, roots: list[int], tries: int, most_moves: int
+    ) -> bool:
         """Reroute the lit lightpaths that the roots must keep apart from, and do not."""
         problem = self._problem
         network = self._network
@@ -124,7 +126,7 @@ class RoomMaking:
             if not moves_left:
                 return False
             search.start_again(first=[other])
-            if not search.place([other], len(problem.untied.layers), tries, moves_left):
+            if not search.place([other], self._layers, tries, moves_left):
                 return False
         return True
 

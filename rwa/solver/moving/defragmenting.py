@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.descent import Descent
+from rwa.solver.moving.guide import guide_for
 from rwa.solver.moving.merging import merged
 from rwa.solver.moving.migration import migrate
 from rwa.solver.moving.network import MovingNetwork, NumberedMove
 from rwa.solver.moving.precedence import lowering
-from rwa.solver.moving.prices import bounds_around, link_prices
 from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.moving.repacking import repacked, targets_near
 
@@ -41,13 +42,15 @@ class Defragmentation:
         self._first_tops = self._network.tops.copy()
         self._first_highest = self._network.highest
         self._most_moves = math.inf if max_moves is None else max_moves
-        bounds = bounds_around(context, self._network)
-        self._price = link_prices(bounds)
-        self._floor = max(floor, problem.floor, 0 if problem.has_ties else bounds.wavelengths)
-        self._first_aim = max(self._floor, bounds.wavelengths)
+        self._floor = max(floor, Bounds(context, problem.floor, seek_cuts=False).wavelengths)
+        self._guide = guide_for(context, self._floor)
         self._work = 0
         self._most_work = context.budget.effort * self._params.work_for(problem.count)
         self.best = Procedure(self._first_highest, [])
+
+    @property
+    def moves(self) -> list[NumberedMove]:
+        return self.best.moves
 
     def by_trees(self) -> None:
         """Descend again and again, each time aiming just below the best so far, or at it."""
@@ -56,21 +59,23 @@ class Defragmentation:
         for number in range(params.descents):
             if self._is_done() or (number and self._work > params.restart_share * self._most_work):
                 return
-            aim = max(self.best.highest - number % 2, self._floor) if number else self._first_aim
+            aim = max(self.best.highest - number % 2, self._floor) if number else self._floor
             network.go_back_to(0)
-            descent = Descent(self._context, network, self._price)
+            descent = Descent(self._context, network, self._guide)
             most_moves = params.overshoot * self._most_moves
             descent.run(aim, self._floor, most_moves, self._most_work - self._work)
             self._work += descent.work
             self._offer(network.moves)
 
     def by_migration(self) -> None:
-        """Repack the best so far. Then go there from its end, and from the end of its prompt part."""
+        """Repack the best so far. Go there after all its moves, and after the prompt ones."""
         context = self._context
         network = self._network
         for _ in range(self._params.draws if self._problem.has_ties else 1):
             has_moves_left = len(self.best.moves) * self._params.overshoot < self._most_moves
-            if self.best.highest <= self._floor or not (has_moves_left and context.budget.running()):
+            if self.best.highest <= self._floor or not (
+                has_moves_left and context.budget.running()
+            ):
                 return
             moves = self.best.moves
             network.carry_out(moves)
@@ -90,7 +95,9 @@ class Defragmentation:
     def _is_done(self) -> bool:
         """It is if no procedure can be better: each lightpath above a level takes a move."""
         best = self.best
-        can_go_lower = best.highest > self._floor and self._above(best.highest - 1) <= self._most_moves
+        can_go_lower = (
+            best.highest > self._floor and self._above(best.highest - 1) <= self._most_moves
+        )
         can_be_shorter = len(best.moves) > self._above(best.highest)
         return not (can_go_lower or can_be_shorter) or not self._context.budget.running()
 

@@ -1,7 +1,7 @@
 """Lowering the highest lit lightpath by ejection trees, again and again."""
 
 from rwa.solver.core.instance import Context
-from rwa.solver.kernels.jit import Array
+from rwa.solver.moving.guide import Guide
 from rwa.solver.moving.network import MovingNetwork
 from rwa.solver.moving.tree_search import TreeSearch
 
@@ -9,11 +9,11 @@ from rwa.solver.moving.tree_search import TreeSearch
 class Descent:
     """It goes on from the moves that the network has made."""
 
-    def __init__(self, context: Context, network: MovingNetwork, price: Array) -> None:
+    def __init__(self, context: Context, network: MovingNetwork, guide: Guide) -> None:
         self._budget = context.budget
         self._params = context.params.moving
         self._network = network
-        self._search = TreeSearch(context, network, network.highest, price)
+        self._search = TreeSearch(context, network, network.highest, guide)
 
     @property
     def work(self) -> int:

@@ -11,6 +11,7 @@ import numpy as np
 
 from rwa.model import Lightpath, Topology
 from rwa.model.plan import Position
+from rwa.solver.core.solution import Solution
 from rwa.solver.kernels.jit import Array
 from rwa.solver.translate.numbering import Numbering
 
@@ -22,6 +23,10 @@ class Location(NamedTuple):
 
     layer: int  # or UNPLACED, for a new lightpath that has only a route so far
     arcs: tuple[int, ...]
+
+
+def location_in(solution: Solution, lightpath: int) -> Location:
+    return Location(int(solution.layer[lightpath]), tuple(solution.route(lightpath).tolist()))
 
 
 class Lanes:

@@ -4,6 +4,7 @@ Each moves as soon as its target is free. When none can, one is *parked*: it mov
 no other wants, and moves again later.
 """
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Mapping
 
@@ -15,12 +16,15 @@ from rwa.solver.moving.overlaps import Overlaps
 
 
 def migrate(
-    network: MovingNetwork, targets: Mapping[int, Location], rng: np.random.Generator
+    network: MovingNetwork,
+    targets: Mapping[int, Location],
+    rng: np.random.Generator,
+    most_moves: float = math.inf,
 ) -> bool:
-    """Return whether every lightpath got to its target. If not, no move is made."""
+    """Return whether all got to their targets in so many moves. If not, no move is made."""
     moves = len(network.moves)
     away = {one: target for one, target in targets.items() if target != network.locations[one]}
-    if _Migration(network, away, rng).run():
+    if _Migration(network, away, rng).run() and len(network.moves) - moves <= most_moves:
         return True
     network.go_back_to(moves)
     return False

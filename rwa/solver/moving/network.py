@@ -44,18 +44,21 @@ class MovingNetwork:
 
     def try_move(self, lightpath: int, location: Location) -> bool:
         """Make a move, unless the location is taken or its route breaks a tie."""
+        move = NumberedMove(lightpath, self.locations[lightpath], location)
         unit = self._unit(lightpath, location)
         if not self._live.fits(unit):
             return False
-        if not self.problem.keeps_ties(lightpath, location, self.locations):
+        if move.reroutes and not self.problem.keeps_ties(lightpath, location, self.locations):
             return False
-        self.moves.append(NumberedMove(lightpath, self.locations[lightpath], location))
+        self.moves.append(move)
         self._put(lightpath, location, unit)
         return True
 
     def move(self, lightpath: int, location: Location) -> None:
         if not self.try_move(lightpath, location):
-            raise RwaError("a lightpath was moved to a place that is not free; this is a bug in rwa")
+            raise RwaError(
+                "a lightpath was moved to a place that is not free; this is a bug in rwa"
+            )
 
     def go_back_to(self, moves: int) -> None:
         """Take back all but the first so many moves."""

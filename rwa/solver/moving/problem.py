@@ -21,7 +21,7 @@ from rwa.model.places import link_name
 from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.rules import KM_TOLERANCE, LIMITS, Rules
-from rwa.solver.core.solution import Solution
+from rwa.solver.core.solution import RouteTable, Solution
 from rwa.solver.core.spectrum import build_spectrum
 from rwa.solver.kernels.jit import Array
 from rwa.solver.moving.lanes import Lanes, Location
@@ -94,28 +94,26 @@ class MovingProblem:
         position = self.lanes.position_of(location)
         return moved_to(self.lightpaths[lightpath], position, self.lanes.links.topology)
 
-    def instance_at(
-        self, locations: Sequence[Location], order: Iterable[int], keeping: Collection[int] = ()
-    ) -> tuple[Instance, Solution]:
-        """The instance around these locations, and the solution that has them.
-
-        Of lightpaths that are tied, the earliest in `order` may take another route. Those in
-        `keeping` may not.
-        """
+    def instance_at(self, locations: Sequence[Location], order: Iterable[int]) -> Instance:
+        """Of lightpaths that are tied, only the earliest in `order` may take another route."""
         rules = self.untied.rules
         rules = rules._replace(max_km=rules.max_km.copy(), max_hops=rules.max_hops.copy())
         closed = {}  # by lightpath: [link]
         rerouting: set[int] = set()
-        for one in order:
-            is_free = rerouting.isdisjoint(self.ties.tied.get(one, ())) and one not in keeping
-            if not is_free or self._signals.keeps_route[one]:
-                closed[one] = np.ones(len(self.lanes.links.link), np.bool_)
-                closed[one][self.lanes.links_of(locations[one])] = False
-            elif self.ties.tied.get(one):
+        for one in filter(self.ties.tied.get, order):
+            if rerouting.isdisjoint(self.ties.tied[one]) and not self._signals.keeps_route[one]:
                 rerouting.add(one)
                 closed[one] = self._keep_to_leeway(rules, one, self.leeway(one, locations))
-        rules = with_zones(rules, {k: links[self.lanes.link_of_arc] for k, links in closed.items()})
-        return self._with_routes(rules, locations)
+            else:
+                closed[one] = self._links_off(locations[one])
+        rules = self._with_links_closed(rules, closed)
+        return replace(self.untied, rules=rules, first_routes=self._routes(rules, locations))
+
+    def solution_at(self, instance: Instance, locations: Sequence[Location]) -> Solution:
+        """`instance` is the one around these locations."""
+        solution = instance.new_solution()
+        solution.layer[:] = [location.layer for location in locations[: self.count]]
+        return solution
 
     def leeway(self, lightpath: int, locations: Sequence[Location]) -> Leeway:
         closed = np.zeros(len(self.lanes.links.link), np.bool_)
@@ -142,6 +140,17 @@ class MovingProblem:
             and len(location.arcs) <= leeway.max_hops
         )
 
+    def is_apart(
+        self, lightpath: int, others: Collection[int], locations: Sequence[Location]
+    ) -> bool:
+        """Whether a lightpath's route keeps as far from those of some others as it must."""
+        links = self.lanes.links_of(locations[lightpath])
+        return not any(
+            np.isin(links, self._links_at_risk(separation, locations[separation.other].arcs)).any()
+            for separation in self.ties.separations.get(lightpath, ())
+            if separation.other in others
+        )
+
     def _km(self, location: Location) -> float:
         return self.lanes.network.length_of(np.array(location.arcs))
 
@@ -157,15 +166,20 @@ class MovingProblem:
         rules.max_hops[lightpath] = min(leeway.max_hops, self.lanes.network.nodes)
         return leeway.closed
 
-    def _with_routes(self, rules: Rules, locations: Sequence[Location]) -> tuple[Instance, Solution]:
+    def _links_off(self, location: Location) -> Array:
+        is_off = np.ones(len(self.lanes.links.link), np.bool_)
+        is_off[self.lanes.links_of(location)] = False
+        return is_off
+
+    def _with_links_closed(self, rules: Rules, closed: dict[int, Array]) -> Rules:
+        return with_zones(rules, {k: links[self.lanes.link_of_arc] for k, links in closed.items()})
+
+    def _routes(self, rules: Rules, locations: Sequence[Location]) -> RouteTable:
         own = locations[: self.count]
-        longest = max(len(location.arcs) for location in own)
-        instance = replace(self.untied, rules=rules, first_routes=new_routes(len(own), rules, longest))
+        routes = new_routes(len(own), rules, max((len(one.arcs) for one in own), default=1))
         for lightpath, location in enumerate(own):
-            instance.first_routes.put(lightpath, 0, np.array(location.arcs))
-        solution = instance.new_solution()
-        solution.layer[:] = [location.layer for location in own]
-        return instance, solution
+            routes.put(lightpath, 0, np.array(location.arcs))
+        return routes
 
     def _untied_instance(self, plan: Plan) -> Instance:
         """It has the rules that hold for each lightpath wherever the others are."""
@@ -187,7 +201,7 @@ class MovingProblem:
             spectrum=spectrum,
             count=np.ones(self.count, np.int64),
             priority=np.zeros(self.count, np.int64),
-            first_routes=new_routes(self.count, rules, 1),
+            first_routes=self._routes(rules, self.first_locations),
             cuts=Cuts.none(network),
             layer_weights=np.zeros(network.resources),
             most_layers=1,  # of the last subband, on which no lightpath may start
@@ -200,12 +214,15 @@ class MovingProblem:
         rules = rules._replace(tuning=self.kind + 1, reach=self.modes.conservative)
         if has_modes:
             rules = rules._replace(mode=self.kind.copy(), kinds=rules.kinds | LIMITS)
-        avoided = {}
-        for one, places in self.ties.avoided.items():
-            if one < self.count:
-                arcs = lanes.links.touching([lanes.links.number(place) for place in places])
-                avoided[one] = np.isin(lanes.link_of_arc, lanes.links.network.link[arcs])
-        return within_reach(lanes.network, with_zones(rules, avoided))
+        closed = {}  # by lightpath: [link]
+        for one in range(self.count):
+            if self._signals.keeps_route[one]:
+                closed[one] = self._links_off(self.first_locations[one])
+            elif one in self.ties.avoided:
+                places = [lanes.links.number(place) for place in self.ties.avoided[one]]
+                closed[one] = np.zeros(len(lanes.links.link), np.bool_)
+                closed[one][lanes.links.network.link[lanes.links.touching(places)]] = True
+        return within_reach(lanes.network, self._with_links_closed(rules, closed))
 
     def _demand_of(self, number: int) -> Demand:
         """A demand for one lightpath alone, on the lanes."""

@@ -2,20 +2,22 @@
 
 import numpy as np
 
+from rwa.solver.bounds.bounds import Bounds
 from rwa.solver.core.instance import Context
 from rwa.solver.core.occupancy import Occupancy
 from rwa.solver.moving.lanes import Location, location_in
 from rwa.solver.moving.network import MovingNetwork
-from rwa.solver.moving.prices import bounds_around
 from rwa.solver.strategies.candidate import Candidate
 from rwa.solver.strategies.layer_by_layer import LayerByLayer
 
 
 def repacked(context: Context, network: MovingNetwork) -> Candidate | None:
     """The network's lightpaths on fewer layers, if the refinement of a plan achieves that."""
-    bounds = bounds_around(context, network)
-    instance = bounds.instance
-    first = Candidate(instance, network.problem.solution_at(instance, network.locations))
+    problem = network.problem
+    order = context.rng.permutation(problem.count).tolist()
+    instance = problem.instance_at(network.locations, order)
+    bounds = Bounds(context.of(instance), problem.floor, seek_cuts=False)
+    first = Candidate(instance, problem.solution_at(instance, network.locations))
     best = LayerByLayer(context.of(instance), bounds).refine(first)
     is_lower = len(instance.layers.in_use(best.solution)) < network.highest
     return best if is_lower else None

@@ -1,7 +1,7 @@
 """Seeking ejection trees on the layers below a ceiling, and carrying them out."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,9 +10,9 @@ from rwa.solver.core.solution import UNPLACED
 from rwa.solver.improve.ejection_search import EjectionSearch, new_costs
 from rwa.solver.improve.scan import LAST_START, SPAN
 from rwa.solver.improve.tolls import UNAVAILABLE
-from rwa.solver.kernels.jit import Array
 from rwa.solver.kernels.simd import WORDS, padded
-from rwa.solver.moving.lanes import Location
+from rwa.solver.moving.guide import Guide
+from rwa.solver.moving.lanes import Location, location_in
 from rwa.solver.moving.migration import migrate
 from rwa.solver.moving.network import MovingNetwork
 from rwa.solver.moving.trees import MOVES, NO_TREE, TreeState, seek_tree
@@ -27,31 +27,28 @@ _NO_ROOTS = np.zeros(0, np.int64)
 
 
 class TreeSearch:
-    """On the first so many `layers`. `price[resource]` is in the units of the tolls.
+    """On the first so many `layers`. Once it is made, only it may change the network."""
 
-    Once it is made, the network may be changed only through it.
-    """
-
-    def __init__(self, context: Context, network: MovingNetwork, layers: int, price: Array) -> None:
+    def __init__(self, context: Context, network: MovingNetwork, layers: int, guide: Guide) -> None:
         self._context = context
         self._params = context.params.moving.trees
         self._network = network
         self._layers = np.arange(layers)
-        self._price = price
+        self._guide = guide
         self._other_work = 0  # than that of the present search's kernel
-        self._start((), ())
+        self._start(())
 
     @property
     def work(self) -> int:
         return self._search.work + self._other_work
 
-    def start_again(self, first: Sequence[int] = (), keeping: Collection[int] = ()) -> None:
+    def start_again(self, first: Sequence[int] = ()) -> None:
         """Draw anew which of the tied lightpaths may take other routes.
 
-        Those in `first` are the first to be allowed to, and those in `keeping` are not.
+        Those in `first` are the first to be allowed to.
         """
         self._other_work = self.work
-        self._start(first, keeping)
+        self._start(first)
 
     def forget(self, share: float) -> None:
         """Take back a share of what the tolls have learnt, since the network has changed."""
@@ -97,19 +94,17 @@ class TreeSearch:
         if size == NO_TREE:
             return None
         solution = self._trees.ejection.solution
-        return {
-            member: Location(int(solution.layer[member]), tuple(solution.route(member).tolist()))
-            for member in self._trees.members[:size].tolist()
-        }
+        return {one: location_in(solution, one) for one in self._trees.members[:size].tolist()}
 
-    def _start(self, first: Sequence[int], keeping: Collection[int]) -> None:
+    def _start(self, first: Sequence[int]) -> None:
         params = self._params
         problem = self._network.problem
         order = dict.fromkeys([*first, *self._context.rng.permutation(problem.count).tolist()])
-        instance, solution = problem.instance_at(self._network.locations, order, keeping)
+        instance = problem.instance_at(self._network.locations, order)
+        solution = problem.solution_at(instance, self._network.locations)
         no_values = np.zeros(problem.count)
-        routes = problem.known_routes(instance, self._context.rng)
-        costs = new_costs(instance, self._price, no_values, routes, params.jitter)
+        guide = self._guide
+        costs = new_costs(instance, guide.price, no_values, guide.known_routes, params.jitter)
         context = self._context.of(instance)
         self._search = EjectionSearch(context, solution, self._layers, no_values, costs)
         ejection = self._search.state

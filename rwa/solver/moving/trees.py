@@ -1,8 +1,8 @@
 """Ejection trees: a lightpath takes a place, and those that it ejects do the same in their turn.
 
 No lightpath is ejected twice in one tree. While the tree grows, what the lit ones have left is
-*withheld*, so that no other can take it. Carried out from the last one ejected back to the root, the
-tree is then a list of make-before-break moves.
+*withheld*, so that no other can take it. Carried out from the last one ejected back to the root,
+the tree is then a list of make-before-break moves.
 
 A lightpath's toll is an estimate of the moves that ejecting it will take. It learns from each
 quote, as in Korf's real-time A*, so later trees turn away from the dead ends of earlier ones.
@@ -108,7 +108,7 @@ def _lift(trees: TreeState, lightpath: int) -> None:
 
 @inline
 def _withhold_old_place(trees: TreeState, lightpath: int) -> None:
-    """Withhold what is free of a lit lightpath's old place. The one that ejected it has the rest."""
+    """Withhold what is free of a lit lightpath's old place. Its ejector has the rest."""
     state = trees.ejection
     before = state.best
     if not trees.is_lit[lightpath]:

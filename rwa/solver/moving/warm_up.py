@@ -6,6 +6,7 @@ from rwa.model import Demand, Demands, Lightpath, Link, Node, Plan, Settings, Su
 from rwa.monitor import Monitor
 from rwa.solver.budget import Budget
 from rwa.solver.core.instance import Context
+from rwa.solver.moving.guide import Guide
 from rwa.solver.moving.network import MovingNetwork
 from rwa.solver.moving.problem import MovingProblem
 from rwa.solver.moving.tree_search import TreeSearch
@@ -23,4 +24,5 @@ def warm_up() -> None:
     prepared = PreparedProblem(topology, demands, Inventory({}, []), None, Settings())
     problem = MovingProblem(prepared, plan)
     context = Context(problem.untied, SolverParams(), Budget(Monitor()), np.random.default_rng(0))
-    TreeSearch(context, MovingNetwork(problem), layers=1, price=np.ones(1))
+    guide = Guide(np.ones(1), problem.untied.first_routes)
+    TreeSearch(context, MovingNetwork(problem), layers=1, guide=guide)
