@@ -193,6 +193,7 @@ class MovingProblem:
             taken.append((one.spectrum, np.array(lanes.location_of(one).arcs)))
         starts = self._signals.starts(layers)
         spectrum = build_spectrum(network, lanes.numbering.topology, taken, [self.floor], starts)
+        is_endless = spectrum.free[-1].any()  # no lightpath may start on that subband
         rules = self._untied_rules()
         return Instance(
             network=network,
@@ -204,7 +205,7 @@ class MovingProblem:
             first_routes=self._routes(rules, self.first_locations),
             cuts=Cuts.none(network),
             layer_weights=np.zeros(network.resources),
-            most_layers=1,  # of the last subband, on which no lightpath may start
+            most_layers=1 if is_endless else layers,
         )
 
     def _untied_rules(self) -> Rules:
