@@ -196,6 +196,7 @@ class Stage:
     With grooming, `direct grooming` and perhaps `switched grooming` come first, and take no
     spectrum yet. `accommodated` then counts trunks in every stage. Restoration and diversity add
     their stages at the end: `diversity`, `restoration`, `shared spares` and `joint refinement`.
+    A plan with moves may start with `no moves`, which counts requests even with grooming.
     """
 
     name: str

@@ -36,7 +36,8 @@ def plan_with_moves(problem: PlanningProblem, options: SearchOptions, monitor: M
     admission = _Admitter(planner, unmoved, fresh, problem.max_moves)
     best = min([unmoved, *filter(lists_all_moved, admission.plans())], key=admission.rank)
     if best is not unmoved:
-        stages = (stage_from("no moves", unmoved.summary), *best.stages)
+        first = stage_from("no moves", unmoved.summary)
+        stages = (replace(first, accommodated=unmoved.summary.accommodated), *best.stages)
         best = replace(best, stages=stages, layers=best.layers or unmoved.layers)
     return planner.finished(best, fresh, problem.max_moves, defragment=False)
 

@@ -287,6 +287,8 @@ def _stage_table(plan: Plan) -> Table | None:
     for stage in plan.stages:
         label = _STAGE_LABELS.get(stage.name, stage.name)
         cells = [amount(getattr(stage, name) or 0) for name in fields.values()]
+        if plan.groomed and stage.name == WITHOUT_MOVES:
+            cells[0] = "-"  # it counts clients, and not trunks
         if _only_chose_trunks(plan, stage):
             table.add_row(Text(label), *cells[:-1], "-", "-")
         else:

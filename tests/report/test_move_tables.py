@@ -214,6 +214,14 @@ def test_a_plan_with_moves_says_what_they_gain_and_whose_bounds_it_gives():
     assert "at most 1 above the optimum" in unmoved and "move" not in unmoved
 
 
+def test_the_moves_of_a_groomed_plan_gain_clients():
+    plan = groomed_ring.GROOMED
+    plan = replace(plan, stages=(Stage("no moves", 11, 2, 6, 600, 9),), moves=ADMITTING.moves)
+    text = printed(plan, groomed_ring.DEMANDS, groomed_ring.NETWORK)
+    assert "3 moves: 3 more clients served than with no moves" in text
+    assert "no moves - 9 2 600" in words(text)
+
+
 def test_moves_may_gain_cost_or_priority_alone():
     plan = replace(ADMITTING, stages=(Stage("no moves", 5, 4, 5, cost=12),))
     assert gain_sentence(claiming(plan, cost=10)).endswith("cost is 2 lower than with no moves")
