@@ -15,7 +15,7 @@ from rwa.studies.study import RECOVERY_KEYS
 _FILES = ("topology", "requests", "existing", "equipment")
 _FROM_FILES = ("capacity", "line_rate", "grid", "grooming", "switch")  # unless the study sets them
 # To leave room for the other columns:
-_MEANS_ALONE = ("regenerators", "trunks", "switched_gbps", "spare_transceivers")
+_MEANS_ALONE = ("regenerators", "trunks", "switched_gbps", "spare_transceivers", "moves")
 _MEASURES = {  # the fields of a comparison, and their headings
     "cost": "Cost",
     "trunks": "Trunks",
@@ -24,6 +24,7 @@ _MEASURES = {  # the fields of a comparison, and their headings
     "regenerators": "Regens",
     "wavelengths": "Wavelengths",
     "highest_slot": "Highest slot",
+    "moves": "Moves",
 }
 
 

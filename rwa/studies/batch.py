@@ -140,6 +140,12 @@ def _message(error: BaseException) -> str:
     return text if isinstance(error, RwaError) else f"{type(error).__name__}: {text}"
 
 
+def _moves_made(run: Run, plan_json: str | bytes) -> int | None:
+    if run.max_moves is None:
+        return None
+    return len(json.loads(plan_json).get("moves", ()))
+
+
 class _Folder:
     """The output folder, and the outcomes that it holds, by position in the study."""
 
@@ -161,12 +167,14 @@ class _Folder:
         """Take the outcome from an earlier plan. Return whether there was a readable one."""
         name = f"{PLANS}/{job.plan_name}"
         try:
-            stored = json.loads((self.path / name).read_bytes())["summary"]
+            text = (self.path / name).read_bytes()
+            stored = json.loads(text)["summary"]
             priorities = tuple(PriorityResult(**row) for row in stored.get("priorities", ()))
             summary = Summary(**stored | {"priorities": priorities})
+            moves = _moves_made(job.run, text)
         except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return False
-        self.outcomes[index] = Outcome(job.run, summary, name)
+        self.outcomes[index] = Outcome(job.run, summary, name, moves=moves)
         return True
 
     def record(self, index: int, job: Job, future: Future[tuple[Summary, str]]) -> None:
@@ -179,7 +187,7 @@ class _Folder:
         else:
             name = f"{PLANS}/{job.plan_name}"
             write_atomically(self.path / name, text)
-            self.outcomes[index] = Outcome(job.run, summary, name)
+            self.outcomes[index] = Outcome(job.run, summary, name, moves=_moves_made(job.run, text))
         if time.monotonic() >= self.next_write:
             self.write_results()
 

@@ -177,6 +177,7 @@ def _problem_of(run: Run, inputs: Inputs) -> PlanningProblem:
         switch=run.switch,
         restoration=run.restoration,
         protection=run.protection,
+        max_moves=run.max_moves if run.existing else None,
     )
     return without_links(problem, removed)
 

@@ -12,14 +12,15 @@ from rwa.studies.study import KEYS, Run
 
 _FIGURES = tuple(field.name for field in fields(Summary) if field.name != "priorities")
 _RENAMED = {"regenerators": "regenerators_allowed"}  # a key that has the name of a figure
-# The columns on equipment and the grid come late, then those on grooming, and those on restoration
-# last, so that the others keep their places.
+# The columns on equipment and the grid come late, then those on grooming, on restoration and on
+# moves, so that the others keep their places.
 _FIRST_EQUIPMENT_KEY = KEYS.index("equipment")
 _FIRST_EQUIPMENT_FIGURE = _FIGURES.index("transceivers")
 _FIRST_GROOMING_KEY = KEYS.index("grooming")
 _FIRST_GROOMING_FIGURE = _FIGURES.index("trunks")
 _FIRST_RESTORATION_KEY = KEYS.index("restoration")
 _FIRST_RESTORATION_FIGURE = _FIGURES.index("spare_transceivers")
+_FIRST_MOVE_KEY = KEYS.index("max_moves")
 GROOMING_FIGURES = _FIGURES[_FIRST_GROOMING_FIGURE:_FIRST_RESTORATION_FIGURE]
 _COLUMNS = (
     *KEYS[:_FIRST_EQUIPMENT_KEY],
@@ -32,8 +33,10 @@ _COLUMNS = (
     *_FIGURES[_FIRST_EQUIPMENT_FIGURE:_FIRST_GROOMING_FIGURE],
     *KEYS[_FIRST_GROOMING_KEY:_FIRST_RESTORATION_KEY],
     *GROOMING_FIGURES,
-    *KEYS[_FIRST_RESTORATION_KEY:],
+    *KEYS[_FIRST_RESTORATION_KEY:_FIRST_MOVE_KEY],
     *_FIGURES[_FIRST_RESTORATION_FIGURE:],
+    *KEYS[_FIRST_MOVE_KEY:],
+    "moves",
 )
 
 
@@ -45,6 +48,7 @@ class Outcome:
     summary: Summary | None = None
     plan: str | None = None  # relative to the output folder
     error: str | None = None
+    moves: int | None = None  # those that the plan makes, if the run has `max_moves`
 
     def record(self) -> dict[str, Any]:
         """A row of `results.csv`."""
@@ -54,7 +58,7 @@ class Outcome:
             return row | {"status": "failed", "error": self.error}
         row |= {name: getattr(self.summary, name) for name in _FIGURES}
         blocking = round(_blocking_ratio(self.summary), 6)
-        return row | {"status": "ok", "blocking": blocking, "plan": self.plan}
+        return row | {"status": "ok", "blocking": blocking, "plan": self.plan, "moves": self.moves}
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,8 @@ class Comparison:
     switched_gbps: Statistic | None = None
     # None unless the runs have both restoration and equipment:
     spare_transceivers: Statistic | None = None
+    # None where the runs have no `max_moves`:
+    moves: Statistic | None = None
 
 
 @dataclass(frozen=True)
@@ -107,11 +113,11 @@ class BatchStudy:
 
     @cached_property
     def comparison(self) -> list[Comparison]:
-        groups: dict[Run, list[Summary]] = defaultdict(list)
+        groups: dict[Run, list[Outcome]] = defaultdict(list)
         for outcome in self.outcomes:
             if outcome.summary is not None:
-                groups[replace(outcome.run, seed=0)].append(outcome.summary)
-        return [_compare(run, summaries) for run, summaries in groups.items()]
+                groups[replace(outcome.run, seed=0)].append(outcome)
+        return [_compare(run, outcomes) for run, outcomes in groups.items()]
 
 
 def outcome_rows(outcomes: Iterable[Outcome]) -> Iterator[Sequence[Any]]:
@@ -129,7 +135,8 @@ def _blocking_ratio(summary: Summary) -> float:
     return summary.blocked / summary.requested if summary.requested else 0.0
 
 
-def _compare(run: Run, summaries: list[Summary]) -> Comparison:
+def _compare(run: Run, outcomes: list[Outcome]) -> Comparison:
+    summaries = [outcome.summary for outcome in outcomes if outcome.summary]
     return Comparison(
         settings={key: value for key, value in run.settings().items() if key != "seed"},
         runs=len(summaries),
@@ -147,6 +154,7 @@ def _compare(run: Run, summaries: list[Summary]) -> Comparison:
         trunks=_where_known([summary.trunks for summary in summaries]),
         switched_gbps=_where_known([summary.switched_gbps for summary in summaries]),
         spare_transceivers=_where_known([summary.spare_transceivers for summary in summaries]),
+        moves=_where_known([outcome.moves for outcome in outcomes]),
     )
 
 

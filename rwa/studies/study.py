@@ -69,6 +69,7 @@ class Run:
     switch: tuple[str, ...] = ()
     restoration: Protection | None = None
     protection: Protection | None = None
+    max_moves: int | None = None
 
     def settings(self) -> dict[str, Any]:
         """Each key's value as a number, a truth value, text or None, for tables."""

@@ -49,6 +49,9 @@ def load_study(path: FilePath) -> Study:
     if "transceiver" in given and "equipment" not in given:
         cause = "transceiver picks a type from a GNPy library, so it needs equipment"
         source.fault(cause, given["transceiver"].line)
+    if "max_moves" in given and "existing" not in given:
+        cause = "max_moves lets lit lightpaths move, so it needs existing"
+        source.fault(cause, given["max_moves"].line)
     name = _parsed(source, "name", given.pop("name"), _text) if "name" in given else None
     columns = _columns(source, given.pop("columns")) if "columns" in given else {}
     axes = {key: _axis(source, key, options) for key, options in given.items()}
@@ -244,4 +247,5 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     "switch": _sites,
     "restoration": _failures_survived,
     "protection": _failures_survived,
+    "max_moves": partial(_amount, whole=True, zero=True, optional=True),
 }

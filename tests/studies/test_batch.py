@@ -136,3 +136,17 @@ def test_a_file_where_the_folder_should_be_is_bad_input(cli, folder):
     (folder / "taken").write_text("mine")
     assert "output folder" in cli("batch", "study.yaml", "-o", "taken", status=2).stderr
     assert (folder / "taken").read_text() == "mine"
+
+
+def test_max_moves_applies_to_the_runs_that_have_something_lit(folder):
+    """A--C needs a wavelength that is free on both AB and BC."""
+    demands = traffic(demand("AB"), demand("BC"), demand("AC", avoid=("D",)))
+    rwa.save_demands(demands, folder / "demands.yaml")
+    (folder / "lit.csv").write_text("demand,wavelength,path\nab,1,A > B\nbc,2,B > C\n")
+    study = BASE + "capacity: 2\nexisting: [none, lit.csv]\nmax_moves: [none, 3]\n"
+    expected = [("0", ""), ("0", "0"), ("1", ""), ("0", "1")]
+    for reused in 0, 4:
+        assert run(folder, study).reused == reused
+        assert [(row["blocked"], row["moves"]) for row in rows(folder)] == expected
+    with pytest.raises(rwa.InputError, match=r"study.yaml:3: max_moves .* needs existing"):
+        run(folder, BASE + "max_moves: 3")

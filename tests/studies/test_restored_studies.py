@@ -190,6 +190,6 @@ def test_a_batch_compares_no_recovery_with_restoration_and_protection(tmp_path):
     ]
     assert "With link 1+1: 100% more cost and 100% more spectrum" in findings.sentences[2]
     with (tmp_path / "out" / "results.csv").open(encoding="utf-8-sig") as file:
-        last_columns = [row[-3:] for row in csv.reader(file)]
+        last_columns = [row[-5:-2] for row in csv.reader(file)]
     assert last_columns[0] == ["restoration", "protection", "spare_transceivers"]
     assert last_columns[2] == ["link", "", "0"]

@@ -23,7 +23,7 @@ from rwa.studies.outcomes import BatchStudy, Comparison
 MOST_CHARTS = 24
 MOST_LINES = 5  # in one chart, unless they all come from a single key
 MOST_BARS = 30
-_AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit")
+_AXES = ("scale", "traffic", "capacity", "max_km", "line_rate", "effort", "time_limit", "max_moves")
 _VALUE_LABELS = {
     "blocking": "Requests blocked",
     "cost": "Cost of the equipment",
@@ -32,6 +32,7 @@ _VALUE_LABELS = {
     "spare_transceivers": "Spare transceivers",
     "wavelengths": "Wavelengths in use",
     "highest_slot": "Highest slot in use",
+    "moves": "Moves made",
 }
 _NOT_IN_SUBTITLE = ("refine", "effort", "regenerators")
 
