@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from rwa.studies.batch import batch_study
     from rwa.studies.capacity import capacity_study
     from rwa.studies.failures import failure_study
+    from rwa.studies.rollout import rollout_study
 
 _HOMES = {
     "rwa.checking": ["verify"],
@@ -62,6 +63,7 @@ _HOMES = {
     "rwa.studies.batch": ["batch_study"],
     "rwa.studies.capacity": ["capacity_study"],
     "rwa.studies.failures": ["failure_study"],
+    "rwa.studies.rollout": ["rollout_study"],
 }
 
 __all__ = [
@@ -90,6 +92,7 @@ __all__ = [
     "load_problem",
     "load_topology",
     "plan",
+    "rollout_study",
     "save_demands",
     "save_plan",
     "save_topology",

@@ -17,6 +17,7 @@ from rwa.cli import (
     verify,
 )
 from rwa.cli.compile import compile_solver
+from rwa.cli.rollout import rollout
 from rwa.version import __version__
 
 app = typer.Typer(
@@ -57,6 +58,7 @@ app.command()(verify.verify)
 app.command()(batch.batch)
 app.command()(capacity.capacity)
 app.command()(failures.failures)
+app.command()(rollout)
 app.command()(edp.edp)
 app.command()(convert.convert)
 app.command("compile")(compile_solver)

@@ -8,12 +8,10 @@ import typer
 from rwa.cli import options
 from rwa.cli.console import CHECK_FAILED, INTERRUPTED, fail, tell
 from rwa.cli.outputs import check_outputs
-from rwa.cli.study_delivery import EXTENSIONS, All, deliver
-from rwa.errors import InputError, Problem
+from rwa.cli.study_delivery import EXTENSIONS, All, checkable, deliver, destinations
 from rwa.report.text import counted
 
 _ROWS = 60
-_NOT_FOLDERS = (".xlsx", ".xls", ".pdf", ".htm", ".yaml", ".yml", ".txt", ".png", ".svg")
 
 
 def batch(
@@ -44,10 +42,9 @@ def batch(
     from rwa.report.batch_findings import batch_findings
     from rwa.studies.batch import RESULTS, batch_study
 
-    folder, files = _destinations(outputs or [], study_file)
-    # A file inside the output folder cannot be checked until that folder has been made.
-    checkable = [file for file in files if file.parent != folder or folder.is_dir()]
-    check_outputs(checkable, [study_file], EXTENSIONS)
+    folder, files = destinations(outputs or [], EXTENSIONS)
+    folder = folder or Path(f"{study_file.stem}-results")
+    check_outputs(checkable(files, folder), [study_file], EXTENSIONS)
     with monitored() as monitor:
         study = batch_study(study_file, folder, jobs=jobs, scheduler=scheduler, monitor=monitor)
     if study.reused:
@@ -58,14 +55,3 @@ def batch(
         raise typer.Exit(INTERRUPTED)
     if study.failed:
         fail([f"{counted(len(study.failed), 'run')} failed; see {folder / RESULTS}"], CHECK_FAILED)
-
-
-def _destinations(outputs: list[Path], study_file: Path) -> tuple[Path, list[Path]]:
-    """Split the outputs into the one output folder and the files."""
-    files = [path for path in outputs if path.suffix.lower() in EXTENSIONS + _NOT_FOLDERS]
-    folders = [path for path in outputs if path not in files]
-    if len(folders) > 1:
-        cause = f"a second output folder; the name of a file must end in {' or '.join(EXTENSIONS)}"
-        raise InputError(Problem(cause, str(folders[1])))
-    folder = folders[0] if folders else Path(f"{study_file.stem}-results")
-    return folder, files

@@ -7,19 +7,10 @@ import typer
 from rwa.cli import options
 from rwa.cli.inputs import ProblemFiles, flag_settings
 from rwa.cli.outputs import check_outputs
-from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver
+from rwa.cli.study_delivery import EXTENSIONS, All, Outputs, all_or_nothing, deliver, ratio
 from rwa.model.problem import SearchOptions
 
 _ROWS = 10
-
-
-def _ratio(text: str) -> float:
-    try:
-        if text.endswith("%"):
-            return round(float(text[:-1]) / 100, 12)
-        return float(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a ratio such as 0.01 or 1%.") from None
 
 
 def capacity(
@@ -29,7 +20,7 @@ def capacity(
     target: Annotated[
         float | None,
         typer.Option(
-            parser=_ratio,
+            parser=ratio,
             metavar="RATIO",
             help="The share of requests that may be blocked, as 0.01 or 1%.  [default: 0]",
         ),

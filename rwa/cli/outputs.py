@@ -31,6 +31,16 @@ def check_outputs(
         raise InputError(*problems)
 
 
+def check_folder(folder: Path, outputs: Iterable[Path], inputs: Iterable[Path | None]) -> None:
+    """Refuse a folder that cannot be made or written to, or whose `outputs` would be refused."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not os.path.isdir(nearest) or not os.access(nearest, os.W_OK):
+        cause = f"cannot be used as the output folder: {nearest} is not a writable folder"
+        raise InputError(Problem(cause, str(folder)))
+    present = [path for path in outputs if os.path.lexists(path.parent)]
+    check_outputs(present, inputs, [path.suffix for path in present])
+
+
 def same_file(first: Path, second: Path) -> bool:
     """Whether both names lead to one file that exists."""
     try:

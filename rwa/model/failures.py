@@ -86,12 +86,13 @@ def spare_transceivers(plan: Plan) -> Counter[Pool]:
     spares = Counter[Pool]()
     for restoration in plan.restoration:
         units = {(one.demand, one.unit) for one in restoration.lightpaths}
-        given_up = _transceivers(one for unit in units for one in working[unit])
-        spares |= _transceivers(restoration.lightpaths) - given_up
+        given_up = transceivers_of(one for unit in units for one in working[unit])
+        spares |= transceivers_of(restoration.lightpaths) - given_up
     return spares
 
 
-def _transceivers(lightpaths: Iterable[Lightpath]) -> Counter[Pool]:
+def transceivers_of(lightpaths: Iterable[Lightpath]) -> Counter[Pool]:
+    """One at each end of every lightpath that has a mode."""
     pools = Counter[Pool]()
     for one in lightpaths:
         if one.mode is not None and one.path:

@@ -10,9 +10,11 @@ from rwa.studies.capacity import CapacityStudy
 from rwa.studies.failures import FailureStudy
 from rwa.studies.growth import LoadPoint
 from rwa.studies.outcomes import GROOMING_FIGURES, BatchStudy, outcome_rows
+from rwa.studies.periods import RolloutStudy
+from rwa.studies.rollout_files import period_rows, rollout_document
 from rwa.version import __version__
 
-StudyResult = BatchStudy | CapacityStudy | FailureStudy
+StudyResult = BatchStudy | CapacityStudy | FailureStudy | RolloutStudy
 _FAILURE_COLUMNS = (
     "kind",
     "id",
@@ -33,6 +35,8 @@ def study_to_json(study: StudyResult) -> str:
         document = _batch(study)
     elif isinstance(study, CapacityStudy):
         document = _capacity(study)
+    elif isinstance(study, RolloutStudy):
+        document = rollout_document(study)
     else:
         document = _failures(study)
     document["version"] = __version__
@@ -40,12 +44,14 @@ def study_to_json(study: StudyResult) -> str:
 
 
 def study_to_csv(study: StudyResult) -> str:
-    """Write a row for each run, each point of the load curve, or each failure."""
+    """Write a row for each run, each point of the load curve, each period or each failure."""
     if isinstance(study, BatchStudy):
         return csv_text(outcome_rows(study.outcomes))
     if isinstance(study, CapacityStudy):
         points = [_point(point) for point in study.curve]
         return csv_text([points[0].keys(), *(point.values() for point in points)])
+    if isinstance(study, RolloutStudy):
+        return csv_text(period_rows(study))
     return csv_text(_failure_rows(study))
 
 

@@ -24,3 +24,13 @@ def test_the_first_study_runs_and_prints_its_samples(cli, tmp_path, monkeypatch,
 def test_the_study_in_the_reference_is_valid(tmp_path):
     (tmp_path / "study.yaml").write_text(blocks("docs/studies.md", "yaml")[0])
     assert load_study(tmp_path / "study.yaml").size == 144
+
+
+@pytest.mark.slow
+def test_the_rollout_page_runs_and_prints_its_sample(cli, tmp_path):
+    page = "docs/rollout.md"
+    example, _, dated, check = rwa_commands(page)
+    cli(*example)
+    (tmp_path / "years.yaml").write_text(blocks(page, "yaml")[0])
+    assert cli(*dated).stdout.startswith(blocks(page, "text")[0])
+    assert cli(*check).stdout.startswith("Valid")

@@ -76,6 +76,7 @@ def curves(
     *,
     percent: bool = False,
     marks: Sequence[tuple[float, str]] = (),
+    whole_x: bool = False,
 ) -> Chart:
     """Draw each series as a line within its range. Each of the `marks` is a vertical line."""
 
@@ -97,6 +98,8 @@ def curves(
         for x, text in marks:
             axes.axvline(x, color="#59636e", linewidth=0.8, linestyle=":")
             axes.annotate(text, (x, 1.02), xycoords=("data", "axes fraction"), ha="center")
+        if whole_x:
+            axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
         axes.set(xlabel=labels[0], ylabel=labels[1])
         _value_axis(axes, "y", percent)
 

@@ -18,11 +18,13 @@ from rwa.report.html.charts import COLOURS, Chart, Series, bars, curves
 from rwa.report.html.network_map import Reading, network_map
 from rwa.report.html.page import render
 from rwa.report.html.plan import load_readings
+from rwa.report.html.rollout import rollout_report
 from rwa.report.text import counted
 from rwa.studies.capacity import CapacityStudy
 from rwa.studies.failures import Failure, FailureStudy, Kind
 from rwa.studies.growth import LoadPoint
 from rwa.studies.outcomes import BatchStudy
+from rwa.studies.periods import RolloutStudy
 from rwa.studies.records import StudyResult
 
 WORST_SHOWN = 12
@@ -34,11 +36,13 @@ GREY = COLOURS[7]
 
 
 def study_report(study: StudyResult) -> str:
-    """A self-contained HTML page for the result of a batch, capacity or failure study."""
+    """A self-contained HTML page for the result of a batch, capacity, failure or rollout study."""
     if isinstance(study, BatchStudy):
         return batch_report(study)
     if isinstance(study, CapacityStudy):
         return _capacity_report(study)
+    if isinstance(study, RolloutStudy):
+        return rollout_report(study)
     return _failure_report(study)
 
 
