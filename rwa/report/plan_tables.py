@@ -112,7 +112,7 @@ def _groomed_tables(
         yield ""
         yield stages
         yield from _stage_notes(plan)
-    if plan.method == "mp" and plan.layers:
+    if plan.method == "mp" and _has_own_layers(plan):
         by_messages = sum(layer.by_messages for layer in plan.layers)
         placed = counted(by_messages + sum(layer.by_fill for layer in plan.layers), "lightpath")
         yield Text(f"Message passing placed {by_messages:,} of {placed} in the first plan")
@@ -286,6 +286,8 @@ def _stage_table(plan: Plan) -> Table | None:
     table = text_table("Stage", *fields, "Total km" if by_km else "Total hops")
     for stage in plan.stages:
         label = _STAGE_LABELS.get(stage.name, stage.name)
+        if plan.moves and stage.name == "start":
+            label = "after moves"
         cells = [amount(getattr(stage, name) or 0) for name in fields.values()]
         if plan.groomed and stage.name == WITHOUT_MOVES:
             cells[0] = "-"  # it counts clients, and not trunks
@@ -349,7 +351,13 @@ def _mode_or_layer_table(plan: Plan) -> Table | None:
     """To keep to one screen, the transceivers take the place of the layers."""
     if plan.summary.cost is not None:
         return titled_table(equipment_findings.mode_table(plan))
-    return _layer_table(plan) if plan.layers else None
+    return _layer_table(plan) if _has_own_layers(plan) else None
+
+
+def _has_own_layers(plan: Plan) -> bool:
+    """The layers of a plan with moves may be those of the plan that had none."""
+    was_built = any(stage.name == "layers" for stage in plan.stages)
+    return bool(plan.layers) and (was_built or not plan.moves)
 
 
 def _layer_table(plan: Plan) -> Table:

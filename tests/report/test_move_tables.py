@@ -9,7 +9,7 @@ from defragmented_ring import DEFRAGMENTED, DEMANDS, NETWORK, defragmented, desc
 from printing import report_text, words
 from rings import demand, lightpath, traffic
 
-from rwa.model import Blocked, Certificate, Restoration, Settings, Stage, Summary, Weight
+from rwa.model import Blocked, Certificate, Layer, Restoration, Settings, Stage, Summary, Weight
 from rwa.model.moves import move_between
 from rwa.model.plan import PriorityResult
 from rwa.report import claims, defragment_findings
@@ -212,6 +212,13 @@ def test_a_plan_with_moves_says_what_they_gain_and_whose_bounds_it_gives():
     assert "No lit lightpath is moved" in printed(replace(ADMITTING, moves=()))
     unmoved = printed(replace(ADMITTING, moves=(), stages=(), settings=Settings(max_moves=0)))
     assert "at most 1 above the optimum" in unmoved and "move" not in unmoved
+
+
+def test_the_layers_of_the_plan_with_no_moves_are_left_out():
+    plan = replace(ADMITTING, layers=(Layer(1, 1, 0),))
+    assert "placed in first plan" in printed(plan)
+    text = printed(replace(plan, stages=(Stage("start", 5, 3, 6, 600),)))
+    assert "after moves 5 3 600" in words(text) and "first plan" not in text
 
 
 def test_the_moves_of_a_groomed_plan_gain_clients():

@@ -88,9 +88,11 @@ def defragment_tiles(demands: Demands, plan: Plan) -> Iterator[Tile]:
         yield Tile("Not lit", f"{not_lit:,}", f"of {requested}")
 
 
-def _progress_chart(plan: Plan) -> Chart:
-    """The bound is drawn only where it is for the lit lightpaths alone."""
+def _progress_chart(plan: Plan) -> Chart | None:
+    """None if it would be flat. The bound is drawn only if it is for the lit lightpaths alone."""
     highest = move_findings.highest_by_moves(plan)
+    if min(highest) == max(highest):
+        return None
     label = f"Highest {claims.spectrum_noun(plan.summary)}"
     series = [Series("lit lightpaths", range(len(highest)), highest)]
     bound = claims.spectrum_bound(plan)
