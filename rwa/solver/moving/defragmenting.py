@@ -106,12 +106,13 @@ class Defragmentation:
 
     def _offer(self, moves: Sequence[NumberedMove]) -> None:
         """Keep the most that these moves achieve within the limit, if that is the best so far."""
-        shortest = self._shortest(moves, min(self._highest_after_each(moves)))
+        goal = min(self._highest_after_each(moves))
+        shortest = self._shortest(moves, goal)
         while len(shortest) > self._most_moves:
             levels = list(self._highest_after_each(shortest))
             within_limit = min(levels[: int(self._most_moves) + 1])
             # Without the moves for the last levels, more of the others can be merged.
-            goal = max(within_limit - 1, levels[-1] + 1)
+            goal = max(within_limit - 1, goal + 1)
             shortest = self._shortest(shortest, goal)
         found = Procedure(min(self._highest_after_each(shortest)), shortest)
         self.best = min(self.best, found, key=lambda procedure: procedure.rank)

@@ -91,6 +91,8 @@ class MovingProblem:
         return any(self.ties.tied.values())
 
     def lightpath_at(self, lightpath: int, location: Location) -> Lightpath:
+        if location == self.first_locations[lightpath]:
+            return self.lightpaths[lightpath]
         position = self.lanes.position_of(location)
         return moved_to(self.lightpaths[lightpath], position, self.lanes.links.topology)
 
