@@ -1,4 +1,4 @@
-"""How often default plans of tiny constrained problems equal an exact integer program's."""
+"""How often default plans of tiny constrained problems equal the exact optimum."""
 
 import logging
 import sys
@@ -11,10 +11,14 @@ import rwa
 
 sys.path.insert(0, str(ROOT / "tests"))
 import exact
+import moved_problems
 import restored_problems
+from exact_moves import replay_faults
 from exact_trunks import has_every_plan
 from groomed_problems import CLIENTS_AND_COST, best_plan, clients_and_cost, groomed_problem
 from hunting import Trial
+from mixed_problems import Problem
+from move_checks import false_fresh_claims
 from random_problems import random_problem, varied_problem
 
 VARIED = {"Equipment": (True, False), "Flexible grid": (False, True), "Both": (True, True)}
@@ -25,10 +29,13 @@ SURVIVING = {
 }
 PROBLEMS = {"Rules": 1000, "Equipment": 300, "Flexible grid": 300, "Both": 150, "Groomed": 500}
 PROBLEMS |= {"Restoration": 200, "Diversity": 200, "Groomed, with either": 100}
+PROBLEMS |= {"Defragmenting": 200, "Admitting with moves": 200}
 
 
 class Result(NamedTuple):
-    achieved: tuple  # the requests blocked at each priority; then the cost, the spectrum or both
+    achieved: (
+        tuple  # the requests blocked at each priority; then the cost, the spectrum or the moves
+    )
     best: tuple
     proved: bool
     false_claims: tuple[str, ...] = ()
@@ -49,6 +56,10 @@ def compare(kind: str, seed: int) -> Result:
         return compare_groomed(seed)
     if kind in SURVIVING:
         return compare_surviving(kind, seed)
+    if kind == "Defragmenting":
+        return compare_moves(*moved_problems.defragmented(seed))
+    if kind == "Admitting with moves":
+        return compare_moves(*moved_problems.admitted(seed))
     if kind in VARIED:
         topology, demands, lit, equipment = varied_problem(seed, *VARIED[kind], nodes=5, demands=4)
     else:
@@ -84,6 +95,14 @@ def compare_surviving(kind: str, seed: int) -> Result:
         best = min(best, achieved)
     false_claims = tuple(sorted(trial.referee.false_claims(trial.plan)))
     return Result(achieved, best, trial.plan.summary.optimal, false_claims)
+
+
+def compare_moves(problem: Problem, plan: rwa.Plan, achieved: tuple, best: tuple) -> Result:
+    """The steps and the bounds are tested too. No plan claims to have the fewest moves."""
+    faults = replay_faults(problem, plan) + sorted(
+        false_fresh_claims(Trial(problem), problem, plan)
+    )
+    return Result(achieved, best, False, tuple(faults))
 
 
 def main() -> None:
