@@ -135,9 +135,10 @@ def places_of(lightpaths):
     return Counter((p.role, p.spectrum, frozenset(p.links), p.pinned) for p in lightpaths)
 
 
-def _named_fibres(lightpaths):
-    named = ((p.spectrum, frozenset(zip(p.links, p.fibres, strict=False))) for p in lightpaths)
-    return Counter(entry for entry in named if entry[1])
+def _named_fibres(topology, lightpaths):
+    """On the links that have a choice."""
+    hops = ((p.spectrum, *hop) for p in lightpaths for hop in zip(p.links, p.fibres, strict=False))
+    return Counter(hop for hop in hops if topology.link_by_id[hop[1]].fibres > 1)
 
 
 def replay_faults(problem, plan):
@@ -150,7 +151,9 @@ def replay_faults(problem, plan):
             return ["a move is of no listed lit lightpath"]
         present[name_of(move)] = _at(present[name_of(move)], move.old)
     start = [*present.values(), *plan.unlisted]
-    changes_fibres = _named_fibres(problem.lit) - _named_fibres(start)
+    changes_fibres = _named_fibres(rules.topology, problem.lit) - _named_fibres(
+        rules.topology, start
+    )
     if places_of(start) != places_of(problem.lit) or changes_fibres:
         return ["the moves do not start from the inventory"]
     for number, move in enumerate(plan.moves, 1):
