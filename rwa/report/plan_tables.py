@@ -34,7 +34,7 @@ _STAGE_NOTES = {
     "cheaper paths": "lowers the cost of keeping diverse demands apart",
     "restoration": "from here on, the spectrum and any cost cover every failure",
     "shared spares": "lets the failures share spare transceivers",
-    "joint refinement": "moves all paths together, to save spectrum and then length",
+    "joint refinement": "reroutes what is not lit, to save spectrum and then length",
 }
 
 

@@ -115,7 +115,8 @@ def _claims(plan: Plan) -> Iterator[str]:
 
 
 def _overview(demands: Demands, plan: Plan) -> Iterator[FindingsTable]:
-    if plan.groomed or demands.has_clients:
+    has_clients = plan.groomed or demands.has_clients
+    if has_clients and not plan.settings.defragment:  # it would call unlit clients blocked
         yield grooming_findings.client_table(demands, plan)
     if plan.groomed and plan.lightpaths:
         yield grooming_findings.trunk_table(plan)
