@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rwa.solver.core.instance import Context
 from rwa.solver.core.solution import UNPLACED
-from rwa.solver.moving.guide import guide_for
+from rwa.solver.moving.guide import Guide, guide_for
 from rwa.solver.moving.lanes import Location
 from rwa.solver.moving.merging import merged
 from rwa.solver.moving.network import MovingNetwork, NumberedMove
@@ -46,14 +46,14 @@ class RoomMaking:
 
     def best(self) -> Room:
         """Of several rounds, that which serves the most by priority, with the fewest moves."""
-        rooms = [self._round()]
+        rooms = [self._round(self._guide)]
         restart_work = (1 - self._params.restart_share) * self._work_left
         for _ in range(1, self._params.descents):
             waiting, moves = min(map(self._rank, rooms))
             is_best = not any(waiting) and moves <= 1
             if is_best or self._work_left < restart_work or not self._context.budget.running():
                 break
-            rooms.append(self._round())
+            rooms.append(self._round(self._guide.varied(self._context.rng)))
         return min(rooms, key=self._rank)
 
     def _rank(self, room: Room) -> tuple[list[int], int]:
@@ -62,14 +62,14 @@ class RoomMaking:
             waiting[circuit.demand.priority] += 0 if has_room else circuit.requests
         return [waiting[priority] for priority in sorted(waiting, reverse=True)], len(room.moves)
 
-    def _round(self) -> Room:
+    def _round(self, guide: Guide) -> Room:
         """Serve the circuits by priority, and within one those first that take the fewest moves."""
         context = self._context
         network = self._network
         network.go_back_to(0)
         for lightpath, location in self._first.items():
             network.locations[lightpath] = location
-        search = TreeSearch(context, network, self._layers, self._guide)
+        search = TreeSearch(context, network, self._layers, guide)
         waiting = [one for one in self._problem.ties.circuits if self._unplaced(one)]
         circuits = [waiting[number] for number in context.rng.permutation(len(waiting))]
         circuits.sort(key=lambda circuit: -circuit.requests)

@@ -59,9 +59,10 @@ class Defragmentation:
         for number in range(params.descents):
             if self._is_done() or (number and self._work > params.restart_share * self._most_work):
                 return
-            aim = max(self.best.highest - number % 2, self._floor) if number else self._floor
+            turn, is_below = divmod(number, 2)
+            aim = max(self.best.highest - is_below, self._floor) if number else self._floor
             network.go_back_to(0)
-            descent = Descent(self._context, network, self._guide)
+            descent = Descent(self._context, network, self._guide, varied=turn % 2 == 1)
             most_moves = params.overshoot * self._most_moves
             descent.run(aim, self._floor, most_moves, self._most_work - self._work)
             self._work += descent.work

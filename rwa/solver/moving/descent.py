@@ -1,5 +1,7 @@
 """Lowering the highest lit lightpath by ejection trees, again and again."""
 
+import numpy as np
+
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.guide import Guide
 from rwa.solver.moving.network import MovingNetwork
@@ -7,9 +9,14 @@ from rwa.solver.moving.tree_search import TreeSearch
 
 
 class Descent:
-    """It goes on from the moves that the network has made."""
+    """A `varied` one has other prices, and takes the lightpaths above its aim in any order."""
 
-    def __init__(self, context: Context, network: MovingNetwork, guide: Guide) -> None:
+    def __init__(
+        self, context: Context, network: MovingNetwork, guide: Guide, varied: bool
+    ) -> None:
+        self._rng = context.rng
+        self._varied = varied
+        guide = guide.varied(context.rng) if varied else guide
         self._budget = context.budget
         self._params = context.params.moving
         self._network = network
@@ -34,8 +41,16 @@ class Descent:
                 level = network.highest
                 self._budget.progress("moves", first - level, first - floor, f"highest {level}")
                 self._search.forget(self._params.forgetting)
+            if self._varied and self._lower_any(aim):
+                continue
             if not self._lower(int(network.tops.argmax()), aim):
                 return
+
+    def _lower_any(self, aim: int) -> bool:
+        above = np.flatnonzero(self._network.tops > aim)
+        if not len(above):
+            return False
+        return self._search.place([self._rng.choice(above)], aim, self._params.quick_tries)
 
     def _lower(self, root: int, aim: int) -> bool:
         """Parking takes more moves, so it is the last resort."""

@@ -14,6 +14,11 @@ class Guide(NamedTuple):
     price: Array  # [resource] in the units of the tolls
     known_routes: RouteTable  # as in `EjectionState`
 
+    def varied(self, rng: np.random.Generator) -> "Guide":
+        """For another attempt: its prices are drawn at random toward the lowest."""
+        lowest = self.price.min()
+        return self._replace(price=lowest + rng.random() * (self.price - lowest))
+
 
 def guide_for(context: Context, layers: int) -> Guide:
     """For fitting the lightpaths of a `MovingProblem`'s untied instance on so many layers."""

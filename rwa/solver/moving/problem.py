@@ -24,8 +24,8 @@ from rwa.solver.core.rules import KM_TOLERANCE, LIMITS, Rules
 from rwa.solver.core.solution import RouteTable, Solution
 from rwa.solver.core.spectrum import build_spectrum
 from rwa.solver.kernels.jit import Array
+from rwa.solver.moving.kinds import Kinds
 from rwa.solver.moving.lanes import Lanes, Location
-from rwa.solver.moving.signals import Signals
 from rwa.solver.moving.ties import Circuit, Separation, Ties
 from rwa.solver.routing.proposals import new_routes
 from rwa.solver.routing.zones import with_zones, within_reach
@@ -74,10 +74,10 @@ class MovingProblem:
         self.is_lit = np.array([one.existing for one in changing], np.bool_)
         self.first_locations = [self.lanes.location_of(one) for one in self.lightpaths]
         self.ties = Ties(topology, prepared.demands, plan, self.lightpaths)
-        self._signals = Signals(self.lanes, optics, changing, trust_sums)
-        self.modes = self._signals.table()
-        self.kind = self._signals.kind  # [lightpath]
-        self.width = self._signals.width[self.kind]  # [lightpath]
+        self._kinds = Kinds(self.lanes, optics, changing, trust_sums)
+        self.modes = self._kinds.table()
+        self.kind = self._kinds.kind  # [lightpath]
+        self.width = self._kinds.width[self.kind]  # [lightpath]
         self._links_at_risk = cache(self._find_links_at_risk)
         self.untied = self._untied_instance(plan)
 
@@ -103,7 +103,7 @@ class MovingProblem:
         closed = {}  # by lightpath: [link]
         rerouting: set[int] = set()
         for one in filter(self.ties.tied.get, order):
-            if rerouting.isdisjoint(self.ties.tied[one]) and not self._signals.keeps_route[one]:
+            if rerouting.isdisjoint(self.ties.tied[one]) and not self._kinds.keeps_route[one]:
                 rerouting.add(one)
                 closed[one] = self._keep_to_leeway(rules, one, self.leeway(one, locations))
             else:
@@ -193,7 +193,7 @@ class MovingProblem:
         taken = []
         for one in (*self._staying, *plan.unlisted):
             taken.append((one.spectrum, np.array(lanes.location_of(one).arcs)))
-        starts = self._signals.starts(layers)
+        starts = self._kinds.starts(layers)
         spectrum = build_spectrum(network, lanes.numbering.topology, taken, [self.floor], starts)
         is_endless = spectrum.free[-1].any()  # no lightpath may start on that subband
         rules = self._untied_rules()
@@ -219,7 +219,7 @@ class MovingProblem:
             rules = rules._replace(mode=self.kind.copy(), kinds=rules.kinds | LIMITS)
         closed = {}  # by lightpath: [link]
         for one in range(self.count):
-            if self._signals.keeps_route[one]:
+            if self._kinds.keeps_route[one]:
                 closed[one] = self._links_off(self.first_locations[one])
             elif one in self.ties.avoided:
                 places = [lanes.links.number(place) for place in self.ties.avoided[one]]

@@ -80,14 +80,28 @@ def _grow(trees: TreeState, roots: Array, most_moves: int, in_order: bool) -> bo
         lightpath = trees.members[placed]
         cost = quote(state, lightpath, _DEAREST_QUOTE)
         _learn(trees, lightpath, cost - base_price(state, lightpath))
-        if state.quoted[lightpath] < 0:
+        if state.quoted[lightpath] < 0 or not _clear_way(trees, lightpath):
             return False
-        while in_the_way(state, lightpath) >= 0:
-            _eject(trees, in_the_way(state, lightpath))
         state.tolls.surplus[lightpath] = UNAVAILABLE
         place(state.tolls, lightpath, state.quoted[lightpath])
         placed += 1
     return True
+
+
+@inline
+def _clear_way(trees: TreeState, lightpath: int) -> bool:
+    """Eject all that is in the way of a quote, unless a member is.
+
+    That can be so with several fibres, where a quote may take a toll to be paid already.
+    """
+    state = trees.ejection
+    while True:
+        holder = in_the_way(state, lightpath)
+        if holder < 0:
+            return True
+        if state.tolls.surplus[holder] == UNAVAILABLE or state.solution.layer[holder] < 0:
+            return False
+        _eject(trees, holder)
 
 
 @inline

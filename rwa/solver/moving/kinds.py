@@ -26,7 +26,7 @@ class _Kind(NamedTuple):
     band: Band | None  # that it must stay in
 
 
-class Signals:
+class Kinds:
     """Unless `trust_sums`, a lightpath whose mode limits its noise keeps its route."""
 
     def __init__(
