@@ -84,8 +84,15 @@ class _Admitter:
         budget = planner.share_of_time().scaled(PARAMS.moving.fresh_effort)
         all_services = (*services, *unmoved.unlisted_services)
         plan = roomy.plan_around([*kept, *unmoved.unlisted], all_services, budget)
-        lightpaths = (one if one.existing else replace(one, fibres=()) for one in plan.lightpaths)
-        plan = self._with_new_unmarked(replace(plan, lightpaths=tuple(lightpaths)), kept)
+        has_fibres = any(one.fibres for one in (*kept, *unmoved.unlisted))
+
+        def on_real_fibres(one: Lightpath) -> Lightpath:
+            return one if one.existing and has_fibres else replace(one, fibres=())
+
+        lightpaths = tuple(map(on_real_fibres, plan.lightpaths))
+        unlisted = tuple(map(on_real_fibres, plan.unlisted))
+        plan = replace(plan, lightpaths=lightpaths, unlisted=unlisted)
+        plan = self._with_new_unmarked(plan, kept)
         if not plan.groomed:
             added = [*self._detours(plan), *self._kept_apart(plan)]
             plan = replace(plan, lightpaths=(*plan.lightpaths, *added))

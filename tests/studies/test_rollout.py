@@ -188,6 +188,23 @@ def test_moves_cure_blocking_that_a_fresh_plan_would_not_have():
     assert moved.first_blocking is None
 
 
+def test_moves_on_the_flexible_grid_leave_a_pinned_lightpath_where_it_is():
+    lit = [
+        replace(lightpath("ab", "AB", 1), slots=1, pinned=True),
+        replace(lightpath("bc", "BC", 2), slots=1),
+        replace(lightpath("cd", "CD", 1), slots=1),
+    ]
+    demands = (
+        demand("AB", period=1),
+        demand("BC"),
+        demand("CD"),
+        demand("AC", period=2, avoid=("D",)),
+    )
+    study = rollout(replace(ring(2), grid="flexible"), *demands, existing=lit, max_moves=2)
+    assert each(study, lambda period: [move.demand for move in period.plan.moves]) == [[], ["bc"]]
+    assert not any(one.fibres for one in study.periods[1].plan.lightpaths)
+
+
 def test_blocking_that_no_fresh_plan_avoids_is_proved():
     """Two links leave A, so four lightpaths fit."""
     study = rollout(
