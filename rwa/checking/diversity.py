@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from rwa.checking.graph import Graph
 from rwa.checking.service import Risk, risks
-from rwa.model import Demand, Demands, Lightpath, Service, Topology
+from rwa.model import Demand, Demands, Lightpath, Plan, Service, Topology, lit_lightpaths
 from rwa.model.demands import DiversePair, Diversity
 from rwa.model.names import some
+from rwa.model.trunks import lit_services
 
 Routes = Mapping[str, list[Lightpath]]  # by demand, the lightpaths of all its working paths
 
@@ -71,20 +72,25 @@ def _ends(demand: Demand) -> set[str]:
 class Partners:
     """The working paths that each demand's diverse partners have in one feasible plan."""
 
-    def __init__(self, graph: Graph, demands: Demands, routes: Routes) -> None:
+    def __init__(self, graph: Graph, demands: Demands, plan: Plan) -> None:
         self._graph = graph
-        self._routes = routes
+        self._served = working_routes(plan.lightpaths, plan.services)
+        self._with_unlisted = working_routes(lit_lightpaths(plan), lit_services(plan))
         self._pairs: dict[str, list[tuple[DiversePair, str]]] = defaultdict(list)
         for pair in demands.diverse_pairs:
             self._pairs[pair.first.id].append((pair, pair.second.id))
             self._pairs[pair.second.id].append((pair, pair.first.id))
 
-    def closed_links(self, demand: Demand) -> frozenset[int]:
-        """The links that a working path of this demand must keep off."""
+    def closed_links(self, demand: Demand, with_unlisted: bool = True) -> frozenset[int]:
+        """The links that a working path of this demand keeps off.
+
+        A plan may, but need not, keep it apart from the lit paths of partners that it blocks.
+        """
         graph = self._graph
+        routes = self._with_unlisted if with_unlisted else self._served
         closed: set[int] = set()
         for pair, partner in self._pairs.get(demand.id, ()):
-            for kind, name in _barred(graph.topology, pair, self._routes.get(partner, ())):
+            for kind, name in _barred(graph.topology, pair, routes.get(partner, ())):
                 if kind == "link":
                     closed.add(graph.link[name])
                 elif kind == "node":

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import get_args
 
-from rwa.checking.diversity import Partners, working_routes
+from rwa.checking.diversity import Partners
 from rwa.checking.existence import RouteExistence
 from rwa.checking.graph import Graph
 from rwa.checking.lit_service import LitService
@@ -52,7 +52,7 @@ def unit_examiner(
     """For a plan in which each demand has lightpaths of its own."""
     served = {lightpath.demand for lightpath in plan.lightpaths}
     set_aside = set(filter(lit.has_set_aside, demands.by_id))
-    partners = Partners(graph, demands, working_routes(plan.lightpaths))
+    partners = Partners(graph, demands, plan)
     return Examiner(graph, lit.halves, mode_rules, served, partners, set_aside)
 
 
@@ -166,7 +166,7 @@ class Examiner:
 
     def _must_give_way(self, demand: Demand) -> bool:
         """Whether it is shown that no more spectrum would serve it beside its diverse partners."""
-        closed = self._partners.closed_links(demand)
+        closed = self._partners.closed_links(demand, with_unlisted=False)
         if not closed or self._has_other_ways(demand):
             return False
         can_keep_apart = self._can_keep_apart(demand, closed)

@@ -102,7 +102,8 @@ DEMAND = Fields(
     slots="slices slotcount numslots frequencyslots widthslots",
     client="signal clientsignal",
     restoration="restorable restorationtype",
-    diverse_from="diversewith diverseto diversityfrom diversitywith disjointfrom disjointwith",
+    diverse_from="diversewith diverseto diversityfrom diversitywith disjointfrom disjointwith "
+    "separatefrom separatedfrom",
     diversity="diversitytype diversitylevel",
     period="firstperiod fromperiod startperiod periodfrom planningperiod rolloutperiod",
     until="lastperiod untilperiod toperiod endperiod periodto finalperiod",

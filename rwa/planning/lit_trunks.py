@@ -66,7 +66,14 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
     # A trunk that is to be restored gets no second path, so its protected clients are planned anew.
     restorable = (one for one in listed if problem.demand_of(one).restoration != "none")
     restored_halves = problem.halves.intersection(name for k in restorable for name in k.trunks)
-    return problem.giving_up(restored_halves) if restored_halves else problem
+    if not restored_halves:
+        return problem
+    logging.getLogger("rwa").warning(
+        "lit trunks that are to be restored get no backup: %s; "
+        "their 1+1 clients keep their room there, and are planned anew",
+        some(sorted(restored_halves)),
+    )
+    return problem.giving_up(restored_halves)
 
 
 def _lit_trunks(prepared: PreparedProblem, services: Sequence[Service]) -> _Lightpaths:

@@ -53,8 +53,8 @@ def _sentences(study: CapacityStudy) -> Iterator[str]:
         yield f"Today's traffic already misses the target, with {today.blocked:,} blocked."
     if today.unroutable:
         yield (
-            f"Not counted: {today.unroutable:,} of today's {traffic_noun(study)}s, which cannot "
-            "be routed at any capacity. Run `rwa plan` for the reasons."
+            f"Not counted: {today.unroutable:,} of today's {traffic_noun(study)}s, which more "
+            "capacity would not serve. Run `rwa plan` for the reasons."
         )
 
 

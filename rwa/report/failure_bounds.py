@@ -26,7 +26,7 @@ def failure_bound_sentences(topology: Topology, demands: Demands, plan: Plan) ->
         fact = "even the cheapest paths need more equipment"
         yield _sentence("The bound on cost allows for a failure", for_cost, fact)
     proofs = claims.failure_bottlenecks(plan)
-    if not proofs:
+    if not proofs or not any(claims.heaviest(on_links_left(topology, proofs[0]))):
         return
     lead = "The bound on spectrum allows for a failure"
     if proofs[0].proves == "blocking":
@@ -49,10 +49,8 @@ def _squeeze(topology: Topology, demands: Demands, plan: Plan, proof: FailureWei
     """Say where the traffic that must survive the failure is short of room."""
     outage = outage_of(topology, proof)
     links, cuts = claims.heaviest(on_links_left(topology, proof))
-    if not links and cuts:
-        return f"the bottleneck is at {some(cuts[0].nodes, _LINKS_NAMED)}"
     if not links:
-        return "too few routes are left"
+        return f"the bottleneck is at {some(cuts[0].nodes, _LINKS_NAMED)}"
     crossing = _restorable_across(topology, demands, plan, outage, links)
     names = some(links, _LINKS_NAMED)
     if not crossing:

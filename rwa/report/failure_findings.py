@@ -51,7 +51,7 @@ def _sentences(study: FailureStudy) -> Iterator[str]:
     blocked = study.plan.summary.blocked
     if blocked:
         unit = "client" if study.counts_clients else "request"
-        yield f"Not counted: {counted(blocked, unit)} blocked before any failure."
+        yield f"Before any failure: {counted(blocked, unit)} blocked, and counted only if lit."
 
 
 def _reliance_on_replanning(study: FailureStudy, noun: str) -> str:
@@ -62,7 +62,7 @@ def _reliance_on_replanning(study: FailureStudy, noun: str) -> str:
         if count:
             kinds.append(counted(count, f"{NOUNS[kind]} failure"))
     if not kinds:
-        return f"No {noun} relies on replanning: the plan holds every new path."
+        return f"No {noun} relies on replanning."
     return (
         f"After {listed(kinds)}, some {noun}s rely on replanning: "
         "the plan holds no new path for them."

@@ -20,7 +20,9 @@ def growth_sentences(plan: Plan) -> Iterator[str]:
     if not (kept or plan.unlisted):
         return
     noun = spectrum_noun(plan.summary)
-    used_before = {number for lightpath in kept for number in lightpath.spectrum}
+    blocked = {entry.demand for entry in plan.blocked}
+    lit = [*kept, *(one for one in plan.unlisted if one.demand in blocked)]
+    used_before = {number for lightpath in lit for number in lightpath.spectrum}
     used_now = {number for lightpath in plan.lightpaths for number in lightpath.spectrum}
     more = len(used_now - used_before)
     opened = counted(more, f"more {noun}") if more else f"no more {noun}s"
@@ -28,7 +30,7 @@ def growth_sentences(plan: Plan) -> Iterator[str]:
     if plan.restores and any(lightpath.role == "backup" for lightpath in plan.lightpaths):
         kind = "working or backup lightpath"
     added = counted(len(plan.lightpaths) - len(kept), kind)
-    sentence = f"Added {added} to {len(kept):,} existing, using {opened}"
+    sentence = f"Added {added} to {len(lit):,} existing, using {opened}"
     total = total_materials(plan)
     yield f"{sentence}, at a cost of {amount(total.new_cost)}" if total.new_cost else sentence
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import dropwhile
 
-from rwa.checking.diversity import Partners, working_routes
+from rwa.checking.diversity import Partners
 from rwa.checking.graph import Graph
 from rwa.checking.grooming.lit import LitNetwork
 from rwa.checking.grooming.switches import SwitchSites
@@ -25,7 +25,7 @@ class ClientExaminer(Examiner):
         on_one_trunk = (service for service in plan.services if len(service.trunks) == 1)
         lit_ids = {one.trunk for one in plan.lightpaths if one.existing}
         on_new_trunks = {one.demand for one in on_one_trunk if one.trunks[0] not in lit_ids}
-        partners = Partners(graph, demands, working_routes(plan.lightpaths, plan.services))
+        partners = Partners(graph, demands, plan)
         served = on_new_trunks - lit.clients.keys()
         super().__init__(graph, lambda name: [], mode_rules, served, partners)
         self._demands = demands

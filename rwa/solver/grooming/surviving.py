@@ -29,7 +29,7 @@ from rwa.solver.translate.translation import PreparedProblem
 
 SurviveTrunks = Callable[[PreparedProblem, Plan, SurvivalNeeds], Plan]
 
-_LIT_UNRESTORED = Obstacle("capacity", "it is lit, but its restoration does not fit")
+_LIT_UNRESTORED = Obstacle("capacity", "it is lit, but its trunk has no restoration that fits it")
 
 
 class SurvivingTrunks:
@@ -71,14 +71,24 @@ class SurvivingTrunks:
         return self._with_figures(best)
 
     def _planned(self, plan: Plan, offered: Mapping[str, int]) -> Plan:
-        """A held trunk that cannot be restored stays, without the clients that ask for that."""
+        """A held trunk that cannot be restored stays, without the clients that ask for that.
+
+        The first of those to go are any whose own rules narrow the choice of restored paths.
+        """
         while True:
             trunks = TrunksAsDemands(self._problem, plan, offered)
             solved = self._survive(trunks.prepared(), trunks.first_plan(), trunks.needs())
             lost = trunks.trunks.keys() - {one.demand for one in solved.lightpaths}
             if lost.isdisjoint(trunks.held):
                 return self._without_riders(self._with_solved(plan, trunks, solved), lost)
-            plan = self._without_riders(plan, lost & trunks.held)
+            held = lost & trunks.held
+            choosy = [one for one in plan.services if self._narrows_restoration(one, held)]
+            plan = self._without(plan, choosy) if choosy else self._without_riders(plan, held)
+
+    def _narrows_restoration(self, service: Service, trunks: set[str]) -> bool:
+        demand = self._problem.demand_of(service)
+        has_rules = bool(demand.avoid) or (demand.max_km, demand.max_hops) != (None, None)
+        return has_rules and demand.restoration != "none" and not trunks.isdisjoint(service.trunks)
 
     def _with_solved(self, plan: Plan, trunks: TrunksAsDemands, solved: Plan) -> Plan:
         """The plan with the paths of the solved one, whose offered units become trunks."""
@@ -129,19 +139,21 @@ class SurvivingTrunks:
         )
 
     def _without_riders(self, plan: Plan, lost: set[str]) -> Plan:
-        """Take the clients off some trunks, and take out the new trunks that are then empty.
-
-        A lit trunk loses only the clients that ask for restoration.
-        """
+        """Take the clients off some trunks. A lit one loses only those that ask for restoration."""
         lit = {one.trunk for one in plan.lightpaths if one.existing}
-        services = []
-        unlisted = list(plan.unlisted_services)
+        leaving = []
         for service in plan.services:
             is_restorable = self._problem.demand_of(service).restoration != "none"
-            if lost.isdisjoint(service.trunks if is_restorable else set(service.trunks) - lit):
-                services.append(service)
-            elif service.existing:
-                unlisted.append(service)
+            if not lost.isdisjoint(service.trunks if is_restorable else set(service.trunks) - lit):
+                leaving.append(service)
+        return self._without(plan, leaving)
+
+    def _without(self, plan: Plan, leaving: list[Service]) -> Plan:
+        """Take out some services, and the new trunks that are then empty. Lit ones are unlisted."""
+        lit = {one.trunk for one in plan.lightpaths if one.existing}
+        gone = set(leaving)
+        services = [one for one in plan.services if one not in gone]
+        unlisted = [*plan.unlisted_services, *(one for one in leaving if one.existing)]
         kept = lit | {name for service in services for name in service.trunks}
         return replace(
             plan,
@@ -214,7 +226,7 @@ class SurvivingTrunks:
             return obstacles
         trunks = trunks_of(plan)
         working: dict[str, list[Lightpath]] = defaultdict(list)
-        for service in plan.services:
+        for service in (*plan.services, *self._set_aside(plan)):
             working[service.demand] += (trunks[name].paths[0] for name in service.trunks)
         set_aside = {service.demand for service in self._set_aside(plan)}
         prepared = self._problem.prepared

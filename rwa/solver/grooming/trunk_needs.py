@@ -123,6 +123,8 @@ class TrunksAsDemands:
         for name, riders in self._riders.items():
             for rider in riders:
                 carriers[rider.id].append(name)
+        for service in self._problem.services:  # those that are set aside still carry traffic
+            carriers[service.demand] += service.trunks
         for name, demand in self.offered.items():
             carriers[demand.id].append(name)
         for pair in self._problem.prepared.demands.diverse_pairs:

@@ -43,7 +43,7 @@ def diversity_tolls(state: SurvivalState, unit: int, raise_by: float) -> float:
 
 @part
 def unit_not_apart(state: SurvivalState, unit: int) -> int:
-    """A served unit that shares a risk with this one, though it should not; or NO_UNIT."""
+    """A served or lit unit that shares a risk with this one, though it should not; or NO_UNIT."""
     table = state.diversity
     path = state.units.paths[unit, WORKING]
     group = state.types.group[state.units.type[unit]]
@@ -68,7 +68,10 @@ def list_if_not_apart(state: SurvivalState, unit: int) -> None:
 
 @part
 def _mark_shared(state: SurvivalState, entry: int, first: int, end: int) -> None:
-    """Set `is_shared[link]` for the links that share a risk with the units in a range."""
+    """Set `is_shared[link]` for the links that share a risk with the units in a range.
+
+    A lit working path counts even if its unit is not served, since it still carries traffic.
+    """
     network = state.network
     rules = state.rules
     table = state.diversity
@@ -76,7 +79,7 @@ def _mark_shared(state: SurvivalState, entry: int, first: int, end: int) -> None
         table.is_shared[link] = False
     state.cells.counts[WORK] += len(table.is_shared)
     for unit in range(first, end):
-        if not state.units.is_served[unit]:
+        if not (state.units.is_served[unit] or state.units.is_lit[unit, WORKING]):
             continue
         path = state.units.paths[unit, WORKING]
         for hop in range(hops_of(path)):

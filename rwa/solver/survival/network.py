@@ -179,11 +179,12 @@ class SurvivingNetwork:
         return self._occupy(units, LOOK)
 
     def some_units_in_conflict(self, draws: int) -> Array:
-        """Those that so many random draws find, each once. There must be a conflict."""
+        """The served ones that so many random draws find, each once. There must be a conflict."""
         units = np.zeros(draws, np.int64)
         self.cells.counts[WORK] += _WORK_PER_CALL
         draw_units_in_conflict(self._state, units)
-        return np.unique(units[units >= 0])
+        drawn = np.unique(units[units >= 0])
+        return drawn[self.units.is_served[drawn]]
 
     def prepare(self, group: int, sized: Sequence[SizedUnit]) -> Array:
         """Give these sizes to units of a group that are not served, as far as it has such."""

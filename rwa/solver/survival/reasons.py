@@ -7,12 +7,14 @@ import numpy as np
 from rwa.model import Blocked, Lightpath
 from rwa.model.demands import Diversity
 from rwa.model.names import some
+from rwa.solver.survival.arrays import MUST_AVOID
 from rwa.solver.survival.needs import arcs_at_risk_with
 from rwa.solver.survival.network import SurvivingNetwork
 from rwa.solver.survival.problem import SurvivalProblem
 from rwa.solver.translate.screening import Obstacle
 
 _SHARED: dict[Diversity, str] = {"link": "link", "node": "node", "srlg": "SRLG"}
+_OUT_OF_REACH = "no mode that holds all its requests has the reach to restore it"
 
 
 def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list[Blocked]:
@@ -26,6 +28,12 @@ def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list
             paths[lightpath.demand].append(lightpath)
             served[lightpath.demand] += lightpath.carries if lightpath.segment == 1 else 0
     set_aside = network.is_set_aside
+    unrestorable = set()  # the groups of the lit units that no spectrum would restore
+    for unit in np.flatnonzero(set_aside).tolist():
+        lit_path = [k for k in roster.first_lightpaths[unit] if k.existing and k.role == "working"]
+        paths[problem.demands[roster.group[unit]].id] += lit_path
+        if _outruns_its_modes(network, unit, lit_path):
+            unrestorable.add(int(roster.group[unit]))
     of_lit = np.bincount(roster.group[set_aside], network.carries[set_aside], len(problem.demands))
     earlier = defaultdict(list)
     for entry in problem.first.blocked:
@@ -39,13 +47,20 @@ def blocked_entries(network: SurvivingNetwork, working: list[Lightpath]) -> list
         lit = int(of_lit[group])
         if lit:
             lacking = "its restoration" if problem.needs[group].askers else "its second path"
-            entries.append(
-                Blocked(demand.id, lit, "capacity", f"it is lit, but {lacking} does not fit")
-            )
+            cause = _OUT_OF_REACH if group in unrestorable else f"{lacking} does not fit"
+            entries.append(Blocked(demand.id, lit, "capacity", f"it is lit, but {cause}"))
         if left > lit:
             obstacle = why_not_apart(problem, group, paths) or why_no_room(problem, group)
             entries.append(Blocked(demand.id, left - lit, obstacle.reason, obstacle.detail))
     return entries
+
+
+def _outruns_its_modes(network: SurvivingNetwork, unit: int, path: list[Lightpath]) -> bool:
+    """Whether a failure cuts a lit path, and leaves routes only for smaller units than its own."""
+    problem = network.problem
+    duty = network.roster.types[network.units.type[unit]].duty
+    cutting = (problem.cutting_states(problem.numbering.arcs_of(one)) for one in path)
+    return any(MUST_AVOID in duty[states] for states in cutting)
 
 
 def why_no_room(problem: SurvivalProblem, group: int) -> Obstacle:

@@ -150,3 +150,43 @@ def test_a_lit_trunk_is_restored_and_a_client_that_is_now_protected_is_planned_a
     plan = planned(ring(8), demands, restoration="link", existing=first)
     assert (plan.summary.blocked, plan.summary.trunks) == (0, 2)
     assert [one.demand for one in plan.unlisted_services] == ["ab"]
+
+
+@pytest.mark.parametrize("client", [None, "100GE"])
+def test_a_new_path_keeps_apart_from_a_lit_one_that_has_lost_its_restoration(client):
+    topology = ring(2, BC={"capacity": 1})
+    old = demand("AB", restoration="link", client=client)
+    new = replace(old, id="new", priority=1, diverse_from=("ab",))
+    plan = planned(topology, traffic(old, new), existing=planned(topology, traffic(old)))
+    assert [entry.demand for entry in plan.blocked] == ["ab"]
+    assert route(one for one in plan.lightpaths if not one.existing) == "ADCB"
+    assert planned(topology, traffic(old, new), existing=plan).summary.accommodated == 1
+
+
+@pytest.mark.parametrize("client", [None, "100GE"])
+def test_a_request_is_blocked_rather_than_share_a_link_with_such_a_lit_path(client):
+    topology = ring(2, BC={"capacity": 0})
+    old = demand("AB", client=client)
+    lit = planned(topology, traffic(old))
+    new = replace(old, id="new", priority=1, diverse_from=("ab",), avoid=("C",))
+    plan = planned(topology, traffic(replace(old, restoration="link"), new), existing=lit)
+    reasons = {entry.demand: entry.reason for entry in plan.blocked}
+    assert reasons == {"ab": "capacity", "new": "no-disjoint-path"}
+
+
+def test_one_lit_client_with_a_tight_limit_leaves_the_others_their_restoration():
+    bulk = demand("AB", 8, client="10GE")
+    demands = traffic(bulk, replace(bulk, id="fast", count=1, max_km=150))
+    plan = planned(ring(2), demands, existing=planned(ring(2), demands), restoration="link")
+    assert [(entry.demand, entry.count) for entry in plan.blocked] == [("fast", 1)]
+    assert route(plan.restoration[0].lightpaths) == "ADCB"
+
+
+def test_a_lit_unit_that_is_too_large_to_restore_is_said_to_lack_reach():
+    modes = Mode("100G", 100, 50, max_km=1000), Mode("200G", 200, 50, max_km=200, cost=1.4)
+    demands = traffic(demand("AB", 2))
+    topology = ring(4).without_regenerators()
+    lit = planned(topology, demands, equipment=Equipment(modes))
+    plan = planned(topology, demands, equipment=Equipment(modes), existing=lit, restoration="link")
+    [entry] = plan.blocked
+    assert "reach" in entry.detail
