@@ -49,12 +49,11 @@ def _highest(lightpaths):
 
 
 def admitting(trial):
-    """With more traffic, a few moves leave the plan better, or else there are none."""
-    problem = _lit_problem(trial)
-    if not problem.lit:
+    """A few moves leave the plan better, or else there are none."""
+    if not trial.plan.lightpaths:
         return
-    if problem.lit != trial.problem.lit:
-        problem = _with_sound_diversity(replace(problem, demands=problem.demands.scaled(2)))
+    keeps_inventory = trial.problem.lit and trial.pick.random() < 0.25
+    problem = trial.problem if keeps_inventory else _crowded_out(trial)
     options = problem.options | {"max_moves": trial.pick.randint(1, 4)}
     plan = replace(problem, options=options).plan()
     trial.tally["admitted with moves"] += bool(plan.moves)
@@ -65,6 +64,21 @@ def admitting(trial):
         yield f"the plan with moves has {with_moves}, and that with none {with_none}"
     elif plan.moves and with_moves == with_none:
         yield "the moves gain nothing"
+
+
+def _crowded_out(trial):
+    """The plan is lit but for one demand, and then scattered over no more than its own spectrum."""
+    problem, plan = trial.problem, trial.plan
+    top = _highest(plan.lightpaths + plan.unlisted)
+    links = (replace(k, capacity=min(k.capacity or top, top)) for k in problem.topology.links)
+    problem = replace(problem, topology=replace(problem.topology, links=tuple(links)))
+    late = trial.pick.choice(plan.services or plan.lightpaths).demand
+    services = tuple(one for one in plan.services if one.demand != late)
+    ridden = {name for one in services + plan.unlisted_services for name in one.trunks}
+    lit = (p for p in plan.lightpaths if (p.trunk in ridden if p.trunk else p.demand != late))
+    plan = replace(plan, lightpaths=tuple(lit), services=services, restoration=())
+    problem, _ = _moved_into_place(problem, plan, trial.pick, SCATTERING_MOVES)
+    return _with_sound_diversity(problem)
 
 
 def _faults_of_moved(trial, problem, plan):
@@ -114,7 +128,7 @@ def _lit_problem(trial):
     """The problem with its own inventory, or else with its plan lit and then scattered."""
     if trial.problem.lit and trial.pick.random() < 0.5:
         return trial.problem
-    problem, _ = _moved_into_place(trial, SCATTERING_MOVES, careless_share=0)
+    problem, _ = _moved_into_place(trial.problem, trial.plan, trial.pick, SCATTERING_MOVES)
     return _with_sound_diversity(
         pins(problem, trial.pick) if trial.pick.random() < 0.2 else problem
     )
@@ -127,11 +141,12 @@ def _with_sound_diversity(problem):
 
 def forged_moves(trial):
     """The verifier accepts just those moves that the independent replay does."""
-    problem, plan = _moved_into_place(trial, 0, careless_share=0)
+    given = trial.problem, trial.plan, trial.pick
+    problem, plan = _moved_into_place(*given, moves=0)
     if not plan.lightpaths or rwa.verify(problem.topology, problem.demands, plan, **problem.files):
         return  # once all of it is lit, other units may be the ones in service
     for _ in range(FORGERIES):
-        problem, plan = _moved_into_place(trial, FORGED_MOVES, careless_share=0.3)
+        problem, plan = _moved_into_place(*given, FORGED_MOVES, careless_share=0.3)
         if plan.moves and trial.pick.random() < 0.4:
             edit = trial.pick.choice([_swap_moves, _drop_move, _repeat_move])
             plan = replace(plan, moves=tuple(edit(list(plan.moves), trial.pick)))
@@ -158,15 +173,14 @@ def _repeat_move(moves, pick):
     return [*moves, pick.choice(moves)]
 
 
-def _moved_into_place(trial, moves, careless_share):
-    """A problem with an inventory, and random moves from there to the trial's plan, all of it lit.
+def _moved_into_place(problem, plan, pick, moves, careless_share=0):
+    """A problem with an inventory, and random moves from there to the plan, all of it lit.
 
     The moves are drawn backwards, since the reverse of a sound move is sound too. A careless one
     keeps only to real routes.
     """
-    pick = trial.pick
-    plan = _all_lit(trial.problem, trial.plan)
-    rules = MoveRules(trial.problem, plan.services)
+    plan = _all_lit(problem, plan)
+    rules = MoveRules(problem, plan.services)
     listed = list(plan.lightpaths)
     backwards = []
     for _ in range(moves if listed else 0):
@@ -180,9 +194,9 @@ def _moved_into_place(trial, moves, careless_share):
                 backwards.append(Move(*name_of(later), _position(later), _position(earlier)))
                 listed = changed
                 break
-    problem = trial.problem.once_lit(replace(plan, lightpaths=tuple(listed)))
-    problem = replace(problem, turned=trial.problem.turned and not plan.groomed)
-    return problem, replace(plan, moves=tuple(reversed(backwards)))
+    lit = problem.once_lit(replace(plan, lightpaths=tuple(listed)))
+    lit = replace(lit, turned=problem.turned and not plan.groomed)
+    return lit, replace(plan, moves=tuple(reversed(backwards)))
 
 
 def _all_lit(problem, plan):
