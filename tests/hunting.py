@@ -343,8 +343,8 @@ CHECKS = {
     move_checks.pins_are_kept: 1,
     move_checks.forged_moves: 3,
     move_checks.forged_fresh_claims: 13,
-    move_checks.defragmenting: 5,
-    move_checks.admitting: 7,
+    move_checks.defragmenting: 10,
+    move_checks.admitting: 19,
 }
 
 

@@ -44,8 +44,9 @@ def crowded_problem(seed):
     pick = random.Random(f"crowded {seed}")
     while True:
         problem = _with_new_requests(_lit_problem(pick), pick)
-        blocked, *_ = _least_blocked_and_cost(problem)
-        if blocked and _least_blocked_and_cost(_fresh(problem))[0] < blocked:
+        ranked = _with_lit_demands_first(problem)
+        _, blocked, *_ = _least_blocked_and_cost(ranked)
+        if blocked and _least_blocked_and_cost(_fresh(ranked))[:2] < (0, blocked):
             return priorities(problem, pick) if pick.random() < 0.3 else problem
 
 
@@ -115,6 +116,13 @@ def _with_new_requests(problem, pick):
         new.append(replace(demand, count=pick.randint(1, 3), slots=slots))
     demands = replace(problem.demands, demands=(*problem.demands.demands, *new))
     return replace(problem, demands=demands)
+
+
+def _with_lit_demands_first(problem):
+    """A fresh plan must then serve them all, as moves must."""
+    lit = {one.demand for one in problem.lit}
+    ranked = (replace(d, priority=int(d.id in lit)) for d in problem.demands.demands)
+    return replace(problem, demands=replace(problem.demands, demands=tuple(ranked)))
 
 
 def _fresh(problem):

@@ -7,7 +7,9 @@ from moved_problems import admitted, defragmented
 SEEDS = range(5, 13)
 
 
-@pytest.mark.parametrize("outcome_of", [defragmented, admitted])
+@pytest.mark.parametrize(
+    "outcome_of", [defragmented, pytest.param(admitted, marks=pytest.mark.slow)]
+)
 def test_the_moves_are_sound_and_nearly_always_the_best(outcome_of):
     outcomes = list(map(outcome_of, SEEDS))
     for problem, plan, achieved, best in outcomes:
