@@ -91,6 +91,12 @@ def beyond_services(demands: Demands, services: Sequence[Service]) -> Demands:
     return replace(demands, demands=tuple(left))
 
 
+def lone_backups(lightpaths: Iterable[Lightpath]) -> set[str]:
+    """The trunks that have a backup among these lightpaths, but no working path."""
+    roles = {(one.trunk, one.role) for one in lightpaths if one.trunk is not None}
+    return {trunk for trunk, _ in roles if (trunk, "working") not in roles}
+
+
 def in_trunk(lightpath: Lightpath, trunk: str) -> Lightpath:
     return replace(lightpath, demand=trunk, unit=1, carries=1, trunk=trunk)
 

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from rwa.model import Lightpath, Plan, Service
+from rwa.model import Lightpath, Move, Plan, Service
 from rwa.model.chains import UnitKey, units_of
 from rwa.model.moves import LightpathKey, key_of
 from rwa.model.problem import PlanningProblem, SearchOptions
@@ -33,8 +33,7 @@ def plan_with_moves(problem: PlanningProblem, options: SearchOptions, monitor: M
     planner = MovePlanner.of(problem, options, monitor)
     unmoved = planner.plan_without_moves()
     fresh = fresh_plan_of(planner.prepared, unmoved, options, planner.share_of_time())
-    admission = _Admitter(planner, unmoved, fresh, problem.max_moves)
-    best = min([unmoved, *filter(lists_all_moved, admission.plans())], key=admission.rank)
+    best = _Admitter(planner, unmoved, fresh, problem.max_moves).best_plan()
     if best is not unmoved:
         first = stage_from("no moves", unmoved.summary)
         stages = (replace(first, accommodated=unmoved.summary.accommodated), *best.stages)
@@ -47,32 +46,49 @@ class _Admitter:
         self._planner = planner
         self._demands = planner.prepared.demands
         self._unmoved = unmoved
+        self._best = unmoved
         self._fresh = fresh
         self._max_moves = max_moves
         self._lit = [one for one in unmoved.lightpaths if one.existing]
         self._lit_services = [one for one in lit_services(unmoved) if one.existing]
 
-    def rank(self, plan: Plan) -> tuple[list[int], float, int, int]:
+    def best_plan(self) -> Plan:
+        """Each way of making room is tried only while the fresh plan's bounds leave it a gain."""
+        unmoved = self._unmoved
+        if not self._lit:
+            return unmoved
+        if self._might_admit():  # the new lightpaths stay, and those of blocked requests are added
+            wanted = self._wanted(unmoved.lightpaths, unmoved.services)
+            self._make_room(wanted, placed=set(map(key_of, unmoved.lightpaths)))
+        if self._might_save() or self._might_serve_higher():  # all new lightpaths are chosen anew
+            wanted = self._wanted(self._lit, [one for one in unmoved.services if one.existing])
+            if self._rank(wanted)[:2] < self._rank(self._best)[:2]:
+                self._make_room(wanted, placed=())
+        if self._might_admit() and self._demands.has_restoration:
+            self._defragment()
+        return self._best
+
+    def _might_admit(self) -> bool:
+        return might_serve_more(self._best, self._fresh)
+
+    def _might_save(self) -> bool:
+        return (self._best.summary.cost or 0) > (self._fresh.summary.cost_bound or 0)
+
+    def _might_serve_higher(self) -> bool:
+        """Whether a new lightpath might keep out a request of a higher priority."""
+        by_id = self._demands.by_id
+        blocked = [by_id[one.demand] for one in self._best.blocked if one.reason == "capacity"]
+        lowest = min(demand.priority for demand in self._demands.demands)
+        return self._might_admit() and any(demand.priority > lowest for demand in blocked)
+
+    def _offer(self, plan: Plan, moves: tuple[Move, ...]) -> None:
+        plan = replace(plan, moves=moves)
+        if lists_all_moved(plan):
+            self._best = min(self._best, plan, key=self._rank)
+
+    def _rank(self, plan: Plan) -> tuple[list[int], float, int, int]:
         summary = plan.summary
         return self._planner.blocking(plan), summary.cost or 0, len(plan.moves), summary.spectrum
-
-    def plans(self) -> Iterator[Plan]:
-        """Those of each way of making room that might gain, and that finds some moves."""
-        unmoved = self._unmoved
-        summary = unmoved.summary
-        might_admit = might_serve_more(unmoved, self._fresh)
-        if not self._lit:
-            return
-        if might_admit:  # the new lightpaths stay, and those of blocked requests are added
-            wanted = self._wanted(unmoved.lightpaths, unmoved.services)
-            yield from self._making_room(wanted, placed=set(map(key_of, unmoved.lightpaths)))
-        might_save = (summary.cost or 0) > (self._fresh.summary.cost_bound or 0)
-        if might_save or (might_admit and summary.priorities):  # all new lightpaths are chosen anew
-            wanted = self._wanted(self._lit, [one for one in unmoved.services if one.existing])
-            if self.rank(wanted)[:2] < self.rank(unmoved)[:2]:
-                yield from self._making_room(wanted, placed=())
-        if might_admit and self._demands.has_restoration:
-            yield from self._by_defragmenting()
 
     # The lightpaths that are wanted
 
@@ -147,7 +163,7 @@ class _Admitter:
 
     # Making room
 
-    def _making_room(self, wanted: Plan, placed: Collection[LightpathKey]) -> Iterator[Plan]:
+    def _make_room(self, wanted: Plan, placed: Collection[LightpathKey]) -> None:
         def find(context: Context, problem: MovingProblem) -> Room:
             numbers = {n for n, one in enumerate(problem.lightpaths) if key_of(one) in placed}
             return RoomMaking(context, problem, numbers, self._max_moves).best()
@@ -172,9 +188,9 @@ class _Admitter:
             services = [one for one, has_room in with_room if has_room or one.existing]
             plan = planner.plan_around([*lit, *new], [*services, *wanted.unlisted_services], budget)
             plan = self._with_new_unmarked(plan, new)
-        yield replace(plan, moves=moves)
+        self._offer(plan, moves)
 
-    def _by_defragmenting(self) -> Iterator[Plan]:
+    def _defragment(self) -> None:
         """Restoration needs whole free routes, which lowering the working paths may open."""
 
         def find(context: Context, problem: MovingProblem) -> Procedure:
@@ -193,7 +209,7 @@ class _Admitter:
             moves = named(problem, procedure.moves)
             lit = [*planner.after(moves, self._lit), *unmoved.unlisted]
             plan = planner.plan_around(lit, self._lit_services, planner.share_of_time())
-            yield replace(plan, moves=moves)
+            self._offer(plan, moves)
 
 
 def _with_twice_the_fibres(prepared: PreparedProblem) -> PreparedProblem:

@@ -11,7 +11,7 @@ from rwa.formats.problem_files import notices_withheld
 from rwa.model import Lightpath, Move, Plan, Service
 from rwa.model.moves import key_of, move_between, moved_to, position_of
 from rwa.model.problem import PlanningProblem, SearchOptions
-from rwa.model.trunks import lit_services
+from rwa.model.trunks import lit_services, lone_backups
 from rwa.monitor import Monitor
 from rwa.planning.attempts import PARAMS, budget_for, checked, plan_prepared
 from rwa.planning.preparation import mode_rules_of, prepare, with_lit
@@ -107,9 +107,18 @@ class MovePlanner:
         budget: Budget,
         start: Sequence[Lightpath] | None = None,
     ) -> Plan:
+        lone = lone_backups(lit)
+        services = [one for one in services if lone.isdisjoint(one.trunks)]
+        lit = [*(one for one in lit if one.trunk not in lone), *self._as_units(lit, lone)]
         with notices_withheld():  # they were given for the plan without moves
             prepared = with_lit(self.prepared, lit, services)
             return plan_prepared(prepared, services, self.options, budget, start)
+
+    def _as_units(self, lit: Sequence[Lightpath], trunks: set[str]) -> list[Lightpath]:
+        """The lit units that some trunks were made from. No trunk may be given as a lone backup."""
+        backups = (one for one in self.prepared.inventory.listed if one.role == "backup")
+        places = {(one.wavelength, one.links) for one in lit if one.trunk in trunks}
+        return [one for one in backups if (one.wavelength, one.links) in places]
 
     def finished(self, plan: Plan, fresh: Plan, max_moves: int | None, defragment: bool) -> Plan:
         """The checked plan, with all that the certificate of a fresh plan proves of it."""

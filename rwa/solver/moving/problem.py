@@ -18,6 +18,7 @@ from rwa.errors import InputError
 from rwa.model import Demand, Lightpath, Link, Plan
 from rwa.model.moves import highest_of, moved_to
 from rwa.model.places import link_name
+from rwa.model.trunks import lone_backups
 from rwa.solver.core.cuts import Cuts
 from rwa.solver.core.instance import Instance
 from rwa.solver.core.rules import KM_TOLERANCE, LIMITS, Rules
@@ -58,6 +59,7 @@ class MovingProblem:
             topology = optics.offered
         self.lanes = Lanes(topology, prepared.demands.direction == "duplex")
         in_service = {name for one in plan.services if one.existing for name in one.trunks}
+        in_service -= lone_backups(one for one in plan.lightpaths if one.existing)
 
         def may_change(one: Lightpath) -> bool:
             links = (topology.link_by_id[name] for name in one.links)
