@@ -19,7 +19,6 @@ TURNOVER = 3  # times that the lit traffic is replaced, one lightpath after anot
 WIDTHS = 3, 4, 6  # of lightpaths on the flexible grid
 AMPLE_CAPACITY = 8000
 REACH_KM = 7000  # of the one mode, which no shortest route exceeds
-FILL = 0.9  # of the traffic that the bound leaves room for in the spectrum that is lit
 MOVE_LIMITS = 0, 10, 30, 100
 
 
@@ -42,12 +41,12 @@ def aged(options) -> None:
 
 
 def admitting(options) -> None:
-    """The links offer no more than is lit, and the traffic grows."""
+    """The links offer no more than is lit, and the traffic grows until its bound is about that."""
     heading("Network", "New requests", *(f"{n} moves" for n in MOVE_LIMITS), "Bound", "Seconds")
     for name, path, record in instances(options, "aged", ".yaml"):
         topology, demands = rwa.load_problem(path)
         pick = random.Random(1)
-        scale = FILL * int(record["lit"]) / int(record["bound"])
+        scale = int(record["lit"]) / int(record["bound"])
         grown = (replace(k, count=int(scale * k.count + pick.random())) for k in demands.demands)
         grown_demands = replace(demands, demands=tuple(grown))
         flags = "--existing", path.with_suffix(".csv"), "--capacity", record["lit"], "--max-moves"

@@ -23,6 +23,14 @@ class _PathHop(NamedTuple):
     link: int  # the position of the link on its route
 
 
+class Settlement(NamedTuple):
+    """Lightpaths go by their positions in the list."""
+
+    narrowed: dict[int, Lightpath]  # those that give up their top slot
+    sharing: set[int]  # those, and the neighbours that get it; their slots are wrong after a move
+    placeholders: list[Lightpath]
+
+
 class SharedSlots:
     """Finds shared slots. `bands` has each lightpath's exact frequencies, if its row gives them."""
 
@@ -47,15 +55,16 @@ class SharedSlots:
                 self._starting[link, tail, one.spectrum[0]].append(hop)
                 self._ending[link, tail, one.spectrum[-1]].append(hop)
 
-    def settle(self) -> tuple[dict[int, Lightpath], list[Lightpath]]:
-        """Return the lightpaths that give up their top slot, by position, and the placeholders."""
+    def settle(self) -> Settlement:
         covered: set[_PathHop] = set()  # where a neighbour holds the top slot
         yielding: set[int] = set()
+        holding: set[int] = set()
         for spot in self._ending.keys() & self._starting.keys():
             for lower, upper in self._neighbours(spot):
                 covered.add(lower)
                 if self._is_crowded(spot) or (self._fibre(lower) and self._fibre(upper)):
                     yielding.add(lower.lightpath)
+                    holding.add(upper.lightpath)
         narrowed = {}
         placeholders: list[Lightpath] = []
         for index in sorted(yielding):
@@ -64,7 +73,7 @@ class SharedSlots:
             for position in range(len(one.links)):
                 if _PathHop(index, position) not in covered:
                     placeholders.append(_placeholder(one, position, unit=len(placeholders) + 1))
-        return narrowed, placeholders
+        return Settlement(narrowed, yielding | holding, placeholders)
 
     def _places(self, one: Lightpath) -> Iterator[tuple[str, str]]:
         for link, tail in zip(one.links, one.path, strict=False):

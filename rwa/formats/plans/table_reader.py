@@ -263,17 +263,20 @@ def _lightpaths(
             entry["km"] = routes.km(entry["links"])
         lightpaths.append(Lightpath(**entry, origin=origin(source, row)))
     bands = [row.fields.get("band") for row, _ in lit]
-    sharing = SharedSlots(lightpaths, bands, routes.topology, "duplex" if either_way else "simplex")
-    narrowed, placeholders = sharing.settle()
+    shared = SharedSlots(lightpaths, bands, routes.topology, "duplex" if either_way else "simplex")
+    narrowed, sharing, placeholders = shared.settle()
     if narrowed:
         source.notice(
             "the top slot of these lightpaths also holds the edge of a neighbour, and is counted "
-            f"as the neighbour's: {some(one.demand for one in narrowed.values())}"
+            "as the neighbour's, so both are pinned: "
+            f"{some(one.demand for one in narrowed.values())}"
         )
     listed = []
     unlisted = []
     for index, (row, entry) in enumerate(lit):
         lightpath = narrowed.get(index, lightpaths[index])
+        if index in sharing:
+            lightpath = replace(lightpath, pinned=True)
         if _is_unlisted(row, entry):
             unlisted.append(lightpath)
         else:

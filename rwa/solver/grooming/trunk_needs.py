@@ -124,7 +124,7 @@ class TrunksAsDemands:
             for rider in riders:
                 carriers[rider.id].append(name)
         for service in self._problem.services:  # those that are set aside still carry traffic
-            carriers[service.demand] += service.trunks
+            carriers[service.demand] += (name for name in service.trunks if name in self.held)
         for name, demand in self.offered.items():
             carriers[demand.id].append(name)
         for pair in self._problem.prepared.demands.diverse_pairs:
