@@ -453,7 +453,7 @@ class MovingParams:
     tries_per_move: int = 40  # that a tree may have, where it is to admit a request
     admission_sizes: tuple[int, ...] = 0, 1, 2, 3, 5, 10, 20, 60  # moves for a request, by pass
     draws: int = 4  # of the tied lightpaths that may take other routes, before giving up
-    least_work: float = 2e7  # of a search ...
+    least_work: float = 2e7  # of a search at any effort ...
     work_per_lightpath: float = 2e6  # ... with this more for each that may move ...
     most_work: float = 4e9  # ... up to this
     descents: int = 40  # or rounds of admission, at most ...
@@ -465,8 +465,8 @@ class MovingParams:
     step_share: float = 0.3  # of the time that is left, for each plan around lit lightpaths
     restored_plans: int = 3  # lists of moves that are tried with restoration
 
-    def work_for(self, lightpaths: int) -> float:
-        return min(self.least_work + self.work_per_lightpath * lightpaths, self.most_work)
+    def work_for(self, lightpaths: int, effort: float) -> float:
+        return self.least_work + effort * min(self.work_per_lightpath * lightpaths, self.most_work)
 
 
 @dataclass(frozen=True)

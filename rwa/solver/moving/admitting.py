@@ -42,7 +42,7 @@ class RoomMaking:
             for one, location in enumerate(problem.first_locations[: problem.count])
             if not problem.is_lit[one]
         }
-        self._work_left = context.budget.effort * self._params.work_for(problem.count)
+        self._work_left = self._params.work_for(problem.count, context.budget.effort)
 
     def best(self) -> Room:
         """Of several rounds, that which serves the most by priority, with the fewest moves."""

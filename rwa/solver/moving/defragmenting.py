@@ -45,7 +45,7 @@ class Defragmentation:
         self._floor = max(floor, Bounds(context, problem.floor, seek_cuts=False).wavelengths)
         self._guide = guide_for(context, self._floor)
         self._work = 0
-        self._most_work = context.budget.effort * self._params.work_for(problem.count)
+        self._most_work = self._params.work_for(problem.count, context.budget.effort)
         self.best = Procedure(self._first_highest, [])
 
     @property
