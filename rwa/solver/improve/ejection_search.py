@@ -95,7 +95,8 @@ class EjectionSearch:
 
     def shorten(self, longest: int, work: float) -> int:
         """Try chains of up to `longest` steps for this much more work. Return how many gained."""
-        return run_ejection_chains(self.state, longest, self.work + int(work))
+        at_least_one_try = max(int(work), 1)  # the first try marks the tolls as filled
+        return run_ejection_chains(self.state, longest, self.work + at_least_one_try)
 
     def result(self) -> Solution:
         """The best solution, or the latest if that is as good."""
