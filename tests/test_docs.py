@@ -47,6 +47,22 @@ def test_the_operator_walk_through_runs(cli, tmp_path):
     assert blocks(page, "text")[-1] in limited
 
 
+@pytest.mark.slow
+def test_the_lit_network_walk_through_runs(cli, tmp_path):
+    page = "docs/lit-network.md"
+    example, *commands = rwa_commands(page)
+    cli(*example)
+    circuits, inventory, order = blocks(page, "csv")
+    assert (tmp_path / "inventory.csv").read_text().startswith(inventory)
+    assert (tmp_path / "circuits.csv").read_text().startswith(circuits)
+    (tmp_path / "orders.csv").write_text((tmp_path / "circuits.csv").read_text() + order)
+    tidy, checked, blocked, admitted, years = (cli(*command).stdout for command in commands)
+    _, hint, admitted_sample, _ = blocks(page, "text")
+    assert "22 wavelengths: the bound is met" in tidy and "Replayed" in checked
+    assert hint in blocked and admitted.splitlines()[2] == admitted_sample.splitlines()[2]
+    assert years.startswith("Rollout: NSFNET")
+
+
 def test_the_library_examples_run(cli, tmp_path, monkeypatch, capsys):
     cli("example")
     monkeypatch.chdir(tmp_path)

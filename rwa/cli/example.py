@@ -17,12 +17,15 @@ _STARTERS = {
     "demands.yaml": "scenarios/nsfnet-demands.yaml",
     "services.csv": "scenarios/nsfnet-services.csv",
     "transceivers.yaml": "scenarios/transceivers.yaml",
+    "circuits.csv": "scenarios/nsfnet-circuits.csv",
+    "inventory.csv": "scenarios/nsfnet-inventory.csv",
     "study.yaml": "scenarios/nsfnet-growth.yaml",
 }
 _NEXT_STEPS = [
     "rwa plan nsfnet.yaml --requests demands.yaml",
     "rwa plan nsfnet.yaml --requests demands.yaml --equipment transceivers.yaml",
     "rwa plan nsfnet.yaml --requests services.csv --equipment transceivers.yaml --switch all",
+    "rwa defragment nsfnet.yaml --requests circuits.csv --existing inventory.csv",
     "rwa batch study.yaml --output results",
 ]
 
@@ -36,7 +39,7 @@ def example(
         typer.Option("--all", help="Also write all the bundled topologies and scenarios."),
     ] = False,
 ) -> None:
-    """Write an example network, demands, services, transceivers and study.
+    """Write an example network, demands, services, transceivers, inventory and study.
 
     A file that is already there is left as it is.
     """

@@ -20,6 +20,8 @@ def test_no_plan_compiles_after_everything_was_compiled(cli, tmp_path):
     assert compiled
 
     cli("example")
+    lit = "nsfnet.yaml", "--requests", "circuits.csv", "--existing", "inventory.csv"
+    cli("defragment", *lit, "--effort", 0.05, RWA_CACHE_DIR=str(cache))
     problem = ("nsfnet.yaml", "--effort", 0.05, "--requests")
     for options in (
         ("demands.yaml",),

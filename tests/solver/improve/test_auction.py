@@ -42,3 +42,17 @@ def test_its_cache_agrees_with_the_occupancy(seed):
     free = Occupancy(context.instance, solution, np.arange(layers)).free
     assert free.min() >= 0
     assert np.array_equal(free, search.state.tolls.free)
+
+
+def test_ejection_chains_that_are_given_no_work_enter_each_lightpath_once():
+    topology, demands, _ = random_problem(1, 6, 7, constraints=False, capacity=None)
+    context = context_of(topology, demands)
+    solution = auction(context, demands.units).result()
+    layers = np.arange(demands.units)
+    costs = packing_costs(
+        context, context.params.refinement.variants[0], context.instance.count, layers
+    )
+    search = EjectionSearch(context, solution, layers, np.ones(len(solution.group)), costs)
+    for _ in range(2):
+        search.shorten(longest=1, work=0)
+    assert search.state.tolls.held.sum() == search.state.solution.hops.sum()
