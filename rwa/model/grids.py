@@ -17,6 +17,11 @@ from rwa.model.reservations import (
 from rwa.model.topology import SLOT_GHZ, SPACING_GHZ, GridKind, Link, Topology
 
 
+def plan_grid(plan: Plan) -> Grid:
+    """The frequencies by which a plan numbers its spectrum."""
+    return Grid(plan.settings.spacing_ghz or SPACING_GHZ, plan.settings.first_thz or FIRST_THZ)
+
+
 def on_grid(topology: Topology, grid: GridKind | None, spacing_ghz: float) -> Topology:
     """The topology on this grid, offering no spectrum that it did not; unchanged for None."""
     if grid is None or grid == topology.grid:

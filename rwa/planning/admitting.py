@@ -6,9 +6,10 @@ pipeline then plans around the moved lightpaths, starting from those.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from rwa.model import Lightpath, Move, Plan, Service
 from rwa.model.chains import UnitKey, units_of
@@ -21,8 +22,10 @@ from rwa.planning.fresh import fresh_plan_of, might_serve_more
 from rwa.planning.moved_plans import MovePlanner, lists_all_moved, named
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.admitting import Room, RoomMaking
-from rwa.solver.moving.defragmenting import Defragmentation, Procedure
+from rwa.solver.moving.defragmenting import Defragmentation
+from rwa.solver.moving.network import NumberedMove
 from rwa.solver.moving.problem import MovingProblem
+from rwa.solver.moving.straightening import straightened
 from rwa.solver.translate.assembly import stage_from
 from rwa.solver.translate.translation import PreparedProblem
 
@@ -39,6 +42,10 @@ def plan_with_moves(problem: PlanningProblem, options: SearchOptions, monitor: M
         stages = (replace(first, accommodated=unmoved.summary.accommodated), *best.stages)
         best = replace(best, stages=stages, layers=best.layers or unmoved.layers)
     return planner.finished(best, fresh, problem.max_moves, defragment=False)
+
+
+class _Tidying(NamedTuple):
+    moves: list[NumberedMove]
 
 
 class _Admitter:
@@ -64,8 +71,11 @@ class _Admitter:
             wanted = self._wanted(self._lit, [one for one in unmoved.services if one.existing])
             if self._rank(wanted)[:2] < self._rank(self._best)[:2]:
                 self._make_room(wanted, placed=())
+        # Room for one set of lightpaths may not be the room that trunks or restoration need.
+        if self._might_admit() and (self._demands.has_restoration or unmoved.groomed):
+            self._tidy(self._straighten)
         if self._might_admit() and self._demands.has_restoration:
-            self._defragment()
+            self._tidy(self._defragment)
         return self._best
 
     def _might_admit(self) -> bool:
@@ -190,26 +200,33 @@ class _Admitter:
             plan = self._with_new_unmarked(plan, new)
         self._offer(plan, moves)
 
-    def _defragment(self) -> None:
-        """Restoration needs whole free routes, which lowering the working paths may open."""
+    # Tidying, with no lightpaths in mind
 
-        def find(context: Context, problem: MovingProblem) -> Procedure:
-            search = Defragmentation(context, problem, 0, self._max_moves)
-            search.by_trees()
-            return search.best
-
+    def _tidy(self, find: Callable[[Context, MovingProblem], _Tidying]) -> None:
+        """Plan after the moves that are found, and after fewer of them while that does as well."""
         planner = self._planner
         unmoved = self._unmoved
         services = tuple(one for one in unmoved.services if one.existing)
-        found = planner.search(
-            replace(unmoved, lightpaths=tuple(self._lit), services=services), find
-        )
-        if found:
-            problem, procedure = found
-            moves = named(problem, procedure.moves)
+        as_lit = replace(unmoved, lightpaths=tuple(self._lit), services=services)
+        found = planner.search(as_lit, find)
+        moves = named(found[0], found[1].moves) if found else ()
+        while moves:
             lit = [*planner.after(moves, self._lit), *unmoved.unlisted]
-            plan = planner.plan_around(lit, self._lit_services, planner.share_of_time())
-            self._offer(plan, moves)
+            before = self._best
+            self._offer(
+                planner.plan_around(lit, self._lit_services, planner.share_of_time()), moves
+            )
+            if self._best is before:
+                return
+            moves = moves[: len(moves) // 2]
+
+    def _straighten(self, context: Context, problem: MovingProblem) -> _Tidying:
+        return _Tidying(straightened(context, problem, self._max_moves))
+
+    def _defragment(self, context: Context, problem: MovingProblem) -> _Tidying:
+        search = Defragmentation(context, problem, 0, self._max_moves)
+        search.by_trees()
+        return _Tidying(search.moves)
 
 
 def _with_twice_the_fibres(prepared: PreparedProblem) -> PreparedProblem:

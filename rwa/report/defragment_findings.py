@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from rwa.model import Demands, Lightpath, Plan
 from rwa.model.failures import restored_lightpaths
+from rwa.model.grids import plan_grid
 from rwa.model.moves import before_moves, highest_of
 from rwa.model.topology import SLOT_GHZ
 from rwa.report import claims, growth_findings
 from rwa.report.figures import lightpath_name, regenerated_paths
 from rwa.report.findings import FindingsTable
-from rwa.report.move_findings import grid_of, highest_by_moves, limit_note
+from rwa.report.move_findings import highest_by_moves, limit_note
 from rwa.report.text import amount, counted
 
 
@@ -35,7 +36,7 @@ def highest(plan: Plan) -> Highest:
 
 def ghz_of(plan: Plan, count: int) -> str:
     """The width of so many wavelengths or slots."""
-    return amount(count * (SLOT_GHZ if plan.grid == "flexible" else grid_of(plan).spacing_ghz))
+    return amount(count * (SLOT_GHZ if plan.grid == "flexible" else plan_grid(plan).spacing_ghz))
 
 
 def headline(plan: Plan) -> str:

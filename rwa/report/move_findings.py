@@ -1,10 +1,11 @@
 """The moves of a plan as a method of procedure, and what they gain."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from rwa.model import Lightpath, Plan
-from rwa.model.frequencies import FIRST_THZ, SPACING_GHZ, Grid
+from rwa.model.grids import plan_grid
 from rwa.model.moves import before_moves, highest_of, key_of, steps_of
 from rwa.model.trunks import trunks_of
 from rwa.report.claims import request_noun
@@ -35,15 +36,12 @@ class StepRow(NamedTuple):
 _NOT_RECORDED = PositionText("?", "?", "not recorded", ())
 
 
-def grid_of(plan: Plan) -> Grid:
-    return Grid(plan.settings.spacing_ghz or SPACING_GHZ, plan.settings.first_thz or FIRST_THZ)
-
-
 def step_rows(plan: Plan, arrow: str) -> list[StepRow]:
     """A row for each move, in order. `arrow` joins the sites of a route."""
-    grid = grid_of(plan)
+    grid = plan_grid(plan)
     regenerated = regenerated_paths(plan.lightpaths)
-    services = {name: riders(trunk) for name, trunk in trunks_of(plan).items()}
+    lit_alone = replace(plan, services=tuple(one for one in plan.services if one.existing))
+    services = {name: riders(trunk) for name, trunk in trunks_of(lit_alone).items()}
 
     def described(lightpath: Lightpath, other: Lightpath) -> PositionText:
         thz = grid.taken_by(lightpath.wavelength, lightpath.slots).thz

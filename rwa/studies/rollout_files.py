@@ -15,7 +15,7 @@ from rwa.formats.plans.versions import figures, is_extended
 from rwa.formats.tables.name_lists import join_names
 from rwa.formats.workbook_writer import Rows, rows_of, workbook_of
 from rwa.model import Plan, Service
-from rwa.model.frequencies import FIRST_THZ, SPACING_GHZ, Grid
+from rwa.model.grids import plan_grid
 from rwa.studies.periods import Period, RolloutStudy
 from rwa.studies.retiring import Circuits
 
@@ -130,7 +130,7 @@ def rollout_to_xlsx(study: RolloutStudy) -> bytes:
     moves = [
         {"period": period.number} | record
         for period in study.periods
-        for record in move_records(period.plan, _grid_of(period.plan))
+        for record in move_records(period.plan, plan_grid(period.plan))
     ]
     if moves:
         sheets["Moves"] = rows_of(tuple(moves[0]), moves)
@@ -150,7 +150,7 @@ def _circuit_records(study: RolloutStudy) -> Iterator[Record]:
     """In the order of the work: in each period, what is retired and then what is added."""
     demands = {one.id: one for period in study.periods for one in period.demands.demands}
     for period in study.periods:
-        grid = _grid_of(period.plan)
+        grid = plan_grid(period.plan)
         for change, circuits in ("retired", period.retired), ("added", period.added):
             shared = {"period": period.number, "change": change}
             for lightpath in circuits.lightpaths:
@@ -159,10 +159,6 @@ def _circuit_records(study: RolloutStudy) -> Iterator[Record]:
                 route = {"target": demands[service.demand].target}
                 route["trunks"] = join_names(service.trunks)
                 yield shared | {"item": "client"} | _service_entry(service) | route
-
-
-def _grid_of(plan: Plan) -> Grid:
-    return Grid(plan.settings.spacing_ghz or SPACING_GHZ, plan.settings.first_thz or FIRST_THZ)
 
 
 def period_paths(folder: Path, number: int) -> PeriodPaths:

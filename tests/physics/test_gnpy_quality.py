@@ -146,6 +146,21 @@ def test_a_gnpy_network_with_unequal_directions_and_a_roadm_short_of_power(tmp_p
     assert not turn.is_level
 
 
+@pytest.mark.parametrize("osnr_db, route", [(12, "ADCB"), (22, "AB")])
+def test_a_lightpath_is_moved_only_to_a_route_that_gnpy_accepts(tmp_path, osnr_db, route):
+    file = library(tmp_path, OSNR=osnr_db)
+    rwa.save_topology(plain_ring(), written := tmp_path / "ring.gnpy.json")
+    [margin] = planner_margins(written, file, ["ADCB"])
+    assert (margin >= 0) == (route == "ADCB")
+    equipment = rwa.load_equipment(file)
+    other = rwa.Lightpath("other", 1, "working", 1, ("A", "B"), ("ab",), mode="m")
+    lit = other, replace(other, demand="ab", wavelength=2)
+    demands = rwa.Demands((rwa.Demand("ab", "A", "B"),))
+    plan = rwa.defragment(plain_ring(), demands, lit, equipment=equipment, first_thz=193.05)
+    assert rwa.verify(plain_ring(), demands, plan, existing=lit, equipment=equipment) == []
+    assert ["".join(one.path) for one in plan.lightpaths] == [route]
+
+
 def test_removed_added_and_parallel_links(tmp_path):
     file = write(tmp_path, json.dumps(network({**LINES, "far": ("A", "B", 400)})), "network.json")
     topology, equipment = rwa.load_topology(file), rwa.load_equipment(library(tmp_path))

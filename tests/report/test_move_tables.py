@@ -169,6 +169,7 @@ def test_a_step_names_the_services_on_its_trunk():
     plan = replace(
         groomed_ring.GROOMED,
         lightpaths=lightpaths,
+        services=tuple(replace(one, existing=True) for one in groomed_ring.GROOMED.services),
         moves=(move_between(replace(lightpaths[2], wavelength=4), lightpaths[2]),),
         settings=Settings(grooming=True, defragment=True),
     )

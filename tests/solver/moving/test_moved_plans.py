@@ -107,6 +107,14 @@ def test_a_move_makes_room_for_restoration():
     assert [(plan.summary.blocked, len(plan.moves)) for plan in plans] == [(1, 0), (0, 1)]
 
 
+def test_a_trunk_leaves_its_detour_where_the_protected_trunk_that_is_wanted_cannot_fit():
+    plain = demand("BC", client="10GE")
+    demands = traffic(demand("AB", client="10GE"), plain, replace(plain, id="p", protection="link"))
+    plan = planned(ring(1), demands, [lightpath("ab", "ADCB", 1)], max_moves=3)
+    assert [entry.demand for entry in plan.blocked] == ["p"]
+    assert [move.to.path for move in plan.moves] == [("A", "B")]
+
+
 def test_a_lit_backup_with_no_working_path_stays_while_trunks_move():
     protected = demand("CD", protection="link")
     lit = lightpath("ab", "AB", 3), lightpath("cd", "CBAD", 1, role="backup")
