@@ -37,10 +37,11 @@ def plan_with_moves(problem: PlanningProblem, options: SearchOptions, monitor: M
     unmoved = planner.plan_without_moves()
     fresh = fresh_plan_of(planner.prepared, unmoved, options, planner.share_of_time())
     best = _Admitter(planner, unmoved, fresh, problem.max_moves).best_plan()
-    if best is not unmoved:
+    if best.moves:
         first = stage_from("no moves", unmoved.summary)
         stages = (replace(first, accommodated=unmoved.summary.accommodated), *best.stages)
-        best = replace(best, stages=stages, layers=best.layers or unmoved.layers)
+        best = replace(best, stages=stages)
+    best = replace(best, layers=best.layers or unmoved.layers)
     return planner.finished(best, fresh, problem.max_moves, defragment=False)
 
 
@@ -183,6 +184,10 @@ class _Admitter:
         if found is None:
             return
         problem, room = found
+        if not room.moves and len(room.new) <= sum(
+            not k.existing for k in self._unmoved.lightpaths
+        ):
+            return
         moves = named(problem, room.moves)
         lit = [*planner.after(moves, wanted.lightpaths), *wanted.unlisted]
         new = [problem.lightpath_at(number, location) for number, location in room.new.items()]

@@ -101,7 +101,7 @@ class _Defragmenter:
         found = None
         if self._max_moves != 0 and highest_of(self._lit) > floor:
             found = self._planner.search(replace(best, lightpaths=tuple(self._lit)), self._find)
-        if found:
+        if found and found[1].moves:
             problem, search = found
             moves = search.moves
             for _ in range(PARAMS.moving.restored_plans if best.restores else 1):

@@ -70,7 +70,7 @@ class MovePlanner:
         plan: Plan,
         find: Callable[[Context, MovingProblem], Found],
     ) -> tuple[MovingProblem, Found] | None:
-        """The problem of moving a plan's lightpaths, and what `find` gives; None without moves.
+        """The problem of moving a plan's lightpaths, and what `find` gives; None if none can.
 
         It is run again if a lightpath that the sums over its links allowed does not work.
         """
@@ -84,7 +84,7 @@ class MovePlanner:
                 found = find(Context(problem.untied, PARAMS, budget, rng), problem)
             if self._all_work(problem, found.moves):
                 break
-        return (problem, found) if found.moves else None
+        return problem, found
 
     def _all_work(self, problem: MovingProblem, moves: list[NumberedMove]) -> bool:
         mode_rules = mode_rules_of(self.prepared)

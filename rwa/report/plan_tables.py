@@ -357,7 +357,7 @@ def _mode_or_layer_table(plan: Plan) -> Table | None:
 def _has_own_layers(plan: Plan) -> bool:
     """The layers of a plan with moves may be those of the plan that had none."""
     was_built = any(stage.name == "layers" for stage in plan.stages)
-    return bool(plan.layers) and (was_built or not plan.moves)
+    return bool(plan.layers) and (was_built or not plan.may_move)
 
 
 def _layer_table(plan: Plan) -> Table:

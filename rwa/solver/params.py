@@ -431,6 +431,7 @@ class TreeParams(NamedTuple):
     new_toll: float = 100.0  # of a new one, which changes place without a move
     highest_toll: float = 6000.0
     learning: float = 0.5  # the share of a toll that its latest quote decides
+    failure_toll: float = 100.0  # is added for each member of a tree that fails
     noise: float = 0.3  # up to this share is added at random to a toll
     jitter: int = 60  # the largest random price that chooses between layers
     top_layer_price: float = 300.0  # of the highest layer over the lowest

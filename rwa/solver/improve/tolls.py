@@ -36,6 +36,7 @@ class Tolls(NamedTuple):
     held: Array  # [layer, resource] how many holders it has
     holders_first: Array  # [resource] where its stretch of a row of `holders` starts
     holders: Array  # [layer, entry] lightpaths; on a full resource the cheapest comes first
+    has_one_holder: Array  # [resource] at most; on any other, a route may pass a holder unpaid
     surplus: Array  # [lightpath] the toll for ejecting it
     toll: Array  # [arc, layer] zero if it is free, and else the surplus of its cheapest holder
     holder_link: Array  # [arc, layer] the other link at the arc's tail on which that holder lies
@@ -63,6 +64,7 @@ def new_tolls(network: Network, solution: Solution, free: Array) -> Tolls:
         held=np.zeros_like(free),
         holders_first=most_holders.cumsum() - most_holders,
         holders=np.zeros((layers, most_holders.sum()), np.int32),
+        has_one_holder=most_holders <= 1,
         surplus=np.zeros(len(solution.group), np.uint16),
         toll=toll,
         holder_link=by_arc_and_layer(NO_LINK),
@@ -130,10 +132,13 @@ def _charge_for(tolls: Tolls, holder: int, hop: int, layer: int, holds_layer_bel
     toll = tolls.surplus[holder]
     paid_below = holds_layer_below and tolls.toll[arc, layer - 1] > 0
     _set_toll(tolls, arc, layer, toll, 0 if paid_below else toll)
-    tolls.holder_link[arc, layer] = link_at_head(network, route[hop - 1]) if hop else NO_LINK
+    link_before = NO_LINK
+    if hop and tolls.has_one_holder[network.resource[route[hop - 1]]]:
+        link_before = link_at_head(network, route[hop - 1])
+    tolls.holder_link[arc, layer] = link_before
     if network.duplex:  # a route in the other direction arrives by the holder's next link
         next_link = NO_LINK
-        if hop + 1 < len(route):
+        if hop + 1 < len(route) and tolls.has_one_holder[network.resource[route[hop + 1]]]:
             next_link = route[hop + 1] - network.first[network.head[arc]]
         tolls.holder_link[network.reverse[arc], layer] = next_link
 

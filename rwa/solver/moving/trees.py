@@ -5,7 +5,8 @@ No lightpath is ejected twice in one tree. While the tree grows, what the lit on
 the tree is then a list of make-before-break moves.
 
 A lightpath's toll is an estimate of the moves that ejecting it will take. It learns from each
-quote, as in Korf's real-time A*, so later trees turn away from the dead ends of earlier ones.
+quote, as in Korf's real-time A*, and rises when its tree fails. So later trees turn away from the
+dead ends of earlier ones.
 """
 
 from typing import NamedTuple
@@ -92,7 +93,7 @@ def _grow(trees: TreeState, roots: Array, most_moves: int, in_order: bool) -> bo
 def _clear_way(trees: TreeState, lightpath: int) -> bool:
     """Eject all that is in the way of a quote, unless a member is.
 
-    That can be so with several fibres, where a quote may take a toll to be paid already.
+    That can be so with several fibres, where a quote takes one toll to cover several slots.
     """
     state = trees.ejection
     while True:
@@ -156,6 +157,9 @@ def _end_tree(trees: TreeState, is_kept: bool) -> None:
         if is_kept:
             state.best.layer[lightpath] = state.solution.layer[lightpath]
             set_route(state.best, lightpath, route_of(state.solution, lightpath))
+        else:
+            raised = trees.toll[lightpath] + trees.params.failure_toll
+            trees.toll[lightpath] = min(raised, trees.params.highest_toll)
         _lift(trees, lightpath)
     for lightpath in members:
         _place_as_before(trees, lightpath)
