@@ -12,6 +12,8 @@ from rwa.planning.preparation import prepare, with_lit
 from rwa.solver.budget import Budget
 from rwa.solver.translate.translation import PreparedProblem
 
+_CURABLE = "capacity", "no-disjoint-path"  # the reasons that depend on where lit lightpaths are
+
 
 def fresh_plan(
     problem: PlanningProblem, plan: Plan, options: SearchOptions, monitor: Monitor | None = None
@@ -42,6 +44,8 @@ def moves_might_help(
     own = (one for one in lit_lightpaths(plan) if one.existing and not one.pinned)
     if not any(one.trunk or one.demand in problem.demands.by_id for one in own):
         return None
+    if not (plan.groomed or any(entry.reason in _CURABLE for entry in plan.blocked)):
+        return False
     return might_serve_more(plan, fresh_plan(problem, plan, options, monitor))
 
 
