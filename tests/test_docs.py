@@ -56,7 +56,7 @@ def test_the_lit_network_walk_through_runs(cli, tmp_path):
     assert (tmp_path / "inventory.csv").read_text().startswith(inventory)
     assert (tmp_path / "circuits.csv").read_text().startswith(circuits)
     (tmp_path / "orders.csv").write_text((tmp_path / "circuits.csv").read_text() + order)
-    tidy, checked, blocked, admitted, years = (cli(*command).stdout for command in commands)
+    tidy, checked, _, blocked, admitted, years = (cli(*words).stdout for words in commands)
     _, hint, admitted_sample, _ = blocks(page, "text")
     assert "22 wavelengths: the bound is met" in tidy and "Replayed" in checked
     assert hint in blocked and admitted.splitlines()[2] == admitted_sample.splitlines()[2]

@@ -62,10 +62,19 @@ def convert(
             help="The transceiver type in GNPy path requests.  [default: the plan's, or Voyager]",
         ),
     ] = None,
+    after_step: Annotated[
+        int | None,
+        typer.Option(
+            min=0,
+            metavar="N",
+            help="Of a plan with moves, write what is lit once its first N steps are done.",
+        ),
+    ] = None,
 ) -> None:
     """Rewrite inputs as tidy YAML, or a plan in another format."""
     from rwa.formats import PLAN_EXTENSIONS, save_plan
     from rwa.formats.column_choices import ColumnChoices
+    from rwa.formats.plans.part_way import inventory_after
     from rwa.formats.plans.recognition import holds_plan
     from rwa.formats.saving import GNPY_EXTENSION
 
@@ -86,6 +95,8 @@ def convert(
     if demands_output:
         check_outputs([demands_output], files, _YAML)
     if output is None or output.suffix.lower() in _YAML:
+        if after_step is not None:
+            raise InputError("--after-step goes with a plan; give a .json, .csv or .xlsx --output")
         _convert_problem(inputs, output, demands_output, capacity)
         return
     if demands_output or capacity is not None:
@@ -95,6 +106,8 @@ def convert(
         _write_gnpy_network(inputs, output)
         return
     topology, demands, plan = inputs.planned_problem()
+    if after_step is not None:
+        plan = inventory_after(plan, after_step, topology)
     if line_rate is not None and for_gnpy:
         plan = replace(plan, settings=replace(plan.settings, line_rate_gbps=line_rate))
     save_plan(

@@ -122,7 +122,8 @@ class Delivery:
 
         if self.list_all:
             print_lines(listing(plan, shutil.get_terminal_size().columns))
-        show(*plan_tables(topology, plan, demands, groomed_cost, self.moves_might_help))
+        might_help = self.moves_might_help
+        show(*plan_tables(topology, plan, demands, groomed_cost, might_help, self.list_all))
 
 
 def _is_html(path: Path) -> bool:

@@ -82,6 +82,14 @@ def steps_of(plan: Plan, topology: Topology | None = None) -> list[Step]:
     return steps
 
 
+def as_inventory(plan: Plan) -> Plan:
+    """The plan without its moves, its blocking, its certificate and the record of its search."""
+    settings = replace(plan.settings, max_moves=None, defragment=False)
+    return replace(
+        plan, settings=settings, moves=(), blocked=(), certificate=None, layers=(), stages=()
+    )
+
+
 def kept_in_fresh_plan(plan: Plan, demands: Demands) -> list[Lightpath]:
     """What a *fresh plan* is made around: lit lightpaths that no move could get out of its way.
 

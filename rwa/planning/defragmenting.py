@@ -1,7 +1,7 @@
 """`rwa defragment`: moving what is lit so as to free the top of the spectrum."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from rwa.checking import true_reasons
@@ -19,9 +19,9 @@ from rwa.planning.preparation import mode_rules_of, with_lit
 from rwa.solver.core.instance import Context
 from rwa.solver.moving.defragmenting import Defragmentation
 from rwa.solver.moving.problem import MovingProblem
-from rwa.solver.translate.translation import PreparedProblem
 
 _NOT_LIT = "it is not lit, and defragmenting lights nothing new"
+_UNFIT_TRUNKS = "it is lit, but on trunks that cannot protect or restore it as it asks"
 _OF_SURVIVAL = "restoration", "shared spares", "joint refinement"  # stages
 
 
@@ -32,25 +32,45 @@ def defragment_problem(
     if not lit_lightpaths(problem.existing):
         raise InputError("there is nothing to defragment: no lightpath is lit (--existing)")
     whole = MovePlanner.of(problem, options, monitor or Monitor())
-    planner = replace(whole, prepared=_with_lit_requests_alone(whole.prepared, whole.services))
-    as_lit = planner.plan_without_moves()
+    planner, as_lit = _without_new_requests(whole)
     fresh = fresh_plan_of(planner.prepared, as_lit, options, planner.share_of_time())
     plan = _Defragmenter(planner, as_lit, problem.max_moves).plan(fresh.summary.lower_bound or 0)
     plan = _with_unlit_blocked(whole, plan)
     return whole.finished(plan, fresh, problem.max_moves, defragment=True)
 
 
-def _with_lit_requests_alone(prepared: PreparedProblem, lit: Sequence[Service]) -> PreparedProblem:
-    """The problem in which no demand has more requests than are lit."""
-    counts = Counter[str]()
-    for service in lit:
-        counts[service.demand] += service.count
+def _without_new_requests(whole: MovePlanner) -> tuple[MovePlanner, Plan]:
+    """The planner of the requests that are lit, and its plan.
+
+    A lit client that its trunks cannot protect or restore would be planned anew, so it is left out.
+    """
+    prepared = whole.prepared
+    counts = _clients_of(whole.services)
     for name, units in prepared.inventory.serving.items():
         counts[name] += sum(unit[0].carries for unit in units.values())
     demands = prepared.demands
-    cut = (replace(one, count=min(one.count, counts[one.id])) for one in demands.demands)
-    prepared = prepared._replace(demands=replace(demands, demands=tuple(cut)))
-    return with_lit(prepared, prepared.inventory.lit, lit)
+    counts &= Counter({demand.id: demand.count for demand in demands.demands})
+    while True:
+        cut = tuple(replace(demand, count=counts[demand.id]) for demand in demands.demands)
+        fewer = prepared._replace(demands=replace(demands, demands=cut))
+        planner = replace(whole, prepared=with_lit(fewer, prepared.inventory.lit, whole.services))
+        plan = planner.plan_without_moves()
+        planned_anew = _new_clients(plan)
+        if not planned_anew:
+            return planner, plan
+        counts -= planned_anew
+
+
+def _clients_of(services: Iterable[Service]) -> Counter[str]:
+    """By demand."""
+    clients = Counter[str]()
+    for service in services:
+        clients[service.demand] += service.count
+    return clients
+
+
+def _new_clients(plan: Plan) -> Counter[str]:
+    return _clients_of(service for service in plan.services if not service.existing)
 
 
 def _with_unlit_blocked(planner: MovePlanner, plan: Plan) -> Plan:
@@ -63,7 +83,11 @@ def _with_unlit_blocked(planner: MovePlanner, plan: Plan) -> Plan:
         return plan
     summary = plan.summary
     summary = replace(summary, requested=demands.units, blocked=summary.blocked + unlit.total())
-    added = [Blocked(name, count, "capacity", _NOT_LIT) for name, count in unlit.items()]
+    unfit = _clients_of(plan.unlisted_services)
+    added = [
+        Blocked(name, count, "capacity", _UNFIT_TRUNKS if unfit[name] else _NOT_LIT)
+        for name, count in unlit.items()
+    ]
     plan = replace(plan, summary=summary, blocked=(*plan.blocked, *added))
     lit = prepared.inventory.lit
     case = prepared.topology, demands, plan, lit, mode_rules_of(prepared), planner.services
@@ -74,9 +98,7 @@ def _with_unlit_blocked(planner: MovePlanner, plan: Plan) -> Plan:
 
 def _requests_of(plan: Plan) -> Counter[str]:
     """By demand: those that it serves or blocks."""
-    requests = Counter[str]()
-    for service in plan.services:
-        requests[service.demand] += service.count
+    requests = _clients_of(plan.services)
     for entry in plan.blocked:
         requests[entry.demand] += entry.count
     for one in plan.lightpaths:
@@ -106,7 +128,8 @@ class _Defragmenter:
             moves = search.moves
             for _ in range(PARAMS.moving.restored_plans if best.restores else 1):
                 plan = self._plan_after(named(problem, moves))
-                is_better = lists_all_moved(plan) and self._rank(plan) < self._rank(best)
+                is_sound = lists_all_moved(plan) and not _new_clients(plan)
+                is_better = is_sound and self._rank(plan) < self._rank(best)
                 best = plan if is_better else best
                 reached = highest_of(plan.lightpaths)
                 halfway = (reached + highest_of(self._lit) + 1) // 2

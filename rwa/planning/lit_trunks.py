@@ -70,7 +70,7 @@ def with_lit_trunks(prepared: PreparedProblem, lit: Sequence[Service]) -> Groomi
         return problem
     logging.getLogger("rwa").warning(
         "lit trunks that are to be restored get no backup: %s; "
-        "their 1+1 clients keep their room there, and are planned anew",
+        "their 1+1 clients keep their room there, but need other trunks",
         some(sorted(restored_halves)),
     )
     return problem.giving_up(restored_halves)
@@ -148,7 +148,7 @@ def _unrestorable(lit: Sequence[Service], demands: Demands, trunks: _Lightpaths)
     if found:
         logging.getLogger("rwa").warning(
             "lit clients of %s cannot be restored on the trunks that they ride; "
-            "they keep their room there, and are planned anew",
+            "they keep their room there, but need other trunks",
             some(sorted({service.demand for service in found})),
         )
     return found

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rwa.model import Plan
+from rwa.model import Plan, lit_lightpaths
 from rwa.report.findings import Findings, FindingsTable, titled
 from rwa.report.text import amount, counted
 from rwa.studies.bottlenecks import Bottleneck
@@ -127,7 +127,9 @@ def bottleneck_table(links: Sequence[Bottleneck], plan: Plan, unproved: str) -> 
     rows = [(link.link, f"{link.used:,}", f"{link.slots:,}") for link in links]
     note = unproved
     if any(link.proved for link in links):
-        note = "Together these links make blocking unavoidable, whatever the routes."
+        is_around_lit = not plan.may_move and any(one.existing for one in lit_lightpaths(plan))
+        routes = "the routes of the new lightpaths" if is_around_lit else "the routes"
+        note = f"Together these links make blocking unavoidable, whatever {routes}."
     if plan.restores:
         note += " What is used is the most in any state: with no failure, or after any one."
     used = "Slots used" if plan.grid == "flexible" else "Wavelengths used"

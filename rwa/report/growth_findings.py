@@ -81,7 +81,8 @@ def unserved(demands: Demands, plan: Plan) -> Unserved:
     services = []
     for service in plan.unlisted_services:
         sites = sites_of(service, trunks)
-        count = set_aside(service.demand, {sites[0], sites[-1]}, service.count, is_half=False)
+        is_half = any(len(trunks[name].paths) == 1 for name in service.trunks)
+        count = set_aside(service.demand, {sites[0], sites[-1]}, service.count, is_half)
         if count < service.count:
             services.append(replace(service, count=service.count - count))
     return Unserved(+exposed, [one for one in plan.unlisted if id(one) not in taken], services)

@@ -37,17 +37,22 @@ def defragment_tables(plan: Plan) -> Iterator[RenderableType]:
         yield Text(stops.note, "dim")
 
 
-def procedure(plan: Plan) -> Iterator[RenderableType]:
+def procedure(plan: Plan, steps_are_listed: bool) -> Iterator[RenderableType]:
+    if not plan.moves:
+        return
+    yield ""
+    if not steps_are_listed:
+        yield from _first_steps(plan)
+    yield from map(Text, move_findings.procedure_notes(plan))
+
+
+def _first_steps(plan: Plan) -> Iterator[Text]:
     """Yield a short list of steps whole, and the start of a long one."""
     rows = move_findings.step_rows(plan, ">")
-    if not rows:
-        return
     shown = rows if len(rows) <= _STEPS_IN_FULL else rows[:_FIRST_STEPS]
     heading, *lines = step_lines(plan, shown, WIDTH)
-    yield ""
     yield Text(heading, "bold")
     yield from map(Text, lines)
     if len(shown) < len(rows):
         rest = counted(len(rows) - len(shown), "more step")
         yield Text(f"and {rest}; --lightpaths lists them all", "dim")
-    yield from map(Text, move_findings.procedure_notes(plan))

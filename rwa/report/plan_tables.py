@@ -44,11 +44,13 @@ def plan_tables(
     demands: Demands | None = None,
     groomed_cost: float | None = None,
     moves_might_help: bool | None = None,
+    steps_are_listed: bool = False,
 ) -> Iterator[RenderableType]:
     """Yield the report on a valid plan, given the topology and demands as they were planned.
 
     For a plan without grooming, `groomed_cost` is what it could cost with grooming. For one that
     blocks requests and allowed no moves, `moves_might_help` says whether moves could admit any.
+    The steps are left out if they have been listed already.
     """
     known = demands or Demands(())
     yield from _heading(topology, plan)
@@ -68,7 +70,7 @@ def plan_tables(
         yield from _stage_notes(plan)
     else:
         yield from _tables(topology, demands, plan)
-    yield from procedure(plan)
+    yield from procedure(plan, steps_are_listed)
 
 
 def _tables(topology: Topology, demands: Demands | None, plan: Plan) -> Iterator[RenderableType]:

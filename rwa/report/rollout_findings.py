@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from rwa.model.names import some
 from rwa.report.capacity_findings import bottleneck_table
 from rwa.report.findings import Findings, FindingsTable, titled
+from rwa.report.growth_findings import exposure_warnings, unserved
 from rwa.report.text import amount, counted
 from rwa.studies.periods import Period, RolloutStudy
 
@@ -42,6 +44,9 @@ def _sentences(study: RolloutStudy) -> Iterator[str]:
     blocking = study.first_blocking
     if blocking:
         yield _blocking_sentence(study, blocking)
+        exposed = unserved(blocking.demands, blocking.plan).exposed
+        for lead, names in exposure_warnings(blocking.plan, exposed):
+            yield f"{lead} {some(names)}."
         yield from _fresh_sentence(blocking)
     else:
         yield f"Nothing is blocked for capacity, up to and including period {periods[-1].number}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rwa.formats.plans.lightpaths import summarise
 from rwa.model import Demands, Lightpath, Plan, Restoration, Service, lit_lightpaths
 from rwa.model.chains import inventory_units
-from rwa.model.moves import highest_of
+from rwa.model.moves import as_inventory, highest_of
 
 _Wanted = dict[str, int]  # by demand that has ended or shrunk: the requests that may still be kept
 
@@ -51,19 +51,13 @@ def retire(plan: Plan, before: Demands, after: Demands) -> tuple[Plan, Circuits]
 
     lightpaths = tuple(one for one in plan.lightpaths if one not in ended)
     left = replace(
-        plan,
+        as_inventory(plan),
         summary=summarise(lightpaths, (), plan.grid, services),
         lightpaths=lightpaths,
         unlisted=tuple(one for one in plan.unlisted if one not in ended),
         services=services,
         unlisted_services=unlisted_services,
         restoration=tuple(_restoration_of(lightpaths, plan.restoration)),
-        settings=replace(plan.settings, max_moves=None),
-        blocked=(),
-        certificate=None,
-        layers=(),
-        stages=(),
-        moves=(),
     )
     put_out = tuple(one for one in lit_lightpaths(plan) if one in ended)
     return left, Circuits(put_out, ended_services)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rwa.formats import save_demands, save_plan
+from rwa.formats.plans.layouts import CHANGE_COLUMNS
 from rwa.formats.plans.lightpaths import grid_of, summarise
 from rwa.formats.plans.move_entries import move_entries
 from rwa.formats.plans.plan_json import lightpath_entry
@@ -21,7 +22,8 @@ from rwa.studies.retiring import Circuits
 
 _PURCHASE_COLUMNS = ("period", "site", "item", "mode", "needed", "reused", "bought", "cost")
 _CIRCUIT_COLUMNS = (
-    *("period", "change", "item", "trunk", "demand", "unit", "role", "segment", "source", "target"),
+    *CHANGE_COLUMNS,
+    *("trunk", "demand", "unit", "role", "segment", "source", "target"),
     *("mode", "carries", "wavelength", "first_slot", "slots", "frequency_thz", "km", "path"),
     *("links", "fibres", "client", "count", "trunks"),
 )

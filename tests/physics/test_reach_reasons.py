@@ -88,8 +88,8 @@ def test_a_search_that_gives_up_proves_nothing(tmp_path, monkeypatch):
     topology, equipment = ladder_that_just_fails(tmp_path)
     given = {"equipment": equipment, "regenerators": False}
     proved = rwa.plan(topology, between("A", "G"), **given)
-    routing = replace(attempts._PARAMS.routing, thorough_branches=2)
-    monkeypatch.setattr(attempts, "_PARAMS", replace(attempts._PARAMS, routing=routing))
+    routing = replace(attempts.PARAMS.routing, thorough_branches=2)
+    monkeypatch.setattr(attempts, "PARAMS", replace(attempts.PARAMS, routing=routing))
     plan = rwa.plan(topology, between("A", "G"), **given)
     assert plan.blocked[0].detail.endswith("(the search gave up, so this is not proved)")
     assert (plan.summary.blocked_bound, plan.summary.optimal) == (0, False)

@@ -31,6 +31,7 @@ RESTORATION_SHEET = "Restoration"
 FAILURE_COLUMNS = ("failure_kind", "failure")
 RESTORED = "restored"  # the status of a lightpath that is lit only after a failure
 UNRESTORABLE = "unrestorable"  # that of a demand or trunk which a failure leaves with no route
+CHANGE_COLUMNS = ("period", "change", "item")  # with which the circuits of a rollout start
 MOVE_SHEET = "Moves"
 MOVE = "move"  # the status of a step, which takes a lit lightpath to a new position
 RECORDED_SETTINGS = ("restoration", "protection", "max_moves", "defragment")  # on the sheet Summary

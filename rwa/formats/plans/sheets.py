@@ -9,6 +9,7 @@ from rwa.formats import fields, values
 from rwa.formats.draft import Parsers, Row
 from rwa.formats.plans import mode_widths, service_tables
 from rwa.formats.plans.layouts import (
+    CHANGE_COLUMNS,
     MATERIAL_SHEETS,
     MOVE_SHEET,
     RESTORATION_SHEET,
@@ -32,6 +33,10 @@ from rwa.model.topology import GridKind
 
 _LIT = SPECTRUM, ("path", "links", "source")
 _OWN_SHEETS = ("Blocked", RESTORATION_SHEET, MOVE_SHEET)  # rwa's, if it wrote the lightpaths
+_IS_A_ROLLOUT = (
+    "this lists what a rollout adds and retires, and is not a plan; "
+    "rwa rollout --output DIR writes the plan of each period"
+)
 _SURVIVAL_KINDS = {kind: kind for kind in get_args(Protection)}
 _survival = partial(values.choice, meanings=_SURVIVAL_KINDS, wanted="link, node, srlg or none")
 _SETTINGS: Parsers = {
@@ -66,6 +71,9 @@ def read_sheets(
     found = [columns for columns in candidates if columns]
     if not found:
         raise _not_a_plan(source, tables[0], kind)
+    for columns in found:
+        if tuple(columns.headings[: len(CHANGE_COLUMNS)]) == CHANGE_COLUMNS:
+            raise source.fatal(_IS_A_ROLLOUT)
     ours = [columns for columns in found if are_ours(columns.headings)]
     for columns in found:
         columns.written_by_rwa = bool(ours) and (

@@ -115,6 +115,19 @@ def test_a_trunk_leaves_its_detour_where_the_protected_trunk_that_is_wanted_cann
     assert [move.to.path for move in plan.moves] == [("A", "B")]
 
 
+@pytest.mark.parametrize("protection", ["none", "link"])
+def test_defragmenting_builds_no_trunk_for_a_client_that_its_own_does_not_suit(protection):
+    first = demand("AB", client="10GE", protection=protection)
+    second = replace(first, id="second")
+    lit = planned(ring(4, AB={"reserved": ((1, 2),)}), traffic(first, second), None)
+    changed = replace(first, protection="link"), replace(second, protection="none")
+    demands = traffic(changed[0], replace(changed[1], restoration="link"))
+    plan = defragmented(ring(4), demands, lit)
+    assert all(one.existing for one in (*plan.lightpaths, *plan.services))
+    assert [entry.detail.startswith("it is lit") for entry in plan.blocked] == [True]
+    assert plan.moves
+
+
 def test_a_lit_backup_with_no_working_path_stays_while_trunks_move():
     protected = demand("CD", protection="link")
     lit = lightpath("ab", "AB", 3), lightpath("cd", "CBAD", 1, role="backup")
