@@ -29,7 +29,7 @@ SURVIVING = {
 }
 PROBLEMS = {"Rules": 1000, "Equipment": 300, "Flexible grid": 300, "Both": 150, "Groomed": 500}
 PROBLEMS |= {"Restoration": 200, "Diversity": 200, "Groomed, with either": 100}
-PROBLEMS |= {"Defragmenting": 200, "Admitting with moves": 200}
+PROBLEMS |= {"Defragmenting": 200, "Admitting with moves": 150}
 
 
 class Result(NamedTuple):

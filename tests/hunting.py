@@ -127,9 +127,13 @@ class Referee:
 
     def _has_wrong_reason(self, plan):
         stranded = Counter()
+        services = plan.services + plan.unlisted_services
+        all_lit = replace(plan, lightpaths=plan.lightpaths + plan.unlisted, services=services)
         for entry in plan.blocked:
             demand = self.plans.demands.by_id[entry.demand]
             truth = self.plans.reason(demand, plan)
+            if entry.reason == self.plans.reason(demand, all_lit):  # it may keep off unlisted paths
+                continue
             has_routes = {entry.reason, truth} <= {"no-disjoint-path", "capacity"}
             if has_routes and self._may_share(demand):
                 continue

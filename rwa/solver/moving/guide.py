@@ -13,11 +13,17 @@ from rwa.solver.kernels.jit import Array
 class Guide(NamedTuple):
     price: Array  # [resource] in the units of the tolls
     known_routes: RouteTable  # as in `EjectionState`
+    blames_failures: bool = False  # whether the tolls of a tree's members rise when it fails
 
     def varied(self, rng: np.random.Generator) -> "Guide":
-        """For another attempt: its prices are drawn at random toward the lowest."""
+        """For another attempt: its prices are drawn at random toward the lowest.
+
+        Blame gets a search out of a rut, but soon hides what the tolls have learnt. So only some
+        attempts use it.
+        """
         lowest = self.price.min()
-        return self._replace(price=lowest + rng.random() * (self.price - lowest))
+        price = lowest + rng.random() * (self.price - lowest)
+        return self._replace(price=price, blames_failures=bool(rng.integers(2)))
 
 
 def guide_for(context: Context, layers: int) -> Guide:

@@ -32,6 +32,8 @@ class TreeSearch:
     def __init__(self, context: Context, network: MovingNetwork, layers: int, guide: Guide) -> None:
         self._context = context
         self._params = context.params.moving.trees
+        if not guide.blames_failures:
+            self._params = self._params._replace(failure_toll=0.0)
         self._network = network
         self._layers = np.arange(layers)
         self._guide = guide

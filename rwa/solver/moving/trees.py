@@ -5,8 +5,8 @@ No lightpath is ejected twice in one tree. While the tree grows, what the lit on
 the tree is then a list of make-before-break moves.
 
 A lightpath's toll is an estimate of the moves that ejecting it will take. It learns from each
-quote, as in Korf's real-time A*, and rises when its tree fails. So later trees turn away from the
-dead ends of earlier ones.
+quote, as in Korf's real-time A*, and may rise when its tree fails. So later trees turn away from
+the dead ends of earlier ones.
 """
 
 from typing import NamedTuple
