@@ -3,6 +3,7 @@
 import random
 import tempfile
 from dataclasses import replace
+from fnmatch import fnmatch
 from functools import cache
 from itertools import count, pairwise
 from pathlib import Path
@@ -92,13 +93,16 @@ def coronet(options) -> None:
     network = rwa.load_topology(ROOT / "topologies" / "coronet.yaml").with_capacity(AMPLE_CAPACITY)
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        (folder / "modes.yaml").write_text(f"modes: [{{id: M, gbps: 100, max_km: {REACH_KM}}}]")
+        mode = f"{{id: 100G, gbps: 100, ghz: 50, max_km: {REACH_KM}}}"
+        (folder / "modes.yaml").write_text(f"modes: [{mode}]")
         for name, grid, widths, flags in (
             ("Fixed grid", "fixed", (1,), ()),
             (f"The same in {FEW_MOVES} moves", "fixed", (1,), ("--max-moves", FEW_MOVES)),
             ("With equipment", "fixed", (1,), ("--equipment", folder / "modes.yaml")),
             ("Flexible grid", "flexible", WIDTHS, ()),
         ):
+            if not any(fnmatch(name, pattern) for pattern in options.only):
+                continue
             topology = replace(network, grid=grid)
             lit = after_first_fit(topology, widths)
             demands = (rwa.Demand(k.demand, k.path[0], k.path[-1], slots=k.slots or 1) for k in lit)
