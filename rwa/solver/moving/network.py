@@ -45,13 +45,13 @@ class MovingNetwork:
     def try_move(self, lightpath: int, location: Location) -> bool:
         """Make a move, unless the location is taken or its route breaks a tie."""
         move = NumberedMove(lightpath, self.locations[lightpath], location)
-        unit = self._unit(lightpath, location)
-        if not self._live.fits(unit):
-            return False
         if move.reroutes and not self.problem.keeps_ties(lightpath, location, self.locations):
             return False
+        unit = self._unit(lightpath, location)
+        if move.old == move.new or not self._live.move(self._units[lightpath], unit):
+            return False
         self.moves.append(move)
-        self._put(lightpath, location, unit)
+        self._note(lightpath, location, unit)
         return True
 
     def move(self, lightpath: int, location: Location) -> None:
@@ -64,7 +64,10 @@ class MovingNetwork:
         """Take back all but the first so many moves."""
         while len(self.moves) > moves:
             lightpath, old, _ = self.moves.pop()
-            self._put(lightpath, old, self._unit(lightpath, old))
+            unit = self._unit(lightpath, old)
+            self._live.release(self._units[lightpath])
+            self._live.place(unit)
+            self._note(lightpath, old, unit)
 
     def carry_out(self, moves: list[NumberedMove]) -> None:
         """Make these the only moves."""
@@ -87,9 +90,7 @@ class MovingNetwork:
         [segment] = unit.segments
         return Location(segment.layer, tuple(segment.arcs.tolist()))
 
-    def _put(self, lightpath: int, location: Location, unit: UnitDesign) -> None:
-        self._live.release(self._units[lightpath])
-        self._live.place(unit)
+    def _note(self, lightpath: int, location: Location, unit: UnitDesign) -> None:
         self._units[lightpath] = unit
         self.locations[lightpath] = location
         self.tops[lightpath] = location.layer + self.problem.width[lightpath]

@@ -93,3 +93,10 @@ def test_a_plan_table_keeps_what_is_pinned(tmp_path, extension):
     rwa.save_plan(plan, tmp_path / f"plan.{extension}")
     found = rwa.load_plan(tmp_path / f"plan.{extension}")
     assert (found.lightpaths, found.unlisted) == (plan.lightpaths, unlisted)
+
+
+def test_neighbours_that_share_a_slot_are_pinned(tmp_path):
+    rows = "low,193.1,37.5,A > B\nhigh,193.1375,37.5,A > B\napart,193.3,37.5,A > B\n"
+    path = write(tmp_path, f"Circuit,Frequency (THz),Width (GHz),Route\n{rows}")
+    lit = rwa.load_plan(path, replace(RING, grid="flexible")).lightpaths
+    assert [one.pinned for one in lit] == [True, True, False]

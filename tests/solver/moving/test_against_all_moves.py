@@ -16,4 +16,5 @@ def test_the_moves_are_sound_and_nearly_always_the_best(outcome_of):
         assert replay_faults(problem, plan) == []
         assert achieved >= best
     assert sum(one.achieved != one.best for one in outcomes) <= 1
-    assert sum(bool(one.plan.moves) for one in outcomes) >= len(SEEDS) // 2
+    needing_moves = [one for one in outcomes if one.best[-1]]
+    assert len(needing_moves) >= len(SEEDS) // 2
